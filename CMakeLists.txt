@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.25)
+project(mdlgbc VERSION 0.1.0 DESCRIPTION "The MDL granular-ball classifier" LANGUAGES CXX)
+
+option(MDLGBC_BUILD_CLI "Build the mdlgbc command" ${PROJECT_IS_TOP_LEVEL})
+option(MDLGBC_BUILD_TESTS "Build the tests" OFF)
+option(MDLGBC_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(MDLGBC_WERROR "Treat warnings as errors" OFF)
+option(MDLGBC_SANITIZE "Build with ASan and UBSan" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/CompileOptions.cmake)
+
+# Every part adds its sources to this one library.
+add_library(mdlgbc_library STATIC)
+mdlgbc_configure(mdlgbc_library)
+set_target_properties(mdlgbc_library PROPERTIES OUTPUT_NAME mdlgbc)
+target_compile_features(mdlgbc_library PUBLIC cxx_std_20)
+add_subdirectory(core)
+add_subdirectory(cpu_reference)
+add_subdirectory(cpu)
+add_subdirectory(api/cpp)
+
+if(MDLGBC_BUILD_CLI OR MDLGBC_BUILD_TESTS)
+  add_subdirectory(api/cli)
+endif()
+if(MDLGBC_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,15 @@
+mdlgbc_require(CLI11 libcli11-dev CONFIG)
+
+add_library(mdlgbc_commands STATIC apply.cpp console.cpp input.cpp learn.cpp)
+mdlgbc_configure(mdlgbc_commands)
+target_link_libraries(mdlgbc_commands PUBLIC mdlgbc_library fmt::fmt nlohmann_json::nlohmann_json)
+
+add_library(mdlgbc_main OBJECT main.cpp)
+mdlgbc_configure(mdlgbc_main)
+target_link_libraries(mdlgbc_main PUBLIC mdlgbc_commands PRIVATE CLI11::CLI11)
+# Parsing arguments takes no time, and optimising the parser takes a while.
+target_compile_options(mdlgbc_main PRIVATE -O0)
+
+add_executable(mdlgbc_cli)
+set_target_properties(mdlgbc_cli PROPERTIES OUTPUT_NAME mdlgbc)
+target_link_libraries(mdlgbc_cli PRIVATE mdlgbc_main mdlgbc)

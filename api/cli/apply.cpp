@@ -1,0 +1,101 @@
+// The commands that apply a model: predict and evaluate. And devices, which needs none.
+#include <fmt/compile.h>
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "api/cli/console.hpp"
+#include "api/cli/input.hpp"
+#include "core/evaluation.hpp"
+#include "core/mixture.hpp"
+
+namespace mdlgbc::cli {
+namespace {
+
+/// A block of one column for each class.
+struct PerClass {
+  std::string_view prefix, key;
+  Matrix values;
+};
+
+void print_csv(const Matrix& costs, const std::vector<std::string>& classes,
+               const std::vector<PerClass>& blocks) {
+  fmt::print("prediction");
+  for (const PerClass& block : blocks) {
+    for (const std::string& name : classes)
+      fmt::print(",{}", csv_cell(fmt::format("{}{}", block.prefix, name)));
+  }
+  fmt::print("\n");
+  std::vector<std::string> cells(classes.size());
+  std::ranges::transform(classes, cells.begin(), csv_cell);
+  for (Index row = 0; row < costs.rows(); ++row) {
+    std::string line = cells[cheapest_class(costs.row(row))];
+    for (const PerClass& block : blocks) {
+      for (const double value : block.values.row(row))
+        line += fmt::format(FMT_COMPILE(",{}"), value);
+    }
+    fmt::print("{}\n", line);
+  }
+}
+
+Json to_json(const Matrix& costs, const std::vector<std::string>& classes,
+             const std::vector<PerClass>& blocks) {
+  Json json{{"classes", classes}, {"predictions", Json::array()}};
+  for (Index row = 0; row < costs.rows(); ++row) {
+    json["predictions"].push_back(classes[cheapest_class(costs.row(row))]);
+    for (const PerClass& block : blocks)
+      json[std::string(block.key)].push_back(block.values.row(row));
+  }
+  return json;
+}
+
+}  // namespace
+
+ExitStatus run_predict(const Arguments& arguments) {
+  const Classifier classifier = Classifier::load(arguments.model, arguments.options);
+  const Matrix costs =
+      classifier.class_costs(load_data_for(classifier.model(), arguments).features);
+  std::vector<PerClass> blocks;
+  if (arguments.probabilities) blocks.push_back({"p_", "probabilities", softmax(costs)});
+  if (arguments.costs) blocks.push_back({"cost_", "costs", costs});
+  if (arguments.json) {
+    print_json(to_json(costs, classifier.classes(), blocks));
+  } else {
+    print_csv(costs, classifier.classes(), blocks);
+  }
+  return success;
+}
+
+ExitStatus run_evaluate(const Arguments& arguments) {
+  const Classifier classifier = Classifier::load(arguments.model, arguments.options);
+  const io::Dataset data = load_data_for(classifier.model(), arguments);
+  if (!data.labels)
+    throw InputError(fmt::format("{} has no label column to evaluate against", arguments.data));
+  const Scores scores =
+      score(classifier.class_costs(data.features), classifier.classes(), *data.labels);
+  if (arguments.json) {
+    print_json({{"rows", data.labels->size()},
+                {"accuracy", scores.accuracy},
+                {"macro_f1", scores.macro_f1},
+                {"log_loss", scores.log_loss}});
+  } else {
+    fmt::print("rows      {}\naccuracy  {:.4f}\nmacro-F1  {:.4f}\nlog loss  {:.4f}\n",
+               data.labels->size(), scores.accuracy, scores.macro_f1, scores.log_loss);
+  }
+  return success;
+}
+
+ExitStatus run_devices(const Arguments& arguments) {
+  Json json = Json::array();
+  for (const Device& device : devices()) {
+    json.push_back(
+        {{"name", device.name}, {"usable", device.usable}, {"description", device.description}});
+    if (!arguments.json)
+      fmt::print("{:<10} {}{}\n", device.name,
+                 device.usable ? "" : "not usable: ", device.description);
+  }
+  if (arguments.json) print_json(json);
+  return success;
+}
+
+}  // namespace mdlgbc::cli

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "core/io/dataset.hpp"
+#include "mdlgbc/classifier.hpp"
+
+namespace mdlgbc::cli {
+
+enum ExitStatus : int { success = 0, difference_found = 1, bad_input = 2, device_fault = 3 };
+
+/// All that the command line can say. Each command reads its own part.
+struct Arguments {
+  std::string data, model, output;
+  io::TableOptions table;
+  std::string label;
+  Options options;
+  bool json = false, probabilities = false, costs = false;
+  int folds = 10;
+  std::uint32_t seed = 2035;
+  std::string against = "reference";
+  VerifyOptions effort;
+};
+
+ExitStatus run_fit(const Arguments& arguments);
+ExitStatus run_predict(const Arguments& arguments);
+ExitStatus run_evaluate(const Arguments& arguments);
+ExitStatus run_cv(const Arguments& arguments);
+ExitStatus run_verify(const Arguments& arguments);
+ExitStatus run_devices(const Arguments& arguments);
+
+/// The last step of `run_verify`.
+ExitStatus print_verification(const Verification& result, const std::vector<std::string>& classes,
+                              const Arguments& arguments);
+
+}  // namespace mdlgbc::cli

@@ -1,0 +1,156 @@
+// The commands that fit: fit, cv and verify.
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "api/cli/console.hpp"
+#include "api/cli/input.hpp"
+#include "core/evaluation.hpp"
+
+namespace mdlgbc::cli {
+namespace {
+
+struct Part {
+  Matrix features;
+  Labels labels;
+};
+
+/// The rows of one fold, or those of all the others.
+Part select(const io::Dataset& data, const std::vector<int>& folds, int fold, bool inside) {
+  const Index tested = std::ranges::count(folds, fold);
+  Matrix features(inside ? tested : std::ssize(folds) - tested, data.features.cols());
+  std::vector<std::int32_t> codes;
+  for (Index row = 0; row < std::ssize(folds); ++row) {
+    if ((folds[row] == fold) != inside) continue;
+    std::ranges::copy(data.features.row(row), features.row(std::ssize(codes)).begin());
+    codes.push_back(data.labels->codes()[row]);
+  }
+  return {std::move(features), {data.labels->classes(), std::move(codes)}};
+}
+
+std::string describe(const Decision& decision) {
+  if (decision.is_stable()) return fmt::format("L1 {}, M1", decision.single_length);
+  return fmt::format("L1 {}, {} of length {}, {} order, cut {}", decision.single_length,
+                     to_string(decision.model()), decision.length, to_string(decision.order),
+                     decision.cut);
+}
+
+Json to_json(const Decision& decision) {
+  Json json{{"L1", decision.single_length},
+            {"model", to_string(decision.model())},
+            {"length", decision.length}};
+  if (!decision.is_stable())
+    json.update({{"order", to_string(decision.order)}, {"cut", decision.cut}});
+  return json;
+}
+
+}  // namespace
+
+ExitStatus run_fit(const Arguments& arguments) {
+  check_output(arguments);
+  Classifier classifier(arguments.options);
+  const io::Dataset data = load_training_data(arguments);
+  const Stopwatch stopwatch;
+  const Model& model = classifier.fit(data.features, *data.labels, data.columns).model();
+  const double seconds = stopwatch.seconds();
+  classifier.save(arguments.output);
+  if (arguments.json) {
+    print_json({{"rows", model.row_count()},
+                {"features", model.feature_count()},
+                {"classes", model.class_count()},
+                {"balls", model.ball_count()},
+                {"fit_seconds", seconds}});
+  } else {
+    fmt::print("{} balls cover {} rows of {} classes. Fitted in {:.3f} s, saved to {}.\n",
+               model.ball_count(), model.row_count(), model.class_count(), seconds,
+               arguments.output);
+  }
+  return success;
+}
+
+ExitStatus run_cv(const Arguments& arguments) {
+  Classifier classifier(arguments.options);
+  const io::Dataset data = load_training_data(arguments);
+  const std::vector<int> folds = stratified_folds(*data.labels, arguments.folds, arguments.seed);
+  std::vector<double> accuracy, macro_f1, log_loss, balls, fit_seconds, predict_seconds;
+  for (int fold = 0; fold < arguments.folds; ++fold) {
+    const Part training = select(data, folds, fold, false), test = select(data, folds, fold, true);
+    const Stopwatch fitting;
+    classifier.fit(training.features, training.labels);
+    fit_seconds.push_back(fitting.seconds());
+    const Stopwatch predicting;
+    const Matrix costs = classifier.class_costs(test.features);
+    predict_seconds.push_back(predicting.seconds());
+    const Scores scores = score(costs, classifier.classes(), test.labels);
+    accuracy.push_back(scores.accuracy);
+    macro_f1.push_back(scores.macro_f1);
+    log_loss.push_back(scores.log_loss);
+    balls.push_back(static_cast<double>(classifier.model().ball_count()));
+  }
+  if (arguments.json) {
+    print_json({{"rows", data.features.rows()},
+                {"features", data.features.cols()},
+                {"classes", data.labels->classes().size()},
+                {"folds", arguments.folds},
+                {"seed", arguments.seed},
+                {"accuracy", spread(accuracy).mean},
+                {"accuracy_std", spread(accuracy).deviation},
+                {"macro_f1", spread(macro_f1).mean},
+                {"macro_f1_std", spread(macro_f1).deviation},
+                {"log_loss", spread(log_loss).mean},
+                {"balls", spread(balls).mean},
+                {"fit_seconds", spread(fit_seconds).mean},
+                {"predict_seconds", spread(predict_seconds).mean},
+                {"fold_accuracy", accuracy}});
+    return success;
+  }
+  fmt::print("{}-fold cross-validation, seed {}\n", arguments.folds, arguments.seed);
+  fmt::print("accuracy  {:.4f} ± {:.4f}\n", spread(accuracy).mean, spread(accuracy).deviation);
+  fmt::print("macro-F1  {:.4f} ± {:.4f}\n", spread(macro_f1).mean, spread(macro_f1).deviation);
+  fmt::print("log loss  {:.4f}\n", spread(log_loss).mean);
+  fmt::print("per fold  {:.1f} balls, fit {:.4f} s, predict {:.4f} s\n", spread(balls).mean,
+             spread(fit_seconds).mean, spread(predict_seconds).mean);
+  return success;
+}
+
+ExitStatus run_verify(const Arguments& arguments) {
+  const io::Dataset data = load_training_data(arguments);
+  const Verification result =
+      verify(data.features, *data.labels, arguments.options, arguments.against, arguments.effort);
+  return print_verification(result, data.labels->classes(), arguments);
+}
+
+ExitStatus print_verification(const Verification& result, const std::vector<std::string>& classes,
+                              const Arguments& arguments) {
+  const std::string &device = arguments.options.device, &against = arguments.against;
+  const std::optional<Difference>& difference = result.difference;
+  if (arguments.json) {
+    Json json{{"device", device},
+              {"against", against},
+              {"identical", !difference},
+              {"checked_in_full", result.checked_in_full},
+              {"checked_by_sample", result.checked_by_sample}};
+    if (difference) {
+      json["difference"] = {
+          {"class", classes[difference->label]}, {"node", difference->node},
+          {"depth", difference->depth},          {"size", difference->expected.size},
+          {"found", to_json(difference->found)}, {"expected", to_json(difference->expected)}};
+    }
+    print_json(json);
+  } else if (difference) {
+    fmt::print("First difference: class {}, ball {} at depth {}, with {} rows\n",
+               classes[difference->label], difference->node, difference->depth,
+               difference->expected.size);
+    fmt::print("  {:<10} {}\n  {:<10} {}\n", device, describe(difference->found), against,
+               describe(difference->expected));
+    if (difference->found == difference->expected)
+      fmt::print("  The decisions agree, but the stable ball's statistics do not.\n");
+  } else {
+    fmt::print(
+        "{} and {} agree: {} balls checked in full, {} by the chosen cut and a sample of rivals.\n",
+        device, against, result.checked_in_full, result.checked_by_sample);
+  }
+  return difference ? difference_found : success;
+}
+
+}  // namespace mdlgbc::cli

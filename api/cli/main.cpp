@@ -1,0 +1,156 @@
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+#include <system_error>
+
+#include "api/cli/commands.hpp"
+#include "api/cli/console.hpp"
+
+namespace mdlgbc::cli {
+namespace {
+
+using Runner = ExitStatus (*)(const Arguments&);
+
+/// Declares one command, option group by option group.
+class Command {
+ public:
+  Command(CLI::App& app, Arguments& arguments, Runner& chosen, const char* name, Runner runner,
+          const char* summary, const char* examples)
+      : app_(app.add_subcommand(name, summary)), arguments_(arguments) {
+    app_->footer(std::string("Examples:\n") + examples);
+    app_->callback([&chosen, runner] { chosen = runner; });
+    app_->add_flag("--json", arguments.json, "Print the result as JSON");
+  }
+
+  CLI::App* operator->() const { return app_; }
+
+  Command& model() {
+    app_->add_option("MODEL", arguments_.model, "A file that fit wrote")->required();
+    return *this;
+  }
+
+  Command& data() {
+    io::TableOptions& table = arguments_.table;
+    app_->add_option("DATA", arguments_.data, "A table, or - for standard input")->required();
+    app_->add_option("--label", arguments_.label,
+                     "The label column: a name, a number from 1, first or last");
+    app_->add_option_function<std::string>(
+            "--header", [&table](const std::string& answer) { table.header = answer == "yes"; },
+            "Whether the first row names the columns")
+        ->check(CLI::IsMember({"yes", "no"}));
+    app_->add_option_function<std::string>(
+            "--decimal",
+            [&table](const std::string& mark) { table.decimal_mark = mark == "comma" ? ',' : '.'; },
+            "The decimal mark")
+        ->check(CLI::IsMember({"point", "comma"}));
+    app_->add_option("--device", arguments_.options.device, "auto, cpu, cuda, cuda:N or reference")
+        ->capture_default_str();
+    app_->add_option("--threads", arguments_.options.threads,
+                     "CPU threads; one for each core by default");
+    return *this;
+  }
+
+ private:
+  CLI::App* app_;
+  Arguments& arguments_;
+};
+
+void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
+  const auto command = [&](const char* name, Runner runner, const char* summary,
+                           const char* examples) {
+    return Command(app, arguments, chosen, name, runner, summary, examples);
+  };
+
+  Command fit = command("fit", run_fit, "Learn a model and save it",
+                        "  mdlgbc fit wine.csv -o wine.json\n"
+                        "  mdlgbc fit wine.data --label first -o wine.json")
+                    .data();
+  fit->add_option("-o,--output", arguments.output, "The model file to write")->required();
+
+  Command predict = command("predict", run_predict, "Print a prediction for each row, as CSV",
+                            "  mdlgbc predict wine.json new.csv --proba > predictions.csv")
+                        .model()
+                        .data();
+  predict->add_flag("--proba", arguments.probabilities, "Add each class's probability");
+  predict->add_flag("--costs", arguments.costs, "Add each class's coding cost");
+
+  command("evaluate", run_evaluate, "Score a model on labelled rows",
+          "  mdlgbc evaluate wine.json test.csv")
+      .model()
+      .data();
+
+  Command cv = command("cv", run_cv, "Cross-validate on scikit-learn's stratified folds",
+                       "  mdlgbc cv wine.csv\n"
+                       "  mdlgbc cv skin.csv --folds 5 --json")
+                   .data();
+  cv->add_option("--folds", arguments.folds, "The number of folds")->capture_default_str();
+  cv->add_option("--seed", arguments.seed, "The seed that shuffles them")->capture_default_str();
+
+  Command verify = command("verify", run_verify, "Check that two back ends make the same decisions",
+                           "  mdlgbc verify wine.csv\n"
+                           "  mdlgbc verify skin.csv --device cuda --against cpu")
+                       .data();
+  verify->add_option("--against", arguments.against, "The device to compare with")
+      ->capture_default_str();
+  verify
+      ->add_option("--budget", arguments.effort.budget,
+                   "Arithmetic steps that the reference spends on full searches")
+      ->capture_default_str();
+  verify
+      ->add_option("--rivals", arguments.effort.rivals, "Cuts sampled in each ball past the budget")
+      ->capture_default_str()
+      ->check(CLI::Range(1, 1 << 30));
+  verify->add_option("--seed", arguments.effort.seed, "The seed that draws them")
+      ->capture_default_str();
+
+  command("devices", run_devices, "List the devices that can do the work", "  mdlgbc devices");
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Classify with granular balls that description length chooses (MDL-GBC).", "mdlgbc");
+  app.set_version_flag("--version", "mdlgbc " + std::string(version()));
+  app.require_subcommand(0, 1);
+  app.footer(
+      "Examples:\n"
+      "  mdlgbc cv wine.csv\n"
+      "  mdlgbc fit wine.csv -o wine.json\n"
+      "  mdlgbc predict wine.json new.csv --proba\n\n"
+      "mdlgbc COMMAND --help shows a command's options.");
+  Arguments arguments;
+  Runner chosen = nullptr;
+  declare_commands(app, arguments, chosen);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? success : bad_input;
+  }
+  if (chosen == nullptr) {
+    std::fputs(app.help().c_str(), stderr);
+    return bad_input;
+  }
+  const ExitStatus status = chosen(arguments);
+  if (std::fflush(stdout) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot write the result");
+  return status;
+}
+
+}  // namespace
+}  // namespace mdlgbc::cli
+
+int main(int argc, char** argv) {
+  using namespace mdlgbc::cli;
+  // Past a limit on file size, a write should fail with a message and not end the process.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return run(argc, argv);
+  } catch (const mdlgbc::DeviceError& error) {
+    notice(std::string("error: ") + error.what());
+    return device_fault;
+  } catch (const std::bad_alloc&) {
+    notice("error: out of memory");
+    return device_fault;
+  } catch (const std::exception& error) {
+    notice(std::string("error: ") + error.what());
+    return bad_input;
+  }
+}

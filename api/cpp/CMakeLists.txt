@@ -1,0 +1,9 @@
+target_sources(mdlgbc_library PRIVATE classifier.cpp devices.cpp)
+target_include_directories(mdlgbc_library PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_compile_definitions(mdlgbc_library PRIVATE MDLGBC_VERSION="${PROJECT_VERSION}")
+
+# What users link.
+add_library(mdlgbc INTERFACE)
+add_library(mdlgbc::mdlgbc ALIAS mdlgbc)
+target_link_libraries(mdlgbc INTERFACE mdlgbc_library)

@@ -1,0 +1,126 @@
+#include "mdlgbc/classifier.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <mutex>
+
+#include "api/cpp/devices.hpp"
+#include "core/io/file.hpp"
+#include "core/io/model_file.hpp"
+#include "core/io/text.hpp"
+#include "cpu_reference/audit.hpp"
+
+namespace mdlgbc {
+
+struct Classifier::Fitted {
+  explicit Fitted(Model fitted) : model(std::make_shared<const Model>(std::move(fitted))) {}
+  explicit Fitted(std::shared_ptr<const Model> fitted) : model(std::move(fitted)) {}
+
+  /// Made on first use, so that a model opens where its device is missing. The device goes by the
+  /// model and not by the batch, or a row's costs could depend on the other rows.
+  const Predictor& predictor(const Options& options) {
+    const std::lock_guard lock(mutex);
+    if (!made)
+      made = pick_backend(options, model->row_count(), model->feature_count())
+                 ->predictor(Mixture(*model));
+    return *made;
+  }
+
+  std::shared_ptr<const Model> model;
+  std::mutex mutex;
+  std::unique_ptr<Predictor> made;
+};
+
+Classifier::Classifier(Options options) : options_(std::move(options)) { check_options(options_); }
+
+Classifier& Classifier::fit(MatrixView features, const Labels& labels,
+                            std::vector<Column> columns) {
+  const TrainingSet training(features, labels);
+  if (!columns.empty() && feature_count(columns) != features.cols()) {
+    throw InputError(fmt::format("the columns describe {} features, but the data has {}",
+                                 feature_count(columns), features.cols()));
+  }
+  Monitor monitor(options_.progress);
+  Model model = training.model(
+      pick_backend(options_, training.rows(), training.features())->grow(training, monitor));
+  if (!columns.empty()) model.columns = std::move(columns);
+  fitted_ = std::make_shared<Fitted>(std::move(model));
+  return *this;
+}
+
+const Model& Classifier::model() const {
+  if (!fitted_) throw InputError("the classifier has no model yet: call fit or load first");
+  return *fitted_->model;
+}
+
+Matrix Classifier::class_costs(MatrixView features) const {
+  const Matrix scaled = scale_rows(model(), features);
+  Monitor monitor(options_.progress);
+  monitor.start("predicting", scaled.rows());
+  Matrix costs = fitted_->predictor(options_).class_costs(scaled, monitor);
+  monitor.finish();
+  return costs;
+}
+
+Matrix Classifier::probabilities(MatrixView features) const {
+  return softmax(class_costs(features));
+}
+
+std::vector<Index> Classifier::predict_index(MatrixView features) const {
+  const Matrix costs = class_costs(features);
+  std::vector<Index> labels(costs.rows());
+  for (Index row = 0; row < costs.rows(); ++row) labels[row] = cheapest_class(costs.row(row));
+  return labels;
+}
+
+std::int64_t Classifier::integer_label(const std::string& name) {
+  std::int64_t value = 0;
+  const char* end = name.data() + name.size();
+  const auto [stop, error] =
+      std::from_chars(name.data() + (name.starts_with('+') ? 1 : 0), end, value);
+  if (error != std::errc() || stop != end)
+    throw InputError(fmt::format("the label {} is not an integer", io::quote(name)));
+  return value;
+}
+
+std::string Classifier::to_json() const { return io::write_model(model()); }
+
+void Classifier::save(const std::filesystem::path& path) const { io::write_file(path, to_json()); }
+
+Classifier Classifier::from_json(std::string_view text, Options options) {
+  Classifier classifier(std::move(options));
+  classifier.fitted_ = std::make_shared<Fitted>(io::read_model(text, "the text"));
+  return classifier;
+}
+
+Classifier Classifier::load(const std::filesystem::path& path, Options options) {
+  Classifier classifier(std::move(options));
+  classifier.fitted_ = std::make_shared<Fitted>(io::read_model(io::read_file(path), path.string()));
+  return classifier;
+}
+
+Classifier Classifier::with_options(Options options) const {
+  Classifier classifier(std::move(options));
+  const bool same_device = classifier.options_.device == options_.device &&
+                           classifier.options_.threads == options_.threads;
+  if (fitted_)
+    classifier.fitted_ = same_device ? fitted_ : std::make_shared<Fitted>(fitted_->model);
+  return classifier;
+}
+
+Verification verify(MatrixView features, const Labels& labels, const Options& options,
+                    const std::string& against, const VerifyOptions& effort) {
+  const TrainingSet training(features, labels);
+  Monitor monitor(options.progress);
+  const auto first = pick_backend(options, training.rows(), training.features());
+  const auto second =
+      pick_backend({against, options.threads}, training.rows(), training.features());
+  const std::vector<ClassTree> trees = first->grow(training, monitor);
+  return against == "reference" ? reference::audit(training, trees, effort, monitor)
+                                : compare(trees, second->grow(training, monitor));
+}
+
+std::string_view version() { return MDLGBC_VERSION; }
+
+}  // namespace mdlgbc

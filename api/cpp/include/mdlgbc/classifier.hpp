@@ -1,0 +1,94 @@
+#pragma once
+
+#include <concepts>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "mdlgbc/error.hpp"
+#include "mdlgbc/labels.hpp"
+#include "mdlgbc/matrix.hpp"
+#include "mdlgbc/model.hpp"
+#include "mdlgbc/progress.hpp"
+#include "mdlgbc/verification.hpp"
+
+namespace mdlgbc {
+
+/// Where and how work runs. None of it changes the model.
+struct Options {
+  std::string device = "auto";  ///< "auto", "cpu", "cuda", "cuda:N" or "reference".
+  int threads = 0;              ///< For the CPU; 0 means one for each core.
+  ProgressCallback progress = {};
+};
+
+/// MDL-GBC. Copies are cheap, and any number of threads may predict from one classifier.
+/// Bad input throws `InputError`, and a device that cannot do the work throws `DeviceError`.
+class Classifier {
+ public:
+  explicit Classifier(Options options = {});
+
+  /// Learns from rows of finite features. If it throws, the classifier keeps its earlier model.
+  /// `columns` says which columns of a table the features came from, for the model file.
+  Classifier& fit(MatrixView features, const Labels& labels, std::vector<Column> columns = {});
+
+  /// The label of each row, as text or, where the labels were integers, as `predict<int>`.
+  template <typename Label = std::string>
+  requires std::integral<Label> || std::same_as<Label, std::string> std::vector<Label> predict(
+      MatrixView features)
+  const {
+    std::vector<Label> names, result;
+    for (const std::string& name : classes()) {
+      if constexpr (std::integral<Label>) {
+        names.push_back(static_cast<Label>(integer_label(name)));
+      } else {
+        names.push_back(name);
+      }
+    }
+    for (const Index label : predict_index(features)) result.push_back(names[label]);
+    return result;
+  }
+  /// The position in `classes()` of each row's label.
+  std::vector<Index> predict_index(MatrixView features) const;
+  /// S_c in nats, rows by classes. The least cost wins.
+  Matrix class_costs(MatrixView features) const;
+  /// The softmax of the negated costs, rows by classes.
+  Matrix probabilities(MatrixView features) const;
+
+  bool is_fitted() const { return fitted_ != nullptr; }
+  const Model& model() const;
+  const std::vector<std::string>& classes() const { return model().classes; }
+
+  /// Replaces the file in one step, so that a failed save leaves the old one whole.
+  void save(const std::filesystem::path& path) const;
+  static Classifier load(const std::filesystem::path& path, Options options = {});
+  /// The text of the model file.
+  std::string to_json() const;
+  static Classifier from_json(std::string_view text, Options options = {});
+  /// The same model under other options.
+  Classifier with_options(Options options) const;
+
+ private:
+  struct Fitted;
+
+  static std::int64_t integer_label(const std::string& name);
+
+  Options options_;
+  std::shared_ptr<Fitted> fitted_;
+};
+
+/// Fits on `options.device` and holds each decision against the device `against`.
+Verification verify(MatrixView features, const Labels& labels, const Options& options,
+                    const std::string& against = "reference", const VerifyOptions& effort = {});
+
+struct Device {
+  std::string name;  ///< As `Options::device` takes it.
+  bool usable = false;
+  std::string description;  ///< Or why it cannot be used.
+};
+
+std::vector<Device> devices();
+
+std::string_view version();
+
+}  // namespace mdlgbc

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/mixture.hpp"
+#include "core/monitor.hpp"
+#include "core/training_set.hpp"
+
+namespace mdlgbc {
+
+/// A mixture laid out for one device. Any number of threads may use it at once.
+class Predictor {
+ public:
+  virtual ~Predictor() = default;
+
+  /// S_c for each scaled row and class, within 1e-9 of `Mixture::class_cost`. A row's costs do not
+  /// depend on the other rows.
+  virtual Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const = 0;
+};
+
+/// One way of carrying out the method.
+class Backend {
+ public:
+  virtual ~Backend() = default;
+
+  /// One tree for each class. Every back end returns the same bits.
+  virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const = 0;
+  virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
+};
+
+}  // namespace mdlgbc

@@ -1,0 +1,133 @@
+// Lower bounds on the length of a cut, or of a whole range of cuts. They let a search drop most
+// cuts unevaluated and still find the reference's winner. docs/search.md has the derivations.
+#pragma once
+
+#include "core/formulas.hpp"
+
+namespace mdlgbc {
+
+/// A row's safety is concave in 1/r^2, so its tangent at any radius r0 lies above it everywhere:
+/// safety(r) <= s^2 + (r0^2 / r^2) s (1 - s), where s = safety(r0). These are the sums of both
+/// parts.
+struct TangentSums {
+  double flat = 0;
+  double slope = 0;  ///< With the factor r0^2 in it.
+
+  MDLGBC_HOST_DEVICE void add(double gap2, double radius2) {
+    const double inverse = 1 / (gap2 + radius2);
+    const double s = gap2 * inverse;
+    flat += s * s;
+    slope += s * (radius2 * inverse) * radius2;
+  }
+  MDLGBC_HOST_DEVICE TangentSums operator+(TangentSums b) const {
+    return {flat + b.flat, slope + b.slope};
+  }
+};
+
+/// What is known of one child of a cut without a pass over its rows.
+struct ChildEvidence {
+  Count count;
+  double log_variance_sum = 0;
+  double total_variance = 0;
+  double varying_features = 0;    ///< How many variances are above their floor.
+  double gap2_sum = 0;            ///< Over the child's rows.
+  double reach2 = 0;              ///< From the centre to the farthest witness among its rows.
+  double center_gap2 = infinity;  ///< From the centre to the nearest witness among the negatives.
+  TangentSums tangent{infinity, 0};  ///< Over the child's rows, once a radius has been tried.
+};
+
+/// Fills in a child's variances feature by feature, with one logarithm for many of them.
+class VarianceSummary {
+ public:
+  MDLGBC_HOST_DEVICE void add(double variance) {
+    total_ += variance;
+    varying_ += variance > epsilon_variance ? 1 : 0;
+    product_ *= effective_variance(variance);
+    if (product_ < 1e-280) {  // One more factor of 1e-12 still leaves a normal number.
+      log_sum_ += portable_log(product_);
+      product_ = 1;
+    }
+  }
+  MDLGBC_HOST_DEVICE ChildEvidence evidence(Index count) const {
+    return {count, log_sum_ + portable_log(product_), total_, static_cast<double>(varying_)};
+  }
+
+ private:
+  double product_ = 1, log_sum_ = 0, total_ = 0;
+  int varying_ = 0;
+};
+
+struct CutEvidence {
+  ChildEvidence first, second;
+};
+
+/// How far the centre can be from `inner`'s, for any child between `inner` and `outer`. Adding t
+/// rows to a of them moves the centre by m only if the scatter grows by m^2 a (a + t) / t or more.
+MDLGBC_HOST_DEVICE inline double center_drift(const ChildEvidence& inner,
+                                              const ChildEvidence& outer, Index features) {
+  const double a = inner.count.n, b = outer.count.n;
+  if (a == b) return 0;
+  const auto d = static_cast<double>(features);
+  // Both small terms stand for rounding: that of the variances' sums and that of the centres.
+  const double growth = b * outer.total_variance * (1 + 1e-15 * (d + 8)) - a * inner.total_variance;
+  return sqrt(larger(growth, 0.0) * (b - a) / (a * b)) + 1e-15 * d;
+}
+
+/// At most L_sep / n_B of every child that holds `inner`'s rows and lies within `outer`'s. The term
+/// rises with the radius and falls with the centre's gap, so the first is bounded from below and
+/// the second from above.
+MDLGBC_HOST_DEVICE inline double separation_rate_bound(const ChildEvidence& inner,
+                                                       const ChildEvidence& outer,
+                                                       const ClassTerms& terms) {
+  if (terms.negatives == 0) return 0;
+  const double a = inner.count.n, b = outer.count.n;
+  const double drift = center_drift(inner, outer, terms.features);
+  const double reach = larger(sqrt(inner.reach2) - drift, 0.0);
+  const double radius2 = effective_radius2(larger(square(reach), inner.total_variance * a / b));
+  // Safety is concave in the squared gap too, so that of the mean gap is at least the mean safety.
+  const double by_mean = b * safety(outer.gap2_sum, b * radius2);
+  const double by_tangent = outer.tangent.flat + outer.tangent.slope / radius2;
+  const double mean_safety = smaller(1.0, smaller(by_mean, by_tangent) / a + fraction_step);
+  const double omega = overlap(sqrt(radius2), sqrt(inner.center_gap2) + drift);
+  return portable_log((1 + omega) / effective_safety(mean_safety));
+}
+
+/// At most L_data of a child of `count` rows that holds `inner`'s: its scatter can only be larger.
+MDLGBC_HOST_DEVICE inline double data_length_bound(const ChildEvidence& inner, Count count,
+                                                   Index features) {
+  return data_length(count, features,
+                     inner.log_variance_sum + inner.varying_features * (inner.count.ln - count.ln));
+}
+
+/// What the cuts of one order of one ball have in common.
+struct OrderTerms {
+  ClassTerms terms;
+  Count whole;
+  double selection = 0;
+};
+
+/// What rounding can add to a bound. Each row and feature contributes a term below 30 with a few
+/// rounding errors, and a floating-point sum of n positive terms is off by n 2^-53 at most.
+MDLGBC_HOST_DEVICE inline double rounding_slack(const OrderTerms& order) {
+  return order.whole.n *
+         (1e-11 * static_cast<double>(order.terms.features) + 1e-15 * order.whole.n);
+}
+
+/// At most the length of every cut from `low` to `high`, which may be the same cut. With the
+/// scatters and separation rates frozen, what is left is concave in the cut, so it is least at an
+/// end.
+MDLGBC_HOST_DEVICE inline double cut_length_bound(const CutEvidence& low, const CutEvidence& high,
+                                                  const OrderTerms& order) {
+  const ClassTerms& terms = order.terms;
+  const double first_rate = separation_rate_bound(low.first, high.first, terms);
+  const double second_rate = separation_rate_bound(high.second, low.second, terms);
+  const auto at = [&](Count first, Count second) {
+    return partition_length(order.whole, first, second) +
+           data_length_bound(low.first, first, terms.features) + first.n * first_rate +
+           data_length_bound(high.second, second, terms.features) + second.n * second_rate;
+  };
+  return smaller(at(low.first.count, low.second.count), at(high.first.count, high.second.count)) +
+         order.selection + 2 * terms.class_length - rounding_slack(order);
+}
+
+}  // namespace mdlgbc

@@ -1,0 +1,99 @@
+// The direction set V_B, and the orders that a ball is cut along.
+#pragma once
+
+#include "core/formulas.hpp"
+
+namespace mdlgbc {
+
+/// Orders are numbered as in `Order`: the four directions, then the boundary order of M3.
+inline constexpr int direction_count = 4;
+inline constexpr int boundary_order = direction_count;
+inline constexpr int order_count = direction_count + 1;
+
+/// Which of a ball's orders take part.
+struct OrderSet {
+  unsigned mask = 0;
+  int directions = 0;
+
+  MDLGBC_HOST_DEVICE bool contains(int order) const { return (mask >> order & 1U) != 0; }
+  MDLGBC_HOST_DEVICE double selection(int order, Count whole) const {
+    return selection_length(whole, order == boundary_order ? 1 : directions);
+  }
+};
+
+/// The rows behind a ball's directions, summed for one feature.
+struct DirectionSums {
+  Moments members;
+  std::uint64_t negatives = 0;  ///< The k_B negatives nearest to the centre.
+  std::uint64_t safe = 0;       ///< The first h_B rows of the boundary order.
+  std::uint64_t risky = 0;      ///< Its last h_B rows.
+};
+
+/// A ball with fewer rows than features finds its principal axis from the smaller Gram matrix.
+MDLGBC_HOST_DEVICE inline bool uses_gram_matrix(Index size, Index features) {
+  return size < features;
+}
+
+/// One component of the principal axis, from the top eigenvector of the Gram matrix.
+MDLGBC_HOST_DEVICE inline double axis_from_gram(const double* weights, const RowId* members,
+                                                Index size, const Coordinate* column, Index stride,
+                                                double center) {
+  double sum = 0;
+  for (Index i = 0; i < size; ++i) sum += weights[i] * (real(column[members[i] * stride]) - center);
+  return sum;
+}
+
+MDLGBC_HOST_DEVICE inline double dot(const double* a, const double* b, Index features) {
+  double sum = 0;
+  for (Index j = 0; j < features; ++j) sum += a[j] * b[j];
+  return sum;
+}
+
+/// Completes `directions`, four rows of `features` values whose first holds the principal axis at
+/// any scale. Those that are kept have unit length; null and repeated ones are left out of the set.
+MDLGBC_HOST_DEVICE inline OrderSet complete_directions(double* directions,
+                                                       const DirectionSums* sums, Index size,
+                                                       const ClassTerms& terms) {
+  const Index d = terms.features;
+  double *pca = directions, *neg = pca + d, *sb = neg + d, *var = sb + d;
+  const Index k = negative_count(size, terms.negatives), h = contrast_count(size);
+  Index largest = 0, widest = 0;
+  double widest_variance = -1;
+  for (Index j = 0; j < d; ++j) {
+    neg[j] = k == 0 ? 0 : mean(size, sums[j].members.sum) - mean(k, sums[j].negatives);
+    sb[j] = k == 0 ? 0 : mean(h, sums[j].safe) - mean(h, sums[j].risky);
+    var[j] = 0;
+    if (fabs(pca[j]) > fabs(pca[largest])) largest = j;
+    if (const double v = variance(size, sums[j].members); v > widest_variance) {
+      widest = j;
+      widest_variance = v;
+    }
+  }
+  var[widest] = 1;
+  if (const double pivot = pca[largest]; pivot != 0) {
+    for (Index j = 0; j < d; ++j) pca[j] /= pivot;
+  }
+
+  OrderSet orders{terms.negatives > 0 ? 1U << boundary_order : 0U, 0};
+  for (int order = 0; order < direction_count; ++order) {
+    double* direction = directions + order * d;
+    const double norm = sqrt(dot(direction, direction, d));
+    if (norm <= 1e-12) continue;
+    for (Index j = 0; j < d; ++j) direction[j] /= norm;
+    bool repeated = false;
+    for (int earlier = 0; earlier < order; ++earlier) {
+      repeated = repeated || (orders.contains(earlier) &&
+                              fabs(dot(direction, directions + earlier * d, d)) > 1 - 1e-8);
+    }
+    if (repeated) continue;
+    orders.mask |= 1U << order;
+    ++orders.directions;
+  }
+  return orders;
+}
+
+/// Writes an eigenvector for the largest eigenvalue of a symmetric, positive semi-definite matrix.
+/// Only the entries `matrix[a * size + b]` with b >= a are read.
+void top_eigenvector(const double* matrix, Index size, double* vector);
+
+}  // namespace mdlgbc

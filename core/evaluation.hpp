@@ -1,0 +1,38 @@
+// The paper's protocol: scikit-learn's folds and scores.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "mdlgbc/labels.hpp"
+#include "mdlgbc/matrix.hpp"
+
+namespace mdlgbc {
+
+/// The fold in which each row is tested, exactly as scikit-learn's
+/// `StratifiedKFold(folds, shuffle=True, random_state=seed)` deals them.
+std::vector<int> stratified_folds(const Labels& labels, int folds, std::uint32_t seed);
+
+struct Scores {
+  double accuracy = 0;
+  double macro_f1 = 0;  ///< Over the classes that occur in the truth or the predictions.
+  double log_loss = 0;  ///< With probabilities held above 2^-52, as in scikit-learn.
+};
+
+/// Scores class costs against the truth, which may hold classes that the model does not know.
+Scores score(const Matrix& costs, const std::vector<std::string>& classes, const Labels& truth);
+
+/// For each of the truth's classes, its position in `classes`, or one past them for an unknown one.
+/// Numbers match by value, so that "1.0" is the class "1".
+std::vector<Index> match_classes(const std::vector<std::string>& classes, const Labels& truth);
+
+struct Spread {
+  double mean = 0;
+  double deviation = 0;  ///< Of the population.
+};
+
+Spread spread(std::span<const double> values);
+
+}  // namespace mdlgbc

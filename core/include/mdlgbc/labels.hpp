@@ -1,0 +1,60 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <initializer_list>
+#include <ranges>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <unordered_map>
+#include <vector>
+
+namespace mdlgbc {
+
+/// The class of each row. Classes are in numeric order where every one is a number, else in the
+/// order of their bytes.
+class Labels {
+ public:
+  Labels() = default;
+  /// Row i is of class `names[codes[i]]`. Unused names are dropped and equal ones merged.
+  Labels(const std::vector<std::string>& names, std::vector<std::int32_t> codes);
+  /// From any range of integers or strings.
+  template <std::ranges::input_range Range>
+  Labels(const Range& labels) : Labels(encode(labels)) {}
+  Labels(std::initializer_list<int> labels) : Labels(encode(labels)) {}
+
+  const std::vector<std::string>& classes() const { return classes_; }
+  /// Each row's position in `classes()`.
+  const std::vector<std::int32_t>& codes() const { return codes_; }
+  const std::string& operator[](std::int64_t row) const { return classes_[codes_[row]]; }
+  std::int64_t size() const { return std::ssize(codes_); }
+
+ private:
+  template <typename Range>
+  static Labels encode(const Range& labels) {
+    using Value = std::ranges::range_value_t<Range>;
+    using Key = std::conditional_t<std::integral<Value>, Value, std::string>;
+    std::unordered_map<Key, std::int32_t> known;
+    std::vector<std::string> names;
+    std::vector<std::int32_t> codes;
+    for (const auto& label : labels) {
+      const auto [entry, is_new] =
+          known.try_emplace(Key(label), static_cast<std::int32_t>(names.size()));
+      if (is_new) {
+        if constexpr (std::integral<Value>) {
+          names.push_back(std::to_string(entry->first));
+        } else {
+          names.push_back(entry->first);
+        }
+      }
+      codes.push_back(entry->second);
+    }
+    return {names, std::move(codes)};
+  }
+
+  std::vector<std::string> classes_;
+  std::vector<std::int32_t> codes_;
+};
+
+}  // namespace mdlgbc

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mdlgbc/matrix.hpp"
+
+namespace mdlgbc {
+
+/// The three explanations that compete for a ball: M1, M2 and M3.
+enum class LocalModel : std::uint8_t { single_ball = 1, two_ball = 2, core_boundary = 3 };
+
+/// What a ball's rows are sorted by before they are cut: a projection on one of four directions
+/// (M2), or the falling distance to the nearest negative (M3). Earlier orders win ties.
+enum class Order : std::uint8_t { pca, neg, sb, var, boundary };
+
+std::string_view to_string(LocalModel model);
+std::string_view to_string(Order order);
+
+/// What description length decided for one ball. Lengths are in nats.
+struct Decision {
+  Index size = 0;
+  double single_length = 0;  ///< L1.
+  double length = 0;         ///< That of the model that won.
+  Order order = Order::pca;  ///< Meaningful only where the ball was cut.
+  Index cut = 0;             ///< The rows that go to the first child, or 0 for a stable ball.
+
+  bool is_stable() const { return cut == 0; }
+  LocalModel model() const {
+    if (is_stable()) return LocalModel::single_ball;
+    return order == Order::boundary ? LocalModel::core_boundary : LocalModel::two_ball;
+  }
+  bool operator==(const Decision&) const = default;
+};
+
+/// A stable ball, in scaled units.
+struct Ball {
+  Index size = 0;
+  double radius = 0;
+  double mean_safety = 1;  ///< One minus the mean boundary risk; kept so, for its precision near 0.
+  std::vector<double> center;
+  std::vector<double> variance;
+
+  double boundary_risk() const { return 1 - mean_safety; }
+  bool operator==(const Ball&) const = default;
+};
+
+/// Where a decision stands in its tree.
+struct TreeLink {
+  Index parent = -1;
+  Index first_child = -1;  ///< The second child follows it. -1 for a stable ball.
+  Index ball = -1;         ///< The position in `ClassTree::balls`. -1 for a ball that was cut.
+  Index depth = 0;
+};
+
+/// One class: its decisions in breadth-first order, and its stable balls in the same order.
+struct ClassTree {
+  std::vector<Decision> decisions;
+  std::vector<Ball> balls;
+
+  Index size() const { return decisions.front().size; }
+  /// One link for each decision.
+  std::vector<TreeLink> links() const;
+  bool operator==(const ClassTree&) const = default;
+};
+
+/// A column of the table that a model was fitted on.
+struct Column {
+  enum class Role : std::uint8_t { numeric, label, ignored };
+  std::string name;  ///< Empty where the table had no header.
+  Role role = Role::numeric;
+
+  bool operator==(const Column&) const = default;
+};
+
+std::string_view to_string(Column::Role role);
+
+/// How many features these columns give.
+Index feature_count(const std::vector<Column>& columns);
+
+/// All that a fit learns. It holds nothing about the device or the threads that made it.
+struct Model {
+  std::vector<Column> columns;
+  std::vector<std::string> classes;
+  std::vector<double> minimum;   ///< Of each feature over the training rows.
+  std::vector<double> maximum;   ///< Likewise.
+  std::vector<double> variance;  ///< Of each scaled feature over the training rows.
+  std::vector<ClassTree> trees;  ///< One for each class.
+
+  Index feature_count() const { return std::ssize(minimum); }
+  Index class_count() const { return std::ssize(classes); }
+  Index row_count() const;
+  Index ball_count() const;
+  bool operator==(const Model&) const = default;
+};
+
+}  // namespace mdlgbc

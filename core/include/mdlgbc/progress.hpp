@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+
+namespace mdlgbc {
+
+/// How far one stage of the work has come, in rows.
+struct Progress {
+  std::string_view stage;  ///< "neighbors", "growing", "predicting" or "verifying".
+  std::int64_t done = 0;
+  std::int64_t total = 0;
+};
+
+/// Called only on the thread that started the work: when a stage starts and ends, and up to twenty
+/// times a second between. Return false to cancel, and the work throws `Cancelled`.
+using ProgressCallback = std::function<bool(const Progress&)>;
+
+}  // namespace mdlgbc

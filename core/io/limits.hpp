@@ -1,0 +1,30 @@
+// What the readers accept at most. docs/input.md lists these for users.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <string_view>
+
+#include "mdlgbc/error.hpp"
+
+namespace mdlgbc::io {
+
+struct Limit {
+  std::int64_t most;
+};
+
+namespace limits {
+inline constexpr Limit file_bytes{std::int64_t{8} << 30};
+inline constexpr Limit line_bytes{(1 << 24) - 1};
+inline constexpr Limit columns{100'000};
+inline constexpr Limit model_nesting{32};
+}  // namespace limits
+
+inline void check_limit(std::int64_t count, Limit limit, std::string_view subject,
+                        std::string_view unit) {
+  if (count > limit.most)
+    throw InputError(fmt::format("{} is past the limit of {} {}", subject, limit.most, unit));
+}
+
+}  // namespace mdlgbc::io

@@ -1,0 +1,21 @@
+// The model file: versioned JSON, described in docs/model-format.md.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "mdlgbc/model.hpp"
+
+namespace mdlgbc::io {
+
+inline constexpr std::string_view model_format = "mdlgbc";
+inline constexpr int model_version = 1;
+
+/// The same model always gives the same bytes.
+std::string write_model(const Model& model);
+
+/// Throws `InputError`, naming `source` and the fault, for anything but a whole and consistent
+/// model.
+Model read_model(std::string_view text, std::string_view source);
+
+}  // namespace mdlgbc::io

@@ -1,0 +1,67 @@
+#include <fmt/compile.h>
+#include <fmt/format.h>
+
+#include <iterator>
+#include <utility>
+
+#include "core/io/json_text.hpp"
+#include "core/io/model_file.hpp"
+
+namespace mdlgbc::io {
+namespace {
+
+std::string to_json(const Column& column) {
+  return fmt::format(R"({{"name": {}, "role": "{}"}})", json_string(column.name),
+                     to_string(column.role));
+}
+
+std::string to_json(const Decision& decision) {
+  const std::string head =
+      fmt::format(FMT_COMPILE(R"({{"size": {}, "L1": {}, "model": "{}")"), decision.size,
+                  decision.single_length, to_string(decision.model()));
+  if (decision.is_stable()) return head + "}";
+  return fmt::format(FMT_COMPILE(R"({}, "length": {}, "order": "{}", "cut": {}}})"), head,
+                     decision.length, to_string(decision.order), decision.cut);
+}
+
+std::string to_json(const Ball& ball) {
+  return fmt::format(
+      FMT_COMPILE(
+          R"({{"size": {}, "radius": {}, "mean_safety": {}, "center": {}, "variance": {}}})"),
+      ball.size, ball.radius, ball.mean_safety, json_numbers(ball.center),
+      json_numbers(ball.variance));
+}
+
+/// An array with one item on each line.
+template <typename T>
+void append_lines(std::string& out, std::string_view indent, const std::vector<T>& items) {
+  const char* separator = "[";
+  for (const T& item : items)
+    fmt::format_to(std::back_inserter(out), "{}\n{}  {}", std::exchange(separator, ","), indent,
+                   to_json(item));
+  out += fmt::format("\n{}]", indent);
+}
+
+}  // namespace
+
+std::string write_model(const Model& model) {
+  std::string out =
+      fmt::format("{{\n  \"format\": \"{}\",\n  \"version\": {},\n  \"columns\": ", model_format,
+                  model_version);
+  append_lines(out, "  ", model.columns);
+  out += fmt::format(
+      ",\n  \"minimum\": {},\n  \"maximum\": {},\n  \"variance\": {},\n  \"classes\": [",
+      json_numbers(model.minimum), json_numbers(model.maximum), json_numbers(model.variance));
+  for (Index label = 0; label < model.class_count(); ++label) {
+    out +=
+        fmt::format("{}\n    {{\n      \"label\": {},\n      \"decisions\": ", label > 0 ? "," : "",
+                    json_string(model.classes[label]));
+    append_lines(out, "      ", model.trees[label].decisions);
+    out += ",\n      \"balls\": ";
+    append_lines(out, "      ", model.trees[label].balls);
+    out += "\n    }";
+  }
+  return out + "\n  ]\n}\n";
+}
+
+}  // namespace mdlgbc::io

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/energy.hpp"
+#include "mdlgbc/model.hpp"
+
+namespace mdlgbc {
+
+/// A model's stable balls with the prediction floors applied, class after class.
+struct Mixture {
+  explicit Mixture(const Model& model);
+
+  Index features() const { return centers.cols(); }
+  Index classes() const { return std::ssize(class_lengths); }
+  Energies energies(const double* scaled_row, Index ball) const {
+    return ball_energies(scaled_row, centers.row(ball).data(), precisions.row(ball).data(),
+                         constants[ball], features());
+  }
+  /// S_c, summed over every ball of the class.
+  double class_cost(const double* scaled_row, Index label) const;
+
+  std::vector<double> class_lengths;  ///< -ln of each prior.
+  std::vector<Index> class_begin;     ///< Each class's first ball, then the number of balls.
+  std::vector<BallConstants> constants;
+  Matrix centers;
+  Matrix precisions;  ///< The inverse variances.
+};
+
+/// r_0: the median radius of the stable balls that are more than a point.
+double radius_floor(const Model& model);
+
+/// The class with the least cost; the first among equals.
+Index cheapest_class(std::span<const double> costs);
+
+/// The logarithm of the softmax of the negated costs, row by row.
+Matrix log_probabilities(Matrix costs);
+
+/// The softmax of the negated costs, row by row.
+Matrix softmax(Matrix costs);
+
+}  // namespace mdlgbc

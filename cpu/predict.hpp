@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "core/mixture.hpp"
+
+namespace mdlgbc::cpu {
+
+/// One class's balls in blocks of neighbours, with a box round each block. A row's cost leaves out
+/// the blocks that their box shows to be negligible.
+struct BallBlocks {
+  static constexpr Index block_size = 8;
+
+  BallBlocks(const Mixture& mixture, Index label);
+  /// S_c of one scaled row.
+  double class_cost(const double* row) const;
+
+  Index features, blocks;
+  double class_length, negligible_excess;
+  /// By block: `block_size` offsets and inverse squared radii, then centres and half precisions by
+  /// feature.
+  std::vector<double> balls;
+  /// By group of `block_size` blocks: their least offsets, then by feature their boxes' middles and
+  /// half widths, and their least half precisions.
+  std::vector<double> boxes;
+};
+
+}  // namespace mdlgbc::cpu

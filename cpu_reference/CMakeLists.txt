@@ -1,0 +1,1 @@
+target_sources(mdlgbc_library PRIVATE audit.cpp backend.cpp competition.cpp)

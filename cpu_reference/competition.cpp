@@ -1,0 +1,189 @@
+#include "cpu_reference/competition.hpp"
+
+#include <algorithm>
+
+#include "core/screening.hpp"
+
+namespace mdlgbc::reference {
+namespace {
+
+std::vector<double> center_of(const std::vector<Moments>& moments, Index size) {
+  return make_ball({size}, moments).center;
+}
+
+template <typename Key>
+Members sorted_by(Members members, Key key) {
+  std::ranges::stable_sort(members, {}, key);
+  return members;
+}
+
+}  // namespace
+
+ClassView::ClassView(const TrainingSet& training, Index label, Monitor& monitor)
+    : training_(training),
+      terms_(training.terms(label)),
+      monitor_(monitor),
+      negative_columns_(training.features(), terms_.negatives),
+      gaps2_(training.rows()) {
+  for (RowId row = 0; row < training.rows(); ++row) {
+    if (training.labels()[row] == label) continue;
+    for (Index j = 0; j < terms_.features; ++j)
+      negative_columns_(j, std::ssize(negatives_)) = real(training.row(row)[j]);
+    negatives_.push_back(row);
+  }
+  for (const RowId& row : training.class_rows(label)) {
+    gaps2_[row] = nearest_negative2(center_of(training.moments({&row, 1}), 1));
+  }
+}
+
+std::vector<double> ClassView::negative_distances2(std::span<const double> point) const {
+  monitor_.advance();
+  std::vector<double> distances2(negatives_.size());
+  for (Index j = 0; j < terms_.features; ++j) {
+    const std::span<const double> column = negative_columns_.row(j);
+    for (std::size_t i = 0; i < column.size(); ++i) distances2[i] += square(column[i] - point[j]);
+  }
+  return distances2;
+}
+
+double ClassView::nearest_negative2(std::span<const double> point) const {
+  double least = infinity;
+  for (const double distance2 : negative_distances2(point)) least = smaller(least, distance2);
+  return least;
+}
+
+Members ClassView::nearest_negatives(std::span<const double> point, Index count) const {
+  std::vector<Neighbor> all;
+  for (const double distance2 : negative_distances2(point))
+    all.push_back({distance2, negatives_[all.size()]});
+  std::partial_sort(all.begin(), all.begin() + count, all.end());
+  Members nearest;
+  for (Index i = 0; i < count; ++i) nearest.push_back(all[i].row);
+  return nearest;
+}
+
+BallMeasure ClassView::measure(std::span<const RowId> members) const {
+  BallMeasure ball{std::ssize(members)};
+  const std::vector<Moments> moments = training_.moments(members);
+  const std::vector<double> center = center_of(moments, ball.size);
+  for (const Moments& feature : moments)
+    ball.log_variance_sum += log_variance(variance(ball.size, feature));
+  for (const RowId row : members) {
+    ball.radius2 =
+        larger(ball.radius2, squared_distance(training_.row(row), center.data(), terms_.features));
+  }
+  ball.center_gap2 = nearest_negative2(center);
+  if (negatives_.empty()) return ball;
+  WideSum safeties;
+  for (const RowId row : members)
+    safeties.add(fixed_fraction(safety(gaps2_[row], effective_radius2(ball.radius2))));
+  ball.mean_safety = mean_fraction(ball.size, safeties);
+  return ball;
+}
+
+Ball ClassView::ball(std::span<const RowId> members) const {
+  return make_ball(measure(members), training_.moments(members));
+}
+
+Competition::Competition(const ClassView& view, Members members)
+    : view_(view),
+      members_(std::move(members)),
+      single_length_(ball_length(view.measure(members_), view.terms())) {
+  const TrainingSet& training = view.training();
+  const Index size = std::ssize(members_), d = training.features(), h = contrast_count(size);
+  if (!view.terms().can_cut(size)) return;
+  sorted_[boundary_order] = sorted_by(members_, [&](RowId row) { return -view.gap2(row); });
+
+  const std::vector<Moments> moments = training.moments(members_);
+  const std::vector<double> center = center_of(moments, size);
+  const auto negatives = training.moments(
+      view.nearest_negatives(center, negative_count(size, view.terms().negatives)));
+  const auto safe = training.moments(std::span(sorted_[boundary_order]).first(h));
+  const auto risky = training.moments(std::span(sorted_[boundary_order]).last(h));
+  std::vector<DirectionSums> sums;
+  for (Index j = 0; j < d; ++j)
+    sums.push_back({moments[j], negatives[j].sum, safe[j].sum, risky[j].sum});
+  std::vector<double> directions = principal_axis(moments, center);
+  directions.resize(direction_count * d);
+  orders_ = complete_directions(directions.data(), sums.data(), size, view.terms());
+
+  for (int order = 0; order < direction_count; ++order) {
+    if (!orders_.contains(order)) continue;
+    sorted_[order] = sorted_by(members_, [&](RowId row) {
+      return projection(training.row(row), &directions[order * d], d);
+    });
+  }
+}
+
+std::vector<double> Competition::principal_axis(const std::vector<Moments>& moments,
+                                                const std::vector<double>& center) const {
+  const TrainingSet& training = view_.training();
+  const Index size = std::ssize(members_), d = training.features();
+  std::vector<double> axis(d);
+  if (uses_gram_matrix(size, d)) {
+    Matrix gram(size, size);
+    for (Index a = 0; a < size; ++a) {
+      for (Index b = a; b < size; ++b)
+        gram(a, b) = centered_product(training.row(members_[a]), training.row(members_[b]),
+                                      center.data(), d);
+    }
+    std::vector<double> weights(size);
+    top_eigenvector(gram.data(), size, weights.data());
+    for (Index j = 0; j < d; ++j)
+      axis[j] =
+          axis_from_gram(weights.data(), members_.data(), size, training.row(0) + j, d, center[j]);
+    return axis;
+  }
+  Matrix sigma(d, d);
+  for (Index a = 0; a < d; ++a) {
+    for (Index b = a; b < d; ++b) {
+      WideSum products;
+      for (const RowId row : members_)
+        products.add(std::uint64_t{training.row(row)[a]} * training.row(row)[b]);
+      sigma(a, b) = covariance(size, moments[a].sum, moments[b].sum, products);
+    }
+  }
+  top_eigenvector(sigma.data(), d, axis.data());
+  return axis;
+}
+
+std::vector<Candidate> Competition::cuts() const {
+  const Index least = view_.terms().min_ball_size;
+  std::vector<Candidate> all;
+  for (int order = 0; order < order_count; ++order) {
+    if (!orders_.contains(order)) continue;
+    for (Index cut = least; cut <= std::ssize(members_) - least; ++cut)
+      all.push_back({infinity, order, cut});
+  }
+  return all;
+}
+
+Candidate Competition::evaluate(int order, Index cut) const {
+  const std::span<const RowId> rows = sorted_[order];
+  const double selection = orders_.selection(order, std::ssize(rows));
+  return {cut_length(view_.measure(rows.first(cut)), view_.measure(rows.subspan(cut)), selection,
+                     view_.terms()),
+          order, cut};
+}
+
+Candidate Competition::best_among(int first_order, int end_order) const {
+  Candidate best;
+  for (const Candidate& cut : cuts()) {
+    if (cut.order >= first_order && cut.order < end_order)
+      best = smaller(best, evaluate(cut.order, cut.cut));
+  }
+  return best;
+}
+
+Decision Competition::decide(const Candidate& shortest) const {
+  const bool splits = shortest.length < length_to_beat(single_length_);
+  return make_decision(std::ssize(members_), single_length_, splits ? shortest : Candidate{});
+}
+
+std::array<Members, 2> Competition::children(const Decision& decision) const {
+  const Members& rows = sorted_[static_cast<int>(decision.order)];
+  const auto cut = rows.begin() + decision.cut;
+  return {Members(rows.begin(), cut), Members(cut, rows.end())};
+}
+
+}  // namespace mdlgbc::reference
