@@ -14,7 +14,9 @@ namespace mdlgbc::io {
 namespace {
 
 Index find_column(const Table& table, const std::string& label) {
-  if (label.empty()) return table.columns() - 1;
+  if (label.empty())
+    return std::min(std::ranges::find_if(table.names, is_label_name) - table.names.begin(),
+                    table.columns() - 1);
   if (const auto named = std::ranges::find(table.names, label); named != table.names.end())
     return named - table.names.begin();
   const double number = label == "first"  ? 1

@@ -94,9 +94,10 @@ void parse_delimited(Table& table, const TableOptions& options) {
     if (reader.line() < layout.first_line || std::ranges::all_of(fields, is_empty)) continue;
     if (std::ssize(fields) > layout.width) drop_spare_cells(fields, layout);
     const bool fits = std::ssize(fields) == layout.width;
+    // "#5.1,3.5,a" is a row turned into a comment; "#DIV/0!,3.5,a" is a row with a bad cell.
     const bool is_comment =
         reader.starts_with_hash() &&
-        !(fits && (layout.first_column_is_text || is_missing(text_of(fields[0]))));
+        (!fits || (!layout.first_column_is_text && looks_numeric(text_of(fields[0]).substr(1))));
     if (is_comment || std::ranges::equal(fields, layout.names, {}, text_of)) {
       ++skipped;
       continue;

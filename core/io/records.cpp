@@ -29,7 +29,7 @@ bool RecordReader::at_comment() const {
   const std::string_view rest = std::string_view(text_).substr(position_);
   if (dialect_.arff) return rest.starts_with('%');
   return rest.starts_with("# ") || rest.starts_with("% ") || rest.starts_with("//") ||
-         rest.starts_with("%\n") || rest.starts_with("##");
+         rest.starts_with("%\n") || rest.starts_with("##") || rest.starts_with("```");
 }
 
 std::string_view RecordReader::read_plain() {

@@ -15,6 +15,12 @@ namespace {
 
 using namespace std::string_view_literals;
 
+bool is_ascii(std::string_view bytes) {
+  unsigned char all = 0;
+  for (const char byte : bytes) all |= byte;
+  return all < 0x80;
+}
+
 /// Nothing where the bytes are not valid in the first encoding.
 std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to) {
   iconv_t opened = iconv_open(to, from);
@@ -52,6 +58,26 @@ const char* detect_encoding(std::string_view bytes) {
   return is_utf8(bytes) ? "UTF-8" : "Windows-1252";
 }
 
+/// A file with lines of true UTF-8 beside a bad one is damaged UTF-8, not Windows-1252.
+void refuse_mixed_encodings(std::string_view bytes, std::string_view source) {
+  std::size_t good = 0, bad = 0, first_bad = 0;
+  for (std::size_t line = 1; !bytes.empty() && good + bad < 1000; ++line) {
+    const std::string_view text = bytes.substr(0, bytes.find('\n'));
+    bytes.remove_prefix(std::min(text.size() + 1, bytes.size()));
+    if (is_ascii(text)) continue;
+    if (is_utf8(text)) {
+      ++good;
+    } else if (bad++ == 0) {
+      first_bad = line;
+    }
+  }
+  if (bad > 0 && good >= bad) {
+    throw InputError(fmt::format(
+        "{}, line {}: this line is not UTF-8, though others are; save the file in one encoding",
+        source, first_bad));
+  }
+}
+
 void unify_line_ends(std::string& text) {
   std::size_t kept = text.find('\r');
   if (kept == std::string::npos) return;
@@ -65,9 +91,7 @@ void unify_line_ends(std::string& text) {
 }  // namespace
 
 bool is_utf8(std::string_view bytes) {
-  unsigned char all = 0;
-  for (const char byte : bytes) all |= byte;
-  return all < 0x80 || convert(bytes, "UTF-8", "UTF-16LE").has_value();
+  return is_ascii(bytes) || convert(bytes, "UTF-8", "UTF-16LE").has_value();
 }
 
 std::string_view decode_text(std::string& bytes, std::string_view source) {
@@ -76,6 +100,7 @@ std::string_view decode_text(std::string& bytes, std::string_view source) {
         "{} is a zip archive or a workbook: unpack it, or save the sheet as CSV", source));
   }
   const char* encoding = detect_encoding(bytes);
+  if (encoding == "Windows-1252"sv) refuse_mixed_encodings(bytes, source);
   const bool converts = encoding != "UTF-8"sv;
   std::optional<std::string> converted =
       converts ? convert(bytes, encoding, "UTF-8") : std::nullopt;

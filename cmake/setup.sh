@@ -1,0 +1,58 @@
+# shellcheck shell=bash
+# Shell functions that install what is missing and build. They print to standard error alone.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+venv=$root/build/venv
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+  local log status=0
+  log=$(mktemp)
+  "$@" >"$log" 2>&1 </dev/null || status=$?
+  [ "$status" -eq 0 ] || cat "$log" >&2
+  rm -f "$log"
+  return "$status"
+}
+
+# Installs Debian packages. On other systems it is left to CMake to name what is missing.
+need_packages() {
+  command -v dpkg-query >/dev/null || return 0
+  local package missing=() sudo=() installed
+  installed=$(dpkg-query -W -f '${db:Status-Abbrev}${Package}\n' "$@" 2>/dev/null || true)
+  for package; do
+    [[ $installed$'\n' == *"ii $package"$'\n'* ]] || missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  echo "Installing ${missing[*]}" >&2
+  [ "$(id -u)" -eq 0 ] || sudo=(sudo)
+  quietly "${sudo[@]}" apt-get update || echo "Going on with the package lists at hand" >&2
+  quietly "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y --no-install-recommends "${missing[@]}"
+}
+
+need_python() {
+  need_packages python3 python3-dev python3-venv
+  cmp -s "$root/requirements-dev.txt" "$venv/requirements.txt" && return 0
+  echo "Installing Python packages into build/venv" >&2
+  quietly python3 -m venv "$venv"
+  quietly "$venv/bin/pip" install -r "$root/requirements-dev.txt"
+  cp "$root/requirements-dev.txt" "$venv/requirements.txt"
+}
+
+# configure PRESET [CMAKE ARGUMENTS]
+configure() {
+  need_packages g++ cmake ninja-build libeigen3-dev libtbb-dev libhwy-dev libfmt-dev \
+    libcli11-dev nlohmann-json3-dev libgtest-dev libbenchmark-dev
+  quietly cmake -S "$root" --preset "$@"
+}
+
+# Builds targets of the default preset, or all of them.
+build() {
+  if [ ! -f "$root/build/build.ninja" ] || [ "${BASH_SOURCE[0]}" -nt "$root/build/CMakeFiles/cmake.check_cache" ]; then
+    configure default
+  fi
+  local ninja=(ninja -C "$root/build" -j "$(nproc)")
+  [[ $("${ninja[@]}" -n "$@") == *"no work to do"* ]] && return 0
+  echo "Building; the first time takes a few minutes" >&2
+  if [ -t 2 ]; then "${ninja[@]}" "$@" >&2 </dev/null; else quietly "${ninja[@]}" "$@"; fi
+}

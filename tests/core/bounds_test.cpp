@@ -1,0 +1,93 @@
+#include "core/bounds.hpp"
+
+#include <gtest/gtest.h>
+
+#include <bit>
+#include <random>
+
+#include "cpu_reference/competition.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+/// With `tangent_radius2` above 0, the evidence has the strongest witnesses that there are.
+ChildEvidence evidence_of(const reference::ClassView& view, std::span<const RowId> rows,
+                          double tangent_radius2) {
+  VarianceSummary summary;
+  for (const Moments& feature : view.training().moments(rows))
+    summary.add(variance(std::ssize(rows), feature));
+  ChildEvidence evidence = summary.evidence(std::ssize(rows));
+  for (const RowId row : rows) evidence.gap2_sum += view.gap2(row);
+  if (tangent_radius2 == 0) return evidence;
+  const BallMeasure exact = view.measure(rows);
+  evidence.reach2 = exact.radius2;
+  evidence.center_gap2 = exact.center_gap2;
+  evidence.tangent = {};
+  for (const RowId row : rows) evidence.tangent.add(view.gap2(row), tangent_radius2);
+  return evidence;
+}
+
+/// Checks ranges of the cuts of one order, from single cuts to all of them.
+void check_order(const reference::ClassView& view, const reference::Competition& ball, int order,
+                 const OrderTerms& terms, std::mt19937& random) {
+  const auto size = static_cast<Index>(terms.whole.n), least = view.terms().min_ball_size;
+  const reference::Members sorted =
+      ball.children({.order = static_cast<Order>(order), .cut = size})[0];
+  const std::span<const RowId> rows = sorted;
+  const Index tangent_cut = least + static_cast<Index>(random() % (size - 2 * least + 1));
+  const double radius2 = effective_radius2(view.measure(rows.first(tangent_cut)).radius2);
+  std::vector<double> lengths;
+  for (Index cut = least; cut <= size - least; ++cut)
+    lengths.push_back(ball.evaluate(order, cut).length);
+  for (const double tangent : {0.0, radius2}) {
+    std::vector<CutEvidence> evidence;
+    for (Index cut = least; cut <= size - least; ++cut)
+      evidence.push_back({evidence_of(view, rows.first(cut), tangent),
+                          evidence_of(view, rows.subspan(cut), tangent)});
+    for (std::size_t low = 0; low < lengths.size(); ++low) {
+      double shortest = infinity;
+      for (std::size_t high = low; high < lengths.size(); ++high) {
+        shortest = std::min(shortest, lengths[high]);
+        if (high - low > 8 && high % 16 != 0) continue;
+        ASSERT_LE(cut_length_bound(evidence[low], evidence[high], terms), shortest)
+            << "order " << order << ", cuts " << low << " to " << high;
+      }
+    }
+  }
+}
+
+class Bounds : public ::testing::TestWithParam<std::string> {};
+
+TEST_P(Bounds, NeverExceedTheExactLength) {
+  std::mt19937 random(5);
+  const Data data = make_case(GetParam(), 3);
+  const TrainingSet training(data.features, data.labels);
+  Monitor monitor;
+  for (Index label = 0; label < training.classes(); ++label) {
+    const reference::ClassView view(training, label, monitor);
+    // The root, then one child after another down to a stable ball.
+    for (reference::Members members(training.class_rows(label).begin(),
+                                    training.class_rows(label).end());
+         !members.empty();) {
+      const reference::Competition ball(view, members);
+      OrderSet orders;
+      for (const Candidate& cut : ball.cuts()) orders.mask |= 1U << cut.order;
+      orders.directions = std::popcount(orders.mask & ~(1U << boundary_order));
+      const Count whole(std::ssize(members));
+      for (int order = 0; order < order_count; ++order) {
+        if (orders.contains(order))
+          check_order(view, ball, order, {view.terms(), whole, orders.selection(order, whole)},
+                      random);
+      }
+      const Decision decision = ball.decide();
+      members = decision.is_stable() ? reference::Members() : ball.children(decision)[random() % 2];
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Cases, Bounds, ::testing::ValuesIn(case_names()),
+                         [](const auto& test) { return test.param; });
+
+}  // namespace
+}  // namespace mdlgbc::testing

@@ -1,0 +1,22 @@
+// Each program that runs the equivalence tests says here which back ends it tests.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "mdlgbc/classifier.hpp"
+
+namespace mdlgbc::testing {
+
+struct BackendUnderTest {
+  std::string name;
+  std::function<Options()> select;
+};
+
+std::vector<BackendUnderTest> backends_under_test();
+
+/// The device whose model the others must write.
+std::string oracle();
+
+}  // namespace mdlgbc::testing
