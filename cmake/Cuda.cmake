@@ -1,0 +1,33 @@
+# Sets MDLGBC_HAS_CUDA, and turns the language on where it is wanted and can be had.
+set(MDLGBC_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO where nvcc is found")
+set(MDLGBC_HAS_CUDA OFF)
+
+if(MDLGBC_CUDA)
+  find_program(MDLGBC_NVCC NAMES $ENV{CUDACXX} nvcc PATHS /usr/local/cuda/bin)
+  if(CMAKE_CUDA_COMPILER)
+    set(MDLGBC_NVCC ${CMAKE_CUDA_COMPILER})
+  endif()
+  set(mdlgbc_nvcc_version "")
+  if(MDLGBC_NVCC)
+    execute_process(COMMAND ${MDLGBC_NVCC} --version OUTPUT_VARIABLE mdlgbc_nvcc_version)
+  endif()
+  if(mdlgbc_nvcc_version MATCHES "release ([0-9]+)" AND CMAKE_MATCH_1 GREATER_EQUAL 13)
+    set(MDLGBC_HAS_CUDA ON)
+  elseif(MDLGBC_CUDA STREQUAL AUTO)
+    message(STATUS "mdlgbc: no nvcc 13 or newer, so building without CUDA")
+  else()
+    message(FATAL_ERROR "MDLGBC_CUDA is ON, but there is no nvcc 13 or newer: install the CUDA Toolkit")
+  endif()
+endif()
+
+if(MDLGBC_HAS_CUDA)
+  set(CMAKE_CUDA_COMPILER ${MDLGBC_NVCC})
+  if(NOT CMAKE_CUDA_ARCHITECTURES)
+    # Machine code for Turing, and PTX that any newer card's driver compiles.
+    set(CMAKE_CUDA_ARCHITECTURES 75)
+  endif()
+  enable_language(CUDA)
+  # The runtime is linked last and by name, so the same objects run on a GPU and on the simulator.
+  set(CMAKE_CUDA_RUNTIME_LIBRARY None)
+  find_package(CUDAToolkit REQUIRED)
+endif()

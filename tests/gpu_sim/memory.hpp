@@ -1,0 +1,40 @@
+// Device memory. Its addresses lie in a range that the host cannot touch, and are never used twice.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace gpu_sim {
+
+using Address = std::uint64_t;
+
+/// Fresh memory holds this: a NaN as a float of either width, and a wild index as an integer.
+inline constexpr std::byte poison{0xFF};
+
+enum class Kind : std::uint8_t { device, variable, host_visible };
+
+struct Allocation {
+  Address begin = 0;
+  std::size_t size = 0;
+  std::byte* bytes = nullptr;  ///< Null once freed.
+  Kind kind = Kind::device;
+
+  bool holds(Address address, std::size_t count) const {
+    return address - begin <= size && count <= size - (address - begin);
+  }
+};
+
+/// Zero where the device is full.
+Address allocate(std::size_t size, Kind kind);
+void release(Address address);
+bool is_device_address(Address address);
+
+/// The live allocation that holds these bytes. Faults where there is none.
+const Allocation& locate(Address address, std::size_t count);
+
+inline std::byte* bytes_at(Address address, std::size_t count) {
+  const Allocation& allocation = locate(address, count);
+  return allocation.bytes + (address - allocation.begin);
+}
+
+}  // namespace gpu_sim
