@@ -15,6 +15,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(cmake/Dependencies.cmake)
+include(cmake/Cuda.cmake)
 include(cmake/CompileOptions.cmake)
 
 # Every part adds its sources to this one library.
@@ -25,6 +26,7 @@ target_compile_features(mdlgbc_library PUBLIC cxx_std_20)
 add_subdirectory(core)
 add_subdirectory(cpu_reference)
 add_subdirectory(cpu)
+add_subdirectory(cuda)
 add_subdirectory(api/cpp)
 
 if(MDLGBC_BUILD_CLI OR MDLGBC_BUILD_TESTS)

@@ -139,9 +139,11 @@ MDLGBC_HOST_DEVICE inline double covariance(Index count, std::uint64_t sum_x, st
 /// From differences, in feature order. Vector code keeps that order by giving each row a lane.
 template <typename T>
 MDLGBC_HOST_DEVICE inline double squared_distance(const Coordinate* row, const T* point,
-                                                  Index features, Index row_step = 1) {
+                                                  Index features, Index row_step = 1,
+                                                  Index point_step = 1) {
   double sum = 0;
-  for (Index j = 0; j < features; ++j) sum += square(real(row[j * row_step]) - real(point[j]));
+  for (Index j = 0; j < features; ++j)
+    sum += square(real(row[j * row_step]) - real(point[j * point_step]));
   return sum;
 }
 

@@ -13,13 +13,23 @@ MDLGBC_HOST_DEVICE inline Coordinate nearest_coordinate(double x) {
   return static_cast<Coordinate>(from_bits<std::uint64_t>(x / grid_step + 0x1p52));
 }
 
+/// What the conversions, products and sums of a screened distance can multiply it by, and more:
+/// each adds a relative error of 2^-24.
+MDLGBC_HOST_DEVICE inline float screening_error(Index features) {
+  return 1 + static_cast<float>(features + 16) * 0x1p-23F;
+}
+
 /// A row whose screened squared distance, in grid steps, is above this limit is farther than
-/// `distance2` from the query. Rounding the query to the grid moves it by half a step a feature at
-/// most, and each conversion, product and sum adds a relative error of 2^-24.
+/// `distance2` from the query. Rounding the query to the grid moves it by half a step a feature.
 MDLGBC_HOST_DEVICE inline float screening_limit(double distance2, Index features) {
-  const auto d = static_cast<float>(features);
-  const float reach = sqrtf(static_cast<float>(distance2 / square(grid_step))) + 0.5F * sqrtf(d);
-  return reach * reach * (1 + (d + 16) * 0x1p-23F);
+  const float reach = sqrtf(static_cast<float>(distance2 / square(grid_step))) +
+                      0.5F * sqrtf(static_cast<float>(features));
+  return reach * reach * screening_error(features);
+}
+
+/// The same for a query that is a training row, given another row's screened squared distance.
+MDLGBC_HOST_DEVICE inline float screening_limit_from(float screened, Index features) {
+  return screened * screening_error(features) * screening_error(features);
 }
 
 /// A negative with its exact squared distance. Among equidistant ones the lower row is the nearer.

@@ -131,8 +131,6 @@ void pair_block(const TrainingSet& training, const Operands& operands, Index beg
   monitor.advance(end - begin);
 }
 
-}  // namespace
-
 std::vector<double> pair_all(const TrainingSet& training, Monitor& monitor) {
   const Operands operands(training);
   tbb::enumerable_thread_specific<Nearest> threads(
@@ -150,6 +148,7 @@ std::vector<double> pair_all(const TrainingSet& training, Monitor& monitor) {
   return gaps2;
 }
 
+}  // namespace
 }  // namespace mdlgbc::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

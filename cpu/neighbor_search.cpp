@@ -150,8 +150,6 @@ HWY_INLINE Index traverse(const NeighborTree& tree, const double* point, std::in
   return leaves;
 }
 
-}  // namespace
-
 NearestNegative find_one(const NeighborTree& tree, const double* point, std::int32_t label,
                          Neighbor known) {
   const Index leaves =
@@ -176,6 +174,7 @@ void find_many(const NeighborTree& tree, const double* point, std::int32_t label
   });
 }
 
+}  // namespace
 }  // namespace mdlgbc::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

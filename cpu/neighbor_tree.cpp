@@ -9,7 +9,7 @@
 namespace mdlgbc::cpu {
 namespace {
 
-constexpr Index leaf_size = NeighborTree::leaf_size, fan_out = NeighborTree::fan_out;
+constexpr Index fan_out = NeighborTree::fan_out;
 
 /// The lowest row of each set of equal rows of one class. Chains the others behind it.
 std::vector<SpatialItem> distinct_rows(const TrainingSet& training,

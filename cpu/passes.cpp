@@ -174,14 +174,13 @@ TangentSums sum_tangent(const double* gaps2, Index count, double radius2) {
   return sums;
 }
 
-}  // namespace
-
 const Passes* target_passes() {
   static constexpr Passes all{project,  sum_products, gram_matrix, add_moments,
                               farthest, sum_safety,   sum_tangent};
   return &all;
 }
 
+}  // namespace
 }  // namespace mdlgbc::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -75,8 +75,6 @@ HWY_INLINE Doubles measure_block(const BallBlocks& mixture, Index block, const d
   return least;
 }
 
-}  // namespace
-
 double sum_blocks(const BallBlocks& mixture, const double* row) {
   static thread_local std::vector<double> buffer;
   const Index padded = round_up(mixture.blocks, block_size);
@@ -119,6 +117,7 @@ double sum_blocks(const BallBlocks& mixture, const double* row) {
          MixtureLength{least, hn::GetLane(hn::SumOfLanes(doubles, share))}.value();
 }
 
+}  // namespace
 }  // namespace mdlgbc::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

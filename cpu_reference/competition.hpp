@@ -44,6 +44,8 @@ class Competition {
   Competition(const ClassView& view, Members members);
 
   double single_length() const { return single_length_; }
+  OrderSet orders() const { return orders_; }
+  const Members& sorted(int order) const { return sorted_[order]; }
   /// Every admissible cut of every order, without its length.
   std::vector<Candidate> cuts() const;
   Candidate evaluate(int order, Index cut) const;

@@ -31,3 +31,27 @@ mdlgbc_add_tests(host_tests
     core/bounds_test.cpp core/formulas_test.cpp core/reference_test.cpp
     cpu/stages_test.cpp equivalence/host_backends.cpp
   LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)
+
+if(MDLGBC_HAS_CUDA)
+  add_subdirectory(gpu_sim)
+
+  # The library's own objects, with the simulator in the CUDA runtime's place.
+  add_library(mdlgbc_on_simulator INTERFACE)
+  target_link_libraries(mdlgbc_on_simulator INTERFACE
+    mdlgbc_library "$<LINK_LIBRARY:WHOLE_ARCHIVE,gpu_sim>")
+
+  add_executable(mdlgbc-sim)
+  target_link_libraries(mdlgbc-sim PRIVATE mdlgbc_main mdlgbc_on_simulator)
+
+  add_library(cuda_stages_body OBJECT cuda/stages_test.cpp)
+  mdlgbc_configure_test(cuda_stages_body)
+  target_include_directories(cuda_stages_body SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+  target_link_libraries(cuda_stages_body PUBLIC test_support)
+
+  mdlgbc_add_tests(gpu_tests PREFIX "gpu."
+    SOURCES equivalence/gpu_backends.cpp
+    LIBRARIES equivalence_body cuda_stages_body mdlgbc)
+  mdlgbc_add_tests(simulated_tests PREFIX "sim."
+    SOURCES equivalence/simulated_backends.cpp cuda/failures_test.cpp
+    LIBRARIES equivalence_body cuda_stages_body mdlgbc_on_simulator)
+endif()

@@ -8,7 +8,12 @@
 
 namespace mdlgbc::cli {
 
-enum ExitStatus : int { success = 0, difference_found = 1, bad_input = 2, device_fault = 3 };
+enum ExitStatus : std::uint8_t {
+  success = 0,
+  difference_found = 1,
+  bad_input = 2,
+  device_fault = 3
+};
 
 /// All that the command line can say. Each command reads its own part.
 struct Arguments {

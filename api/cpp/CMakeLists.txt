@@ -7,3 +7,7 @@ target_compile_definitions(mdlgbc_library PRIVATE MDLGBC_VERSION="${PROJECT_VERS
 add_library(mdlgbc INTERFACE)
 add_library(mdlgbc::mdlgbc ALIAS mdlgbc)
 target_link_libraries(mdlgbc INTERFACE mdlgbc_library)
+if(MDLGBC_HAS_CUDA)
+  # The static runtime looks for the driver only when it is first called.
+  target_link_libraries(mdlgbc INTERFACE CUDA::cudart_static)
+endif()

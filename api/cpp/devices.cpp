@@ -8,11 +8,15 @@
 #include "core/io/text.hpp"
 #include "cpu/backend.hpp"
 #include "cpu_reference/backend.hpp"
+#include "cuda/backend.hpp"
 
 namespace mdlgbc {
 namespace {
 
 constexpr int max_threads = 1024;
+
+/// Below this many values the CPU takes a fraction of a second, about what a GPU needs to start.
+constexpr Index least_values_for_gpu = 500'000;
 
 /// The GPU that a name such as "cuda:1" asks for.
 std::optional<int> cuda_ordinal(std::string_view device) {
@@ -39,18 +43,41 @@ void check_options(const Options& options) {
   }
 }
 
-std::unique_ptr<Backend> pick_backend(const Options& options, Index /*rows*/, Index /*features*/) {
+std::unique_ptr<Backend> pick_backend(const Options& options, Index rows, Index features) {
   check_options(options);
   if (options.device == "reference") return reference::make_backend();
-  if (cuda_ordinal(options.device))
-    throw DeviceError("cannot use CUDA: this mdlgbc was built without CUDA");
+  if (const std::optional<int> ordinal = cuda_ordinal(options.device)) {
+    const std::vector<cuda::Gpu> gpus = cuda::find_gpus();
+    const bool exists = *ordinal < std::ssize(gpus);
+    std::string problem = gpus[exists ? *ordinal : 0].problem;
+    if (!exists && problem.empty())
+      problem =
+          fmt::format("there is no device {}; the last is cuda:{}", *ordinal, gpus.size() - 1);
+    if (!problem.empty()) throw DeviceError("cannot use CUDA: " + problem);
+    return cuda::make_backend(*ordinal, options.threads);
+  }
+  if (options.device == "auto" && rows * features >= least_values_for_gpu) {
+    const std::vector<cuda::Gpu> gpus = cuda::find_gpus();
+    for (int ordinal = 0; ordinal < std::ssize(gpus); ++ordinal) {
+      if (gpus[ordinal].problem.empty() &&
+          gpus[ordinal].memory_bytes > 2 * cuda::expected_bytes(rows, features))
+        return cuda::make_backend(ordinal, options.threads);
+    }
+  }
   return cpu::make_backend(options.threads);
 }
 
 std::vector<Device> devices() {
-  return {{"cpu", true, fmt::format("{} threads, {}", cpu::core_count(), cpu::instruction_set())},
-          {"reference", true, "the paper's algorithm as printed, on one thread"},
-          {"cuda", false, "this mdlgbc was built without CUDA"}};
+  std::vector<Device> all{
+      {"cpu", true, fmt::format("{} threads, {}", cpu::core_count(), cpu::instruction_set())},
+      {"reference", true, "the paper's algorithm as printed, on one thread"}};
+  int ordinal = 0;
+  for (const cuda::Gpu& gpu : cuda::find_gpus()) {
+    const bool usable = gpu.problem.empty();
+    all.push_back(
+        {fmt::format("cuda:{}", ordinal++), usable, usable ? gpu.description : gpu.problem});
+  }
+  return all;
 }
 
 }  // namespace mdlgbc

@@ -53,7 +53,7 @@ Sample take_sample(std::string head, char delimiter) {
         record.fields.push_back(head.substr(cell.offset, cell.length));
       if (record.filled() > 0) sample.records.push_back(std::move(record));
     }
-  } catch (const InputError&) {
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch)
     // Under the wrong delimiter, quotes need not pair. Under the right one, the full read says why.
   }
   std::map<Index, double> votes;

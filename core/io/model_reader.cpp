@@ -99,11 +99,13 @@ ClassTree read_tree(const Json& json, Index features) {
   std::vector<Index> sizes{tree.size()};
   std::size_t node = 0, ball = 0;
   for (const Decision& decision : tree.decisions) {
-    require(node < sizes.size() && sizes[node++] == decision.size,
+    require(node < sizes.size() && sizes[node] == decision.size,
             "a class's decisions do not form a tree");
+    ++node;
     if (decision.is_stable()) {
-      require(ball < tree.balls.size() && tree.balls[ball++].size == decision.size,
+      require(ball < tree.balls.size() && tree.balls[ball].size == decision.size,
               "a class's balls do not match its decisions");
+      ++ball;
     } else {
       sizes.insert(sizes.end(), {decision.cut, decision.size - decision.cut});
     }

@@ -2,7 +2,6 @@
 
 #include <gtest/gtest.h>
 
-#include <bit>
 #include <random>
 
 #include "cpu_reference/competition.hpp"
@@ -32,9 +31,7 @@ ChildEvidence evidence_of(const reference::ClassView& view, std::span<const RowI
 void check_order(const reference::ClassView& view, const reference::Competition& ball, int order,
                  const OrderTerms& terms, std::mt19937& random) {
   const auto size = static_cast<Index>(terms.whole.n), least = view.terms().min_ball_size;
-  const reference::Members sorted =
-      ball.children({.order = static_cast<Order>(order), .cut = size})[0];
-  const std::span<const RowId> rows = sorted;
+  const std::span<const RowId> rows = ball.sorted(order);
   const Index tangent_cut = least + static_cast<Index>(random() % (size - 2 * least + 1));
   const double radius2 = effective_radius2(view.measure(rows.first(tangent_cut)).radius2);
   std::vector<double> lengths;
@@ -71,9 +68,7 @@ TEST_P(Bounds, NeverExceedTheExactLength) {
                                     training.class_rows(label).end());
          !members.empty();) {
       const reference::Competition ball(view, members);
-      OrderSet orders;
-      for (const Candidate& cut : ball.cuts()) orders.mask |= 1U << cut.order;
-      orders.directions = std::popcount(orders.mask & ~(1U << boundary_order));
+      const OrderSet orders = ball.orders();
       const Count whole(std::ssize(members));
       for (int order = 0; order < order_count; ++order) {
         if (orders.contains(order))

@@ -1,0 +1,119 @@
+// A warp's walk through the neighbour tree, nearest box first.
+#pragma once
+
+#include "core/screening.hpp"
+#include "cuda/kernel.cuh"
+#include "cuda/neighbor_tree.hpp"
+
+namespace mdlgbc::cuda {
+
+/// One warp's shared memory for a walk: at each level, the distances of the boxes still to visit.
+struct WalkStack {
+  unsigned pending[TreeView::max_levels][warp_size];
+};
+
+// A difference of 2^31 wraps to -2^31. Its square is still right, and a box only seems nearer.
+__device__ inline std::int32_t difference(Coordinate a, Coordinate b) {
+  return static_cast<std::int32_t>(a - b);
+}
+
+__device__ inline float add_square(float sum, std::int32_t x) {
+  return fmaf(static_cast<float>(x), static_cast<float>(x), sum);
+}
+
+struct Span {
+  Coordinate least, greatest;
+};
+
+/// The screened squared distance between a node's box and the query, whose span `query(j)` gives.
+template <typename Query>
+__device__ float box_distance(const TreeView& tree, Index group, int child, const Query& query) {
+  const Index place = tree.place(group, child);
+  float sum = 0;
+  for (int j = 0; j < tree.features; ++j) {
+    const Span span = query(j);
+    sum = add_square(sum, max(max(difference(tree.least[place + j * tile_size], span.greatest),
+                                  difference(span.least, tree.greatest[place + j * tile_size])),
+                              0));
+  }
+  return sum;
+}
+
+/// Calls `visit(leaf)` for each leaf within `limit` that holds a class other than `own`. Each call
+/// returns the new limit. All lanes must pass, and return, the same values.
+template <typename Query, typename Visit>
+__device__ void walk(const TreeView& tree, WalkStack& stack, std::int32_t own, float limit,
+                     const Query& query, const Visit& visit) {
+  constexpr unsigned done = ~0U, lane_bits = warp_size - 1;
+  int level = tree.levels - 1, group = 0;
+  for (bool entering = true; level < tree.levels;) {
+    unsigned& pending = stack.pending[level][lane()];
+    if (entering) {
+      const Index nodes = tree.first_group[level] + group;
+      const std::int32_t label = tree.node_labels[nodes * tile_size + lane()];
+      // The lane takes the distance's lowest bits, and is masked off again before any comparison.
+      pending =
+          label == own || label == TreeView::empty
+              ? done
+              : (__float_as_uint(box_distance(tree, nodes, lane(), query)) & ~lane_bits) | lane();
+    }
+    const unsigned nearest = warp_min(pending);
+    entering = false;
+    if (nearest == done || __uint_as_float(nearest & ~lane_bits) > limit) {
+      ++level;
+      group /= tile_size;
+      continue;
+    }
+    if (pending == nearest) pending = done;
+    const int child = group * tile_size + static_cast<int>(nearest & lane_bits);
+    if (level == 0) {
+      limit = visit(child);
+    } else {
+      --level;
+      group = child;
+      entering = true;
+    }
+  }
+}
+
+/// A point of a query, beside its nearest grid point.
+struct QueryPoint {
+  const double* exact;
+  const Coordinate* rounded;
+
+  __device__ Span operator()(int j) const { return {rounded[j], rounded[j]}; }
+};
+
+/// The lane's entry of a leaf, if it is a negative that passes the screen; else no neighbour.
+__device__ inline Neighbor examine(const TreeView& tree, int leaf, QueryPoint point,
+                                   std::int32_t own, float limit) {
+  const Index entry = Index{leaf} * tile_size + lane();
+  const std::int32_t label = tree.labels[entry];
+  if (label == own || label == TreeView::empty) return {};
+  const Coordinate* values = tree.leaves + tree.place(leaf, lane());
+  float screened = 0;
+  for (int j = 0; j < tree.features; ++j)
+    screened = add_square(screened, difference(values[j * tile_size], point.rounded[j]));
+  if (screened > limit) return {};
+  return {squared_distance(values, point.exact, tree.features, tile_size), tree.rows[entry]};
+}
+
+/// A nearest negative in every `parts`-th leaf from `part` on, or no row if none is within `cap2`.
+__device__ inline Neighbor warp_nearest_negative(const TreeView& tree, WalkStack& stack,
+                                                 QueryPoint point, std::int32_t own, double cap2,
+                                                 int part, int parts) {
+  Neighbor nearest{cap2};
+  float limit = screening_limit(cap2, tree.features);
+  walk(tree, stack, own, limit, point, [&](int leaf) {
+    if (leaf % parts != part) return limit;
+    const Neighbor found = examine(tree, leaf, point, own, limit);
+    if (__any_sync(all_lanes, found.distance2 < nearest.distance2)) {
+      nearest = warp_min(found);
+      limit = nearest.distance2 > 0 ? screening_limit(nearest.distance2, tree.features) : -1;
+    }
+    return limit;
+  });
+  return nearest;
+}
+
+}  // namespace mdlgbc::cuda

@@ -1,0 +1,88 @@
+// What happens when the device fails or is not the one wanted. Only the simulator can arrange that.
+#include <gtest/gtest.h>
+
+#include "mdlgbc/classifier.hpp"
+#include "tests/gpu_sim/gpu_sim.hpp"
+#include "tests/support/cases.hpp"
+#include "tests/support/expect.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+class CudaFailure : public ::testing::Test {
+ protected:
+  void SetUp() override { gpu_sim::counters() = {}; }
+  void TearDown() override { gpu_sim::settings() = {}; }
+
+  Matrix job(const Options& options = {"cuda"}) const {
+    return Classifier(options).fit(data.features, data.labels).class_costs(data.features);
+  }
+
+  /// Sets the countdown to each of its first `count` values in turn.
+  void fail_each(std::int64_t& countdown, std::int64_t count, const std::string& words) const {
+    ASSERT_GT(count, 20);
+    for (std::int64_t n = 1; n <= count; ++n) {
+      countdown = n;
+      ASSERT_TRUE(fails_with<DeviceError>(words, [&] { job(); })) << n;
+      ASSERT_EQ(gpu_sim::allocated_bytes(), 0) << n;
+    }
+    EXPECT_TRUE(costs_agree(job(), job({"cpu"})));
+  }
+
+  Data data = blobs(60, 2, 2, 1);
+};
+
+TEST_F(CudaFailure, OfEachAllocationInTurnIsACleanErrorWithoutALeak) {
+  // One class is large enough for the grid-wide search, and stays whole so that the fit is short.
+  std::vector<std::vector<double>> rows(1030, {9, 9});
+  std::vector<int> labels(1030, 2);
+  for (Index i = 0; i < data.features.rows(); ++i) {
+    rows.emplace_back(data.features.row(i).begin(), data.features.row(i).end());
+    labels.push_back(data.labels.codes()[i]);
+  }
+  data = {Matrix(rows), labels};
+  job();
+  fail_each(gpu_sim::settings().fail_allocation, gpu_sim::counters().allocations, "out of memory");
+}
+
+TEST_F(CudaFailure, OfEachLaunchInTurnIsACleanErrorWithoutALeak) {
+  job();
+  fail_each(gpu_sim::settings().fail_launch, gpu_sim::counters().total().launches,
+            "CUDA failed while");
+}
+
+TEST_F(CudaFailure, ForLackOfMemorySaysHowMuchIsNeeded) {
+  gpu_sim::settings().memory_bytes = 500;
+  EXPECT_TRUE(fails_with<DeviceError>("were needed, with 20 bytes free. The whole job needs about",
+                                      [&] { job(); }));
+}
+
+TEST_F(CudaFailure, IsAvoidedByPredictingInBatchesThatFit) {
+  const Classifier classifier = Classifier({"cuda"}).fit(data.features, data.labels);
+  const Matrix at_once = classifier.class_costs(data.features);
+  gpu_sim::settings().memory_bytes = gpu_sim::allocated_bytes() + 600;
+  gpu_sim::counters() = {};
+  EXPECT_EQ(classifier.class_costs(data.features), at_once);
+  EXPECT_GT(gpu_sim::counters().kernels.at("sum_costs").launches, 5);
+}
+
+TEST_F(CudaFailure, ToFindAUsableGpuNamesTheCause) {
+  EXPECT_TRUE(fails_with<DeviceError>("there is no device 1", [&] { job({"cuda:1"}); }));
+  gpu_sim::settings().compute_capability = 61;
+  EXPECT_TRUE(fails_with<DeviceError>("too old: it is sm_61", [&] { job(); }));
+  gpu_sim::settings().devices = 0;
+  EXPECT_TRUE(fails_with<DeviceError>("there is no CUDA device", [&] { job(); }));
+}
+
+TEST_F(CudaFailure, CannotBefallAutoUnlessTheJobIsLargeAndFits) {
+  gpu_sim::settings().fail_allocation = 1;
+  EXPECT_NO_THROW(job({"auto"}));
+  data = {Matrix(50000, 10), std::vector<int>(50000)};
+  gpu_sim::settings().memory_bytes = 1 << 20;
+  EXPECT_NO_THROW(job({"auto"}));
+  gpu_sim::settings().memory_bytes = 1 << 30;
+  EXPECT_THROW(job({"auto"}), DeviceError);
+}
+
+}  // namespace
+}  // namespace mdlgbc::testing

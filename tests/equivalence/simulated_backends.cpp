@@ -1,0 +1,18 @@
+#include "tests/equivalence/backends.hpp"
+#include "tests/gpu_sim/gpu_sim.hpp"
+
+namespace mdlgbc::testing {
+
+std::vector<BackendUnderTest> backends_under_test() {
+  const auto with_warps = [](bool reversed) {
+    return [reversed] {
+      gpu_sim::settings().reverse_warps = reversed;
+      return Options{"cuda"};
+    };
+  };
+  return {{"cuda, warps in order", with_warps(false)}, {"cuda, warps reversed", with_warps(true)}};
+}
+
+std::string oracle() { return "cpu"; }
+
+}  // namespace mdlgbc::testing
