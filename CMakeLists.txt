@@ -3,7 +3,7 @@ project(mdlgbc VERSION 0.1.0 DESCRIPTION "The MDL granular-ball classifier" LANG
 
 option(MDLGBC_BUILD_CLI "Build the mdlgbc command" ${PROJECT_IS_TOP_LEVEL})
 option(MDLGBC_BUILD_TESTS "Build the tests" OFF)
-option(MDLGBC_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(MDLGBC_BUILD_BENCHMARKS "Build the benchmarks, beside the tests" OFF)
 option(MDLGBC_WERROR "Treat warnings as errors" OFF)
 option(MDLGBC_SANITIZE "Build with ASan and UBSan" OFF)
 
@@ -35,4 +35,7 @@ endif()
 if(MDLGBC_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  if(MDLGBC_BUILD_BENCHMARKS)
+    add_subdirectory(bench)
+  endif()
 endif()

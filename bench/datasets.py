@@ -16,6 +16,8 @@ class Published(NamedTuple):
     macro_f1_std: float
 
 
+LARGE = ["optdigits", "isolet", "htru2", "shuttle", "skin"]
+
 PAPER = {
     "lenses": Published(0.9000, 0.1528, 0.8622, 0.2188),
     "zoo": Published(0.9509, 0.0492, 0.8885, 0.1141),
@@ -41,3 +43,11 @@ PAPER = {
 def data_folder() -> Path:
     """The folder that holds `paper/NAME.csv`."""
     return Path(os.environ.get("MDLGBC_DATA_DIR", ROOT.parent / "shared/data"))
+
+
+def find_dataset(name: str) -> Path:
+    """A CSV file, or one of the paper's datasets by name. Exits with advice where it is absent."""
+    path = Path(name) if name.endswith(".csv") else data_folder() / f"paper/{name}.csv"
+    if not path.exists():
+        raise SystemExit(f"{path} is absent. `./run bench fetch` downloads the paper's datasets.")
+    return path

@@ -31,12 +31,21 @@ need_packages() {
 }
 
 need_python() {
-  need_packages python3 python3-dev python3-venv
+  need_packages python3 python3-dev python3-venv time
   cmp -s "$root/requirements-dev.txt" "$venv/requirements.txt" && return 0
   echo "Installing Python packages into build/venv" >&2
   quietly python3 -m venv "$venv"
   quietly "$venv/bin/pip" install -r "$root/requirements-dev.txt"
   cp "$root/requirements-dev.txt" "$venv/requirements.txt"
+}
+
+# The large build with CUDA in it, only where there is a GPU to use it.
+need_xgboost() {
+  "$venv/bin/python" -c 'import importlib.util as u; exit(not u.find_spec("xgboost"))' && return 0
+  local package=xgboost-cpu
+  if nvidia-smi >/dev/null 2>&1; then package=xgboost; fi
+  echo "Installing $package into build/venv" >&2
+  quietly "$venv/bin/pip" install "$package"
 }
 
 # configure PRESET [CMAKE ARGUMENTS]

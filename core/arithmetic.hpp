@@ -51,14 +51,23 @@ MDLGBC_HOST_DEVICE inline To from_bits(From from) {
   return to;
 }
 
-/// The natural logarithm of a positive normal number, within two units in the last place. It
-/// stands in for those of glibc and CUDA, which disagree in the last place.
-MDLGBC_HOST_DEVICE inline double portable_log(double x) {
-  // x = 2^exponent * mantissa, with the mantissa between sqrt(1/2) and sqrt(2).
+/// A positive normal number as 2^exponent * mantissa, the mantissa between sqrt(1/2) and sqrt(2).
+struct SplitNumber {
+  double exponent, mantissa;
+};
+
+MDLGBC_HOST_DEVICE inline SplitNumber split_number(double x) {
   constexpr std::int64_t root_half = 0x3FE6A09E667F3BCD;
   const auto bits = from_bits<std::int64_t>(x);
   const std::int64_t exponent = (bits - root_half) >> 52;
-  const auto mantissa = from_bits<double>(bits - exponent * (std::int64_t{1} << 52));
+  return {static_cast<double>(exponent),
+          from_bits<double>(bits - exponent * (std::int64_t{1} << 52))};
+}
+
+/// The natural logarithm of a positive normal number, within two units in the last place. It
+/// stands in for those of glibc and CUDA, which disagree in the last place.
+MDLGBC_HOST_DEVICE inline double portable_log(double x) {
+  const auto [exponent, mantissa] = split_number(x);
   // ln(mantissa) = 2 artanh(s). As s^2 < 0.03, eleven terms of the series reach 2^-60.
   const double s = (mantissa - 1) / (mantissa + 1);
   const double s2 = s * s, s4 = s2 * s2, s8 = s4 * s4;
@@ -66,7 +75,16 @@ MDLGBC_HOST_DEVICE inline double portable_log(double x) {
   const double middle = (2.0 / 11 + s2 * (2.0 / 13)) + s4 * (2.0 / 15 + s2 * (2.0 / 17));
   const double high = 2.0 / 19 + s2 * (2.0 / 21);
   const double tail = s * s2 * (low + s8 * (middle + s8 * high));
-  return static_cast<double>(exponent) * ln_2 + (2 * s + tail);
+  return exponent * ln_2 + (2 * s + tail);
+}
+
+/// The same series in float32, within 2e-7. Only bounds use it.
+MDLGBC_HOST_DEVICE inline double rough_log(double x) {
+  const SplitNumber parts = split_number(x);
+  const auto mantissa = static_cast<float>(parts.mantissa);
+  const float s = (mantissa - 1) / (mantissa + 1), s2 = s * s;
+  return parts.exponent * ln_2 +
+         s * ((2 + s2 * (2.0F / 3)) + s2 * s2 * (2.0F / 5 + s2 * (2.0F / 7)));
 }
 
 /// A value below 2^125 as a double, by two signed conversions, which every processor has.

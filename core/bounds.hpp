@@ -6,23 +6,46 @@
 
 namespace mdlgbc {
 
+/// What the cuts of one order of one ball have in common.
+struct OrderTerms {
+  ClassTerms terms;
+  Count whole;
+  double selection = 0;
+
+  /// The error of a rough logarithm is paid for each row. In a large ball that would come to more
+  /// than the lengths of neighbouring cuts differ by, and too many would survive.
+  MDLGBC_HOST_DEVICE bool is_rough() const { return whole.n <= 16384; }
+  MDLGBC_HOST_DEVICE double log(double x) const {
+    return is_rough() ? rough_log(x) : portable_log(x);
+  }
+};
+
+/// What rounding can add to a bound. Each row brings a few logarithms for each feature and a few
+/// more, and a floating-point sum of n positive terms is off by n 2^-53 at most.
+MDLGBC_HOST_DEVICE inline double rounding_slack(const OrderTerms& order) {
+  const double per_term = order.is_rough() ? 5e-7 : 1e-11;
+  return order.whole.n *
+         (per_term * static_cast<double>(order.terms.features + 3) + 1e-15 * order.whole.n);
+}
+
 /// A row's safety is concave in 1/r^2, so its tangent at any radius r0 lies above it everywhere:
 /// safety(r) <= s^2 + (r0^2 / r^2) s (1 - s), where s = safety(r0). These are the sums of both
 /// parts.
-struct TangentSums {
-  double flat = 0;
-  double slope = 0;  ///< With the factor r0^2 in it.
+template <typename Real>
+struct Tangent {
+  Real flat = 0;
+  Real slope = 0;  ///< With the factor r0^2 in it.
 
-  MDLGBC_HOST_DEVICE void add(double gap2, double radius2) {
-    const double inverse = 1 / (gap2 + radius2);
-    const double s = gap2 * inverse;
+  MDLGBC_HOST_DEVICE void add(Real gap2, Real radius2) {
+    const Real inverse = 1 / (gap2 + radius2);
+    const Real s = gap2 * inverse;
     flat += s * s;
     slope += s * (radius2 * inverse) * radius2;
   }
-  MDLGBC_HOST_DEVICE TangentSums operator+(TangentSums b) const {
-    return {flat + b.flat, slope + b.slope};
-  }
+  MDLGBC_HOST_DEVICE Tangent operator+(Tangent b) const { return {flat + b.flat, slope + b.slope}; }
 };
+
+using TangentSums = Tangent<double>;
 
 /// What is known of one child of a cut without a pass over its rows.
 struct ChildEvidence {
@@ -48,8 +71,10 @@ class VarianceSummary {
       product_ = 1;
     }
   }
-  MDLGBC_HOST_DEVICE ChildEvidence evidence(Index count) const {
-    return {count, log_sum_ + portable_log(product_), total_, static_cast<double>(varying_)};
+  MDLGBC_HOST_DEVICE ChildEvidence evidence(Index count, const OrderTerms& order) const {
+    const auto n = static_cast<double>(count);
+    return {
+        {n, order.log(n)}, log_sum_ + order.log(product_), total_, static_cast<double>(varying_)};
   }
 
  private:
@@ -78,7 +103,8 @@ MDLGBC_HOST_DEVICE inline double center_drift(const ChildEvidence& inner,
 /// the second from above.
 MDLGBC_HOST_DEVICE inline double separation_rate_bound(const ChildEvidence& inner,
                                                        const ChildEvidence& outer,
-                                                       const ClassTerms& terms) {
+                                                       const OrderTerms& order) {
+  const ClassTerms& terms = order.terms;
   if (terms.negatives == 0) return 0;
   const double a = inner.count.n, b = outer.count.n;
   const double drift = center_drift(inner, outer, terms.features);
@@ -89,7 +115,7 @@ MDLGBC_HOST_DEVICE inline double separation_rate_bound(const ChildEvidence& inne
   const double by_tangent = outer.tangent.flat + outer.tangent.slope / radius2;
   const double mean_safety = smaller(1.0, smaller(by_mean, by_tangent) / a + fraction_step);
   const double omega = overlap(sqrt(radius2), sqrt(inner.center_gap2) + drift);
-  return portable_log((1 + omega) / effective_safety(mean_safety));
+  return order.log((1 + omega) / effective_safety(mean_safety));
 }
 
 /// At most L_data of a child of `count` rows that holds `inner`'s: its scatter can only be larger.
@@ -99,28 +125,14 @@ MDLGBC_HOST_DEVICE inline double data_length_bound(const ChildEvidence& inner, C
                      inner.log_variance_sum + inner.varying_features * (inner.count.ln - count.ln));
 }
 
-/// What the cuts of one order of one ball have in common.
-struct OrderTerms {
-  ClassTerms terms;
-  Count whole;
-  double selection = 0;
-};
-
-/// What rounding can add to a bound. Each row and feature contributes a term below 30 with a few
-/// rounding errors, and a floating-point sum of n positive terms is off by n 2^-53 at most.
-MDLGBC_HOST_DEVICE inline double rounding_slack(const OrderTerms& order) {
-  return order.whole.n *
-         (1e-11 * static_cast<double>(order.terms.features) + 1e-15 * order.whole.n);
-}
-
 /// At most the length of every cut from `low` to `high`, which may be the same cut. With the
 /// scatters and separation rates frozen, what is left is concave in the cut, so it is least at an
 /// end.
 MDLGBC_HOST_DEVICE inline double cut_length_bound(const CutEvidence& low, const CutEvidence& high,
                                                   const OrderTerms& order) {
   const ClassTerms& terms = order.terms;
-  const double first_rate = separation_rate_bound(low.first, high.first, terms);
-  const double second_rate = separation_rate_bound(high.second, low.second, terms);
+  const double first_rate = separation_rate_bound(low.first, high.first, order);
+  const double second_rate = separation_rate_bound(high.second, low.second, order);
   const auto at = [&](Count first, Count second) {
     return partition_length(order.whole, first, second) +
            data_length_bound(low.first, first, terms.features) + first.n * first_rate +

@@ -19,6 +19,7 @@ struct Count {
 
   Count() = default;
   MDLGBC_HOST_DEVICE Count(Index rows) : n(static_cast<double>(rows)), ln(portable_log(n)) {}
+  MDLGBC_HOST_DEVICE Count(double rows, double logarithm) : n(rows), ln(logarithm) {}
 };
 
 MDLGBC_HOST_DEVICE inline double effective_radius2(double radius2) {

@@ -12,11 +12,12 @@ constexpr std::size_t witness_memory = 24;
 
 }  // namespace
 
-BestCut CutSearch::run(std::span<RowId> members, std::int32_t label, const MeasuredBall& ball) {
+BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::int32_t label,
+                       const MeasuredBall& ball) {
   members_ = members;
   label_ = label;
   terms_ = data_.training.terms(label);
-  orders_.build(data_, members, label);
+  orders_ = &orders;
   best_ = {Candidate::staying_whole(ball_length(ball.measure, terms_)), {}};
   evaluations_ = 0;
   tangent_count_ = {};
@@ -25,13 +26,13 @@ BestCut CutSearch::run(std::span<RowId> members, std::int32_t label, const Measu
   queue_.clear();
   witnesses_.clear();
   learn({true, static_cast<RowId>(std::ranges::find(members, ball.farthest) - members.begin())});
-  learn({false, orders_.nearest_negative()});
+  learn({false, orders_->nearest_negative()});
 
   const Index size = std::ssize(members), first = terms_.min_ball_size, last = size - first;
   const Count whole(size);
   for (int order = 0; order < order_count; ++order) {
-    if (!orders_.set().contains(order)) continue;
-    order_terms_[order] = {terms_, whole, orders_.set().selection(order, whole)};
+    if (!orders_->set().contains(order)) continue;
+    order_terms_[order] = {terms_, whole, orders_->set().selection(order, whole)};
     const int high = probe(order, last);
     enqueue(high, high, -infinity);
     if (first < last) enqueue(probe(order, first), high, -infinity);
@@ -49,17 +50,11 @@ BestCut CutSearch::run(std::span<RowId> members, std::int32_t label, const Measu
     }
   }
 
-  if (best_.candidate.cut != 0) {
-    const std::uint32_t* order = orders_[best_.candidate.order].order();
-    RowId* reordered = reuse(reordered_, size);
-    for (Index i = 0; i < size; ++i) reordered[i] = members[order[i]];
-    std::copy_n(reordered, size, members.begin());
-  }
   return best_;
 }
 
 int CutSearch::probe(int order, Index cut) {
-  SortedRows& sorted = orders_[order];
+  SortedRows& sorted = orders_->sorted(order);
   const Index d = terms_.features, size = std::ssize(members_), rest = size - cut;
   const PackedMoments before = sorted.moments_before(cut), total = sorted.total();
   centers_.resize(centers_.size() + 2 * d);
@@ -72,11 +67,14 @@ int CutSearch::probe(int order, Index cut) {
     centers[j] = mean(cut, head.sum);
     centers[d + j] = mean(rest, tail.sum);
   }
-  Probe& added = probes_.emplace_back(
-      Probe{.order = order, .cut = cut, .evidence = {first.evidence(cut), second.evidence(rest)}});
+  Probe& added =
+      probes_.emplace_back(Probe{.order = order,
+                                 .cut = cut,
+                                 .evidence = {first.evidence(cut, order_terms_[order]),
+                                              second.evidence(rest, order_terms_[order])}});
   for (int side = 0; side < 2; ++side) {
     // The row at a child's outer end is in that child at every cut, and often its farthest.
-    const Coordinate* outermost = orders_.rows().row(sorted.order()[side == 0 ? 0 : size - 1]);
+    const Coordinate* outermost = orders_->rows().row(sorted.order()[side == 0 ? 0 : size - 1]);
     added.child(side).reach2 = squared_distance(outermost, centers + side * d, d);
     added.child(side).gap2_sum = sorted.gap2_sum(side, cut);
   }
@@ -91,15 +89,15 @@ void CutSearch::learn(Witness witness) {
 
 void CutSearch::update(int index) {
   Probe& probe = probes_[index];
-  const SortedRows& sorted = orders_[probe.order];
+  const SortedRows& sorted = orders_->sorted(probe.order);
   const std::size_t unseen = std::min(witnesses_.size() - probe.witnesses_seen, witness_memory);
   probe.witnesses_seen = witnesses_.size();
   for (const Witness& witness : std::span(witnesses_).last(unseen)) {
     if (witness.is_member) {
       const int side = sorted.ranks()[witness.row] < probe.cut ? 0 : 1;
       double& reach2 = probe.child(side).reach2;
-      reach2 = larger(reach2, squared_distance(orders_.rows().row(witness.row), center(index, side),
-                                               terms_.features));
+      reach2 = larger(reach2, squared_distance(orders_->rows().row(witness.row),
+                                               center(index, side), terms_.features));
       continue;
     }
     for (int side = 0; side < 2; ++side) {
@@ -129,7 +127,7 @@ void CutSearch::enqueue(int low, int high, double known_bound) {
 void CutSearch::split(const Range& range) {
   const int order = probes_[range.low].order;
   const Index low = probes_[range.low].cut, high = probes_[range.high].cut,
-              block = orders_[order].block();
+              block = orders_->sorted(order).block();
   Index cut = (low + high) / 2;
   if (const Index aligned = (cut + block / 2) & ~(block - 1); high - low >= 2 * block)
     cut = aligned;
@@ -140,10 +138,10 @@ void CutSearch::split(const Range& range) {
 
 std::array<Farthest, 2> CutSearch::find_farthest(int index) {
   const Probe& probe = probes_[index];
-  const BallRows& rows = orders_.rows();
+  const BallRows& rows = orders_->rows();
   const auto search = [&](Index begin, Index end) {
-    return passes().farthest(rows, begin, smaller(end, rows.size), orders_[probe.order].ranks(),
-                             probe.cut, center(index, 0));
+    return passes().farthest(rows, begin, smaller(end, rows.size),
+                             orders_->sorted(probe.order).ranks(), probe.cut, center(index, 0));
   };
   constexpr Index piece = 1 << 15;
   if (rows.size <= piece) return search(0, rows.size);
@@ -162,7 +160,7 @@ void CutSearch::evaluate(int index) {
   monitor_.advance();
   ++evaluations_;
   Probe& probe = probes_[index];
-  SortedRows& sorted = orders_[probe.order];
+  SortedRows& sorted = orders_->sorted(probe.order);
   const std::array<Farthest, 2> farthest = find_farthest(index);
   const PackedMoments before = sorted.moments_before(probe.cut), total = sorted.total();
   std::array<MeasuredBall, 2> children;

@@ -26,8 +26,9 @@ class CutSearch {
  public:
   CutSearch(const FitData& data, Monitor& monitor) : data_(data), monitor_(monitor) {}
 
-  /// Leaves `members` in the order that won.
-  BestCut run(std::span<RowId> members, std::int32_t label, const MeasuredBall& ball);
+  /// `orders` must have been built from `members`.
+  BestCut run(BallOrders& orders, std::span<const RowId> members, std::int32_t label,
+              const MeasuredBall& ball);
 
  private:
   /// A cut at which the running sums have been read. Its children's centres are in `centers_`.
@@ -70,8 +71,8 @@ class CutSearch {
 
   const FitData& data_;
   Monitor& monitor_;
-  BallOrders orders_;
-  std::span<RowId> members_;
+  BallOrders* orders_ = nullptr;
+  std::span<const RowId> members_;
   std::int32_t label_ = 0;
   ClassTerms terms_;
   std::array<OrderTerms, order_count> order_terms_;
@@ -81,7 +82,7 @@ class CutSearch {
   std::vector<double> centers_;
   std::vector<Range> queue_;
   std::vector<Witness> witnesses_;
-  std::vector<RowId> reordered_;
+
   BestCut best_;
 };
 

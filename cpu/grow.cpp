@@ -23,6 +23,38 @@ struct Node {
   std::array<Node*, 2> children{};
 };
 
+/// One thread's buffers.
+struct Worker {
+  Worker(const FitData& fit, Monitor& monitor) : data(fit), search(fit, monitor) {}
+
+  BestCut cut(Node& node) {
+    orders.build(data, node.members, node.label);
+    const BestCut best = search.run(orders, node.members, node.label, node.measured);
+    if (best.candidate.cut != 0) orders.reorder(node.members, best.candidate.order);
+    return best;
+  }
+
+  const FitData& data;
+  BallOrders orders;
+  CutSearch search;
+};
+
+ClassTree breadth_first(Node* root) {
+  ClassTree tree;
+  for (std::deque queue{root}; !queue.empty(); queue.pop_front()) {
+    Node& node = *queue.front();
+    tree.decisions.push_back(node.decision);
+    if (node.decision.is_stable()) {
+      tree.balls.push_back(std::move(node.ball));
+    } else {
+      queue.insert(queue.end(), node.children.begin(), node.children.end());
+    }
+  }
+  return tree;
+}
+
+}  // namespace
+
 MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, std::int32_t label) {
   const TrainingSet& training = data.training;
   MeasuredBall root{{std::ssize(members)}, members.front()};
@@ -46,22 +78,6 @@ MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, s
   return root;
 }
 
-ClassTree breadth_first(Node* root) {
-  ClassTree tree;
-  for (std::deque queue{root}; !queue.empty(); queue.pop_front()) {
-    Node& node = *queue.front();
-    tree.decisions.push_back(node.decision);
-    if (node.decision.is_stable()) {
-      tree.balls.push_back(std::move(node.ball));
-    } else {
-      queue.insert(queue.end(), node.children.begin(), node.children.end());
-    }
-  }
-  return tree;
-}
-
-}  // namespace
-
 std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) {
   monitor.start("neighbors", training.rows());
   const NeighborTree tree(training);
@@ -79,16 +95,14 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) {
         std::span(members).subspan(training.class_begin(label), training.class_rows(label).size());
     roots.push_back(&nodes[label]);
   }
-  tbb::enumerable_thread_specific<CutSearch> searches(std::cref(data), std::ref(monitor));
+  tbb::enumerable_thread_specific<Worker> workers(std::cref(data), std::ref(monitor));
 
   tbb::parallel_for_each(roots, [&](Node* node, tbb::feeder<Node*>& unresolved) {
     const ClassTerms& terms = training.terms(node->label);
     const Index size = std::ssize(node->members);
     if (node->measured.measure.size == 0)
       node->measured = measure_root(data, node->members, node->label);
-    const BestCut best = terms.can_cut(size)
-                             ? searches.local().run(node->members, node->label, node->measured)
-                             : BestCut{};
+    const BestCut best = terms.can_cut(size) ? workers.local().cut(*node) : BestCut{};
     node->decision =
         make_decision(size, ball_length(node->measured.measure, terms), best.candidate);
     if (node->decision.is_stable()) {

@@ -137,6 +137,13 @@ void BallOrders::build(const FitData& data, std::span<const RowId> members, std:
   });
 }
 
+void BallOrders::reorder(std::span<RowId> members, int order) {
+  const std::uint32_t* positions = sorted_[order].order();
+  RowId* reordered = reuse(reordered_, rows_.size);
+  for (Index i = 0; i < rows_.size; ++i) reordered[i] = members[positions[i]];
+  std::copy_n(reordered, rows_.size, members.begin());
+}
+
 void BallOrders::sort_by_boundary() {
   double* keys = key_buffer(rows_);
   for (Index i = 0; i < rows_.size; ++i) keys[i] = -rows_.gaps2[i];

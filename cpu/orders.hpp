@@ -69,7 +69,9 @@ class BallOrders {
 
   const BallRows& rows() const { return rows_; }
   OrderSet set() const { return set_; }
-  SortedRows& operator[](int order) { return sorted_[order]; }
+  SortedRows& sorted(int order) { return sorted_[order]; }
+  /// Puts the members that the orders were built from into one of them.
+  void reorder(std::span<RowId> members, int order);
   /// The negative nearest to the ball's centre, if there is any.
   RowId nearest_negative() const {
     return negatives_.empty() ? no_row
@@ -88,6 +90,7 @@ class BallOrders {
   std::vector<double> center_, directions_, matrix_, weights_;
   std::vector<WideSum> products_;
   std::vector<Neighbor> negatives_;
+  std::vector<RowId> reordered_;
 };
 
 }  // namespace mdlgbc::cpu

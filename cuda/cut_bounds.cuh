@@ -5,13 +5,30 @@
 
 namespace mdlgbc::cuda {
 
-/// This lane's row of a tile, as a term of one side's sums.
-__device__ inline SideSums row_sums(const Rows& rows, const Search& search, int position,
-                                    int side) {
-  SideSums sums;
-  if (position < 0 || position >= search.size) return sums;
-  sums.gaps2 = rows.gaps2[search.sequence.rows[position]];
-  sums.tangent.add(sums.gaps2, search.sides[side].tangent_radius2);
+/// `SideSums` over part of one tile, in float32.
+struct RoughSums {
+  float gaps2 = 0;
+  Tangent<float> tangent;
+
+  __device__ RoughSums operator+(const RoughSums& b) const {
+    return {gaps2 + b.gaps2, tangent + b.tangent};
+  }
+  /// Bounds need these from above. A term and a tree of sums make under 16 roundings of 2^-24, and
+  /// what underflows is far below the step in which exact safeties are summed.
+  __device__ SideSums raised() const {
+    constexpr float margin = 1 + 0x1p-20F;
+    return {gaps2 * margin, {tangent.flat * margin, tangent.slope * margin}};
+  }
+};
+
+__device__ inline float rough_gap2(const Rows& rows, const Search& search, int position) {
+  return position < search.size ? __double2float_ru(rows.gaps2[search.sequence.rows[position]]) : 0;
+}
+
+/// One row as a term of a side's sums. A gap of 0 adds nothing.
+__device__ inline RoughSums row_sums(const Search& search, float gap2, int side) {
+  RoughSums sums{gap2};
+  sums.tangent.add(gap2, search.sides[side].tangent_radius2);
   return sums;
 }
 
@@ -29,12 +46,16 @@ __device__ inline void sweep_tangents(const Rows& rows, Search& search, TileRang
           __ballot_sync(all_lanes, position >= least && position <= search.size - least);
       if (lane() == 0) state = {{}, -infinity, live};
     }
-    for (int side = 0; side < 2; ++side) {
-      // No child takes in the whole of the tile at the far end.
-      const bool unused = tile == (side == 0 ? search.tile_count - 1 : 0);
-      const SideSums sums = unused ? SideSums() : warp_sum(row_sums(rows, search, position, side));
-      if (lane() == 0) state.outside[side] = sums;
-    }
+    if (search.tile_count == 1) return;
+    // Even lanes sum side 0 and odd lanes side 1, each starting from its neighbour's row and its
+    // own.
+    const int side = lane() % 2;
+    const float gap2 = rough_gap2(rows, search, position);
+    RoughSums sums =
+        row_sums(search, gap2, side) + row_sums(search, __shfl_xor_sync(all_lanes, gap2, 1), side);
+    sums = warp_reduce<2>(sums, [](RoughSums a, RoughSums b) { return a + b; });
+    __syncwarp();
+    if (lane() < 2) state.outside[side] = sums.raised();
   }
 }
 
@@ -85,8 +106,8 @@ class EvidenceBuilder {
     }
   }
 
-  __device__ ChildEvidence finish(const SideSums& sums) const {
-    ChildEvidence evidence = variances_.evidence(count_);
+  __device__ ChildEvidence finish(const SideSums& sums, const OrderTerms& terms) const {
+    ChildEvidence evidence = variances_.evidence(count_, terms);
     evidence.gap2_sum = sums.gaps2;
     evidence.tangent = sums.tangent;
 #pragma unroll
@@ -117,7 +138,7 @@ __device__ CutEvidence gather_evidence(const Rows& rows, const Search& search, i
     first.add(rows, j, head);
     second.add(rows, j, search.sequence.before(search.tile_count, j) - head);
   }
-  return {first.finish(first_sums), second.finish(second_sums)};
+  return {first.finish(first_sums, search.terms), second.finish(second_sums, search.terms)};
 }
 
 /// Raises the bounds of whole tiles. A lane owns a tile's first cut, and takes its last from the
@@ -159,9 +180,13 @@ __device__ inline void bound_cuts(const Rows& rows, Search& search, int tile) {
     if (has_row_before) own.add(row_before[j]);
     return search.sequence.before(tile, j) + warp_running_sum(own);
   };
+  const float gap2 = rough_gap2(rows, search, cut),
+              gap2_before = __shfl_up_sync(all_lanes, gap2, 1);
   const SideSums first =
-      state.outside[0] + warp_running_sum(row_sums(rows, search, has_row_before ? cut - 1 : -1, 0));
-  const SideSums second = state.outside[1] + warp_running_sum<true>(row_sums(rows, search, cut, 1));
+      state.outside[0] +
+      warp_running_sum(row_sums(search, lane() > 0 ? gap2_before : 0, 0)).raised();
+  const SideSums second =
+      state.outside[1] + warp_running_sum<true>(row_sums(search, gap2, 1)).raised();
   // Lanes without a cut go through the motions on another, for the sake of the scans.
   const CutEvidence evidence = gather_evidence(
       rows, search, smaller(larger(cut, 1), search.size - 1), before, first, second);

@@ -14,10 +14,9 @@ struct Node {
 };
 
 LevelBall level_ball(const TrainingSet& training, const Node& node) {
-  const ClassTerms& terms = training.terms(node.label);
-  return {
-      node.begin,          node.measure.size, node.label, terms, ball_length(node.measure, terms),
-      node.measure.radius2};
+  LevelBall ball{node.begin, node.measure.size, node.label, training.terms(node.label)};
+  ball.set_measure(node.measure);
+  return ball;
 }
 
 /// The search's buffers, which serve one level after another.

@@ -51,11 +51,12 @@ __device__ inline Index warp_in_grid() {
   return Index{blockIdx.x} * (blockDim.x / warp_size) + warp_in_block();
 }
 
-/// Every lane gets the result. Deterministic, where `combine` is commutative.
-template <typename T, typename Combine>
+/// Combines the lanes whose numbers agree modulo `groups`, and gives each its group's result.
+/// Deterministic, where `combine` is commutative.
+template <int groups = 1, typename T, typename Combine>
 __device__ T warp_reduce(T value, Combine combine) {
 #pragma unroll
-  for (int step = warp_size / 2; step > 0; step /= 2)
+  for (int step = warp_size / 2; step >= groups; step /= 2)
     value = combine(value, cub::ShuffleIndex<warp_size>(value, lane() ^ step, all_lanes));
   return value;
 }

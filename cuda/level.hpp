@@ -28,6 +28,10 @@ struct LevelBall {
   /// Where its share of each of the level's arrays starts. `Level` fills these in.
   Index first_row = 0, first_tile = 0, first_neighbor = 0, first_entry = 0;
 
+  void set_measure(const BallMeasure& measure) {
+    single_length = ball_length(measure, terms);
+    radius2 = measure.radius2;
+  }
   MDLGBC_HOST_DEVICE int tiles() const { return static_cast<int>(ceil_div(size, tile_size)); }
   /// The side of its covariance or Gram matrix.
   MDLGBC_HOST_DEVICE Index matrix_side() const {

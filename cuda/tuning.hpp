@@ -22,7 +22,7 @@ inline constexpr int sweep_tiles = 4;
 inline constexpr int rounds_between_checks = 2;
 
 /// CUB's segmented sort gives a segment one block at most, so longer ones get a device-wide sort.
-inline constexpr Index segmented_sort_rows = 16384;
+inline constexpr Index segmented_sort_rows = 2048;
 
 /// The rows whose nearest negatives are found between two chances to cancel.
 inline constexpr Index neighbor_batch_rows = 1 << 17;

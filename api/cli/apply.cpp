@@ -71,13 +71,16 @@ ExitStatus run_evaluate(const Arguments& arguments) {
   const io::Dataset data = load_data_for(classifier.model(), arguments);
   if (!data.labels)
     throw InputError(fmt::format("{} has no label column to evaluate against", arguments.data));
-  const Scores scores =
-      score(classifier.class_costs(data.features), classifier.classes(), *data.labels);
+  const Stopwatch stopwatch;
+  const Matrix costs = classifier.class_costs(data.features);
+  const double seconds = stopwatch.seconds();
+  const Scores scores = score(costs, classifier.classes(), *data.labels);
   if (arguments.json) {
     print_json({{"rows", data.labels->size()},
                 {"accuracy", scores.accuracy},
                 {"macro_f1", scores.macro_f1},
-                {"log_loss", scores.log_loss}});
+                {"log_loss", scores.log_loss},
+                {"predict_seconds", seconds}});
   } else {
     fmt::print("rows      {}\naccuracy  {:.4f}\nmacro-F1  {:.4f}\nlog loss  {:.4f}\n",
                data.labels->size(), scores.accuracy, scores.macro_f1, scores.log_loss);

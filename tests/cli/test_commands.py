@@ -54,6 +54,7 @@ def test_cv_and_evaluate_follow_scikit_learn(cli, tmp_path):
             }
         )
         evaluated = cli.json("evaluate", tmp_path / "m.json", tmp_path / "test.csv")
+        assert evaluated.pop("predict_seconds") > 0
         assert evaluated == pytest.approx({"rows": len(test), **scores[-1]})
     result = cli.json("cv", tmp_path / "all.csv", "--folds", 7, "--seed", 11)
     expected = pd.DataFrame(scores)

@@ -12,11 +12,11 @@ namespace {
 
 /// With `tangent_radius2` above 0, the evidence has the strongest witnesses that there are.
 ChildEvidence evidence_of(const reference::ClassView& view, std::span<const RowId> rows,
-                          double tangent_radius2) {
+                          const OrderTerms& terms, double tangent_radius2) {
   VarianceSummary summary;
   for (const Moments& feature : view.training().moments(rows))
     summary.add(variance(std::ssize(rows), feature));
-  ChildEvidence evidence = summary.evidence(std::ssize(rows));
+  ChildEvidence evidence = summary.evidence(std::ssize(rows), terms);
   for (const RowId row : rows) evidence.gap2_sum += view.gap2(row);
   if (tangent_radius2 == 0) return evidence;
   const BallMeasure exact = view.measure(rows);
@@ -40,8 +40,8 @@ void check_order(const reference::ClassView& view, const reference::Competition&
   for (const double tangent : {0.0, radius2}) {
     std::vector<CutEvidence> evidence;
     for (Index cut = least; cut <= size - least; ++cut)
-      evidence.push_back({evidence_of(view, rows.first(cut), tangent),
-                          evidence_of(view, rows.subspan(cut), tangent)});
+      evidence.push_back({evidence_of(view, rows.first(cut), terms, tangent),
+                          evidence_of(view, rows.subspan(cut), terms, tangent)});
     for (std::size_t low = 0; low < lengths.size(); ++low) {
       double shortest = infinity;
       for (std::size_t high = low; high < lengths.size(); ++high) {

@@ -18,13 +18,14 @@ namespace {
 using std::log;
 constexpr double pi = std::numbers::pi, tight = 1e-12;
 
-TEST(Arithmetic, PortableLogIsWithinTwoUnitsInTheLastPlace) {
+TEST(Arithmetic, BothLogarithmsAreWithinTheirStatedErrors) {
   std::mt19937 random(1);
   for (int i = 0; i < 200000; ++i) {
     const double x =
         std::exp(std::uniform_real_distribution(-1.0, 1.0)(random) * (i % 2 == 0 ? 650 : 1));
     const double unit = std::nextafter(std::abs(log(x)), infinity) - std::abs(log(x));
     ASSERT_LE(std::abs(portable_log(x) - log(x)), 2 * unit) << x;
+    ASSERT_NEAR(rough_log(x), log(x), 2e-7) << x;
   }
   EXPECT_EQ(portable_log(1), 0);
 }

@@ -36,10 +36,7 @@ class Stage : public ::testing::TestWithParam<Shape> {
     on_device.emplace(*device, training, sorter, monitor);
     std::vector<cuda::LevelBall> roots = cuda::root_balls(training);
     for (cuda::LevelBall& root : roots) {
-      const BallMeasure measure =
-          views.emplace_back(training, root.label, monitor).measure(members(root));
-      root.single_length = ball_length(measure, root.terms);
-      root.radius2 = measure.radius2;
+      root.set_measure(views.emplace_back(training, root.label, monitor).measure(members(root)));
     }
     level.assign(*device, roots);
   }
@@ -172,7 +169,7 @@ INSTANTIATE_TEST_SUITE_P(
                       Shape{128, 17}, Shape{129, 2}, Shape{161, 4}, Shape{40, 617},
                       Shape{cuda::small_ball_rows - 1, 3}, Shape{cuda::small_ball_rows, 2},
                       Shape{cuda::small_ball_rows + 1, 3}, Shape{cuda::segmented_sort_rows, 2},
-                      Shape{cuda::segmented_sort_rows + 1, 2}),
+                      Shape{cuda::segmented_sort_rows + 1, 2}, Shape{32 * 32 * 32 + 1, 2}),
     [](const auto& test) {
       return std::to_string(test.param.rows) + "x" + std::to_string(test.param.features);
     });

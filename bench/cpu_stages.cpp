@@ -1,0 +1,57 @@
+// The CPU's stages on the root balls. Each does the work of its namesake in cuda_stages.cpp.
+#include "bench/workload.hpp"
+#include "cpu/cut_search.hpp"
+#include "cpu/grow.hpp"
+#include "cpu/neighbors.hpp"
+#include "cpu/parallel.hpp"
+
+namespace mdlgbc::bench {
+namespace {
+
+using namespace cpu;
+
+struct Root {
+  Root(const FitData& data, Monitor& monitor, std::int32_t label)
+      : members(data.training.class_rows(label)),
+        measured(measure_root(data, members, label)),
+        search(data, monitor) {}
+
+  std::span<const RowId> members;
+  MeasuredBall measured;
+  BallOrders orders;
+  CutSearch search;
+};
+
+void time_neighbors(benchmark::State& state, Workload& work) {
+  while (state.KeepRunning())
+    benchmark::DoNotOptimize(row_gaps(work.training, NeighborTree(work.training), work.monitor));
+}
+
+template <bool with_search>
+void time_roots(benchmark::State& state, Workload& work) {
+  const NeighborTree tree(work.training);
+  const std::vector<double> gaps2 = row_gaps(work.training, tree, work.monitor);
+  const FitData data{work.training, tree, gaps2};
+  std::array<Root, 2> roots{Root(data, work.monitor, 0), Root(data, work.monitor, 1)};
+  const auto for_each_root = [&](const auto& step) {
+    for_each_range(2, 1, [&](Index label, Index /*end*/) { step(roots[label], label); });
+  };
+  const auto sort = [&](Root& root, Index label) { root.orders.build(data, root.members, label); };
+  for_each_root(sort);
+  while (state.KeepRunning()) {
+    if (with_search) {
+      for_each_root([](Root& root, Index label) {
+        root.search.run(root.orders, root.members, label, root.measured);
+      });
+    } else {
+      for_each_root(sort);
+    }
+  }
+}
+
+[[maybe_unused]] const bool added = add_case("neighbors/cpu", time_neighbors) &&
+                                    add_case("sorts_and_scans/cpu", time_roots<false>) &&
+                                    add_case("cut_evaluation/cpu", time_roots<true>);
+
+}  // namespace
+}  // namespace mdlgbc::bench

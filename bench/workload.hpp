@@ -1,0 +1,41 @@
+// What the benchmarks of every stage and device have in common. A case is named
+// stage/device/n:ROWS/d:FEATURES, and runs on two classes of overlapping blobs.
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include "core/monitor.hpp"
+#include "core/training_set.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mdlgbc::bench {
+
+struct Workload {
+  explicit Workload(benchmark::State& state)
+      : data(testing::blobs(state.range(0), state.range(1), 2, 1)),
+        training(data.features, data.labels) {}
+
+  testing::Data data;
+  TrainingSet training;
+  Monitor monitor;
+};
+
+/// `run(state, workload)` sets up and holds the timed loop. Where the device cannot be used, the
+/// case is skipped with the reason.
+template <typename Setup>
+bool add_case(const std::string& name, Setup run) {
+  auto* added = benchmark::RegisterBenchmark(name.c_str(), [run](benchmark::State& state) {
+    try {
+      Workload workload(state);
+      run(state, workload);
+      state.SetItemsProcessed(state.iterations() * state.range(0));
+    } catch (const DeviceError& error) {
+      state.SkipWithError(error.what());
+    }
+  });
+  added->ArgNames({"n", "d"})->UseRealTime()->Unit(benchmark::kMillisecond);
+  added->ArgsProduct({{1000, 20000, 250000}, {3, 8}})->ArgsProduct({{1000, 8000}, {64, 617}});
+  return true;
+}
+
+}  // namespace mdlgbc::bench

@@ -1,0 +1,60 @@
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import ucimlrepo
+
+from bench import fetch
+
+
+@pytest.fixture
+def uci(monkeypatch):
+    """Stands in for the download. Maps a dataset's number to its shape, and knows no others."""
+    shapes = {}
+
+    def fetch_ucirepo(id):
+        if id not in shapes:
+            raise ConnectionError("Error connecting to server")
+        rows, columns = shapes[id]
+        features = pd.DataFrame(np.arange(rows * columns).reshape(rows, columns) % 7).add_prefix("f")
+        targets = pd.DataFrame({"kind": np.arange(rows) % 3})
+        return SimpleNamespace(data=SimpleNamespace(features=features, targets=targets))
+
+    monkeypatch.setattr(ucimlrepo, "fetch_ucirepo", fetch_ucirepo)
+    return shapes
+
+
+def test_fetch_writes_the_papers_variant_for_the_cli(uci, cli, tmp_path):
+    uci[58] = (24, 4)
+    assert fetch.fetch(["lenses"], tmp_path) == []
+    assert list(pd.read_csv(tmp_path / "lenses.csv")) == ["f1", "f2", "f3", "class"]
+    assert cli.json("cv", tmp_path / "lenses.csv")["features"] == 3
+
+
+def test_fetch_goes_on_past_failures_and_keeps_existing_files(uci, tmp_path, capsys):
+    uci.update({53: (149, 4), 109: (178, 13)})
+    (tmp_path / "zoo.csv").write_text("mine")
+    assert fetch.fetch(["iris", "seeds", "zoo", "wine"], tmp_path) == ["iris", "seeds"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["wine.csv", "zoo.csv"]
+    assert (tmp_path / "zoo.csv").read_text() == "mine"
+    assert "(149, 4), not (150, 4)" in capsys.readouterr().err
+
+
+def run_script(root, *arguments):
+    return subprocess.check_output([sys.executable, "-m", *map(str, arguments)], cwd=root, text=True)
+
+
+def test_compare_prints_every_method_and_draws_the_plot(root, wine, tmp_path):
+    table = run_script(root, "bench.compare", wine, "--folds", 1, "--plot", tmp_path / "plot.png")
+    for method in ("mdlgbc", "XGBoost", "kNN", "SVM"):
+        assert f"| wine | {method} | " in table
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_gpu_report_runs_every_cuda_benchmark_in_rehearsal(root):
+    if not (root / "build/bin/stage_bench-sim").exists():
+        pytest.skip("built without CUDA")
+    assert run_script(root, "bench.gpu", "--rehearse").count("| ran |") == 5
