@@ -44,7 +44,10 @@ def cells(results: Results, method: str) -> list[str]:
         f"{median(fold.fit_seconds for fold in folds):.3f}",
         f"{median(fold.predict_seconds for fold in folds):.3f}",
         f"{max(fold.peak_megabytes for fold in folds):.0f}",
-        *(f"{ratio(results, method, field):.2f}" for field in ("fit_seconds", "predict_seconds", "seconds")),
+        *(
+            f"{ratio(results, method, field):.2f}"
+            for field in ("fit_seconds", "predict_seconds", "seconds")
+        ),
     ]
 
 
@@ -65,7 +68,9 @@ def plot(everything: dict[str, Results], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("datasets", nargs="*", default=LARGE, help="names from the paper, or CSV files")
+    parser.add_argument(
+        "datasets", nargs="*", default=LARGE, help="names from the paper, or CSV files"
+    )
     parser.add_argument("--folds", type=int, default=5, help="how many of the ten to run")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--peers", nargs="*", default=["kNN", "SVM"], choices=["kNN", "SVM"])
@@ -73,7 +78,11 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="a picture to write")
     options = parser.parse_args()
     paths = [find_dataset(name) for name in options.datasets]
-    print_header(*"dataset,method,accuracy,macro-F1,fit s,predict s,peak MB,fit ratio,predict ratio,total ratio".split(","))
+    print_header(
+        *"dataset,method,accuracy,macro-F1,fit s,predict s,peak MB,fit ratio,predict ratio,total ratio".split(
+            ","
+        )
+    )
     everything = {}
     for path in paths:
         results = everything[path.stem] = measure(path, options)

@@ -20,7 +20,9 @@ from bench.scaling import blobs
 
 def run_checks(rehearse: bool) -> bool:
     tests = [str(PROGRAMS / ("simulated_tests" if rehearse else "gpu_tests")), "--gtest_brief=1"]
-    short = "--gtest_filter=Cuda/Stage.*/33x33" + ("" if rehearse else ":Cuda/Stage.*/1025x3:*/grid")
+    short = "--gtest_filter=Cuda/Stage.*/33x33" + (
+        "" if rehearse else ":Cuda/Stage.*/1025x3:*/grid"
+    )
     checks = {"equivalence and stage tests": [*tests, short] if rehearse else tests}
     sanitizer = shutil.which("compute-sanitizer", path=os.environ["PATH"] + ":/usr/local/cuda/bin")
     for tool in ("memcheck", "synccheck"):
@@ -29,14 +31,19 @@ def run_checks(rehearse: bool) -> bool:
     print_header("check", "result")
     passed = True
     for name, command in checks.items():
-        status = subprocess.run(command, stdout=sys.stderr, check=False).returncode if command else 0
+        status = (
+            subprocess.run(command, stdout=sys.stderr, check=False).returncode if command else 0
+        )
         print_row([name, "FAILED" if status else "passed" if command else "not run"])
         passed &= status == 0
     return passed
 
 
 def time_stages(rehearse: bool) -> None:
-    command = [str(PROGRAMS / ("stage_bench-sim" if rehearse else "stage_bench")), "--benchmark_format=json"]
+    command = [
+        str(PROGRAMS / ("stage_bench-sim" if rehearse else "stage_bench")),
+        "--benchmark_format=json",
+    ]
     if rehearse:
         command += ["--benchmark_filter=n:1000/d:3/", "--benchmark_min_time=0.001"]
     times = {}
@@ -48,13 +55,21 @@ def time_stages(rehearse: bool) -> None:
     print_header("stage", "n", "d", "cpu ms", "cuda ms", "cpu over cuda")
     for key in sorted({key[:3] for key in times}):
         cpu, cuda = times[(*key, "cpu")], times[(*key, "cuda")]
-        print_row([*key, f"{cpu:.2f}", *(["ran", ""] if rehearse else [f"{cuda:.2f}", f"{cpu / cuda:.1f}"])])
+        print_row(
+            [
+                *key,
+                f"{cpu:.2f}",
+                *(["ran", ""] if rehearse else [f"{cuda:.2f}", f"{cpu / cuda:.1f}"]),
+            ]
+        )
 
 
 def time_beside_xgboost(rehearse: bool, folder: Path) -> None:
     """A rehearsal puts the CPU in the GPU's place, for both."""
     device, peer = ("cpu", "XGBoost") if rehearse else ("cuda", "XGBoost CUDA")
-    write_csv(folder / "blobs.csv", *blobs(2000 if rehearse else 1_000_000, np.random.default_rng(2035)))
+    write_csv(
+        folder / "blobs.csv", *blobs(2000 if rehearse else 1_000_000, np.random.default_rng(2035))
+    )
     real = [] if rehearse else [data_folder() / f"paper/{name}.csv" for name in LARGE]
     threads = os.cpu_count() or 1
     print_header("fit and predict", "mdlgbc cpu s", f"mdlgbc {device} s", f"{peer} s", "ratio")
@@ -69,7 +84,9 @@ def time_beside_xgboost(rehearse: bool, folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rehearse", action="store_true", help="try the steps on the simulator; shows no GPU times")
+    parser.add_argument(
+        "--rehearse", action="store_true", help="try the steps on the simulator; shows no GPU times"
+    )
     rehearse = parser.parse_args().rehearse
     gpu = find_gpu()
     if not gpu and not rehearse:

@@ -37,7 +37,9 @@ def run_json(command: Sequence[object], timeout: float = 0, **environment: str) 
     """What a command prints, with its peak memory added. Raises TimeoutError past `timeout`."""
     # GNU time is small. A child of this process would start with this process's peak.
     wrapped = ["/usr/bin/time", "-f", "%M", "timeout", str(timeout), *map(str, command)]
-    done = subprocess.run(wrapped, capture_output=True, text=True, env=os.environ | environment, check=False)
+    done = subprocess.run(
+        wrapped, capture_output=True, text=True, env=os.environ | environment, check=False
+    )
     if done.returncode == 124:
         raise TimeoutError
     if done.returncode != 0:
@@ -47,7 +49,9 @@ def run_json(command: Sequence[object], timeout: float = 0, **environment: str) 
 
 def write_csv(path: Path, features: NDArray[Any], labels: NDArray[Any], digits: int = 7) -> None:
     header = ",".join([f"x{j}" for j in range(features.shape[1])] + ["class"])
-    np.savetxt(path, np.column_stack([features, labels]), f"%.{digits}g", ",", header=header, comments="")
+    np.savetxt(
+        path, np.column_stack([features, labels]), f"%.{digits}g", ",", header=header, comments=""
+    )
 
 
 def splits(path: Path, folder: Path, count: int) -> Iterator[Path]:
@@ -69,7 +73,14 @@ def run_mdlgbc(split: Path, threads: int, device: str = "cpu", *flags: str) -> R
     common = ["--json", "--threads", threads, "--device", device, "--label", "last"]
     fit = run_json([program, "fit", split / "train.csv", "-o", model, *common, *flags])
     test = run_json([program, "evaluate", model, split / "test.csv", *common])
-    return Result(test["accuracy"], test["macro_f1"], test["log_loss"], fit["fit_seconds"], test["predict_seconds"], fit["peak_megabytes"])
+    return Result(
+        test["accuracy"],
+        test["macro_f1"],
+        test["log_loss"],
+        fit["fit_seconds"],
+        test["predict_seconds"],
+        fit["peak_megabytes"],
+    )
 
 
 def run_peer(name: str, split: Path, threads: int, timeout: float = 0) -> Result:

@@ -35,11 +35,24 @@ def thinned(path: Path, step: int, target: Path) -> Path:
 
 def compare(data: Path, folder: Path, program: Path, environment: dict[str, str]) -> list[str]:
     ours, theirs, counted = folder / "cuda.json", folder / "cpu.json", folder / "counters.json"
-    rows = run_json([PROGRAMS / "mdlgbc", "fit", data, "-o", theirs, "--device", "cpu", "--json"])["rows"]
-    run_json([program, "fit", data, "-o", ours, "--device", "cuda", "--json"], 0, GPU_SIM_COUNTERS=str(counted), **environment)
+    rows = run_json([PROGRAMS / "mdlgbc", "fit", data, "-o", theirs, "--device", "cpu", "--json"])[
+        "rows"
+    ]
+    run_json(
+        [program, "fit", data, "-o", ours, "--device", "cuda", "--json"],
+        0,
+        GPU_SIM_COUNTERS=str(counted),
+        **environment,
+    )
     queries = thinned(data, max(1, rows // PREDICTED_ROWS), folder / "queries.csv")
     found, expected = (
-        np.array(run_json([program, "predict", ours, queries, "--costs", "--json", "--device", device], 0, **environment)["costs"])
+        np.array(
+            run_json(
+                [program, "predict", ours, queries, "--costs", "--json", "--device", device],
+                0,
+                **environment,
+            )["costs"]
+        )
         for device in ("cuda", "cpu")
     )
     error = np.max(np.abs(found - expected) / np.maximum(1, np.abs(expected)))
@@ -69,15 +82,23 @@ def main() -> None:
     if not program.exists():
         sys.exit("This build has no CUDA: install the CUDA Toolkit and remove the build folder.")
     orders = {"": "0"} if gpu else {", warps in order": "0", ", warps reversed": "1"}
-    counters = "launches,host syncs,uploaded B/row,peak B/row,FP64 share,G instructions,simulated M/s"
+    counters = (
+        "launches,host syncs,uploaded B/row,peak B/row,FP64 share,G instructions,simulated M/s"
+    )
     print(f"On {gpu or 'the simulator'}.")
-    print_header("dataset", "rows", "identical", "cost error", *([] if gpu else counters.split(",")))
+    print_header(
+        "dataset", "rows", "identical", "cost error", *([] if gpu else counters.split(","))
+    )
     failed = False
     for path in paths:
         for order, reverse in orders.items():
             with tempfile.TemporaryDirectory() as name:
                 folder = Path(name)
-                data = thinned(path, ISOLET_STEP if path.stem == "isolet" and not gpu else 1, folder / "data.csv")
+                data = thinned(
+                    path,
+                    ISOLET_STEP if path.stem == "isolet" and not gpu else 1,
+                    folder / "data.csv",
+                )
                 cells = compare(data, folder, program, {"GPU_SIM_REVERSE_WARPS": reverse})
             print_row([path.stem + order, *cells])
             failed |= "NO" in cells

@@ -46,7 +46,9 @@ AWKWARD: dict[str, Maker] = {
     "identical rows, mixed labels": lambda rows, random: at_random(np.ones((rows, 4)), random),
     "full integer grid": grid,
     "random labels on a sphere": sphere,
-    "geometric spacing": lambda rows, random: at_random(np.geomspace(1, np.exp(-40), rows)[:, None], random),
+    "geometric spacing": lambda rows, random: at_random(
+        np.geomspace(1, np.exp(-40), rows)[:, None], random
+    ),
     "1,000 classes": lambda rows, random: blobs(rows, random, 1000, 1000),
 }
 
@@ -85,7 +87,14 @@ def measure_rows(folder: Path, repeats: int) -> None:
         for _ in range(repeats):
             small, large = (fit(path, folder / "model.json") for path in paths)
             peer, seconds = run_peer("XGBoost", folder, 2), large["fit_seconds"]
-            runs.append((seconds, seconds / peer.fit_seconds, seconds / small["fit_seconds"], large["peak_megabytes"]))
+            runs.append(
+                (
+                    seconds,
+                    seconds / peer.fit_seconds,
+                    seconds / small["fit_seconds"],
+                    large["peak_megabytes"],
+                )
+            )
         print_row([name, *(f"{median(column):.3g}" for column in zip(*runs, strict=True))])
 
 
@@ -93,7 +102,9 @@ def measure_threads(folder: Path, repeats: int) -> None:
     print_header("skin", "1 thread s", "2 threads s", "speed-up")
     runs = []
     for _ in range(3 * repeats):
-        one, two = (fit(find_dataset("skin"), folder / "model.json", n)["fit_seconds"] for n in (1, 2))
+        one, two = (
+            fit(find_dataset("skin"), folder / "model.json", n)["fit_seconds"] for n in (1, 2)
+        )
         runs.append((one, two, one / two))
     print_row(["fit", *(f"{median(column):.2f}" for column in zip(*runs, strict=True))])
 
@@ -107,7 +118,15 @@ def measure_awkward(folder: Path, repeats: int) -> None:
             path = write(folder, make, rows)
             seconds = median(fit(path, model)["fit_seconds"] for _ in range(repeats))
             rates.append(1e9 * seconds / rows_visited(model))
-        print_row([name, f"{rates[0]:.0f}", f"{rates[1]:.0f}", f"{rates[1] / rates[0]:.2f}", f"{seconds:.2f}"])
+        print_row(
+            [
+                name,
+                f"{rates[0]:.0f}",
+                f"{rates[1]:.0f}",
+                f"{rates[1] / rates[0]:.2f}",
+                f"{seconds:.2f}",
+            ]
+        )
 
 
 def main() -> None:

@@ -58,8 +58,8 @@ struct MixtureLength {
   MDLGBC_HOST_DEVICE double value() const { return least - log(share); }
 };
 
-/// A class's balls that are each this much longer than its shortest add up to less than 2e-11 of
+/// A class's balls that are each this much longer than its shortest add up to less than 1.1e-10 of
 /// its sum, so leaving them out moves the cost by less than that.
-MDLGBC_HOST_DEVICE inline double negligible_excess(Index balls) { return 25 + Count(balls).ln; }
+MDLGBC_HOST_DEVICE inline double negligible_excess(Index balls) { return 23 + Count(balls).ln; }
 
 }  // namespace mdlgbc

@@ -16,7 +16,7 @@ namespace mdlgbc::cpu::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-constexpr Index leaf_size = NeighborTree::leaf_size, fan_out = NeighborTree::fan_out;
+constexpr Index leaf_size = BoxTree::leaf_size, fan_out = BoxTree::fan_out;
 constexpr hn::CappedTag<float, fan_out> floats;
 constexpr hn::RebindToSigned<decltype(floats)> ints;
 constexpr auto lanes = static_cast<Index>(hn::MaxLanes(floats));
@@ -39,7 +39,7 @@ HWY_INLINE void store_negatives(Floats distances, const std::int32_t* labels, st
                                 float* out) {
   const auto label = hn::LoadU(ints, labels);
   const auto skipped =
-      hn::Or(hn::Eq(label, hn::Set(ints, own)), hn::Eq(label, hn::Set(ints, NeighborTree::empty)));
+      hn::Or(hn::Eq(label, hn::Set(ints, own)), hn::Eq(label, hn::Set(ints, BoxTree::empty)));
   hn::StoreU(hn::IfThenElse(hn::RebindMask(floats, skipped), hn::Set(floats, INFINITY), distances),
              floats, out);
 }
@@ -64,7 +64,7 @@ HWY_INLINE int position_of_least(const std::array<float, count>& distances) {
   return std::countr_zero(within(distances, hn::GetLane(hn::MinOfLanes(floats, least))));
 }
 
-HWY_INLINE void screen_boxes(const NeighborTree::Level& level, Index group, Index features,
+HWY_INLINE void screen_boxes(const BoxTree::Level& level, Index group, Index features,
                              const std::int32_t* query, std::int32_t own, float* out) {
   for (Index i = 0; i < fan_out; i += lanes) {
     const Coordinate* box = &level.boxes[group * features * 2 * fan_out + i];
@@ -78,7 +78,7 @@ HWY_INLINE void screen_boxes(const NeighborTree::Level& level, Index group, Inde
   }
 }
 
-HWY_INLINE void screen_leaf(const NeighborTree& tree, Index leaf, const std::int32_t* query,
+HWY_INLINE void screen_leaf(const BoxTree& tree, Index leaf, const std::int32_t* query,
                             std::int32_t own, float* out) {
   for (Index i = 0; i < leaf_size; i += 4 * lanes) {
     const Coordinate* values = &tree.leaves[leaf * leaf_size * tree.features + i];
@@ -102,8 +102,9 @@ HWY_INLINE void screen_leaf(const NeighborTree& tree, Index leaf, const std::int
 /// call returns the squared distance still wanted, or a negative number to stop. Returns the number
 /// of leaves scanned.
 template <typename Offer>
-HWY_INLINE Index traverse(const NeighborTree& tree, const double* point, std::int32_t own,
+HWY_INLINE Index traverse(const BoxTree& tree, const double* point, std::int32_t own,
                           double wanted2, Offer offer) {
+  if (tree.label == own) return 0;
   static thread_local std::vector<std::int32_t> buffer;
   const Index d = tree.features;
   std::int32_t* query = reuse(buffer, d);
@@ -150,28 +151,42 @@ HWY_INLINE Index traverse(const NeighborTree& tree, const double* point, std::in
   return leaves;
 }
 
-NearestNegative find_one(const NeighborTree& tree, const double* point, std::int32_t label,
+/// One sift down a max-heap, where the standard library would need a pop and a push.
+HWY_INLINE void replace_farthest(std::vector<Neighbor>& heap, Neighbor next) {
+  std::size_t hole = 0;
+  for (std::size_t child = 1; child < heap.size(); hole = child, child = 2 * child + 1) {
+    child += child + 1 < heap.size() && heap[child] < heap[child + 1] ? 1 : 0;
+    if (heap[child] < next) break;
+    heap[hole] = heap[child];
+  }
+  heap[hole] = next;
+}
+
+NearestNegative find_one(const NeighborTree& all, const double* point, std::int32_t label,
                          Neighbor known) {
-  const Index leaves =
-      traverse(tree, point, label, known.distance2, [&](Index entry, double distance2) {
-        if (distance2 < known.distance2) known = {distance2, tree.first_row[entry]};
-        return known.distance2 > 0 ? known.distance2 : -1;
-      });
+  Index leaves = 0;
+  for (const BoxTree& tree : all.trees) {
+    if (known.distance2 == 0) break;
+    leaves += traverse(tree, point, label, known.distance2, [&](Index entry, double distance2) {
+      if (distance2 < known.distance2) known = {distance2, tree.first_row[entry]};
+      return known.distance2 > 0 ? known.distance2 : -1;
+    });
+  }
   return {known, leaves};
 }
 
-void find_many(const NeighborTree& tree, const double* point, std::int32_t label, Index count,
+void find_many(const NeighborTree& all, const double* point, std::int32_t label, Index count,
                std::vector<Neighbor>& heap) {
   heap.assign(count, Neighbor{});
-  traverse(tree, point, label, infinity, [&](Index entry, double distance2) {
-    for (Neighbor next{distance2, tree.first_row[entry]}; next.row != no_row && next < heap.front();
-         next.row = tree.next_duplicate[next.row]) {
-      std::pop_heap(heap.begin(), heap.end());
-      heap.back() = next;
-      std::push_heap(heap.begin(), heap.end());
-    }
-    return heap.front().distance2;
-  });
+  for (const BoxTree& tree : all.trees) {
+    traverse(tree, point, label, heap.front().distance2, [&](Index entry, double distance2) {
+      for (Neighbor next{distance2, tree.first_row[entry]};
+           next.row != no_row && next < heap.front(); next.row = all.next_duplicate[next.row]) {
+        replace_farthest(heap, next);
+      }
+      return heap.front().distance2;
+    });
+  }
 }
 
 }  // namespace

@@ -4,12 +4,11 @@
 #include <bit>
 
 #include "cpu/parallel.hpp"
-#include "cpu/spatial_order.hpp"
 
 namespace mdlgbc::cpu {
 namespace {
 
-constexpr Index fan_out = NeighborTree::fan_out;
+constexpr Index fan_out = BoxTree::fan_out;
 
 /// The lowest row of each set of equal rows of one class. Chains the others behind it.
 std::vector<SpatialItem> distinct_rows(const TrainingSet& training,
@@ -36,18 +35,18 @@ std::vector<SpatialItem> distinct_rows(const TrainingSet& training,
 
 /// The boxes of nodes with `width` children each. A child's least and greatest values of feature j
 /// lie `j * step` and `j * step + to_greatest` past its place in the node's block of `values`.
-NeighborTree::Level enclose(const std::vector<Coordinate>& values,
-                            const std::vector<std::int32_t>& labels, Index features, Index width,
-                            Index step, Index to_greatest) {
+BoxTree::Level enclose(const std::vector<Coordinate>& values,
+                       const std::vector<std::int32_t>& labels, Index features, Index width,
+                       Index step, Index to_greatest) {
   const Index nodes = std::ssize(labels) / width, padded = round_up(nodes, fan_out);
-  NeighborTree::Level level{std::vector<Coordinate>(padded * features * 2),
-                            std::vector<std::int32_t>(padded, NeighborTree::empty)};
+  BoxTree::Level level{std::vector<Coordinate>(padded * features * 2),
+                       std::vector<std::int32_t>(padded, BoxTree::empty)};
   for_each_range(nodes, 256, [&](Index begin, Index end) {
     for (Index node = begin; node < end; ++node) {
       const std::int32_t* first = &labels[node * width];
-      const Index children = std::find(first, first + width, NeighborTree::empty) - first;
+      const Index children = std::find(first, first + width, BoxTree::empty) - first;
       level.labels[node] =
-          std::count(first, first + children, *first) == children ? *first : NeighborTree::mixed;
+          std::count(first, first + children, *first) == children ? *first : BoxTree::mixed;
       for (Index j = 0; j < features; ++j) {
         const Coordinate* least = &values[(node * features + j) * step];
         Coordinate* box =
@@ -62,9 +61,26 @@ NeighborTree::Level enclose(const std::vector<Coordinate>& values,
 
 }  // namespace
 
-NeighborTree::NeighborTree(const TrainingSet& training)
-    : features(training.features()), next_duplicate(training.rows()) {
+NeighborTree::NeighborTree(const TrainingSet& training) : next_duplicate(training.rows()) {
+  constexpr Index most_own_trees = 4;
   std::vector<SpatialItem> items = distinct_rows(training, next_duplicate);
+  std::vector<std::span<SpatialItem>> groups;
+  auto rest = items.begin();
+  for (Index label = 0; label < training.classes(); ++label) {
+    if (std::ssize(training.class_rows(label)) * most_own_trees < training.rows()) continue;
+    const auto first = rest;
+    rest = std::partition(first, items.end(),
+                          [&](SpatialItem row) { return training.labels()[row] == label; });
+    groups.emplace_back(first, rest);
+  }
+  if (rest != items.end()) groups.emplace_back(rest, items.end());
+  trees.resize(groups.size());
+  for_each_range(std::ssize(groups), 1,
+                 [&](Index i, Index /*end*/) { trees[i] = BoxTree(training, groups[i]); });
+}
+
+BoxTree::BoxTree(const TrainingSet& training, std::span<SpatialItem> items)
+    : features(training.features()) {
   arrange_spatially(items, features, leaf_size, [&](RowId row) { return training.row(row); });
 
   const Index padded = round_up(std::ssize(items), leaf_size);
@@ -79,6 +95,7 @@ NeighborTree::NeighborTree(const TrainingSet& training)
       for (Index j = 0; j < features; ++j) leaves[place + j * leaf_size] = training.row(row)[j];
     }
   });
+  if (std::ranges::count(labels, labels[0]) == std::ssize(items)) label = labels[0];
   levels.push_back(enclose(leaves, labels, features, leaf_size, leaf_size, 0));
   while (std::ssize(levels.back().labels) > fan_out) {
     levels.push_back(enclose(levels.back().boxes, levels.back().labels, features, fan_out,

@@ -4,12 +4,13 @@
 
 #include "core/screening.hpp"
 #include "core/training_set.hpp"
+#include "cpu/spatial_order.hpp"
 
 namespace mdlgbc::cpu {
 
-/// One tree of bounding boxes over the distinct rows of all classes. A query names its own class,
-/// and passes over every subtree that holds nothing else.
-struct NeighborTree {
+/// A tree of bounding boxes over distinct rows. A query names its own class, and passes over every
+/// subtree that holds nothing else.
+struct BoxTree {
   static constexpr Index leaf_size = 32;
   static constexpr Index fan_out = 8;
   /// In place of a class: for a node with several, and for padding.
@@ -21,18 +22,29 @@ struct NeighborTree {
     std::vector<std::int32_t> labels;
   };
 
-  explicit NeighborTree(const TrainingSet& training);
+  BoxTree() = default;
+  BoxTree(const TrainingSet& training, std::span<SpatialItem> items);
 
   const Coordinate* entry(Index entry) const {
     return &leaves[entry / leaf_size * leaf_size * features + entry % leaf_size];
   }
 
-  Index features;
-  std::vector<Coordinate> leaves;     ///< By leaf, then by feature, then by entry.
-  std::vector<std::int32_t> labels;   ///< Of each entry.
-  std::vector<RowId> first_row;       ///< The lowest row that each entry stands for.
+  Index features = 0;
+  std::int32_t label = mixed;        ///< Of the whole tree.
+  std::vector<Coordinate> leaves;    ///< By leaf, then by feature, then by entry.
+  std::vector<std::int32_t> labels;  ///< Of each entry.
+  std::vector<RowId> first_row;      ///< The lowest row that each entry stands for.
+
+  std::vector<Level> levels;  ///< From the leaves' boxes up to one group.
+};
+
+/// All training rows. A large class has a tree to itself, or its own rows would fill the leaves and
+/// widen the boxes that it searches. The others share one, so a query never visits many trees.
+struct NeighborTree {
+  explicit NeighborTree(const TrainingSet& training);
+
+  std::vector<BoxTree> trees;
   std::vector<RowId> next_duplicate;  ///< For each row, the next with its values and class.
-  std::vector<Level> levels;          ///< From the leaves' boxes up to one group.
 };
 
 /// What one query found, and how much work it took.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <numeric>
 
 #include "core/screening.hpp"
@@ -25,96 +26,131 @@ constexpr hn::CappedTag<double, block_size> doubles;
 constexpr auto lanes = static_cast<Index>(hn::MaxLanes(doubles));
 using Doubles = hn::Vec<decltype(doubles)>;
 
-HWY_INLINE double least_lane(Doubles values) {
-  return hn::GetLane(hn::MinOfLanes(doubles, values));
+constexpr Index vectors = block_size / lanes;
+using Block = std::array<Doubles, vectors>;
+
+HWY_INLINE Block load_block(const double* values) {
+  Block block;
+  for (Index k = 0; k < vectors; ++k) block[k] = hn::LoadU(doubles, values + k * lanes);
+  return block;
 }
 
-/// Writes a lower bound on the lengths in each block, and returns the least.
-HWY_INLINE double bound_blocks(const BallBlocks& mixture, const double* row, double* bounds) {
-  const Index d = mixture.features;
-  Doubles least = hn::Set(doubles, infinity);
-  for (Index first = 0; first < mixture.blocks; first += block_size) {
-    for (Index i = 0; i < block_size; i += lanes) {
-      const double* box = &mixture.boxes[first * (1 + 3 * d) + i];
-      Doubles bound = hn::LoadU(doubles, box);
-      box += block_size;
-      for (Index j = 0; j < d; ++j, box += 3 * block_size) {
-        const Doubles from_middle =
-            hn::Abs(hn::Sub(hn::Set(doubles, row[j]), hn::LoadU(doubles, box)));
-        const Doubles outside =
-            hn::Max(hn::Sub(from_middle, hn::LoadU(doubles, box + block_size)), hn::Zero(doubles));
-        bound =
-            hn::MulAdd(hn::Mul(outside, outside), hn::LoadU(doubles, box + 2 * block_size), bound);
+HWY_INLINE void store_block(const Block& block, double* values) {
+  for (Index k = 0; k < vectors; ++k) hn::StoreU(block[k], doubles, values + k * lanes);
+}
+
+/// One bit for each value that is at most the limit.
+HWY_INLINE unsigned within(const Block& block, double limit) {
+  unsigned bits = 0;
+  for (Index k = 0; k < vectors; ++k) {
+    std::array<std::uint8_t, 8> byte{};
+    hn::StoreMaskBits(doubles, hn::Le(block[k], hn::Set(doubles, limit)), byte.data());
+    bits |= unsigned{byte[0]} << k * lanes;
+  }
+  return bits;
+}
+
+/// Lower bounds on the lengths under each of a group of boxes.
+HWY_INLINE Block bound_boxes(const std::vector<double>& boxes, Index group, Index d,
+                             const double* row) {
+  const double* box = &boxes[group * block_size * (1 + 3 * d)];
+  Block bounds = load_block(box);
+  box += block_size;
+  for (Index j = 0; j < d; ++j, box += 3 * block_size) {
+    const Block middle = load_block(box), half_width = load_block(box + block_size),
+                weight = load_block(box + 2 * block_size);
+    for (Index k = 0; k < vectors; ++k) {
+      const Doubles outside =
+          hn::Max(hn::Sub(hn::Abs(hn::Sub(hn::Set(doubles, row[j]), middle[k])), half_width[k]),
+                  hn::Zero(doubles));
+      bounds[k] = hn::MulAdd(hn::Mul(outside, outside), weight[k], bounds[k]);
+    }
+  }
+  return bounds;
+}
+
+/// The terms of one row's sum over one class.
+class Terms {
+ public:
+  Terms(const BallBlocks& mixture, const double* row, double* lengths, double* ratios)
+      : mixture_(mixture), row_(row), lengths_(lengths), ratios_(ratios) {}
+
+  double limit() const { return limit_; }
+
+  /// Lists each vector of balls in which one may matter: their lengths without E_o, and their
+  /// squared distances over their squared radii.
+  HWY_INLINE void add_block(Index block) {
+    const Index d = mixture_.features;
+    const double* ball = &mixture_.balls[block * block_size * (2 + 2 * d)];
+    Block length = load_block(ball), ratio;
+    for (Doubles& sum : ratio) sum = hn::Zero(doubles);
+    for (Index j = 0; j < d; ++j) {
+      const Block center = load_block(ball + (2 + 2 * j) * block_size),
+                  weight = load_block(ball + (3 + 2 * j) * block_size);
+      for (Index k = 0; k < vectors; ++k) {
+        const Doubles difference = hn::Sub(hn::Set(doubles, row_[j]), center[k]),
+                      squared = hn::Mul(difference, difference);
+        length[k] = hn::MulAdd(squared, weight[k], length[k]);
+        ratio[k] = hn::Add(ratio[k], squared);
       }
-      hn::StoreU(bound, doubles, bounds + first + i);
-      least = hn::Min(least, bound);
     }
+    const Index first = count_;
+    for (Index k = 0; k < vectors; ++k) {
+      hn::StoreU(length[k], doubles, lengths_ + count_);
+      hn::StoreU(hn::Mul(ratio[k], hn::LoadU(doubles, ball + block_size + k * lanes)), doubles,
+                 ratios_ + count_);
+      count_ += hn::AllFalse(doubles, hn::Le(length[k], hn::Set(doubles, limit_))) ? 0 : lanes;
+    }
+    if (within(length, least_ - 1) == 0 || count_ == first) return;
+    const Index shortest = std::min_element(lengths_ + first, lengths_ + count_) - lengths_;
+    least_ = lengths_[shortest];
+    limit_ = smaller(
+        limit_, least_ + outside_energy(sqrt(ratios_[shortest]), 1) + mixture_.negligible_excess);
   }
-  return least_lane(least);
-}
 
-/// Writes each ball's length without E_o, and its squared distance over its squared radius.
-HWY_INLINE Doubles measure_block(const BallBlocks& mixture, Index block, const double* row,
-                                 double* lengths, double* ratios) {
-  const Index d = mixture.features;
-  Doubles least = hn::Set(doubles, infinity);
-  for (Index i = 0; i < block_size; i += lanes) {
-    const double* ball = &mixture.balls[block * block_size * (2 + 2 * d) + i];
-    const double* feature = ball + 2 * block_size;
-    Doubles length = hn::LoadU(doubles, ball), distance2 = hn::Zero(doubles);
-    for (Index j = 0; j < d; ++j, feature += 2 * block_size) {
-      const Doubles difference = hn::Sub(hn::Set(doubles, row[j]), hn::LoadU(doubles, feature));
-      const Doubles squared = hn::Mul(difference, difference);
-      length = hn::MulAdd(squared, hn::LoadU(doubles, feature + block_size), length);
-      distance2 = hn::Add(distance2, squared);
+  /// exp(-E_o) is radius / distance outside a ball and 1 inside, so it needs no logarithm.
+  HWY_INLINE double length() {
+    Doubles share = hn::Zero(doubles);
+    for (Index i = 0; i < count_; i += lanes) {
+      const Doubles excess =
+          hn::Max(hn::Sub(hn::Set(doubles, least_), hn::LoadU(doubles, lengths_ + i)),
+                  hn::Set(doubles, -400));
+      const Doubles outside =
+          hn::Sqrt(hn::Max(hn::LoadU(doubles, ratios_ + i), hn::Set(doubles, 1)));
+      share = hn::Add(share, hn::Div(hn::Exp(doubles, excess), outside));
     }
-    hn::StoreU(length, doubles, lengths + i);
-    hn::StoreU(hn::Mul(distance2, hn::LoadU(doubles, ball + block_size)), doubles, ratios + i);
-    least = hn::Min(least, length);
+    return MixtureLength{least_, hn::GetLane(hn::SumOfLanes(doubles, share))}.value();
   }
-  return least;
-}
+
+ private:
+  const BallBlocks& mixture_;
+  const double* row_;
+  double *lengths_, *ratios_;
+  Index count_ = 0;
+  /// No listed length is below `least_` by 1 or more. Both start finite, which padding is not.
+  double least_ = std::numeric_limits<double>::max(), limit_ = least_;
+};
 
 double sum_blocks(const BallBlocks& mixture, const double* row) {
   static thread_local std::vector<double> buffer;
-  const Index padded = round_up(mixture.blocks, block_size);
-  double* bounds = reuse(buffer, padded * (1 + 2 * block_size));
-  double *lengths = bounds + padded, *ratios = lengths + padded * block_size;
+  const Index d = mixture.features, groups = ceil_div(mixture.blocks, block_size);
+  const Index padded = round_up(groups, block_size), room = (mixture.blocks + 1) * block_size;
+  double* bounds = reuse(buffer, padded + 2 * room);
+  for (Index first = 0; first < groups; first += block_size)
+    store_block(bound_boxes(mixture.group_boxes, first / block_size, d, row), bounds + first);
 
-  const double least_bound = bound_blocks(mixture, row, bounds);
-  const Index likeliest = std::find(bounds, bounds + mixture.blocks, least_bound) - bounds;
-  Index count = 0;
-  double least = infinity, limit = infinity;
-  const auto add_block = [&](Index block) HWY_ATTR {
-    const Doubles shortest = measure_block(mixture, block, row, lengths + count, ratios + count);
-    if (!hn::AllFalse(doubles, hn::Lt(shortest, hn::Set(doubles, least)))) {
-      const Index ball = std::min_element(lengths + count, lengths + count + block_size) - lengths;
-      least = lengths[ball];
-      limit =
-          smaller(limit, least + outside_energy(sqrt(ratios[ball]), 1) + mixture.negligible_excess);
-    }
-    count += hn::AllFalse(doubles, hn::Le(shortest, hn::Set(doubles, limit))) ? 0 : block_size;
-  };
-  add_block(likeliest);
-  bounds[likeliest] = infinity;
-  for (Index first = 0; first < mixture.blocks; first += lanes) {
-    if (hn::AllFalse(doubles, hn::Le(hn::LoadU(doubles, bounds + first), hn::Set(doubles, limit))))
-      continue;
-    for (Index block = first; block < first + lanes; ++block) {
-      if (bounds[block] <= limit) add_block(block);
+  Terms terms(mixture, row, bounds + padded, bounds + padded + room);
+  // The likeliest group goes first, in the place of group 0, to bring the limit down.
+  const Index likeliest = std::min_element(bounds, bounds + groups) - bounds;
+  for (Index step = 0; step < groups; ++step) {
+    const Index group = step == 0 ? likeliest : step == likeliest ? 0 : step;
+    if (bounds[group] > terms.limit()) continue;
+    for (unsigned near = within(bound_boxes(mixture.boxes, group, d, row), terms.limit());
+         near != 0; near &= near - 1) {
+      terms.add_block(group * block_size + std::countr_zero(near));
     }
   }
-
-  // exp(-E_o) is radius / distance outside a ball and 1 inside, so it needs no logarithm.
-  Doubles share = hn::Zero(doubles);
-  for (Index i = 0; i < count; i += lanes) {
-    const Doubles excess = hn::Max(
-        hn::Sub(hn::Set(doubles, least), hn::LoadU(doubles, lengths + i)), hn::Set(doubles, -400));
-    const Doubles outside = hn::Sqrt(hn::Max(hn::LoadU(doubles, ratios + i), hn::Set(doubles, 1)));
-    share = hn::Add(share, hn::Div(hn::Exp(doubles, excess), outside));
-  }
-  return mixture.class_length +
-         MixtureLength{least, hn::GetLane(hn::SumOfLanes(doubles, share))}.value();
+  return mixture.class_length + terms.length();
 }
 
 }  // namespace
@@ -145,6 +181,34 @@ std::vector<SpatialItem> arrange_balls(const Mixture& mixture, Index label) {
   return items;
 }
 
+/// A box round each run of `width` balls.
+std::vector<double> enclose(const BallBlocks& mixture, Index width) {
+  constexpr Index block_size = BallBlocks::block_size;
+  const Index d = mixture.features, balls = mixture.blocks * block_size,
+              count = ceil_div(balls, width);
+  std::vector<double> boxes(round_up(count, block_size) * (1 + 3 * d));
+  for (Index index = 0; index < round_up(count, block_size); ++index) {
+    const auto range = [&](Index line) {
+      std::pair extremes{infinity, -infinity};
+      for (Index i = index * width; i < smaller((index + 1) * width, balls); ++i) {
+        const double value =
+            mixture.balls[(i / block_size * (2 + 2 * d) + line) * block_size + i % block_size];
+        extremes = {smaller(extremes.first, value), larger(extremes.second, value)};
+      }
+      return extremes;
+    };
+    double* box = &boxes[index / block_size * block_size * (1 + 3 * d) + index % block_size];
+    box[0] = range(0).first;
+    for (Index j = 0; j < d && index < count; ++j) {
+      const auto [low, high] = range(2 + 2 * j);
+      box[(1 + 3 * j) * block_size] = (low + high) / 2;
+      box[(2 + 3 * j) * block_size] = (high - low) / 2 + 1e-15 * (fabs(low) + fabs(high));
+      box[(3 + 3 * j) * block_size] = range(3 + 2 * j).first;
+    }
+  }
+  return boxes;
+}
+
 }  // namespace
 
 HWY_EXPORT(sum_blocks);
@@ -156,7 +220,7 @@ BallBlocks::BallBlocks(const Mixture& mixture, Index label)
   negligible_excess = mdlgbc::negligible_excess(count);
   blocks = ceil_div(count, block_size);
   balls.resize(blocks * block_size * (2 + 2 * d));
-  boxes.resize(round_up(blocks, block_size) * (1 + 3 * d));
+
   for (Index i = 0; i < blocks * block_size; ++i) {
     // Padding repeats the last ball, at infinite length.
     const auto ball = static_cast<Index>(items[smaller(i, count - 1)]);
@@ -168,22 +232,8 @@ BallBlocks::BallBlocks(const Mixture& mixture, Index label)
       place[(3 + 2 * j) * block_size] = deviation_energy(1, mixture.precisions(ball, j));
     }
   }
-  for (Index block = 0; block < round_up(blocks, block_size); ++block) {
-    double* box = &boxes[block / block_size * block_size * (1 + 3 * d) + block % block_size];
-    box[0] = infinity;
-    if (block >= blocks) continue;
-    const auto range = [&](Index line) {
-      return std::ranges::minmax(
-          std::span(balls).subspan((block * (2 + 2 * d) + line) * block_size, block_size));
-    };
-    box[0] = range(0).min;
-    for (Index j = 0; j < d; ++j) {
-      const auto [low, high] = range(2 + 2 * j);
-      box[(1 + 3 * j) * block_size] = (low + high) / 2;
-      box[(2 + 3 * j) * block_size] = (high - low) / 2 + 1e-15;
-      box[(3 + 3 * j) * block_size] = range(3 + 2 * j).min;
-    }
-  }
+  boxes = enclose(*this, block_size);
+  group_boxes = enclose(*this, block_size * block_size);
 }
 
 double BallBlocks::class_cost(const double* row) const {

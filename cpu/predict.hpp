@@ -6,8 +6,8 @@
 
 namespace mdlgbc::cpu {
 
-/// One class's balls in blocks of neighbours, with a box round each block. A row's cost leaves out
-/// the blocks that their box shows to be negligible.
+/// One class's balls in blocks of neighbours, under two levels of boxes. A row's cost leaves out
+/// the blocks that a box shows to be negligible.
 struct BallBlocks {
   static constexpr Index block_size = 8;
 
@@ -20,9 +20,9 @@ struct BallBlocks {
   /// By block: `block_size` offsets and inverse squared radii, then centres and half precisions by
   /// feature.
   std::vector<double> balls;
-  /// By group of `block_size` blocks: their least offsets, then by feature their boxes' middles and
-  /// half widths, and their least half precisions.
-  std::vector<double> boxes;
+  /// Round each block, and round each group of `block_size` blocks. Both are by group of siblings:
+  /// their least offsets, then by feature their middles, half widths and least half precisions.
+  std::vector<double> boxes, group_boxes;
 };
 
 }  // namespace mdlgbc::cpu

@@ -19,7 +19,9 @@ def uci(monkeypatch):
         if id not in shapes:
             raise ConnectionError("Error connecting to server")
         rows, columns = shapes[id]
-        features = pd.DataFrame(np.arange(rows * columns).reshape(rows, columns) % 7).add_prefix("f")
+        features = pd.DataFrame(np.arange(rows * columns).reshape(rows, columns) % 7).add_prefix(
+            "f"
+        )
         targets = pd.DataFrame({"kind": np.arange(rows) % 3})
         return SimpleNamespace(data=SimpleNamespace(features=features, targets=targets))
 
@@ -44,7 +46,9 @@ def test_fetch_goes_on_past_failures_and_keeps_existing_files(uci, tmp_path, cap
 
 
 def run_script(root, *arguments):
-    return subprocess.check_output([sys.executable, "-m", *map(str, arguments)], cwd=root, text=True)
+    return subprocess.check_output(
+        [sys.executable, "-m", *map(str, arguments)], cwd=root, text=True
+    )
 
 
 def test_compare_prints_every_method_and_draws_the_plot(root, wine, tmp_path):

@@ -25,7 +25,9 @@ def run(root, tmp_path):
         (tmp_path / "program.cu").write_text(source)
         command = [root / "tests/gpu_sim/run", "program.cu", *arguments]
         environment = {**os.environ, "GPU_SIM_COUNTERS": "counters.json"}
-        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+        )
 
     return compile_and_run
 
