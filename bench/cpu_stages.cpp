@@ -11,10 +11,10 @@ namespace {
 using namespace cpu;
 
 struct Root {
-  Root(const FitData& data, Monitor& monitor, std::int32_t label)
+  Root(const FitData& data, std::int32_t label)
       : members(data.training.class_rows(label)),
         measured(measure_root(data, members, label)),
-        search(data, monitor) {}
+        search(data) {}
 
   std::span<const RowId> members;
   MeasuredBall measured;
@@ -24,15 +24,16 @@ struct Root {
 
 void time_neighbors(benchmark::State& state, Workload& work) {
   while (state.KeepRunning())
-    benchmark::DoNotOptimize(row_gaps(work.training, NeighborTree(work.training), work.monitor));
+    benchmark::DoNotOptimize(
+        row_gaps(work.training, NeighborTree(work.training, work.monitor), work.monitor));
 }
 
 template <bool with_search>
 void time_roots(benchmark::State& state, Workload& work) {
-  const NeighborTree tree(work.training);
+  const NeighborTree tree(work.training, work.monitor);
   const std::vector<double> gaps2 = row_gaps(work.training, tree, work.monitor);
-  const FitData data{work.training, tree, gaps2};
-  std::array<Root, 2> roots{Root(data, work.monitor, 0), Root(data, work.monitor, 1)};
+  const FitData data{work.training, tree, gaps2, work.monitor};
+  std::array<Root, 2> roots{Root(data, 0), Root(data, 1)};
   const auto for_each_root = [&](const auto& step) {
     for_each_range(2, 1, [&](Index label, Index /*end*/) { step(roots[label], label); });
   };

@@ -39,6 +39,16 @@ need_python() {
   cp "$root/requirements-dev.txt" "$venv/requirements.txt"
 }
 
+# Has the next build make the Python package too, and lets build/venv import it.
+need_python_package() {
+  need_python
+  local site
+  site=$("$venv/bin/python" -c 'import site; print(site.getsitepackages()[0])')
+  echo "$root/build/python" >"$site/mdlgbc.pth"
+  grep -qs 'MDLGBC_BUILD_PYTHON:BOOL=ON' "$root/build/CMakeCache.txt" ||
+    configure default -DMDLGBC_BUILD_PYTHON=ON -DPython_EXECUTABLE="$venv/bin/python"
+}
+
 # The large build with CUDA in it, only where there is a GPU to use it.
 need_xgboost() {
   "$venv/bin/python" -c 'import importlib.util as u; exit(not u.find_spec("xgboost"))' && return 0

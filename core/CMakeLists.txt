@@ -1,9 +1,10 @@
 target_sources(mdlgbc_library PRIVATE
   comparison.cpp directions.cpp evaluation.cpp labels.cpp matrix.cpp mixture.cpp model.cpp
-  training_set.cpp
+  threads.cpp training_set.cpp
   io/cell.cpp io/dataset.cpp io/delimited.cpp io/file.cpp io/json_text.cpp io/layout.cpp
   io/model_reader.cpp io/model_writer.cpp io/records.cpp io/table.cpp io/text.cpp)
 target_include_directories(mdlgbc_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(mdlgbc_library PRIVATE
-  fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+  fmt::fmt TBB::tbb
+  $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

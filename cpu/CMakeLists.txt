@@ -1,6 +1,6 @@
 target_sources(mdlgbc_library PRIVATE
   backend.cpp cut_search.cpp grow.cpp neighbor_product.cpp neighbor_search.cpp neighbor_tree.cpp
   neighbors.cpp orders.cpp passes.cpp predict.cpp sort.cpp)
-target_link_libraries(mdlgbc_library PRIVATE TBB::tbb hwy::hwy)
+target_link_libraries(mdlgbc_library PRIVATE hwy::hwy)
 # Highway builds the vector code for AVX-512, AVX2, SSE4 and plain x86-64, and picks at run time.
 target_compile_definitions(mdlgbc_library PUBLIC $<BUILD_INTERFACE:HWY_DISABLED_TARGETS=HWY_SSSE3>)

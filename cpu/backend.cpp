@@ -1,10 +1,8 @@
 #include "cpu/backend.hpp"
 
 #include <hwy/targets.h>
-#include <tbb/global_control.h>
-#include <tbb/info.h>
 
-#include <optional>
+#include "core/threads.hpp"
 
 #include "cpu/grow.hpp"
 #include "cpu/parallel.hpp"
@@ -12,15 +10,6 @@
 
 namespace mdlgbc::cpu {
 namespace {
-
-template <typename Work>
-auto on_threads(int threads, const Work& work) {
-  // oneTBB starts no more threads than there are cores unless it is told to.
-  std::optional<tbb::global_control> allowance;
-  if (threads > core_count())
-    allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  return tbb::task_arena(threads > 0 ? threads : core_count()).execute(work);
-}
 
 class BlockPredictor final : public Predictor {
  public:
@@ -60,7 +49,9 @@ class CpuBackend final : public Backend {
   explicit CpuBackend(int threads) : threads_(threads) {}
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
-    return on_threads(threads_, [&] { return cpu::grow(training, monitor); });
+    std::vector<ClassTree> trees;
+    on_threads(threads_, [&] { trees = cpu::grow(training, monitor); });
+    return trees;
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return std::make_unique<BlockPredictor>(mixture, threads_);
@@ -73,8 +64,6 @@ class CpuBackend final : public Backend {
 }  // namespace
 
 std::unique_ptr<Backend> make_backend(int threads) { return std::make_unique<CpuBackend>(threads); }
-
-int core_count() { return tbb::info::default_concurrency(); }
 
 std::string instruction_set() {
   const std::int64_t best = hwy::SupportedAndGeneratedTargets().front();

@@ -9,7 +9,6 @@ namespace mdlgbc::cpu {
 /// The pruned search on threads and vector instructions. Zero threads means one for each core.
 std::unique_ptr<Backend> make_backend(int threads);
 
-int core_count();
 /// The instruction set that was picked at run time, such as "AVX2".
 std::string instruction_set();
 

@@ -157,7 +157,7 @@ std::array<Farthest, 2> CutSearch::find_farthest(int index) {
 }
 
 void CutSearch::evaluate(int index) {
-  monitor_.advance();
+  data_.monitor.advance();
   ++evaluations_;
   Probe& probe = probes_[index];
   SortedRows& sorted = orders_->sorted(probe.order);

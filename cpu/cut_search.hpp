@@ -24,7 +24,7 @@ struct BestCut {
 /// witnesses that raise the bounds of the others. Its buffers serve one ball after another.
 class CutSearch {
  public:
-  CutSearch(const FitData& data, Monitor& monitor) : data_(data), monitor_(monitor) {}
+  explicit CutSearch(const FitData& data) : data_(data) {}
 
   /// `orders` must have been built from `members`.
   BestCut run(BallOrders& orders, std::span<const RowId> members, std::int32_t label,
@@ -70,7 +70,7 @@ class CutSearch {
   void evaluate(int probe);
 
   const FitData& data_;
-  Monitor& monitor_;
+
   BallOrders* orders_ = nullptr;
   std::span<const RowId> members_;
   std::int32_t label_ = 0;

@@ -25,7 +25,7 @@ struct Node {
 
 /// One thread's buffers.
 struct Worker {
-  Worker(const FitData& fit, Monitor& monitor) : data(fit), search(fit, monitor) {}
+  explicit Worker(const FitData& fit) : data(fit), search(fit) {}
 
   BestCut cut(Node& node) {
     orders.build(data, node.members, node.label);
@@ -80,12 +80,12 @@ MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, s
 
 std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) {
   monitor.start("neighbors", training.rows());
-  const NeighborTree tree(training);
+  const NeighborTree tree(training, monitor);
   const std::vector<double> gaps2 = row_gaps(training, tree, monitor);
   monitor.finish();
 
   monitor.start("growing", training.rows());
-  const FitData data{training, tree, gaps2};
+  const FitData data{training, tree, gaps2, monitor};
   std::vector<RowId> members(training.rows_by_class().begin(), training.rows_by_class().end());
   tbb::concurrent_vector<Node> nodes(training.classes());
   std::vector<Node*> roots;
@@ -95,7 +95,7 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) {
         std::span(members).subspan(training.class_begin(label), training.class_rows(label).size());
     roots.push_back(&nodes[label]);
   }
-  tbb::enumerable_thread_specific<Worker> workers(std::cref(data), std::ref(monitor));
+  tbb::enumerable_thread_specific<Worker> workers(std::cref(data));
 
   tbb::parallel_for_each(roots, [&](Node* node, tbb::feeder<Node*>& unresolved) {
     const ClassTerms& terms = training.terms(node->label);

@@ -61,7 +61,8 @@ BoxTree::Level enclose(const std::vector<Coordinate>& values,
 
 }  // namespace
 
-NeighborTree::NeighborTree(const TrainingSet& training) : next_duplicate(training.rows()) {
+NeighborTree::NeighborTree(const TrainingSet& training, Monitor& monitor)
+    : next_duplicate(training.rows()) {
   constexpr Index most_own_trees = 4;
   std::vector<SpatialItem> items = distinct_rows(training, next_duplicate);
   std::vector<std::span<SpatialItem>> groups;
@@ -76,12 +77,13 @@ NeighborTree::NeighborTree(const TrainingSet& training) : next_duplicate(trainin
   if (rest != items.end()) groups.emplace_back(rest, items.end());
   trees.resize(groups.size());
   for_each_range(std::ssize(groups), 1,
-                 [&](Index i, Index /*end*/) { trees[i] = BoxTree(training, groups[i]); });
+                 [&](Index i, Index /*end*/) { trees[i] = BoxTree(training, groups[i], monitor); });
 }
 
-BoxTree::BoxTree(const TrainingSet& training, std::span<SpatialItem> items)
+BoxTree::BoxTree(const TrainingSet& training, std::span<SpatialItem> items, Monitor& monitor)
     : features(training.features()) {
-  arrange_spatially(items, features, leaf_size, [&](RowId row) { return training.row(row); });
+  arrange_spatially(
+      items, features, leaf_size, [&](RowId row) { return training.row(row); }, monitor);
 
   const Index padded = round_up(std::ssize(items), leaf_size);
   leaves.resize(padded * features);

@@ -23,7 +23,7 @@ struct BoxTree {
   };
 
   BoxTree() = default;
-  BoxTree(const TrainingSet& training, std::span<SpatialItem> items);
+  BoxTree(const TrainingSet& training, std::span<SpatialItem> items, Monitor& monitor);
 
   const Coordinate* entry(Index entry) const {
     return &leaves[entry / leaf_size * leaf_size * features + entry % leaf_size];
@@ -41,7 +41,7 @@ struct BoxTree {
 /// All training rows. A large class has a tree to itself, or its own rows would fill the leaves and
 /// widen the boxes that it searches. The others share one, so a query never visits many trees.
 struct NeighborTree {
-  explicit NeighborTree(const TrainingSet& training);
+  NeighborTree(const TrainingSet& training, Monitor& monitor);
 
   std::vector<BoxTree> trees;
   std::vector<RowId> next_duplicate;  ///< For each row, the next with its values and class.

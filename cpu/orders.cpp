@@ -126,7 +126,7 @@ void BallOrders::build(const FitData& data, std::span<const RowId> members, std:
   for_each_step(rows_, 2, [&](int step) {
     if (step == 0 && terms.negatives > 0) sort_by_boundary();
     if (step == 1 && terms.negatives > 0) find_negatives(data, label);
-    if (step == 1) find_principal_axis(data.training, members);
+    if (step == 1) find_principal_axis(data, members);
   });
   set_ = complete_directions(directions_.data(), sums_.data(), size, terms);
   for_each_step(rows_, direction_count, [&](int order) {
@@ -166,28 +166,32 @@ void BallOrders::find_negatives(const FitData& data, std::int32_t label) {
   }
 }
 
-void BallOrders::find_principal_axis(const TrainingSet& training, std::span<const RowId> members) {
+void BallOrders::find_principal_axis(const FitData& data, std::span<const RowId> members) {
   const Index size = rows_.size, d = rows_.features;
   const Passes& pass = passes();
   if (uses_gram_matrix(size, d)) {
     pass.gram_matrix(rows_, center_.data(), reuse(matrix_, size * size));
     top_eigenvector(matrix_.data(), size, reuse(weights_, size));
     for (Index j = 0; j < d; ++j)
-      directions_[j] =
-          axis_from_gram(weights_.data(), members.data(), size, training.row(0) + j, d, center_[j]);
+      directions_[j] = axis_from_gram(weights_.data(), members.data(), size,
+                                      data.training.row(0) + j, d, center_[j]);
     return;
   }
   constexpr Index cached_rows = 1024;
   products_.assign(d * d, {});
-  for (Index begin = 0; begin < size; begin += cached_rows) {
-    for (Index a = 0; a < d; ++a) {
-      for (Index b = a + 1; b < d; ++b) {
-        products_[a * d + b] =
-            products_[a * d + b] +
-            pass.sum_products(rows_, a, b, begin, smaller(begin + cached_rows, size));
+  const bool is_heavy = size * d * d > Index{1} << 24;
+  for_each_range(d, is_heavy ? 8 : d, [&](Index first, Index end) {
+    for (Index begin = 0; begin < size; begin += cached_rows) {
+      if (is_heavy) data.monitor.advance();
+      for (Index b = first + 1; b < d; ++b) {
+        for (Index a = first; a < smaller(b, end); ++a) {
+          products_[a * d + b] =
+              products_[a * d + b] +
+              pass.sum_products(rows_, a, b, begin, smaller(begin + cached_rows, size));
+        }
       }
     }
-  }
+  });
   reuse(matrix_, d * d);
   for (Index a = 0; a < d; ++a) {
     products_[a * d + a] = sums_[a].members.squares;

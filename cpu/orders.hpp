@@ -60,6 +60,7 @@ struct FitData {
   const TrainingSet& training;
   const NeighborTree& tree;
   const std::vector<double>& gaps2;
+  Monitor& monitor;
 };
 
 /// All orders of one ball. Its buffers serve one ball after another.
@@ -81,7 +82,7 @@ class BallOrders {
  private:
   void sort_by_boundary();
   void find_negatives(const FitData& data, std::int32_t label);
-  void find_principal_axis(const TrainingSet& training, std::span<const RowId> members);
+  void find_principal_axis(const FitData& data, std::span<const RowId> members);
 
   BallRows rows_;
   OrderSet set_;

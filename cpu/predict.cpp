@@ -175,8 +175,10 @@ std::vector<SpatialItem> arrange_balls(const Mixture& mixture, Index label) {
   }
   std::vector<SpatialItem> items(count);
   std::iota(items.begin(), items.end(), 0);
-  arrange_spatially(items, d + 1, BallBlocks::block_size,
-                    [&](RowId item) { return &points[item * (d + 1)]; });
+  Monitor silent;
+  arrange_spatially(
+      items, d + 1, BallBlocks::block_size, [&](RowId item) { return &points[item * (d + 1)]; },
+      silent);
   for (SpatialItem& item : items) item = first + static_cast<RowId>(item);
   return items;
 }

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "core/arithmetic.hpp"
+#include "core/monitor.hpp"
 
 namespace mdlgbc::cpu {
 
@@ -18,7 +19,7 @@ using SpatialItem = std::uint64_t;
 /// `point(item)` gives the item's coordinates.
 template <typename Point>
 void arrange_spatially(std::span<SpatialItem> items, Index features, Index leaf_size,
-                       const Point& point) {
+                       const Point& point, Monitor& monitor) {
   const Index count = std::ssize(items);
   if (count <= leaf_size) return;
 
@@ -47,9 +48,14 @@ void arrange_spatially(std::span<SpatialItem> items, Index features, Index leaf_
       leaf_size * static_cast<Index>(std::bit_floor<std::uint64_t>((count - 1) / leaf_size));
   std::nth_element(items.begin(), items.begin() + half, items.end());
 
-  const auto lower = [&] { arrange_spatially(items.first(half), features, leaf_size, point); };
-  const auto upper = [&] { arrange_spatially(items.subspan(half), features, leaf_size, point); };
-  if (count > 4096) {
+  const auto lower = [&] {
+    arrange_spatially(items.first(half), features, leaf_size, point, monitor);
+  };
+  const auto upper = [&] {
+    arrange_spatially(items.subspan(half), features, leaf_size, point, monitor);
+  };
+  if (count * features > 16384) {
+    monitor.advance();
     tbb::parallel_invoke(lower, upper);
   } else {
     lower();

@@ -1,7 +1,8 @@
 #include "cuda/backend.hpp"
 
 #include <fmt/core.h>
-#include <tbb/task_arena.h>
+
+#include "core/threads.hpp"
 
 #include "cuda/grow.hpp"
 #include "cuda/predict.hpp"
@@ -14,10 +15,10 @@ class CudaBackend final : public Backend {
   CudaBackend(int ordinal, int threads) : ordinal_(ordinal), threads_(threads) {}
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
-    return tbb::task_arena(threads_ > 0 ? threads_ : tbb::task_arena::automatic).execute([&] {
-      const Device device(ordinal_, expected_bytes(training.rows(), training.features()));
-      return cuda::grow(device, training, monitor);
-    });
+    const Device device(ordinal_, expected_bytes(training.rows(), training.features()));
+    std::vector<ClassTree> trees;
+    on_threads(threads_, [&] { trees = cuda::grow(device, training, monitor); });
+    return trees;
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return make_predictor(ordinal_, mixture);

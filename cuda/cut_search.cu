@@ -72,7 +72,7 @@ __device__ void sweep_sums(const Rows& rows, Search& search, TileRange range) {
 }
 
 /// A block owns a small ball, and a warp runs one order's search from start to end.
-__global__ void __launch_bounds__(order_count* warp_size)
+__global__ void __launch_bounds__(order_count* warp_size, 2)
     search_small_balls(SearchData data, Index first_ball) {
   __shared__ Raw<Search> searches[order_count];
   __shared__ WalkStack stacks[order_count];

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "core/io/text.hpp"
+#include "core/threads.hpp"
 #include "cpu/backend.hpp"
 #include "cpu_reference/backend.hpp"
 #include "cuda/backend.hpp"
@@ -69,7 +70,7 @@ std::unique_ptr<Backend> pick_backend(const Options& options, Index rows, Index 
 
 std::vector<Device> devices() {
   std::vector<Device> all{
-      {"cpu", true, fmt::format("{} threads, {}", cpu::core_count(), cpu::instruction_set())},
+      {"cpu", true, fmt::format("{} threads, {}", core_count(), cpu::instruction_set())},
       {"reference", true, "the paper's algorithm as printed, on one thread"}};
   int ordinal = 0;
   for (const cuda::Gpu& gpu : cuda::find_gpus()) {

@@ -27,8 +27,8 @@ TEST_P(InstructionSet, NeighborsAreThoseOfBruteForce) {
     SCOPED_TRACE(name);
     const Data data = make_case(name, 1);
     const TrainingSet training(data.features, data.labels);
-    const cpu::NeighborTree tree(training);
     Monitor monitor;
+    const cpu::NeighborTree tree(training, monitor);
     std::vector<double> expected(training.rows());
     for (int label = 0; label < training.classes(); ++label) {
       const reference::ClassView view(training, label, monitor);

@@ -1,0 +1,142 @@
+// mdlgbc._core: the C++ classifier for the estimator to wrap. mdlgbc/_core.pyi gives its types.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include "mdlgbc/classifier.hpp"
+
+namespace nb = nanobind;
+
+namespace mdlgbc::python {
+namespace {
+
+using Features = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Codes = nb::ndarray<const std::int32_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+MatrixView view(const Features& features) {
+  return {features.data(), static_cast<Index>(features.shape(0)),
+          static_cast<Index>(features.shape(1))};
+}
+
+nb::ndarray<nb::numpy, double> to_numpy(Matrix values) {
+  auto* owned = new Matrix(std::move(values));
+  const nb::capsule owner(owned,
+                          [](void* pointer) noexcept { delete static_cast<Matrix*>(pointer); });
+  return {owned->data(),
+          {static_cast<std::size_t>(owned->rows()), static_cast<std::size_t>(owned->cols())},
+          owner};
+}
+
+/// Runs `work(classifier)` without the GIL. Progress reports take it back, to look for Ctrl-C and
+/// to call `report`; an exception from either cancels the work and is raised in its place.
+template <typename Work>
+auto run(Classifier& self, const std::string& device, int threads, nb::handle report,
+         const Work& work) {
+  self = self.with_options({device, threads});  // It keeps its predictor while these stay the same.
+  std::exception_ptr raised;
+  Classifier watched =
+      self.with_options({device, threads, [&](const Progress& progress) {
+                           const nb::gil_scoped_acquire locked;
+                           try {
+                             if (PyErr_CheckSignals() != 0) throw nb::python_error();
+                             if (!report.is_none())
+                               report(progress.stage, progress.done, progress.total);
+                           } catch (const nb::python_error&) {
+                             raised = std::current_exception();
+                           }
+                           return raised == nullptr;
+                         }});
+  try {
+    const nb::gil_scoped_release unlocked;
+    return work(watched);
+  } catch (const Cancelled&) {
+    std::rethrow_exception(raised);
+  }
+}
+
+Classifier fit(const Features& features, const Codes& codes,
+               const std::vector<std::string>& classes, const std::vector<std::string>& names,
+               const std::string& device, int threads, nb::handle report) {
+  std::vector<Column> columns;
+  for (const std::string& name : names) columns.push_back({name});
+  Classifier blank;
+  return run(blank, device, threads, report, [&](Classifier& classifier) {
+    return classifier
+        .fit(view(features), {classes, {codes.data(), codes.data() + codes.size()}}, columns)
+        .with_options({device, threads});
+  });
+}
+
+void bind_model(nb::module_& module) {
+  nb::class_<Column>(module, "Column")
+      .def_ro("name", &Column::name)
+      .def_prop_ro("role", [](const Column& column) { return to_string(column.role); });
+  nb::class_<Ball>(module, "Ball")
+      .def_ro("size", &Ball::size)
+      .def_ro("radius", &Ball::radius)
+      .def_ro("center", &Ball::center)
+      .def_ro("variance", &Ball::variance)
+      .def_prop_ro("boundary_risk", &Ball::boundary_risk);
+  nb::class_<Decision>(module, "Decision")
+      .def_ro("size", &Decision::size)
+      .def_ro("single_length", &Decision::single_length)
+      .def_ro("length", &Decision::length)
+      .def_ro("cut", &Decision::cut)
+      .def_prop_ro("model", [](const Decision& decision) { return to_string(decision.model()); })
+      .def_prop_ro("order", [](const Decision& decision) {
+        return decision.is_stable() ? "" : to_string(decision.order);
+      });
+  nb::class_<TreeLink>(module, "TreeLink")
+      .def_ro("first_child", &TreeLink::first_child)
+      .def_ro("ball", &TreeLink::ball)
+      .def_ro("depth", &TreeLink::depth);
+  nb::class_<ClassTree>(module, "ClassTree")
+      .def_ro("decisions", &ClassTree::decisions)
+      .def_ro("balls", &ClassTree::balls)
+      .def("links", &ClassTree::links);
+  nb::class_<Model>(module, "Model")
+      .def_ro("columns", &Model::columns)
+      .def_ro("classes", &Model::classes)
+      .def_ro("minimum", &Model::minimum)
+      .def_ro("maximum", &Model::maximum)
+      .def_ro("trees", &Model::trees);
+}
+
+void bind_classifier(nb::module_& module) {
+  using namespace nb::literals;
+  nb::class_<Classifier>(module, "Classifier")
+      .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "names"_a, "device"_a,
+                  "threads"_a, "report"_a.none())
+      .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
+      .def("save", &Classifier::save)
+      .def_prop_ro("model", &Classifier::model)
+      .def(
+          "class_costs",
+          [](Classifier& self, const Features& features, const std::string& device, int threads,
+             nb::handle report) {
+            return to_numpy(run(self, device, threads, report, [&](const Classifier& classifier) {
+              return classifier.class_costs(view(features));
+            }));
+          },
+          "features"_a, "device"_a, "threads"_a, "report"_a.none())
+      .def("__getstate__", &Classifier::to_json)
+      .def("__setstate__", [](Classifier& self, std::string_view text) {
+        new (&self) Classifier(Classifier::from_json(text));
+      });
+}
+
+}  // namespace
+}  // namespace mdlgbc::python
+
+NB_MODULE(_core, module) {  // NOLINT
+  [[maybe_unused]] const nb::exception<mdlgbc::InputError> input_error(module, "InputError",
+                                                                       PyExc_ValueError);
+  [[maybe_unused]] const nb::exception<mdlgbc::DeviceError> device_error(module, "DeviceError",
+                                                                         PyExc_RuntimeError);
+  module.attr("version") = mdlgbc::version();
+  mdlgbc::python::bind_model(module);
+  mdlgbc::python::bind_classifier(module);
+}

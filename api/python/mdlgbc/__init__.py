@@ -1,0 +1,17 @@
+"""The MDL granular-ball classifier of Xian, Liu, Zhang, Qiu, Miao and Pedrycz."""
+
+from mdlgbc._arrays import Balls, Tree
+from mdlgbc._classifier import MDLGBClassifier
+from mdlgbc._core import DeviceError, InputError
+from mdlgbc._core import version as __version__
+from mdlgbc._plot import plot_balls
+
+__all__ = [
+    "Balls",
+    "DeviceError",
+    "InputError",
+    "MDLGBClassifier",
+    "Tree",
+    "__version__",
+    "plot_balls",
+]

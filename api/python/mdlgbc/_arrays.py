@@ -1,0 +1,100 @@
+"""A model's balls and decisions as NumPy arrays."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdlgbc import _core
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+class Balls(NamedTuple):
+    """The stable balls, one entry each, class after class.
+
+    Attributes
+    ----------
+    class_index : The position of each ball's class in ``classes_``.
+    size : Its training rows.
+    center, variance : By ball and feature, in the data's own units.
+    radius : In scaled units, where every feature's training range is 1.
+    boundary_risk : The mean risk of its rows, from 0 (far from other classes) to 1.
+    span : What one scaled unit is, for each feature.
+    """
+
+    class_index: Integers
+    size: Integers
+    center: Floats
+    variance: Floats
+    radius: Floats
+    boundary_risk: Floats
+    span: Floats
+
+
+class Tree(NamedTuple):
+    """Every decision, class after class and breadth first within each.
+
+    Attributes
+    ----------
+    class_index, depth, size : The ball's class, depth and training rows.
+    model : "M1", "M2" or "M3".
+    order, cut : What the rows were sorted by, and how many the first child took; "" and 0 for M1.
+    single_length, length : L1 and the winner's length, in nats.
+    first_child : Its position in these arrays, with the second child after it; -1 for M1.
+    ball : For M1, the position in ``balls_``; else -1.
+    """
+
+    class_index: Integers
+    depth: Integers
+    size: Integers
+    model: NDArray[np.str_]
+    order: NDArray[np.str_]
+    cut: Integers
+    single_length: Floats
+    length: Floats
+    first_child: Integers
+    ball: Integers
+
+
+def _field(items: Sequence[object], name: str) -> NDArray[Any]:
+    return np.array([getattr(item, name) for item in items])
+
+
+def balls_of(model: _core.Model, trees: list[_core.ClassTree]) -> Balls:
+    by_class = [tree.balls for tree in trees]
+    balls = [ball for group in by_class for ball in group]
+    span = np.subtract(model.maximum, model.minimum)
+    span[span == 0] = 1
+    return Balls(
+        np.repeat(np.arange(len(trees)), [len(group) for group in by_class]),
+        _field(balls, "size"),
+        _field(balls, "center") * span + model.minimum,
+        _field(balls, "variance") * span**2,
+        _field(balls, "radius"),
+        _field(balls, "boundary_risk"),
+        span,
+    )
+
+
+def tree_of(trees: list[_core.ClassTree]) -> Tree:
+    parts = []
+    nodes = balls = 0
+    for index, tree in enumerate(trees):
+        decisions, links = tree.decisions, tree.links()
+        child, ball = _field(links, "first_child"), _field(links, "ball")
+        own = ("size", "model", "order", "cut", "single_length", "length")
+        parts.append(
+            [
+                np.full(len(links), index),
+                _field(links, "depth"),
+                *(_field(decisions, name) for name in own),
+                np.where(child < 0, -1, child + nodes),
+                np.where(ball < 0, -1, ball + balls),
+            ]
+        )
+        nodes += len(links)
+        balls += int(np.sum(ball >= 0))
+    return Tree(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,0 +1,215 @@
+"""The scikit-learn estimator."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from numbers import Integral
+from os import PathLike
+from typing import Any, Self
+
+import numpy as np
+from joblib import cpu_count
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_softmax, softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from mdlgbc import _core
+from mdlgbc._arrays import Balls, Floats, Tree, balls_of, tree_of
+
+
+def _typed_labels(names: list[str]) -> NDArray[Any]:
+    """A model file holds labels as text. These are the values that the text spells."""
+    if set(names) <= {"False", "True"}:
+        return np.array([name == "True" for name in names])
+    for kind in (int, float):
+        with suppress(ValueError):
+            values = [kind(name) for name in names]
+            if [str(value) for value in values] == [
+                name.removeprefix("+") for name in names
+            ] and len(set(values)) == len(values):
+                return np.array(values)
+    return np.array(names)
+
+
+def _progress_printer() -> Callable[[str, int, int], None]:
+    last = 0.0
+
+    def report(stage: str, done: int, total: int) -> None:
+        nonlocal last
+        if done == total or time.monotonic() - last > 1:
+            last = time.monotonic()
+            print(f"[mdlgbc] {stage}: {done} of {total} rows", file=sys.stderr)
+
+    return report
+
+
+class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """Covers each class with granular balls, whose sizes description length decides.
+
+    There is nothing to tune and no need to scale: the parameters only say where the work runs,
+    and every choice gives the same model.
+
+    Parameters
+    ----------
+    device : {"auto", "cpu", "cuda", "cuda:N", "reference"}, default="auto"
+        "auto" takes a GPU for large data where there is one. Asking for a GPU that is not there
+        raises `DeviceError`.
+    n_jobs : int, default=None
+        CPU threads. None and -1 mean one for each core, and -2 all but one.
+    verbose : bool, default=False
+        Whether to report progress on standard error.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+    n_features_in_ : int
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        Only where `X` had column names.
+    balls_ : Balls
+    tree_ : Tree
+
+    Examples
+    --------
+    >>> MDLGBClassifier().fit([[0], [1], [8], [9]], ["a", "a", "b", "b"]).predict([[7]]).tolist()
+    ['b']
+    """
+
+    def __init__(
+        self, device: str = "auto", n_jobs: int | None = None, *, verbose: bool = False
+    ) -> None:
+        self.device = device
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn the balls. If this fails or is interrupted, the estimator stays as it was.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Finite numbers.
+        y : array-like of shape (n_samples,)
+            Class labels.
+
+        Returns
+        -------
+        self
+        """
+        before = dict(vars(self))
+        try:
+            features, labels = validate_data(self, X, y, dtype=np.float64, order="C")
+            check_classification_targets(labels)
+            self.classes_, codes = np.unique(labels, return_inverse=True)
+            classes = [str(label) for label in self.classes_]
+            names = list(getattr(self, "feature_names_in_", []))
+            self._adopt(
+                _core.Classifier.fit(
+                    features, codes.astype(np.int32), classes, names, *self._options()
+                ),
+                classes,
+            )
+        except BaseException:
+            self.__dict__ = before
+            raise
+        return self
+
+    def coding_cost(self, X: ArrayLike) -> Floats:
+        """Each row's coding cost S_c under each class, in nats. The least one wins.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_classes)
+        """
+        features = self._features(X)
+        return self._classifier.class_costs(features, *self._options())[:, self._positions]
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """The class with the least coding cost, for each row of `X`."""
+        cheapest = self.coding_cost(X).argmin(axis=1)
+        return np.asarray(self.classes_[cheapest])
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """The softmax of the negated coding costs, of shape (n_samples, n_classes)."""
+        return np.asarray(softmax(-self.coding_cost(X), axis=1))
+
+    def predict_log_proba(self, X: ArrayLike) -> Floats:
+        """The logarithm of `predict_proba`, finite even where that rounds to 0."""
+        return np.asarray(log_softmax(-self.coding_cost(X), axis=1))
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """The negated coding costs; for two classes, the log odds of the second."""
+        costs = self.coding_cost(X)
+        return costs[:, 0] - costs[:, 1] if costs.shape[1] == 2 else -costs
+
+    @property
+    def balls_(self) -> Balls:
+        """The stable balls, as arrays."""
+        trees = self._trees()
+        return balls_of(self._classifier.model, trees)
+
+    @property
+    def tree_(self) -> Tree:
+        """The decisions that made the balls, as arrays."""
+        return tree_of(self._trees())
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a model file that the `mdlgbc` command and C++ read too. A failure keeps the old one."""
+        check_is_fitted(self)
+        self._classifier.save(path)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str], **parameters: Any) -> Self:
+        """Read a model file.
+
+        Parameters
+        ----------
+        path : str or path
+        **parameters
+            For the constructor.
+
+        Returns
+        -------
+        MDLGBClassifier
+            Its labels are integers, floats or booleans where their text is that, else strings.
+        """
+        classifier = _core.Classifier.load(path)
+        model = classifier.model
+        self = cls(**parameters)
+        self.classes_, order = np.unique(_typed_labels(model.classes), return_index=True)
+        self._adopt(classifier, np.take(model.classes, order).tolist())
+        names = [column.name for column in model.columns if column.role not in ("label", "ignored")]
+        self.n_features_in_ = len(names)
+        if all(names):
+            self.feature_names_in_ = np.array(names, dtype=object)
+        return self
+
+    def _adopt(self, classifier: _core.Classifier, classes: list[str]) -> None:
+        """The model may order its classes otherwise than NumPy, as with the strings "9" and "10"."""
+        positions = {name: position for position, name in enumerate(classifier.model.classes)}
+        self._classifier = classifier
+        self._positions = [positions[name] for name in classes]
+
+    def _features(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        return np.asarray(validate_data(self, X, dtype=np.float64, order="C", reset=False))
+
+    def _trees(self) -> list[_core.ClassTree]:
+        check_is_fitted(self)
+        trees = self._classifier.model.trees
+        return [trees[position] for position in self._positions]
+
+    def _options(self) -> tuple[str, int, Callable[[str, int, int], None] | None]:
+        if not isinstance(self.device, str):
+            raise ValueError(f"device must be a string such as 'cpu', not {self.device!r}")
+        if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or self.n_jobs == 0):
+            raise ValueError(f"n_jobs must be None or an integer other than 0, not {self.n_jobs!r}")
+        jobs = int(self.n_jobs or 0)
+        threads = jobs if jobs >= 0 else max(1, cpu_count() + 1 + jobs)
+        return self.device, threads, _progress_printer() if self.verbose else None

@@ -1,0 +1,68 @@
+from collections.abc import Callable
+from os import PathLike
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Report: TypeAlias = Callable[[str, int, int], None] | None
+
+version: str
+
+class InputError(ValueError): ...
+class DeviceError(RuntimeError): ...
+
+class Column:
+    name: str
+    role: str
+
+class Ball:
+    size: int
+    radius: float
+    center: list[float]
+    variance: list[float]
+    boundary_risk: float
+
+class Decision:
+    size: int
+    single_length: float
+    length: float
+    cut: int
+    model: str
+    order: str
+
+class TreeLink:
+    first_child: int
+    ball: int
+    depth: int
+
+class ClassTree:
+    decisions: list[Decision]
+    balls: list[Ball]
+    def links(self) -> list[TreeLink]: ...
+
+class Model:
+    columns: list[Column]
+    classes: list[str]
+    minimum: list[float]
+    maximum: list[float]
+    trees: list[ClassTree]
+
+class Classifier:
+    model: Model
+    @staticmethod
+    def fit(
+        features: NDArray[np.float64],
+        codes: NDArray[np.int32],
+        classes: list[str],
+        names: list[str],
+        device: str,
+        threads: int,
+        report: _Report,
+    ) -> Classifier: ...
+    @staticmethod
+    def load(path: str | PathLike[str]) -> Classifier: ...
+    def save(self, path: str | PathLike[str]) -> None: ...
+    def class_costs(
+        self, features: NDArray[np.float64], device: str, threads: int, report: _Report
+    ) -> NDArray[np.float64]: ...

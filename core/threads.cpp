@@ -1,0 +1,33 @@
+#include "core/threads.hpp"
+
+#include <pthread.h>
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/task_arena.h>
+
+#include <optional>
+
+namespace mdlgbc {
+namespace {
+
+/// A child inherits the workers' locks but not the workers, so they are sent home first. If another
+/// thread is using them this does nothing, and the child's calling thread does all its work.
+void stop_workers() {
+  tbb::task_scheduler_handle handle{tbb::attach()};
+  tbb::finalize(handle, std::nothrow);
+}
+
+}  // namespace
+
+int core_count() { return tbb::info::default_concurrency(); }
+
+void on_threads(int threads, const std::function<void()>& work) {
+  [[maybe_unused]] static const int registered = pthread_atfork(stop_workers, nullptr, nullptr);
+  // oneTBB starts no more threads than there are cores unless it is told to.
+  std::optional<tbb::global_control> allowance;
+  if (threads > core_count())
+    allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(threads > 0 ? threads : core_count()).execute(work);
+}
+
+}  // namespace mdlgbc

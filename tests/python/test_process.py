@@ -1,0 +1,90 @@
+"""Forks, signals, threads and locales."""
+
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from sklearn.datasets import load_digits
+
+from mdlgbc import MDLGBClassifier
+
+PRELUDE = """
+import os, signal, sys, threading, time
+import numpy as np
+from mdlgbc import MDLGBClassifier
+random = np.random.default_rng(0)
+X, y = random.normal(size=(3000, 4)), random.integers(2, size=3000)
+"""
+
+
+def run(script, *arguments, **environment):
+    command = [sys.executable, "-c", PRELUDE + script, *arguments]
+    return subprocess.check_output(command, text=True, timeout=200, env=os.environ | environment)
+
+
+def test_a_forked_child_fits_and_predicts():
+    script = """
+for _ in range(25):
+    model = MDLGBClassifier(n_jobs=2).fit(X, y)
+    expected = model.predict(X)
+    if os.fork() == 0:
+        signal.alarm(60)
+        again = MDLGBClassifier(n_jobs=2).fit(X, y)
+        os._exit(int(any(again.predict(X) != expected) or any(model.predict(X) != expected)))
+    print(os.wait()[1], end="")
+"""
+    assert run(script) == "0" * 25
+
+
+def test_ctrl_c_stops_a_long_fit_within_a_second():
+    # The timer is a Python thread, so it fires during the fit only if the GIL is released.
+    script = """
+X, y = random.normal(size=(400_000, 24)), random.integers(2, size=400_000)
+model = MDLGBClassifier(device="cpu")
+started = time.monotonic()
+threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    model.fit(X, y)
+except KeyboardInterrupt:
+    print(time.monotonic() - started - 1.5, hasattr(model, "classes_"))
+"""
+    delay, half_fitted = run(script).split()
+    assert float(delay) < 1
+    assert half_fitted == "False"
+
+
+def test_threads_predict_from_one_model_at_once():
+    X, y = load_digits(return_X_y=True)
+    model = MDLGBClassifier().fit(X, y)
+    with ThreadPoolExecutor(8) as pool:
+        parts = list(pool.map(model.coding_cost, np.array_split(X, 16)))
+    np.testing.assert_array_equal(np.vstack(parts), model.coding_cost(X))
+
+
+def test_a_decimal_comma_locale_changes_nothing(cli, wine, tmp_path):
+    subprocess.run(
+        ["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8"], check=True
+    )
+    german = {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE.UTF-8"}
+    script = """
+import locale
+locale.setlocale(locale.LC_ALL, "")
+MDLGBClassifier().fit(X, y + 1000).save(sys.argv[1])
+print(locale.localeconv()["decimal_point"], MDLGBClassifier.load(sys.argv[1]).coding_cost(X).sum())
+"""
+    comma, point = (
+        run(script, tmp_path / "de.json", **german),
+        run(script, tmp_path / "c.json", LC_ALL="C"),
+    )
+    assert (comma[0], point[0], comma[1:]) == (",", ".", point[1:])
+    assert (tmp_path / "de.json").read_bytes() == (tmp_path / "c.json").read_bytes()
+    cli("fit", wine, "-o", tmp_path / "de.json", env=os.environ | german)
+    cli("fit", wine, "-o", tmp_path / "c.json")
+    assert (tmp_path / "de.json").read_bytes() == (tmp_path / "c.json").read_bytes()
+
+
+def test_dask_gives_the_local_results(root):
+    output = subprocess.check_output([sys.executable, root / "examples/on_dask.py"], text=True)
+    assert output.count("equal the local ones: True") == 2
