@@ -1,4 +1,4 @@
-# find_package, with an error that names the Debian or Ubuntu package to install.
+# find_package, with an error that names the package to install.
 macro(mdlgbc_require package debian_package)
   find_package(${package} ${ARGN} QUIET)
   if(NOT ${package}_FOUND)

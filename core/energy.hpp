@@ -20,6 +20,11 @@ MDLGBC_HOST_DEVICE inline double deviation_energy(double difference, double prec
   return 0.5 * precision * square(difference);
 }
 
+/// One feature's share of the constant part of E_g.
+MDLGBC_HOST_DEVICE inline double normalizer_energy(double variance) {
+  return 0.5 * (ln_2pi + portable_log(variance));
+}
+
 /// E_o: ln(1 + max(0, distance - radius) / radius).
 MDLGBC_HOST_DEVICE inline double outside_energy(double distance, double radius) {
   return distance > radius ? log(distance / radius) : 0;

@@ -31,16 +31,16 @@ Mixture::Mixture(const Model& model)
     for (const Ball& ball : tree.balls) {
       const Index b = std::ssize(constants);
       const double radius = std::max({ball.radius, least_radius, epsilon_radius});
-      double log_sum = 0;
+      double normalizer = 0;
       for (Index j = 0; j < d; ++j) {
         const double variance =
             std::max({ball.variance[j], variance_floor_share * model.variance[j],
                       square(radius) / static_cast<double>(d), epsilon_variance});
         centers(b, j) = ball.center[j];
         precisions(b, j) = 1 / variance;
-        log_sum += ln_2pi + portable_log(variance);
+        normalizer += normalizer_energy(variance);
       }
-      constants.push_back({Count(tree.size()).ln - Count(ball.size).ln, 0.5 * log_sum,
+      constants.push_back({Count(tree.size()).ln - Count(ball.size).ln, normalizer,
                            intrusion_length(1, ball.mean_safety), radius});
     }
     class_begin.push_back(std::ssize(constants));

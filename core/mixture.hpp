@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/energy.hpp"
+#include "mdlgbc/explanation.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc {
@@ -27,6 +28,9 @@ struct Mixture {
   Matrix centers;
   Matrix precisions;  ///< The inverse variances.
 };
+
+/// A row's costs, from the full sums, taken apart.
+Explanation explain(const Model& model, std::span<const double> scaled_row);
 
 /// r_0: the median radius of the stable balls that are more than a point.
 double radius_floor(const Model& model);

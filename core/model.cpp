@@ -1,7 +1,7 @@
 #include "mdlgbc/model.hpp"
 
-#include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace mdlgbc {
 
@@ -14,11 +14,13 @@ std::string_view to_string(Order order) {
 }
 
 std::string_view to_string(Column::Role role) {
-  return std::array{"numeric", "label", "ignored"}.at(static_cast<int>(role));
+  return std::array{"numeric", "label", "ignored", "categorical"}.at(static_cast<int>(role));
 }
 
 Index feature_count(const std::vector<Column>& columns) {
-  return std::ranges::count(columns, Column::Role::numeric, &Column::role);
+  Index count = 0;
+  for (const Column& column : columns) count += column.feature_count();
+  return count;
 }
 
 std::vector<TreeLink> ClassTree::links() const {
@@ -35,6 +37,24 @@ std::vector<TreeLink> ClassTree::links() const {
     }
   }
   return result;
+}
+
+std::vector<std::string> Model::feature_names() const {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const std::string name =
+        columns[i].name.empty() ? "column " + std::to_string(i + 1) : columns[i].name;
+    if (columns[i].role == Column::Role::numeric) names.push_back(name);
+    if (columns[i].role != Column::Role::categorical) continue;
+    for (const std::string& category : columns[i].categories)
+      names.push_back((name + '=').append(category));
+  }
+  return names;
+}
+
+double Model::unscale(Index feature, double scaled) const {
+  return minimum[feature] < maximum[feature] ? std::lerp(minimum[feature], maximum[feature], scaled)
+                                             : minimum[feature] + scaled;
 }
 
 Index Model::row_count() const {

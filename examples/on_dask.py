@@ -8,10 +8,9 @@ import dask.array
 import joblib
 import numpy as np
 from distributed import Client, LocalCluster
+from mdlgbc import MDLGBClassifier
 from sklearn.datasets import load_digits
 from sklearn.model_selection import cross_val_score
-
-from mdlgbc import MDLGBClassifier
 
 
 def main() -> None:

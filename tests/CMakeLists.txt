@@ -18,7 +18,7 @@ endfunction()
 
 add_library(test_support STATIC support/cases.cpp)
 mdlgbc_configure_test(test_support)
-target_link_libraries(test_support PUBLIC mdlgbc_library)
+target_link_libraries(test_support PUBLIC mdlgbc_tables)
 target_compile_definitions(test_support PRIVATE MDLGBC_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_library(equivalence_body OBJECT equivalence/equivalence_test.cpp)
@@ -27,7 +27,8 @@ target_link_libraries(equivalence_body PUBLIC test_support)
 
 mdlgbc_add_tests(host_tests
   SOURCES
-    api/classifier_test.cpp api/model_file_test.cpp api/verify_output_test.cpp
+    api/classifier_test.cpp api/model_file_test.cpp api/readers_test.cpp
+    api/verify_output_test.cpp
     core/bounds_test.cpp core/formulas_test.cpp core/reference_test.cpp
     cpu/stages_test.cpp equivalence/host_backends.cpp
   LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)

@@ -6,6 +6,7 @@
 
 #include "api/cli/console.hpp"
 #include "api/cli/input.hpp"
+#include "api/cli/progress_bar.hpp"
 #include "core/evaluation.hpp"
 #include "core/mixture.hpp"
 
@@ -52,9 +53,10 @@ Json to_json(const Matrix& costs, const std::vector<std::string>& classes,
 }  // namespace
 
 ExitStatus run_predict(const Arguments& arguments) {
-  const Classifier classifier = Classifier::load(arguments.model, arguments.options);
+  ProgressBar bar;
+  const Classifier classifier = Classifier::load(arguments.model, bar.watch(arguments.options));
   const Matrix costs =
-      classifier.class_costs(load_data_for(classifier.model(), arguments).features);
+      classifier.class_costs(load_data_for(classifier.model(), arguments, false).features);
   std::vector<PerClass> blocks;
   if (arguments.probabilities) blocks.push_back({"p_", "probabilities", softmax(costs)});
   if (arguments.costs) blocks.push_back({"cost_", "costs", costs});
@@ -67,23 +69,22 @@ ExitStatus run_predict(const Arguments& arguments) {
 }
 
 ExitStatus run_evaluate(const Arguments& arguments) {
-  const Classifier classifier = Classifier::load(arguments.model, arguments.options);
-  const io::Dataset data = load_data_for(classifier.model(), arguments);
-  if (!data.labels)
-    throw InputError(fmt::format("{} has no label column to evaluate against", arguments.data));
+  ProgressBar bar;
+  const Classifier classifier = Classifier::load(arguments.model, bar.watch(arguments.options));
+  const Examples data = load_data_for(classifier.model(), arguments, true);
   const Stopwatch stopwatch;
   const Matrix costs = classifier.class_costs(data.features);
   const double seconds = stopwatch.seconds();
-  const Scores scores = score(costs, classifier.classes(), *data.labels);
+  const Scores scores = score(costs, classifier.classes(), data.labels);
   if (arguments.json) {
-    print_json({{"rows", data.labels->size()},
+    print_json({{"rows", data.labels.size()},
                 {"accuracy", scores.accuracy},
                 {"macro_f1", scores.macro_f1},
                 {"log_loss", scores.log_loss},
                 {"predict_seconds", seconds}});
   } else {
     fmt::print("rows      {}\naccuracy  {:.4f}\nmacro-F1  {:.4f}\nlog loss  {:.4f}\n",
-               data.labels->size(), scores.accuracy, scores.macro_f1, scores.log_loss);
+               data.labels.size(), scores.accuracy, scores.macro_f1, scores.log_loss);
   }
   return success;
 }

@@ -19,9 +19,10 @@ enum ExitStatus : std::uint8_t {
 struct Arguments {
   std::string data, model, output;
   io::TableOptions table;
-  std::string label;
+
   Options options;
   bool json = false, probabilities = false, costs = false;
+  Index row = 1, balls = 3;
   int folds = 10;
   std::uint32_t seed = 2035;
   std::string against = "reference";
@@ -33,6 +34,9 @@ ExitStatus run_predict(const Arguments& arguments);
 ExitStatus run_evaluate(const Arguments& arguments);
 ExitStatus run_cv(const Arguments& arguments);
 ExitStatus run_verify(const Arguments& arguments);
+ExitStatus run_inspect(const Arguments& arguments);
+ExitStatus run_explain(const Arguments& arguments);
+ExitStatus run_report(const Arguments& arguments);
 ExitStatus run_devices(const Arguments& arguments);
 
 /// The last step of `run_verify`.

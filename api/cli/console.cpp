@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/number.hpp"
+
 namespace mdlgbc::cli {
 
 void notice(std::string_view message) {
@@ -15,8 +17,13 @@ void print_json(const Json& json) {
 }
 
 std::string csv_cell(std::string_view text) {
-  if (text.find_first_of(",\"\n\r") == std::string_view::npos) return std::string(text);
-  std::string cell = "\"";
+  // A spreadsheet runs a cell that starts so as a formula, unless an apostrophe comes first.
+  const bool is_formula = !text.empty() &&
+                          std::string_view("=+-@\t\r").find(text[0]) != std::string_view::npos &&
+                          !parse_number(text);
+  if (!is_formula && !text.empty() && text.find_first_of(",;\t\"\n\r") == std::string_view::npos)
+    return std::string(text);
+  std::string cell = is_formula ? "\"'" : "\"";
   for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
   return cell + '"';
 }

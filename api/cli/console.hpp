@@ -13,7 +13,7 @@ using Json = nlohmann::ordered_json;
 void notice(std::string_view message);
 void print_json(const Json& json);
 
-/// Text as one CSV cell.
+/// Text as one CSV cell, which a spreadsheet too will take for text. Numbers stay as they are.
 std::string csv_cell(std::string_view text);
 
 class Stopwatch {

@@ -7,16 +7,26 @@ namespace mdlgbc::cli {
 
 io::Dataset load_training_data(const Arguments& arguments) {
   io::Dataset data =
-      io::read_for_training(io::read_table(arguments.data, arguments.table), arguments.label);
-  notice(data.summary);
+      io::read_for_training(io::read_table(arguments.data, arguments.table), arguments.table);
+  for (const std::string& line : data.notices) notice(line);
   return data;
 }
 
-io::Dataset load_data_for(const Model& model, const Arguments& arguments) {
-  io::Dataset data =
-      io::read_for_model(io::read_table(arguments.data, arguments.table), model, arguments.label);
-  notice(data.summary);
-  return data;
+Examples examples(const io::Dataset& data, const std::vector<Column>& columns,
+                  std::span<const Index> rows) {
+  Examples result{io::encode(data, columns, rows), {}};
+  if (!data.labels) return result;
+  std::vector<std::int32_t> codes;
+  for (const Index row : rows) codes.push_back(data.labels->codes()[row]);
+  result.labels = Labels(data.labels->classes(), std::move(codes));
+  return result;
+}
+
+Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels) {
+  const io::Dataset data = io::read_for_model(io::read_table(arguments.data, arguments.table),
+                                              model, arguments.table, with_labels);
+  for (const std::string& line : data.notices) notice(line);
+  return examples(data, model.columns, data.all_rows());
 }
 
 void check_output(const Arguments& arguments) {

@@ -7,8 +7,18 @@ namespace mdlgbc::cli {
 /// Reads the data file to learn from, and says on standard error how it was read.
 io::Dataset load_training_data(const Arguments& arguments);
 
-/// The same for data that a model is applied to.
-io::Dataset load_data_for(const Model& model, const Arguments& arguments);
+struct Examples {
+  Matrix features;
+  Labels labels;
+};
+
+/// Some rows of a dataset, under the medians and categories in `columns`.
+Examples examples(const io::Dataset& data, const std::vector<Column>& columns,
+                  std::span<const Index> rows);
+
+/// Reads the data file for a model to be applied to, and says how. Without `with_labels`, every
+/// row is kept and the labels are empty.
+Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels);
 
 /// Refuses, before any work, an output file that cannot be written or that is one of the inputs.
 void check_output(const Arguments& arguments);

@@ -5,27 +5,18 @@
 
 #include "api/cli/console.hpp"
 #include "api/cli/input.hpp"
+#include "api/cli/progress_bar.hpp"
 #include "core/evaluation.hpp"
 
 namespace mdlgbc::cli {
 namespace {
 
-struct Part {
-  Matrix features;
-  Labels labels;
-};
-
-/// The rows of one fold, or those of all the others.
-Part select(const io::Dataset& data, const std::vector<int>& folds, int fold, bool inside) {
-  const Index tested = std::ranges::count(folds, fold);
-  Matrix features(inside ? tested : std::ssize(folds) - tested, data.features.cols());
-  std::vector<std::int32_t> codes;
-  for (Index row = 0; row < std::ssize(folds); ++row) {
-    if ((folds[row] == fold) != inside) continue;
-    std::ranges::copy(data.features.row(row), features.row(std::ssize(codes)).begin());
-    codes.push_back(data.labels->codes()[row]);
-  }
-  return {std::move(features), {data.labels->classes(), std::move(codes)}};
+/// The whole data file, with what was learned about its columns.
+std::pair<Examples, std::vector<Column>> load_whole(const Arguments& arguments) {
+  const io::Dataset data = load_training_data(arguments);
+  const std::vector<Index> rows = data.all_rows();
+  const std::vector<Column> columns = io::learn_columns(data, rows);
+  return {examples(data, columns, rows), columns};
 }
 
 std::string describe(const Decision& decision) {
@@ -48,10 +39,11 @@ Json to_json(const Decision& decision) {
 
 ExitStatus run_fit(const Arguments& arguments) {
   check_output(arguments);
-  Classifier classifier(arguments.options);
-  const io::Dataset data = load_training_data(arguments);
+  ProgressBar bar;
+  Classifier classifier(bar.watch(arguments.options));
+  const auto [data, columns] = load_whole(arguments);
   const Stopwatch stopwatch;
-  const Model& model = classifier.fit(data.features, *data.labels, data.columns).model();
+  const Model& model = classifier.fit(data.features, data.labels, columns).model();
   const double seconds = stopwatch.seconds();
   classifier.save(arguments.output);
   if (arguments.json) {
@@ -69,12 +61,19 @@ ExitStatus run_fit(const Arguments& arguments) {
 }
 
 ExitStatus run_cv(const Arguments& arguments) {
-  Classifier classifier(arguments.options);
+  ProgressBar bar;
+  Classifier classifier(bar.watch(arguments.options));
   const io::Dataset data = load_training_data(arguments);
   const std::vector<int> folds = stratified_folds(*data.labels, arguments.folds, arguments.seed);
   std::vector<double> accuracy, macro_f1, log_loss, balls, fit_seconds, predict_seconds;
   for (int fold = 0; fold < arguments.folds; ++fold) {
-    const Part training = select(data, folds, fold, false), test = select(data, folds, fold, true);
+    bar.set_prefix(fmt::format("fold {} of {}: ", fold + 1, arguments.folds));
+    std::vector<Index> training_rows, test_rows;
+    for (Index row = 0; row < std::ssize(folds); ++row)
+      (folds[row] == fold ? test_rows : training_rows).push_back(row);
+    const std::vector<Column> columns = io::learn_columns(data, training_rows);
+    const Examples training = examples(data, columns, training_rows),
+                   test = examples(data, columns, test_rows);
     const Stopwatch fitting;
     classifier.fit(training.features, training.labels);
     fit_seconds.push_back(fitting.seconds());
@@ -88,8 +87,8 @@ ExitStatus run_cv(const Arguments& arguments) {
     balls.push_back(static_cast<double>(classifier.model().ball_count()));
   }
   if (arguments.json) {
-    print_json({{"rows", data.features.rows()},
-                {"features", data.features.cols()},
+    print_json({{"rows", data.values.rows()},
+                {"features", feature_count(data.columns)},
                 {"classes", data.labels->classes().size()},
                 {"folds", arguments.folds},
                 {"seed", arguments.seed},
@@ -114,10 +113,11 @@ ExitStatus run_cv(const Arguments& arguments) {
 }
 
 ExitStatus run_verify(const Arguments& arguments) {
-  const io::Dataset data = load_training_data(arguments);
-  const Verification result =
-      verify(data.features, *data.labels, arguments.options, arguments.against, arguments.effort);
-  return print_verification(result, data.labels->classes(), arguments);
+  ProgressBar bar;
+  const Examples data = load_whole(arguments).first;
+  const Verification result = verify(data.features, data.labels, bar.watch(arguments.options),
+                                     arguments.against, arguments.effort);
+  return print_verification(result, data.labels.classes(), arguments);
 }
 
 ExitStatus print_verification(const Verification& result, const std::vector<std::string>& classes,

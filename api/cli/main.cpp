@@ -25,6 +25,7 @@ class Command {
   CLI::App* operator->() const { return app_; }
 
   Command& model() {
+    has_model_ = true;
     app_->add_option("MODEL", arguments_.model, "A file that fit wrote")->required();
     return *this;
   }
@@ -32,7 +33,7 @@ class Command {
   Command& data() {
     io::TableOptions& table = arguments_.table;
     app_->add_option("DATA", arguments_.data, "A table, or - for standard input")->required();
-    app_->add_option("--label", arguments_.label,
+    app_->add_option("--label", table.label,
                      "The label column: a name, a number from 1, first or last");
     app_->add_option_function<std::string>(
             "--header", [&table](const std::string& answer) { table.header = answer == "yes"; },
@@ -43,6 +44,27 @@ class Command {
             [&table](const std::string& mark) { table.decimal_mark = mark == "comma" ? ',' : '.'; },
             "The decimal mark")
         ->check(CLI::IsMember({"point", "comma"}));
+    app_->add_option(
+            "--ignore", table.ignore,
+            "Columns to leave out, with commas between; none keeps row numbers and names in")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    app_->add_option("--categorical", table.categorical,
+                     "Columns to one-hot encode though they hold numbers")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    app_->add_option_function<std::string>(
+            "--missing",
+            [&table](const std::string& rule) {
+              table.missing = rule == "error"  ? io::Missing::error
+                              : rule == "drop" ? io::Missing::drop
+                                               : io::Missing::median;
+            },
+            "What becomes of missing values; median by default")
+        ->check(CLI::IsMember({"median", "error", "drop"}));
+    if (has_model_)
+      app_->add_flag("--by-position", table.by_position,
+                     "Match the model's columns by position, not by name");
     app_->add_option("--device", arguments_.options.device, "auto, cpu, cuda, cuda:N or reference")
         ->capture_default_str();
     app_->add_option("--threads", arguments_.options.threads,
@@ -53,6 +75,7 @@ class Command {
  private:
   CLI::App* app_;
   Arguments& arguments_;
+  bool has_model_ = false;
 };
 
 void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
@@ -102,6 +125,26 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
       ->check(CLI::Range(1, 1 << 30));
   verify->add_option("--seed", arguments.effort.seed, "The seed that draws them")
       ->capture_default_str();
+
+  Command inspect = command("inspect", run_inspect, "Show each class's balls and decisions",
+                            "  mdlgbc inspect wine.json --balls 10")
+                        .model();
+  inspect->add_option("--balls", arguments.balls, "How many of each class's largest balls to list")
+      ->capture_default_str()
+      ->check(CLI::NonNegativeNumber);
+
+  Command explain = command("explain", run_explain, "Show why one row gets its label",
+                            "  mdlgbc explain wine.json wine.csv --row 74")
+                        .model()
+                        .data();
+  explain->add_option("--row", arguments.row, "The row, counted from 1 without the header")
+      ->capture_default_str();
+
+  Command report = command("report", run_report, "Write an HTML page on a model and labelled rows",
+                           "  mdlgbc report wine.json wine.csv -o wine.html")
+                       .model()
+                       .data();
+  report->add_option("-o,--output", arguments.output, "The page to write")->required();
 
   command("devices", run_devices, "List the devices that can do the work", "  mdlgbc devices");
 }

@@ -67,6 +67,10 @@ Matrix Classifier::probabilities(MatrixView features) const {
   return softmax(class_costs(features));
 }
 
+Explanation Classifier::explain(std::span<const double> row) const {
+  return mdlgbc::explain(model(), scale_rows(model(), {row.data(), 1, std::ssize(row)}).row(0));
+}
+
 std::vector<Index> Classifier::predict_index(MatrixView features) const {
   const Matrix costs = class_costs(features);
   std::vector<Index> labels(costs.rows());

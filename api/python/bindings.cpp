@@ -73,6 +73,7 @@ Classifier fit(const Features& features, const Codes& codes,
 void bind_model(nb::module_& module) {
   nb::class_<Column>(module, "Column")
       .def_ro("name", &Column::name)
+      .def_ro("categories", &Column::categories)
       .def_prop_ro("role", [](const Column& column) { return to_string(column.role); });
   nb::class_<Ball>(module, "Ball")
       .def_ro("size", &Ball::size)
@@ -102,7 +103,31 @@ void bind_model(nb::module_& module) {
       .def_ro("classes", &Model::classes)
       .def_ro("minimum", &Model::minimum)
       .def_ro("maximum", &Model::maximum)
-      .def_ro("trees", &Model::trees);
+      .def_ro("trees", &Model::trees)
+      .def("feature_names", &Model::feature_names);
+}
+
+void bind_explanation(nb::module_& module) {
+  nb::class_<BallShare>(module, "BallShare")
+      .def_ro("ball", &BallShare::ball)
+      .def_ro("share", &BallShare::share);
+  using Part = ClassExplanation;
+  nb::class_<Part>(module, "ClassExplanation")
+      .def_ro("cost", &Part::cost)
+      .def_ro("prior", &Part::prior)
+      .def_ro("weight", &Part::weight)
+      .def_ro("gaussian", &Part::gaussian)
+      .def_ro("boundary", &Part::boundary)
+      .def_ro("outside", &Part::outside)
+      .def_ro("sharing", &Part::sharing)
+      .def_ro("feature_energy", &Part::feature_energy)
+      .def_ro("center", &Part::center)
+      .def_ro("balls", &Part::balls);
+  nb::class_<Explanation>(module, "Explanation")
+      .def_ro("winner", &Explanation::winner)
+      .def_ro("runner_up", &Explanation::runner_up)
+      .def_ro("classes", &Explanation::classes)
+      .def("separation", &Explanation::separation);
 }
 
 void bind_classifier(nb::module_& module) {
@@ -122,6 +147,8 @@ void bind_classifier(nb::module_& module) {
             }));
           },
           "features"_a, "device"_a, "threads"_a, "report"_a.none())
+      .def("explain",
+           [](const Classifier& self, const std::vector<double>& row) { return self.explain(row); })
       .def("__getstate__", &Classifier::to_json)
       .def("__setstate__", [](Classifier& self, std::string_view text) {
         new (&self) Classifier(Classifier::from_json(text));
@@ -138,5 +165,6 @@ NB_MODULE(_core, module) {  // NOLINT
                                                                          PyExc_RuntimeError);
   module.attr("version") = mdlgbc::version();
   mdlgbc::python::bind_model(module);
+  mdlgbc::python::bind_explanation(module);
   mdlgbc::python::bind_classifier(module);
 }

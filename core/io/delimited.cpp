@@ -80,7 +80,6 @@ std::string describe_format(const Table& table, const Layout& layout, Index skip
 }  // namespace
 
 void parse_delimited(Table& table, const TableOptions& options) {
-  check_line_lengths(table.text, table.source);
   const Layout layout = detect_layout(table, options.header);
   table.names = layout.names;
   table.names.resize(layout.width);

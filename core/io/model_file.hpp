@@ -9,7 +9,7 @@
 namespace mdlgbc::io {
 
 inline constexpr std::string_view model_format = "mdlgbc";
-inline constexpr int model_version = 1;
+inline constexpr int model_version = 2;
 
 /// The same model always gives the same bytes.
 std::string write_model(const Model& model);

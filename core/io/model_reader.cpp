@@ -73,6 +73,23 @@ Enum choice(const Json& object, const char* key, Enum last) {
   throw Damage(fmt::format("\"{}\" holds an unknown name", key));
 }
 
+/// Version 1 differs only in having neither "missing" nor "categories".
+Column read_column(const Json& json) {
+  Column column{text(json, "name"), choice(json, "role", Column::Role::categorical),
+                json.contains("missing")};
+  if (column.allows_missing && column.role == Column::Role::numeric)
+    column.median = number(json, "missing") + 0.0;
+  if (column.role != Column::Role::categorical) return column;
+  for (const Json& category : array(json, "categories")) {
+    require(category.is_string(), "a category is not text");
+    column.categories.push_back(category);
+  }
+  require(std::set(column.categories.begin(), column.categories.end()).size() ==
+              column.categories.size(),
+          "a column has one category twice");
+  return column;
+}
+
 Decision read_decision(const Json& json) {
   Decision decision{count(json, "size"), number(json, "L1"), number(json, "L1")};
   if (text(json, "model") != "M1") {
@@ -116,8 +133,7 @@ ClassTree read_tree(const Json& json, Index features) {
 
 Model read_contents(const Json& json) {
   Model model;
-  for (const Json& column : array(json, "columns"))
-    model.columns.push_back({text(column, "name"), choice(column, "role", Column::Role::ignored)});
+  for (const Json& column : array(json, "columns")) model.columns.push_back(read_column(column));
   const Index features = feature_count(model.columns);
   require(features > 0, "it has no features");
   require(std::ranges::count(model.columns, Column::Role::label, &Column::role) <= 1,

@@ -1,5 +1,6 @@
 #include <fmt/compile.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <iterator>
 #include <utility>
@@ -11,8 +12,19 @@ namespace mdlgbc::io {
 namespace {
 
 std::string to_json(const Column& column) {
-  return fmt::format(R"({{"name": {}, "role": "{}"}})", json_string(column.name),
-                     to_string(column.role));
+  std::string json = fmt::format(R"({{"name": {}, "role": "{}")", json_string(column.name),
+                                 to_string(column.role));
+  if (column.allows_missing)
+    json += fmt::format(R"(, "missing": {})", column.role == Column::Role::numeric
+                                                  ? fmt::format("{}", column.median)
+                                                  : "null");
+  if (column.role == Column::Role::categorical) {
+    std::vector<std::string> categories;
+    for (const std::string& category : column.categories)
+      categories.push_back(json_string(category));
+    json += fmt::format(R"(, "categories": [{}])", fmt::join(categories, ", "));
+  }
+  return json + "}";
 }
 
 std::string to_json(const Decision& decision) {

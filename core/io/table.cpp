@@ -2,18 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "core/io/delimited.hpp"
 #include "core/io/file.hpp"
+#include "core/io/formats.hpp"
+#include "core/io/gzip.hpp"
+#include "core/io/records.hpp"
 #include "core/io/text.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::io {
-
-bool Table::has_header() const {
-  return std::ranges::any_of(names, [](const std::string& name) { return !name.empty(); });
-}
 
 std::string Table::describe(Index column) const {
   return names[column].empty() ? fmt::format("column {}", column + 1)
@@ -31,10 +28,23 @@ Table read_table(const std::string& path, const TableOptions& options) {
 Table parse_table(std::string bytes, std::string source, const TableOptions& options) {
   Table table;
   table.source = std::move(source);
-  table.text = std::move(bytes);
-  const std::string_view encoding = decode_text(table.text, table.source);
-  parse_delimited(table, options);
-  if (encoding != "UTF-8") table.format += fmt::format(", {}", encoding);
+  const bool is_packed = is_gzip(bytes);
+  table.text = is_packed ? gunzip(bytes, table.source) : std::move(bytes);
+  if (is_matlab(table.text)) {
+    parse_matlab(table, options);
+  } else {
+    const std::string_view encoding = decode_text(table.text, table.source);
+    check_line_lengths(table.text, table.source);
+    if (is_arff(table.text)) {
+      parse_arff(table);
+    } else if (is_libsvm(table.text)) {
+      parse_libsvm(table);
+    } else {
+      parse_delimited(table, options);
+    }
+    if (encoding != "UTF-8") table.format += fmt::format(", {}", encoding);
+  }
+  if (is_packed) table.format += ", gzip";
   if (table.rows() == 0) throw InputError(fmt::format("{} has no rows of data", table.source));
   return table;
 }

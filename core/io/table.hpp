@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,9 @@ struct Table {
   std::string format;              ///< How it was read, in words.
   std::vector<std::string> names;  ///< One for each column; empty where there is none.
   char decimal_mark = '.';
+  std::optional<Index> label;  ///< Where the format says which column it is.
+  std::set<Index> nominal;     ///< The columns that the format declares to be categories.
+  bool is_sparse = false;      ///< Whether columns that the file never mentions are 0.
   std::string text;
   std::vector<Cell> cells;   ///< Row after row.
   std::vector<Index> lines;  ///< Where each row starts in the file, from 1.
@@ -31,17 +35,26 @@ struct Table {
   std::string_view operator()(Index row, Index column) const {
     return view(cells[row * columns() + column]);
   }
-  bool has_header() const;
+
   /// Such as "column 3 ('ash')".
   std::string describe(Index column) const;
   /// Such as "wine.csv, line 7, column 3 ('ash')".
   std::string locate(Index row, Index column) const;
 };
 
+/// What becomes of a missing value.
+enum class Missing : std::uint8_t { median, error, drop };
+
 /// What the user can say where a file leaves it open.
 struct TableOptions {
   std::optional<bool> header;
   std::optional<char> decimal_mark;
+  /// Columns go by name, by number from 1, or as "first" or "last".
+  std::string label;
+  std::vector<std::string> ignore;  ///< "none" among them keeps row numbers and names in.
+  std::vector<std::string> categorical;
+  Missing missing = Missing::median;
+  bool by_position = false;  ///< Whether to match a model's columns without looking at names.
 };
 
 /// Reads a file, or standard input for "-".

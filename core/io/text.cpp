@@ -21,26 +21,6 @@ bool is_ascii(std::string_view bytes) {
   return all < 0x80;
 }
 
-/// Nothing where the bytes are not valid in the first encoding.
-std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to) {
-  iconv_t opened = iconv_open(to, from);
-  if (reinterpret_cast<std::intptr_t>(opened) == -1)
-    throw InputError(fmt::format("this system cannot decode {}", from));
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-  std::string result;
-  std::array<char, 1 << 14> buffer;
-  char* input = const_cast<char*>(bytes.data());  // iconv only reads it.
-  for (std::size_t remaining = bytes.size(); remaining > 0;) {
-    char* output = buffer.data();
-    std::size_t room = buffer.size();
-    if (iconv(opened, &input, &remaining, &output, &room) == static_cast<std::size_t>(-1) &&
-        errno != E2BIG)
-      return std::nullopt;
-    result.append(buffer.data(), output);
-  }
-  return result;
-}
-
 const char* detect_encoding(std::string_view bytes) {
   for (const auto& [mark, name] : {std::pair{"\xFF\xFE\0\0"sv, "UTF-32LE"},
                                    {"\0\0\xFE\xFF"sv, "UTF-32BE"},
@@ -62,8 +42,7 @@ const char* detect_encoding(std::string_view bytes) {
 void refuse_mixed_encodings(std::string_view bytes, std::string_view source) {
   std::size_t good = 0, bad = 0, first_bad = 0;
   for (std::size_t line = 1; !bytes.empty() && good + bad < 1000; ++line) {
-    const std::string_view text = bytes.substr(0, bytes.find('\n'));
-    bytes.remove_prefix(std::min(text.size() + 1, bytes.size()));
+    const std::string_view text = take_line(bytes);
     if (is_ascii(text)) continue;
     if (is_utf8(text)) {
       ++good;
@@ -89,6 +68,25 @@ void unify_line_ends(std::string& text) {
 }
 
 }  // namespace
+
+std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to) {
+  iconv_t opened = iconv_open(to, from);
+  if (reinterpret_cast<std::intptr_t>(opened) == -1)
+    throw InputError(fmt::format("this system cannot decode {}", from));
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+  std::string result;
+  std::array<char, 1 << 14> buffer;
+  char* input = const_cast<char*>(bytes.data());  // iconv only reads it.
+  for (std::size_t remaining = bytes.size(); remaining > 0;) {
+    char* output = buffer.data();
+    std::size_t room = buffer.size();
+    if (iconv(opened, &input, &remaining, &output, &room) == static_cast<std::size_t>(-1) &&
+        errno != E2BIG)
+      return std::nullopt;
+    result.append(buffer.data(), output);
+  }
+  return result;
+}
 
 bool is_utf8(std::string_view bytes) {
   return is_ascii(bytes) || convert(bytes, "UTF-8", "UTF-16LE").has_value();
@@ -128,19 +126,27 @@ std::string_view trim(std::string_view text) {
   return text;
 }
 
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return trim(line);
+}
+
 std::string lower(std::string_view text) {
   std::string result(text);
   for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   return result;
 }
 
-std::string quote(std::string_view text) {
-  std::size_t shown = std::min<std::size_t>(text.size(), 40);
+std::string printable(std::string_view text, std::size_t most) {
+  std::size_t shown = std::min(text.size(), most);
   while (shown > 0 && shown < text.size() && (text[shown] & 0xC0) == 0x80) --shown;
   std::string result(text.substr(0, shown));
   std::ranges::replace_if(
       result, [](unsigned char c) { return c < ' '; }, ' ');
-  return fmt::format("'{}{}'", result, shown < text.size() ? "..." : "");
+  return shown < text.size() ? result + "..." : result;
 }
+
+std::string quote(std::string_view text) { return "'" + printable(text) + "'"; }
 
 }  // namespace mdlgbc::io

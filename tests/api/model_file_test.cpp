@@ -46,7 +46,7 @@ TEST_F(ModelFile, ReadsBackEveryBit) {
 }
 
 TEST_F(ModelFile, OfVersionOneStillLoadsWhole) {
-  const Classifier old = Classifier::load(source_file("tests/fixtures/wine-v1.json"));
+  const Classifier old = Classifier::load(source_file("tests/fixtures/models/wine-v1.json"));
   EXPECT_TRUE(old.model().trees == classifier.model().trees);
   EXPECT_EQ(old.model().columns.at(12).name, "proline");
   EXPECT_EQ(old.class_costs(data.features), classifier.class_costs(data.features));

@@ -4,6 +4,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from mdlgbc import DeviceError, InputError, MDLGBClassifier, plot_balls
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.datasets import load_wine
 from sklearn.decomposition import PCA
@@ -12,8 +13,6 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import estimator_checks
-
-from mdlgbc import DeviceError, InputError, MDLGBClassifier, plot_balls
 
 matplotlib.use("Agg")
 X, y = load_wine(return_X_y=True)

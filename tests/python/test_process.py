@@ -6,9 +6,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from sklearn.datasets import load_digits
-
 from mdlgbc import MDLGBClassifier
+from sklearn.datasets import load_digits
 
 PRELUDE = """
 import os, signal, sys, threading, time

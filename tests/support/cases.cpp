@@ -110,7 +110,7 @@ std::map<std::string, Maker> makers() {
 
 Data read(const std::filesystem::path& path) {
   io::Dataset data = io::read_for_training(io::read_table(path), {});
-  return {std::move(data.features), std::move(data.labels).value()};
+  return {std::move(data.values), std::move(data.labels).value()};
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 """The MDL granular-ball classifier of Xian, Liu, Zhang, Qiu, Miao and Pedrycz."""
 
-from mdlgbc._arrays import Balls, Tree
+from mdlgbc._arrays import Balls, Explanation, Tree
 from mdlgbc._classifier import MDLGBClassifier
 from mdlgbc._core import DeviceError, InputError
 from mdlgbc._core import version as __version__
@@ -9,6 +9,7 @@ from mdlgbc._plot import plot_balls
 __all__ = [
     "Balls",
     "DeviceError",
+    "Explanation",
     "InputError",
     "MDLGBClassifier",
     "Tree",

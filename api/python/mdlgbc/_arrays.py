@@ -1,4 +1,4 @@
-"""A model's balls and decisions as NumPy arrays."""
+"""A model's balls, decisions and explanations as NumPy arrays."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -59,6 +59,30 @@ class Tree(NamedTuple):
     ball: Integers
 
 
+class Explanation(NamedTuple):
+    """One row's coding costs, taken apart. Lengths are in nats, and classes as in ``classes_``.
+
+    Attributes
+    ----------
+    prediction, runner_up : The labels of the two cheapest classes.
+    cost : Each class's S_c.
+    parts : "prior", "weight", "gaussian", "boundary", "outside" and "sharing", which add up to it.
+    feature_energy : By class and feature; it adds up to the Gaussian part.
+    separation : What each feature costs the runner-up more than the winner.
+    center : By class and feature, the mean centre of the balls that carry the row.
+    ball_share : For each of ``balls_``, its share of its class's likelihood; 0 below a thousandth.
+    """
+
+    prediction: Any
+    runner_up: Any
+    cost: Floats
+    parts: dict[str, Floats]
+    feature_energy: Floats
+    separation: Floats
+    center: Floats
+    ball_share: Floats
+
+
 def _field(items: Sequence[object], name: str) -> NDArray[Any]:
     return np.array([getattr(item, name) for item in items])
 
@@ -98,3 +122,27 @@ def tree_of(trees: list[_core.ClassTree]) -> Tree:
         nodes += len(links)
         balls += int(np.sum(ball >= 0))
     return Tree(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def explanation_of(
+    found: _core.Explanation,
+    labels: NDArray[Any],
+    positions: list[int],
+    trees: list[_core.ClassTree],
+) -> Explanation:
+    in_model_order = found.classes
+    classes = [in_model_order[position] for position in positions]
+    shares = [np.zeros(len(tree.balls)) for tree in trees]
+    for own, part in zip(shares, classes, strict=True):
+        own[_field(part.balls, "ball")] = _field(part.balls, "share")
+    parts = ("prior", "weight", "gaussian", "boundary", "outside", "sharing")
+    return Explanation(
+        labels[positions.index(found.winner)],
+        labels[positions.index(found.runner_up)],
+        _field(classes, "cost"),
+        {name: _field(classes, name) for name in parts},
+        _field(classes, "feature_energy"),
+        np.array(found.separation()),
+        _field(classes, "center"),
+        np.concatenate(shares),
+    )

@@ -17,7 +17,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mdlgbc import _core
-from mdlgbc._arrays import Balls, Floats, Tree, balls_of, tree_of
+from mdlgbc._arrays import Balls, Explanation, Floats, Tree, balls_of, explanation_of, tree_of
 
 
 def _typed_labels(names: list[str]) -> NDArray[Any]:
@@ -148,6 +148,23 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         costs = self.coding_cost(X)
         return costs[:, 0] - costs[:, 1] if costs.shape[1] == 2 else -costs
 
+    def explain(self, X: ArrayLike, row: int = 0) -> Explanation:
+        """Take one row's coding costs apart.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+        row : int, default=0
+            The row's position in `X`.
+
+        Returns
+        -------
+        Explanation
+        """
+        values = self._features(X)[row].tolist()
+        found = self._classifier.explain(values)
+        return explanation_of(found, self.classes_, self._positions, self._trees())
+
     @property
     def balls_(self) -> Balls:
         """The stable balls, as arrays."""
@@ -178,15 +195,17 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         -------
         MDLGBClassifier
             Its labels are integers, floats or booleans where their text is that, else strings.
+            A column that the command one-hot encoded is one feature for each category, named as
+            by ``pandas.get_dummies(X, prefix_sep="=")``.
         """
         classifier = _core.Classifier.load(path)
         model = classifier.model
         self = cls(**parameters)
         self.classes_, order = np.unique(_typed_labels(model.classes), return_index=True)
         self._adopt(classifier, np.take(model.classes, order).tolist())
-        names = [column.name for column in model.columns if column.role not in ("label", "ignored")]
+        names = model.feature_names()
         self.n_features_in_ = len(names)
-        if all(names):
+        if all(column.name for column in model.columns if column.role not in ("label", "ignored")):
             self.feature_names_in_ = np.array(names, dtype=object)
         return self
 

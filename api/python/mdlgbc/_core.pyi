@@ -15,6 +15,7 @@ class DeviceError(RuntimeError): ...
 class Column:
     name: str
     role: str
+    categories: list[str]
 
 class Ball:
     size: int
@@ -47,6 +48,29 @@ class Model:
     minimum: list[float]
     maximum: list[float]
     trees: list[ClassTree]
+    def feature_names(self) -> list[str]: ...
+
+class BallShare:
+    ball: int
+    share: float
+
+class ClassExplanation:
+    cost: float
+    prior: float
+    weight: float
+    gaussian: float
+    boundary: float
+    outside: float
+    sharing: float
+    feature_energy: list[float]
+    center: list[float]
+    balls: list[BallShare]
+
+class Explanation:
+    winner: int
+    runner_up: int
+    classes: list[ClassExplanation]
+    def separation(self) -> list[float]: ...
 
 class Classifier:
     model: Model
@@ -66,3 +90,4 @@ class Classifier:
     def class_costs(
         self, features: NDArray[np.float64], device: str, threads: int, report: _Report
     ) -> NDArray[np.float64]: ...
+    def explain(self, row: list[float]) -> Explanation: ...

@@ -68,9 +68,18 @@ struct ClassTree {
 
 /// A column of the table that a model was fitted on.
 struct Column {
-  enum class Role : std::uint8_t { numeric, label, ignored };
+  enum class Role : std::uint8_t { numeric, label, ignored, categorical };
   std::string name;  ///< Empty where the table had no header.
   Role role = Role::numeric;
+  /// Whether a reader may fill in a missing value: with the median, or with no category.
+  bool allows_missing = false;
+  double median = 0;
+  std::vector<std::string> categories = {};  ///< Each is one feature, which is 0 or 1.
+
+  bool is_input() const { return role == Role::numeric || role == Role::categorical; }
+  Index feature_count() const {
+    return role == Role::numeric ? 1 : role == Role::categorical ? std::ssize(categories) : 0;
+  }
 
   bool operator==(const Column&) const = default;
 };
@@ -93,6 +102,10 @@ struct Model {
   Index class_count() const { return std::ssize(classes); }
   Index row_count() const;
   Index ball_count() const;
+  /// Such as "alcohol", "colour=red" or, without a header, "column 3".
+  std::vector<std::string> feature_names() const;
+  /// A scaled value of a feature in the data's own units.
+  double unscale(Index feature, double scaled) const;
   bool operator==(const Model&) const = default;
 };
 

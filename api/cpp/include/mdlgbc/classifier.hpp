@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "mdlgbc/error.hpp"
+#include "mdlgbc/explanation.hpp"
 #include "mdlgbc/labels.hpp"
 #include "mdlgbc/matrix.hpp"
 #include "mdlgbc/model.hpp"
@@ -54,6 +55,8 @@ class Classifier {
   Matrix class_costs(MatrixView features) const;
   /// The softmax of the negated costs, rows by classes.
   Matrix probabilities(MatrixView features) const;
+  /// Why one row gets its label. It runs on the calling thread, whatever the device.
+  Explanation explain(std::span<const double> row) const;
 
   bool is_fitted() const { return fitted_ != nullptr; }
   const Model& model() const;

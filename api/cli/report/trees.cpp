@@ -1,0 +1,100 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "api/cli/report/report.hpp"
+
+namespace mdlgbc::cli::report {
+namespace {
+
+/// Of all classes together, so that the page stays within a few megabytes.
+constexpr Index most_listed = 30000, most_drawn = 8000;
+/// Browsers stop nesting elements at some hundreds.
+constexpr Index most_depth = 120;
+
+std::string describe(const Decision& decision) {
+  if (decision.is_stable()) return fmt::format("{} rows: M1", decision.size);
+  return fmt::format("{} rows: {} by {}, saves {:.1f}", decision.size, to_string(decision.model()),
+                     to_string(decision.order), decision.single_length - decision.length);
+}
+
+/// The least size at which balls are shown, for there to be about `most` of them.
+Index least_size(const Model& model, Index most) {
+  std::vector<Index> sizes;
+  for (Index label = 0; label < std::min(model.class_count(), most_classes); ++label) {
+    for (const Decision& decision : model.trees[label].decisions) sizes.push_back(decision.size);
+  }
+  if (std::ssize(sizes) <= most) return 0;
+  std::nth_element(sizes.begin(), sizes.begin() + most, sizes.end(), std::greater());
+  return sizes[most] + 1;
+}
+
+/// Each ball is a bar as wide as its rows, under its parent.
+std::string draw_bars(const ClassTree& tree, const std::vector<TreeLink>& links, Index least) {
+  constexpr double width = 1100;
+  const Index levels = std::min(links.back().depth, most_depth) + 1;
+  const double height = levels > 24 ? 6 : 16, unit = width / static_cast<double>(tree.size());
+  std::vector<double> starts(links.size());
+  std::string svg;
+  double bottom = height;
+  for (std::size_t node = 0; node < links.size() && links[node].depth < levels; ++node) {
+    const Decision& decision = tree.decisions[node];
+    if (!decision.is_stable()) {
+      starts[links[node].first_child] = starts[node];
+      starts[links[node].first_child + 1] = starts[node] + unit * static_cast<double>(decision.cut);
+    }
+    const double span = unit * static_cast<double>(decision.size),
+                 y = height * static_cast<double>(links[node].depth);
+    if (node > 0 && (span < 1.5 || decision.size < least)) continue;
+    bottom = y + height;
+    const std::string text = describe(decision);
+    svg +=
+        fmt::format("<rect class={} x={:.1f} y={} width={:.1f} height={}><title>{}</title></rect>",
+                    to_string(decision.model()), starts[node], y, span, height, text);
+    if (height > 10 && span > 6.2 * static_cast<double>(text.size()) + 6)
+      svg += fmt::format("<text x={:.1f} y={}>{}</text>", starts[node] + 4, y + 12, text);
+  }
+  return fmt::format("<svg viewBox='0 0 {} {}' role=img>{}</svg>", width, bottom, svg);
+}
+
+std::string list_decisions(const ClassTree& tree, const std::vector<TreeLink>& links, Index least) {
+  constexpr Index close = -1;
+  std::string html;
+  for (std::vector<Index> pending{0}; !pending.empty();) {
+    const Index node = pending.back();
+    pending.pop_back();
+    if (node == close) {
+      html += "</details>";
+    } else if (const Decision& decision = tree.decisions[node]; decision.is_stable()) {
+      html += "<p>" + describe(decision) + "</p>";
+    } else if (decision.size < least || links[node].depth >= most_depth) {
+      html += "<p>" + describe(decision) + " (its parts are in the model file)</p>";
+    } else {
+      html += "<details><summary>" + describe(decision) + "</summary>";
+      pending.insert(pending.end(), {close, links[node].first_child + 1, links[node].first_child});
+    }
+  }
+  return "<div class=scroll>" + html + "</div>";
+}
+
+}  // namespace
+
+std::string draw_trees(const Model& model) {
+  std::string html =
+      "<h2>Decisions</h2><p class='note legend'><span><i class=M1></i>M1 stays whole</span> "
+      "<span><i class=M2></i>M2 splits along a direction</span> "
+      "<span><i class=M3></i>M3 sheds its boundary</span> Each bar is a ball, as wide as its rows; "
+      "the thinnest are left out. Savings are in nats. The lists unfold.</p>";
+  const Index least_drawn = least_size(model, most_drawn),
+              least_listed = least_size(model, most_listed);
+  for (Index label = 0; label < std::min(model.class_count(), most_classes); ++label) {
+    const ClassTree& tree = model.trees[label];
+    const std::vector<TreeLink> links = tree.links();
+    html +=
+        fmt::format("<section><h3>{}</h3>{}{}</section>\n", class_badge(model, label),
+                    draw_bars(tree, links, least_drawn), list_decisions(tree, links, least_listed));
+  }
+  return html;
+}
+
+}  // namespace mdlgbc::cli::report

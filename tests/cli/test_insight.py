@@ -1,0 +1,134 @@
+import contextlib
+import csv
+import io
+import os
+import pty
+import re
+import subprocess
+from html import unescape
+
+import numpy as np
+import pandas as pd
+import pytest
+from mdlgbc import MDLGBClassifier
+
+HOSTILE = ["<script>document.title='ran'</script>", "=SUM(A1)", 'a,"b"', "-1"]
+
+
+@pytest.fixture
+def hostile(cli, tmp_path):
+    values = np.random.default_rng(0).normal(size=(80, 2)) + np.arange(80)[:, None] % 4 * 9
+    table = pd.DataFrame(values, columns=[HOSTILE[0], "</svg><img src=x>"]).assign(
+        label=HOSTILE * 20
+    )
+    table.to_csv(tmp_path / "data.csv", index=False)
+    cli("fit", tmp_path / "data.csv", "-o", tmp_path / "model.json")
+    return tmp_path / "model.json", tmp_path / "data.csv"
+
+
+@pytest.fixture
+def rendered(cli, tmp_path):
+    """The report's document as headless Chromium has it after loading."""
+
+    def render(model, data):
+        page = tmp_path / "report.html"
+        assert cli.json("report", model, data, "-o", page)["bytes"] < 5e6
+        flags = [
+            "--headless",
+            "--no-sandbox",
+            "--disable-gpu",
+            "--disable-background-networking",
+            "--dump-dom",
+        ]
+        command = ["chromium", *flags, f"--user-data-dir={tmp_path}/profile", page.as_uri()]
+        return subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL, timeout=200)
+
+    return render
+
+
+def test_inspect_counts_the_decisions_in_the_datas_units(cli, wine, wine_model):
+    first = cli.json("inspect", wine_model)["classes"][0]
+    assert (first["rows"], first["M1"], first["M2"] + first["M3"]) == (59, 7, 6)
+    assert first["saved"] > 479.133 - 425.715
+    centre = np.average(
+        [b["center"] for b in first["balls"]], 0, [b["size"] for b in first["balls"]]
+    )
+    np.testing.assert_allclose(centre, pd.read_csv(wine).iloc[:59, :-1].mean())
+    assert "at alcohol 13" in cli("inspect", wine_model).stdout
+
+
+def test_explain_adds_up_to_the_cost_and_is_the_same_in_python(cli, wine, wine_model):
+    result = cli.json("explain", wine_model, wine, "--row", 74)
+    costs = cli.json("predict", wine_model, wine, "--costs")["costs"][73]
+    for entry, cost in zip(result["classes"], costs, strict=True):
+        assert sum(entry["parts"].values()) == pytest.approx(cost, abs=1e-9)
+        assert sum(entry["feature_energy"]) == pytest.approx(entry["parts"]["gaussian"], abs=1e-9)
+        assert sum(ball["share"] for ball in entry["balls"]) == pytest.approx(1, abs=0.01)
+    assert [result["prediction"], result["runner_up"]] == [
+        str(c + 1) for c in np.argsort(costs)[:2]
+    ]
+    python = MDLGBClassifier.load(wine_model).explain(pd.read_csv(wine).iloc[:, :-1], 73)
+    assert python.separation.tolist() == [feature["separation"] for feature in result["features"]]
+    np.testing.assert_allclose(sum(python.parts.values()), costs)
+    assert python.ball_share.sum() == pytest.approx(3, abs=0.03)
+    assert "magnesium" in cli("explain", wine_model, wine, "--row", 74).stdout
+    assert "from 1 to 178" in cli.error("explain", wine_model, wine, "--row", 179)
+
+
+def test_hostile_names_stay_text_in_csv_and_json(cli, hostile):
+    rows = list(csv.reader(io.StringIO(cli("predict", *hostile, "--proba").stdout)))
+    assert [row[0] for row in rows[1:5]] == [HOSTILE[0], "'=SUM(A1)", 'a,"b"', "-1"]
+    assert {len(row) for row in rows} == {5}
+    assert cli.json("predict", *hostile)["predictions"][:4] == HOSTILE
+
+
+def test_hostile_names_stay_text_in_the_report(rendered, hostile):
+    page = rendered(*hostile)
+    assert not re.search("<script|<img", page)
+    assert "<title>MDL-GBC report</title>" in page
+    assert 'id="regions"' in page
+    assert all(name in unescape(page) for name in HOSTILE)
+
+
+def test_the_report_holds_every_ball_decision_and_row(rendered, wine, wine_model):
+    page = rendered(wine_model, wine)
+    assert re.search(r'id="balls".*?</g>', page)[0].count("<circle") == 22
+    assert page.count("<summary>") == 19
+    assert "59 rows: M2 by pca, saves 53.4" in page
+    assert (
+        sum(map(int, re.findall(r">(\d+)</td>", re.search(r'id="confusion".*?</table>', page)[0])))
+        == 178
+    )
+    assert not re.search("src=|href=|url\\(", page)
+
+
+def test_skins_report_is_small_enough(cli, rendered, real_data, tmp_path):
+    cli("fit", real_data("paper/skin.csv"), "-o", tmp_path / "skin.json")
+    assert rendered(tmp_path / "skin.json", real_data("paper/skin.csv")).count("<summary>") > 10000
+
+
+def test_progress_shows_on_a_terminal_and_not_in_a_pipe(cli, tmp_path):
+    # The reference takes its time over these.
+    np.savetxt(
+        tmp_path / "data.csv",
+        np.c_[np.random.default_rng(0).normal(size=(4000, 6)), [0, 1] * 2000],
+        delimiter=",",
+    )
+    arguments = ["fit", tmp_path / "data.csv", "-o", tmp_path / "m.json", "--device", "reference"]
+    assert cli(*arguments).stderr.count("\n") == 1
+    terminal, end = pty.openpty()
+    shown = b""
+    with subprocess.Popen([cli.program, *arguments], stderr=end, stdout=subprocess.DEVNULL):
+        os.close(end)
+        with contextlib.suppress(OSError):  # How a terminal says that its other end has closed.
+            while piece := os.read(terminal, 4096):
+                shown += piece
+    assert re.search(rb"\rgrowing +\[#* *\] +\d+%", shown)
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["fit", "predict", "evaluate", "cv", "verify", "inspect", "explain", "report", "devices"],
+)
+def test_help_has_an_example(cli, command):
+    assert f"\n  mdlgbc {command}" in cli(command, "--help").stdout
