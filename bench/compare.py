@@ -79,7 +79,18 @@ def main() -> None:
     options = parser.parse_args()
     paths = [find_dataset(name) for name in options.datasets]
     print_header(
-        *["dataset", "method", "accuracy", "macro-F1", "fit s", "predict s", "peak MB", "fit ratio", "predict ratio", "total ratio"]
+        *[
+            "dataset",
+            "method",
+            "accuracy",
+            "macro-F1",
+            "fit s",
+            "predict s",
+            "peak MB",
+            "fit ratio",
+            "predict ratio",
+            "total ratio",
+        ]
     )
     everything = {}
     for path in paths:

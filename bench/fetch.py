@@ -65,7 +65,8 @@ def fetch(names: list[str], folder: Path) -> list[str]:
             table = download(source)
         except (OSError, ValueError, ucimlrepo.fetch.DatasetNotFoundError) as error:
             print(
-                f"{name}: {error}\n  Save UCI's dataset {source.uci_id} as {path}, with a header and the class last.",
+                f"{name}: {error}\n  Save UCI's dataset {source.uci_id} as {path},",
+                "with a header and the class last.",
                 file=sys.stderr,
             )
             failed.append(name)

@@ -177,7 +177,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return tree_of(self._trees())
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a model file that the `mdlgbc` command and C++ read too. A failure keeps the old one."""
+        """Write a model file in the `mdlgbc` command's format. A failure keeps the old one."""
         check_is_fitted(self)
         self._classifier.save(path)
 
@@ -210,7 +210,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def _adopt(self, classifier: _core.Classifier, classes: list[str]) -> None:
-        """The model may order its classes otherwise than NumPy, as with the strings "9" and "10"."""
+        """The model and NumPy may order classes differently, as with the strings "9" and "10"."""
         positions = {name: position for position, name in enumerate(classifier.model.classes)}
         self._classifier = classifier
         self._positions = [positions[name] for name in classes]

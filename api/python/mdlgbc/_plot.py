@@ -60,7 +60,8 @@ def plot_balls(
 
     for index, label in enumerate(model.classes_):
         colour, own = f"C{index}", balls.class_index == index
-        ax.scatter(*points[labels == label].T, s=8, color=colour, label=str(label), linewidths=0)
+        across, up = points[labels == label].T
+        ax.scatter(across, up, s=8, color=colour, label=str(label), linewidths=0)
         discs = EllipseCollection(
             2 * reach[own, 0],
             2 * reach[own, 1],
