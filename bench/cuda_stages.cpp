@@ -44,9 +44,9 @@ void time_roots(benchmark::State& state, Workload& work) {
   }
 }
 
-[[maybe_unused]] const bool added = add_case("neighbors/cuda", time_neighbors) &&
-                                    add_case("sorts_and_scans/cuda", time_roots<false>) &&
-                                    add_case("cut_evaluation/cuda", time_roots<true>);
+[[maybe_unused]] const bool added = add_case("neighbors/cuda", &time_neighbors) &&
+                                    add_case("sorts_and_scans/cuda", &time_roots<false>) &&
+                                    add_case("cut_evaluation/cuda", &time_roots<true>);
 
 }  // namespace
 }  // namespace mdlgbc::bench

@@ -23,7 +23,7 @@ struct Workload {
 /// `run(state, workload)` sets up and holds the timed loop. Where the device cannot be used, the
 /// case is skipped with the reason.
 template <typename Setup>
-bool add_case(const std::string& name, Setup run) {
+bool add_case(const std::string& name, const Setup& run) {
   auto* added = benchmark::RegisterBenchmark(name.c_str(), [run](benchmark::State& state) {
     try {
       Workload workload(state);

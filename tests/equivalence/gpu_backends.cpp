@@ -8,6 +8,7 @@ namespace {
 
 /// Skips every test of this program on a machine without a usable GPU.
 class NeedsGpu : public ::testing::EmptyTestEventListener {
+ public:
   void OnTestStart(const ::testing::TestInfo& /*test*/) override {
     if (const std::string problem = cuda::find_gpus().front().problem; !problem.empty())
       GTEST_SKIP() << problem;

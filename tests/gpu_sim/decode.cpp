@@ -212,11 +212,10 @@ class Decoder {
       }
     }
     Opcode opcode(text);
-    if (opcode.name == "mov" || opcode.name == "cvta") {
+    if ((opcode.name == "mov" || opcode.name == "cvta") && instruction.offset != 0) {
       // The address of a variable, with an offset.
-      if (instruction.offset != 0)
-        instruction.operands[1] = constant(
-            kernel_.constants.at(instruction.operands[1] & ~constant_bit)[0] + instruction.offset);
+      instruction.operands[1] = constant(
+          kernel_.constants.at(instruction.operands[1] & ~constant_bit)[0] + instruction.offset);
     }
     instruction.run = choose_handler(opcode, instruction, starts_with_vector);
     if (instruction.run == nullptr || !opcode.modifiers.empty())

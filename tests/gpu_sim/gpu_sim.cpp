@@ -66,13 +66,11 @@ Settings& settings() {
 
 Counters& counters() {
   // Never destroyed: a program's static objects may still call the runtime.
-  static Counters* const current = [] {
-    std::atexit([] {
-      if (const char* path = std::getenv("GPU_SIM_COUNTERS"))
-        std::ofstream(path) << counters().json() << '\n';
-    });
-    return new Counters;
-  }();
+  static auto* const current = new Counters;
+  [[maybe_unused]] static const int registered = std::atexit([] {
+    if (const char* path = std::getenv("GPU_SIM_COUNTERS"))
+      std::ofstream(path) << current->json() << '\n';
+  });
   return *current;
 }
 

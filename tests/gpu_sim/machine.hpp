@@ -127,7 +127,9 @@ struct Warp {
 template <typename Body>
 inline void for_each_lane(Mask lanes, const Body& body) {
   if (lanes == all_lanes) {
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
     for (int lane = 0; lane < warp_size; ++lane) body(lane);
   } else {
     for (; lanes != 0; lanes &= lanes - 1) body(std::countr_zero(lanes));

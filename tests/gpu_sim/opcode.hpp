@@ -84,7 +84,8 @@ template <typename Make>
 Handler with_integer(Token type, const Make& make) {
   if (type_size(type) == 0 || type[0] == 'f') return nullptr;
   const auto either = [&]<typename T>(T zero) {
-    return type[0] == 's' ? make(zero) : make(std::make_unsigned_t<T>());
+    if (type[0] == 's') return make(zero);
+    return make(std::make_unsigned_t<T>());
   };
   const std::size_t size = type_size(type);
   return size == 1   ? either(std::int8_t())
