@@ -88,10 +88,10 @@ Handler with_integer(Token type, const Make& make) {
     return make(std::make_unsigned_t<T>());
   };
   const std::size_t size = type_size(type);
-  return size == 1   ? either(std::int8_t())
-         : size == 2 ? either(std::int16_t())
-         : size == 4 ? either(std::int32_t())
-                     : either(std::int64_t());
+  if (size == 1) return either(std::int8_t());
+  if (size == 2) return either(std::int16_t());
+  if (size == 4) return either(std::int32_t());
+  return either(std::int64_t());
 }
 
 template <typename Make>
