@@ -16,6 +16,7 @@ template <typename... Parameters, typename... Arguments>
 void launch(const Device& device, const char* action, void (*kernel)(Parameters...), Index blocks,
             int threads, Arguments&&... arguments) {
   if (blocks == 0) return;
+  if (blocks > std::numeric_limits<int>::max()) check(cudaErrorInvalidConfiguration, action);
   const cudaLaunchConfig_t config{
       dim3(static_cast<unsigned>(blocks)), dim3(threads), 0, device.stream(), nullptr, 0};
   check(cudaLaunchKernelEx(&config, kernel, std::forward<Arguments>(arguments)...), action);
