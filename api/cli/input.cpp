@@ -2,6 +2,7 @@
 
 #include "api/cli/console.hpp"
 #include "core/io/file.hpp"
+#include "core/number.hpp"
 
 namespace mdlgbc::cli {
 
@@ -23,8 +24,15 @@ Examples examples(const io::Dataset& data, const std::vector<Column>& columns,
 }
 
 Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels) {
-  const io::Dataset data = io::read_for_model(io::read_table(arguments.data, arguments.table),
-                                              model, arguments.table, with_labels);
+  io::TableOptions options = arguments.table;
+  for (const Column& column : model.columns) {
+    for (const std::string& category : column.categories) {
+      if (!parse_number(category)) options.known_values.insert(category);
+    }
+  }
+  for (const Column& column : model.columns) options.known_values.erase(column.name);
+  const io::Dataset data =
+      io::read_for_model(io::read_table(arguments.data, options), model, options, with_labels);
   for (const std::string& line : data.notices) notice(line);
   return examples(data, model.columns, data.all_rows());
 }

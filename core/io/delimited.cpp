@@ -80,7 +80,7 @@ std::string describe_format(const Table& table, const Layout& layout, Index skip
 }  // namespace
 
 void parse_delimited(Table& table, const TableOptions& options) {
-  const Layout layout = detect_layout(table, options.header);
+  const Layout layout = detect_layout(table, options);
   table.names = layout.names;
   table.names.resize(layout.width);
   const auto text_of = [&](Cell cell) { return table.view(cell); };

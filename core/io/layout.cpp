@@ -162,7 +162,7 @@ bool lacks_first_name(const Record& record, std::span<const Record> rest, Index 
 
 }  // namespace
 
-Layout detect_layout(const Table& table, std::optional<bool> header) {
+Layout detect_layout(const Table& table, const TableOptions& options) {
   Sample sample = best_sample(table.text);
   Layout layout{sample.delimiter, sample.width, 0, 0, {}};
   std::span<Record> records = sample.records;
@@ -184,7 +184,10 @@ Layout detect_layout(const Table& table, std::optional<bool> header) {
   if (records.empty()) return layout;
   layout.first_line = records.front().line;
   layout.first_column_is_text = !is_numeric_column(records.subspan(1), 0);
-  if (header.value_or(is_header(records.front(), records.subspan(1)))) {
+  const bool holds_value = std::ranges::any_of(
+      records.front().fields,
+      [&](const std::string& cell) { return options.known_values.contains(cell); });
+  if (options.header.value_or(!holds_value && is_header(records.front(), records.subspan(1)))) {
     layout.names = records.front().fields;
     layout.names.resize(layout.width);
     ++layout.first_line;

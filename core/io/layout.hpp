@@ -17,6 +17,6 @@ struct Layout {
   bool first_column_is_text = false;
 };
 
-Layout detect_layout(const Table& table, std::optional<bool> header);
+Layout detect_layout(const Table& table, const TableOptions& options);
 
 }  // namespace mdlgbc::io

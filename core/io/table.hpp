@@ -54,6 +54,8 @@ struct TableOptions {
   std::vector<std::string> ignore;  ///< "none" among them keeps row numbers and names in.
   std::vector<std::string> categorical;
   Missing missing = Missing::median;
+  /// Texts known to be values. A first row that holds one is no header.
+  std::set<std::string> known_values;
   bool by_position = false;  ///< Whether to match a model's columns without looking at names.
 };
 

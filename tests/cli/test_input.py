@@ -206,3 +206,11 @@ def test_remarks_are_left_out_and_near_twins_pointed_out(cli, write, tmp_path):
     assert "left out column 1 ('id'), column 3 ('note')" in notices
     assert "'Cat' and 'cat' look alike" in notices
     assert cli.json("fit", data, "-o", tmp_path / "model.json", "--ignore", "none")["features"] == 3
+
+
+@pytest.mark.parametrize("rows", ["red,huge\n", "red,big\nblue,small\n"])
+def test_a_first_row_of_known_categories_is_no_header(cli, write, tmp_path, rows):
+    data = write("red,big,yes\nblue,small,no\nred,small,yes\nblue,big,no\n")
+    cli("fit", data, "-o", tmp_path / "model.json")
+    predictions = cli.json("predict", tmp_path / "model.json", write(rows))["predictions"]
+    assert predictions == ["yes", "no"][: rows.count("\n")]
