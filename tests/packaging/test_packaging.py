@@ -85,7 +85,14 @@ def test_a_wheel_the_sdist_and_git_each_install_a_working_package(
 
 def test_a_missing_library_names_the_package_to_install(run, checkout, tmp_path):
     message = run(
-        tmp_path, "cmake", checkout, *QUICK, "-DCMAKE_DISABLE_FIND_PACKAGE_TBB=ON", succeeds=False
+        tmp_path,
+        "cmake",
+        checkout,
+        "-G",
+        "Ninja",
+        *QUICK,
+        "-DCMAKE_DISABLE_FIND_PACKAGE_TBB=ON",
+        succeeds=False,
     )
     assert "libtbb-dev" in message
 

@@ -42,6 +42,7 @@ def test_ctrl_c_stops_a_long_fit_within_a_second():
     script = """
 X, y = random.normal(size=(400_000, 24)), random.integers(2, size=400_000)
 model = MDLGBClassifier(device="cpu")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs inherit it ignored.
 started = time.monotonic()
 threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()
 try:
