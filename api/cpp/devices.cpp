@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <optional>
+#include <utility>
 
 #include "core/io/text.hpp"
+#include "core/number.hpp"
 #include "core/threads.hpp"
 #include "cpu/backend.hpp"
 #include "cpu_reference/backend.hpp"
@@ -23,11 +24,9 @@ constexpr Index least_values_for_gpu = 500'000;
 std::optional<int> cuda_ordinal(std::string_view device) {
   if (device == "cuda") return 0;
   if (!device.starts_with("cuda:")) return std::nullopt;
-  int ordinal = -1;
-  const char* end = device.data() + device.size();
-  if (std::from_chars(device.data() + 5, end, ordinal).ptr != end || ordinal < 0)
-    return std::nullopt;
-  return ordinal;
+  const std::optional<Index> ordinal = parse_count(device.substr(5));
+  if (!ordinal || !std::in_range<int>(*ordinal)) return std::nullopt;
+  return static_cast<int>(*ordinal);
 }
 
 }  // namespace
