@@ -14,10 +14,14 @@ class Predictor {
  public:
   virtual ~Predictor() = default;
 
-  /// S_c for each scaled row and class, within 1e-9 of `Mixture::class_cost`. A row's costs do not
-  /// depend on the other rows.
+  /// S_c for each class and each row on the mixture's axes, within 1e-9 of `Mixture::class_cost`.
+  /// A row's costs do not depend on the other rows.
   virtual Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const = 0;
 };
+
+/// A model's costs for scaled rows, from a predictor of its mixture.
+Matrix class_costs(const Model& model, const Predictor& predictor, Matrix scaled_rows,
+                   Monitor& monitor);
 
 /// One way of carrying out the method.
 class Backend {

@@ -1,25 +1,53 @@
 #include <algorithm>
 
+#include "core/directions.hpp"
 #include "core/mixture.hpp"
 
 namespace mdlgbc {
 namespace {
 
-ClassExplanation explain_class(const Model& model, const Mixture& mixture, const double* row,
+/// One row, in scaled units and on the mixture's axes.
+struct Query {
+  std::span<const double> scaled, mapped;
+};
+
+/// A ball's E_g, split over the features. `center` is the ball's in scaled units.
+std::vector<double> feature_energies(const Model& model, const Mixture& mixture, const Query& row,
+                                     Index ball, std::span<const double> center) {
+  const Index d = mixture.features();
+  const bool is_mapped = model.refinement && model.refinement->map.rows() > 0;
+  // The deviation energy is half of each difference times the energy's slope along it. That holds
+  // on any axes, so the slopes are taken back through the map to the features.
+  std::vector<double> slopes(d), energies(d);
+  for (Index j = 0; j < d; ++j)
+    slopes[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
+  for (Index j = 0; j < d; ++j) {
+    const double slope =
+        is_mapped ? dot(model.refinement->map.row(j).data(), slopes.data(), d) : slopes[j];
+    energies[j] = 0.5 * (row.scaled[j] - center[j]) * slope +
+                  mixture.temper * normalizer_energy(mixture.temper / mixture.precisions(ball, j));
+  }
+  return energies;
+}
+
+ClassExplanation explain_class(const Model& model, const Mixture& mixture, const Query& row,
                                Index label) {
   const Index first = mixture.class_begin[label], d = mixture.features();
+  const double sharpness = model.refinement ? model.refinement->sharpness : 1;
   std::vector<BallShare> balls;
   Matrix lengths(1, mixture.class_begin[label + 1] - first);
   for (Index ball = 0; ball < lengths.cols(); ++ball) {
-    const Energies energies = mixture.energies(row, first + ball);
+    const Energies energies = mixture.energies(row.mapped.data(), first + ball);
     const double weight = mixture.constants[first + ball].weight_length;
-    balls.push_back({ball, 0, weight, energies.gaussian, energies.boundary, energies.outside});
+    balls.push_back({ball, 0, sharpness * weight, sharpness * energies.gaussian,
+                     sharpness * energies.boundary, sharpness * energies.outside});
     lengths(0, ball) = weight + energies.total();
   }
   // A ball's length is the mixture's less the logarithm of its share. The mean of that over the
   // shares gives the split.
   const Matrix log_shares = log_probabilities(lengths);
-  ClassExplanation result{mixture.class_cost(row, label), mixture.class_lengths[label]};
+  ClassExplanation result{sharpness * mixture.class_cost(row.mapped.data(), label),
+                          sharpness * mixture.class_lengths[label]};
   result.feature_energy = result.center = std::vector<double>(d);
   for (BallShare& ball : balls) {
     const double share = ball.share = exp(log_shares(0, ball.ball));
@@ -27,13 +55,16 @@ ClassExplanation explain_class(const Model& model, const Mixture& mixture, const
     result.gaussian += share * ball.gaussian;
     result.boundary += share * ball.boundary;
     result.outside += share * ball.outside;
-    result.sharing += share * log_shares(0, ball.ball);
-    for (Index j = 0; j < d && share > 0; ++j) {
-      const double center = mixture.centers(first + ball.ball, j),
-                   precision = mixture.precisions(first + ball.ball, j);
-      result.feature_energy[j] +=
-          share * (deviation_energy(row[j] - center, precision) + normalizer_energy(1 / precision));
-      result.center[j] += share * model.unscale(j, center);
+    result.sharing += share * sharpness * log_shares(0, ball.ball);
+    if (share == 0) continue;
+    const std::vector<double>& center = model.refinement
+                                            ? model.refinement->balls[label][ball.ball].center
+                                            : model.trees[label].balls[ball.ball].center;
+    const std::vector<double> energies =
+        feature_energies(model, mixture, row, first + ball.ball, center);
+    for (Index j = 0; j < d; ++j) {
+      result.feature_energy[j] += share * sharpness * energies[j];
+      result.center[j] += share * model.unscale(j, center[j]);
     }
   }
   std::ranges::stable_sort(balls, std::greater(), &BallShare::share);
@@ -54,11 +85,17 @@ std::vector<double> Explanation::separation() const {
 
 Explanation explain(const Model& model, std::span<const double> scaled_row) {
   const Mixture mixture(model);
+  Matrix values(1, mixture.features());
+  std::ranges::copy(scaled_row, values.data());
+  Monitor silent;
+  const Matrix mapped = map_rows(model, std::move(values), silent);
   Explanation result;
   std::vector<double> costs;
   for (Index label = 0; label < model.class_count(); ++label) {
     costs.push_back(
-        result.classes.emplace_back(explain_class(model, mixture, scaled_row.data(), label)).cost);
+        result.classes
+            .emplace_back(explain_class(model, mixture, {scaled_row, mapped.row(0)}, label))
+            .cost);
   }
   result.winner = cheapest_class(costs);
   costs[result.winner] = infinity;

@@ -22,29 +22,73 @@ double radius_floor(const Model& model) {
   return (radii[(radii.size() - 1) / 2] + radii[radii.size() / 2]) / 2;
 }
 
-Mixture::Mixture(const Model& model)
-    : class_begin{0}, centers(model.ball_count(), model.feature_count()), precisions(centers) {
+Mixture Mixture::of_paper(const Model& model) {
   const Index d = model.feature_count(), rows = model.row_count();
   const double least_radius = radius_floor(model);
+  Mixture mixture;
+  mixture.class_begin = {0};
+  mixture.centers = mixture.precisions = Matrix(model.ball_count(), d);
   for (const ClassTree& tree : model.trees) {
-    class_lengths.push_back(class_length(tree.size(), rows, model.class_count()));
+    mixture.class_lengths.push_back(class_length(tree.size(), rows, model.class_count()));
     for (const Ball& ball : tree.balls) {
-      const Index b = std::ssize(constants);
+      const Index b = std::ssize(mixture.constants);
       const double radius = std::max({ball.radius, least_radius, epsilon_radius});
       double normalizer = 0;
       for (Index j = 0; j < d; ++j) {
         const double variance =
             std::max({ball.variance[j], variance_floor_share * model.variance[j],
                       square(radius) / static_cast<double>(d), epsilon_variance});
-        centers(b, j) = ball.center[j];
-        precisions(b, j) = 1 / variance;
+        mixture.centers(b, j) = ball.center[j];
+        mixture.precisions(b, j) = 1 / variance;
         normalizer += normalizer_energy(variance);
       }
-      constants.push_back({Count(tree.size()).ln - Count(ball.size).ln, normalizer,
-                           intrusion_length(1, ball.mean_safety), radius});
+      mixture.constants.push_back({Count(tree.size()).ln - Count(ball.size).ln, normalizer,
+                                   intrusion_length(1, ball.mean_safety), radius});
     }
-    class_begin.push_back(std::ssize(constants));
+    mixture.class_begin.push_back(std::ssize(mixture.constants));
   }
+  return mixture;
+}
+
+Mixture::Mixture(const Model& model) : Mixture(of_paper(model)) {
+  if (!model.refinement) return;
+  temper = refined_temper(features());
+  Index b = 0;
+  for (const std::vector<RefinedBall>& balls : model.refinement->balls) {
+    for (const RefinedBall& ball : balls) {
+      constants[b].weight_length += ball.bias;
+      constants[b].radius = infinity;  // No row is outside, so there is no E_o.
+      constants[b].normalizer = 0;
+      for (Index j = 0; j < features(); ++j) {
+        centers(b, j) = ball.center[j];
+        precisions(b, j) = temper / ball.variance[j];
+        constants[b].normalizer += temper * normalizer_energy(ball.variance[j]);
+      }
+      ++b;
+    }
+  }
+  Monitor silent;
+  centers = map_rows(model, std::move(centers), silent);
+}
+
+double refined_temper(Index features) {
+  return smaller(1.0, sqrt(2 / static_cast<double>(features)));
+}
+
+Matrix map_rows(const Model& model, Matrix scaled_rows, Monitor& monitor) {
+  if (!model.refinement || model.refinement->map.rows() == 0) return scaled_rows;
+  const Matrix& map = model.refinement->map;
+  std::vector<double> mapped(map.cols());
+  for (Index i = 0; i < scaled_rows.rows(); ++i) {
+    std::ranges::fill(mapped, 0);
+    for (Index k = 0; k < map.rows(); ++k) {
+      const double value = scaled_rows(i, k);
+      for (Index j = 0; j < map.cols(); ++j) mapped[j] += value * map(k, j);
+    }
+    std::ranges::copy(mapped, scaled_rows.row(i).begin());
+    if (i % 64 == 0) monitor.advance();
+  }
+  return scaled_rows;
 }
 
 double Mixture::class_cost(const double* scaled_row, Index label) const {
@@ -53,6 +97,11 @@ double Mixture::class_cost(const double* scaled_row, Index label) const {
     length.add(constants[ball].weight_length + energies(scaled_row, ball).total());
   }
   return class_lengths[label] + length.value();
+}
+
+Matrix sharpen(Matrix costs, double sharpness) {
+  for (double& cost : std::span(costs.data(), costs.rows() * costs.cols())) cost *= sharpness;
+  return costs;
 }
 
 Index cheapest_class(std::span<const double> costs) {

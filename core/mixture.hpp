@@ -4,14 +4,18 @@
 #include <vector>
 
 #include "core/energy.hpp"
+#include "core/monitor.hpp"
 #include "mdlgbc/explanation.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc {
 
-/// A model's stable balls with the prediction floors applied, class after class.
+/// The Gaussians that a model predicts with, class after class: its stable balls with the
+/// prediction floors applied, or its refined balls on the axes of `map_rows`.
 struct Mixture {
   explicit Mixture(const Model& model);
+  /// The mixture without any refinement.
+  static Mixture of_paper(const Model& model);
 
   Index features() const { return centers.cols(); }
   Index classes() const { return std::ssize(class_lengths); }
@@ -26,14 +30,28 @@ struct Mixture {
   std::vector<Index> class_begin;     ///< Each class's first ball, then the number of balls.
   std::vector<BallConstants> constants;
   Matrix centers;
-  Matrix precisions;  ///< The inverse variances.
+  Matrix precisions;  ///< `temper` over the variances.
+  double temper = 1;  ///< What E_g is multiplied by, in the precisions and the normalizers.
+
+ private:
+  Mixture() = default;
 };
+
+/// A refined model's factor on E_g. Features are never independent, so the sum of many features'
+/// energies overstates their evidence.
+double refined_temper(Index features);
+
+/// Scaled rows on the axes of the model's mixture. Only a refined model's map changes them.
+Matrix map_rows(const Model& model, Matrix scaled_rows, Monitor& monitor);
 
 /// A row's costs, from the full sums, taken apart.
 Explanation explain(const Model& model, std::span<const double> scaled_row);
 
 /// r_0: the median radius of the stable balls that are more than a point.
 double radius_floor(const Model& model);
+
+/// The costs times a refined model's sharpness.
+Matrix sharpen(Matrix costs, double sharpness);
 
 /// The class with the least cost; the first among equals.
 Index cheapest_class(std::span<const double> costs);

@@ -3,7 +3,22 @@
 #include <array>
 #include <cmath>
 
+#include "core/ranks.hpp"
+
 namespace mdlgbc {
+namespace {
+
+double undo_ranks(const Model& model, Index feature, double scaled) {
+  if (!model.refinement) return scaled;
+  return unblend_rank(model.refinement->curves[feature], model.refinement->rank_share, scaled);
+}
+
+double undo_range(const Model& model, Index feature, double value) {
+  const double low = model.minimum[feature], high = model.maximum[feature];
+  return low < high ? std::lerp(low, high, value) : low + value;
+}
+
+}  // namespace
 
 std::string_view to_string(LocalModel model) {
   return std::array{"M1", "M2", "M3"}.at(static_cast<int>(model) - 1);
@@ -53,8 +68,16 @@ std::vector<std::string> Model::feature_names() const {
 }
 
 double Model::unscale(Index feature, double scaled) const {
-  return minimum[feature] < maximum[feature] ? std::lerp(minimum[feature], maximum[feature], scaled)
-                                             : minimum[feature] + scaled;
+  return undo_range(*this, feature, undo_ranks(*this, feature, scaled));
+}
+
+double Model::unscale_deviation(Index feature, double center, double deviation) const {
+  if (refinement) {
+    deviation = (undo_ranks(*this, feature, center + deviation) -
+                 undo_ranks(*this, feature, center - deviation)) /
+                2;
+  }
+  return undo_range(*this, feature, deviation) - minimum[feature];
 }
 
 Index Model::row_count() const {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/ranks.hpp"
 #include "core/screening.hpp"
 #include "mdlgbc/error.hpp"
 
@@ -101,8 +102,11 @@ Matrix scale_rows(const Model& model, MatrixView features) {
   Matrix scaled(features.rows(), features.cols());
   for (Index i = 0; i < scaled.rows(); ++i) {
     for (Index j = 0; j < scaled.cols(); ++j) {
-      scaled(i, j) = std::clamp(scale(features(i, j), model.minimum[j], model.maximum[j]),
-                                -farthest_scaled, farthest_scaled);
+      double& value = scaled(i, j) =
+          std::clamp(scale(features(i, j), model.minimum[j], model.maximum[j]), -farthest_scaled,
+                     farthest_scaled);
+      if (const auto& refined = model.refinement)
+        value = blend_rank(refined->curves[j], refined->rank_share, value);
     }
   }
   return scaled;

@@ -6,9 +6,6 @@
 namespace mdlgbc::cuda {
 namespace {
 
-/// A screened row is held within this range. That only brings it nearer to every ball.
-constexpr double screened_range = 1e6;
-
 struct MixtureView {
   Index features, classes, balls;
   const Index* class_begin;
@@ -39,10 +36,11 @@ __device__ double exact_length(const MixtureView& mixture, const double* row, In
              .total();
 }
 
-__global__ void round_rows(const double* values, Index count, float* rounded) {
+/// Holds the values within a range that has every centre in it, which only brings them nearer.
+__global__ void round_rows(const double* values, Index count, double range, float* rounded) {
   if (thread_in_grid() < count)
-    rounded[thread_in_grid()] = static_cast<float>(
-        smaller(larger(values[thread_in_grid()], -screened_range), double{screened_range}));
+    rounded[thread_in_grid()] =
+        static_cast<float>(smaller(larger(values[thread_in_grid()], -range), range));
 }
 
 /// A warp owns one row's cost under one class, and a lane screens a ball. The balls that matter
@@ -96,6 +94,7 @@ class DevicePredictor final : public Predictor {
       offsets.push_back(
           std::nextafter(static_cast<float>(mixture.constants[ball].offset()), -INFINITY));
       for (Index j = 0; j < d; ++j) {
+        screened_range_ = larger(screened_range_, fabs(mixture.centers(ball, j)));
         screened[j * balls + ball] = {
             static_cast<float>(mixture.centers(ball, j)),
             static_cast<float>(deviation_energy(1, mixture.precisions(ball, j)))};
@@ -130,7 +129,7 @@ class DevicePredictor final : public Predictor {
       const Index count = smaller(batch, costs.rows() - first);
       rows.upload(device, std::span(scaled_rows.row(first).data(), count * d));
       launch_threads(device, "rounding rows", round_rows, count * d, rows.data(), count * d,
-                     rounded.resize(device, count * d));
+                     screened_range_, rounded.resize(device, count * d));
       launch_warps(device, "summing class costs", sum_costs, count * view_.classes, view_,
                    rows.data(), rounded.data(), count,
                    batch_costs.resize(device, count * view_.classes));
@@ -142,6 +141,7 @@ class DevicePredictor final : public Predictor {
 
  private:
   int ordinal_;
+  double screened_range_ = 1e6;
   DeviceArray<Index> class_begin_;
   DeviceArray<double> class_lengths_, centers_, precisions_;
   DeviceArray<BallConstants> constants_;

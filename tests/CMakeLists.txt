@@ -28,9 +28,9 @@ target_link_libraries(equivalence_body PUBLIC test_support)
 mdlgbc_add_tests(host_tests
   SOURCES
     api/classifier_test.cpp api/model_file_test.cpp api/readers_test.cpp
-    api/verify_output_test.cpp
+    api/refinement_test.cpp api/verify_output_test.cpp
     core/bounds_test.cpp core/formulas_test.cpp core/reference_test.cpp
-    cpu/stages_test.cpp equivalence/host_backends.cpp
+    cpu/refine_stages_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp
   LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)
 
 if(MDLGBC_HAS_CUDA)

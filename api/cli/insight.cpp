@@ -7,6 +7,7 @@
 
 #include "api/cli/console.hpp"
 #include "api/cli/input.hpp"
+#include "api/cli/refinement.hpp"
 #include "api/cli/summary.hpp"
 #include "core/io/text.hpp"
 
@@ -25,17 +26,27 @@ std::vector<Index> top(Index count, Index most, const Key& key) {
   return positions;
 }
 
-Json to_json(const Model& model, const Ball& ball) {
-  Json center = Json::array(), deviation = Json::array();
-  for (Index j = 0; j < model.feature_count(); ++j) {
-    center.push_back(model.unscale(j, ball.center[j]));
-    deviation.push_back(model.unscale(j, std::sqrt(ball.variance[j])) - model.minimum[j]);
+Json unscaled(const Model& model, const std::vector<double>& center) {
+  Json values = Json::array();
+  for (Index j = 0; j < model.feature_count(); ++j) values.push_back(model.unscale(j, center[j]));
+  return values;
+}
+
+Json ball_json(const Model& model, Index label, Index position) {
+  const Ball& ball = model.trees[label].balls[position];
+  Json deviation = Json::array();
+  for (Index j = 0; j < model.feature_count(); ++j)
+    deviation.push_back(model.unscale_deviation(j, ball.center[j], std::sqrt(ball.variance[j])));
+  Json json{{"size", ball.size},
+            {"radius", ball.radius},
+            {"boundary_risk", ball.boundary_risk()},
+            {"center", unscaled(model, ball.center)},
+            {"deviation", deviation}};
+  if (model.refinement) {
+    const RefinedBall& refined = model.refinement->balls[label][position];
+    json.update({{"refined_center", unscaled(model, refined.center)}, {"bias", refined.bias}});
   }
-  return {{"size", ball.size},
-          {"radius", ball.radius},
-          {"boundary_risk", ball.boundary_risk()},
-          {"center", center},
-          {"deviation", deviation}};
+  return json;
 }
 
 Json to_json(const Model& model) {
@@ -44,7 +55,7 @@ Json to_json(const Model& model) {
     const ClassTree& tree = model.trees[label];
     const ClassSummary summary(tree);
     Json balls = Json::array();
-    for (const Ball& ball : tree.balls) balls.push_back(to_json(model, ball));
+    for (Index b = 0; b < std::ssize(tree.balls); ++b) balls.push_back(ball_json(model, label, b));
     classes.push_back({{"label", model.classes[label]},
                        {"rows", tree.size()},
                        {"depth", summary.depth},
@@ -54,10 +65,12 @@ Json to_json(const Model& model) {
                        {"saved", summary.saved},
                        {"balls", balls}});
   }
-  return {{"rows", model.row_count()},
-          {"features", model.feature_names()},
-          {"balls", model.ball_count()},
-          {"classes", classes}};
+  Json json{{"rows", model.row_count()},
+            {"features", model.feature_names()},
+            {"balls", model.ball_count()},
+            {"classes", classes}};
+  if (model.refinement) json["refinement"] = settings_json(*model.refinement);
+  return json;
 }
 
 std::string describe_center(const Model& model, const std::vector<std::string>& names,
@@ -88,7 +101,7 @@ Json to_json(const Model& model, const Explanation& explanation, std::span<const
                        {"gaussian", share.gaussian},
                        {"boundary", share.boundary},
                        {"outside", share.outside}});
-      balls.back().update(to_json(model, model.trees[label].balls[share.ball]));
+      balls.back().update(ball_json(model, label, share.ball));
     }
     classes.push_back({{"label", model.classes[label]},
                        {"cost", part.cost},
@@ -160,8 +173,10 @@ ExitStatus run_inspect(const Arguments& arguments) {
     return success;
   }
   const std::size_t width = widest(model.classes);
-  fmt::print("{} balls cover {} rows of {} features and {} classes.\n\n", model.ball_count(),
+  fmt::print("{} balls cover {} rows of {} features and {} classes.\n", model.ball_count(),
              model.row_count(), model.feature_count(), model.class_count());
+  if (model.refinement) fmt::print("{}\n", describe_settings(*model.refinement));
+  fmt::print("\n");
   constexpr std::string_view line = "{:<{}} {:>8} {:>6} {:>6} {:>6} {:>6} {:>6} {:>12}\n";
   fmt::print(line, "class", width, "rows", "balls", "depth", "M1", "M2", "M3", "nats saved");
   for (Index label = 0; label < model.class_count(); ++label) {

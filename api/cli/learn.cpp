@@ -6,6 +6,7 @@
 #include "api/cli/console.hpp"
 #include "api/cli/input.hpp"
 #include "api/cli/progress_bar.hpp"
+#include "api/cli/refinement.hpp"
 #include "core/evaluation.hpp"
 
 namespace mdlgbc::cli {
@@ -47,15 +48,18 @@ ExitStatus run_fit(const Arguments& arguments) {
   const double seconds = stopwatch.seconds();
   classifier.save(arguments.output);
   if (arguments.json) {
-    print_json({{"rows", model.row_count()},
-                {"features", model.feature_count()},
-                {"classes", model.class_count()},
-                {"balls", model.ball_count()},
-                {"fit_seconds", seconds}});
+    Json json{{"rows", model.row_count()},
+              {"features", model.feature_count()},
+              {"classes", model.class_count()},
+              {"balls", model.ball_count()},
+              {"fit_seconds", seconds}};
+    if (model.refinement) json["refinement"] = settings_json(*model.refinement);
+    print_json(json);
   } else {
     fmt::print("{} balls cover {} rows of {} classes. Fitted in {:.3f} s, saved to {}.\n",
                model.ball_count(), model.row_count(), model.class_count(), seconds,
                arguments.output);
+    if (model.refinement) fmt::print("{}\n", describe_settings(*model.refinement));
   }
   return success;
 }
@@ -103,7 +107,8 @@ ExitStatus run_cv(const Arguments& arguments) {
                 {"fold_accuracy", accuracy}});
     return success;
   }
-  fmt::print("{}-fold cross-validation, seed {}\n", arguments.folds, arguments.seed);
+  fmt::print("{}-fold cross-validation, seed {}{}\n", arguments.folds, arguments.seed,
+             arguments.options.refine ? ", refined" : "");
   fmt::print("accuracy  {:.4f} ± {:.4f}\n", spread(accuracy).mean, spread(accuracy).deviation);
   fmt::print("macro-F1  {:.4f} ± {:.4f}\n", spread(macro_f1).mean, spread(macro_f1).deviation);
   fmt::print("log loss  {:.4f}\n", spread(log_loss).mean);

@@ -72,6 +72,12 @@ class Command {
     return *this;
   }
 
+  Command& refinable() {
+    app_->add_flag("--refine", arguments_.options.refine,
+                   "Go beyond the paper: more accurate and better calibrated, but slower");
+    return *this;
+  }
+
  private:
   CLI::App* app_;
   Arguments& arguments_;
@@ -86,8 +92,10 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
 
   Command fit = command("fit", run_fit, "Learn a model and save it",
                         "  mdlgbc fit wine.csv -o wine.json\n"
+                        "  mdlgbc fit wine.csv --refine -o wine.json\n"
                         "  mdlgbc fit wine.data --label first -o wine.json")
-                    .data();
+                    .data()
+                    .refinable();
   fit->add_option("-o,--output", arguments.output, "The model file to write")->required();
 
   Command predict = command("predict", run_predict, "Print a prediction for each row, as CSV",
@@ -104,8 +112,10 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
 
   Command cv = command("cv", run_cv, "Cross-validate on scikit-learn's stratified folds",
                        "  mdlgbc cv wine.csv\n"
+                       "  mdlgbc cv wine.csv --refine\n"
                        "  mdlgbc cv skin.csv --folds 5 --json")
-                   .data();
+                   .data()
+                   .refinable();
   cv->add_option("--folds", arguments.folds, "The number of folds")->capture_default_str();
   cv->add_option("--seed", arguments.seed, "The seed that shuffles them")->capture_default_str();
 

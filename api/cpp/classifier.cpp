@@ -9,6 +9,7 @@
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
+#include "cpu/refine/refine.hpp"
 #include "cpu_reference/audit.hpp"
 
 namespace mdlgbc {
@@ -42,8 +43,9 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
                                  feature_count(columns), features.cols()));
   }
   Monitor monitor(options_.progress);
-  Model model = training.model(
-      pick_backend(options_, training.rows(), training.features())->grow(training, monitor));
+  const auto backend = pick_backend(options_, training.rows(), training.features());
+  Model model = options_.refine ? cpu::refine(features, labels, *backend, options_.threads, monitor)
+                                : training.model(backend->grow(training, monitor));
   if (!columns.empty()) model.columns = std::move(columns);
   fitted_ = std::make_shared<Fitted>(std::move(model));
   return *this;
@@ -55,10 +57,11 @@ const Model& Classifier::model() const {
 }
 
 Matrix Classifier::class_costs(MatrixView features) const {
-  const Matrix scaled = scale_rows(model(), features);
+  Matrix scaled = scale_rows(model(), features);
   Monitor monitor(options_.progress);
   monitor.start("predicting", scaled.rows());
-  Matrix costs = fitted_->predictor(options_).class_costs(scaled, monitor);
+  Matrix costs =
+      mdlgbc::class_costs(model(), fitted_->predictor(options_), std::move(scaled), monitor);
   monitor.finish();
   return costs;
 }

@@ -2,10 +2,12 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "core/training_set.hpp"
 #include "mdlgbc/classifier.hpp"
 
 namespace nb = nanobind;
@@ -33,22 +35,20 @@ nb::ndarray<nb::numpy, double> to_numpy(Matrix values) {
 /// Runs `work(classifier)` without the GIL. Progress reports take it back, to look for Ctrl-C and
 /// to call `report`; an exception from either cancels the work and is raised in its place.
 template <typename Work>
-auto run(Classifier& self, const std::string& device, int threads, nb::handle report,
-         const Work& work) {
-  self = self.with_options({device, threads});  // It keeps its predictor while these stay the same.
+auto run(Classifier& self, Options options, nb::handle report, const Work& work) {
+  self = self.with_options(options);  // It keeps its predictor while the device stays the same.
   std::exception_ptr raised;
-  Classifier watched =
-      self.with_options({device, threads, [&](const Progress& progress) {
-                           const nb::gil_scoped_acquire locked;
-                           try {
-                             if (PyErr_CheckSignals() != 0) throw nb::python_error();
-                             if (!report.is_none())
-                               report(progress.stage, progress.done, progress.total);
-                           } catch (const nb::python_error&) {
-                             raised = std::current_exception();
-                           }
-                           return raised == nullptr;
-                         }});
+  options.progress = [&](const Progress& progress) {
+    const nb::gil_scoped_acquire locked;
+    try {
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      if (!report.is_none()) report(progress.stage, progress.done, progress.total);
+    } catch (const nb::python_error&) {
+      raised = std::current_exception();
+    }
+    return raised == nullptr;
+  };
+  Classifier watched = self.with_options(options);
   try {
     const nb::gil_scoped_release unlocked;
     return work(watched);
@@ -59,15 +59,27 @@ auto run(Classifier& self, const std::string& device, int threads, nb::handle re
 
 Classifier fit(const Features& features, const Codes& codes,
                const std::vector<std::string>& classes, const std::vector<std::string>& names,
-               const std::string& device, int threads, nb::handle report) {
+               const std::string& device, int threads, nb::handle report, bool refine) {
   std::vector<Column> columns;
   for (const std::string& name : names) columns.push_back({name});
   Classifier blank;
-  return run(blank, device, threads, report, [&](Classifier& classifier) {
+  return run(blank, {device, threads, {}, refine}, report, [&](Classifier& classifier) {
     return classifier
         .fit(view(features), {classes, {codes.data(), codes.data() + codes.size()}}, columns)
         .with_options({device, threads});
   });
+}
+
+/// A table of the shape of `scaled`, filled by `value(row, feature)`.
+template <typename Value>
+nb::ndarray<nb::numpy, double> tabulate(const Model& model, const Features& scaled,
+                                        const Value& value) {
+  Matrix table(view(scaled).rows(), view(scaled).cols());
+  if (table.cols() != model.feature_count()) throw InputError("the table has the wrong width");
+  for (Index i = 0; i < table.rows(); ++i) {
+    for (Index j = 0; j < table.cols(); ++j) table(i, j) = value(i, j);
+  }
+  return to_numpy(std::move(table));
 }
 
 void bind_model(nb::module_& module) {
@@ -98,13 +110,39 @@ void bind_model(nb::module_& module) {
       .def_ro("decisions", &ClassTree::decisions)
       .def_ro("balls", &ClassTree::balls)
       .def("links", &ClassTree::links);
+  nb::class_<RefinedBall>(module, "RefinedBall")
+      .def_ro("bias", &RefinedBall::bias)
+      .def_ro("center", &RefinedBall::center);
+  nb::class_<Refinement>(module, "Refinement")
+      .def_ro("rank_share", &Refinement::rank_share)
+      .def_ro("strength", &Refinement::strength)
+      .def_ro("sharpness", &Refinement::sharpness)
+      .def_ro("balls", &Refinement::balls);
   nb::class_<Model>(module, "Model")
       .def_ro("columns", &Model::columns)
       .def_ro("classes", &Model::classes)
       .def_ro("minimum", &Model::minimum)
       .def_ro("maximum", &Model::maximum)
       .def_ro("trees", &Model::trees)
-      .def("feature_names", &Model::feature_names);
+      .def_ro("refinement", &Model::refinement)
+      .def("feature_names", &Model::feature_names)
+      .def("scale",
+           [](const Model& model, const Features& features) {
+             return to_numpy(scale_rows(model, view(features)));
+           })
+      .def("unscale",
+           [](const Model& model, const Features& scaled) {
+             return tabulate(model, scaled,
+                             [&](Index i, Index j) { return model.unscale(j, scaled(i, j)); });
+           })
+      .def("unscale_deviations",
+           [](const Model& model, const Features& centers, const Features& deviations) {
+             if (centers.shape(0) != deviations.shape(0) || centers.shape(1) != deviations.shape(1))
+               throw InputError("the tables differ in shape");
+             return tabulate(model, centers, [&](Index i, Index j) {
+               return model.unscale_deviation(j, centers(i, j), deviations(i, j));
+             });
+           });
 }
 
 void bind_explanation(nb::module_& module) {
@@ -134,7 +172,7 @@ void bind_classifier(nb::module_& module) {
   using namespace nb::literals;
   nb::class_<Classifier>(module, "Classifier")
       .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "names"_a, "device"_a,
-                  "threads"_a, "report"_a.none())
+                  "threads"_a, "report"_a.none(), "refine"_a)
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)
@@ -142,7 +180,7 @@ void bind_classifier(nb::module_& module) {
           "class_costs",
           [](Classifier& self, const Features& features, const std::string& device, int threads,
              nb::handle report) {
-            return to_numpy(run(self, device, threads, report, [&](const Classifier& classifier) {
+            return to_numpy(run(self, {device, threads}, report, [&](const Classifier& classifier) {
               return classifier.class_costs(view(features));
             }));
           },

@@ -9,7 +9,8 @@
 namespace mdlgbc::io {
 
 inline constexpr std::string_view model_format = "mdlgbc";
-inline constexpr int model_version = 2;
+/// A model is written in the lowest version that can hold it.
+inline constexpr int unrefined_version = 2, model_version = 3;
 
 /// The same model always gives the same bytes.
 std::string write_model(const Model& model);

@@ -56,12 +56,16 @@ Index count(const Json& object, const char* key, Index most = max_rows) {
       bounded(member(object, key, &Json::is_number_integer), key, {1, static_cast<double>(most)}));
 }
 
-std::vector<double> numbers(const Json& object, const char* key, Index size, Bounds bounds = {}) {
+std::vector<double> numbers_in(const Json& list, const char* key, Index size, Bounds bounds) {
   std::vector<double> values;
-  for (const Json& value : array(object, key)) values.push_back(bounded(value, key, bounds));
+  for (const Json& value : list) values.push_back(bounded(value, key, bounds));
   if (std::ssize(values) != size)
     throw Damage(fmt::format("\"{}\" has {} values in place of {}", key, values.size(), size));
   return values;
+}
+
+std::vector<double> numbers(const Json& object, const char* key, Index size, Bounds bounds = {}) {
+  return numbers_in(array(object, key), key, size, bounds);
 }
 
 template <typename Enum>
@@ -131,6 +135,43 @@ ClassTree read_tree(const Json& json, Index features) {
   return tree;
 }
 
+RankCurve read_curve(const Json& json) {
+  const Index knots = std::ssize(array(json, "values"));
+  RankCurve curve{numbers(json, "values", knots, {0, 1}), numbers(json, "ranks", knots, {0, 1})};
+  require(knots > 0 && std::ranges::is_sorted(curve.values) && std::ranges::is_sorted(curve.ranks),
+          "a rank curve does not rise");
+  return curve;
+}
+
+/// The bounds are far past what a fit gives, and keep every row's costs finite.
+Refinement read_refinement(const Json& file, const Model& model) {
+  constexpr Bounds coordinate{-1e4, 1e4};
+  const Index features = model.feature_count();
+  const Json& json = member(file, "refinement", &Json::is_object);
+  Refinement refinement{number(json, "rank_share", {0, 0.999}), number(json, "strength", {0}),
+                        number(json, "sharpness", {1e-3, 1e3})};
+  for (const Json& curve : array(json, "curves")) refinement.curves.push_back(read_curve(curve));
+  require(std::ssize(refinement.curves) == features, "its rank curves do not match its features");
+  std::vector<std::vector<double>> map;
+  for (const Json& row : array(json, "map")) {
+    require(row.is_array(), "a row of the map is not a list");
+    map.push_back(numbers_in(row, "map", features, coordinate));
+  }
+  require(map.empty() || std::ssize(map) == features, "its map is not square");
+  refinement.map = Matrix(map);
+  for (const Json& entry : array(file, "classes")) {
+    const ClassTree& tree = model.trees[refinement.balls.size()];
+    std::vector<RefinedBall>& balls = refinement.balls.emplace_back();
+    for (const Json& ball : array(entry, "refined_balls")) {
+      balls.push_back({number(ball, "bias", coordinate),
+                       numbers(ball, "center", features, coordinate),
+                       numbers(ball, "variance", features, {1e-30, 1e30})});
+    }
+    require(balls.size() == tree.balls.size(), "a class's refined balls do not match its balls");
+  }
+  return refinement;
+}
+
 Model read_contents(const Json& json) {
   Model model;
   for (const Json& column : array(json, "columns")) model.columns.push_back(read_column(column));
@@ -179,12 +220,17 @@ Model read_model(std::string_view text, std::string_view source) {
                                  text.empty() ? ": it is empty" : ""));
   }
   try {
-    if (const Index version = count(json, "version"); version > model_version) {
+    const Index version = count(json, "version");
+    if (version > model_version) {
       throw InputError(
           fmt::format("{} has format version {}, and this mdlgbc reads up to {}: upgrade it",
                       source, version, model_version));
     }
-    return read_contents(json);
+    Model model = read_contents(json);
+    require(version > unrefined_version || !json.contains("refinement"),
+            "it has a refinement, which its version cannot hold");
+    if (version > unrefined_version) model.refinement = read_refinement(json, model);
+    return model;
   } catch (const Damage& damage) {
     throw InputError(fmt::format("{} is a damaged model file: {}", source, damage.what()));
   }

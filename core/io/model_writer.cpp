@@ -44,6 +44,18 @@ std::string to_json(const Ball& ball) {
       json_numbers(ball.variance));
 }
 
+std::string to_json(const RefinedBall& ball) {
+  return fmt::format(R"({{"bias": {}, "center": {}, "variance": {}}})", ball.bias,
+                     json_numbers(ball.center), json_numbers(ball.variance));
+}
+
+std::string to_json(const RankCurve& curve) {
+  return fmt::format(R"({{"values": {}, "ranks": {}}})", json_numbers(curve.values),
+                     json_numbers(curve.ranks));
+}
+
+std::string to_json(std::span<const double> row) { return json_numbers(row); }
+
 /// An array with one item on each line.
 template <typename T>
 void append_lines(std::string& out, std::string_view indent, const std::vector<T>& items) {
@@ -54,16 +66,35 @@ void append_lines(std::string& out, std::string_view indent, const std::vector<T
   out += fmt::format("\n{}]", indent);
 }
 
+void append_refinement(std::string& out, const Refinement& refinement) {
+  out += fmt::format(
+      ",\n  \"refinement\": {{\n    \"rank_share\": {},\n    \"strength\": {},\n    "
+      "\"sharpness\": {},\n    \"curves\": ",
+      refinement.rank_share, refinement.strength, refinement.sharpness);
+  append_lines(out, "    ", refinement.curves);
+  std::vector<std::span<const double>> map;
+  for (Index i = 0; i < refinement.map.rows(); ++i) map.push_back(refinement.map.row(i));
+  out += ",\n    \"map\": ";
+  if (map.empty()) {
+    out += "[]";
+  } else {
+    append_lines(out, "    ", map);
+  }
+  out += "\n  }";
+}
+
 }  // namespace
 
 std::string write_model(const Model& model) {
   std::string out =
       fmt::format("{{\n  \"format\": \"{}\",\n  \"version\": {},\n  \"columns\": ", model_format,
-                  model_version);
+                  model.refinement ? model_version : unrefined_version);
   append_lines(out, "  ", model.columns);
-  out += fmt::format(
-      ",\n  \"minimum\": {},\n  \"maximum\": {},\n  \"variance\": {},\n  \"classes\": [",
-      json_numbers(model.minimum), json_numbers(model.maximum), json_numbers(model.variance));
+  out += fmt::format(",\n  \"minimum\": {},\n  \"maximum\": {},\n  \"variance\": {}",
+                     json_numbers(model.minimum), json_numbers(model.maximum),
+                     json_numbers(model.variance));
+  if (model.refinement) append_refinement(out, *model.refinement);
+  out += ",\n  \"classes\": [";
   for (Index label = 0; label < model.class_count(); ++label) {
     out +=
         fmt::format("{}\n    {{\n      \"label\": {},\n      \"decisions\": ", label > 0 ? "," : "",
@@ -71,6 +102,10 @@ std::string write_model(const Model& model) {
     append_lines(out, "      ", model.trees[label].decisions);
     out += ",\n      \"balls\": ";
     append_lines(out, "      ", model.trees[label].balls);
+    if (model.refinement) {
+      out += ",\n      \"refined_balls\": ";
+      append_lines(out, "      ", model.refinement->balls[label]);
+    }
     out += "\n    }";
   }
   return out + "\n  ]\n}\n";

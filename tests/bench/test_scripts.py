@@ -58,6 +58,12 @@ def test_compare_prints_every_method_and_draws_the_plot(root, wine, tmp_path):
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_refinement_prints_three_figures_for_each_score(root, wine):
+    lines = run_script(root, "bench.refinement", wine, "--folds", 1).splitlines()
+    for start in ("| wine | 178 | ", "| all | 1 | "):
+        assert [line.count(" / ") for line in lines if line.startswith(start)] == [6]
+
+
 def test_the_gpu_report_runs_every_cuda_benchmark_in_rehearsal(root):
     if not (root / "build/bin/stage_bench-sim").exists():
         pytest.skip("built without CUDA")

@@ -26,13 +26,17 @@ Matrix queries_for(const Matrix& features) {
   return queries;
 }
 
-void expect_equivalent(const Data& data) {
-  const Classifier expected = Classifier({oracle()}).fit(data.features, data.labels);
+void expect_equivalent(const Data& data, bool refine = false) {
+  const auto fit = [&](Options options) {
+    options.refine = refine;
+    return Classifier(options).fit(data.features, data.labels);
+  };
+  const Classifier expected = fit({oracle()});
   const Matrix queries = queries_for(data.features);
   const Matrix costs = expected.with_options({"reference"}).class_costs(queries);
   for (const BackendUnderTest& backend : backends_under_test()) {
     SCOPED_TRACE(backend.name);
-    const Classifier found = Classifier(backend.select()).fit(data.features, data.labels);
+    const Classifier found = fit(backend.select());
     EXPECT_TRUE(found.to_json() == expected.to_json());
     EXPECT_TRUE(costs_agree(found.class_costs(queries), costs));
   }
@@ -58,6 +62,8 @@ INSTANTIATE_TEST_SUITE_P(Small, PaperData,
                                            "banknote"),
                          by_name);
 INSTANTIATE_TEST_SUITE_P(Medium, PaperData, ::testing::Values("rice", "optdigits"), by_name);
+
+TEST(EveryBackEnd, GivesOneRefinedModel) { expect_equivalent(blobs(90, 3, 3, 1), true); }
 
 TEST(EveryBackEnd, GivesFiniteProbabilitiesFarOutside) {
   const Data data = blobs(60, 3, 3, 1);

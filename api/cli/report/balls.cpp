@@ -206,6 +206,10 @@ std::string draw_balls(const Classifier& classifier, const Matrix& features,
     note += fmt::format(
         " Radii are drawn at {:.2f} of their length, the share that falls in a typical plane.",
         shrink);
+  if (model.refinement) {
+    note += " The balls are drawn as they were grown, before refinement.";
+    if (model.refinement->rank_share > 0) note += " The features are stretched by their ranks.";
+  }
   if (step > 1) note += fmt::format(" One row in {} is shown.", step);
   if (model.ball_count() > most_balls)
     note += fmt::format(" The {} balls with the most rows are shown.", most_balls);

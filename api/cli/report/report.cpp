@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "api/cli/progress_bar.hpp"
+#include "api/cli/refinement.hpp"
 #include "api/cli/summary.hpp"
 #include "core/evaluation.hpp"
 #include "core/io/file.hpp"
@@ -127,6 +128,8 @@ ExitStatus run_report(const Arguments& arguments) {
       model.ball_count(), model.row_count(), model.feature_count(), model.class_count(),
       costs.rows(), escape(std::filesystem::path(arguments.data).filename().string()),
       scores.accuracy, scores.macro_f1);
+  if (model.refinement)
+    html += fmt::format("<p id=refinement>{}</p>\n", describe_settings(*model.refinement));
   if (model.class_count() > most_classes)
     html +=
         fmt::format("<p class=note>Tables and trees show the first {} classes.</p>", most_classes);

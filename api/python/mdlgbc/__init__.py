@@ -1,6 +1,6 @@
 """The MDL granular-ball classifier of Xian, Liu, Zhang, Qiu, Miao and Pedrycz."""
 
-from mdlgbc._arrays import Balls, Explanation, Tree
+from mdlgbc._arrays import Balls, Explanation, Refinement, Tree
 from mdlgbc._classifier import MDLGBClassifier
 from mdlgbc._core import DeviceError, InputError
 from mdlgbc._core import version as __version__
@@ -12,6 +12,7 @@ __all__ = [
     "Explanation",
     "InputError",
     "MDLGBClassifier",
+    "Refinement",
     "Tree",
     "__version__",
     "plot_balls",

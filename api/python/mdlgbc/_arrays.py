@@ -22,7 +22,7 @@ class Balls(NamedTuple):
     center, variance : By ball and feature, in the data's own units.
     radius : In scaled units, where every feature's training range is 1.
     boundary_risk : The mean risk of its rows, from 0 (far from other classes) to 1.
-    span : What one scaled unit is, for each feature.
+    span : What one scaled unit is, for each feature. A refined model's ranks make that an average.
     """
 
     class_index: Integers
@@ -32,6 +32,25 @@ class Balls(NamedTuple):
     radius: Floats
     boundary_risk: Floats
     span: Floats
+
+
+class Refinement(NamedTuple):
+    """What a refined fit chose, and how it corrected the balls.
+
+    Attributes
+    ----------
+    rank_share : A scaled feature is this much rank, and the rest min-max value.
+    strength : The lambda that held the corrections back.
+    sharpness : The calibration, which multiplies every coding cost.
+    center : Where each of ``balls_`` was moved to, in the data's own units.
+    bias : What was added to each ball's length, in nats.
+    """
+
+    rank_share: float
+    strength: float
+    sharpness: float
+    center: Floats
+    bias: Floats
 
 
 class Tree(NamedTuple):
@@ -92,14 +111,30 @@ def balls_of(model: _core.Model, trees: list[_core.ClassTree]) -> Balls:
     balls = [ball for group in by_class for ball in group]
     span = np.subtract(model.maximum, model.minimum)
     span[span == 0] = 1
+    centers = _field(balls, "center")
     return Balls(
         np.repeat(np.arange(len(trees)), [len(group) for group in by_class]),
         _field(balls, "size"),
-        _field(balls, "center") * span + model.minimum,
-        _field(balls, "variance") * span**2,
+        model.unscale(centers),
+        model.unscale_deviations(centers, np.sqrt(_field(balls, "variance"))) ** 2,
         _field(balls, "radius"),
         _field(balls, "boundary_risk"),
         span,
+    )
+
+
+def refinement_of(model: _core.Model, positions: list[int]) -> Refinement | None:
+    found = model.refinement
+    if found is None:
+        return None
+    by_class = found.balls
+    balls = [ball for position in positions for ball in by_class[position]]
+    return Refinement(
+        found.rank_share,
+        found.strength,
+        found.sharpness,
+        model.unscale(_field(balls, "center")),
+        _field(balls, "bias"),
     )
 
 

@@ -17,7 +17,17 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mdlgbc import _core
-from mdlgbc._arrays import Balls, Explanation, Floats, Tree, balls_of, explanation_of, tree_of
+from mdlgbc._arrays import (
+    Balls,
+    Explanation,
+    Floats,
+    Refinement,
+    Tree,
+    balls_of,
+    explanation_of,
+    refinement_of,
+    tree_of,
+)
 
 
 def _typed_labels(names: list[str]) -> NDArray[Any]:
@@ -41,7 +51,8 @@ def _progress_printer() -> Callable[[str, int, int], None]:
         nonlocal last
         if done == total or time.monotonic() - last > 1:
             last = time.monotonic()
-            print(f"[mdlgbc] {stage}: {done} of {total} rows", file=sys.stderr)
+            unit = "steps" if stage in ("choosing", "refining") else "rows"
+            print(f"[mdlgbc] {stage}: {done} of {total} {unit}", file=sys.stderr)
 
     return report
 
@@ -49,8 +60,8 @@ def _progress_printer() -> Callable[[str, int, int], None]:
 class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """Covers each class with granular balls, whose sizes description length decides.
 
-    There is nothing to tune and no need to scale: the parameters only say where the work runs,
-    and every choice gives the same model.
+    There is nothing to tune and no need to scale. Every device and number of threads gives the
+    same model.
 
     Parameters
     ----------
@@ -59,6 +70,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         raises `DeviceError`.
     n_jobs : int, default=None
         CPU threads. None and -1 mean one for each core, and -2 all but one.
+    refine : bool, default=False
+        Whether to go on from the paper's model and correct the balls so that they code the
+        training labels better. It is more accurate and better calibrated, and slower to fit.
     verbose : bool, default=False
         Whether to report progress on standard error.
 
@@ -70,6 +84,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         Only where `X` had column names.
     balls_ : Balls
     tree_ : Tree
+    refinement_ : Refinement or None
 
     Examples
     --------
@@ -78,10 +93,16 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """
 
     def __init__(
-        self, device: str = "auto", n_jobs: int | None = None, *, verbose: bool = False
+        self,
+        device: str = "auto",
+        n_jobs: int | None = None,
+        refine: bool = False,
+        *,
+        verbose: bool = False,
     ) -> None:
         self.device = device
         self.n_jobs = n_jobs
+        self.refine = refine
         self.verbose = verbose
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -98,6 +119,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         -------
         self
         """
+        if not isinstance(self.refine, bool | np.bool_):
+            raise ValueError(f"refine must be True or False, not {self.refine!r}")
         before = dict(vars(self))
         try:
             features, labels = validate_data(self, X, y, dtype=np.float64, order="C")
@@ -107,7 +130,12 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             names = list(getattr(self, "feature_names_in_", []))
             self._adopt(
                 _core.Classifier.fit(
-                    features, codes.astype(np.int32), classes, names, *self._options()
+                    features,
+                    codes.astype(np.int32),
+                    classes,
+                    names,
+                    *self._options(),
+                    bool(self.refine),
                 ),
                 classes,
             )
@@ -176,6 +204,12 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """The decisions that made the balls, as arrays."""
         return tree_of(self._trees())
 
+    @property
+    def refinement_(self) -> Refinement | None:
+        """What refinement chose and changed; None for the paper's model."""
+        check_is_fitted(self)
+        return refinement_of(self._classifier.model, self._positions)
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write a model file in the `mdlgbc` command's format. A failure keeps the old one."""
         check_is_fitted(self)
@@ -189,7 +223,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         ----------
         path : str or path
         **parameters
-            For the constructor.
+            For the constructor. `refine` defaults to whether the model is refined.
 
         Returns
         -------
@@ -200,6 +234,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """
         classifier = _core.Classifier.load(path)
         model = classifier.model
+        parameters.setdefault("refine", model.refinement is not None)
         self = cls(**parameters)
         self.classes_, order = np.unique(_typed_labels(model.classes), return_index=True)
         self._adopt(classifier, np.take(model.classes, order).tolist())

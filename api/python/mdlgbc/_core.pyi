@@ -42,13 +42,29 @@ class ClassTree:
     balls: list[Ball]
     def links(self) -> list[TreeLink]: ...
 
+class RefinedBall:
+    bias: float
+    center: list[float]
+
+class Refinement:
+    rank_share: float
+    strength: float
+    sharpness: float
+    balls: list[list[RefinedBall]]
+
 class Model:
     columns: list[Column]
     classes: list[str]
     minimum: list[float]
     maximum: list[float]
     trees: list[ClassTree]
+    refinement: Refinement | None
     def feature_names(self) -> list[str]: ...
+    def scale(self, features: NDArray[np.float64], /) -> NDArray[np.float64]: ...
+    def unscale(self, scaled: NDArray[np.float64], /) -> NDArray[np.float64]: ...
+    def unscale_deviations(
+        self, centers: NDArray[np.float64], deviations: NDArray[np.float64], /
+    ) -> NDArray[np.float64]: ...
 
 class BallShare:
     ball: int
@@ -83,6 +99,7 @@ class Classifier:
         device: str,
         threads: int,
         report: _Report,
+        refine: bool,
     ) -> Classifier: ...
     @staticmethod
     def load(path: str | PathLike[str]) -> Classifier: ...

@@ -15,6 +15,7 @@ struct BallShare {
 
 /// A row's cost under one class, taken apart: `prior`, `weight`, the three energies and `sharing`
 /// add up to `cost`. The weight and the energies are means over the balls, by their shares.
+/// For a refined model every length includes the sharpness, and `outside` is 0.
 struct ClassExplanation {
   double cost = 0;
   double prior = 0, weight = 0, gaussian = 0, boundary = 0, outside = 0;

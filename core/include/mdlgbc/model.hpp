@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "mdlgbc/matrix.hpp"
+#include "mdlgbc/refinement.hpp"
 
 namespace mdlgbc {
 
@@ -93,10 +95,11 @@ Index feature_count(const std::vector<Column>& columns);
 struct Model {
   std::vector<Column> columns;
   std::vector<std::string> classes;
-  std::vector<double> minimum;   ///< Of each feature over the training rows.
-  std::vector<double> maximum;   ///< Likewise.
-  std::vector<double> variance;  ///< Of each scaled feature over the training rows.
-  std::vector<ClassTree> trees;  ///< One for each class.
+  std::vector<double> minimum;                ///< Of each feature over the training rows.
+  std::vector<double> maximum;                ///< Likewise.
+  std::vector<double> variance;               ///< Of each scaled feature over the training rows.
+  std::vector<ClassTree> trees;               ///< One for each class.
+  std::optional<Refinement> refinement = {};  ///< Only after a fit with `Options::refine`.
 
   Index feature_count() const { return std::ssize(minimum); }
   Index class_count() const { return std::ssize(classes); }
@@ -106,6 +109,8 @@ struct Model {
   std::vector<std::string> feature_names() const;
   /// A scaled value of a feature in the data's own units.
   double unscale(Index feature, double scaled) const;
+  /// Half the width, in the data's own units, of the scaled interval `center` +- `deviation`.
+  double unscale_deviation(Index feature, double center, double deviation) const;
   bool operator==(const Model&) const = default;
 };
 

@@ -6,9 +6,11 @@
 
 namespace mdlgbc {
 
-/// How far one stage of the work has come, in rows.
+/// How far one stage of the work has come.
 struct Progress {
-  std::string_view stage;  ///< "neighbors", "growing", "predicting" or "verifying".
+  /// "neighbors", "growing", "predicting" or "verifying", which count rows. A refined fit adds
+  /// "choosing" and "refining", which count steps.
+  std::string_view stage;
   std::int64_t done = 0;
   std::int64_t total = 0;
 };

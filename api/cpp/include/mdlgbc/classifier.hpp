@@ -16,11 +16,14 @@
 
 namespace mdlgbc {
 
-/// Where and how work runs. None of it changes the model.
+/// Where and how work runs. Only `refine` changes the model.
 struct Options {
   std::string device = "auto";  ///< "auto", "cpu", "cuda", "cuda:N" or "reference".
   int threads = 0;              ///< For the CPU; 0 means one for each core.
   ProgressCallback progress = {};
+  /// Whether `fit` goes on to correct the balls so that they code the training labels better. This
+  /// is our extension of the paper's method: more accurate and better calibrated, but slower.
+  bool refine = false;
 };
 
 /// MDL-GBC. Copies are cheap, and any number of threads may predict from one classifier.

@@ -1,0 +1,86 @@
+#include "cpu/refine/holdout.hpp"
+
+#include <cmath>
+
+#include "core/evaluation.hpp"
+#include "core/mixture.hpp"
+
+namespace mdlgbc::cpu {
+namespace {
+
+constexpr Index folds_per_holdout = 5, most_fold_rows = 10'000, enough_held_rows = 2'000;
+/// Sharpness is tried at this many steps to each doubling, up to 16 times either way.
+constexpr int steps_per_doubling = 8, most_steps = 4 * steps_per_doubling;
+/// ln(sharpness) is coded as a Gaussian with this precision. Without that cost, a few rows that
+/// all happen to be right would drive it up without end.
+constexpr double sharpness_precision = 8;
+/// No label costs more nats than this, so that one wild row cannot decide.
+constexpr double longest_label = 20;
+
+Matrix take_rows(MatrixView features, const std::vector<Index>& rows) {
+  Matrix taken(std::ssize(rows), features.cols());
+  for (Index i = 0; i < taken.rows(); ++i) {
+    for (Index j = 0; j < taken.cols(); ++j) taken(i, j) = features(rows[i], j);
+  }
+  return taken;
+}
+
+std::vector<std::int32_t> take_codes(const Labels& labels, const std::vector<Index>& rows) {
+  std::vector<std::int32_t> codes;
+  for (const Index row : rows) codes.push_back(labels.codes()[row]);
+  return codes;
+}
+
+}  // namespace
+
+std::vector<Holdout> hold_out(MatrixView features, const Labels& labels) {
+  const Index n = labels.size(), classes = std::ssize(labels.classes());
+  if (classes == 1 || classes == n) return {};
+  const Index folds = larger(smaller(n, folds_per_holdout), ceil_div(n, most_fold_rows));
+  const std::vector<int> fold_of = stratified_folds(labels, static_cast<int>(folds), 0);
+  std::vector<Holdout> holdouts;
+  for (Index fold = 0, held_rows = 0; fold < folds && held_rows < enough_held_rows; ++fold) {
+    std::vector<Index> kept, held;
+    std::vector<bool> seen(classes);
+    for (Index row = 0; row < n; ++row) {
+      // A class's first row is always kept, so that the class has a ball.
+      const bool is_first = !seen[labels.codes()[row]];
+      seen[labels.codes()[row]] = true;
+      if (!is_first && fold_of[row] == fold) {
+        held.push_back(row);
+      } else if (is_first || fold_of[row] < folds_per_holdout) {
+        kept.push_back(row);
+      }
+    }
+    if (held.empty()) continue;
+    held_rows += std::ssize(held);
+    holdouts.push_back({take_rows(features, kept),
+                        Labels(labels.classes(), take_codes(labels, kept)),
+                        take_rows(features, held), take_codes(labels, held)});
+  }
+  return holdouts;
+}
+
+Calibration calibrate(const std::vector<Holdout>& holdouts, const std::vector<Matrix>& costs) {
+  const auto at = [&](int step) {
+    const double sharpness = std::exp2(static_cast<double>(step) / steps_per_doubling);
+    double length = deviation_energy(log(sharpness), sharpness_precision);
+    for (std::size_t k = 0; k < holdouts.size(); ++k) {
+      const Matrix logs = log_probabilities(sharpen(costs[k], sharpness));
+      for (Index i = 0; i < logs.rows(); ++i)
+        length += smaller(-logs(i, holdouts[k].held_labels[i]), longest_label);
+    }
+    return Calibration{sharpness, length};
+  };
+  Calibration best = at(0);
+  for (const int direction : {-1, 1}) {
+    for (int step = direction; std::abs(step) <= most_steps; step += direction) {
+      const Calibration next = at(step);
+      if (next.length >= best.length) break;
+      best = next;
+    }
+  }
+  return best;
+}
+
+}  // namespace mdlgbc::cpu

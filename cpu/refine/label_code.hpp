@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "cpu/refine/floats.hpp"
+
+namespace mdlgbc::cpu {
+
+/// A table of lengths has a multiple of this many columns.
+inline constexpr Index row_block = 16;
+
+/// Takes the lengths of rows under balls, balls by rows, and returns the summed code length of the
+/// rows' labels. Each length is replaced by the derivative of that sum. Columns past the last row
+/// are padding, and get 0. Every row needs a ball of its own class.
+double code_labels(Floats& lengths, std::span<const std::int32_t> ball_labels,
+                   std::span<const std::int32_t> row_labels);
+
+}  // namespace mdlgbc::cpu

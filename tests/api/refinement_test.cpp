@@ -1,0 +1,148 @@
+// Refined models through the public interface.
+#include <gtest/gtest.h>
+
+#include <numeric>
+#include <random>
+
+#include "core/evaluation.hpp"
+#include "core/io/file.hpp"
+#include "mdlgbc/classifier.hpp"
+#include "tests/support/cases.hpp"
+#include "tests/support/expect.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+Classifier refined(const Data& data, int threads = 1) {
+  return Classifier({.device = "cpu", .threads = threads, .refine = true})
+      .fit(data.features, data.labels);
+}
+
+/// The class follows a skewed feature and a plain one. The six others are noise.
+Data mostly_noise(Index rows, unsigned seed) {
+  std::mt19937 random(seed);
+  Matrix features(rows, 8);
+  std::vector<int> labels;
+  for (Index i = 0; i < rows; ++i) {
+    for (double& x : features.row(i)) x = std::normal_distribution()(random);
+    labels.push_back(features(i, 0) * features(i, 1) > 0 ? 1 : 0);
+    features(i, 0) = std::exp(3 * features(i, 0));
+  }
+  return {features, labels};
+}
+
+TEST(Refinement, CodesNewRowsBetterThanThePapersRule) {
+  const Data training = mostly_noise(400, 1), test = mostly_noise(1000, 2);
+  const auto scores = [&](const Classifier& classifier) {
+    return score(classifier.class_costs(test.features), classifier.classes(), test.labels);
+  };
+  const Scores before = scores(Classifier().fit(training.features, training.labels)),
+               after = scores(refined(training));
+  EXPECT_GT(after.accuracy, before.accuracy + 0.2);
+  EXPECT_LT(after.log_loss, before.log_loss / 2);
+}
+
+TEST(Refinement, StaysUnsureOfRandomLabels) {
+  Data training = mostly_noise(300, 1);
+  training.labels = mostly_noise(300, 2).labels;
+  const Data test = mostly_noise(1000, 3);
+  const Classifier classifier = refined(training);
+  EXPECT_EQ(classifier.model().refinement->strength, 32);
+  EXPECT_LT(
+      score(classifier.class_costs(test.features), classifier.classes(), test.labels).log_loss,
+      std::log(2) + 0.05);
+}
+
+class RefinedAwkward : public ::testing::TestWithParam<std::string> {};
+
+TEST_P(RefinedAwkward, ReadsBackAndExplainsItsCosts) {
+  const Data data = make_case(GetParam(), 1);
+  const Classifier classifier = refined(data), loaded = Classifier::from_json(classifier.to_json());
+  EXPECT_TRUE(loaded.model() == classifier.model());
+  const Matrix costs = loaded.class_costs(data.features);
+  EXPECT_TRUE(costs_agree(costs, loaded.with_options({"reference"}).class_costs(data.features)));
+  const Explanation explanation = loaded.explain(data.features.row(0));
+  for (Index label = 0; label < costs.cols(); ++label) {
+    const ClassExplanation& part = explanation.classes[label];
+    const double sum = part.prior + part.weight + part.gaussian + part.boundary + part.sharing,
+                 by_feature = std::reduce(part.feature_energy.begin(), part.feature_energy.end());
+    EXPECT_TRUE(costs_agree({{part.cost, sum, by_feature, part.outside}},
+                            {{costs(0, label), costs(0, label), part.gaussian, 0}}));
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Cases, RefinedAwkward, ::testing::ValuesIn(case_names()),
+                         [](const auto& test) { return test.param; });
+
+TEST(Refinement, GivesFiniteProbabilitiesFarOutsideAndOnTheFewestRows) {
+  for (const Data& data : {blobs(60, 2, 2, 1), Data{{{0, 0}, {1, 1}}, {0, 1}},
+                           Data{{{0, 0}, {1, 1e308}, {2, -1e308}}, {0, 1, 1}}}) {
+    const Matrix far = refined(data).probabilities(Matrix{{1e300, 0}, {-1e300, -1.7e308}});
+    for (Index i = 0; i < far.rows(); ++i) EXPECT_NEAR(far(i, 0) + far(i, 1), 1, 1e-12);
+  }
+}
+
+TEST(Refinement, CanBeCancelledInEachStage) {
+  const Data data = blobs(60, 3, 2, 1);
+  for (const std::string stage : {"choosing", "growing", "refining"}) {
+    Classifier classifier({.progress =
+                               [&](const Progress& progress) {
+                                 EXPECT_LE(progress.done, progress.total);
+                                 return progress.stage != stage;
+                               },
+                           .refine = true});
+    EXPECT_THROW(classifier.fit(data.features, data.labels), Cancelled) << stage;
+    EXPECT_FALSE(classifier.is_fitted());
+  }
+}
+
+class RefinedThreads : public ::testing::TestWithParam<std::string> {};
+
+TEST_P(RefinedThreads, ChangeNoBit) {
+  const bool is_wide = GetParam() == "wide";
+  const Data data = is_wide ? blobs(1100, 200, 3, 1) : blobs(30000, 2, 6, 1);
+  const Classifier one = refined(data);
+  EXPECT_TRUE(is_wide || one.model().ball_count() > 2000);
+  EXPECT_TRUE(one.model() == refined(data, 7).model());
+}
+
+// These are large enough for every parallel step to split.
+INSTANTIATE_TEST_SUITE_P(Medium, RefinedThreads, ::testing::Values("wide", "many_balls"),
+                         [](const auto& test) { return test.param; });
+
+class RefinedFile : public ::testing::Test {
+ protected:
+  ::testing::AssertionResult refused(const std::string& from, const std::string& to,
+                                     const std::string& words) const {
+    std::string changed = text;
+    changed.replace(changed.find(from), from.size(), to);
+    return fails_with(words, [&] { Classifier::from_json(changed); });
+  }
+
+  std::string text = io::read_file(source_file("tests/fixtures/models/refined-v3.json"));
+};
+
+TEST_F(RefinedFile, OfVersionThreeStillLoadsWhole) {
+  const Classifier old = Classifier::from_json(text);
+  EXPECT_EQ(old.to_json(), text);
+  // Worked out from the file with NumPy, by the formulas of docs/refinement.md.
+  EXPECT_TRUE(costs_agree(old.class_costs(Matrix{{13.2, 2.1}, {16, 0.1}}),
+                          Matrix{{1.2571955532336, 1.7992010777728, 4.0512240162551},
+                                 {19.6772683276732, 11.0762571712744, 3.8752026696128}}));
+}
+
+TEST_F(RefinedFile, IsRefusedWhereInconsistent) {
+  EXPECT_TRUE(refused(R"("version": 3)", R"("version": 2)", "its version cannot hold"));
+  EXPECT_TRUE(refused(R"("refinement")", R"("other")", "\"refinement\" is missing"));
+  EXPECT_TRUE(refused(R"("sharpness": )", R"("sharpness": -)", "\"sharpness\" holds a value"));
+  EXPECT_TRUE(refused(R"("ranks": [0)", R"("ranks": [1)", "does not rise"));
+  EXPECT_TRUE(refused(R"("curves": [)", R"("curves": [{"values": [0], "ranks": [0]},)",
+                      "do not match its features"));
+  EXPECT_TRUE(refused(R"("map": [)", R"("map": [[1, 0],)", "not square"));
+  EXPECT_TRUE(refused(R"("refined_balls": [)",
+                      R"("refined_balls": [{"bias": 0, "center": [0, 0], "variance": [1, 1]},)",
+                      "do not match its balls"));
+}
+
+}  // namespace
+}  // namespace mdlgbc::testing

@@ -1,0 +1,94 @@
+"""Refined models through the estimator and the command."""
+
+import json
+import pickle
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from mdlgbc import MDLGBClassifier, plot_balls
+from sklearn.base import clone
+from sklearn.utils import estimator_checks
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="module")
+def table(wine):
+    frame = pd.read_csv(wine)
+    return frame.iloc[:, :-1], frame.iloc[:, -1]
+
+
+@pytest.fixture(scope="module")
+def refined_file(cli, wine, tmp_path_factory):
+    path = tmp_path_factory.mktemp("refined") / "wine.json"
+    assert "Refined with rank share" in cli("fit", wine, "--refine", "-o", path).stdout
+    return path
+
+
+def test_passes_scikit_learns_checks():
+    results = estimator_checks.check_estimator(MDLGBClassifier(refine=True), on_skip=None)
+    assert sum(result["status"] == "passed" for result in results) > 45
+
+
+def test_is_off_by_default_and_must_be_a_boolean(table, wine_model):
+    assert MDLGBClassifier().fit(*table).refinement_ is None
+    assert json.loads(wine_model.read_text())["version"] == 2
+    assert MDLGBClassifier.load(wine_model).refine is False
+    with pytest.raises(ValueError, match="refine must be True or False"):
+        MDLGBClassifier(refine="no").fit(*table)
+
+
+def test_python_and_the_command_make_and_read_one_model(cli, wine, table, refined_file, tmp_path):
+    fitted, loaded = MDLGBClassifier(refine=True).fit(*table), MDLGBClassifier.load(refined_file)
+    fitted.save(tmp_path / "python.json")
+    costs = cli.json("predict", tmp_path / "python.json", wine, "--costs")["costs"]
+    for model in (fitted, loaded, pickle.loads(pickle.dumps(fitted)), clone(loaded).fit(*table)):
+        np.testing.assert_array_equal(model.coding_cost(table[0]), costs)
+
+
+def test_cross_validation_codes_wine_better(cli, wine):
+    assert cli.json("cv", wine, "--refine")["log_loss"] < cli.json("cv", wine)["log_loss"]
+
+
+def test_inspect_and_the_estimator_show_the_same_balls(cli, table, refined_file):
+    shown, model = cli.json("inspect", refined_file), MDLGBClassifier.load(refined_file)
+    balls = pd.DataFrame(ball for entry in shown["classes"] for ball in entry["balls"])
+    assert tuple(shown["refinement"].values()) == model.refinement_[:3]
+    np.testing.assert_allclose(balls.center.tolist(), model.balls_.center)
+    np.testing.assert_allclose(np.square(balls.deviation.tolist()), model.balls_.variance)
+    np.testing.assert_allclose(balls.refined_center.tolist(), model.refinement_.center)
+    np.testing.assert_allclose(balls.bias, model.refinement_.bias)
+    mean = np.average(model.balls_.center, axis=0, weights=model.balls_.size)
+    assert (abs(mean - table[0].mean()) < 0.1 * table[0].std()).all()
+
+
+def test_explain_adds_up_and_the_report_says_it_is_refined(cli, wine, refined_file, tmp_path):
+    result = cli.json("explain", refined_file, wine, "--row", 74)
+    costs = cli.json("predict", refined_file, wine, "--costs")["costs"][73]
+    totals = [sum(entry["parts"].values()) for entry in result["classes"]]
+    np.testing.assert_allclose(totals, costs, atol=1e-9)
+    cli("report", refined_file, wine, "-o", tmp_path / "page.html")
+    assert "Refined with rank share" in (tmp_path / "page.html").read_text()
+
+
+def test_the_plot_bends_balls_round_their_own_rows():
+    # One class is one ball where no cut pays, and its outline must hold all its rows.
+    values = np.exp(2 * np.random.default_rng(0).normal(size=(5, 2)))
+    model = MDLGBClassifier(refine=True).fit(values, [0] * 5)
+    assert model.refinement_.rank_share > 0
+    (outline,) = plot_balls(model, values).collections[1].get_paths()
+    center = model.balls_.center
+    assert outline.contains_points(center + 0.97 * (values - center)).all()
+    assert not outline.contains_points(center + 1.1 * (values - center)).all()
+
+
+@pytest.mark.parametrize("count", [1, 2, 13])
+def test_the_plot_draws_every_ball(table, count):
+    features = table[0].iloc[:, :count]
+    model = MDLGBClassifier(refine=True).fit(features, table[1])
+    axes = plot_balls(model, features)
+    axes.figure.canvas.draw()
+    drawn = [max(len(c.get_paths()), len(c.get_offsets())) for c in axes.collections[1::2]]
+    assert sum(drawn) == len(model.balls_.size)
