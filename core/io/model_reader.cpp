@@ -149,7 +149,7 @@ Refinement read_refinement(const Json& file, const Model& model) {
   const Index features = model.feature_count();
   const Json& json = member(file, "refinement", &Json::is_object);
   Refinement refinement{number(json, "rank_share", {0, 0.999}), number(json, "strength", {0}),
-                        number(json, "sharpness", {1e-3, 1e3})};
+                        number(json, "sharpness", {1e-6, 1e6})};
   for (const Json& curve : array(json, "curves")) refinement.curves.push_back(read_curve(curve));
   require(std::ssize(refinement.curves) == features, "its rank curves do not match its features");
   std::vector<std::vector<double>> map;

@@ -9,8 +9,8 @@ namespace mdlgbc::cpu {
 namespace {
 
 constexpr Index folds_per_holdout = 5, most_fold_rows = 10'000, enough_held_rows = 2'000;
-/// Sharpness is tried at this many steps to each doubling, up to 16 times either way.
-constexpr int steps_per_doubling = 8, most_steps = 4 * steps_per_doubling;
+/// Sharpness is tried at this many steps to each doubling.
+constexpr int steps_per_doubling = 8;
 /// ln(sharpness) is coded as a Gaussian with this precision. Without that cost, a few rows that
 /// all happen to be right would drive it up without end.
 constexpr double sharpness_precision = 8;
@@ -62,7 +62,9 @@ std::vector<Holdout> hold_out(MatrixView features, const Labels& labels) {
 }
 
 Calibration calibrate(const std::vector<Holdout>& holdouts, const std::vector<Matrix>& costs) {
-  const auto at = [&](int step) {
+  Calibration best{1, infinity};
+  int best_step = 0;
+  const auto consider = [&](int step) {
     const double sharpness = std::exp2(static_cast<double>(step) / steps_per_doubling);
     double length = deviation_energy(log(sharpness), sharpness_precision);
     for (std::size_t k = 0; k < holdouts.size(); ++k) {
@@ -70,15 +72,16 @@ Calibration calibrate(const std::vector<Holdout>& holdouts, const std::vector<Ma
       for (Index i = 0; i < logs.rows(); ++i)
         length += smaller(-logs(i, holdouts[k].held_labels[i]), longest_label);
     }
-    return Calibration{sharpness, length};
+    if (length >= best.length) return;
+    best = {sharpness, length};
+    best_step = step;
   };
-  Calibration best = at(0);
-  for (const int direction : {-1, 1}) {
-    for (int step = direction; std::abs(step) <= most_steps; step += direction) {
-      const Calibration next = at(step);
-      if (next.length >= best.length) break;
-      best = next;
-    }
+  // Where costs are far too sure, the cap makes the length level, so a wide scan comes first.
+  for (int doublings = -8; doublings <= 2; doublings += 2) consider(doublings * steps_per_doubling);
+  for (int reach = steps_per_doubling; reach > 0; reach /= 2) {
+    const int middle = best_step;
+    consider(middle - reach);
+    consider(middle + reach);
   }
   return best;
 }

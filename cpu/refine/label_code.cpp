@@ -29,7 +29,7 @@ struct Sides {
 
 double code_rows(Floats& lengths, std::span<const std::int32_t> ball_labels,
                  std::span<const std::int32_t> row_labels) {
-  const auto zero = hn::Zero(floats), far = hn::Set(floats, std::numeric_limits<float>::max());
+  const auto zero = hn::Zero(floats), far = hn::Set(floats, hidden_length);
   const Index balls = lengths.rows, stride = lengths.cols;
   double total = 0;
   for (Index first = 0; first < stride; first += lanes) {
@@ -64,6 +64,7 @@ double code_rows(Floats& lengths, std::span<const std::int32_t> ball_labels,
     hn::StoreU(sum.own, floats, own_sum.data());
     hn::StoreU(sum.rivals, floats, rival_sum.data());
     for (Index i = 0; i < count; ++i) {
+      if (own_least[i] == hidden_length) continue;
       const double own = MixtureLength{own_least[i], own_sum[i]}.value();
       MixtureLength all{rival_least[i], rival_sum[i]};
       all.add(own);

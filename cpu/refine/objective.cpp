@@ -9,9 +9,6 @@
 namespace mdlgbc::cpu {
 namespace {
 
-/// A hidden ball is made this much longer, not infinite: it may be all that a row's class has.
-constexpr float hidden_length = 50;
-
 /// The rows of one patch, at each step from their values to their terms.
 struct Expansion {
   void expand(const Floats& all_rows, std::span<const RowId> members, const Floats& map) {
@@ -34,8 +31,7 @@ void hide_balls(Floats& lengths, double share, std::uint32_t seed) {
   std::minstd_rand random(seed);
   const auto limit = static_cast<std::uint32_t>(share * std::minstd_rand::max());
   for (auto block = lengths.values.begin(); block != lengths.values.end(); block += row_block) {
-    if (random() < limit)
-      std::for_each_n(block, row_block, [](float& length) { length += hidden_length; });
+    if (random() < limit) std::fill_n(block, row_block, hidden_length);
   }
 }
 

@@ -16,7 +16,7 @@ namespace {
 constexpr std::array rank_shares{0.5, 0.0, 0.875};
 constexpr double unusual_share_length = 5;
 /// Lambda falls through these, each descent going on from the last.
-constexpr std::array strengths{32.0, 8.0, 2.0, 0.5, 0.125};
+constexpr std::array strengths{128.0, 32.0, 8.0, 2.0, 0.5, 0.125};
 
 /// One candidate, and how it coded the rows held out.
 struct Settings {

@@ -47,7 +47,7 @@ TEST(Refinement, StaysUnsureOfRandomLabels) {
   training.labels = mostly_noise(300, 2).labels;
   const Data test = mostly_noise(1000, 3);
   const Classifier classifier = refined(training);
-  EXPECT_EQ(classifier.model().refinement->strength, 32);
+  EXPECT_EQ(classifier.model().refinement->strength, 128);
   EXPECT_LT(
       score(classifier.class_costs(test.features), classifier.classes(), test.labels).log_loss,
       std::log(2) + 0.05);

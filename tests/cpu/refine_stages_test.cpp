@@ -9,6 +9,7 @@
 #include "core/ranks.hpp"
 #include "cpu/backend.hpp"
 #include "cpu/refine/holdout.hpp"
+#include "cpu/refine/label_code.hpp"
 #include "cpu/refine/learner.hpp"
 #include "tests/support/cases.hpp"
 
@@ -118,6 +119,20 @@ TEST_P(RefineOn, GradientsMatchFiniteDifferences) {
   }
 }
 
+TEST_P(RefineOn, HiddenBallsTakeNoPart) {
+  // Balls 0 and 1 are of the three rows' class. Row 1 has lost both, and row 2 its only rival.
+  constexpr float hidden = cpu::hidden_length;
+  Floats lengths(3, cpu::row_block);
+  std::ranges::copy(std::array{hidden, hidden, 1.0F}, lengths[0]);
+  std::ranges::copy(std::array{2.0F, hidden, 3.0F}, lengths[1]);
+  std::ranges::copy(std::array{2.0F, 1.0F, hidden}, lengths[2]);
+  EXPECT_NEAR(cpu::code_labels(lengths, std::array{0, 0, 1}, std::array{0, 0, 0}), log(2), 1e-6);
+  Floats expected(3, cpu::row_block);
+  expected[1][0] = 0.5;
+  expected[2][0] = -0.5;
+  EXPECT_EQ(lengths.values, expected.values);
+}
+
 INSTANTIATE_TEST_SUITE_P(Cpu, RefineOn, ::testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
                          [](const auto& test) { return hwy::TargetName(test.param); });
 
@@ -197,6 +212,7 @@ TEST(Calibration, FindsTheFactorByWhichCostsAreTooSure) {
     holdouts[0].held_labels.push_back(i % 4 == 0 ? 1 : 0);
   }
   EXPECT_EQ(cpu::calibrate(holdouts, {costs}).sharpness, 0.25);
+  EXPECT_EQ(cpu::calibrate(holdouts, {sharpen(costs, 32)}).sharpness, 0.25 / 32);
 
   holdouts[0].held_labels.assign(4, 0);
   EXPECT_EQ(cpu::calibrate(holdouts, {Matrix{{0, 6}, {0, 6}, {0, 6}, {0, 6}}}).sharpness, 1)
