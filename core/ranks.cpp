@@ -32,7 +32,7 @@ RankCurve rank_curve(std::vector<double> values) {
   for (Index knot = 0; knot <= segments; ++knot) {
     const double value = values[knot * (std::ssize(values) - 1) / segments] + 0.0;  // Never -0.
     if (knot > 0 && value == curve.values.back()) continue;
-    const auto [first, end] = std::ranges::equal_range(values, value);
+    const auto [first, end] = std::equal_range(values.begin(), values.end(), value);
     curve.values.push_back(value);
     curve.ranks.push_back(static_cast<double>((first - values.begin()) + (end - values.begin())));
   }
