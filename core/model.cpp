@@ -13,11 +13,6 @@ double undo_ranks(const Model& model, Index feature, double scaled) {
   return unblend_rank(model.refinement->curves[feature], model.refinement->rank_share, scaled);
 }
 
-double undo_range(const Model& model, Index feature, double value) {
-  const double low = model.minimum[feature], high = model.maximum[feature];
-  return low < high ? std::lerp(low, high, value) : low + value;
-}
-
 }  // namespace
 
 std::string_view to_string(LocalModel model) {
@@ -68,16 +63,18 @@ std::vector<std::string> Model::feature_names() const {
 }
 
 double Model::unscale(Index feature, double scaled) const {
-  return undo_range(*this, feature, undo_ranks(*this, feature, scaled));
+  const double value = undo_ranks(*this, feature, scaled);
+  return minimum[feature] < maximum[feature] ? std::lerp(minimum[feature], maximum[feature], value)
+                                             : minimum[feature] + value;
 }
 
 double Model::unscale_deviation(Index feature, double center, double deviation) const {
-  if (refinement) {
-    deviation = (undo_ranks(*this, feature, center + deviation) -
-                 undo_ranks(*this, feature, center - deviation)) /
-                2;
-  }
-  return undo_range(*this, feature, deviation) - minimum[feature];
+  const double width = refinement ? undo_ranks(*this, feature, center + deviation) -
+                                        undo_ranks(*this, feature, center - deviation)
+                                  : 2 * deviation;
+  // Halves, for a span that overflows.
+  return width *
+         (minimum[feature] < maximum[feature] ? maximum[feature] / 2 - minimum[feature] / 2 : 0.5);
 }
 
 Index Model::row_count() const {

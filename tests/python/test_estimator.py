@@ -43,6 +43,13 @@ def test_works_inside_other_estimators(wrapper):
     assert cross_val_score(wrapper, X, y, cv=3).mean() > 0.9
 
 
+def test_a_balls_variance_keeps_its_digits_far_from_zero():
+    values = np.round(10 * X)
+    near, far = (MDLGBClassifier().fit(values + offset, y).balls_ for offset in (0, 1e15))
+    assert near.variance.mean() > 1
+    np.testing.assert_allclose(far.variance, near.variance, rtol=1e-12)
+
+
 def read_only(array):
     array = array.copy()
     array.flags.writeable = False
