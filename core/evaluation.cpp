@@ -53,6 +53,12 @@ std::vector<int> stratified_folds(const Labels& labels, int folds, std::uint32_t
   return result;
 }
 
+std::vector<std::int32_t> take_codes(const Labels& labels, std::span<const Index> rows) {
+  std::vector<std::int32_t> codes;
+  for (const Index row : rows) codes.push_back(labels.codes()[row]);
+  return codes;
+}
+
 std::vector<Index> match_classes(const std::vector<std::string>& classes, const Labels& truth) {
   std::map<std::string_view, Index> by_name;
   std::map<double, Index> by_value;

@@ -15,6 +15,9 @@ namespace mdlgbc {
 /// `StratifiedKFold(folds, shuffle=True, random_state=seed)` deals them.
 std::vector<int> stratified_folds(const Labels& labels, int folds, std::uint32_t seed);
 
+/// The label codes of some rows, such as a fold's.
+std::vector<std::int32_t> take_codes(const Labels& labels, std::span<const Index> rows);
+
 struct Scores {
   double accuracy = 0;
   double macro_f1 = 0;  ///< Over the classes that occur in the truth or the predictions.

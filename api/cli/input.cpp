@@ -1,6 +1,7 @@
 #include "api/cli/input.hpp"
 
 #include "api/cli/console.hpp"
+#include "core/evaluation.hpp"
 #include "core/io/file.hpp"
 #include "core/number.hpp"
 
@@ -16,10 +17,7 @@ io::Dataset load_training_data(const Arguments& arguments) {
 Examples examples(const io::Dataset& data, const std::vector<Column>& columns,
                   std::span<const Index> rows) {
   Examples result{io::encode(data, columns, rows), {}};
-  if (!data.labels) return result;
-  std::vector<std::int32_t> codes;
-  for (const Index row : rows) codes.push_back(data.labels->codes()[row]);
-  result.labels = Labels(data.labels->classes(), std::move(codes));
+  if (data.labels) result.labels = Labels(data.labels->classes(), take_codes(*data.labels, rows));
   return result;
 }
 

@@ -63,7 +63,7 @@ void append_lines(std::string& out, std::string_view indent, const std::vector<T
   for (const T& item : items)
     fmt::format_to(std::back_inserter(out), "{}\n{}  {}", std::exchange(separator, ","), indent,
                    to_json(item));
-  out += fmt::format("\n{}]", indent);
+  out += items.empty() ? "[]" : fmt::format("\n{}]", indent);
 }
 
 void append_refinement(std::string& out, const Refinement& refinement) {
@@ -75,11 +75,7 @@ void append_refinement(std::string& out, const Refinement& refinement) {
   std::vector<std::span<const double>> map;
   for (Index i = 0; i < refinement.map.rows(); ++i) map.push_back(refinement.map.row(i));
   out += ",\n    \"map\": ";
-  if (map.empty()) {
-    out += "[]";
-  } else {
-    append_lines(out, "    ", map);
-  }
+  append_lines(out, "    ", map);
   out += "\n  }";
 }
 

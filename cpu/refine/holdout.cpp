@@ -25,12 +25,6 @@ Matrix take_rows(MatrixView features, const std::vector<Index>& rows) {
   return taken;
 }
 
-std::vector<std::int32_t> take_codes(const Labels& labels, const std::vector<Index>& rows) {
-  std::vector<std::int32_t> codes;
-  for (const Index row : rows) codes.push_back(labels.codes()[row]);
-  return codes;
-}
-
 }  // namespace
 
 std::vector<Holdout> hold_out(MatrixView features, const Labels& labels) {

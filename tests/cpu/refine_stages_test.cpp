@@ -12,6 +12,7 @@
 #include "cpu/refine/label_code.hpp"
 #include "cpu/refine/learner.hpp"
 #include "tests/support/cases.hpp"
+#include "tests/support/instruction_set.hpp"
 
 namespace mdlgbc::testing {
 namespace {
@@ -57,11 +58,8 @@ struct Workbench {
   cpu::Batches batches;
 };
 
-class RefineOn : public ::testing::TestWithParam<std::int64_t> {
+class RefineOn : public InstructionSet {
  protected:
-  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
-  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
-
   std::mt19937 random{1};
 };
 

@@ -12,15 +12,10 @@
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/instruction_set.hpp"
 
 namespace mdlgbc::testing {
 namespace {
-
-class InstructionSet : public ::testing::TestWithParam<std::int64_t> {
- protected:
-  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
-  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
-};
 
 TEST_P(InstructionSet, NeighborsAreThoseOfBruteForce) {
   for (const std::string& name : case_names()) {
