@@ -1,9 +1,14 @@
 # Test equipment: built for this machine's processor, and never installed.
 add_library(gpu_sim STATIC
   decode.cpp float_ops.cpp gpu_sim.cpp integer_ops.cpp memory.cpp memory_ops.cpp module.cpp
-  runtime.cpp scheduler.cpp warp_ops.cpp)
+  races.cpp scheduler.cpp warp_ops.cpp
+  runtime/context.cpp runtime/errors.cpp runtime/fat_binary.cpp runtime/kernels.cpp
+  runtime/streams.cpp runtime/transfers.cpp
+  timing/card.cpp timing/registers.cpp timing/steps.cpp timing/timer.cpp timing/traffic.cpp)
 mdlgbc_configure(gpu_sim)
 target_compile_options(gpu_sim PRIVATE -march=native -frounding-math)
+set_source_files_properties(timing/registers.cpp PROPERTIES COMPILE_DEFINITIONS
+  "GPU_SIM_PTXAS=\"${CUDAToolkit_BIN_DIR}/ptxas\";GPU_SIM_CACHE=\"${CMAKE_CURRENT_BINARY_DIR}/registers\"")
 target_include_directories(gpu_sim SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_link_libraries(gpu_sim PRIVATE fmt::fmt)
 if(MDLGBC_SANITIZE)
@@ -12,6 +17,8 @@ if(MDLGBC_SANITIZE)
 endif()
 
 mdlgbc_add_tests(gpu_sim_tests PREFIX "sim."
-  SOURCES tests/faults_test.cu tests/libraries_test.cu tests/semantics_test.cu
+  SOURCES
+    tests/faults_test.cu tests/libraries_test.cu tests/races_test.cu tests/runtime_test.cu
+    tests/semantics_test.cu tests/timing_test.cu
   LIBRARIES gpu_sim)
 set_target_properties(gpu_sim_tests PROPERTIES CUDA_ARCHITECTURES 75-virtual)

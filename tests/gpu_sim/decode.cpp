@@ -48,16 +48,13 @@ void unpack(const Instruction& instruction, Warp& warp, Mask lanes) {
 }
 
 Handler choose_handler(Opcode& opcode, Instruction& instruction, bool starts_with_vector) {
-  const auto is = [&](std::initializer_list<Token> names) {
-    return std::ranges::count(names, opcode.name) > 0;
-  };
-  if (is({"ld", "ldu", "st", "atom", "red", "cvta", "isspacep"}))
+  if (opcode.is({"ld", "ldu", "st", "atom", "red", "cvta", "isspacep"}))
     return decode_memory(opcode, instruction);
-  if (is({"shfl", "vote", "match", "bar", "barrier", "activemask", "membar", "fence", "nanosleep",
-          "prefetch", "trap"}))
+  if (opcode.is({"shfl", "vote", "match", "bar", "barrier", "activemask", "membar", "fence",
+                 "nanosleep", "prefetch", "trap"}))
     return decode_warp(opcode, instruction);
   if (instruction.second_result != sink) return nullptr;
-  if (is({"mov"}) && instruction.count > 2) {
+  if (opcode.is({"mov"}) && instruction.count > 2) {
     const std::size_t part = type_size(opcode.type()) / (instruction.count - 1);
     if (part == 4) return starts_with_vector ? unpack<std::uint32_t> : pack<std::uint32_t>;
     if (part == 2) return starts_with_vector ? unpack<std::uint16_t> : pack<std::uint16_t>;
@@ -65,8 +62,14 @@ Handler choose_handler(Opcode& opcode, Instruction& instruction, bool starts_wit
   }
   const bool has_float =
       std::ranges::any_of(opcode.types, [](Token type) { return type[0] == 'f'; });
-  return has_float && !is({"mov", "selp"}) ? decode_float(opcode, instruction)
-                                           : decode_integer(opcode, instruction);
+  return has_float && !opcode.is({"mov", "selp"}) ? decode_float(opcode, instruction)
+                                                  : decode_integer(opcode, instruction);
+}
+
+int count_results(const Opcode& opcode, const Instruction& instruction, bool starts_with_vector) {
+  if (opcode.is({"st", "red", "membar", "fence", "nanosleep", "prefetch", "trap"})) return 0;
+  if (opcode.is({"bar", "barrier"})) return instruction.reduction == Reduction::none ? 0 : 1;
+  return starts_with_vector ? instruction.count - 1 : 1;
 }
 
 class Decoder {
@@ -220,6 +223,8 @@ class Decoder {
     instruction.run = choose_handler(opcode, instruction, starts_with_vector);
     if (instruction.run == nullptr || !opcode.modifiers.empty())
       fault(fmt::format("unknown instruction '{}'", text));
+    instruction.results = count_results(opcode, instruction, starts_with_vector);
+    instruction.text = text;
     kernel_.code.push_back(instruction);
   }
 
@@ -282,6 +287,15 @@ std::string readable_name(Token mangled) {
     depth -= c == '>' || c == ')' ? 1 : 0;
   }
   return name.substr(name.find_last_of(" :") + 1);
+}
+
+std::string statement(const Instruction& instruction) {
+  // The name is a view into the module's text, where the operands follow it.
+  std::string text;
+  for (const char* c = instruction.text.data(); *c != ';'; ++c) {
+    if (*c != '\t') text += *c;
+  }
+  return text;
 }
 
 Kernel decode_kernel(const Module& module, Token name) { return Decoder(module).decode(name); }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 
 namespace gpu_sim {
@@ -10,12 +11,28 @@ namespace gpu_sim {
 /// Each starts from the environment variable of its name, as in `GPU_SIM_REVERSE_WARPS=1`.
 struct Settings {
   bool reverse_warps = false;
-  std::int64_t memory_bytes = std::int64_t{8} << 30;
-  /// Counts down with each allocation or launch, and the one that brings it to 0 fails.
+  bool check_races = false;
+  /// The card whose time is modelled: "rtx4090", "a4000", "a6000", or empty for none.
+  std::string model;
+  /// If not 0, a launch runs only so many blocks, and its modelled time is scaled to all of them.
+  std::int64_t sample_blocks = 0;
+
+  /// Counts down with each allocation or launch, and the one that brings it to 0 is refused.
   std::int64_t fail_allocation = 0, fail_launch = 0;
+  /// Likewise, but that launch is accepted and then dies, which ruins its device's context.
+  std::int64_t crash_launch = 0;
+
   std::int64_t devices = 1;
+  /// A bit for each device that another process has to itself.
+  std::int64_t busy_devices = 0;
+  /// Of each device, and how much of it other processes hold.
+  std::int64_t memory_bytes = std::int64_t{8} << 30, taken_bytes = 0;
   /// What the device reports, as ten times the major version plus the minor one.
   std::int64_t compute_capability = 75;
+  /// As in 12040 for CUDA 12.4. 0 is no driver, and -1 the toolkit's own.
+  std::int64_t driver_version = -1;
+  /// The newest PTX that the driver compiles, as in 84 for version 8.4.
+  std::int64_t driver_ptx = 999;
 };
 
 /// Instructions are counted once for each lane that runs them.
@@ -23,6 +40,10 @@ struct KernelCounters {
   std::int64_t launches = 0, instructions = 0, warp_instructions = 0;
   std::int64_t fp32 = 0, fp64 = 0, integer = 0;
   std::int64_t global_bytes = 0;
+  /// The launches' running time without the cost of launching, and the longest one's.
+  double modelled_seconds = 0, longest_launch_seconds = 0;
+  /// That time again, by the limit that bound each launch.
+  std::map<std::string, double> limits;
 
   KernelCounters& operator+=(const KernelCounters& other);
 };
@@ -31,16 +52,30 @@ struct Counters {
   std::map<std::string, KernelCounters> kernels;
   std::int64_t synchronizations = 0, allocations = 0;
   std::int64_t bytes_to_device = 0, bytes_to_host = 0, peak_bytes = 0;
-  double kernel_seconds = 0;  ///< The simulator's own time. It says nothing about a GPU's.
+  /// The devices that were given a context.
+  std::set<int> contexts;
+  /// The object files that had no machine code for the device, so that the driver compiled them.
+  std::int64_t compiled_modules = 0;
+  /// Modelled seconds outside kernels: "launches", "synchronizations", "allocations", "copies".
+  std::map<std::string, double> overheads;
+  /// Measured: the program's own time between its first runtime call and its last.
+  double host_seconds = 0;
+  /// Measured: the simulator's own time, in all and in kernels. It says nothing about a GPU's.
+  double simulator_seconds = 0, kernel_seconds = 0;
 
   KernelCounters total() const;
+  /// Of the kernels and the overheads.
+  double modelled_seconds() const;
   std::string json() const;
 };
 
 Settings& settings();
 /// Assign `{}` to start counting afresh. `GPU_SIM_COUNTERS=FILE` writes them as JSON at exit.
 Counters& counters();
+/// Over all devices.
 std::int64_t allocated_bytes();
+/// Forgets the contexts, with their errors and the code that they loaded, as a new process would.
+void restart();
 
 inline constexpr int fault_status = 70;
 

@@ -54,6 +54,12 @@ inline constexpr Operand sink = 0, thread_index = 1, block_index = 7,
 inline constexpr Address shared_window = Address{1} << 56, local_window = Address{2} << 56,
                          parameter_window = Address{3} << 56;
 
+constexpr Address window_of(Address address) { return address >> 56 << 56; }
+constexpr bool is_global(Address address) { return window_of(address) == 0; }
+constexpr bool is_shared(Address address) { return window_of(address) == shared_window; }
+
+class LaunchTimer;
+class RaceCheck;
 struct Instruction;
 struct Warp;
 using Handler = void (*)(const Instruction&, Warp&, Mask);
@@ -63,6 +69,7 @@ enum class Flow : std::uint8_t { next, branch, exit, warp_sync, barrier };
 enum class Unit : std::uint8_t { other, integer, fp32, fp64 };
 enum class Space : std::uint8_t { generic, global, shared };
 enum class Reduction : std::uint8_t { none, count, all, any };
+enum class Strength : std::uint8_t { plain, is_volatile, atomic };
 
 struct Instruction {
   Handler run = nullptr;
@@ -71,17 +78,36 @@ struct Instruction {
   Operand guard = sink;               ///< The sink stands for no guard.
   Operand second_result = sink;       ///< The p of "d|p".
   int rounding = FE_TONEAREST;
-  std::uint8_t count = 0;  ///< Of operands.
+  std::uint8_t count = 0;    ///< Of operands.
+  std::uint8_t results = 0;  ///< How many of the first operands it writes.
   Flow flow = Flow::next;
   Unit unit = Unit::other;
   Space space = Space::generic;
   Reduction reduction = Reduction::none;
   bool guard_negated = false, predicate_negated = false, flush = false, saturate = false;
+  Strength strength = Strength::plain;
+  bool releases = false, skips_l1 = false, passes_parameter = false;
+  Token text;  ///< Its name in the PTX. Branches, exits and calls have none.
+};
+
+/// The whole statement, for messages.
+std::string statement(const Instruction& instruction);
+
+enum class AccessKind : std::uint8_t { read, write, update };
+
+/// What the lanes of one load, store or atomic touch, by generic address.
+struct Accesses {
+  Register addresses;
+  Mask lanes;
+  std::size_t size;
+  Address lowest, span;  ///< From the lowest byte to past the highest.
+  AccessKind kind;
 };
 
 /// A kernel with its calls inlined.
 struct Kernel {
   std::string name;
+  Token symbol, ptx;  ///< Its mangled name, and the text of its module.
   std::vector<Instruction> code;
   std::vector<Register> constants;
   std::size_t registers = special_registers.size();
@@ -103,7 +129,11 @@ std::string& running_kernel();
 
 struct Block {
   std::vector<std::byte> parameters, shared;
-  std::vector<char> shared_is_valid;
+  /// For each shared byte, the number of its variable from 1, or 0 between variables.
+  std::vector<std::uint16_t> shared_owners;
+  int device = 0;
+  RaceCheck* races = nullptr;
+  LaunchTimer* timer = nullptr;
   std::size_t local_bytes = 0;
   Allocation last_allocation;
   KernelCounters counters;
@@ -119,6 +149,7 @@ struct Warp {
   Register* registers = nullptr;
   const Register* constants = nullptr;
   std::byte* local = nullptr;
+  int index = 0;  ///< In its block.
   Mask alive = 0;
   /// Each lane's latest write outside local memory since its last barrier.
   std::array<const Instruction*, warp_size> last_write{};
@@ -145,8 +176,14 @@ inline Mask true_lanes(const Register& predicate, bool negated) {
 
 using Shape = std::array<std::uint32_t, 3>;
 
+struct Launch {
+  int device;
+  Shape grid, threads;
+  std::size_t dynamic_shared;
+  std::vector<std::byte> parameters;
+};
+
 /// Runs every block in turn. Faults on a launch that sm_75 would refuse.
-void launch(const Kernel& kernel, Shape grid, Shape threads, std::size_t dynamic_shared,
-            void** arguments);
+void launch(const Kernel& kernel, const Launch& call);
 
 }  // namespace gpu_sim

@@ -22,6 +22,7 @@ struct Heap {
   Address range, next;
   std::map<Address, Allocation> allocations;
   std::int64_t used = 0;
+  std::map<int, std::int64_t> used_by_device;
   struct sigaction earlier_handler {};
 };
 
@@ -54,14 +55,30 @@ std::int64_t allocated_bytes() { return heap().used; }
 
 bool is_device_address(Address address) { return address - heap().range < range_size; }
 
-Address allocate(std::size_t size, Kind kind) {
+bool is_host_visible(Address address) {
+  const auto above = heap().allocations.upper_bound(address);
+  return above != heap().allocations.begin() && std::prev(above)->second.holds(address, 1);
+}
+
+int device_of(Address address) {
+  const auto found = heap().allocations.find(address);
+  return found == heap().allocations.end() ? 0 : found->second.device;
+}
+
+std::int64_t free_bytes(int device) {
+  return std::max<std::int64_t>(
+      0, settings().memory_bytes - settings().taken_bytes - heap().used_by_device[device]);
+}
+
+Address allocate(std::size_t size, Kind kind, int device) {
   Heap& all = heap();
   if (kind == Kind::device) {
     ++counters().allocations;
     if (--settings().fail_allocation == 0 || size > range_size ||
-        all.used + static_cast<std::int64_t>(size) > settings().memory_bytes)
+        static_cast<std::int64_t>(size) > free_bytes(device))
       return 0;
     all.used += static_cast<std::int64_t>(size);
+    all.used_by_device[device] += static_cast<std::int64_t>(size);
     counters().peak_bytes = std::max(counters().peak_bytes, all.used);
   }
   auto* bytes = static_cast<std::byte*>(operator new(size, alignment));
@@ -72,7 +89,7 @@ Address allocate(std::size_t size, Kind kind) {
     all.next += (size / guard_size + 2) * guard_size;
     if (!is_device_address(all.next)) fault("the addresses for device memory are used up");
   }
-  all.allocations[begin] = {begin, size, bytes, kind};
+  all.allocations[begin] = {begin, size, bytes, kind, device};
   return begin;
 }
 
@@ -84,7 +101,10 @@ void release(Address address) {
   if (allocation.bytes == nullptr) fault("double free");
   operator delete(allocation.bytes, alignment);
   allocation.bytes = nullptr;
-  if (allocation.kind == Kind::device) heap().used -= static_cast<std::int64_t>(allocation.size);
+  if (allocation.kind == Kind::device) {
+    heap().used -= static_cast<std::int64_t>(allocation.size);
+    heap().used_by_device[allocation.device] -= static_cast<std::int64_t>(allocation.size);
+  }
   if (allocation.kind == Kind::host_visible) heap().allocations.erase(found);
 }
 

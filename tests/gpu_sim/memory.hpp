@@ -18,6 +18,7 @@ struct Allocation {
   std::size_t size = 0;
   std::byte* bytes = nullptr;  ///< Null once freed.
   Kind kind = Kind::device;
+  int device = 0;
 
   bool holds(Address address, std::size_t count) const {
     return address - begin <= size && count <= size - (address - begin);
@@ -25,9 +26,14 @@ struct Allocation {
 };
 
 /// Zero where the device is full.
-Address allocate(std::size_t size, Kind kind);
+Address allocate(std::size_t size, Kind kind, int device = 0);
 void release(Address address);
+std::int64_t free_bytes(int device);
 bool is_device_address(Address address);
+/// Whether it is in pinned or managed memory.
+bool is_host_visible(Address address);
+/// Of the allocation that starts there, or 0 if none does.
+int device_of(Address address);
 
 /// The live allocation that holds these bytes. Faults where there is none.
 const Allocation& locate(Address address, std::size_t count);

@@ -4,12 +4,13 @@
 #include <cstdio>
 
 #include "tests/gpu_sim/opcode.hpp"
+#include "tests/gpu_sim/races.hpp"
+#include "tests/gpu_sim/timing/timer.hpp"
 
 namespace gpu_sim {
 namespace {
 
 using U64 = std::uint64_t;
-enum class Access : std::uint8_t { read, write };
 
 [[noreturn]] void bad_access(const char* problem, const char* space, Address offset,
                              std::size_t size, const Warp& warp, int lane) {
@@ -19,26 +20,19 @@ enum class Access : std::uint8_t { read, write };
 }
 
 /// Checks one lane's access, and finds its bytes.
-template <Access access>
-inline std::byte* reach(const Instruction& instruction, Warp& warp, int lane, Address address,
-                        std::size_t size) {
+std::byte* reach(Warp& warp, int lane, Address address, std::size_t size) {
   Block& block = *warp.block;
-  if (instruction.space == Space::shared)
-    address = shared_window | static_cast<std::uint32_t>(address);
-  const Address window = instruction.space == Space::global ? 0 : address >> 56 << 56,
-                offset = address - window;
+  const Address window = window_of(address), offset = address - window;
   if ((address & (size - 1)) != 0)
-    bad_access("misaligned", window == shared_window ? "shared" : "device", offset, size, warp,
-               lane);
+    bad_access("misaligned", is_shared(address) ? "shared" : "device", offset, size, warp, lane);
   if (window == local_window) {
     if (offset + size > block.local_bytes)
       bad_access("out-of-bounds", "local", offset, size, warp, lane);
     return warp.local + lane * block.local_bytes + offset;
   }
-  if (access == Access::write) warp.last_write[lane] = &instruction;
   if (window == shared_window) {
-    if (offset + size > block.shared.size() ||
-        (block.shared_is_valid[offset] & block.shared_is_valid[offset + size - 1]) == 0) {
+    if (offset + size > block.shared.size() || block.shared_owners[offset] == 0 ||
+        block.shared_owners[offset + size - 1] == 0) {
       bad_access("out-of-bounds", "shared", offset, size, warp, lane);
     }
     return &block.shared[offset];
@@ -48,9 +42,67 @@ inline std::byte* reach(const Instruction& instruction, Warp& warp, int lane, Ad
       bad_access("out-of-bounds", "parameter", offset, size, warp, lane);
     return &block.parameters[offset];
   }
-  if (!block.last_allocation.holds(address, size)) block.last_allocation = locate(address, size);
-  block.counters.global_bytes += static_cast<std::int64_t>(size);
-  return block.last_allocation.bytes + (address - block.last_allocation.begin);
+  Allocation& last = block.last_allocation;
+  if (!last.holds(address, size)) {
+    last = locate(address, size);
+    if (last.kind == Kind::device && last.device != block.device)
+      bad_access("foreign", "another device's", offset, size, warp, lane);
+  }
+  return last.bytes + (address - last.begin);
+}
+
+/// Whether one variable or allocation holds all from `low`, which has just been reached, to `end`.
+bool is_one_piece(const Block& block, Address low, Address end) {
+  if (is_global(low)) return block.last_allocation.holds(low, end - low);
+  if (window_of(low) == parameter_window) return end - parameter_window <= block.parameters.size();
+  return is_shared(low) && end - shared_window <= block.shared.size() &&
+         block.shared_owners[low - shared_window] == block.shared_owners[end - 1 - shared_window];
+}
+
+/// Checks the lanes' accesses, shows them to the instruments, and calls `use(lane, bytes)`.
+template <typename Use>
+inline void for_each_access(const Instruction& instruction, Warp& warp, Mask lanes,
+                            const Register& base, std::size_t size, AccessKind kind,
+                            const Use& use) {
+  Block& block = *warp.block;
+  Accesses accesses;
+  accesses.lanes = lanes;
+  accesses.size = size;
+  accesses.kind = kind;
+  const bool is_offset = instruction.space == Space::shared;
+  const Address kept = is_offset ? 0xFFFFFFFF : ~Address{0}, window = is_offset ? shared_window : 0;
+  Address low = ~Address{0}, high = 0, bits = 0;
+  for (int lane = 0; lane < warp_size; ++lane)
+    accesses.addresses[lane] = ((base[lane] + instruction.offset) & kept) | window;
+  for_each_lane(lanes, [&](int lane) {
+    low = std::min(low, accesses.addresses[lane]);
+    high = std::max(high, accesses.addresses[lane]);
+    bits |= accesses.addresses[lane];
+  });
+  accesses.lowest = low;
+  accesses.span = high + size - low;
+  if (instruction.space == Space::global && !is_global(high)) locate(high, size);
+  const bool is_private = window_of(low) >= local_window;
+  if (is_global(low)) block.counters.global_bytes += std::popcount(lanes) * std::int64_t(size);
+  if (kind != AccessKind::read && !is_private)
+    for_each_lane(lanes, [&](int lane) { warp.last_write[lane] = &instruction; });
+
+  std::byte* first = reach(warp, std::countr_zero(lanes), low, size);
+  const bool at_once =
+      (bits & (size - 1)) == 0 && high + size > high && is_one_piece(block, low, high + size);
+  if (at_once && lanes == all_lanes && kind == AccessKind::read) {
+    for (int lane = 0; lane < warp_size; ++lane)
+      use(lane, first + (accesses.addresses[lane] - low));
+  } else {
+    for (Mask rest = lanes; rest != 0; rest &= rest - 1) {
+      const int lane = std::countr_zero(rest);
+      const Address address = accesses.addresses[lane];
+      use(lane, at_once ? first + (address - low) : reach(warp, lane, address, size));
+    }
+  }
+  if (block.races != nullptr && !is_private) block.races->access(instruction, warp.index, accesses);
+  if (block.timer != nullptr && !instruction.passes_parameter)
+    block.timer->access(instruction, accesses);
 }
 
 template <typename T>
@@ -67,43 +119,41 @@ void write(std::byte* bytes, T value) {
 
 template <typename T, int count>
 void load(const Instruction& instruction, Warp& warp, Mask lanes) {
-  const Register& base = warp[instruction.operands[count]];
-  for_each_lane(lanes, [&](int lane) {
-    const std::byte* bytes = reach<Access::read>(
-        instruction, warp, lane, base[lane] + instruction.offset, count * sizeof(T));
-    for (int i = 0; i < count; ++i)
-      warp.registers[instruction.operands[i]][lane] = to_register(read<T>(bytes + i * sizeof(T)));
-  });
+  std::array<std::uint64_t*, count> results;
+  for (int i = 0; i < count; ++i) results[i] = warp.registers[instruction.operands[i]].data();
+  for_each_access(instruction, warp, lanes, warp[instruction.operands[count]], count * sizeof(T),
+                  AccessKind::read, [results](int lane, const std::byte* bytes) {
+                    for (int i = 0; i < count; ++i)
+                      results[i][lane] = to_register(read<T>(bytes + i * sizeof(T)));
+                  });
 }
 
 template <typename T, int count>
 void store(const Instruction& instruction, Warp& warp, Mask lanes) {
   ++warp.block->writes;
-  const Register& base = warp[instruction.operands[0]];
-  for_each_lane(lanes, [&](int lane) {
-    std::byte* bytes = reach<Access::write>(instruction, warp, lane,
-                                            base[lane] + instruction.offset, count * sizeof(T));
-    for (int i = 0; i < count; ++i)
-      write(bytes + i * sizeof(T), from_register<T>(warp[instruction.operands[i + 1]][lane]));
-  });
+  for_each_access(instruction, warp, lanes, warp[instruction.operands[0]], count * sizeof(T),
+                  AccessKind::write, [&](int lane, std::byte* bytes) {
+                    for (int i = 0; i < count; ++i)
+                      write(bytes + i * sizeof(T),
+                            from_register<T>(warp[instruction.operands[i + 1]][lane]));
+                  });
 }
 
 /// The function takes the old value and two operands, and returns the new value.
 template <typename T, typename Function>
 Handler atomic(Function /*stateless*/) {
   return [](const Instruction& instruction, Warp& warp, Mask lanes) {
-    for (; lanes != 0; lanes &= lanes - 1) {
-      const int lane = std::countr_zero(lanes);
+    const auto update = [&](int lane, std::byte* bytes) {
       const auto operand = [&](int i) { return warp[instruction.operands[i]][lane]; };
-      std::byte* bytes =
-          reach<Access::write>(instruction, warp, lane, operand(1) + instruction.offset, sizeof(T));
       const T old = read<T>(bytes),
               updated = static_cast<T>(
                   Function()(old, from_register<T>(operand(2)), from_register<T>(operand(3))));
       write(bytes, updated);
       warp.block->writes += to_register(updated) != to_register(old) ? 1 : 0;
       warp.registers[instruction.operands[0]][lane] = to_register(old);
-    }
+    };
+    for_each_access(instruction, warp, lanes, warp[instruction.operands[1]], sizeof(T),
+                    AccessKind::update, update);
   };
 }
 
@@ -131,7 +181,7 @@ Handler decode_atomic(Opcode& opcode) {
 struct Call {
   template <typename T>
   T at(Address address) const {
-    return read<T>(reach<Access::read>(instruction, warp, lane, address, sizeof(T)));
+    return read<T>(reach(warp, lane, address, sizeof(T)));
   }
   Address argument(int i) const { return at<Address>(warp[instruction.operands[i]][lane]); }
   std::string text(Address address) const {
@@ -170,9 +220,9 @@ void print(const Call& call) {
     }
     if (end != std::string::npos) i = end;
   }
-  write(reach<Access::write>(call.instruction, call.warp, call.lane,
-                             call.warp[call.instruction.operands[2]][call.lane], sizeof used),
-        used);
+  write(
+      reach(call.warp, call.lane, call.warp[call.instruction.operands[2]][call.lane], sizeof used),
+      used);
 }
 
 }  // namespace
@@ -200,15 +250,25 @@ Handler decode_memory(Opcode& opcode, Instruction& instruction) {
     return space == "global" ? lanewise<bool, U64>([](U64 a) { return a >> 56 == 0; }) : nullptr;
   }
   // Every access takes effect at once, which meets any ordering, scope or caching that is asked
-  // for.
-  opcode.take_one({"weak", "volatile", "relaxed", "acquire", "release", "acq_rel"});
+  // for. Only the race check and the time model tell them apart.
+  const Token order =
+      opcode.take_one({"weak", "volatile", "relaxed", "acquire", "release", "acq_rel"});
+  instruction.strength = order == "volatile" ? Strength::is_volatile
+                         : opcode.is({"atom", "red"}) || (!order.empty() && order != "weak")
+                             ? Strength::atomic
+                             : Strength::plain;
+  instruction.passes_parameter = space == "param";
+  instruction.releases = order == "release" || order == "acq_rel";
   opcode.take_one({"cta", "gpu", "sys"});
-  opcode.take_one({"ca", "cg", "cs", "lu", "cv", "wb", "wt"});
+  const Token caching = opcode.take_one({"ca", "cg", "cs", "lu", "cv", "wb", "wt"});
+  instruction.skips_l1 =
+      instruction.strength != Strength::plain || caching == "cg" || caching == "cv";
   opcode.take("nc");
   const int count = opcode.take("v2") ? 2 : opcode.take("v4") ? 4 : 1;
   if (name == "red") {
     std::shift_right(instruction.operands.begin(), instruction.operands.end(), 1);
     instruction.operands[0] = sink;
+    ++instruction.count;
   }
   return with_number(opcode.type(), [&]<typename T>(T) -> Handler {
     if (name == "ld" || name == "ldu")

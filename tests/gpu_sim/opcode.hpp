@@ -30,6 +30,10 @@ struct Opcode {
     const auto* found = std::ranges::find_if(choices, [&](Token choice) { return take(choice); });
     return found == choices.end() ? Token() : *found;
   }
+  bool is(std::initializer_list<Token> names) const { return std::ranges::count(names, name) > 0; }
+  bool has_wide_type() const {
+    return std::ranges::any_of(types, [](Token type) { return type_size(type) == 8; });
+  }
   Token type() const { return types.empty() ? Token() : types.back(); }
 
   Token name;

@@ -4,17 +4,20 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstring>
+#include <optional>
 
 #include "tests/gpu_sim/opcode.hpp"
+#include "tests/gpu_sim/races.hpp"
+#include "tests/gpu_sim/timing/timer.hpp"
 
 namespace gpu_sim {
 namespace {
 
-/// After this many instructions, other lanes and warps get a turn, so that spin locks work.
-constexpr int time_slice = 20000;
-/// A block that runs so many slices without changing memory is taken to be waiting for ever.
-constexpr int idle_slice_limit = 4000;
+/// After this many instructions, other lanes and warps get a turn, so that spin locks work. The
+/// time model needs the warps closer together, since they share what is in L1.
+constexpr int plain_slice = 20000, modelled_slice = 500;
+/// A block whose warps run so far without changing memory is taken to be waiting for ever.
+constexpr int idle_instructions = 80'000'000;
 constexpr std::size_t nowhere = ~std::size_t{0};
 
 /// Lanes of one warp that are at the same instruction.
@@ -53,8 +56,7 @@ class WarpRunner : public Warp {
   }
 
   /// Returns whether it stopped only because its time was up.
-  bool run() {
-    int budget = time_slice;
+  bool run(int budget) {
     while (budget > 0) {
       wake_lanes_at_warp_syncs();
       Group* first = lowest(State::ready);
@@ -114,6 +116,7 @@ class WarpRunner : public Warp {
       if (group.state != State::at_warp_sync) continue;
       const Instruction& instruction = code_[group.position];
       if (only_waits(group) && complete_lanes(instruction, group.lanes, waiting) == group.lanes) {
+        instruction.run(instruction, *this, group.lanes);
         group = {group.position + 1, group.lanes};
       } else if (complete_lanes(instruction, group.lanes, group.lanes) != 0) {
         group.state = State::ready;
@@ -129,6 +132,7 @@ class WarpRunner : public Warp {
       if (other.state == State::ready) stop = std::min(stop, other.position);
     }
     KernelCounters& counted = block->counters;
+    LaunchTimer* const timer = block->timer;
     do {
       const Instruction& instruction = code_[group.position];
       Mask lanes = group.lanes;
@@ -150,6 +154,7 @@ class WarpRunner : public Warp {
                                            : counted.fp64) += active;
       if (instruction.flow == Flow::branch) {
         if (lanes == group.lanes) {
+          if (timer != nullptr) timer->issue(group.position, index);
           group.position = instruction.offset;
           continue;
         }
@@ -165,6 +170,7 @@ class WarpRunner : public Warp {
       } else if (lanes != 0) {
         instruction.run(instruction, *this, lanes);
       }
+      if (timer != nullptr) timer->issue(group.position, index);
       ++group.position;
       if (other.lanes != 0) {
         group.lanes &= ~other.lanes;
@@ -203,6 +209,9 @@ bool release_barrier(const Kernel& kernel, std::vector<WarpRunner>& warps) {
     }
   }
   if (barrier == nullptr) return false;
+  const Block& block = *warps.front().block;
+  if (block.races != nullptr) block.races->barrier();
+  if (block.timer != nullptr) block.timer->barrier();
   const int result =
       barrier->reduction == Reduction::count
           ? yes
@@ -226,15 +235,20 @@ bool release_barrier(const Kernel& kernel, std::vector<WarpRunner>& warps) {
 }
 
 void run_block(const Kernel& kernel, Block& block, std::vector<WarpRunner>& warps) {
+  const int slice = block.timer != nullptr ? modelled_slice : plain_slice;
+  if (block.races != nullptr) block.races->start_block();
+  if (block.timer != nullptr) block.timer->start_block();
   for (int idle = 0;;) {
     const std::int64_t writes = block.writes;
     bool busy = false;
     for (std::size_t i = 0; i < warps.size(); ++i)
-      busy |= warps[settings().reverse_warps ? warps.size() - 1 - i : i].run();
-    if (!busy && !release_barrier(kernel, warps)) return;
-    idle = !busy || block.writes != writes ? 0 : idle + 1;
-    if (idle > idle_slice_limit) fault("threads are spinning on something that can never complete");
+      busy |= warps[settings().reverse_warps ? warps.size() - 1 - i : i].run(slice);
+    if (!busy && !release_barrier(kernel, warps)) break;
+    idle = !busy || block.writes != writes ? 0 : idle + slice;
+    if (idle > idle_instructions)
+      fault("threads are spinning on something that can never complete");
   }
+  if (block.timer != nullptr) block.timer->end_block();
 }
 
 void check_limits(const Kernel& kernel, Shape grid, Shape threads, std::size_t dynamic_shared) {
@@ -269,20 +283,19 @@ std::string& running_kernel() {
   return *name;
 }
 
-void launch(const Kernel& kernel, Shape grid, Shape threads, std::size_t dynamic_shared,
-            void** arguments) {
+void launch(const Kernel& kernel, const Launch& call) {
+  const Shape grid = call.grid, threads = call.threads;
+  const std::size_t dynamic_shared = call.dynamic_shared;
   running_kernel() = kernel.name;
   check_limits(kernel, grid, threads, dynamic_shared);
   const auto started = std::chrono::steady_clock::now();
-  Block block{std::vector<std::byte>(kernel.parameter_bytes)};
-  for (const auto& [offset, size] : kernel.parameters)
-    std::memcpy(&block.parameters[offset], *arguments++, size);
+  Block block{.parameters = call.parameters, .device = call.device};
   auto regions = kernel.shared_variables;
   regions.emplace(regions.begin(), shared_gap, dynamic_shared);
   block.shared.resize(regions.back().first + regions.back().second);
-  block.shared_is_valid.resize(block.shared.size());
-  for (const auto& [offset, size] : regions)
-    std::fill_n(block.shared_is_valid.data() + offset, size, 1);
+  block.shared_owners.resize(block.shared.size());
+  for (std::size_t i = 0; i < regions.size(); ++i)
+    std::fill_n(block.shared_owners.data() + regions[i].first, regions[i].second, i + 1);
   block.local_bytes = (kernel.local_bytes + 15) / 16 * 16;
 
   const std::uint32_t count = threads[0] * threads[1] * threads[2];
@@ -291,9 +304,9 @@ void launch(const Kernel& kernel, Shape grid, Shape threads, std::size_t dynamic
   registers.resize(std::max(registers.size(), warps.size() * kernel.registers));
   std::vector<std::byte> local(warps.size() * warp_size * block.local_bytes);
   for (std::uint32_t w = 0; w < warps.size(); ++w) {
-    static_cast<Warp&>(warps[w]) = {&block, &registers[w * kernel.registers],
-                                    kernel.constants.data(),
-                                    local.data() + block.local_bytes * w * warp_size};
+    static_cast<Warp&>(warps[w]) = {
+        &block, &registers[w * kernel.registers], kernel.constants.data(),
+        local.data() + block.local_bytes * w * warp_size, static_cast<int>(w)};
     for (std::uint32_t lane = 0; lane < warp_size; ++lane) {
       const Shape thread = position_in(threads, w * warp_size + lane);
       const Mask self = 1U << lane, below = self - 1;
@@ -305,7 +318,16 @@ void launch(const Kernel& kernel, Shape grid, Shape threads, std::size_t dynamic
       for (std::size_t i = 0; i < values.size(); ++i) warps[w].registers[i][lane] = values[i];
     }
   }
-  for (std::uint64_t index = 0; index < std::uint64_t{grid[0]} * grid[1] * grid[2]; ++index) {
+
+  std::uint64_t blocks = std::uint64_t{grid[0]} * grid[1] * grid[2];
+  std::optional<RaceCheck> races;
+  std::optional<LaunchTimer> timer;
+  if (settings().check_races) block.races = &races.emplace(kernel, warps.size());
+  if (const Card* card = modelled_card())
+    block.timer = &timer.emplace(*card, kernel, blocks, count, dynamic_shared);
+  if (settings().sample_blocks > 0)
+    blocks = std::min<std::uint64_t>(blocks, settings().sample_blocks);
+  for (std::uint64_t index = 0; index < blocks; ++index) {
     for (const auto& [offset, size] : regions)
       std::fill_n(block.shared.data() + offset, size, poison);
     std::ranges::fill(local, poison);
@@ -318,6 +340,11 @@ void launch(const Kernel& kernel, Shape grid, Shape threads, std::size_t dynamic
     run_block(kernel, block, warps);
   }
   block.counters.launches = 1;
+  if (timer) {
+    const auto [limit, seconds] = timer->seconds();
+    block.counters.modelled_seconds = block.counters.longest_launch_seconds = seconds;
+    block.counters.limits[limit] = seconds;
+  }
   counters().kernels[kernel.name] += block.counters;
   counters().kernel_seconds +=
       std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();

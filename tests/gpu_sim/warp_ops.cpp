@@ -1,5 +1,6 @@
 // Instructions that lanes take part in together. The scheduler has gathered them by then.
 #include "tests/gpu_sim/opcode.hpp"
+#include "tests/gpu_sim/races.hpp"
 
 namespace gpu_sim {
 namespace {
@@ -13,9 +14,15 @@ Mask members_of(const Instruction& instruction, const Warp& warp, int lane) {
 template <Shuffle mode>
 void shuffle(const Instruction& instruction, Warp& warp, Mask lanes) {
   const Register values = warp[instruction.operands[1]];
+  const Register &steps = warp[instruction.operands[2]],
+                 &all_limits = warp[instruction.operands[3]],
+                 &masks = warp[instruction.operands[4]];
+  Register &results = warp.registers[instruction.operands[0]],
+           &found = warp.registers[instruction.second_result];
+  const Mask alive = warp.alive;
   for_each_lane(lanes, [&](int lane) {
-    const auto step = static_cast<int>(warp[instruction.operands[2]][lane] & 31);
-    const auto limits = static_cast<int>(warp[instruction.operands[3]][lane]);
+    const auto step = static_cast<int>(steps[lane] & 31);
+    const auto limits = static_cast<int>(all_limits[lane]);
     const int segment = limits >> 8 & 31, edge = (lane & segment) | (limits & 31 & ~segment);
     int source = mode == Shuffle::up          ? lane - step
                  : mode == Shuffle::down      ? lane + step
@@ -24,9 +31,9 @@ void shuffle(const Instruction& instruction, Warp& warp, Mask lanes) {
     const bool in_range = mode == Shuffle::up ? source >= edge : source <= edge;
     if (!in_range) source = lane;
     // What a lane that takes no part supplies is undefined.
-    const bool takes_part = (members_of(instruction, warp, lane) >> source & 1) != 0;
-    warp.registers[instruction.operands[0]][lane] = takes_part ? values[source] : ~std::uint64_t{0};
-    warp.registers[instruction.second_result][lane] = in_range ? 1 : 0;
+    const bool takes_part = ((masks[lane] & alive) >> source & 1) != 0;
+    results[lane] = values[source] | (takes_part ? 0 : ~std::uint64_t{0});
+    found[lane] = in_range ? 1 : 0;
   });
 }
 
@@ -59,6 +66,19 @@ void match(const Instruction& instruction, Warp& warp, Mask lanes) {
 
 void nothing(const Instruction& /*instruction*/, Warp& /*warp*/, Mask /*lanes*/) {}
 
+void fence(const Instruction& /*instruction*/, Warp& warp, Mask /*lanes*/) {
+  if (warp.block->races != nullptr) warp.block->races->fence(warp.index);
+}
+
+/// Lanes that meet here may have come with different masks.
+void sync_warp(const Instruction& instruction, Warp& warp, Mask lanes) {
+  while (warp.block->races != nullptr && lanes != 0) {
+    const auto members = static_cast<Mask>(warp[instruction.operands[0]][std::countr_zero(lanes)]);
+    warp.block->races->warp_sync(warp.index, members);
+    lanes &= ~members;
+  }
+}
+
 }  // namespace
 
 Handler decode_warp(Opcode& opcode, Instruction& instruction) {
@@ -79,7 +99,7 @@ Handler decode_warp(Opcode& opcode, Instruction& instruction) {
     // Memory is always in order here, and a sleep may be of length zero.
     opcode.take_one({"sc", "acq_rel"});
     opcode.take_one({"cta", "gl", "gpu", "sys"});
-    return nothing;
+    return name == "nanosleep" ? nothing : fence;
   }
   if ((name == "bar" || name == "barrier") && !opcode.take("warp")) {
     instruction.flow = Flow::barrier;
@@ -94,7 +114,7 @@ Handler decode_warp(Opcode& opcode, Instruction& instruction) {
   }
   instruction.flow = Flow::warp_sync;
   if (!opcode.take("sync")) return nullptr;
-  if (name == "bar") return nothing;
+  if (name == "bar") return sync_warp;
   if (name == "shfl") {
     return opcode.take("up")     ? shuffle<Shuffle::up>
            : opcode.take("down") ? shuffle<Shuffle::down>

@@ -6,9 +6,7 @@
 #include <cmath>
 
 #include "tests/gpu_sim/tests/buffer.cuh"
-
-#define EXPECT_FAULT(statement, words) \
-  EXPECT_EXIT((statement), testing::ExitedWithCode(gpu_sim::fault_status), words)
+#include "tests/gpu_sim/tests/fixture.hpp"
 
 namespace {
 
@@ -75,11 +73,8 @@ __global__ void count_me(const double* in, float* out) {
   out[threadIdx.x] = __fmul_rn(__double2float_rn(__dadd_rn(in[threadIdx.x], 1)), 3);
 }
 
-class Simulator : public testing::Test {
+class Simulator : public gpu_sim::Fixture {
  protected:
-  void TearDown() override { gpu_sim::settings() = saved; }
-
-  gpu_sim::Settings saved = gpu_sim::settings();
   Buffer<int> buffer{64};
   int* out = buffer.get();
 };

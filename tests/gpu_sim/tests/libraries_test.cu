@@ -28,11 +28,12 @@ class Libraries : public testing::TestWithParam<bool> {
  protected:
   void SetUp() override {
     gpu_sim::settings().reverse_warps = GetParam();
+    gpu_sim::settings().check_races = true;
     std::mt19937 random(1);
     for (int& x : values) x = static_cast<int>(random() % 2001) - 1000;
     std::iota(positions.begin(), positions.end(), 0);
   }
-  void TearDown() override { gpu_sim::settings().reverse_warps = false; }
+  void TearDown() override { gpu_sim::settings() = {}; }
 
   /// CUB's two calls: one for the size of its scratch memory, and one for the work.
   template <typename Call>

@@ -1,0 +1,20 @@
+// Streams run as late as CUDA lets them: a copy happens only when its stream is waited for, and
+// whatever follows it waits with it. So a buffer that is dropped or read too early shows.
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include <cstdint>
+#include <functional>
+
+namespace gpu_sim {
+
+enum class When : std::uint8_t { in_turn, on_waiting };
+
+/// Work that returns an error ruins the context.
+cudaError_t submit(cudaStream_t stream, When when, std::function<cudaError_t()> work);
+/// Each counts as a synchronisation, and returns the error that has ruined the context, if any.
+cudaError_t wait_for_stream(cudaStream_t stream);
+cudaError_t wait_for_device(int device);
+
+}  // namespace gpu_sim

@@ -1,0 +1,140 @@
+// The runtime's calls that allocate, free, copy and fill memory.
+#include <cstring>
+
+#include "tests/gpu_sim/gpu_sim.hpp"
+#include "tests/gpu_sim/memory.hpp"
+#include "tests/gpu_sim/runtime/context.hpp"
+#include "tests/gpu_sim/runtime/streams.hpp"
+#include "tests/gpu_sim/timing/card.hpp"
+
+namespace gpu_sim {
+namespace {
+
+Address address_of(const void* pointer) { return reinterpret_cast<Address>(pointer); }
+
+cudaError_t allocate_into(void** pointer, std::size_t size, Kind kind) {
+  *pointer = nullptr;
+  return in_context([&] {
+    if (size == 0) return cudaSuccess;
+    charge(
+        "allocations",
+        overhead::allocation +
+            (kind == Kind::host_visible ? overhead::pinning_byte * static_cast<double>(size) : 0));
+    *pointer = reinterpret_cast<void*>(allocate(size, kind, current_device()));
+    return *pointer == nullptr ? cudaErrorMemoryAllocation : cudaSuccess;
+  });
+}
+
+cudaError_t free_now(void* pointer) {
+  charge("allocations", overhead::allocation);
+  release(address_of(pointer));
+  return cudaSuccess;
+}
+
+/// Within the device, where the work is a kernel's.
+void charge_device_bytes(std::size_t bytes) {
+  const Card* card = modelled_card();
+  if (card == nullptr) return;
+  charge("copies", overhead::launch + static_cast<double>(bytes) / card->memory_bytes_per_second);
+}
+
+cudaError_t copy_now(void* to, const void* from, std::size_t size, cudaMemcpyKind kind) {
+  const auto reach = [&](const void* pointer, bool on_device) {
+    const Address address = address_of(pointer);
+    if (kind != cudaMemcpyDefault && !on_device && is_device_address(address))
+      fault("cudaMemcpy was given a device pointer as host memory");
+    return on_device || is_device_address(address) ? bytes_at(address, size)
+                                                   : reinterpret_cast<std::byte*>(address);
+  };
+  std::byte* target = reach(to, kind == cudaMemcpyHostToDevice || kind == cudaMemcpyDeviceToDevice);
+  const std::byte* source =
+      reach(from, kind == cudaMemcpyDeviceToHost || kind == cudaMemcpyDeviceToDevice);
+  std::memmove(target, source, size);
+  const bool to_host = target == to, from_host = source == from;
+  if (to_host == from_host) {
+    charge_device_bytes(2 * size);
+    return cudaSuccess;
+  }
+  (to_host ? counters().bytes_to_host : counters().bytes_to_device) +=
+      static_cast<std::int64_t>(size);
+  const double per_byte = is_host_visible(address_of(to_host ? to : from))
+                              ? overhead::pinned_byte
+                              : overhead::pageable_byte;
+  charge("copies", overhead::launch + per_byte * static_cast<double>(size));
+  return cudaSuccess;
+}
+
+}  // namespace
+}  // namespace gpu_sim
+
+using namespace gpu_sim;
+
+// NOLINTBEGIN(readability-identifier-naming, misc-use-internal-linkage): the names are CUDA's.
+extern "C" {
+
+cudaError_t cudaMalloc(void** pointer, std::size_t size) {
+  return allocate_into(pointer, size, Kind::device);
+}
+cudaError_t cudaMallocAsync(void** pointer, std::size_t size, cudaStream_t) {
+  return cudaMalloc(pointer, size);
+}
+cudaError_t cudaMallocManaged(void** pointer, std::size_t size, unsigned) {
+  return allocate_into(pointer, size, Kind::host_visible);
+}
+cudaError_t cudaMallocHost(void** pointer, std::size_t size) {
+  return allocate_into(pointer, size, Kind::host_visible);
+}
+cudaError_t cudaHostAlloc(void** pointer, std::size_t size, unsigned) {
+  return cudaMallocHost(pointer, size);
+}
+cudaError_t cudaFreeAsync(void* pointer, cudaStream_t stream) {
+  return in_context([&] {
+    if (pointer == nullptr) return cudaSuccess;
+    return submit(stream, When::in_turn, [pointer] { return free_now(pointer); });
+  });
+}
+/// A ruined context's memory is lost either way, so it is released beside the error.
+cudaError_t cudaFree(void* pointer) {
+  return with_driver([&] {
+    const cudaError_t entered = enter_context();
+    if (pointer == nullptr || !context(current_device()).exists) return entered;
+    const cudaError_t waited = wait_for_device(device_of(address_of(pointer)));
+    free_now(pointer);
+    return entered != cudaSuccess ? entered : waited;
+  });
+}
+cudaError_t cudaFreeHost(void* pointer) { return cudaFree(pointer); }
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
+  return in_context([&] {
+    *total = settings().memory_bytes;
+    return answer(free, free_bytes(current_device()));
+  });
+}
+
+cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t size, cudaMemcpyKind kind,
+                            cudaStream_t stream) {
+  return in_context([&] {
+    if (size == 0) return cudaSuccess;
+    return submit(stream, When::on_waiting, [=] { return copy_now(to, from, size, kind); });
+  });
+}
+cudaError_t cudaMemcpy(void* to, const void* from, std::size_t size, cudaMemcpyKind kind) {
+  const cudaError_t status = cudaMemcpyAsync(to, from, size, kind, nullptr);
+  return status != cudaSuccess ? status : cudaStreamSynchronize(nullptr);
+}
+cudaError_t cudaMemsetAsync(void* pointer, int value, std::size_t size, cudaStream_t stream) {
+  return in_context([&] {
+    if (size == 0) return cudaSuccess;
+    return submit(stream, When::in_turn, [=] {
+      std::memset(bytes_at(address_of(pointer), size), value, size);
+      charge_device_bytes(size);
+      return cudaSuccess;
+    });
+  });
+}
+cudaError_t cudaMemset(void* pointer, int value, std::size_t size) {
+  return cudaMemsetAsync(pointer, value, size, nullptr);
+}
+
+}  // extern "C"
+// NOLINTEND(readability-identifier-naming, misc-use-internal-linkage)

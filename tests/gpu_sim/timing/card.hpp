@@ -1,0 +1,47 @@
+// The hardware facts behind the time model. docs/simulator.md says which are assumptions.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace gpu_sim {
+
+/// From the data sheets.
+struct Card {
+  std::string_view name;
+  int architecture;
+  int multiprocessors;
+  double hertz;
+  int blocks_per_multiprocessor;
+  std::int64_t l2_bytes;
+  double memory_bytes_per_second;
+};
+
+/// That of `Settings::model`, or null.
+const Card* modelled_card();
+
+// One multiprocessor of all these cards. Each scheduler issues one instruction of a warp a cycle,
+// which makes 128 FP32 lanes.
+inline constexpr int schedulers = 4, fp64_lanes = 2, special_lanes = 16;
+inline constexpr int resident_threads = 1536, register_file = 65536;
+inline constexpr std::int64_t shared_capacity = 100 << 10, l1_and_shared_capacity = 128 << 10;
+inline constexpr int shared_banks = 32, sector_bytes = 32, line_bytes = 128;
+/// What L2 delivers in a cycle, for each multiprocessor: to all at once, and to one alone.
+inline constexpr int l2_bytes_per_cycle = 16, l2_port_bytes_per_cycle = 64;
+
+/// In cycles.
+namespace latency {
+inline constexpr int simple = 4, special = 20, fp64 = 40, barrier = 20;
+inline constexpr int shared = 30, l1 = 43, l2 = 273, memory = 541;
+}  // namespace latency
+
+/// Of the runtime's calls, in seconds.
+namespace overhead {
+inline constexpr double launch = 4e-6, synchronization = 10e-6, allocation = 100e-6;
+inline constexpr double pageable_byte = 1 / 10e9, pinned_byte = 1 / 20e9, pinning_byte = 1 / 4e9;
+}  // namespace overhead
+
+/// How many such blocks one multiprocessor holds at once.
+int resident_blocks(const Card& card, int threads, int registers, std::int64_t shared_bytes);
+
+}  // namespace gpu_sim
