@@ -17,7 +17,7 @@ function(mdlgbc_configure target)
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${options}>")
   if(MDLGBC_HAS_CUDA)
     set_target_properties(${target} PROPERTIES CUDA_VISIBILITY_PRESET hidden)
-    set(cuda_options --fmad=false --expt-relaxed-constexpr --extended-lambda --compress-mode=none
+    set(cuda_options --fmad=false --expt-relaxed-constexpr --extended-lambda --no-compress
       -Xcompiler=-ffp-contract=off,-Wall)
     if(CMAKE_VERSION VERSION_LESS 3.25.2)
       list(APPEND cuda_options -std=c++20)

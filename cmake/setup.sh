@@ -65,11 +65,23 @@ configure() {
   quietly cmake -S "$root" --preset "$@"
 }
 
+# Changes when a CUDA Toolkit or an NVIDIA driver comes, goes or is replaced.
+cuda_fingerprint() {
+  local program
+  for program in "${CUDACXX:-nvcc}" /usr/local/cuda/bin/nvcc nvidia-smi; do
+    if program=$(command -v "$program"); then stat -L -c '%s %Y' "$program"; fi
+  done
+}
+
 # Builds targets of the default preset, or all of them.
 build() {
-  if [ ! -f "$root/build/build.ninja" ] || [ "${BASH_SOURCE[0]}" -nt "$root/build/CMakeFiles/cmake.check_cache" ]; then
+  local seen=$root/build/cuda_fingerprint.txt
+  if [ ! -f "$root/build/build.ninja" ] || [ ! -f "$seen" ] || [ "${BASH_SOURCE[0]}" -nt "$seen" ] ||
+    [ "$(cuda_fingerprint)" != "$(cat "$seen")" ]; then
     configure default
+    cuda_fingerprint >"$seen"
   fi
+  cat "$root/build/cuda_notice.txt" >&2
   local ninja=(ninja -C "$root/build" -j "$(nproc)")
   [[ $("${ninja[@]}" -n "$@") == *"no work to do"* ]] && return 0
   echo "Building; the first time takes a few minutes" >&2

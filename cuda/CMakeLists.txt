@@ -10,4 +10,6 @@ if(MDLGBC_HAS_CUDA)
   endif()
 else()
   target_sources(mdlgbc_library PRIVATE absent.cpp)
+  set_source_files_properties(absent.cpp TARGET_DIRECTORY mdlgbc_library
+    PROPERTIES COMPILE_DEFINITIONS "MDLGBC_WHY_NO_CUDA=\"${MDLGBC_WHY_NO_CUDA}\"")
 endif()

@@ -3,7 +3,15 @@
 
 namespace mdlgbc::cuda {
 
-std::vector<Gpu> find_gpus() { return {{"", "this mdlgbc was built without CUDA"}}; }
+std::vector<Gpu> find_gpus() {
+  return {{"", "this mdlgbc was built without CUDA: " MDLGBC_WHY_NO_CUDA, false}};
+}
+
+Index expected_bytes(const TrainingSet& /*training*/) { return 0; }
+
+void check_free_memory(int /*ordinal*/, Index /*bytes*/) {
+  throw DeviceError(find_gpus().front().problem);
+}
 
 std::unique_ptr<Backend> make_backend(int /*ordinal*/, int /*threads*/) {
   throw DeviceError(find_gpus().front().problem);
