@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <cstdio>
 #include <thread>
 #include <utility>
 
@@ -13,7 +14,13 @@ namespace mdlgbc {
 /// Gathers progress from any thread, and reports it on the thread that made the monitor.
 class Monitor {
  public:
-  explicit Monitor(ProgressCallback callback = {}) : callback_(std::move(callback)) {}
+  explicit Monitor(ProgressCallback callback = {}, NoticeCallback notice = {})
+      : callback_(std::move(callback)), notice_(std::move(notice)) {}
+
+  void notify(const std::string& message) const {
+    if (notice_) return notice_(message);
+    std::fprintf(stderr, "mdlgbc: %s\n", message.c_str());
+  }
 
   void start(std::string_view stage, std::int64_t total) {
     stage_ = stage;
@@ -29,6 +36,9 @@ class Monitor {
     if (cancelled_.load(std::memory_order_relaxed)) throw Cancelled();
     if (std::this_thread::get_id() == owner_ && Clock::now() >= next_report_) report();
   }
+
+  /// For work that starts its stage again on another device.
+  void rewind() { done_ = 0; }
 
   void finish() {
     done_ = total_;
@@ -47,6 +57,7 @@ class Monitor {
   }
 
   ProgressCallback callback_;
+  NoticeCallback notice_;
   std::thread::id owner_ = std::this_thread::get_id();
   Clock::time_point next_report_;
   std::string_view stage_;

@@ -15,7 +15,7 @@ class CudaBackend final : public Backend {
   CudaBackend(int ordinal, int threads) : ordinal_(ordinal), threads_(threads) {}
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
-    const Device device(ordinal_, expected_bytes(training.rows(), training.features()));
+    const Device device(ordinal_, expected_bytes(training));
     std::vector<ClassTree> trees;
     on_threads(threads_, [&] { trees = cuda::grow(device, training, monitor); });
     return trees;
@@ -28,17 +28,19 @@ class CudaBackend final : public Backend {
   int ordinal_, threads_;
 };
 
-std::string why_no_gpu(cudaError_t status) {
-  cudaGetLastError();
+Gpu unreachable(cudaError_t status) {
   int driver = 0;
-  if (cudaDriverGetVersion(&driver) != cudaSuccess || driver == 0)
-    return "there is no NVIDIA driver";
+  cudaDriverGetVersion(&driver);
+  cudaGetLastError();
+  if (driver == 0) return {"", "there is no NVIDIA driver", false};
+  if (status == cudaSuccess || status == cudaErrorNoDevice)
+    return {"", "there is no CUDA device", false};
   if (status == cudaErrorInsufficientDriver) {
-    return fmt::format("the NVIDIA driver is too old: it runs CUDA {}, and this build needs {}",
-                       driver / 1000, CUDART_VERSION / 1000);
+    return {"",
+            fmt::format("the NVIDIA driver is too old: it runs CUDA {}, and this build needs {}",
+                        driver / 1000, CUDART_VERSION / 1000)};
   }
-  return status == cudaSuccess || status == cudaErrorNoDevice ? "there is no CUDA device"
-                                                              : cudaGetErrorString(status);
+  return {"", explain(status)};
 }
 
 }  // namespace
@@ -46,13 +48,13 @@ std::string why_no_gpu(cudaError_t status) {
 std::vector<Gpu> find_gpus() {
   int count = 0;
   if (const cudaError_t status = cudaGetDeviceCount(&count); status != cudaSuccess || count == 0)
-    return {{"", why_no_gpu(status)}};
+    return {unreachable(status)};
   std::vector<Gpu> gpus;
   for (int ordinal = 0; ordinal < count; ++ordinal) {
     cudaDeviceProp properties{};
     if (const cudaError_t status = cudaGetDeviceProperties(&properties, ordinal);
         status != cudaSuccess) {
-      gpus.push_back({"", why_no_gpu(status)});
+      gpus.push_back(unreachable(status));
       continue;
     }
     const int capability = 10 * properties.major + properties.minor;
@@ -62,10 +64,27 @@ std::vector<Gpu> find_gpus() {
                     capability >= 75
                         ? ""
                         : fmt::format("{} is too old: it is sm_{}, and sm_75 is the least",
-                                      properties.name, capability),
-                    bytes});
+                                      properties.name, capability)});
   }
   return gpus;
+}
+
+// A level has the most balls when all are as small as can be cut, and the most matrix entries when
+// each has as many rows as features. Arrays grow in steps of a half.
+Index expected_bytes(const TrainingSet& training) {
+  const Index d = training.features();
+  Index balls = 0;
+  for (Index label = 0; label < training.classes(); ++label)
+    balls += 1 + std::ssize(training.class_rows(label)) / (2 * training.terms(label).min_ball_size);
+  const Index rows = training.rows() + tile_size * balls / 4;
+  return (rows * (260 + 40 * d) + balls * (2500 + 400 * d)) * 3 / 2 + (Index{1} << 16);
+}
+
+void check_free_memory(int ordinal, Index bytes) {
+  if (const Index free = Device(ordinal).free_bytes(); free < bytes) {
+    throw DeviceError(fmt::format("the GPU has {} of memory free, and the job may need {}",
+                                  in_units(free), in_units(bytes)));
+  }
 }
 
 std::unique_ptr<Backend> make_backend(int ordinal, int threads) {

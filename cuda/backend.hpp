@@ -10,8 +10,8 @@ namespace mdlgbc::cuda {
 
 struct Gpu {
   std::string description;
-  std::string problem;  ///< Why it cannot be used; empty where it can.
-  Index memory_bytes = 0;
+  std::string problem;     ///< Why it cannot be used; empty where it can.
+  bool is_present = true;  ///< False where there is no sign of a GPU, or no CUDA in the build.
 };
 
 /// One entry for each GPU, by ordinal. Without any, one entry whose problem says why.
@@ -21,9 +21,10 @@ std::vector<Gpu> find_gpus();
 /// eigenproblems; zero means one for each core.
 std::unique_ptr<Backend> make_backend(int ordinal, int threads);
 
-/// About what a fit takes at its peak. The balls of the widest level can add to it.
-inline Index expected_bytes(Index rows, Index features) {
-  return rows * (220 + 20 * features) + (Index{1} << 16);
-}
+/// The most memory that a fit can take on the GPU.
+Index expected_bytes(const TrainingSet& training);
+
+/// Throws `DeviceError` unless the GPU can be started and has so much memory free.
+void check_free_memory(int ordinal, Index bytes);
 
 }  // namespace mdlgbc::cuda

@@ -28,7 +28,8 @@ __device__ inline float rough_gap2(const Rows& rows, const Search& search, int p
 /// One row as a term of a side's sums. A gap of 0 adds nothing.
 __device__ inline RoughSums row_sums(const Search& search, float gap2, int side) {
   RoughSums sums{gap2};
-  sums.tangent.add(gap2, search.sides[side].tangent_radius2);
+  // Any radius gives a tangent, so rounding it does no harm.
+  sums.tangent.add(gap2, static_cast<float>(effective_radius2(search.radius2(side))));
   return sums;
 }
 

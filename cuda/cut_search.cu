@@ -49,7 +49,7 @@ __device__ void open_search(Search& search, const SearchData& data, Index ball_i
   search.active = orders.set.contains(order);
   for (int side = 0; side < 2; ++side) {
     // A guess at the children's radii gives the first tangents.
-    search.sides[side].tangent_radius2 = effective_radius2(ball.radius2 / 2);
+    search.sides[side].radius2 = from_bits<Word>(ball.radius2 / 2);
     for (int& member : search.sides[side].members) member = side == 0 ? 0 : search.size - 1;
     // Without negatives no bound uses these, but they are still read.
     for (RowId& negative : search.sides[side].negatives)
@@ -61,13 +61,7 @@ __device__ void open_search(Search& search, const SearchData& data, Index ball_i
 
 /// After the radii are known: the exact safety, and new tangents at those radii.
 __device__ void sweep_sums(const Rows& rows, Search& search, TileRange range) {
-  if (search.cut != 0) {
-    sweep_safety(rows, search, range);
-    // Every warp writes the same values, before it reads them.
-    if (lane() < 2)
-      search.sides[lane()].tangent_radius2 = effective_radius2(search.radius2(lane()));
-    __syncwarp();
-  }
+  if (search.cut != 0) sweep_safety(rows, search, range);
   sweep_tangents(rows, search, range);
 }
 

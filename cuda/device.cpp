@@ -1,5 +1,6 @@
 #include "cuda/device.hpp"
 
+#include <cuda.h>
 #include <fmt/core.h>
 
 #include "mdlgbc/error.hpp"
@@ -7,36 +8,71 @@
 namespace mdlgbc::cuda {
 namespace {
 
-std::string in_units(Index bytes) {
-  if (bytes < 100'000) return fmt::format("{} bytes", bytes);
-  return fmt::format("{:.1f} MB", static_cast<double>(bytes) / 1e6);
-}
-
 /// For destructors. Whatever fails there has failed, and been reported, in an earlier call.
 void forget(cudaError_t status) {
   if (status != cudaSuccess) cudaGetLastError();
 }
 
+/// The runtime finds it, so that nothing links the driver.
+void* driver_function(const char* name) {
+  void* function = nullptr;
+#if CUDART_VERSION >= 12050
+  check(cudaGetDriverEntryPointByVersion(name, &function, 12000, cudaEnableDefault), "starting");
+#else
+  check(cudaGetDriverEntryPoint(name, &function, cudaEnableDefault), "starting");
+#endif
+  if (function == nullptr) check(cudaErrorSymbolNotFound, "starting");
+  return function;
+}
+
 }  // namespace
+
+std::string in_units(Index bytes) {
+  if (bytes < 100'000) return fmt::format("{} bytes", bytes);
+  return fmt::format("{:.1f} MB", static_cast<double>(bytes) / 1e6);
+}
+
+std::string explain(cudaError_t status) {
+  switch (status) {
+    case cudaErrorDevicesUnavailable:
+      return "the GPU is busy: another process has it to itself";
+    case cudaErrorInitializationError:
+      return "CUDA cannot start, as in a process that was forked after using it";
+    case cudaErrorUnsupportedPtxVersion:
+      return "this build has no machine code for the GPU, and the driver is too old to compile "
+             "it: build on this machine, or update the driver";
+    case cudaErrorNoKernelImageForDevice:
+      return "this build has no code for the GPU: build on this machine";
+    default:
+      return cudaGetErrorString(status);
+  }
+}
 
 void check(cudaError_t status, std::string_view action) {
   if (status == cudaSuccess) return;
   forget(status);  // Or a later job would find the error still set.
-  throw DeviceError(fmt::format("CUDA failed while {}: {}", action, cudaGetErrorString(status)));
+  throw DeviceError(fmt::format("CUDA failed while {}: {}", action, explain(status)));
 }
 
-Device::Device(int ordinal, Index expected_bytes) : expected_bytes_(expected_bytes) {
-  check(cudaGetDevice(&earlier_ordinal_), "finding the current GPU");
+// Going back by `cudaSetDevice` would make a context on GPU 0 for a thread that never had one.
+CurrentGpu::CurrentGpu(int ordinal) : restore_(driver_function("cuCtxSetCurrent")) {
+  CUcontext earlier = nullptr;
+  // It fails only before the driver has started, and then the thread has no context.
+  reinterpret_cast<decltype(&cuCtxGetCurrent)>(driver_function("cuCtxGetCurrent"))(&earlier);
+  earlier_context_ = earlier;
   check(cudaSetDevice(ordinal), "selecting the GPU");
-  const cudaError_t status = cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking);
-  if (status != cudaSuccess) forget(cudaSetDevice(earlier_ordinal_));
-  check(status, "creating a stream");
 }
 
-Device::~Device() {
-  forget(cudaStreamDestroy(stream_));
-  forget(cudaSetDevice(earlier_ordinal_));
+CurrentGpu::~CurrentGpu() {
+  reinterpret_cast<decltype(&cuCtxSetCurrent)>(restore_)(static_cast<CUcontext>(earlier_context_));
 }
+
+Device::Device(int ordinal, Index expected_bytes)
+    : current_(ordinal), ordinal_(ordinal), expected_bytes_(expected_bytes) {
+  check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream");
+}
+
+Device::~Device() { forget(cudaStreamDestroy(stream_)); }
 
 void Device::synchronize() const { check(cudaStreamSynchronize(stream_), "running kernels"); }
 
@@ -51,7 +87,7 @@ void* Device::allocate(Index bytes) const {
   const cudaError_t status = cudaMalloc(&pointer, bytes);
   if (status == cudaErrorMemoryAllocation) {
     forget(status);
-    const std::string whole = expected_bytes_ > 0 ? fmt::format(" The whole job needs about {}.",
+    const std::string whole = expected_bytes_ > 0 ? fmt::format(" The whole job needs at most {}.",
                                                                 in_units(expected_bytes_))
                                                   : "";
     throw DeviceError(
@@ -65,14 +101,20 @@ void* Device::allocate(Index bytes) const {
 
 void Device::copy(void* to, const void* from, Index bytes, cudaMemcpyKind kind) const {
   if (bytes > 0) check(cudaMemcpyAsync(to, from, bytes, kind, stream_), "copying memory");
+  if (kind != cudaMemcpyDeviceToDevice) synchronize();
 }
 
 void Device::fill_bytes(void* to, int byte, Index bytes) const {
   if (bytes > 0) check(cudaMemsetAsync(to, byte, bytes, stream_), "filling memory");
 }
 
-void release(void* pointer) noexcept {
-  if (pointer != nullptr) forget(cudaFree(pointer));
+void release(void* pointer, int ordinal) noexcept {
+  if (pointer == nullptr) return;
+  try {
+    const CurrentGpu current(ordinal);
+    forget(cudaFree(pointer));
+  } catch (const DeviceError&) {  // NOLINT(bugprone-empty-catch): the memory went with the context.
+  }
 }
 
 }  // namespace mdlgbc::cuda

@@ -148,9 +148,9 @@ __global__ void __launch_bounds__(block_threads)
 
 void find_row_gaps(const Device& device, const Rows& rows, const TreeView& tree, double* gaps2,
                    Monitor& monitor) {
-  for (Index first = 0; first < rows.count; first += neighbor_batch_rows) {
-    const Index count = smaller(neighbor_batch_rows, rows.count - first),
-                leaves = ceil_div(count, tile_size);
+  const Index batch = round_up(1 + launch_terms / (rows.count * rows.features), tile_size);
+  for (Index first = 0; first < rows.count; first += batch) {
+    const Index count = smaller(batch, rows.count - first), leaves = ceil_div(count, tile_size);
     launch_warps(device, "finding nearest negatives", row_gaps, leaves, tree, first / tile_size,
                  first / tile_size + leaves, gaps2);
     device.synchronize();

@@ -114,14 +114,13 @@ class DevicePredictor final : public Predictor {
              constants_.upload(device, mixture.constants),
              offsets_.upload(device, offsets),
              screened_.upload(device, screened)};
-    device.synchronize();
   }
 
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
     const Device device(ordinal_);
     const Index d = view_.features, row_bytes = 12 * d + 8 * view_.classes;
-    const Index batch =
-        std::clamp(device.free_bytes() / 2 / row_bytes, Index{1}, prediction_batch_rows);
+    const Index batch = std::clamp(device.free_bytes() / 2 / row_bytes, Index{1},
+                                   1 + launch_terms / 16 / (view_.balls * d));
     DeviceArray<double> rows, batch_costs;
     DeviceArray<float> rounded;
     Matrix costs(scaled_rows.rows(), view_.classes);

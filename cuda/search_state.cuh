@@ -36,7 +36,6 @@ struct Side {
   Word farthest;  ///< Tagged with its position in the order.
   Word center_gap2;
   WideSum safety;
-  float tangent_radius2;       ///< Any radius gives a tangent, so rounding it does no harm.
   int members[witness_slots];  ///< Positions in the order.
   RowId negatives[witness_slots];
 };

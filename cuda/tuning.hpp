@@ -24,8 +24,8 @@ inline constexpr int rounds_between_checks = 2;
 /// CUB's segmented sort gives a segment one block at most, so longer ones get a device-wide sort.
 inline constexpr Index segmented_sort_rows = 2048;
 
-/// The rows whose nearest negatives are found between two chances to cancel.
-inline constexpr Index neighbor_batch_rows = 1 << 17;
-inline constexpr Index prediction_batch_rows = 1 << 16;
+/// The most terms, one for each feature of each pair, that one launch compares. It keeps a launch
+/// well inside a display's watchdog, and lets the host hear a request to stop.
+inline constexpr Index launch_terms = Index{1} << 34;
 
 }  // namespace mdlgbc::cuda

@@ -53,6 +53,7 @@ if(MDLGBC_HAS_CUDA)
     SOURCES equivalence/gpu_backends.cpp
     LIBRARIES equivalence_body cuda_stages_body mdlgbc)
   mdlgbc_add_tests(simulated_tests PREFIX "sim."
-    SOURCES equivalence/simulated_backends.cpp cuda/failures_test.cpp
+    SOURCES equivalence/simulated_backends.cpp cuda/automatic_test.cpp cuda/failures_test.cpp
+      cuda/manners_test.cpp
     LIBRARIES equivalence_body cuda_stages_body mdlgbc_on_simulator)
 endif()

@@ -14,6 +14,10 @@ Options ProgressBar::watch(Options options) {
       return true;
     };
   }
+  options.notice = [this](std::string_view message) {
+    clear();
+    notice(message);
+  };
   return options;
 }
 

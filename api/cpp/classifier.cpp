@@ -18,13 +18,10 @@ struct Classifier::Fitted {
   explicit Fitted(Model fitted) : model(std::make_shared<const Model>(std::move(fitted))) {}
   explicit Fitted(std::shared_ptr<const Model> fitted) : model(std::move(fitted)) {}
 
-  /// Made on first use, so that a model opens where its device is missing. The device goes by the
-  /// model and not by the batch, or a row's costs could depend on the other rows.
+  /// Made on first use, so that a model opens where its device is missing.
   const Predictor& predictor(const Options& options) {
     const std::lock_guard lock(mutex);
-    if (!made)
-      made = pick_backend(options, model->row_count(), model->feature_count())
-                 ->predictor(Mixture(*model));
+    if (!made) made = pick_backend(options)->predictor(Mixture(*model));
     return *made;
   }
 
@@ -42,8 +39,8 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
     throw InputError(fmt::format("the columns describe {} features, but the data has {}",
                                  feature_count(columns), features.cols()));
   }
-  Monitor monitor(options_.progress);
-  const auto backend = pick_backend(options_, training.rows(), training.features());
+  Monitor monitor(options_.progress, options_.notice);
+  const auto backend = pick_backend(options_);
   Model model = options_.refine ? cpu::refine(features, labels, *backend, options_.threads, monitor)
                                 : training.model(backend->grow(training, monitor));
   if (!columns.empty()) model.columns = std::move(columns);
@@ -58,7 +55,7 @@ const Model& Classifier::model() const {
 
 Matrix Classifier::class_costs(MatrixView features) const {
   Matrix scaled = scale_rows(model(), features);
-  Monitor monitor(options_.progress);
+  Monitor monitor(options_.progress, options_.notice);
   monitor.start("predicting", scaled.rows());
   Matrix costs =
       mdlgbc::class_costs(model(), fitted_->predictor(options_), std::move(scaled), monitor);
@@ -119,10 +116,9 @@ Classifier Classifier::with_options(Options options) const {
 Verification verify(MatrixView features, const Labels& labels, const Options& options,
                     const std::string& against, const VerifyOptions& effort) {
   const TrainingSet training(features, labels);
-  Monitor monitor(options.progress);
-  const auto first = pick_backend(options, training.rows(), training.features());
-  const auto second =
-      pick_backend({against, options.threads}, training.rows(), training.features());
+  Monitor monitor(options.progress, options.notice);
+  const auto first = pick_backend(options);
+  const auto second = pick_backend({against, options.threads});
   const std::vector<ClassTree> trees = first->grow(training, monitor);
   return against == "reference" ? reference::audit(training, trees, effort, monitor)
                                 : compare(trees, second->grow(training, monitor));

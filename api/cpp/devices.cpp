@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "api/cpp/automatic.hpp"
 #include "core/io/text.hpp"
 #include "core/number.hpp"
 #include "core/threads.hpp"
@@ -16,9 +17,6 @@ namespace mdlgbc {
 namespace {
 
 constexpr int max_threads = 1024;
-
-/// Below this many values the CPU takes a fraction of a second, about what a GPU needs to start.
-constexpr Index least_values_for_gpu = 500'000;
 
 /// The GPU that a name such as "cuda:1" asks for.
 std::optional<int> cuda_ordinal(std::string_view device) {
@@ -43,7 +41,7 @@ void check_options(const Options& options) {
   }
 }
 
-std::unique_ptr<Backend> pick_backend(const Options& options, Index rows, Index features) {
+std::unique_ptr<Backend> pick_backend(const Options& options) {
   check_options(options);
   if (options.device == "reference") return reference::make_backend();
   if (const std::optional<int> ordinal = cuda_ordinal(options.device)) {
@@ -56,14 +54,7 @@ std::unique_ptr<Backend> pick_backend(const Options& options, Index rows, Index 
     if (!problem.empty()) throw DeviceError("cannot use CUDA: " + problem);
     return cuda::make_backend(*ordinal, options.threads);
   }
-  if (options.device == "auto" && rows * features >= least_values_for_gpu) {
-    const std::vector<cuda::Gpu> gpus = cuda::find_gpus();
-    for (int ordinal = 0; ordinal < std::ssize(gpus); ++ordinal) {
-      if (gpus[ordinal].problem.empty() &&
-          gpus[ordinal].memory_bytes > 2 * cuda::expected_bytes(rows, features))
-        return cuda::make_backend(ordinal, options.threads);
-    }
-  }
+  if (options.device == "auto") return make_automatic_backend(options.threads);
   return cpu::make_backend(options.threads);
 }
 

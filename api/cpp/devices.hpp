@@ -8,7 +8,7 @@ namespace mdlgbc {
 /// Throws `InputError` for a device name or a number of threads that means nothing.
 void check_options(const Options& options);
 
-/// The back end that the options name, for a training set of this shape.
-std::unique_ptr<Backend> pick_backend(const Options& options, Index rows, Index features);
+/// The back end that the options name.
+std::unique_ptr<Backend> pick_backend(const Options& options);
 
 }  // namespace mdlgbc

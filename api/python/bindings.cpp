@@ -48,6 +48,12 @@ auto run(Classifier& self, Options options, nb::handle report, const Work& work)
     }
     return raised == nullptr;
   };
+  options.notice = [&](std::string_view message) {
+    const nb::gil_scoped_acquire locked;
+    // Where warnings are errors, the next report raises it.
+    if (PyErr_WarnEx(PyExc_RuntimeWarning, std::string(message).c_str(), 1) != 0)
+      raised = std::make_exception_ptr(nb::python_error());
+  };
   Classifier watched = self.with_options(options);
   try {
     const nb::gil_scoped_release unlocked;

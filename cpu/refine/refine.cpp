@@ -31,10 +31,12 @@ struct Settings {
 
 /// For work that is no stage of its own: it reports nothing, but it stops when `outer` does.
 Monitor within(Monitor& outer) {
-  return Monitor([&outer](const Progress&) {
-    outer.advance();
-    return true;
-  });
+  return Monitor(
+      [&outer](const Progress&) {
+        outer.advance();
+        return true;
+      },
+      [&outer](std::string_view message) { outer.notify(std::string(message)); });
 }
 
 /// One rank share, followed down the strengths on every holdout at once.

@@ -2,18 +2,15 @@
 #include <gtest/gtest.h>
 
 #include "mdlgbc/classifier.hpp"
-#include "tests/gpu_sim/gpu_sim.hpp"
+#include "tests/gpu_sim/tests/fixture.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"
 
 namespace mdlgbc::testing {
 namespace {
 
-class CudaFailure : public ::testing::Test {
+class CudaFailure : public gpu_sim::Fixture {
  protected:
-  void SetUp() override { gpu_sim::counters() = {}; }
-  void TearDown() override { gpu_sim::settings() = {}; }
-
   Matrix job(const Options& options = {"cuda"}) const {
     return Classifier(options).fit(data.features, data.labels).class_costs(data.features);
   }
@@ -53,8 +50,8 @@ TEST_F(CudaFailure, OfEachLaunchInTurnIsACleanErrorWithoutALeak) {
 
 TEST_F(CudaFailure, ForLackOfMemorySaysHowMuchIsNeeded) {
   gpu_sim::settings().memory_bytes = 500;
-  EXPECT_TRUE(fails_with<DeviceError>("were needed, with 20 bytes free. The whole job needs about",
-                                      [&] { job(); }));
+  EXPECT_TRUE(fails_with<DeviceError>(
+      "were needed, with 20 bytes free. The whole job needs at most", [&] { job(); }));
 }
 
 TEST_F(CudaFailure, IsAvoidedByPredictingInBatchesThatFit) {
@@ -74,14 +71,19 @@ TEST_F(CudaFailure, ToFindAUsableGpuNamesTheCause) {
   EXPECT_TRUE(fails_with<DeviceError>("there is no CUDA device", [&] { job(); }));
 }
 
-TEST_F(CudaFailure, CannotBefallAutoUnlessTheJobIsLargeAndFits) {
-  gpu_sim::settings().fail_allocation = 1;
-  EXPECT_NO_THROW(job({"auto"}));
-  data = {Matrix(50000, 10), std::vector<int>(50000)};
-  gpu_sim::settings().memory_bytes = 1 << 20;
-  EXPECT_NO_THROW(job({"auto"}));
-  gpu_sim::settings().memory_bytes = 1 << 30;
-  EXPECT_THROW(job({"auto"}), DeviceError);
+TEST_F(CudaFailure, OfAKernelIsReportedByThisJobAndEveryLaterOne) {
+  gpu_sim::settings().crash_launch = 5;
+  for (int again = 0; again < 2; ++again) {
+    EXPECT_TRUE(fails_with<DeviceError>("illegal memory access", [&] { job(); }));
+    EXPECT_EQ(gpu_sim::allocated_bytes(), 0);
+  }
+}
+
+TEST_F(CudaFailure, ToStartNamesTheCause) {
+  gpu_sim::settings().busy_devices = 1;
+  EXPECT_TRUE(fails_with<DeviceError>("the GPU is busy", [&] { job(); }));
+  gpu_sim::settings().driver_version = 11080;
+  EXPECT_TRUE(fails_with<DeviceError>("the NVIDIA driver is too old", [&] { job(); }));
 }
 
 }  // namespace

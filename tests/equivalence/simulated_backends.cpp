@@ -7,10 +7,12 @@ std::vector<BackendUnderTest> backends_under_test() {
   const auto with_warps = [](bool reversed) {
     return [reversed] {
       gpu_sim::settings().reverse_warps = reversed;
+      gpu_sim::settings().check_races = !reversed;
       return Options{"cuda"};
     };
   };
-  return {{"cuda, warps in order", with_warps(false)}, {"cuda, warps reversed", with_warps(true)}};
+  return {{"cuda, checked for races", with_warps(false)},
+          {"cuda, warps reversed", with_warps(true)}};
 }
 
 std::string oracle() { return "cpu"; }

@@ -19,4 +19,8 @@ struct Progress {
 /// times a second between. Return false to cancel, and the work throws `Cancelled`.
 using ProgressCallback = std::function<bool(const Progress&)>;
 
+/// Told, once in a process, why "auto" left a GPU for the CPU. It is called on the thread that
+/// started the work. Without one, the message goes to standard error.
+using NoticeCallback = std::function<void(std::string_view)>;
+
 }  // namespace mdlgbc

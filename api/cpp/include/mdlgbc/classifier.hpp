@@ -24,6 +24,7 @@ struct Options {
   /// Whether `fit` goes on to correct the balls so that they code the training labels better. This
   /// is our extension of the paper's method: more accurate and better calibrated, but slower.
   bool refine = false;
+  NoticeCallback notice = {};
 };
 
 /// MDL-GBC. Copies are cheap, and any number of threads may predict from one classifier.

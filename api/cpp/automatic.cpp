@@ -1,0 +1,104 @@
+#include "api/cpp/automatic.hpp"
+
+#include <unistd.h>
+
+#include <mutex>
+#include <optional>
+
+#include "cpu/backend.hpp"
+#include "cuda/backend.hpp"
+
+namespace mdlgbc {
+namespace {
+
+/// Below these the CPU takes a fraction of a second, about what a GPU needs to start.
+constexpr Index least_values_to_fit = 500'000, least_terms_to_predict = 2'000'000'000;
+
+/// A forked child has a say of its own.
+void say_once(const Monitor& monitor, const std::string& problem) {
+  static std::atomic<pid_t> said_by = 0;
+  if (said_by.exchange(getpid()) != getpid())
+    monitor.notify("using the CPU in place of the GPU: " + problem);
+}
+
+/// The result of `work(ordinal)` on the first GPU that sees it through, or nothing.
+template <typename Work>
+auto on_any_gpu(Monitor& monitor, const Work& work) -> std::optional<decltype(work(0))> {
+  std::string problem;
+  const std::vector<cuda::Gpu> gpus = cuda::find_gpus();
+  for (int ordinal = 0; ordinal < std::ssize(gpus); ++ordinal) {
+    if (!gpus[ordinal].is_present) continue;
+    problem = gpus[ordinal].problem;
+    try {
+      if (problem.empty()) return work(ordinal);
+    } catch (const DeviceError& error) {
+      problem = error.what();
+      monitor.rewind();
+    }
+  }
+  if (!problem.empty()) say_once(monitor, problem);
+  return std::nullopt;
+}
+
+class AutomaticPredictor final : public Predictor {
+ public:
+  AutomaticPredictor(Mixture mixture, int threads)
+      : mixture_(std::move(mixture)), threads_(threads) {}
+
+  Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
+    if (scaled_rows.rows() * mixture_.centers.rows() * mixture_.features() >=
+        least_terms_to_predict) {
+      // Beside such a batch the mixture is quickly sent, so it holds no GPU memory in between.
+      std::optional<Matrix> costs = on_any_gpu(monitor, [&](int ordinal) {
+        return cuda::make_backend(ordinal, threads_)
+            ->predictor(mixture_)
+            ->class_costs(scaled_rows, monitor);
+      });
+      if (costs) return *std::move(costs);
+    }
+    return on_cpu().class_costs(scaled_rows, monitor);
+  }
+
+ private:
+  const Predictor& on_cpu() const {
+    const std::lock_guard lock(mutex_);
+    if (!on_cpu_) on_cpu_ = cpu::make_backend(threads_)->predictor(mixture_);
+    return *on_cpu_;
+  }
+
+  Mixture mixture_;
+  int threads_;
+  mutable std::mutex mutex_;
+  mutable std::unique_ptr<Predictor> on_cpu_;
+};
+
+class AutomaticBackend final : public Backend {
+ public:
+  explicit AutomaticBackend(int threads) : threads_(threads) {}
+
+  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
+    if (training.rows() * training.features() >= least_values_to_fit) {
+      auto trees = on_any_gpu(monitor, [&](int ordinal) {
+        cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
+        return cuda::make_backend(ordinal, threads_)->grow(training, monitor);
+      });
+      if (trees) return *std::move(trees);
+    }
+    return cpu::make_backend(threads_)->grow(training, monitor);
+  }
+
+  std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
+    return std::make_unique<AutomaticPredictor>(std::move(mixture), threads_);
+  }
+
+ private:
+  int threads_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_automatic_backend(int threads) {
+  return std::make_unique<AutomaticBackend>(threads);
+}
+
+}  // namespace mdlgbc

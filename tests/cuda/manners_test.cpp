@@ -1,0 +1,73 @@
+// What the CUDA back end owes to the other users of a workstation's GPUs.
+#include <cuda_runtime_api.h>
+#include <malloc.h>
+
+#include <algorithm>
+#include <array>
+#include <thread>
+
+#include "cuda/backend.hpp"
+#include "mdlgbc/classifier.hpp"
+#include "tests/gpu_sim/tests/fixture.hpp"
+#include "tests/support/cases.hpp"
+#include "tests/support/expect.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+using gpu_sim::counters;
+using gpu_sim::settings;
+
+class Manners : public gpu_sim::Fixture {
+ protected:
+  Data data = blobs(60, 2, 2, 1);
+};
+
+/// CUB counts the devices once in a process, so a test with more of them needs a new one.
+void on_three_gpus(const std::function<bool()>& holds) {
+  settings().devices = 3;
+  EXPECT_EXIT(std::_Exit(holds() ? 0 : 1), ::testing::ExitedWithCode(0), "");
+}
+
+TEST_F(Manners, AJobOnOneGpuMakesNoContextOnAnother) {
+  on_three_gpus([&] {
+    Classifier classifier({"cuda:1"});
+    classifier.fit(data.features, data.labels).class_costs(data.features);
+    std::thread([&] { classifier = Classifier(); }).join();
+    return counters().contexts == std::set{1} && gpu_sim::allocated_bytes() == 0;
+  });
+}
+
+TEST_F(Manners, AThreadKeepsTheGpuThatItHadChosen) {
+  on_three_gpus([&] {
+    return std::ranges::all_of(std::array{0, 2}, [&](int chosen) {
+      cudaSetDevice(chosen);
+      Classifier({"cuda:1"}).fit(data.features, data.labels);
+      int current = -1;
+      cudaGetDevice(&current);
+      return current == chosen;
+    });
+  });
+}
+
+TEST_F(Manners, NoCopyOutlivesItsBuffer) {
+  mallopt(M_PERTURB, 0x5A);  // Freed memory is overwritten, so that a late copy reads nonsense.
+  const Classifier found = Classifier({"cuda"}).fit(data.features, data.labels),
+                   expected = Classifier({"cpu"}).fit(data.features, data.labels);
+  EXPECT_TRUE(costs_agree(found.class_costs(data.features), expected.class_costs(data.features)));
+  mallopt(M_PERTURB, 0);
+  EXPECT_EQ(found.model(), expected.model());
+}
+
+TEST_F(Manners, TheMemoryEstimateIsAnUpperBound) {
+  for (const Data& shape : {blobs(1, 1, 1, 1), blobs(600, 1, 2, 1), blobs(300, 2, 100, 1),
+                            blobs(400, 20, 2, 1), blobs(160, 150, 2, 1), blobs(60, 700, 3, 1)}) {
+    counters() = {};
+    Classifier({"cuda"}).fit(shape.features, shape.labels);
+    EXPECT_LE(counters().peak_bytes, cuda::expected_bytes({shape.features, shape.labels}))
+        << shape.features.rows() << " x " << shape.features.cols();
+  }
+}
+
+}  // namespace
+}  // namespace mdlgbc::testing
