@@ -1,6 +1,8 @@
-// The GPU's stages on the root balls. Each does the work of its namesake in cpu_stages.cpp.
+// The GPU's stages on the root balls. Three do the work of their namesakes in cpu_stages.cpp, and
+// the others are parts of sorts_and_scans.
+#include <algorithm>
+
 #include "bench/workload.hpp"
-#include "cuda/cut_search.hpp"
 #include "cuda/grow.hpp"
 
 namespace mdlgbc::bench {
@@ -8,45 +10,66 @@ namespace {
 
 using namespace cuda;
 
-/// With the upload of the rows and the building of the tree.
+/// With the allocation, the upload of the rows and the building of the tree.
 void time_neighbors(benchmark::State& state, Workload& work) {
   const Device device(0);
-  Sorter sorter;
-  while (state.KeepRunning())
-    benchmark::DoNotOptimize(
-        DeviceTraining(device, work.training, sorter, work.monitor).data().rows.gaps2);
+  repeat(state, [&] {
+    const DeviceTraining on_device(device, work.training, {}, work.monitor);
+    device.synchronize();
+  });
 }
 
-template <bool with_search>
-void time_roots(benchmark::State& state, Workload& work) {
-  const Device device(0);
-  Sorter sorter;
-  const DeviceTraining on_device(device, work.training, sorter, work.monitor);
-  const FitData& data = on_device.data();
-  std::vector<LevelBall> roots = root_balls(work.training);
-  if (roots[0].size < roots[1].size) std::swap(roots[0], roots[1]);
-  Level level;
-  level.assign(device, roots);
-  const std::vector<BallMeasure> measures = measure_balls(device, data, level.view());
-  for (int i = 0; i < 2; ++i) roots[i].set_measure(measures[i]);
-  level.assign(device, roots);
-  Orders orders;
-  CutSearch search;
-  const OrdersView sorted = orders.build(device, data, level, sorter);
-  device.synchronize();
-  while (state.KeepRunning()) {
-    if (with_search) {
-      search.run(device, data, level, sorted, work.monitor);
-    } else {
-      orders.build(device, data, level, sorter);
+/// Times `step(fit, space, orders)` once the roots' orders have been built.
+template <typename Step>
+bool add_root_case(const std::string& stage, Step step) {
+  return add_case(stage + "/cuda", [step](benchmark::State& state, Workload& work) {
+    const Device device(0);
+    DeviceTraining on_device(device, work.training, {}, work.monitor);
+    Workspace& space = on_device.space();
+    std::vector<LevelBall> roots = on_device.roots(work.training);
+    std::ranges::sort(roots, std::greater(), &LevelBall::size);
+    space.level.assign(device, roots);
+    const OrdersView orders = space.orders.build(on_device.fit(), space.level);
+    device.synchronize();
+    repeat(state, [&] {
+      step(on_device.fit(), space, orders);
       device.synchronize();
-    }
-  }
+    });
+  });
+}
+
+void build_orders(const Fit& fit, Workspace& space, const OrdersView& /*orders*/) {
+  space.orders.build(fit, space.level);
+}
+
+void search_cuts(const Fit& fit, Workspace& space, const OrdersView& orders) {
+  space.search.run(fit, space.level, orders);
+}
+
+void find_negatives(const Fit& fit, Workspace& space, const OrdersView& /*orders*/) {
+  space.orders.find_negatives(fit, space.level.view());
+}
+
+void find_matrices(const Fit& fit, Workspace& space, const OrdersView& /*orders*/) {
+  space.orders.find_matrices(fit, space.level);
+}
+
+void sort_by_directions(const Fit& fit, Workspace& space, const OrdersView& /*orders*/) {
+  space.orders.sort_by_directions(fit, space.level);
+}
+
+void sum_prefixes(const Fit& fit, Workspace& space, const OrdersView& orders) {
+  fit.moments.sum_orders(fit.device, fit.rows, space.level.view(), orders.sequences.rows,
+                         order_count);
 }
 
 [[maybe_unused]] const bool added = add_case("neighbors/cuda", &time_neighbors) &&
-                                    add_case("sorts_and_scans/cuda", &time_roots<false>) &&
-                                    add_case("cut_evaluation/cuda", &time_roots<true>);
+                                    add_root_case("sorts_and_scans", &build_orders) &&
+                                    add_root_case("cut_evaluation", &search_cuts) &&
+                                    add_root_case("matrices", &find_matrices) &&
+                                    add_root_case("nearest_negatives", &find_negatives) &&
+                                    add_root_case("projection_sorts", &sort_by_directions) &&
+                                    add_root_case("prefix_sums", &sum_prefixes);
 
 }  // namespace
 }  // namespace mdlgbc::bench

@@ -8,14 +8,13 @@ namespace {
 bool add_cases(const std::string& device) {
   add_case("fit/" + device, [device](benchmark::State& state, Workload& work) {
     Classifier classifier({device});
-    while (state.KeepRunning()) classifier.fit(work.data.features, work.data.labels);
+    repeat(state, [&] { classifier.fit(work.data.features, work.data.labels); });
   });
   return add_case("predict/" + device, [device](benchmark::State& state, Workload& work) {
     const Classifier classifier =
         Classifier({"cpu"}).fit(work.data.features, work.data.labels).with_options({device});
     classifier.class_costs({work.data.features.data(), 1, work.training.features()});
-    while (state.KeepRunning())
-      benchmark::DoNotOptimize(classifier.class_costs(work.data.features));
+    repeat(state, [&] { benchmark::DoNotOptimize(classifier.class_costs(work.data.features)); });
   });
 }
 

@@ -20,6 +20,22 @@ struct Workload {
   Monitor monitor;
 };
 
+/// What the simulator has counted so far: its modelled time, and the host's measured time. Both
+/// stay 0 in a program that runs on a real GPU.
+std::pair<double, double> simulated_seconds();
+
+/// The timed loop.
+template <typename Step>
+void repeat(benchmark::State& state, const Step& step) {
+  const auto [modelled, host] = simulated_seconds();
+  while (state.KeepRunning()) step();
+  const auto [modelled_after, host_after] = simulated_seconds();
+  if (modelled_after == 0) return;
+  state.counters["modelled_ms"] = {1e3 * (modelled_after - modelled),
+                                   benchmark::Counter::kAvgIterations};
+  state.counters["host_ms"] = {1e3 * (host_after - host), benchmark::Counter::kAvgIterations};
+}
+
 /// `run(state, workload)` sets up and holds the timed loop. Where the device cannot be used, the
 /// case is skipped with the reason.
 template <typename Setup>

@@ -126,7 +126,14 @@ struct Moments {
   }
 };
 
-MDLGBC_HOST_DEVICE inline double real(Coordinate x) { return x * grid_step; }
+MDLGBC_HOST_DEVICE inline double real(Coordinate x) {
+#ifdef __CUDA_ARCH__
+  // The same value for one FP64 instruction in place of two: the last place of 2^21 is a grid step.
+  return __hiloint2double(0x41400000, static_cast<int>(x)) - 0x1p21;
+#else
+  return x * grid_step;
+#endif
+}
 MDLGBC_HOST_DEVICE inline double real(double x) { return x; }
 
 MDLGBC_HOST_DEVICE inline double mean(Index count, std::uint64_t sum) {
@@ -139,11 +146,15 @@ MDLGBC_HOST_DEVICE inline double covariance_scale(Index count) {
   return square(grid_step) / square(static_cast<double>(count));
 }
 
-/// The subtraction is in integers, so nothing cancels and equal rows give exactly 0.
+/// n^2 times the variance on the grid. The subtraction is in integers, so nothing cancels and equal
+/// rows give exactly 0.
+MDLGBC_HOST_DEVICE inline Wide spread(Index count, const Moments& moments) {
+  return moments.squares.value() * static_cast<std::uint64_t>(count) -
+         Wide{moments.sum} * moments.sum;
+}
+
 MDLGBC_HOST_DEVICE inline double variance(Index count, const Moments& moments) {
-  const Wide spread =
-      moments.squares.value() * static_cast<std::uint64_t>(count) - Wide{moments.sum} * moments.sum;
-  return to_double(spread) * covariance_scale(count);
+  return to_double(spread(count, moments)) * covariance_scale(count);
 }
 
 MDLGBC_HOST_DEVICE inline double covariance(Index count, std::uint64_t sum_x, std::uint64_t sum_y,

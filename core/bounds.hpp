@@ -14,7 +14,9 @@ struct OrderTerms {
 
   /// The error of a rough logarithm is paid for each row. In a large ball that would come to more
   /// than the lengths of neighbouring cuts differ by, and too many would survive.
-  MDLGBC_HOST_DEVICE bool is_rough() const { return whole.n <= 16384; }
+  static constexpr int rough_rows = 16384;
+
+  MDLGBC_HOST_DEVICE bool is_rough() const { return whole.n <= rough_rows; }
   MDLGBC_HOST_DEVICE double log(double x) const {
     return is_rough() ? rough_log(x) : portable_log(x);
   }
@@ -42,6 +44,8 @@ struct Tangent {
     flat += s * s;
     slope += s * (radius2 * inverse) * radius2;
   }
+  /// At least the sum of the rows' safeties at this effective radius.
+  MDLGBC_HOST_DEVICE Real at(Real radius2) const { return flat + slope / radius2; }
   MDLGBC_HOST_DEVICE Tangent operator+(Tangent b) const { return {flat + b.flat, slope + b.slope}; }
 };
 
@@ -98,6 +102,14 @@ MDLGBC_HOST_DEVICE inline double center_drift(const ChildEvidence& inner,
   return sqrt(larger(growth, 0.0) * (b - a) / (a * b)) + 1e-15 * d;
 }
 
+/// At most exp(L_sep / n_B), from a lower bound on the effective radius and upper bounds on the
+/// centre's gap and the mean safety.
+template <typename Real>
+MDLGBC_HOST_DEVICE Real separation_factor(Real radius2, Real center_gap, Real mean_safety) {
+  const Real rounded_up = smaller(Real{1}, mean_safety + static_cast<Real>(fraction_step));
+  return (1 + overlap<Real>(std::sqrt(radius2), center_gap)) / effective_safety<Real>(rounded_up);
+}
+
 /// At most L_sep / n_B of every child that holds `inner`'s rows and lies within `outer`'s. The term
 /// rises with the radius and falls with the centre's gap, so the first is bounded from below and
 /// the second from above.
@@ -112,10 +124,8 @@ MDLGBC_HOST_DEVICE inline double separation_rate_bound(const ChildEvidence& inne
   const double radius2 = effective_radius2(larger(square(reach), inner.total_variance * a / b));
   // Safety is concave in the squared gap too, so that of the mean gap is at least the mean safety.
   const double by_mean = b * safety(outer.gap2_sum, b * radius2);
-  const double by_tangent = outer.tangent.flat + outer.tangent.slope / radius2;
-  const double mean_safety = smaller(1.0, smaller(by_mean, by_tangent) / a + fraction_step);
-  const double omega = overlap(sqrt(radius2), sqrt(inner.center_gap2) + drift);
-  return order.log((1 + omega) / effective_safety(mean_safety));
+  const double mean_safety = smaller(by_mean, outer.tangent.at(radius2)) / a;
+  return order.log(separation_factor(radius2, sqrt(inner.center_gap2) + drift, mean_safety));
 }
 
 /// At most L_data of a child of `count` rows that holds `inner`'s: its scatter can only be larger.

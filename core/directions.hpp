@@ -43,48 +43,71 @@ MDLGBC_HOST_DEVICE inline double axis_from_gram(const double* weights, const Row
   return sum;
 }
 
-MDLGBC_HOST_DEVICE inline double dot(const double* a, const double* b, Index features) {
-  double sum = 0;
-  for (Index j = 0; j < features; ++j) sum += a[j] * b[j];
-  return sum;
+/// The steps over a ball's features, on one thread. A warp has its own, with the same results.
+struct SerialSteps {
+  Index features;
+
+  template <typename Step>
+  void each(const Step& step) const {
+    for (Index j = 0; j < features; ++j) step(j);
+  }
+  /// In feature order.
+  template <typename Term>
+  double sum(const Term& term) const {
+    double total = 0;
+    each([&](Index j) { total += term(j); });
+    return total;
+  }
+  /// The first feature with the largest of these values, none of which is negative.
+  template <typename Value>
+  Index first_largest(const Value& value) const {
+    Index found = 0;
+    double largest = -1;
+    each([&](Index j) {
+      if (const double x = value(j); x > largest) {
+        found = j;
+        largest = x;
+      }
+    });
+    return found;
+  }
+  static double read(const double* values, Index j) { return values[j]; }
+};
+
+inline double dot(const double* a, const double* b, Index features) {
+  return SerialSteps{features}.sum([&](Index j) { return a[j] * b[j]; });
 }
 
 /// Completes `directions`, four rows of `features` values whose first holds the principal axis at
 /// any scale. Those that are kept have unit length; null and repeated ones are left out of the set.
-MDLGBC_HOST_DEVICE inline OrderSet complete_directions(double* directions,
-                                                       const DirectionSums* sums, Index size,
-                                                       const ClassTerms& terms) {
+template <typename Steps>
+MDLGBC_HOST_DEVICE OrderSet complete_directions(double* directions, const DirectionSums* sums,
+                                                Index size, const ClassTerms& terms,
+                                                const Steps& steps) {
   const Index d = terms.features;
   double *pca = directions, *neg = pca + d, *sb = neg + d, *var = sb + d;
   const Index k = negative_count(size, terms.negatives), h = contrast_count(size);
-  Index largest = 0, widest = 0;
-  double widest_variance = -1;
-  for (Index j = 0; j < d; ++j) {
+  const Index widest =
+      steps.first_largest([&](Index j) { return variance(size, sums[j].members); });
+  const double pivot = steps.read(pca, steps.first_largest([&](Index j) { return fabs(pca[j]); }));
+  steps.each([&](Index j) {
+    if (pivot != 0) pca[j] /= pivot;
     neg[j] = k == 0 ? 0 : mean(size, sums[j].members.sum) - mean(k, sums[j].negatives);
     sb[j] = k == 0 ? 0 : mean(h, sums[j].safe) - mean(h, sums[j].risky);
-    var[j] = 0;
-    if (fabs(pca[j]) > fabs(pca[largest])) largest = j;
-    if (const double v = variance(size, sums[j].members); v > widest_variance) {
-      widest = j;
-      widest_variance = v;
-    }
-  }
-  var[widest] = 1;
-  if (const double pivot = pca[largest]; pivot != 0) {
-    for (Index j = 0; j < d; ++j) pca[j] /= pivot;
-  }
+    var[j] = j == widest ? 1 : 0;
+  });
 
+  const auto product = [&](int a, int b) {
+    return steps.sum([&](Index j) { return directions[a * d + j] * directions[b * d + j]; });
+  };
   OrderSet orders{terms.negatives > 0 ? 1U << boundary_order : 0U, 0};
   for (int order = 0; order < direction_count; ++order) {
-    double* direction = directions + order * d;
-    const double norm = sqrt(dot(direction, direction, d));
+    const double norm = sqrt(product(order, order));
     if (norm <= 1e-12) continue;
-    for (Index j = 0; j < d; ++j) direction[j] /= norm;
+    steps.each([&](Index j) { directions[order * d + j] /= norm; });
     bool repeated = false;
-    for (int earlier = 0; earlier < order; ++earlier) {
-      repeated = repeated || (orders.contains(earlier) &&
-                              fabs(dot(direction, directions + earlier * d, d)) > 1 - 1e-8);
-    }
+    for (int earlier = 0; earlier < order; ++earlier)
+      repeated = repeated || (orders.contains(earlier) && fabs(product(order, earlier)) > 1 - 1e-8);
     if (repeated) continue;
     orders.mask |= 1U << order;
     ++orders.directions;

@@ -2,6 +2,8 @@
 // A "gap" is a distance to the nearest negative, the paper's delta. A name ending in 2 is a square.
 #pragma once
 
+#include <type_traits>
+
 #include "core/arithmetic.hpp"
 
 namespace mdlgbc {
@@ -12,22 +14,31 @@ inline constexpr double epsilon_numeric = 1e-12;
 inline constexpr double epsilon_mdl = 1e-9;
 inline constexpr double ln_2pi = 1.837877066409345483561;
 
+// The formulas that are templates decide in doubles, and serve bounds in float32 as well. Their
+// width is always named and never deduced.
+template <typename Real>
+using Exactly = std::type_identity_t<Real>;
+
 /// A number of rows beside its logarithm, which several terms share.
-struct Count {
-  double n = 0;
-  double ln = 0;
+template <typename Real>
+struct CountIn {
+  Real n = 0;
+  Real ln = 0;
 
-  Count() = default;
-  MDLGBC_HOST_DEVICE Count(Index rows) : n(static_cast<double>(rows)), ln(portable_log(n)) {}
-  MDLGBC_HOST_DEVICE Count(double rows, double logarithm) : n(rows), ln(logarithm) {}
+  CountIn() = default;
+  MDLGBC_HOST_DEVICE CountIn(Index rows) : n(static_cast<Real>(rows)), ln(portable_log(n)) {}
+  MDLGBC_HOST_DEVICE CountIn(Real rows, Real logarithm) : n(rows), ln(logarithm) {}
 };
+using Count = CountIn<double>;
 
-MDLGBC_HOST_DEVICE inline double effective_radius2(double radius2) {
-  return larger(radius2, square(epsilon_radius));
+template <typename Real = double>
+MDLGBC_HOST_DEVICE Real effective_radius2(Exactly<Real> radius2) {
+  return larger(radius2, static_cast<Real>(square(epsilon_radius)));
 }
 
-MDLGBC_HOST_DEVICE inline double effective_variance(double variance) {
-  return larger(variance, double{epsilon_variance});
+template <typename Real = double>
+MDLGBC_HOST_DEVICE Real effective_variance(Exactly<Real> variance) {
+  return larger(variance, static_cast<Real>(epsilon_variance));
 }
 
 /// One feature's share of the sum that `data_length` takes. Add the shares in feature order.
@@ -36,9 +47,12 @@ MDLGBC_HOST_DEVICE inline double log_variance(double variance) {
 }
 
 /// L_data: the rows under a diagonal Gaussian, and that Gaussian's parameters.
-MDLGBC_HOST_DEVICE inline double data_length(Count count, Index features, double log_variance_sum) {
-  const auto d = static_cast<double>(features);
-  return 0.5 * count.n * (d * (1 + ln_2pi) + log_variance_sum) + d * larger(count.ln, double{ln_2});
+template <typename Real = double>
+MDLGBC_HOST_DEVICE Real data_length(CountIn<Exactly<Real>> count, Index features,
+                                    Exactly<Real> log_variance_sum) {
+  const auto d = static_cast<Real>(static_cast<std::int32_t>(features));
+  return count.n / 2 * (d * static_cast<Real>(1 + ln_2pi) + log_variance_sum) +
+         d * larger(count.ln, static_cast<Real>(ln_2));
 }
 
 /// 1 - rho, where rho is a row's relative boundary risk. `radius2` is the effective one.
@@ -46,8 +60,9 @@ MDLGBC_HOST_DEVICE inline double safety(double gap2, double radius2) {
   return gap2 / (gap2 + radius2);
 }
 
-MDLGBC_HOST_DEVICE inline double effective_safety(double mean_safety) {
-  return larger(mean_safety, double{epsilon_numeric});
+template <typename Real = double>
+MDLGBC_HOST_DEVICE Real effective_safety(Exactly<Real> mean_safety) {
+  return larger(mean_safety, static_cast<Real>(epsilon_numeric));
 }
 
 /// L_intr: the cost of rows that lie close to negatives, for the ball's size.
@@ -56,8 +71,9 @@ MDLGBC_HOST_DEVICE inline double intrusion_length(double count, double mean_safe
 }
 
 /// omega: the share of the radius that lies past the negative nearest to the centre.
-MDLGBC_HOST_DEVICE inline double overlap(double radius, double center_gap) {
-  return larger(0.0, radius - center_gap) / radius;
+template <typename Real = double>
+MDLGBC_HOST_DEVICE Real overlap(Exactly<Real> radius, Exactly<Real> center_gap) {
+  return larger(Real{0}, radius - center_gap) / radius;
 }
 
 /// L_mar: the cost of a ball that reaches past the negative nearest to its centre.
@@ -102,7 +118,9 @@ MDLGBC_HOST_DEVICE inline double ball_length(const BallMeasure& ball, const Clas
 }
 
 /// L_part: which child each row goes to, as n H(p_L, p_R).
-MDLGBC_HOST_DEVICE inline double partition_length(Count whole, Count first, Count second) {
+template <typename Real = double>
+MDLGBC_HOST_DEVICE Real partition_length(CountIn<Exactly<Real>> whole, CountIn<Exactly<Real>> first,
+                                         CountIn<Exactly<Real>> second) {
   return first.n * (whole.ln - first.ln) + second.n * (whole.ln - second.ln);
 }
 

@@ -10,20 +10,20 @@ namespace mdlgbc {
 
 /// The grid point nearest to a scaled value.
 MDLGBC_HOST_DEVICE inline Coordinate nearest_coordinate(double x) {
-  return static_cast<Coordinate>(from_bits<std::uint64_t>(x / grid_step + 0x1p52));
+  return static_cast<Coordinate>(from_bits<std::uint64_t>(x * 0x1p31 + 0x1p52));
 }
 
 /// What the conversions, products and sums of a screened distance can multiply it by, and more:
 /// each adds a relative error of 2^-24.
 MDLGBC_HOST_DEVICE inline float screening_error(Index features) {
-  return 1 + static_cast<float>(features + 16) * 0x1p-23F;
+  return 1 + static_cast<float>(static_cast<int>(features) + 16) * 0x1p-23F;
 }
 
 /// A row whose screened squared distance, in grid steps, is above this limit is farther than
 /// `distance2` from the query. Rounding the query to the grid moves it by half a step a feature.
 MDLGBC_HOST_DEVICE inline float screening_limit(double distance2, Index features) {
-  const float reach = sqrtf(static_cast<float>(distance2 / square(grid_step))) +
-                      0.5F * sqrtf(static_cast<float>(features));
+  const float reach = sqrtf(static_cast<float>(distance2 * 0x1p62)) +
+                      0.5F * sqrtf(static_cast<float>(static_cast<int>(features)));
   return reach * reach * screening_error(features);
 }
 
@@ -32,13 +32,22 @@ MDLGBC_HOST_DEVICE inline float screening_limit_from(float screened, Index featu
   return screened * screening_error(features) * screening_error(features);
 }
 
+/// For distances as |a|^2 + |b|^2 - 2 a.b. Rounding the rows and the sums changes one by under
+/// (d + 16) 2^-23 (|a|^2 + |b|^2), so with the norms times this, each is a lower bound.
+MDLGBC_HOST_DEVICE inline float norm_shrinkage(Index features) {
+  return 2 - screening_error(features);
+}
+
 /// A negative with its exact squared distance. Among equidistant ones the lower row is the nearer.
 struct Neighbor {
   double distance2 = infinity;
   RowId row = no_row;
 
   MDLGBC_HOST_DEVICE bool operator<(const Neighbor& other) const {
-    return distance2 != other.distance2 ? distance2 < other.distance2 : row < other.row;
+    // The bits of doubles that are not negative sort as they do, and a GPU compares those faster.
+    const auto own = from_bits<std::int64_t>(distance2),
+               others = from_bits<std::int64_t>(other.distance2);
+    return own != others ? own < others : row < other.row;
   }
 };
 

@@ -37,9 +37,7 @@ struct Operands {
     std::vector<double> center;
     for (const Moments& feature : moments)
       center.push_back(mean(training.rows(), feature.sum) / grid_step);
-    // Rounding the rows and the sums changes a result by under (d + 16) 2^-23 (|a|^2 + |b|^2).
-    // Taking that off the norms makes every screened distance a lower bound.
-    const double shrink = 1 - static_cast<double>(features + 16) * 0x1p-23;
+    const double shrink = norm_shrinkage(features);
     for_each_range(training.rows(), 512, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
         double norm = 0;

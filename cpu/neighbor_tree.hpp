@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "core/screening.hpp"
+#include "core/spatial_order.hpp"
 #include "core/training_set.hpp"
-#include "cpu/spatial_order.hpp"
 
 namespace mdlgbc::cpu {
 

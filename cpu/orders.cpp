@@ -128,7 +128,7 @@ void BallOrders::build(const FitData& data, std::span<const RowId> members, std:
     if (step == 1 && terms.negatives > 0) find_negatives(data, label);
     if (step == 1) find_principal_axis(data, members);
   });
-  set_ = complete_directions(directions_.data(), sums_.data(), size, terms);
+  set_ = complete_directions(directions_.data(), sums_.data(), size, terms, SerialSteps{d});
   for_each_step(rows_, direction_count, [&](int order) {
     if (!set_.contains(order)) return;
     double* keys = key_buffer(rows_);

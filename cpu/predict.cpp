@@ -3,11 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <numeric>
 
-#include "core/screening.hpp"
+#include "core/spatial_order.hpp"
 #include "cpu/parallel.hpp"
-#include "cpu/spatial_order.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/predict.cpp"
@@ -161,31 +159,6 @@ HWY_AFTER_NAMESPACE();
 namespace mdlgbc::cpu {
 namespace {
 
-/// A class's balls, arranged so that neighbours in the list are close and of like size.
-std::vector<SpatialItem> arrange_balls(const Mixture& mixture, Index label) {
-  const Index first = mixture.class_begin[label], count = mixture.class_begin[label + 1] - first,
-              d = mixture.features();
-  // A ball matters out to several radii, so a difference in radius counts for that much more.
-  constexpr double radius_weight = 4;
-  // Refined centres can leave [0, 1].
-  const double* centers = mixture.centers.row(first).data();
-  const double lowest = smaller(0.0, *std::min_element(centers, centers + count * d));
-  std::vector<Coordinate> points;
-  for (Index ball = first; ball < first + count; ++ball) {
-    for (const double x : mixture.centers.row(ball))
-      points.push_back(nearest_coordinate(smaller((x - lowest) / radius_weight, 1.0)));
-    points.push_back(nearest_coordinate(smaller(mixture.constants[ball].radius, 1.0)));
-  }
-  std::vector<SpatialItem> items(count);
-  std::iota(items.begin(), items.end(), 0);
-  Monitor silent;
-  arrange_spatially(
-      items, d + 1, BallBlocks::block_size, [&](RowId item) { return &points[item * (d + 1)]; },
-      silent);
-  for (SpatialItem& item : items) item = first + static_cast<RowId>(item);
-  return items;
-}
-
 /// A box round each run of `width` balls.
 std::vector<double> enclose(const BallBlocks& mixture, Index width) {
   constexpr Index block_size = BallBlocks::block_size;
@@ -220,7 +193,7 @@ HWY_EXPORT(sum_blocks);
 
 BallBlocks::BallBlocks(const Mixture& mixture, Index label)
     : features(mixture.features()), class_length(mixture.class_lengths[label]) {
-  const std::vector<SpatialItem> items = arrange_balls(mixture, label);
+  const std::vector<SpatialItem> items = arrange_balls(mixture, label, block_size);
   const Index count = std::ssize(items), d = features;
   negligible_excess = mdlgbc::negligible_excess(count);
   blocks = ceil_div(count, block_size);

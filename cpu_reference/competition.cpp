@@ -105,7 +105,7 @@ Competition::Competition(const ClassView& view, Members members)
     sums.push_back({moments[j], negatives[j].sum, safe[j].sum, risky[j].sum});
   std::vector<double> directions = principal_axis(moments, center);
   directions.resize(direction_count * d);
-  orders_ = complete_directions(directions.data(), sums.data(), size, view.terms());
+  orders_ = complete_directions(directions.data(), sums.data(), size, view.terms(), SerialSteps{d});
 
   for (int order = 0; order < direction_count; ++order) {
     if (!orders_.contains(order)) continue;

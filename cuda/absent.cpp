@@ -9,11 +9,13 @@ std::vector<Gpu> find_gpus() {
 
 Index expected_bytes(const TrainingSet& /*training*/) { return 0; }
 
+bool has_started() { return false; }
+
 void check_free_memory(int /*ordinal*/, Index /*bytes*/) {
   throw DeviceError(find_gpus().front().problem);
 }
 
-std::unique_ptr<Backend> make_backend(int /*ordinal*/, int /*threads*/) {
+std::unique_ptr<Backend> make_backend(int /*ordinal*/, int /*threads*/, const Limits& /*limits*/) {
   throw DeviceError(find_gpus().front().problem);
 }
 

@@ -10,22 +10,30 @@
 namespace mdlgbc::cuda {
 namespace {
 
+std::atomic<bool> has_done_a_job = false;
+
 class CudaBackend final : public Backend {
  public:
-  CudaBackend(int ordinal, int threads) : ordinal_(ordinal), threads_(threads) {}
+  CudaBackend(int ordinal, int threads, const Limits& limits)
+      : ordinal_(ordinal), threads_(threads), limits_(limits) {}
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
-    const Device device(ordinal_, expected_bytes(training));
+    const Device device(ordinal_);
     std::vector<ClassTree> trees;
-    on_threads(threads_, [&] { trees = cuda::grow(device, training, monitor); });
+    on_threads(threads_, [&] { trees = cuda::grow(device, training, limits_, monitor); });
+    has_done_a_job = true;
     return trees;
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
-    return make_predictor(ordinal_, mixture);
+    std::unique_ptr<Predictor> made;
+    on_threads(threads_, [&] { made = make_predictor(ordinal_, mixture, limits_); });
+    has_done_a_job = true;
+    return made;
   }
 
  private:
   int ordinal_, threads_;
+  Limits limits_;
 };
 
 Gpu unreachable(cudaError_t status) {
@@ -69,16 +77,11 @@ std::vector<Gpu> find_gpus() {
   return gpus;
 }
 
-// A level has the most balls when all are as small as can be cut, and the most matrix entries when
-// each has as many rows as features. Arrays grow in steps of a half.
 Index expected_bytes(const TrainingSet& training) {
-  const Index d = training.features();
-  Index balls = 0;
-  for (Index label = 0; label < training.classes(); ++label)
-    balls += 1 + std::ssize(training.class_rows(label)) / (2 * training.terms(label).min_ball_size);
-  const Index rows = training.rows() + tile_size * balls / 4;
-  return (rows * (260 + 40 * d) + balls * (2500 + 400 * d)) * 3 / 2 + (Index{1} << 16);
+  return Arena::bytes_for<Workspace>(Capacity(training, {}));
 }
+
+bool has_started() { return has_done_a_job; }
 
 void check_free_memory(int ordinal, Index bytes) {
   if (const Index free = Device(ordinal).free_bytes(); free < bytes) {
@@ -87,8 +90,8 @@ void check_free_memory(int ordinal, Index bytes) {
   }
 }
 
-std::unique_ptr<Backend> make_backend(int ordinal, int threads) {
-  return std::make_unique<CudaBackend>(ordinal, threads);
+std::unique_ptr<Backend> make_backend(int ordinal, int threads, const Limits& limits) {
+  return std::make_unique<CudaBackend>(ordinal, threads, limits);
 }
 
 }  // namespace mdlgbc::cuda

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/backend.hpp"
+#include "cuda/capacity.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -19,10 +20,13 @@ std::vector<Gpu> find_gpus();
 
 /// The pruned search as kernels, on a GPU that has no problem. The host's threads solve only the
 /// eigenproblems; zero means one for each core.
-std::unique_ptr<Backend> make_backend(int ordinal, int threads);
+std::unique_ptr<Backend> make_backend(int ordinal, int threads, const Limits& limits = {});
 
-/// The most memory that a fit can take on the GPU.
+/// The memory that a fit takes on the GPU, in its one allocation.
 Index expected_bytes(const TrainingSet& training);
+
+/// Whether this process has used a GPU, and so has paid for starting CUDA.
+bool has_started();
 
 /// Throws `DeviceError` unless the GPU can be started and has so much memory free.
 void check_free_memory(int ordinal, Index bytes);

@@ -1,34 +1,44 @@
 #pragma once
 
-#include "core/monitor.hpp"
-#include "cuda/orders.hpp"
+#include "cuda/search_state.hpp"
 
 namespace mdlgbc::cuda {
 
-struct BestCut {
-  Candidate candidate;  ///< Its cut is 0 where M1 won.
-  BallMeasure first, second;
+struct SearchOutcome {
+  BestCut best;
+  int rounds = 0;  ///< In which the ball has had live cuts.
 };
 
-/// Measures balls from their members alone, as the roots need.
-std::vector<BallMeasure> measure_balls(const Device& device, const FitData& data,
-                                       const LevelView& level);
-
-/// Finds the shortest cut of every ball of a level. Each order evaluates its lowest-bounded cut,
-/// raises its bounds from what it saw, and repeats until no cut can beat the ball's best.
+/// Finds the shortest cut of every ball of a level, in rounds. Each round bounds the cuts that are
+/// still live, evaluates a spread of the most promising in every order, and keeps their witnesses
+/// for the next bounds. Its buffers serve one level after another.
 class CutSearch {
  public:
+  CutSearch(Arena& arena, const Capacity& capacity);
+
+  /// Measures balls from their members alone, as the roots need. `members` has one order.
+  std::vector<BallMeasure> measure(const Fit& fit, const LevelView& level,
+                                   const Sequences& members) const;
   /// Leaves the members of each ball that is cut in the order that won.
-  std::vector<BestCut> run(const Device& device, const FitData& data, const Level& level,
-                           const OrdersView& orders, Monitor& monitor);
+  std::vector<BestCut> run(const Fit& fit, const Level& level, const OrdersView& orders);
+  /// The last bound on each cut of that run, laid out as the orders' rows are. A cut that was ruled
+  /// out in doubles has infinity.
+  const float* bounds() const { return bounds_; }
 
  private:
-  // Only kernels know the types in these two.
-  DeviceArray<std::byte> tiles_, searches_;
-  CenterArrays centers_;
-  DeviceArray<unsigned long long> ball_best_;
-  DeviceArray<BestCut> order_best_, winners_;
-  DeviceArray<int> last_busy_round_;
+  SearchData data_for(const Fit& fit, const LevelView& level, const OrdersView& orders) const;
+
+  Capacity capacity_;
+  Search* searches_;
+  TileState* tiles_;
+  float* bounds_;
+  Word* ball_best_;
+  Evaluation* evaluations_;
+  int* first_sweeps_;
+  RoundTally* tally_;
+  SearchOutcome* outcomes_;
+  /// What the last level needed. So many rounds are launched before the host asks if they sufficed.
+  int expected_rounds_ = 2;
 };
 
 }  // namespace mdlgbc::cuda

@@ -67,14 +67,21 @@ CurrentGpu::~CurrentGpu() {
   reinterpret_cast<decltype(&cuCtxSetCurrent)>(restore_)(static_cast<CUcontext>(earlier_context_));
 }
 
-Device::Device(int ordinal, Index expected_bytes)
-    : current_(ordinal), ordinal_(ordinal), expected_bytes_(expected_bytes) {
+Device::Device(int ordinal) : current_(ordinal), ordinal_(ordinal) {
+  check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, ordinal),
+        "asking for the GPU's size");
   check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream");
 }
 
-Device::~Device() { forget(cudaStreamDestroy(stream_)); }
+Device::~Device() {
+  if (!in_flight_.empty()) forget(cudaStreamSynchronize(stream_));
+  forget(cudaStreamDestroy(stream_));
+}
 
-void Device::synchronize() const { check(cudaStreamSynchronize(stream_), "running kernels"); }
+void Device::synchronize() const {
+  check(cudaStreamSynchronize(stream_), "running kernels");
+  in_flight_.clear();
+}
 
 Index Device::free_bytes() const {
   std::size_t free = 0, total = 0;
@@ -87,34 +94,21 @@ void* Device::allocate(Index bytes) const {
   const cudaError_t status = cudaMalloc(&pointer, bytes);
   if (status == cudaErrorMemoryAllocation) {
     forget(status);
-    const std::string whole = expected_bytes_ > 0 ? fmt::format(" The whole job needs at most {}.",
-                                                                in_units(expected_bytes_))
-                                                  : "";
-    throw DeviceError(
-        fmt::format("the GPU is out of memory: another {} were needed, with {} free.{} Free some, "
-                    "or use the cpu device.",
-                    in_units(bytes), in_units(free_bytes()), whole));
+    throw DeviceError(fmt::format(
+        "the GPU is out of memory: the job needs {}, and {} are free. Free some, or use the cpu "
+        "device.",
+        in_units(bytes), in_units(free_bytes())));
   }
   check(status, "allocating memory");
   return pointer;
 }
 
-void Device::copy(void* to, const void* from, Index bytes, cudaMemcpyKind kind) const {
+void Device::copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) const {
   if (bytes > 0) check(cudaMemcpyAsync(to, from, bytes, kind, stream_), "copying memory");
-  if (kind != cudaMemcpyDeviceToDevice) synchronize();
 }
 
 void Device::fill_bytes(void* to, int byte, Index bytes) const {
   if (bytes > 0) check(cudaMemsetAsync(to, byte, bytes, stream_), "filling memory");
-}
-
-void release(void* pointer, int ordinal) noexcept {
-  if (pointer == nullptr) return;
-  try {
-    const CurrentGpu current(ordinal);
-    forget(cudaFree(pointer));
-  } catch (const DeviceError&) {  // NOLINT(bugprone-empty-catch): the memory went with the context.
-  }
 }
 
 }  // namespace mdlgbc::cuda

@@ -1,8 +1,9 @@
-// A GPU, its stream and its memory, as values that clean up after themselves.
+// A GPU and its stream, as values that clean up after themselves.
 #pragma once
 
 #include <cuda_runtime_api.h>
 
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -36,80 +37,62 @@ class CurrentGpu {
 /// Keeps a GPU current while it lives, and owns the stream that all work goes to.
 class Device {
  public:
-  /// `expected_bytes` is what the whole job will take, for the message if memory runs out.
-  explicit Device(int ordinal, Index expected_bytes = 0);
+  explicit Device(int ordinal);
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
   ~Device();
 
   int ordinal() const { return ordinal_; }
+  int multiprocessors() const { return multiprocessors_; }
   cudaStream_t stream() const { return stream_; }
   void synchronize() const;
   Index free_bytes() const;
   void* allocate(Index bytes) const;
-  /// One to or from the host waits for the stream, so that it cannot outlive the host's buffer.
-  void copy(void* to, const void* from, Index bytes, cudaMemcpyKind kind) const;
+
+  template <typename T>
+  T* zero(T* values, Index count) const {
+    fill_bytes(values, 0, count * sizeof(T));
+    return values;
+  }
   void fill_bytes(void* to, int byte, Index bytes) const;
 
- private:
-  CurrentGpu current_;
-  int ordinal_;
-  Index expected_bytes_;
-  cudaStream_t stream_ = nullptr;
-};
+  // No copy outlives the host's buffer: it either waits for the stream, or owns the buffer.
 
-void release(void* pointer, int ordinal) noexcept;
-
-/// Such as "1.5 MB".
-std::string in_units(Index bytes);
-
-template <typename T>
-class DeviceArray {
- public:
-  DeviceArray() = default;
-  DeviceArray(const Device& device, Index size) { resize(device, size); }
-  DeviceArray(const Device& device, std::span<const T> values) { upload(device, values); }
-  DeviceArray(const DeviceArray&) = delete;
-  DeviceArray& operator=(const DeviceArray&) = delete;
-  ~DeviceArray() { release(data_, ordinal_); }
-
-  T* data() const { return data_; }
-  Index size() const { return size_; }
-
-  /// The contents are lost. An array that has grown once will grow again, so it takes extra room.
-  T* resize(const Device& device, Index size) {
-    if (size > capacity_) {
-      const Index wanted = larger(size, capacity_ + capacity_ / 2);
-      release(std::exchange(data_, nullptr), ordinal_);
-      ordinal_ = device.ordinal();
-      size_ = capacity_ = 0;
-      data_ = static_cast<T*>(device.allocate(bytes(wanted)));
-      capacity_ = wanted;
-    }
-    size_ = size;
-    return data_;
+  template <typename T>
+  T* upload_and_wait(T* to, std::span<const T> values) const {
+    copy(to, values.data(), values.size_bytes(), cudaMemcpyHostToDevice);
+    synchronize();
+    return to;
   }
-  T* zeros(const Device& device, Index size) {
-    device.fill_bytes(resize(device, size), 0, bytes(size));
-    return data_;
+  template <typename T>
+  T* upload(T* to, std::vector<T> values) const {
+    const auto kept = std::make_shared<const std::vector<T>>(std::move(values));
+    in_flight_.push_back(kept);
+    copy(to, kept->data(), kept->size() * sizeof(T), cudaMemcpyHostToDevice);
+    return to;
   }
-  T* upload(const Device& device, std::span<const T> values) {
-    device.copy(resize(device, std::ssize(values)), values.data(), bytes(std::ssize(values)),
-                cudaMemcpyHostToDevice);
-    return data_;
+  template <typename T>
+  void download(std::span<T> to, const T* from) const {
+    copy(to.data(), from, to.size_bytes(), cudaMemcpyDeviceToHost);
+    synchronize();
   }
-  std::vector<T> download(const Device& device) const {
-    std::vector<T> values(size_);
-    device.copy(values.data(), data_, bytes(size_), cudaMemcpyDeviceToHost);
+  template <typename T>
+  std::vector<T> download(const T* from, Index count) const {
+    std::vector<T> values(count);
+    download(std::span(values), from);
     return values;
   }
 
  private:
-  static Index bytes(Index count) { return count * static_cast<Index>(sizeof(T)); }
+  void copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) const;
 
-  T* data_ = nullptr;
-  Index size_ = 0, capacity_ = 0;
-  int ordinal_ = 0;
+  CurrentGpu current_;
+  int ordinal_, multiprocessors_ = 0;
+  cudaStream_t stream_ = nullptr;
+  mutable std::vector<std::shared_ptr<const void>> in_flight_;
 };
+
+/// Such as "1.5 MB".
+std::string in_units(Index bytes);
 
 }  // namespace mdlgbc::cuda

@@ -2,130 +2,144 @@
 
 #include <algorithm>
 
-#include "cuda/cut_search.hpp"
-
 namespace mdlgbc::cuda {
 namespace {
 
-struct Node {
-  Index begin;
-  std::int32_t label;
-  BallMeasure measure;
-};
-
-LevelBall level_ball(const TrainingSet& training, const Node& node) {
-  LevelBall ball{node.begin, node.measure.size, node.label, training.terms(node.label)};
-  ball.set_measure(node.measure);
-  return ball;
+/// Calls `step(first, count)` with the level holding each batch of the balls in turn.
+template <typename Step>
+void in_batches(const Device& device, Level& level, std::span<const LevelBall> balls,
+                const Step& step) {
+  for (Index first = 0; first < std::ssize(balls);) {
+    const Index count = level.assign(device, balls.subspan(first));
+    step(first, count);
+    first += count;
+  }
 }
 
-/// The search's buffers, which serve one level after another.
-class LevelSearch {
- public:
-  /// The best cut of each node. Those too small to cut never reach the device.
-  std::vector<BestCut> run(const Device& device, const FitData& data,
-                           const std::vector<LevelBall>& nodes, Sorter& sorter, Monitor& monitor) {
-    std::vector<Index> searched;
-    for (Index i = 0; i < std::ssize(nodes); ++i) {
-      if (nodes[i].terms.can_cut(nodes[i].size)) searched.push_back(i);
-    }
-    std::vector<BestCut> best(nodes.size());
-    if (searched.empty()) return best;
-    std::ranges::sort(searched, std::greater(), [&](Index i) { return nodes[i].size; });
-    std::vector<LevelBall> balls;
-    for (const Index i : searched) balls.push_back(nodes[i]);
-    level_.assign(device, std::move(balls));
-    const std::vector<BestCut> found =
-        search_.run(device, data, level_, orders_.build(device, data, level_, sorter), monitor);
-    for (std::size_t i = 0; i < searched.size(); ++i) best[searched[i]] = found[i];
-    return best;
+/// The best cut of each ball. Those too small to cut never reach the device.
+std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<LevelBall>& balls) {
+  std::vector<Index> searched;
+  for (Index i = 0; i < std::ssize(balls); ++i) {
+    if (balls[i].terms.can_cut(balls[i].size)) searched.push_back(i);
   }
+  std::ranges::sort(searched, std::greater(), [&](Index i) { return balls[i].size; });
+  std::vector<LevelBall> by_size;
+  for (const Index i : searched) by_size.push_back(balls[i]);
 
- private:
-  Level level_;
-  Orders orders_;
-  CutSearch search_;
-};
+  const Fit& fit = on_device.fit();
+  Workspace& space = on_device.space();
+  std::vector<BestCut> best(balls.size());
+  in_batches(fit.device, space.level, by_size, [&](Index first, Index /*count*/) {
+    for (const BestCut& found :
+         space.search.run(fit, space.level, space.orders.build(fit, space.level)))
+      best[searched[first++]] = found;
+  });
+  return best;
+}
 
-void describe_stable_balls(const Device& device, const FitData& data, const TrainingSet& training,
-                           const std::vector<Node>& stable, std::vector<ClassTree>& trees) {
-  std::vector<LevelBall> balls;
-  for (const Node& node : stable) balls.push_back(level_ball(training, node));
-  Level level;
-  level.assign(device, std::move(balls));
-  PrefixMoments prefix;
-  const Index d = training.features();
-  const std::vector<Moments> moments = total_moments(
-      device, level.view(), d, prefix.build(device, data.rows, level.view(), data.members));
-  for (Index i = 0; i < std::ssize(stable); ++i)
-    trees[stable[i].label].balls.push_back(
-        make_ball(stable[i].measure, std::span(moments).subspan(i * d, d)));
+void describe_stable_balls(DeviceTraining& on_device, const std::vector<LevelBall>& stable,
+                           std::vector<ClassTree>& trees) {
+  const Fit& fit = on_device.fit();
+  Level& level = on_device.space().level;
+  const Index d = fit.rows.features;
+  in_batches(fit.device, level, stable, [&](Index first, Index count) {
+    const std::vector<Moments> moments =
+        fit.device.download(fit.moments.sum_balls(fit.device, fit.rows, level.view()), count * d);
+    for (Index i = 0; i < count; ++i) {
+      const LevelBall& ball = stable[first + i];
+      trees[ball.label].balls.push_back(make_ball({ball.size, 0, ball.radius2, ball.mean_safety},
+                                                  std::span(moments).subspan(i * d, d)));
+    }
+  });
+}
+
+LevelBall child_of(LevelBall parent, Index offset, const BallMeasure& measure) {
+  parent.begin += offset;
+  parent.set_measure(measure);
+  return parent;
 }
 
 }  // namespace
 
-DeviceTraining::DeviceTraining(const Device& device, const TrainingSet& training, Sorter& sorter,
-                               Monitor& monitor)
-    : points_(device, training.points()),
-      labels_(device, training.labels()),
-      members_(device, training.rows_by_class()),
-      data_{{points_.data(), labels_.data(), gaps2_.zeros(device, training.rows()), training.rows(),
-             training.features()},
-            {},
-            {members_.data()}},
-      tree_(device, data_.rows, sorter) {
-  data_.tree = tree_.view();
-  if (training.classes() > 1) find_row_gaps(device, data_.rows, data_.tree, gaps2_.data(), monitor);
+Workspace::Workspace(Arena& arena, const Capacity& capacity)
+    : rows{arena.take<Coordinate>(capacity.rows * capacity.features),
+           arena.take<std::int32_t>(capacity.rows),
+           arena.take<double>(capacity.rows),
+           arena.take<float>(capacity.rows),
+           arena.take<RowId>(capacity.rows),
+           capacity.rows,
+           static_cast<int>(capacity.features)},
+      sorter(arena, capacity),
+      neighbors(arena, capacity),
+      moments(arena, capacity),
+      level(arena, capacity),
+      orders(arena, capacity),
+      search(arena, capacity) {}
+
+DeviceTraining::DeviceTraining(const Device& device, const TrainingSet& training,
+                               const Limits& limits, Monitor& monitor)
+    : capacity_(training, limits),
+      arena_(device, limits.arrays_apart ? 0 : Arena::bytes_for<Workspace>(capacity_)),
+      space_(arena_, capacity_),
+      fit_{device, space_.rows, space_.neighbors, space_.sorter, space_.moments, monitor} {
+  const Rows& rows = space_.rows;
+  device.upload_and_wait(rows.points, training.points());
+  device.upload_and_wait(rows.labels, training.labels());
+  device.upload_and_wait(rows.members, training.rows_by_class());
+  space_.neighbors.build(device, rows, space_.sorter);
+  if (training.classes() > 1) {
+    space_.neighbors.find_row_gaps(device, rows, monitor);
+  } else {
+    device.zero(rows.gaps2, rows.count);
+    device.zero(rows.rough_gaps2, rows.count);
+  }
 }
 
-std::vector<LevelBall> root_balls(const TrainingSet& training) {
-  std::vector<LevelBall> roots;
+std::vector<LevelBall> DeviceTraining::roots(const TrainingSet& training) {
+  std::vector<LevelBall> balls;
   for (std::int32_t label = 0; label < training.classes(); ++label) {
-    roots.push_back({training.class_begin(label), std::ssize(training.class_rows(label)), label,
+    balls.push_back({training.class_begin(label),
+                     static_cast<int>(training.class_rows(label).size()), label,
                      training.terms(label)});
   }
-  return roots;
+  const LevelView& level = space_.level.view();
+  in_batches(fit_.device, space_.level, balls, [&](Index first, Index /*count*/) {
+    for (const BallMeasure& measure :
+         space_.search.measure(fit_, level, space_.orders.unsorted(fit_, level)))
+      balls[first++].set_measure(measure);
+  });
+  return balls;
 }
 
-std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, Monitor& monitor) {
+std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, const Limits& limits,
+                            Monitor& monitor) {
   monitor.start("neighbors", training.rows());
-  Sorter sorter;
-  const DeviceTraining on_device(device, training, sorter, monitor);
-  const FitData& data = on_device.data();
+  DeviceTraining on_device(device, training, limits, monitor);
+  std::vector<LevelBall> balls = on_device.roots(training), stable;
   monitor.finish();
 
   monitor.start("growing", training.rows());
-  Level roots;
-  roots.assign(device, root_balls(training));
-  std::vector<Node> nodes, stable;
-  for (const BallMeasure& measure : measure_balls(device, data, roots.view())) {
-    const LevelBall& root = roots.balls()[nodes.size()];
-    nodes.push_back({root.begin, root.label, measure});
-  }
   std::vector<ClassTree> trees(training.classes());
-  for (LevelSearch search; !nodes.empty();) {
-    std::vector<LevelBall> balls;
-    for (const Node& node : nodes) balls.push_back(level_ball(training, node));
-    const std::vector<BestCut> best = search.run(device, data, balls, sorter, monitor);
-    std::vector<Node> children;
+  while (!balls.empty()) {
+    const std::vector<BestCut> best = search_level(on_device, balls);
+    std::vector<LevelBall> children;
     Index settled_rows = 0;
-    for (std::size_t i = 0; i < nodes.size(); ++i) {
-      const Node& node = nodes[i];
-      const Decision decision =
-          make_decision(balls[i].size, balls[i].single_length, best[i].candidate);
-      trees[node.label].decisions.push_back(decision);
+    for (std::size_t i = 0; i < balls.size(); ++i) {
+      const LevelBall& ball = balls[i];
+      const Decision decision = make_decision(ball.size, ball.single_length, best[i].candidate);
+      trees[ball.label].decisions.push_back(decision);
       if (decision.is_stable()) {
-        stable.push_back(node);
+        stable.push_back(ball);
         settled_rows += decision.size;
       } else {
-        children.push_back({node.begin, node.label, best[i].first});
-        children.push_back({node.begin + decision.cut, node.label, best[i].second});
+        children.push_back(child_of(ball, 0, best[i].first));
+        children.push_back(child_of(ball, decision.cut, best[i].second));
       }
     }
-    nodes = std::move(children);
+    balls = std::move(children);
     monitor.advance(settled_rows);
   }
-  describe_stable_balls(device, data, training, stable, trees);
+  describe_stable_balls(on_device, stable, trees);
   monitor.finish();
   return trees;
 }

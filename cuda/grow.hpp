@@ -1,32 +1,43 @@
 #pragma once
 
-#include "core/monitor.hpp"
-#include "core/training_set.hpp"
-#include "cuda/orders.hpp"
+#include "cuda/cut_search.hpp"
 
 namespace mdlgbc::cuda {
 
-/// A training set on the device, with its neighbour tree and every row's gap.
-class DeviceTraining {
- public:
-  DeviceTraining(const Device& device, const TrainingSet& training, Sorter& sorter,
-                 Monitor& monitor);
-  const FitData& data() const { return data_; }
+/// All the device memory of a fit. Making one launches nothing.
+struct Workspace {
+  Workspace(Arena& arena, const Capacity& capacity);
 
- private:
-  DeviceArray<Coordinate> points_;
-  DeviceArray<std::int32_t> labels_;
-  DeviceArray<RowId> members_;
-  DeviceArray<double> gaps2_;
-  FitData data_;
-  NeighborTree tree_;
+  Rows rows;
+  Sorter sorter;
+  Neighbors neighbors;
+  MomentSums moments;
+  Level level;
+  Orders orders;
+  CutSearch search;
 };
 
-/// Each class's root, in class order, not yet measured.
-std::vector<LevelBall> root_balls(const TrainingSet& training);
+/// A training set on the device, with every row's gap.
+class DeviceTraining {
+ public:
+  DeviceTraining(const Device& device, const TrainingSet& training, const Limits& limits,
+                 Monitor& monitor);
+
+  const Fit& fit() const { return fit_; }
+  Workspace& space() { return space_; }
+  /// Each class's root, in class order, measured.
+  std::vector<LevelBall> roots(const TrainingSet& training);
+
+ private:
+  Capacity capacity_;
+  Arena arena_;
+  Workspace space_;
+  Fit fit_;
+};
 
 /// Grows every class's tree, a level at a time. The host sees sizes, lengths and the matrices of
 /// the eigenproblems; the rows and their orders stay on the device.
-std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, Monitor& monitor);
+std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, const Limits& limits,
+                            Monitor& monitor);
 
 }  // namespace mdlgbc::cuda

@@ -5,51 +5,84 @@
 
 #include <cub/util_ptx.cuh>
 
-#include "cuda/device.hpp"
+#include "core/monitor.hpp"
+#include "cuda/arena.hpp"
 #include "cuda/tuning.hpp"
 
 namespace mdlgbc::cuda {
 
 inline constexpr unsigned all_lanes = ~0U;
 
+/// So many blocks, warps or threads, for each of `copies`, which `blockIdx.y` tells apart.
+struct Grid {
+  Grid(Index items, int times = 1) : count(items), copies(times) {}
+
+  Index count;
+  int copies;
+};
+
 template <typename... Parameters, typename... Arguments>
-void launch(const Device& device, const char* action, void (*kernel)(Parameters...), Index blocks,
+void launch(const Device& device, const char* action, void (*kernel)(Parameters...), Grid blocks,
             int threads, Arguments&&... arguments) {
-  if (blocks == 0) return;
-  if (blocks > std::numeric_limits<int>::max()) check(cudaErrorInvalidConfiguration, action);
-  const cudaLaunchConfig_t config{
-      dim3(static_cast<unsigned>(blocks)), dim3(threads), 0, device.stream(), nullptr, 0};
+  if (blocks.count <= 0) return;
+  if (blocks.count > std::numeric_limits<int>::max()) check(cudaErrorInvalidConfiguration, action);
+  const cudaLaunchConfig_t config{dim3(static_cast<unsigned>(blocks.count), blocks.copies),
+                                  dim3(threads),
+                                  0,
+                                  device.stream(),
+                                  nullptr,
+                                  0};
   check(cudaLaunchKernelEx(&config, kernel, std::forward<Arguments>(arguments)...), action);
 }
 
-/// At least `count` threads, or warps. The kernel returns early in those past it.
+/// At least so many threads, or warps. The kernel returns early in those past the count.
 template <typename... Arguments>
-void launch_threads(const Device& device, const char* action, auto kernel, Index count,
+void launch_threads(const Device& device, const char* action, auto kernel, Grid threads,
                     Arguments&&... arguments) {
-  launch(device, action, kernel, ceil_div(count, block_threads), block_threads,
-         std::forward<Arguments>(arguments)...);
+  launch(device, action, kernel, {ceil_div(threads.count, block_threads), threads.copies},
+         block_threads, std::forward<Arguments>(arguments)...);
 }
 
 template <typename... Arguments>
-void launch_warps(const Device& device, const char* action, auto kernel, Index count,
+void launch_warps(const Device& device, const char* action, auto kernel, Grid warps,
                   Arguments&&... arguments) {
-  launch_threads(device, action, kernel, count * warp_size, std::forward<Arguments>(arguments)...);
+  launch_threads(device, action, kernel, {warps.count * warp_size, warps.copies},
+                 std::forward<Arguments>(arguments)...);
 }
 
-/// CUB's two calls: one for the size of its scratch memory, and one for the work.
-template <typename Call>
-void run_cub(const Device& device, const char* action, DeviceArray<std::byte>& scratch,
-             const Call& call) {
-  std::size_t bytes = 0;
-  check(call(nullptr, bytes), action);
-  check(call(scratch.resize(device, larger<Index>(bytes, 1)), bytes), action);
+/// For work whose amount only the device knows: warps enough to fill it, or `most` if that is
+/// fewer. The kernel strides by `warps_in_grid`.
+inline Grid filling(const Device& device, Index most) {
+  return smaller(most, Index{device.multiprocessors()} * filling_warps);
+}
+
+/// Calls `run(first, count)` for slices of the items that each stay within a launch's work, and
+/// hears a request to stop between them.
+template <typename Run>
+void in_slices(const Device& device, Monitor& monitor, Index items, Index slice, const Run& run) {
+  slice = larger(slice, Index{1});
+  for (Index first = 0; first < items; first += slice) {
+    if (first > 0) {
+      device.synchronize();
+      monitor.advance();
+    }
+    run(first, smaller(slice, items - first));
+  }
 }
 
 __device__ inline int lane() { return threadIdx.x % warp_size; }
 __device__ inline int warp_in_block() { return threadIdx.x / warp_size; }
 __device__ inline Index thread_in_grid() { return Index{blockIdx.x} * blockDim.x + threadIdx.x; }
-__device__ inline Index warp_in_grid() {
-  return Index{blockIdx.x} * (blockDim.x / warp_size) + warp_in_block();
+__device__ inline int warp_in_grid() { return blockIdx.x * block_warps + warp_in_block(); }
+__device__ inline int warps_in_grid() { return gridDim.x * block_warps; }
+
+template <typename T>
+__device__ T from_lane(T value, int source) {
+  if constexpr (std::is_arithmetic_v<T>) {
+    return __shfl_sync(all_lanes, value, source);
+  } else {
+    return cub::ShuffleIndex<warp_size>(value, source, all_lanes);
+  }
 }
 
 /// Combines the lanes whose numbers agree modulo `groups`, and gives each its group's result.
@@ -58,7 +91,7 @@ template <int groups = 1, typename T, typename Combine>
 __device__ T warp_reduce(T value, Combine combine) {
 #pragma unroll
   for (int step = warp_size / 2; step >= groups; step /= 2)
-    value = combine(value, cub::ShuffleIndex<warp_size>(value, lane() ^ step, all_lanes));
+    value = combine(value, from_lane(value, lane() ^ step));
   return value;
 }
 
@@ -81,10 +114,17 @@ __device__ T warp_running_sum(T value) {
 #pragma unroll
   for (int step = 1; step < warp_size; step *= 2) {
     const int source = from_top ? lane() + step : lane() - step;
-    const T other = cub::ShuffleIndex<warp_size>(value, source & (warp_size - 1), all_lanes);
+    const T other = from_lane(value, source & (warp_size - 1));
     if (source >= 0 && source < warp_size) value = value + other;
   }
   return value;
+}
+
+/// Adds the values of `count` lanes from `first` on to `total`, one after the other.
+__device__ inline double add_in_order(double total, double value, int first, int count) {
+#pragma unroll 4
+  for (int i = 0; i < count; ++i) total += from_lane(value, first + i);
+  return total;
 }
 
 /// Gives each lane with `keep` the next place in a list of `count` items, and updates the count.
@@ -94,9 +134,6 @@ __device__ inline int warp_append(bool keep, int& count) {
   count += __popc(kept);
   return place;
 }
-
-/// The type that CUDA's 64-bit atomics take.
-using Word = unsigned long long;
 
 /// An integer that sorts as the double does. -0 becomes 0.
 __device__ inline Word ordered_bits(double x) {
@@ -108,16 +145,27 @@ __device__ inline double from_ordered_bits(Word bits) {
   return from_bits<double>(bits >> 63 != 0 ? bits & ~(Word{1} << 63) : ~bits);
 }
 
-/// A value, rounded down to a float, above a tag: the least of them names its owner.
+/// A value above a tag: the least of them names its owner.
 __device__ inline Word tagged(float value, unsigned tag) {
   const unsigned bits = __float_as_uint(value);
   return Word{bits >> 31 != 0 ? ~bits : bits | 1U << 31} << 32 | tag;
+}
+__device__ inline float tagged_value(Word word) {
+  const auto bits = static_cast<unsigned>(word >> 32);
+  return __uint_as_float(bits >> 31 != 0 ? bits & ~(1U << 31) : ~bits);
 }
 inline constexpr Word no_tag = ~Word{0};
 
 __device__ inline void atomic_add(WideSum& total, WideSum part) {
   atomicAdd(reinterpret_cast<Word*>(&total.low), part.low);
   atomicAdd(reinterpret_cast<Word*>(&total.high), part.high);
+}
+
+/// a - b, with one rounding. It can be 2^31, which is no 32-bit integer.
+template <typename Real>
+__device__ Real signed_difference(Coordinate a, Coordinate b) {
+  const auto size = static_cast<Real>(max(a, b) - min(a, b));
+  return a < b ? -size : size;
 }
 
 }  // namespace mdlgbc::cuda

@@ -12,41 +12,52 @@ namespace mdlgbc::cuda {
 namespace {
 
 struct EndTile {
-  __host__ __device__ Index operator()(const LevelBall& ball) const {
+  __host__ __device__ int operator()(const LevelBall& ball) const {
     return ball.first_tile + ball.tiles();
   }
 };
 
 }  // namespace
 
-void Level::assign(const Device& device, std::vector<LevelBall> balls) {
-  balls_ = std::move(balls);
-  view_ = {.count = std::ssize(balls_)};
-  for (LevelBall& ball : balls_) {
-    ball.first_row = std::exchange(view_.rows, view_.rows + ball.size);
-    ball.first_tile = std::exchange(view_.tiles, view_.tiles + ball.tiles());
+Level::Level(Arena& arena, const Capacity& capacity)
+    : capacity_(capacity),
+      device_balls_(arena.take<LevelBall>(capacity.balls)),
+      tile_owners_(arena.take<std::int32_t>(capacity.tiles)) {}
+
+Index Level::assign(const Device& device, std::span<const LevelBall> balls) {
+  balls_.clear();
+  view_ = {device_balls_, tile_owners_};
+  for (LevelBall ball : balls) {
+    ball.negatives_wanted = static_cast<int>(negative_count(ball.size, ball.terms.negatives));
+    LevelView grown = view_;
+    ball.first_tile = std::exchange(grown.tiles, grown.tiles + ball.tiles());
     ball.first_neighbor =
-        std::exchange(view_.neighbors, view_.neighbors + 2 * ball.negatives_wanted() + tile_size);
+        std::exchange(grown.neighbors, grown.neighbors + 2 * ball.negatives_wanted + tile_size);
     ball.first_entry =
-        std::exchange(view_.entries, view_.entries + ball.matrix_side() * ball.matrix_side());
+        std::exchange(grown.entries, grown.entries + ball.matrix_side() * ball.matrix_side());
+    if (++grown.count > capacity_.balls || grown.tiles > capacity_.tiles ||
+        grown.neighbors > capacity_.neighbors || grown.entries > capacity_.entries)
+      break;
+    view_ = grown;
+    balls_.push_back(ball);
   }
-  view_.balls = device_balls_.upload(device, balls_);
-  view_.tile_owners = tile_owners_.resize(device, view_.tiles);
+  device.upload(device_balls_, balls_);
   const auto ends = thrust::make_transform_iterator(view_.balls, EndTile());
-  const thrust::counting_iterator<Index> tiles(0);
+  const thrust::counting_iterator<int> tiles(0);
   try {
     thrust::upper_bound(thrust::cuda::par_nosync.on(device.stream()), ends, ends + view_.count,
-                        tiles, tiles + view_.tiles, tile_owners_.data());
+                        tiles, tiles + view_.tiles, tile_owners_);
   } catch (const thrust::system_error& error) {
     check(static_cast<cudaError_t>(error.code().value()), "finding each tile's ball");
   }
+  return view_.count;
 }
 
 LevelView Level::larger_than(Index size) const {
   const auto end = std::partition_point(balls_.begin(), balls_.end(),
                                         [&](const LevelBall& ball) { return ball.size > size; });
   if (end == balls_.end()) return view_;
-  return {view_.balls,     view_.tile_owners,   end - balls_.begin(), end->first_row,
+  return {view_.balls,     view_.tile_owners,   static_cast<int>(end - balls_.begin()),
           end->first_tile, end->first_neighbor, end->first_entry};
 }
 

@@ -1,47 +1,49 @@
-// Prefix sums of the moments along sequences of rows, kept at every tile's edge.
+// Exact sums of each feature: over whole balls, and along their orders at every tile's edge.
 #pragma once
 
 #include "cuda/level.hpp"
 
 namespace mdlgbc::cuda {
 
-/// One sequence: its rows and their sums.
+/// One ball's rows in one order, and their sums.
 struct Sequence {
   const RowId* rows = nullptr;
   const Moments* sums = nullptr;
-  Index feature_step = 0;
+  int feature_step = 0;
 
-  /// Over the rows before a tile. The sums run on through all sequences and wrap, but a difference
-  /// within one sequence is exact.
-  MDLGBC_HOST_DEVICE Moments before(int tile, Index feature) const {
+  /// Over the rows of some of its tiles. The sums run on through all sequences and wrap, but a
+  /// difference within one sequence is exact.
+  MDLGBC_HOST_DEVICE Moments between(int first_tile, int end_tile, int feature) const {
     const Moments* start = sums + feature * feature_step;
-    return start[tile] - start[0];
+    return start[end_tile] - start[first_tile];
   }
 };
 
-struct SummedSequences {
-  Sequences sequences;
+/// Lists of all the level's tiles, one for each order. A ball's last tile is padded with members.
+struct Sequences {
+  const RowId* rows = nullptr;
   const Moments* sums = nullptr;
-  Index tiles = 0;
+  int tiles = 0, features = 0;
 
-  MDLGBC_HOST_DEVICE Sequence of(const LevelBall& ball, int copy = 0) const {
-    return {sequences.of(ball, copy), sums + copy * ball.terms.features * tiles + ball.first_tile,
-            tiles};
+  MDLGBC_HOST_DEVICE Sequence of(const LevelBall& ball, int order) const {
+    return {rows + Index{order * tiles + ball.first_tile} * tile_size,
+            sums + (order * features * tiles + ball.first_tile), tiles};
   }
 };
 
-class PrefixMoments {
+class MomentSums {
  public:
-  SummedSequences build(const Device& device, const Rows& rows, const LevelView& level,
-                        Sequences sequences);
+  MomentSums(Arena& arena, const Capacity& capacity);
+
+  /// By ball, then by feature.
+  const Moments* sum_balls(const Device& device, const Rows& rows, const LevelView& level) const;
+  Sequences sum_orders(const Device& device, const Rows& rows, const LevelView& level,
+                       const RowId* sorted, int orders) const;
 
  private:
-  DeviceArray<Moments> sums_;
-  DeviceArray<std::byte> scratch_;
+  Moments *totals_, *prefixes_;
+  Index scratch_bytes_;
+  std::byte* scratch_;
 };
-
-/// The moments of each ball and feature, on the host.
-std::vector<Moments> total_moments(const Device& device, const LevelView& level, Index features,
-                                   const SummedSequences& summed);
 
 }  // namespace mdlgbc::cuda

@@ -1,5 +1,7 @@
-// A warp's walk through the neighbour tree, nearest box first.
+// A warp's way through the leaves near a point, nearest first.
 #pragma once
+
+#include <cfloat>
 
 #include "core/screening.hpp"
 #include "cuda/kernel.cuh"
@@ -27,9 +29,10 @@ struct Span {
 
 /// The screened squared distance between a node's box and the query, whose span `query(j)` gives.
 template <typename Query>
-__device__ float box_distance(const TreeView& tree, Index group, int child, const Query& query) {
+__device__ float box_distance(const TreeView& tree, int group, int child, const Query& query) {
   const Index place = tree.place(group, child);
   float sum = 0;
+#pragma unroll 4
   for (int j = 0; j < tree.features; ++j) {
     const Span span = query(j);
     sum = add_square(sum, max(max(difference(tree.least[place + j * tile_size], span.greatest),
@@ -49,7 +52,7 @@ __device__ void walk(const TreeView& tree, WalkStack& stack, std::int32_t own, f
   for (bool entering = true; level < tree.levels;) {
     unsigned& pending = stack.pending[level][lane()];
     if (entering) {
-      const Index nodes = tree.first_group[level] + group;
+      const int nodes = tree.first_group(level) + group;
       const std::int32_t label = tree.node_labels[nodes * tile_size + lane()];
       // The lane takes the distance's lowest bits, and is masked off again before any comparison.
       pending =
@@ -76,10 +79,35 @@ __device__ void walk(const TreeView& tree, WalkStack& stack, std::int32_t own, f
   }
 }
 
+/// The same without boxes, from a lower bound for each leaf that is infinite if it has no negative.
+/// A lane keeps the nearest of every 32nd leaf, and all lanes help to replace one that is taken.
+template <typename Visit>
+__device__ void scan_leaves(const float* bounds, int count, float limit, const Visit& visit) {
+  const auto least = [&](int first, int step, Word above) {
+    Word found = no_tag;
+#pragma unroll 4
+    for (int leaf = first; leaf < count; leaf += step) {
+      const Word entry = tagged(bounds[leaf], leaf);
+      if (entry > above) found = smaller(found, entry);
+    }
+    return found;
+  };
+  for (Word own = least(lane(), warp_size, 0);;) {
+    const Word nearest = warp_min(own);
+    if (!(tagged_value(nearest) <= fminf(limit, FLT_MAX))) return;
+    const auto leaf = static_cast<int>(nearest);
+    limit = visit(leaf);
+    const Word next =
+        warp_min(least(leaf % warp_size + lane() * warp_size, warp_size * warp_size, nearest));
+    if (own == nearest) own = next;
+  }
+}
+
 /// A point of a query, beside its nearest grid point.
 struct QueryPoint {
   const double* exact;
   const Coordinate* rounded;
+  const float* leaf_bounds;  ///< Where the tree has no boxes.
 
   __device__ Span operator()(int j) const { return {rounded[j], rounded[j]}; }
 };
@@ -92,28 +120,21 @@ __device__ inline Neighbor examine(const TreeView& tree, int leaf, QueryPoint po
   if (label == own || label == TreeView::empty) return {};
   const Coordinate* values = tree.leaves + tree.place(leaf, lane());
   float screened = 0;
+#pragma unroll 8
   for (int j = 0; j < tree.features; ++j)
     screened = add_square(screened, difference(values[j * tile_size], point.rounded[j]));
   if (screened > limit) return {};
   return {squared_distance(values, point.exact, tree.features, tile_size), tree.rows[entry]};
 }
 
-/// A nearest negative in every `parts`-th leaf from `part` on, or no row if none is within `cap2`.
-__device__ inline Neighbor warp_nearest_negative(const TreeView& tree, WalkStack& stack,
-                                                 QueryPoint point, std::int32_t own, double cap2,
-                                                 int part, int parts) {
-  Neighbor nearest{cap2};
-  float limit = screening_limit(cap2, tree.features);
-  walk(tree, stack, own, limit, point, [&](int leaf) {
-    if (leaf % parts != part) return limit;
-    const Neighbor found = examine(tree, leaf, point, own, limit);
-    if (__any_sync(all_lanes, found.distance2 < nearest.distance2)) {
-      nearest = warp_min(found);
-      limit = nearest.distance2 > 0 ? screening_limit(nearest.distance2, tree.features) : -1;
-    }
-    return limit;
-  });
-  return nearest;
+template <typename Visit>
+__device__ void visit_near_leaves(const TreeView& tree, WalkStack& stack, QueryPoint point,
+                                  std::int32_t own, float limit, const Visit& visit) {
+  if (tree.levels > 0) {
+    walk(tree, stack, own, limit, point, visit);
+  } else {
+    scan_leaves(point.leaf_bounds, tree.leaf_count, limit, visit);
+  }
 }
 
 }  // namespace mdlgbc::cuda

@@ -6,8 +6,10 @@
 namespace mdlgbc::cuda {
 namespace {
 
-__global__ void number_rows(Index count, RowId* order) {
-  if (thread_in_grid() < count) order[thread_in_grid()] = static_cast<RowId>(thread_in_grid());
+/// Padding repeats the last row, so it widens no box.
+__global__ void list_rows(Rows rows, TreeView tree) {
+  if (warp_in_grid() < tree.leaf_count)
+    tree.rows[thread_in_grid()] = rows.members[smaller(thread_in_grid(), rows.count - 1)];
 }
 
 /// A warp owns a cell, and finds the feature in which a sample of its rows varies most.
@@ -16,36 +18,34 @@ __global__ void choose_splits(Rows rows, const RowId* order, Index cell_size,
   const Index first = warp_in_grid() * cell_size;
   if (first >= rows.count) return;
   const Index size = smaller(cell_size, rows.count - first);
+  const Coordinate *sample = rows[order[first + size * lane() / warp_size]],
+                   *origin = rows[order[first]];
   Word widest = 0;
-  for (Index j = lane(); j < rows.features; j += warp_size) {
-    float sum = 0, squares = 0;
-    for (int i = 0; i < tile_size; ++i) {
-      const auto x = static_cast<float>(static_cast<std::int32_t>(
-          rows[order[first + size * i / tile_size]][j] - rows[order[first]][j]));
-      sum += x;
-      squares += x * x;
-    }
-    widest = larger(widest, tagged(tile_size * squares - sum * sum, j));
+  for (int j = 0; j < rows.features; ++j) {
+    const auto x = signed_difference<float>(sample[j], origin[j]), sum = warp_sum(x);
+    widest = larger(widest, tagged(warp_size * warp_sum(x * x) - sum * sum, j));
   }
-  widest = warp_max(widest);
   if (lane() == 0) splits[warp_in_grid()] = static_cast<std::int32_t>(widest);
 }
 
-/// A thread owns a row.
-__global__ void key_by_split(Rows rows, const RowId* order, int cell_bits,
-                             const std::int32_t* splits, SortKeys keys) {
-  const Index i = thread_in_grid(), cell = i >> cell_bits;
-  if (i < rows.count) keys.put(i, cell, Word{rows[order[i]][splits[cell]]} << 32);
+/// A thread owns an entry.
+__global__ void key_by_split(Rows rows, TreeView tree, int cell_bits, const std::int32_t* splits,
+                             Word* keys) {
+  const Index i = thread_in_grid();
+  if (warp_in_grid() < tree.leaf_count)
+    keys[i] = i < rows.count ? rows[tree.rows[i]][splits[i >> cell_bits]] : Sorter::padding;
 }
 
-/// A thread owns an entry. Padding repeats the last row's values, so it widens no box.
-__global__ void fill_leaves(Rows rows, TreeView tree, Coordinate* leaves, std::int32_t* labels) {
+/// A thread owns an entry, and the copies of the grid share out its features.
+__global__ void fill_leaves(Rows rows, TreeView tree) {
   const Index entry = thread_in_grid();
-  if (entry >= round_up(rows.count, tile_size)) return;
-  const RowId row = tree.rows[smaller(entry, rows.count - 1)];
-  labels[entry] = entry < rows.count ? rows.labels[row] : TreeView::empty;
-  for (Index j = 0; j < rows.features; ++j)
-    leaves[tree.place(warp_in_grid(), lane()) + j * tile_size] = rows[row][j];
+  if (warp_in_grid() >= tree.leaf_count) return;
+  const RowId row = tree.rows[entry];
+  if (blockIdx.y == 0) tree.labels[entry] = entry < rows.count ? rows.labels[row] : TreeView::empty;
+  const int share = (rows.features - 1) / gridDim.y + 1, first = blockIdx.y * share;
+#pragma unroll 8
+  for (int j = first; j < smaller(first + share, rows.features); ++j)
+    tree.leaves[tree.place(warp_in_grid(), lane()) + j * tile_size] = __ldg(rows[row] + j);
 }
 
 struct Boxes {
@@ -54,15 +54,15 @@ struct Boxes {
 };
 
 /// A warp owns a node, and a lane one of its children. Nodes past `count` pad the last group.
-__global__ void enclose(TreeView tree, Boxes children, Index count, Boxes nodes) {
-  const Index node = warp_in_grid(), source = smaller(node, count - 1);
+__global__ void enclose(TreeView tree, Boxes children, int count, Boxes nodes) {
+  const int node = warp_in_grid(), source = smaller(node, count - 1);
   if (node >= round_up(count, tile_size)) return;
   const std::int32_t label = children.labels[source * tile_size + lane()],
                      first = __shfl_sync(all_lanes, label, 0);
   const bool uniform = __all_sync(all_lanes, label == first || label == TreeView::empty);
   if (lane() == 0)
     nodes.labels[node] = node >= count ? TreeView::empty : uniform ? first : TreeView::mixed;
-  for (Index j = 0; j < tree.features; ++j) {
+  for (int j = 0; j < tree.features; ++j) {
     const Index from = tree.place(source, lane()) + j * tile_size,
                 to = tree.place(node / tile_size, node % tile_size) + j * tile_size;
     const Coordinate least = warp_min(children.least[from]),
@@ -75,50 +75,50 @@ __global__ void enclose(TreeView tree, Boxes children, Index count, Boxes nodes)
 
 }  // namespace
 
+NeighborTree::NeighborTree(Arena& arena, const Capacity& capacity)
+    : view_{.leaf_count = static_cast<int>(ceil_div(capacity.rows, tile_size)),
+            .features = static_cast<int>(capacity.features)} {
+  if (capacity.features <= most_box_features) {
+    while (view_.groups(view_.levels++) > 1) {
+    }
+  }
+  const Index entries = Index{view_.leaf_count} * tile_size,
+              nodes = Index{view_.first_group(view_.levels)} * tile_size;
+  view_.rows = arena.take<RowId>(entries);
+  view_.labels = arena.take<std::int32_t>(entries);
+  view_.leaves = arena.take<Coordinate>(entries * capacity.features);
+  view_.least = arena.take<Coordinate>(nodes * capacity.features);
+  view_.greatest = arena.take<Coordinate>(nodes * capacity.features);
+  view_.node_labels = arena.take<std::int32_t>(nodes);
+  splits_ = arena.take<std::int32_t>(view_.leaf_count);
+}
+
 /// Orders the rows as the leaves of a k-d tree, with one sort for each halving of the cells.
-void NeighborTree::arrange(const Device& device, const Rows& rows, Sorter& sorter) {
-  RowId* order = rows_.resize(device, rows.count);
-  launch_threads(device, "numbering rows", number_rows, rows.count, rows.count, order);
-  const DeviceArray<std::int32_t> splits(device, ceil_div(rows.count, tile_size));
+void NeighborTree::arrange(const Device& device, const Rows& rows, const Sorter& sorter) const {
   for (int cell_bits = std::bit_width<std::uint64_t>(rows.count - 1);
        Index{1} << cell_bits > tile_size; --cell_bits) {
-    const Index cell_size = Index{1} << cell_bits, cells = ceil_div(rows.count, cell_size);
-    launch_warps(device, "choosing splits", choose_splits, cells, rows, order, cell_size,
-                 splits.data());
-    launch_threads(device, "keying rows", key_by_split, rows.count, rows, order, cell_bits,
-                   splits.data(), sorter.prepare_high_halves(device, rows.count, cells));
-    sorter.sort(device, order);
+    const Index cell_size = Index{1} << cell_bits;
+    launch_warps(device, "choosing splits", choose_splits, ceil_div(rows.count, cell_size), rows,
+                 view_.rows, cell_size, splits_);
+    launch_warps(device, "keying rows", key_by_split, view_.leaf_count, rows, view_, cell_bits,
+                 splits_, sorter.keys());
+    sorter.sort_cells(device, view_.leaf_count, static_cast<int>(cell_size / tile_size),
+                      view_.rows);
   }
 }
 
-NeighborTree::NeighborTree(const Device& device, const Rows& rows, Sorter& sorter) {
-  arrange(device, rows, sorter);
-  const Index leaves = ceil_div(rows.count, tile_size), tile_values = tile_size * rows.features;
-  std::vector<std::int32_t> first_group{0};
-  Index nodes = leaves;
-  do {
-    nodes = ceil_div(nodes, tile_size);
-    first_group.push_back(first_group.back() + nodes);
-  } while (nodes > 1);
-  const Index groups = first_group.back();
-  view_ = {rows_.data(),
-           labels_.resize(device, leaves * tile_size),
-           leaves_.resize(device, leaves * tile_values),
-           least_.resize(device, groups * tile_values),
-           greatest_.resize(device, groups * tile_values),
-           node_labels_.resize(device, groups * tile_size),
-           first_group_.upload(device, first_group),
-           static_cast<int>(first_group.size()) - 1,
-           rows.features};
-  launch_warps(device, "filling leaves", fill_leaves, leaves, rows, view_, leaves_.data(),
-               labels_.data());
+void NeighborTree::build(const Device& device, const Rows& rows, const Sorter& sorter) const {
+  launch_warps(device, "listing rows", list_rows, view_.leaf_count, rows, view_);
+  if (view_.levels > 0) arrange(device, rows, sorter);
+  const int shares = static_cast<int>(smaller(ceil_div(rows.features, 32), Index{64}));
+  launch_warps(device, "filling leaves", fill_leaves, {view_.leaf_count, shares}, rows, view_);
 
-  Boxes children{leaves_.data(), leaves_.data(), labels_.data()};
-  nodes = leaves;
-  for (int level = 0; level < view_.levels; ++level, nodes = ceil_div(nodes, tile_size)) {
-    const Index first = first_group[level];
-    const Boxes parents{least_.data() + first * tile_values, greatest_.data() + first * tile_values,
-                        node_labels_.data() + first * tile_size};
+  Boxes children{view_.leaves, view_.leaves, view_.labels};
+  for (int level = 0, nodes = view_.leaf_count; level < view_.levels;
+       nodes = view_.groups(level++)) {
+    const int first = view_.first_group(level);
+    const Boxes parents{view_.least + view_.place(first, 0), view_.greatest + view_.place(first, 0),
+                        view_.node_labels + Index{first} * tile_size};
     launch_warps(device, "enclosing nodes", enclose, round_up(nodes, tile_size), view_, children,
                  nodes, parents);
     children = parents;

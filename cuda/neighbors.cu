@@ -4,83 +4,39 @@
 namespace mdlgbc::cuda {
 namespace {
 
-/// The features of a leaf that pass through shared memory at a time.
-constexpr int staged_features = 16;
+/// The queries from `first` up to `end`, and their bounds on leaves if there are no boxes.
+struct QuerySlice {
+  Centers points;
+  const float* leaf_bounds;
+  int first, end;
 
-struct alignas(16) StagedLeaf {
-  Coordinate values[staged_features][tile_size];
+  __device__ QueryPoint point(const TreeView& tree, int query) const {
+    const Index place = Index{query} * tree.features;
+    return {points.exact + place, points.rounded + place,
+            leaf_bounds + Index{query - first} * tree.leaf_count};
+  }
 };
 
-/// The screened squared distances from this lane's query to each entry of a leaf.
-__device__ void screen_leaf(const TreeView& tree, int leaf, const Coordinate* query,
-                            StagedLeaf& staged, float (&distances)[tile_size]) {
-  const Coordinate* values = tree.leaves + tree.place(leaf, lane());
-  for (int first = 0; first < tree.features; first += staged_features) {
-    const int count = smaller<Index>(staged_features, tree.features - first);
-    __syncwarp();
-    for (int j = 0; j < count; ++j) staged.values[j][lane()] = values[(first + j) * tile_size];
-    __syncwarp();
-#pragma unroll 1
-    for (int j = 0; j < count; ++j) {
-      const Coordinate x = query[(first + j) * tile_size];
-#pragma unroll
-      for (int i = 0; i < tile_size; ++i)
-        distances[i] = add_square(distances[i], difference(staged.values[j][i], x));
-    }
-  }
-}
-
-/// A warp owns a leaf and walks the tree with that leaf's box. A lane owns one of its rows.
+/// A warp owns a query.
 __global__ void __launch_bounds__(block_threads)
-    row_gaps(TreeView tree, int first_leaf, int end_leaf, double* gaps2) {
+    nearest_to_centers(TreeView tree, GapQueries queries, QuerySlice slice) {
   __shared__ WalkStack stacks[block_warps];
-  __shared__ StagedLeaf staged[block_warps];
-  const int own_leaf = first_leaf + static_cast<int>(warp_in_grid());
-  if (own_leaf >= end_leaf) return;
-  const Index entry = Index{own_leaf} * tile_size + lane(),
-              box = tree.place(own_leaf / tile_size, own_leaf % tile_size);
-  const Coordinate* query = tree.leaves + tree.place(own_leaf, lane());
-  const std::int32_t own = tree.labels[entry], shared_label = tree.node_labels[own_leaf];
-  double gap2 = infinity;
-  float limit = own == TreeView::empty ? -1 : INFINITY, warp_limit = INFINITY;
-
-  const auto leaf_span = [&](int j) {
-    return Span{tree.least[box + j * tile_size], tree.greatest[box + j * tile_size]};
-  };
-  const auto row_span = [&](int j) { return Span{query[j * tile_size], query[j * tile_size]}; };
-  walk(tree, stacks[warp_in_block()],
-       shared_label == TreeView::mixed ? TreeView::empty : shared_label, warp_limit, leaf_span,
-       [&](int leaf) {
-         const bool wanted =
-             tree.node_labels[leaf] != own &&
-             box_distance(tree, leaf / tile_size, leaf % tile_size, row_span) <= limit;
-         if (!__any_sync(all_lanes, wanted)) return warp_limit;
-         float distances[tile_size] = {};
-         screen_leaf(tree, leaf, query, staged[warp_in_block()], distances);
-         const std::int32_t lane_label = tree.labels[Index{leaf} * tile_size + lane()];
-         float least = INFINITY;
-#pragma unroll
-         for (int i = 0; i < tile_size; ++i) {
-           const std::int32_t label = __shfl_sync(all_lanes, lane_label, i);
-           if (label == own || label == TreeView::empty)
-             distances[i] = NAN;  // Fails every comparison.
-           least = fminf(least, distances[i]);
-         }
-         if (least <= limit && least < INFINITY) {
-           limit = fminf(limit, screening_limit_from(least, tree.features));
-           unsigned passed = 0;
-#pragma unroll
-           for (int i = 0; i < tile_size; ++i) passed |= distances[i] <= limit ? 1U << i : 0;
-           for (; passed != 0 && gap2 > 0; passed &= passed - 1) {
-             gap2 =
-                 smaller(gap2, squared_distance(tree.leaves + tree.place(leaf, __ffs(passed) - 1),
-                                                query, tree.features, tile_size, tile_size));
-           }
-           if (gap2 == 0) limit = -1;
-         }
-         return warp_limit = warp_max(limit);
-       });
-  if (own != TreeView::empty) gaps2[tree.rows[entry]] = gap2;
+  const int query = slice.first + warp_in_grid();
+  if (query >= smaller(slice.end, *queries.count)) return;
+  const std::int32_t own = queries.labels[query];
+  const QueryPoint point = slice.point(tree, query);
+  Neighbor nearest = queries.nearest[query];
+  float limit = screening_limit(nearest.distance2, tree.features);
+  visit_near_leaves(tree, stacks[warp_in_block()], point, own, limit, [&](int leaf) {
+    const Neighbor found = examine(tree, leaf, point, own, limit);
+    if (__any_sync(all_lanes, found < nearest)) {
+      nearest = warp_min(found);
+      limit = nearest.distance2 > 0 ? screening_limit(nearest.distance2, tree.features) : -1;
+    }
+    return limit;
+  });
+  __syncwarp();
+  if (lane() == 0) queries.nearest[query] = nearest;
 }
 
 /// Moves the `wanted` nearest of a list to its front, by quickselect, and returns the last of them.
@@ -112,6 +68,7 @@ __device__ Neighbor keep_nearest(Neighbor* list, int& count, int wanted) {
     __syncwarp();
     if (keep) list[place] = item;
   }
+  __syncwarp();
   count = wanted;
   return pivot;
 }
@@ -119,20 +76,20 @@ __device__ Neighbor keep_nearest(Neighbor* list, int& count, int wanted) {
 /// A warp owns a ball. It lists the negatives that beat the k-th nearest so far, and prunes the
 /// list whenever it has grown to twice k.
 __global__ void __launch_bounds__(block_threads)
-    nearest_negatives(TreeView tree, LevelView level, Centers centers, Neighbor* neighbors) {
+    nearest_negatives(TreeView tree, LevelView level, QuerySlice slice, Neighbor* neighbors) {
   __shared__ WalkStack stacks[block_warps];
-  if (warp_in_grid() >= level.count) return;
-  const LevelBall& ball = level.balls[warp_in_grid()];
-  const int wanted = ball.negatives_wanted();
+  const int query = slice.first + warp_in_grid();
+  if (query >= slice.end) return;
+  const LevelBall& ball = level.balls[query];
+  const int wanted = ball.negatives_wanted, own = ball.label;
   if (wanted == 0) return;
-  const QueryPoint point{centers.exact + warp_in_grid() * tree.features,
-                         centers.rounded + warp_in_grid() * tree.features};
+  const QueryPoint point = slice.point(tree, query);
   Neighbor* list = neighbors + ball.first_neighbor;
   Neighbor last;
   int count = 0;
   float limit = INFINITY;
-  walk(tree, stacks[warp_in_block()], ball.label, limit, point, [&](int leaf) {
-    const Neighbor found = examine(tree, leaf, point, ball.label, limit);
+  visit_near_leaves(tree, stacks[warp_in_block()], point, own, limit, [&](int leaf) {
+    const Neighbor found = examine(tree, leaf, point, own, limit);
     const int place = warp_append(found < last, count);
     if (found < last) list[place] = found;
     if (count >= 2 * wanted) {
@@ -146,22 +103,50 @@ __global__ void __launch_bounds__(block_threads)
 
 }  // namespace
 
-void find_row_gaps(const Device& device, const Rows& rows, const TreeView& tree, double* gaps2,
-                   Monitor& monitor) {
-  const Index batch = round_up(1 + launch_terms / (rows.count * rows.features), tile_size);
-  for (Index first = 0; first < rows.count; first += batch) {
-    const Index count = smaller(batch, rows.count - first), leaves = ceil_div(count, tile_size);
-    launch_warps(device, "finding nearest negatives", row_gaps, leaves, tree, first / tile_size,
-                 first / tile_size + leaves, gaps2);
-    device.synchronize();
-    monitor.advance(count);
-  }
+Neighbors::Neighbors(Arena& arena, const Capacity& capacity)
+    : tree_(arena, capacity),
+      queries_{Centers(arena, 2 * capacity.evaluations * capacity.features),
+               arena.take<std::int32_t>(2 * capacity.evaluations),
+               arena.take<Neighbor>(2 * capacity.evaluations), arena.take<int>(1),
+               2 * capacity.evaluations},
+      product_(arena, capacity, tree_.view(), queries_.capacity),
+      open_(arena.take<int>(tree_.view().levels > 0 ? 0 : 1 + capacity.rows)),
+      launch_steps_(capacity.launch_steps) {}
+
+void Neighbors::build(const Device& device, const Rows& rows, const Sorter& sorter) const {
+  tree_.build(device, rows, sorter);
+  if (tree_.view().levels == 0) product_.build(device, rows, tree_.view());
 }
 
-void find_nearest_negatives(const Device& device, const TreeView& tree, const LevelView& level,
-                            Centers centers, Neighbor* neighbors) {
-  launch_warps(device, "finding the k nearest negatives", nearest_negatives, level.count, tree,
-               level, centers, neighbors);
+template <typename Launch>
+void Neighbors::for_each_slice(const Device& device, Index most, Monitor& monitor,
+                               const Launch& launch) const {
+  const TreeView& tree = tree_.view();
+  // Even far from all rows, boxes leave a query a few tenths of them at most.
+  const Index slice =
+      tree.levels == 0 ? product_.queries_at_once()
+                       : launch_steps_ / (tree.place(tree.leaf_count, 0) * steps::integer_term / 4);
+  in_slices(device, monitor, most, slice, [&](Index first, Index count) {
+    const float* bounds =
+        tree.levels > 0 ? nullptr : product_.bound_leaves(device, tree, queries_, first, count);
+    launch(count, QuerySlice{queries_.points, bounds, static_cast<int>(first),
+                             static_cast<int>(first + count)});
+  });
+}
+
+void Neighbors::answer_queries(const Device& device, Index most, Monitor& monitor) const {
+  for_each_slice(device, most, monitor, [&](Index count, const QuerySlice& slice) {
+    launch_warps(device, "finding the centres' gaps", nearest_to_centers, count, tree_.view(),
+                 queries_, slice);
+  });
+}
+
+void Neighbors::find_nearest_negatives(const Device& device, const LevelView& level,
+                                       Neighbor* neighbors, Monitor& monitor) const {
+  for_each_slice(device, level.count, monitor, [&](Index count, const QuerySlice& slice) {
+    launch_warps(device, "finding the k nearest negatives", nearest_negatives, count, tree_.view(),
+                 level, slice, neighbors);
+  });
 }
 
 }  // namespace mdlgbc::cuda

@@ -1,40 +1,39 @@
 #pragma once
 
-#include "core/monitor.hpp"
-#include "core/screening.hpp"
-#include "cuda/neighbor_tree.hpp"
+#include "cuda/neighbor_product.hpp"
 
 namespace mdlgbc::cuda {
 
-/// Writes each row's squared distance to its nearest negative. There must be two classes or more.
-void find_row_gaps(const Device& device, const Rows& rows, const TreeView& tree, double* gaps2,
-                   Monitor& monitor);
-
-/// Points, one after the other, each beside its nearest grid point.
-struct Centers {
-  double* exact = nullptr;
-  Coordinate* rounded = nullptr;
-
-  MDLGBC_HOST_DEVICE void put(Index place, double value) const {
-    exact[place] = value;
-    rounded[place] = nearest_coordinate(value);
-  }
-};
-
-class CenterArrays {
+/// Every search for negatives. Each is screened in float32 and decided by exact distances.
+class Neighbors {
  public:
-  Centers resize(const Device& device, Index values) {
-    return {exact_.resize(device, values), rounded_.resize(device, values)};
-  }
+  Neighbors(Arena& arena, const Capacity& capacity);
+
+  /// The members must still be the rows by class.
+  void build(const Device& device, const Rows& rows, const Sorter& sorter) const;
+  /// Writes each row's squared distance to its nearest negative. There must be two classes or more.
+  void find_row_gaps(const Device& device, const Rows& rows, Monitor& monitor) const;
+
+  const GapQueries& queries() const { return queries_; }
+  /// `most` is at least the number of queries.
+  void answer_queries(const Device& device, Index most, Monitor& monitor) const;
+  /// With a query for each ball, leaves the k_B negatives nearest to it, in no order, at the start
+  /// of the ball's share of `neighbors`.
+  void find_nearest_negatives(const Device& device, const LevelView& level, Neighbor* neighbors,
+                              Monitor& monitor) const;
 
  private:
-  DeviceArray<double> exact_;
-  DeviceArray<Coordinate> rounded_;
-};
+  void find_gaps_by_boxes(const Device& device, const Rows& rows, Monitor& monitor) const;
+  void find_gaps_by_product(const Device& device, const Rows& rows, Monitor& monitor) const;
+  template <typename Launch>
+  void for_each_slice(const Device& device, Index most, Monitor& monitor,
+                      const Launch& launch) const;
 
-/// Leaves the k_B negatives nearest to each ball's centre, in no order, at the start of the ball's
-/// share of `neighbors`, which has room for `level.neighbors`.
-void find_nearest_negatives(const Device& device, const TreeView& tree, const LevelView& level,
-                            Centers centers, Neighbor* neighbors);
+  NeighborTree tree_;
+  GapQueries queries_;
+  NeighborProduct product_;
+  int* open_;  ///< A count, and then the entries whose gaps the product could not settle.
+  Index launch_steps_;
+};
 
 }  // namespace mdlgbc::cuda

@@ -1,167 +1,195 @@
-#include <thrust/binary_search.h>
-#include <thrust/execution_policy.h>
-
 #include "cuda/kernel.cuh"
 #include "cuda/orders.hpp"
 
 namespace mdlgbc::cuda {
 namespace {
 
-/// A warp owns a tile, and a lane a row. Without `directions`, the key is the falling gap.
-__global__ void write_keys(FitData data, LevelView level, const double* directions, Sequences out,
-                           SortKeys keys) {
-  if (warp_in_grid() >= level.tiles) return;
-  const Index owner = level.tile_owners[warp_in_grid()], d = data.rows.features;
-  const LevelBall& ball = level.balls[owner];
-  const Index i = (warp_in_grid() - ball.first_tile) * tile_size + lane();
-  if (i >= ball.size) return;
-  const RowId row = data.members.of(ball)[i];
-  for (int copy = 0; copy < out.copies; ++copy) {
-    const Index segment = owner * out.copies + copy, item = out.offset(ball, copy) + i;
-    out.rows[item] = row;
-    keys.put(
-        item, segment,
-        ordered_bits(directions != nullptr ? projection(data.rows[row], directions + segment * d, d)
-                                           : -data.rows.gaps2[row]));
+/// A warp owns a tile of one order, and a lane a row. Without `directions`, the key is the falling
+/// gap.
+__global__ void write_keys(Rows rows, LevelView level, int first_tile, int end_tile,
+                           const double* directions, RowId* list, Word* keys) {
+  const int tile = first_tile + warp_in_grid(), d = rows.features;
+  if (tile >= end_tile) return;
+  const LevelBall& ball = level.ball_of(tile);
+  const int position = (tile - ball.first_tile) * tile_size + lane();
+  const RowId row = rows.members[ball.begin + min(position, ball.size - 1)];
+  const Index direction = Index{level.tile_owners[tile]} * direction_count + blockIdx.y,
+              item = Index{blockIdx.y * level.tiles + tile} * tile_size + lane();
+  const double key = directions != nullptr ? projection(rows[row], directions + direction * d, d)
+                                           : -rows.gaps2[row];
+  list[item] = row;
+  keys[item] = position < ball.size ? ordered_bits(key) : Sorter::padding;
+}
+
+/// A thread owns one feature of one ball, whose centre becomes a query.
+__global__ void find_centers(LevelView level, int features, const Moments* totals,
+                             GapQueries queries) {
+  const auto item = static_cast<unsigned>(thread_in_grid()), owner = item / features;
+  if (owner >= level.count) return;
+  queries.points.put(item, mean(level.balls[owner].size, totals[item].sum));
+  if (item % features == 0) queries.labels[owner] = level.balls[owner].label;
+  if (item == 0) *queries.count = level.count;
+}
+
+/// `SerialSteps` on a warp. A lane owns every 32nd feature.
+struct WarpSteps {
+  int features;
+
+  template <typename Step>
+  __device__ void each(const Step& step) const {
+    for (int j = lane(); j < features; j += warp_size) step(j);
   }
-}
-
-/// A thread owns one feature of one ball.
-__global__ void find_centers(LevelView level, Index features, SummedSequences summed,
-                             Centers centers) {
-  const Index item = thread_in_grid();
-  if (item >= level.count * features) return;
-  const LevelBall& ball = level.balls[item / features];
-  centers.put(item, mean(ball.size, summed.of(ball).before(ball.tiles(), item % features).sum));
-}
-
-/// A thread owns one pair of features over one tile. The sums are integers, so atomics are exact.
-__global__ void sum_products(FitData data, LevelView level, WideSum* products) {
-  const Index d = data.rows.features, tile = thread_in_grid() / (d * d),
-              pair = thread_in_grid() - tile * d * d;
-  const Index a = pair / d, b = pair - a * d;
-  if (tile >= level.tiles || b <= a) return;
-  const LevelBall& ball = level.balls[level.tile_owners[tile]];
-  const Index first = (tile - ball.first_tile) * tile_size;
-  const RowId* members = data.members.of(ball) + first;
-  const int count = smaller<Index>(tile_size, ball.size - first);
-  WideSum sum;
-  for (int i = 0; i < count; ++i)
-    sum.add(std::uint64_t{data.rows[members[i]][a]} * data.rows[members[i]][b]);
-  atomic_add(products[ball.first_entry + pair], sum);
-}
-
-/// A thread owns one entry of one ball's covariance or Gram matrix.
-__global__ void fill_matrices(FitData data, LevelView level, SummedSequences summed,
-                              const double* centers, const WideSum* products, double* matrices) {
-  const Index entry = thread_in_grid(), d = data.rows.features;
-  if (entry >= level.entries) return;
-  const LevelBall* found =
-      thrust::upper_bound(
-          thrust::seq, level.balls, level.balls + level.count, entry,
-          [](Index value, const LevelBall& ball) { return value < ball.first_entry; }) -
-      1;
-  const LevelBall& ball = *found;
-  const Index a = (entry - ball.first_entry) / ball.matrix_side(),
-              b = (entry - ball.first_entry) % ball.matrix_side();
-  if (b < a) {
-    matrices[entry] = 0;
-  } else if (uses_gram_matrix(ball.size, d)) {
-    const RowId* members = data.members.of(ball);
-    matrices[entry] = centered_product(data.rows[members[a]], data.rows[members[b]],
-                                       centers + (found - level.balls) * d, d);
-  } else {
-    const Moments first = summed.of(ball).before(ball.tiles(), a),
-                  second = summed.of(ball).before(ball.tiles(), b);
-    matrices[entry] =
-        covariance(ball.size, first.sum, second.sum, a == b ? first.squares : products[entry]);
+  template <typename Term>
+  __device__ double sum(const Term& term) const {
+    double total = 0;
+    for (int first = 0; first < features; first += warp_size) {
+      const double own = first + lane() < features ? term(first + lane()) : 0;
+      total = add_in_order(total, own, 0, min(warp_size, features - first));
+    }
+    return total;
   }
-}
-
-struct DirectionInputs {
-  SummedSequences boundary;
-  const double *centers, *eigenvectors;
-  const Neighbor* neighbors;
+  template <typename Value>
+  __device__ Index first_largest(const Value& value) const {
+    Word largest = 0;
+    int found = lane() < features ? lane() : features;
+    each([&](int j) {
+      if (const auto bits = from_bits<Word>(value(j)); bits > largest) {
+        found = j;
+        largest = bits;
+      }
+    });
+    const bool leads = largest == warp_max(largest);
+    return warp_min(leads ? found : features);
+  }
+  __device__ static double read(const double* values, Index j) {
+    return from_lane(j % warp_size == lane() ? values[j] : 0, j % warp_size);
+  }
 };
 
-/// A warp owns a ball. Its lanes share out the features, and then the first completes the set.
-__global__ void find_directions(FitData data, LevelView level, DirectionInputs inputs,
+struct DirectionInputs {
+  const Moments* totals;
+  const RowId* boundary;
+  const double *centers, *eigenvectors;
+  const Neighbor* negatives;
+};
+
+/// A warp sums the rows behind one ball's directions. With few features, the lanes that are left
+/// over share out the rows.
+__device__ void sum_direction_rows(const Rows& rows, const LevelBall& ball, const Moments* totals,
+                                   const RowId* boundary, const Neighbor* negatives,
+                                   DirectionSums* sums) {
+  const int d = rows.features, k = ball.negatives_wanted, h = contrast_count(ball.size),
+            last = ball.size - 1;
+  int width = warp_size;
+  while (width / 2 >= d) width /= 2;
+  for (int first = 0; first < d; first += width) {
+    const int j = min(first + lane() % width, d - 1);
+    const auto sum = [&](int count, const auto& row_at) {
+      std::uint64_t total = 0;
+#pragma unroll 8
+      for (int i = lane() / width; i < count; i += warp_size / width) total += rows[row_at(i)][j];
+      for (int step = width; step < warp_size; step *= 2) total += from_lane(total, lane() ^ step);
+      return total;
+    };
+    const DirectionSums found{totals[j], sum(k, [&](int i) { return negatives[i].row; }),
+                              sum(h, [&](int i) { return boundary[i]; }),
+                              sum(h, [&](int i) { return boundary[last - i]; })};
+    if (first + lane() < d) sums[j] = found;
+  }
+}
+
+/// A warp owns a ball.
+__global__ void find_directions(Rows rows, LevelView level, DirectionInputs inputs,
                                 DirectionSums* all_sums, double* all_directions,
                                 BallOrders* orders) {
-  const Index index = warp_in_grid(), d = data.rows.features;
-  if (index >= level.count) return;
-  const LevelBall& ball = level.balls[index];
-  const Sequence boundary = inputs.boundary.of(ball);
-  const Neighbor* negatives = inputs.neighbors + ball.first_neighbor;
-  const double* eigenvector = inputs.eigenvectors + index * d;
-  const int k = ball.negatives_wanted(), h = contrast_count(ball.size);
-  DirectionSums* sums = all_sums + index * d;
-  double* directions = all_directions + index * direction_count * d;
-  for (Index j = lane(); j < d; j += warp_size) {
-    DirectionSums sum{boundary.before(ball.tiles(), j)};
-    for (int i = 0; i < k; ++i) sum.negatives += data.rows[negatives[i].row][j];
-    for (int i = 0; i < h; ++i) {
-      sum.safe += data.rows[boundary.rows[i]][j];
-      sum.risky += data.rows[boundary.rows[ball.size - 1 - i]][j];
-    }
-    sums[j] = sum;
+  if (warp_in_grid() >= level.count) return;
+  const LevelBall& ball = level.balls[warp_in_grid()];
+  const int d = rows.features;
+  const Index first = Index{warp_in_grid()} * d;
+  const Neighbor* negatives = inputs.negatives + ball.first_neighbor;
+  sum_direction_rows(rows, ball, inputs.totals + first,
+                     inputs.boundary + Index{ball.first_tile} * tile_size, negatives,
+                     all_sums + first);
+  const WarpSteps steps{d};
+  const double* eigenvector = inputs.eigenvectors + first;
+  double* directions = all_directions + first * direction_count;
+  steps.each([&](int j) {
     directions[j] = uses_gram_matrix(ball.size, d)
-                        ? axis_from_gram(eigenvector, data.members.of(ball), ball.size,
-                                         data.rows.points + j, d, inputs.centers[index * d + j])
+                        ? axis_from_gram(eigenvector, rows.members + ball.begin, ball.size,
+                                         rows.points + j, d, inputs.centers[first + j])
                         : eigenvector[j];
-  }
+  });
   Neighbor nearest;
-  for (int i = lane(); i < k; i += warp_size) nearest = smaller(nearest, negatives[i]);
-  nearest = warp_min(nearest);
-  __syncwarp();
-  if (lane() == 0)
-    orders[index] = {complete_directions(directions, sums, ball.size, ball.terms), nearest.row};
+  for (int i = lane(); i < ball.negatives_wanted; i += warp_size)
+    nearest = smaller(nearest, negatives[i]);
+  const OrderSet set =
+      complete_directions(directions, all_sums + first, ball.size, ball.terms, steps);
+  const double selection = set.selection(lane() == 0 ? 0 : boundary_order, ball.size);
+  const BallOrders found{set, warp_min(nearest).row, selection, from_lane(selection, 1)};
+  if (lane() == 0) orders[warp_in_grid()] = found;
 }
 
 }  // namespace
 
-std::vector<double> Orders::find_matrices(const Device& device, const FitData& data,
-                                          const LevelView& level, const LevelView& tall,
-                                          const SummedSequences& summed, Centers centers) {
-  const Index d = data.rows.features;
-  launch_threads(device, "summing products", sum_products, tall.tiles * d * d, data, tall,
-                 products_.zeros(device, tall.entries));
-  launch_threads(device, "filling matrices", fill_matrices, level.entries, data, level, summed,
-                 centers.exact, products_.data(), matrices_.resize(device, level.entries));
-  return matrices_.download(device);
+Orders::Orders(Arena& arena, const Capacity& capacity)
+    : launch_steps_(capacity.launch_steps),
+      axes_(arena, capacity),
+      sorted_(arena.take<RowId>(order_count * capacity.tiles * tile_size)),
+      negatives_(arena.take<Neighbor>(capacity.neighbors)),
+      directions_(arena.take<double>(capacity.balls * direction_count * capacity.features)),
+      sums_(arena.take<DirectionSums>(capacity.balls * capacity.features)),
+      balls_(arena.take<BallOrders>(capacity.balls)) {}
+
+void Orders::list_with_keys(const Fit& fit, const LevelView& level, const double* directions,
+                            RowId* list) const {
+  const int copies = directions != nullptr ? direction_count : 1;
+  const Index terms = directions != nullptr ? Index{copies} * fit.rows.features : 1;
+  in_slices(fit.device, fit.monitor, level.tiles,
+            launch_steps_ / (tile_size * terms * steps::exact_term), [&](Index first, Index count) {
+              launch_warps(fit.device, "writing keys", write_keys, {count, copies}, fit.rows, level,
+                           first, first + count, directions, list, fit.sorter.keys());
+            });
 }
 
-OrdersView Orders::build(const Device& device, const FitData& data, const Level& level,
-                         Sorter& sorter) {
-  const LevelView& view = level.view();
-  const Index d = data.rows.features;
-  const auto sort_and_sum = [&](DeviceArray<RowId>& rows, PrefixMoments& moments, int copies,
-                                const double* directions) {
-    const Sequences sequences{rows.resize(device, copies * view.rows), copies};
-    launch_warps(device, "writing keys", write_keys, view.tiles, data, view, directions, sequences,
-                 sorter.prepare(device, level, copies));
-    sorter.sort(device, sequences.rows);
-    return moments.build(device, data.rows, view, sequences);
-  };
+Sequences Orders::unsorted(const Fit& fit, const LevelView& level) const {
+  list_with_keys(fit, level, nullptr, sorted_);
+  return fit.moments.sum_orders(fit.device, fit.rows, level, sorted_, 1);
+}
 
-  const SummedSequences boundary = sort_and_sum(by_boundary_, boundary_moments_, 1, nullptr);
-  const Centers centers = centers_.resize(device, view.count * d);
-  launch_threads(device, "finding centres", find_centers, view.count * d, view, d, boundary,
-                 centers);
-  const std::vector<double> matrices =
-      find_matrices(device, data, view, level.larger_than(d - 1), boundary, centers);
-  // The device looks for negatives while the host solves.
-  find_nearest_negatives(device, data.tree, view, centers,
-                         neighbors_.resize(device, view.neighbors));
-  const DirectionInputs inputs{
-      boundary, centers.exact,
-      eigenvectors_.upload(device, solve_eigenproblems(level.balls(), matrices)),
-      neighbors_.data()};
-  double* directions = directions_.resize(device, view.count * direction_count * d);
-  launch_warps(device, "finding directions", find_directions, view.count, data, view, inputs,
-               sums_.resize(device, view.count * d), directions, balls_.resize(device, view.count));
-  return {boundary, sort_and_sum(by_direction_, direction_moments_, direction_count, directions),
-          balls_.data()};
+const Moments* Orders::find_matrices(const Fit& fit, const Level& level) {
+  const LevelView& view = level.view();
+  const GapQueries& centers = fit.neighbors.queries();
+  const Moments* totals = fit.moments.sum_balls(fit.device, fit.rows, view);
+  launch_threads(fit.device, "finding centres", find_centers, Index{view.count} * fit.rows.features,
+                 view, fit.rows.features, totals, centers);
+  axes_.fetch_matrices(fit.device, fit.rows, level, totals, centers.points.exact, fit.monitor);
+  return totals;
+}
+
+const Neighbor* Orders::find_negatives(const Fit& fit, const LevelView& level) const {
+  fit.neighbors.find_nearest_negatives(fit.device, level, negatives_, fit.monitor);
+  return negatives_;
+}
+
+void Orders::sort_by_directions(const Fit& fit, const Level& level) const {
+  list_with_keys(fit, level.view(), directions_, sorted_);
+  fit.sorter.sort_balls(fit.device, level, direction_count, sorted_);
+}
+
+OrdersView Orders::build(const Fit& fit, const Level& level) {
+  const LevelView& view = level.view();
+  const Moments* totals = find_matrices(fit, level);
+  // The device finds the boundary order and the negatives while the host solves.
+  RowId* boundary = sorted_ + Index{boundary_order} * view.tiles * tile_size;
+  list_with_keys(fit, view, nullptr, boundary);
+  fit.sorter.sort_balls(fit.device, level, 1, boundary);
+  const Neighbor* negatives = find_negatives(fit, view);
+  const DirectionInputs inputs{totals, boundary, fit.neighbors.queries().points.exact,
+                               axes_.solve(fit.device, level, fit.monitor), negatives};
+  launch_warps(fit.device, "finding directions", find_directions, view.count, fit.rows, view,
+               inputs, sums_, directions_, balls_);
+  sort_by_directions(fit, level);
+  return {fit.moments.sum_orders(fit.device, fit.rows, view, sorted_, order_count), balls_};
 }
 
 }  // namespace mdlgbc::cuda

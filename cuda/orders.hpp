@@ -3,53 +3,58 @@
 
 #include "cuda/moments.hpp"
 #include "cuda/neighbors.hpp"
+#include "cuda/principal_axes.hpp"
 
 namespace mdlgbc::cuda {
 
-/// What every level of a fit reads.
-struct FitData {
-  Rows rows;
-  TreeView tree;
-  Sequences members;
+/// What every stage of a fit works with.
+struct Fit {
+  const Device& device;
+  const Rows& rows;
+  const Neighbors& neighbors;
+  const Sorter& sorter;
+  const MomentSums& moments;
+  Monitor& monitor;
 };
 
 struct BallOrders {
   OrderSet set;
-  RowId nearest_negative = no_row;  ///< To the ball's centre.
+  RowId nearest_negative = no_row;                         ///< To the ball's centre.
+  double direction_selection = 0, boundary_selection = 0;  ///< L_sel of M2 and of M3.
 };
 
 struct OrdersView {
-  SummedSequences boundary, directions;
+  Sequences sequences;
   const BallOrders* balls = nullptr;
-
-  MDLGBC_HOST_DEVICE Sequence of(const LevelBall& ball, int order) const {
-    return order == boundary_order ? boundary.of(ball) : directions.of(ball, order);
-  }
 };
 
 /// Its buffers serve one level after another.
 class Orders {
  public:
-  OrdersView build(const Device& device, const FitData& data, const Level& level, Sorter& sorter);
+  Orders(Arena& arena, const Capacity& capacity);
+
+  OrdersView build(const Fit& fit, const Level& level);
+  /// Only one order, numbered 0: that of the members as they are.
+  Sequences unsorted(const Fit& fit, const LevelView& level) const;
+
+  // Steps of `build`, which tests and benchmarks repeat on their own.
+
+  /// Returns the balls' moments, and leaves their centres as the gap queries.
+  const Moments* find_matrices(const Fit& fit, const Level& level);
+  const Neighbor* find_negatives(const Fit& fit, const LevelView& level) const;
+  void sort_by_directions(const Fit& fit, const Level& level) const;
 
  private:
-  /// `tall` is the part of the level that has covariance matrices.
-  std::vector<double> find_matrices(const Device& device, const FitData& data,
-                                    const LevelView& level, const LevelView& tall,
-                                    const SummedSequences& summed, Centers centers);
+  void list_with_keys(const Fit& fit, const LevelView& level, const double* directions,
+                      RowId* list) const;
 
-  DeviceArray<RowId> by_boundary_, by_direction_;
-  PrefixMoments boundary_moments_, direction_moments_;
-  CenterArrays centers_;
-  DeviceArray<Neighbor> neighbors_;
-  DeviceArray<WideSum> products_;
-  DeviceArray<double> matrices_, eigenvectors_, directions_;
-  DeviceArray<DirectionSums> sums_;
-  DeviceArray<BallOrders> balls_;
+  Index launch_steps_;
+  PrincipalAxes axes_;
+  RowId* sorted_;
+  Neighbor* negatives_;
+  double* directions_;
+  DirectionSums* sums_;
+  BallOrders* balls_;
 };
-
-/// On the host: the top eigenvector of each ball's matrix, in `features` values for each ball.
-std::vector<double> solve_eigenproblems(const std::vector<LevelBall>& balls,
-                                        const std::vector<double>& matrices);
 
 }  // namespace mdlgbc::cuda

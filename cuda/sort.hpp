@@ -4,46 +4,31 @@
 
 namespace mdlgbc::cuda {
 
-/// A key behind the number of its segment, so that one device-wide sort orders many segments.
-struct WideKey {
-  std::uint32_t segment, high, low;
-};
-
-/// Where a kernel puts the keys of a sort. The items of the long segments come first.
-struct SortKeys {
-  WideKey* wide = nullptr;
-  std::uint64_t* narrow = nullptr;
-  Index wide_count = 0;
-
-  MDLGBC_HOST_DEVICE void put(Index item, Index segment, std::uint64_t key) const {
-    if (item < wide_count) {
-      wide[item] = {static_cast<std::uint32_t>(segment), static_cast<std::uint32_t>(key >> 32),
-                    static_cast<std::uint32_t>(key)};
-    } else {
-      narrow[item - wide_count] = key;
-    }
-  }
-};
-
-/// Sorts rows by key within segments. Stable and deterministic.
+/// Sorts rows by key within segments of whole tiles. Stable and deterministic.
+///
+/// Blocks sort the list piece by piece, by segment and then by key, and passes merge the pieces of
+/// each segment. So segments of all sizes share a few launches, and the host is never asked.
 class Sorter {
  public:
-  /// Makes room for the keys of `copies` sequences of each ball of a level.
-  SortKeys prepare(const Device& device, const Level& level, int copies);
-  /// The same for `count` items in `segments` segments that differ only in their keys' high halves.
-  SortKeys prepare_high_halves(const Device& device, Index count, Index segments);
-  /// Reorders `rows` by the keys that have been put since.
-  void sort(const Device& device, RowId* rows);
+  /// The key that keeps an item at its segment's end. No key may be larger.
+  static constexpr Word padding = ~Word{0} - 1;
+
+  Sorter(Arena& arena, const Capacity& capacity);
+
+  /// Where a kernel puts the keys, laid out as the rows are.
+  Word* keys() const { return keys_; }
+  /// `copies` lists of the level's tiles, one after the other. Each ball is a segment.
+  void sort_balls(const Device& device, const Level& level, int copies, RowId* rows) const;
+  /// One list, in segments whose size is a power of two.
+  void sort_cells(const Device& device, int tiles, int cell_tiles, RowId* rows) const;
 
  private:
-  SortKeys make_room(const Device& device, Index wide_count, Index narrow_count);
+  template <typename Segments>
+  void sort(const Device& device, Segments segments, Index most_pieces, int copies,
+            RowId* rows) const;
 
-  Index wide_count_ = 0, narrow_count_ = 0, wide_segments_ = 0;
-  int first_bit_ = 0;
-  DeviceArray<std::uint64_t> keys_;
-  DeviceArray<RowId> spare_rows_;
-  DeviceArray<Index> offsets_;
-  DeviceArray<std::byte> scratch_;
+  Word *keys_, *spare_keys_;
+  RowId* spare_rows_;
 };
 
 }  // namespace mdlgbc::cuda

@@ -8,24 +8,29 @@ namespace mdlgbc::cuda {
 inline constexpr int warp_size = 32;
 inline constexpr int block_threads = 128;
 inline constexpr int block_warps = block_threads / warp_size;
+/// The warps that keep one multiprocessor busy.
+inline constexpr int filling_warps = 32;
 
 /// Rows go in tiles of one for each lane, in the neighbour tree and along every order.
 inline constexpr int tile_size = warp_size;
 
-/// Up to this size one block searches a ball from start to end. The whole grid serves larger ones.
-inline constexpr Index small_ball_rows = 1024;
-/// The warps that choose the next cut in one order of a large ball.
-inline constexpr int large_search_warps = 8;
-/// The tiles that one warp sweeps when the grid evaluates a cut.
-inline constexpr int sweep_tiles = 4;
-/// The host asks whether the large searches are over after this many rounds.
-inline constexpr int rounds_between_checks = 2;
+/// One block sorts so many tiles, and each later pass merges so many sorted runs.
+inline constexpr int sort_tiles = 32, merged_runs = 8;
 
-/// CUB's segmented sort gives a segment one block at most, so longer ones get a device-wide sort.
-inline constexpr Index segmented_sort_rows = 2048;
+/// With more features than this, boxes prune too little, and a matrix product takes their place.
+inline constexpr Index most_box_features = 12;
+/// A block of that product owns a square of this side, and takes so many features at a time.
+inline constexpr int product_side = 128, product_depth = 16;
 
-/// The most terms, one for each feature of each pair, that one launch compares. It keeps a launch
-/// well inside a display's watchdog, and lets the host hear a request to stop.
-inline constexpr Index launch_terms = Index{1} << 34;
+/// The cuts that one order evaluates in a round: one at first, and then more and more.
+inline int cuts_in_round(int round) { return round < 3 ? 1 << 2 * round : warp_size; }
+
+/// After so many rounds the host always asks whether more are needed.
+inline constexpr int most_unasked_rounds = 4;
+
+/// The tiles that one warp sweeps when a cut is evaluated.
+MDLGBC_HOST_DEVICE inline int sweep_tiles(int features) {
+  return features <= 4 ? 8 : features <= 16 ? 4 : 1;
+}
 
 }  // namespace mdlgbc::cuda

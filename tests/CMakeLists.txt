@@ -27,7 +27,7 @@ target_link_libraries(equivalence_body PUBLIC test_support)
 
 mdlgbc_add_tests(host_tests
   SOURCES
-    api/classifier_test.cpp api/model_file_test.cpp api/readers_test.cpp
+    api/classifier_test.cpp api/estimates_test.cpp api/model_file_test.cpp api/readers_test.cpp
     api/refinement_test.cpp api/verify_output_test.cpp
     core/bounds_test.cpp core/formulas_test.cpp core/reference_test.cpp
     cpu/refine_stages_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp
@@ -44,7 +44,7 @@ if(MDLGBC_HAS_CUDA)
   add_executable(mdlgbc-sim)
   target_link_libraries(mdlgbc-sim PRIVATE mdlgbc_main mdlgbc_on_simulator)
 
-  add_library(cuda_stages_body OBJECT cuda/stages_test.cpp)
+  add_library(cuda_stages_body OBJECT cuda/bounds_test.cpp cuda/limits_test.cpp cuda/stages_test.cpp)
   mdlgbc_configure_test(cuda_stages_body)
   target_include_directories(cuda_stages_body SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   target_link_libraries(cuda_stages_body PUBLIC test_support)

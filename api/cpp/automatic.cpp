@@ -5,14 +5,18 @@
 #include <mutex>
 #include <optional>
 
+#include "api/cpp/estimates.hpp"
+#include "core/threads.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/backend.hpp"
 
 namespace mdlgbc {
 namespace {
 
-/// Below these the CPU takes a fraction of a second, about what a GPU needs to start.
-constexpr Index least_values_to_fit = 500'000, least_terms_to_predict = 2'000'000'000;
+bool is_worth_a_gpu(const Estimate& job, int threads) {
+  return job.favors_gpu(threads > 0 ? std::min(threads, core_count()) : core_count(),
+                        cuda::has_started());
+}
 
 /// A forked child has a say of its own.
 void say_once(const Monitor& monitor, const std::string& problem) {
@@ -46,8 +50,9 @@ class AutomaticPredictor final : public Predictor {
       : mixture_(std::move(mixture)), threads_(threads) {}
 
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
-    if (scaled_rows.rows() * mixture_.centers.rows() * mixture_.features() >=
-        least_terms_to_predict) {
+    if (is_worth_a_gpu(
+            estimate_prediction(scaled_rows.rows(), mixture_.centers.rows(), mixture_.features()),
+            threads_)) {
       // Beside such a batch the mixture is quickly sent, so it holds no GPU memory in between.
       std::optional<Matrix> costs = on_any_gpu(monitor, [&](int ordinal) {
         return cuda::make_backend(ordinal, threads_)
@@ -77,7 +82,7 @@ class AutomaticBackend final : public Backend {
   explicit AutomaticBackend(int threads) : threads_(threads) {}
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
-    if (training.rows() * training.features() >= least_values_to_fit) {
+    if (is_worth_a_gpu(estimate_fit(training.rows(), training.features()), threads_)) {
       auto trees = on_any_gpu(monitor, [&](int ordinal) {
         cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
         return cuda::make_backend(ordinal, threads_)->grow(training, monitor);

@@ -4,9 +4,9 @@
 #include <array>
 #include <numeric>
 
+#include "core/spatial_order.hpp"
 #include "cpu/parallel.hpp"
 #include "cpu/refine/label_code.hpp"
-#include "cpu/spatial_order.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

@@ -115,8 +115,8 @@ TEST(Directions, NullAndRepeatedOnesAreDropped) {
   sums[0].members.add(one);
   sums[1].members.add(one / 2);
   std::array<double, 8> directions{-2, -1};
-  const OrderSet orders =
-      complete_directions(directions.data(), sums.data(), 2, {.features = 2, .negatives = 1});
+  const OrderSet orders = complete_directions(directions.data(), sums.data(), 2,
+                                              {.features = 2, .negatives = 1}, SerialSteps{2});
   EXPECT_EQ(orders.mask, 0b11001U);
   EXPECT_EQ(orders.directions, 2);
   EXPECT_NEAR(directions[0], 2 / std::sqrt(5), tight);
@@ -124,7 +124,7 @@ TEST(Directions, NullAndRepeatedOnesAreDropped) {
 }
 
 TEST(Directions, TheTopEigenvectorIsFoundAtEverySize) {
-  for (const Index size : {2, 12, 13, 80}) {
+  for (const Index size : {2, 12, 13, 64, 65, 80}) {
     // The identity plus u u' has u as its top eigenvector.
     std::vector<double> u(size), matrix(size * size), found(size);
     for (Index i = 0; i < size; ++i) u[i] = std::sin(static_cast<double>(i + 1));
@@ -133,6 +133,25 @@ TEST(Directions, TheTopEigenvectorIsFoundAtEverySize) {
     top_eigenvector(matrix.data(), size, found.data());
     EXPECT_NEAR(std::abs(dot(found.data(), u.data(), size)),
                 std::sqrt(dot(u.data(), u.data(), size)), tight);
+  }
+}
+
+TEST(Directions, TheTopEigenvectorIsToldFromOneThatIsNearlyAsLong) {
+  // A reflection of a diagonal matrix, whose eigenvalues crowd towards the largest.
+  constexpr Index size = 150;
+  for (const double gap : {0.1, 1e-3, 1e-6}) {
+    std::vector<double> v(size), matrix(size * size), found(size);
+    for (Index i = 0; i < size; ++i) v[i] = std::sin(static_cast<double>(i + 1));
+    const double norm2 = dot(v.data(), v.data(), size);
+    const auto axis = [&](Index k, Index i) { return (k == i ? 1 : 0) - 2 * v[k] * v[i] / norm2; };
+    for (Index k = 0; k < size; ++k) {
+      const double value = k == 0 ? 1 : (1 - gap) * (1 - square(static_cast<double>(k - 1) / size));
+      for (Index i = 0; i < size * size; ++i)
+        matrix[i] += value * axis(k, i / size) * axis(k, i % size);
+    }
+    top_eigenvector(matrix.data(), size, found.data());
+    for (Index i = 0; i < size; ++i)
+      ASSERT_NEAR(found[0] > 0 ? found[i] : -found[i], axis(0, i), 1e-12 / gap) << gap;
   }
 }
 

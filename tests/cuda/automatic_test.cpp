@@ -97,6 +97,18 @@ TEST_F(Auto, TriesTheNextGpuAndTellsTheCallback) {
   EXPECT_EXIT(fit(), ::testing::ExitedWithCode(7), "^$");
 }
 
+TEST_F(Auto, SendsALargeBatchToTheGpuAndPredictsOnTheCpuIfThatFails) {
+  const auto predict = [] {
+    const Data data = blobs(2000, 40, 200, 1);
+    const Classifier fitted = Classifier({"cpu"}).fit(data.features, data.labels);
+    const MatrixView batch(data.features.data(), 150'000, 40, 0, 1);
+    settings().crash_launch = 1;
+    std::_Exit(
+        fitted.with_options({"auto", 1}).class_costs(batch) == fitted.class_costs(batch) ? 0 : 1);
+  };
+  EXPECT_EXIT(predict(), ::testing::ExitedWithCode(0), "^mdlgbc: [^\n]*illegal memory[^\n]*\n$");
+}
+
 TEST_F(Auto, StartsNoGpuForASmallFitOrForOneRowOfALargeModel) {
   const Data small = blobs(60, 2, 2, 1), data = large();
   Classifier().fit(small.features, small.labels).class_costs(small.features);

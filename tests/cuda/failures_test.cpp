@@ -1,6 +1,8 @@
 // What happens when the device fails or is not the one wanted. Only the simulator can arrange that.
 #include <gtest/gtest.h>
 
+#include "cuda/backend.hpp"
+#include "cuda/device.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/gpu_sim/tests/fixture.hpp"
 #include "tests/support/cases.hpp"
@@ -16,42 +18,58 @@ class CudaFailure : public gpu_sim::Fixture {
   }
 
   /// Sets the countdown to each of its first `count` values in turn.
-  void fail_each(std::int64_t& countdown, std::int64_t count, const std::string& words) const {
-    ASSERT_GT(count, 20);
+  static void fail_each(std::int64_t& countdown, std::int64_t count, const std::string& words,
+                        const std::function<Matrix()>& work) {
+    const Matrix expected = work();
     for (std::int64_t n = 1; n <= count; ++n) {
       countdown = n;
-      ASSERT_TRUE(fails_with<DeviceError>(words, [&] { job(); })) << n;
+      ASSERT_TRUE(fails_with<DeviceError>(words, work)) << n;
       ASSERT_EQ(gpu_sim::allocated_bytes(), 0) << n;
     }
-    EXPECT_TRUE(costs_agree(job(), job({"cpu"})));
+    EXPECT_EQ(work(), expected);
   }
 
   Data data = blobs(60, 2, 2, 1);
 };
 
 TEST_F(CudaFailure, OfEachAllocationInTurnIsACleanErrorWithoutALeak) {
-  // One class is large enough for the grid-wide search, and stays whole so that the fit is short.
-  std::vector<std::vector<double>> rows(1030, {9, 9});
-  std::vector<int> labels(1030, 2);
-  for (Index i = 0; i < data.features.rows(); ++i) {
-    rows.emplace_back(data.features.row(i).begin(), data.features.row(i).end());
-    labels.push_back(data.labels.codes()[i]);
-  }
-  data = {Matrix(rows), labels};
   job();
-  fail_each(gpu_sim::settings().fail_allocation, gpu_sim::counters().allocations, "out of memory");
+  // One for the fit, one for the mixture and one for the rows to predict.
+  ASSERT_EQ(gpu_sim::counters().allocations, 3);
+  fail_each(gpu_sim::settings().fail_allocation, 3, "out of memory", [&] { return job(); });
+}
+
+TEST_F(CudaFailure, OfEachArrayInTurnIsCleanTooWhereTheyAreApart) {
+  const auto work = [&] {
+    const auto backend = cuda::make_backend(0, 1, {.arrays_apart = true});
+    const TrainingSet training(data.features, data.labels);
+    Monitor monitor;
+    const Model model = training.model(backend->grow(training, monitor));
+    return backend->predictor(Mixture(model))
+        ->class_costs(scale_rows(model, data.features), monitor);
+  };
+  work();
+  ASSERT_GT(gpu_sim::counters().allocations, 20);
+  fail_each(gpu_sim::settings().fail_allocation, gpu_sim::counters().allocations, "out of memory",
+            work);
 }
 
 TEST_F(CudaFailure, OfEachLaunchInTurnIsACleanErrorWithoutALeak) {
-  job();
-  fail_each(gpu_sim::settings().fail_launch, gpu_sim::counters().total().launches,
-            "CUDA failed while");
+  for (const Index features : {2, 13}) {
+    data = blobs(features == 2 ? 60 : 40, features, 2, 1);
+    gpu_sim::counters() = {};
+    job();
+    ASSERT_GT(gpu_sim::counters().total().launches, 20);
+    fail_each(gpu_sim::settings().fail_launch, gpu_sim::counters().total().launches,
+              "CUDA failed while", [&] { return job(); });
+  }
 }
 
 TEST_F(CudaFailure, ForLackOfMemorySaysHowMuchIsNeeded) {
   gpu_sim::settings().memory_bytes = 500;
-  EXPECT_TRUE(fails_with<DeviceError>(
-      "were needed, with 20 bytes free. The whole job needs at most", [&] { job(); }));
+  const std::string needed = cuda::in_units(cuda::expected_bytes({data.features, data.labels}));
+  EXPECT_TRUE(fails_with<DeviceError>("the job needs " + needed + ", and 500 bytes are free",
+                                      [&] { job(); }));
 }
 
 TEST_F(CudaFailure, IsAvoidedByPredictingInBatchesThatFit) {

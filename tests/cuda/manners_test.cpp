@@ -69,5 +69,25 @@ TEST_F(Manners, TheMemoryEstimateIsAnUpperBound) {
   }
 }
 
+TEST_F(Manners, ALaunchOnWideRowsIsShortAndARequestToStopIsHeardAfterIt) {
+  // As many rows and features as MNIST has. Only a sample of the blocks runs, so the values are
+  // never right, and may as well all be one.
+  settings().model = "a4000";
+  settings().sample_blocks = 2;
+  const double value = 0;
+  std::vector<int> labels(60'000);
+  for (std::size_t i = 0; i < labels.size(); ++i) labels[i] = static_cast<int>(i % 1000);
+  Options options{"cuda"};
+  options.progress = [](const Progress& progress) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(60));  // Until the next report is due.
+    return progress.done == 0;
+  };
+  EXPECT_THROW(Classifier(options).fit({&value, std::ssize(labels), 784, 0, 0}, labels), Cancelled);
+  EXPECT_EQ(counters().kernels.at("screen_pairs").launches, 1);
+  EXPECT_GT(counters().total().longest_launch_seconds, 0.01);
+  EXPECT_LT(counters().total().longest_launch_seconds, 0.25);
+  EXPECT_EQ(gpu_sim::allocated_bytes(), 0);
+}
+
 }  // namespace
 }  // namespace mdlgbc::testing

@@ -3,6 +3,9 @@
 
 namespace mdlgbc::testing {
 
+/// Every test of this program checks for races, unless it says otherwise.
+[[maybe_unused]] static const bool checks_races = gpu_sim::settings().check_races = true;
+
 std::vector<BackendUnderTest> backends_under_test() {
   const auto with_warps = [](bool reversed) {
     return [reversed] {

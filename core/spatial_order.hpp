@@ -6,10 +6,9 @@
 #include <bit>
 #include <span>
 
-#include "core/arithmetic.hpp"
-#include "core/monitor.hpp"
+#include "core/mixture.hpp"
 
-namespace mdlgbc::cpu {
+namespace mdlgbc {
 
 /// An item's number in the low half. The high half is scratch for the coordinate being split on.
 using SpatialItem = std::uint64_t;
@@ -63,4 +62,7 @@ void arrange_spatially(std::span<SpatialItem> items, Index features, Index leaf_
   }
 }
 
-}  // namespace mdlgbc::cpu
+/// A class's balls, arranged so that neighbours in the list are close and of like size.
+std::vector<SpatialItem> arrange_balls(const Mixture& mixture, Index label, Index leaf_size);
+
+}  // namespace mdlgbc

@@ -1,0 +1,19 @@
+// What a job takes on each device, to within a small factor. docs/cuda.md has the figures behind
+// it.
+#pragma once
+
+#include "mdlgbc/matrix.hpp"
+
+namespace mdlgbc {
+
+struct Estimate {
+  double core_seconds = 0;  ///< On one core of the CPU.
+  double gpu_seconds = 0;   ///< On a modest workstation card, once CUDA has started.
+
+  bool favors_gpu(int cores, bool cuda_has_started) const;
+};
+
+Estimate estimate_fit(Index rows, Index features);
+Estimate estimate_prediction(Index rows, Index balls, Index features);
+
+}  // namespace mdlgbc

@@ -1,0 +1,6 @@
+#include "bench/workload.hpp"
+#include "tests/gpu_sim/gpu_sim.hpp"
+
+std::pair<double, double> mdlgbc::bench::simulated_seconds() {
+  return {gpu_sim::counters().modelled_seconds(), gpu_sim::counters().host_seconds};
+}

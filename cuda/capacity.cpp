@@ -1,0 +1,36 @@
+#include "cuda/capacity.hpp"
+
+#include <algorithm>
+
+#include "core/directions.hpp"
+#include "cuda/tuning.hpp"
+
+namespace mdlgbc::cuda {
+
+Capacity::Capacity(const TrainingSet& training, const Limits& limits)
+    : rows(training.rows()),
+      features(training.features()),
+      values(limits.values),
+      launch_steps(limits.launch_steps) {
+  Index most_balls = 0, largest = 0, most_entries = 0, most_covariances = 0;
+  for (Index label = 0; label < training.classes(); ++label) {
+    const Index size = std::ssize(training.class_rows(label));
+    most_balls += 1 + size / (2 * training.terms(label).min_ball_size);
+    most_entries += size * smaller(size, features);
+    most_covariances += size / features;
+    largest = larger(largest, size);
+  }
+  // A real tree's widest level has far fewer balls than could be, so this seldom splits a level.
+  balls =
+      std::min({most_balls, larger(rows / 96, Index{1024}), limits.balls, 1 + values / features});
+  tiles = ceil_div(rows, tile_size) + balls / 2;
+  // The roots of the balls' sizes add up to the most when the sizes are equal.
+  neighbors = 2 * (ceil_sqrt(balls * rows) + balls) + balls * tile_size;
+  const Index side = smaller(largest, features);
+  entries = larger(side * side, std::min({most_entries, balls * side * side, values}));
+  covariance_entries = smaller(entries, most_covariances * features * features);
+  evaluations =
+      larger(balls, smaller(order_count * (2 * balls + warp_size), values / features / 2));
+}
+
+}  // namespace mdlgbc::cuda

@@ -1,0 +1,26 @@
+#include "cuda/principal_axes.hpp"
+
+#include <tbb/parallel_for.h>
+
+namespace mdlgbc::cuda {
+
+PrincipalAxes::PrincipalAxes(Arena& arena, const Capacity& capacity)
+    : launch_steps_(capacity.launch_steps),
+      products_(arena.take<WideSum>(capacity.covariance_entries)),
+      matrices_(arena.take<double>(capacity.entries)),
+      vectors_(arena.take<double>(capacity.balls * capacity.features)) {}
+
+const double* PrincipalAxes::solve(const Device& device, const Level& level,
+                                   Monitor& monitor) const {
+  const std::vector<LevelBall>& balls = level.balls();
+  const Index features = balls.front().terms.features;
+  std::vector<double> vectors(balls.size() * features);
+  tbb::parallel_for(Index{0}, Index{std::ssize(balls)}, [&](Index i) {
+    top_eigenvector(&on_host_[balls[i].first_entry], balls[i].matrix_side(),
+                    &vectors[i * features]);
+    if (balls[i].matrix_side() > tile_size) monitor.advance();
+  });
+  return device.upload(vectors_, std::move(vectors));
+}
+
+}  // namespace mdlgbc::cuda

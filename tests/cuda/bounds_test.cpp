@@ -1,0 +1,37 @@
+// The device's float32 bounds against the reference's exact length of every cut.
+#include "tests/cuda/roots.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+class DeviceBounds : public Roots, public ::testing::WithParamInterface<std::string> {};
+
+TEST_P(DeviceBounds, NeverExceedTheExactLength) {
+  start(make_case(GetParam(), 3));
+  space().search.run(fit(), level(), build_orders());
+  for (const cuda::LevelBall& ball : level().balls()) {
+    const reference::Competition competition(views[ball.label], members(ball));
+    std::vector<std::vector<float>> bounds;
+    for (int order = 0; order < order_count; ++order) {
+      const Index tile = order * level().view().tiles + ball.first_tile;
+      bounds.push_back(
+          device->download(space().search.bounds() + tile * cuda::tile_size, ball.size));
+    }
+    for (const Candidate& cut : competition.cuts()) {
+      ASSERT_LE(bounds[cut.order][cut.cut], competition.evaluate(cut.order, cut.cut).length)
+          << "order " << cut.order << ", cut " << cut.cut;
+    }
+  }
+}
+
+std::vector<std::string> cases_with_cuts() {
+  std::vector<std::string> names = case_names();
+  std::erase(names, "one_row");
+  return names;
+}
+
+INSTANTIATE_TEST_SUITE_P(Cases, DeviceBounds, ::testing::ValuesIn(cases_with_cuts()),
+                         [](const auto& test) { return test.param; });
+
+}  // namespace
+}  // namespace mdlgbc::testing

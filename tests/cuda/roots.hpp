@@ -1,0 +1,48 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "cpu_reference/competition.hpp"
+#include "cuda/grow.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mdlgbc::testing {
+
+/// The roots that can be cut, as one level on the device and on the reference.
+class Roots : public ::testing::Test {
+ protected:
+  void start(Data given) {
+    data = std::move(given);
+    training.emplace(data.features, data.labels);
+    for (Index label = 0; label < training->classes(); ++label)
+      views.emplace_back(*training, label, monitor);
+    on_device_.emplace(device.emplace(0), *training, cuda::Limits{.arrays_apart = true}, monitor);
+    std::vector<cuda::LevelBall> roots = on_device_->roots(*training);
+    std::erase_if(roots,
+                  [](const cuda::LevelBall& root) { return !root.terms.can_cut(root.size); });
+    std::ranges::sort(roots, std::greater(), &cuda::LevelBall::size);
+    ASSERT_EQ(level().assign(*device, roots), std::ssize(roots));
+  }
+
+  const cuda::Fit& fit() const { return on_device_->fit(); }
+  cuda::Workspace& space() { return on_device_->space(); }
+  cuda::Level& level() { return space().level; }
+  cuda::OrdersView build_orders() { return space().orders.build(fit(), level()); }
+  reference::Members members(const cuda::LevelBall& ball) const {
+    return {training->class_rows(ball.label).begin(), training->class_rows(ball.label).end()};
+  }
+
+  Data data{{}, std::vector<int>()};
+  std::optional<TrainingSet> training;
+  Monitor monitor;
+  std::vector<reference::ClassView> views;
+  std::optional<cuda::Device> device;
+
+ private:
+  std::optional<cuda::DeviceTraining> on_device_;
+};
+
+}  // namespace mdlgbc::testing
