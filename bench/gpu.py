@@ -1,67 +1,126 @@
-"""Everything for a machine with a GPU: the tests, compute-sanitizer, and the benchmarks."""
+"""Everything for a machine with a GPU: the tests, compute-sanitizer, and the benchmarks.
+
+It prints measured times beside modelled ones, and writes all that it prints to one file.
+"""
 
 import argparse
+import io
 import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import redirect_stdout
 from pathlib import Path
 from statistics import median
+from typing import Any, TextIO
 
 import numpy as np
 
-from bench.datasets import LARGE, data_folder
+from bench.datasets import LARGE, ROOT, data_folder
 from bench.harness import PROGRAMS, print_header, print_row, run_mdlgbc, run_peer, splits, write_csv
 from bench.large_runs import find_gpu
+from bench.modelled import simulator_program
 from bench.scaling import blobs
+
+SANITIZER_TOOLS = ("memcheck", "synccheck", "racecheck", "initcheck")
+#: The cases that the simulator gets through in a few minutes.
+MODELLED_CASES = "cuda/(n:1000/|n:20000/)"
+TOOLKIT_PATH = os.environ["PATH"] + ":/usr/local/cuda/bin"
+
+
+class Tee(io.StringIO):
+    def __init__(self, *files: TextIO) -> None:
+        super().__init__()
+        self.files = files
+
+    def write(self, text: str) -> int:
+        for file in self.files:
+            print(text, end="", file=file, flush=True)
+        return len(text)
+
+
+def run(*command: object) -> tuple[int, str]:
+    """The status, and all that the command printed."""
+    done = subprocess.run(
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        check=False,
+    )
+    return done.returncode, done.stdout
+
+
+def describe_machine() -> None:
+    print("\n```")
+    for name, *arguments in (
+        ["git", "-C", str(ROOT), "describe", "--always", "--dirty"],
+        [str(PROGRAMS / "mdlgbc"), "devices"],
+        ["nvidia-smi", "--query-gpu=name,driver_version,compute_cap,clocks.max.sm", "--format=csv"],
+        ["nvcc", "--version"],
+    ):
+        if program := shutil.which(name, path=TOOLKIT_PATH):
+            print(run(program, *arguments)[1], end="")
+    print("```")
 
 
 def run_checks(rehearse: bool) -> bool:
     tests = [str(PROGRAMS / ("simulated_tests" if rehearse else "gpu_tests")), "--gtest_brief=1"]
     short = "--gtest_filter=Cuda/Stage.*/33x33" + (
-        "" if rehearse else ":Cuda/Stage.*/1025x3:*/grid"
+        "" if rehearse else ":Cuda/Stage.*/1025x3:*/TightLimits.*/grid"
     )
     checks = {"equivalence and stage tests": [*tests, short] if rehearse else tests}
-    sanitizer = shutil.which("compute-sanitizer", path=os.environ["PATH"] + ":/usr/local/cuda/bin")
-    for tool in ("memcheck", "synccheck"):
+    sanitizer = shutil.which("compute-sanitizer", path=TOOLKIT_PATH)
+    for tool in SANITIZER_TOOLS:
         command = [str(sanitizer), "--tool", tool, "--error-exitcode", "1", *tests, short]
         checks[f"compute-sanitizer {tool}"] = command if sanitizer and not rehearse else []
     print_header("check", "result")
-    passed = True
+    failures = {}
     for name, command in checks.items():
-        status = (
-            subprocess.run(command, stdout=sys.stderr, check=False).returncode if command else 0
-        )
+        status, output = run(*command) if command else (0, "")
         print_row([name, "FAILED" if status else "passed" if command else "not run"])
-        passed &= status == 0
-    return passed
+        if status:
+            failures[name] = output.splitlines()[-60:]
+    for name, lines in failures.items():
+        print(f"\nThe end of what {name} printed:\n\n```", *lines, "```", sep="\n")
+    return not failures
 
 
-def time_stages(rehearse: bool) -> None:
-    command = [
-        str(PROGRAMS / ("stage_bench-sim" if rehearse else "stage_bench")),
-        "--benchmark_format=json",
-    ]
-    if rehearse:
-        command += ["--benchmark_filter=n:1000/d:3/", "--benchmark_min_time=0.001"]
-    times = {}
-    for case in json.loads(subprocess.check_output(command))["benchmarks"]:
-        if case.get("error_occurred"):
-            sys.exit(f"{case['name']}: {case['error_message']}")
+def stage_cases(program: Path, *flags: str, **environment: str) -> dict[tuple[Any, ...], Any]:
+    """By stage, rows, features and device."""
+    command = [str(program), "--benchmark_format=json", *flags]
+    printed = subprocess.check_output(command, env=os.environ | environment)
+    cases = {}
+    for case in json.loads(printed)["benchmarks"]:
         stage, device, rows, features = case["name"].split("/")[:4]
-        times[stage, int(rows[2:]), int(features[2:]), device] = case["real_time"]
-    print_header("stage", "n", "d", "cpu ms", "cuda ms", "cpu over cuda")
-    for key in sorted({key[:3] for key in times}):
-        cpu, cuda = times[(*key, "cpu")], times[(*key, "cuda")]
-        print_row(
-            [
-                *key,
-                f"{cpu:.2f}",
-                *(["ran", ""] if rehearse else [f"{cuda:.2f}", f"{cpu / cuda:.1f}"]),
-            ]
-        )
+        if case.get("error_occurred"):
+            print(f"\n{case['name']} failed: {case['error_message']}")
+        else:
+            cases[stage, int(rows[2:]), int(features[2:]), device] = case
+    return cases
+
+
+def time_stages(rehearse: bool, card: str) -> None:
+    once, smallest = "--benchmark_min_time=0.000001", "n:1000/d:3/"
+    measured = stage_cases(
+        PROGRAMS / "stage_bench", *([once, f"--benchmark_filter=cpu/{smallest}"] * rehearse)
+    )
+    modelled = stage_cases(
+        simulator_program("stage_bench"),
+        once,
+        f"--benchmark_filter={f'cuda/{smallest}' if rehearse else MODELLED_CASES}",
+        GPU_SIM_MODEL=card,
+    )
+    print(f"\nThe model is of the {card}. It leaves out the host's time, which is beside it.")
+    print_header("stage", "n", "d", "cpu ms", "cuda ms", "modelled ms", "host ms", "cuda over both")
+    for key in sorted({key[:3] for key in measured | modelled}):
+        cpu, cuda = (measured.get((*key, name), {}).get("real_time") for name in ("cpu", "cuda"))
+        model, host = (modelled.get((*key, "cuda"), {}).get(n) for n in ("modelled_ms", "host_ms"))
+        ratio = cuda / (model + host) if cuda and model else None
+        cells = ("" if x is None else f"{x:.3f}" for x in (cpu, cuda, model, host, ratio))
+        print_row([*key, *cells])
 
 
 def time_beside_xgboost(rehearse: bool, folder: Path) -> None:
@@ -87,16 +146,26 @@ def main() -> None:
     parser.add_argument(
         "--rehearse", action="store_true", help="try the steps on the simulator; shows no GPU times"
     )
-    rehearse = parser.parse_args().rehearse
-    gpu = find_gpu()
+    parser.add_argument("-o", "--output", type=Path, default=Path("gpu-report.md"))
+    parser.add_argument(
+        "--card",
+        choices=["rtx4090", "a4000", "a6000"],
+        help="the card to model; by default the GPU's own, or else rtx4090",
+    )
+    options = parser.parse_args()
+    rehearse, gpu = options.rehearse, find_gpu()
     if not gpu and not rehearse:
         sys.exit("There is no usable GPU; `./run devices` says why. --rehearse needs none.")
-    print("A rehearsal on the simulator." if rehearse else f"On {gpu}.")
-    if not run_checks(rehearse):
-        sys.exit(1)
-    time_stages(rehearse)
-    with tempfile.TemporaryDirectory() as folder:
-        time_beside_xgboost(rehearse, Path(folder))
+    own_card = next((card for card in ("a4000", "a6000") if card in str(gpu).lower()), "rtx4090")
+    with options.output.open("w") as report, redirect_stdout(Tee(sys.stdout, report)):
+        print("A rehearsal on the simulator." if rehearse else f"On {gpu}.")
+        describe_machine()
+        passed = run_checks(rehearse)
+        time_stages(rehearse, options.card or own_card)
+        with tempfile.TemporaryDirectory() as folder:
+            time_beside_xgboost(rehearse, Path(folder))
+    print(f"\nAll of this is in {options.output}, to send to the project.", file=sys.stderr)
+    sys.exit(not passed)
 
 
 if __name__ == "__main__":

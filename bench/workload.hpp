@@ -1,8 +1,11 @@
 // What the benchmarks of every stage and device have in common. A case is named
-// stage/device/n:ROWS/d:FEATURES, and runs on two classes of overlapping blobs.
+// stage/device/n:ROWS/d:FEATURES, and runs on two classes of overlapping blobs. Where
+// MDLGBC_BENCH_FILE names a table of numbers, each runs on that alone, as n:0/d:0.
 #pragma once
 
 #include <benchmark/benchmark.h>
+
+#include <cstdlib>
 
 #include "core/monitor.hpp"
 #include "core/training_set.hpp"
@@ -10,9 +13,12 @@
 
 namespace mdlgbc::bench {
 
+inline const char* given_file() { return std::getenv("MDLGBC_BENCH_FILE"); }
+
 struct Workload {
   explicit Workload(benchmark::State& state)
-      : data(testing::blobs(state.range(0), state.range(1), 2, 1)),
+      : data(state.range(0) == 0 ? testing::read(given_file())
+                                 : testing::blobs(state.range(0), state.range(1), 2, 1)),
         training(data.features, data.labels) {}
 
   testing::Data data;
@@ -44,12 +50,13 @@ bool add_case(const std::string& name, const Setup& run) {
     try {
       Workload workload(state);
       run(state, workload);
-      state.SetItemsProcessed(state.iterations() * state.range(0));
+      state.SetItemsProcessed(state.iterations() * workload.training.rows());
     } catch (const DeviceError& error) {
       state.SkipWithError(error.what());
     }
   });
   added->ArgNames({"n", "d"})->UseRealTime()->Unit(benchmark::kMillisecond);
+  if (given_file() != nullptr) return added->Args({0, 0}) != nullptr;
   added->ArgsProduct({{1000, 20000, 250000}, {3, 8}})->ArgsProduct({{1000, 8000}, {64, 617}});
   return true;
 }

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import ucimlrepo
 
-from bench import fetch
+from bench import fetch, gpu
 
 
 @pytest.fixture
@@ -64,7 +64,42 @@ def test_refinement_prints_three_figures_for_each_score(root, wine):
         assert [line.count(" / ") for line in lines if line.startswith(start)] == [6]
 
 
-def test_the_gpu_report_runs_every_cuda_benchmark_in_rehearsal(root):
+@pytest.fixture
+def simulator(root):
     if not (root / "build/bin/stage_bench-sim").exists():
         pytest.skip("built without CUDA")
-    assert run_script(root, "bench.gpu", "--rehearse").count("| ran |") == 5
+
+
+@pytest.mark.usefixtures("simulator")
+def test_the_gpu_report_models_every_cuda_benchmark_in_rehearsal(root, tmp_path):
+    printed = run_script(root, "bench.gpu", "--rehearse", "-o", tmp_path / "report.md")
+    assert (tmp_path / "report.md").read_text() == printed
+    rows = [line.split(" | ") for line in printed.splitlines() if " | 1000 | 3 | " in line]
+    assert len(rows) == 9
+    assert all(float(row[5]) > 0 for row in rows)
+
+
+def test_the_gpu_report_runs_each_sanitizer_tool_and_keeps_what_a_failure_printed(
+    monkeypatch, tmp_path, capsys
+):
+    for name, script in {
+        "gpu_tests": "true",
+        "compute-sanitizer": '[ "$2" != racecheck ] || ! echo "a hazard"',
+    }.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setattr(gpu, "PROGRAMS", tmp_path)
+    monkeypatch.setattr(gpu, "TOOLKIT_PATH", str(tmp_path))
+    assert not gpu.run_checks(rehearse=False)
+    printed = capsys.readouterr().out
+    for words in ("racecheck | FAILED", "initcheck | passed", "memcheck | passed", "a hazard"):
+        assert words in printed
+
+
+@pytest.mark.usefixtures("simulator")
+def test_large_runs_prints_modelled_time_by_kernel_for_both_cards(root, wine):
+    printed = run_script(root, "bench.large_runs", wine, "--races")
+    assert "| wine | 178 | yes | " in printed
+    if printed.startswith("On the simulator"):
+        assert "| wine | launches | RTX 4090 modelled ms | RTX 4090 limit | A4000 " in printed
+        assert "| bound_tiles | " in printed

@@ -108,12 +108,12 @@ std::map<std::string, Maker> makers() {
   return all;
 }
 
+}  // namespace
+
 Data read(const std::filesystem::path& path) {
   io::Dataset data = io::read_for_training(io::read_table(path), {});
   return {std::move(data.values), std::move(data.labels).value()};
 }
-
-}  // namespace
 
 Data blobs(Index rows, Index features, int classes, unsigned seed) {
   Random placing(seed + 1000);

@@ -23,6 +23,9 @@ Data blobs(Index rows, Index features, int classes, unsigned seed);
 std::vector<std::string> case_names();
 Data make_case(const std::string& name, unsigned seed);
 
+/// A table of numbers without gaps, and labels.
+Data read(const std::filesystem::path& path);
+
 /// A file of the repository.
 std::filesystem::path source_file(const std::string& relative);
 Data wine();
