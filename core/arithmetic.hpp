@@ -126,15 +126,22 @@ struct Moments {
   }
 };
 
-MDLGBC_HOST_DEVICE inline double real(Coordinate x) {
 #ifdef __CUDA_ARCH__
-  // The same value for one FP64 instruction in place of two: the last place of 2^21 is a grid step.
-  return __hiloint2double(0x41400000, static_cast<int>(x)) - 0x1p21;
-#else
-  return x * grid_step;
-#endif
+/// A coordinate plus 2^21, whose last place is a grid step. It takes no FP64 instruction.
+__device__ inline double lifted(Coordinate x) {
+  return __hiloint2double(0x41400000, static_cast<int>(x));
 }
-MDLGBC_HOST_DEVICE inline double real(double x) { return x; }
+__device__ inline double real(Coordinate x) { return lifted(x) - 0x1p21; }
+__device__ inline double real_difference(Coordinate x, Coordinate y) {
+  return lifted(x) - lifted(y);
+}
+#else
+MDLGBC_HOST_DEVICE inline double real(Coordinate x) { return x * grid_step; }
+MDLGBC_HOST_DEVICE inline double real_difference(Coordinate x, Coordinate y) {
+  return real(x) - real(y);
+}
+#endif
+MDLGBC_HOST_DEVICE inline double real_difference(Coordinate x, double y) { return real(x) - y; }
 
 MDLGBC_HOST_DEVICE inline double mean(Index count, std::uint64_t sum) {
   return static_cast<double>(static_cast<std::int64_t>(sum)) / static_cast<double>(count) *
@@ -172,7 +179,7 @@ MDLGBC_HOST_DEVICE inline double squared_distance(const Coordinate* row, const T
                                                   Index point_step = 1) {
   double sum = 0;
   for (Index j = 0; j < features; ++j)
-    sum += square(real(row[j * row_step]) - real(point[j * point_step]));
+    sum += square(real_difference(row[j * row_step], point[j * point_step]));
   return sum;
 }
 

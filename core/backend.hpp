@@ -15,7 +15,7 @@ class Predictor {
   virtual ~Predictor() = default;
 
   /// S_c for each class and each row on the mixture's axes, within 1e-9 of `Mixture::class_cost`.
-  /// A row's costs do not depend on the other rows.
+  /// On any one device, a row's costs do not depend on the other rows.
   virtual Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const = 0;
 };
 

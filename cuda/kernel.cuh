@@ -127,6 +127,17 @@ __device__ inline double add_in_order(double total, double value, int first, int
   return total;
 }
 
+/// The sum of `term(0)` to `term(count - 1)` in that order. A lane works out every 32nd.
+template <typename Term>
+__device__ double warp_sum_in_order(int count, const Term& term) {
+  double total = 0;
+  for (int first = 0; first < count; first += warp_size) {
+    const double own = first + lane() < count ? term(first + lane()) : 0;
+    total = add_in_order(total, own, 0, min(warp_size, count - first));
+  }
+  return total;
+}
+
 /// Gives each lane with `keep` the next place in a list of `count` items, and updates the count.
 __device__ inline int warp_append(bool keep, int& count) {
   const unsigned kept = __ballot_sync(all_lanes, keep);

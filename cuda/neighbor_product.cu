@@ -16,36 +16,43 @@ __global__ void choose_origin(Rows rows, Coordinate* origin) {
   if (lane() == 0) origin[j] = static_cast<Coordinate>(sum / warp_size);
 }
 
-/// A block writes a tile of a panel. A lane owns a point, whose features lie `step` apart, or null
-/// for padding, and the warps share out the features.
+/// A block writes a tile of a panel. A lane owns a point, whose features lie `step` apart, and the
+/// warps share out the features. Padding repeats a point, at an infinite norm.
 __device__ void fill_tile(const Panel& panel, const Coordinate* origin, int features,
-                          const Coordinate* point, int step, std::int32_t label) {
-  __shared__ float norms[product_threads / warp_size][warp_size];
+                          const Coordinate* point, int step, std::int32_t label, bool is_padding) {
+  constexpr int warps = product_threads / warp_size, at_once = 8;
+  __shared__ float norms[warps][warp_size];
   float* values = panel.values + Index{blockIdx.x} * panel.depth * tile_size + lane();
   float norm = 0;
-#pragma unroll 4
-  for (int j = warp_in_block(); j < panel.depth; j += product_threads / warp_size) {
-    const float x = point != nullptr && j < features
-                        ? signed_difference<float>(__ldg(point + j * step), __ldg(origin + j))
-                        : 0;
-    values[j * tile_size] = x;
-    norm = fmaf(x, x, norm);
+  for (int first = warp_in_block() * at_once; first < panel.depth; first += warps * at_once) {
+    float centered[at_once];
+#pragma unroll
+    for (int i = 0; i < at_once; ++i) {
+      const int j = min(first + i, features - 1);
+      centered[i] = signed_difference<float>(point[j * step], origin[j]);
+    }
+#pragma unroll
+    for (int i = 0; i < at_once; ++i) {
+      const float x = values[(first + i) * tile_size] = first + i < features ? centered[i] : 0;
+      norm = fmaf(x, x, norm);
+    }
   }
   norms[warp_in_block()][lane()] = norm;
   __syncthreads();
   if (warp_in_block() != 0) return;
-  for (int warp = 1; warp < product_threads / warp_size; ++warp) norm += norms[warp][lane()];
+  for (int warp = 1; warp < warps; ++warp) norm += norms[warp][lane()];
   const Index place = Index{blockIdx.x} * tile_size + lane();
-  panel.norms[place] = point != nullptr ? norm * norm_shrinkage(features) : INFINITY;
+  panel.norms[place] = is_padding ? INFINITY : norm * norm_shrinkage(features);
   panel.labels[place] = label;
 }
 
 __global__ void __launch_bounds__(product_threads)
     center_entries(TreeView tree, Index rows, const Coordinate* origin, Panel panel) {
   const Index entry = Index{blockIdx.x} * tile_size + lane();
+  const Index source = smaller(entry, rows - 1);
   fill_tile(panel, origin, tree.features,
-            entry < rows ? tree.leaves + tree.place(blockIdx.x, lane()) : nullptr, tile_size,
-            tree.labels[smaller(entry, rows - 1)]);
+            tree.leaves + tree.place(source / tile_size, source % tile_size), tile_size,
+            tree.labels[source], entry >= rows);
 }
 
 __global__ void __launch_bounds__(product_threads)
@@ -53,9 +60,9 @@ __global__ void __launch_bounds__(product_threads)
                    Panel panel) {
   const int count = *queries.count, query = first + blockIdx.x * tile_size + lane();
   if (first + blockIdx.x / product_tiles * product_side >= count) return;
-  fill_tile(panel, origin, features,
-            query < count ? queries.points.rounded + Index{query} * features : nullptr, 1,
-            queries.labels[smaller(query, count - 1)]);
+  const Index source = min(query, count - 1);
+  fill_tile(panel, origin, features, queries.points.rounded + source * features, 1,
+            queries.labels[source], query >= count);
 }
 
 /// The two lowest of some bounds. Each is rounded down to make room for its place in the square.
@@ -152,7 +159,8 @@ NeighborProduct::NeighborProduct(Arena& arena, const Capacity& capacity, const T
   // What follows the products costs about as much as 32 more features would.
   const Index rows_of_squares =
       capacity.launch_steps / (squares_ * product_side * product_side * (depth + 32));
-  squares_at_once_ = std::clamp(rows_of_squares, Index{1}, Index{64});
+  squares_at_once_ =
+      larger(Index{1}, smaller(rows_of_squares, cached_values / (product_side * depth)));
   queries_at_once_ =
       product_side *
       larger(Index{1}, std::min({rows_of_squares, ceil_div(most_queries, product_side),

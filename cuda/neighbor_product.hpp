@@ -8,7 +8,7 @@
 namespace mdlgbc::cuda {
 
 /// Points less an origin, in grid steps. They are laid out as the tree's leaves are, and padded
-/// with zeros to whole squares of the product.
+/// to whole squares of the product.
 struct Panel {
   float *values = nullptr, *norms = nullptr;
   std::int32_t* labels = nullptr;

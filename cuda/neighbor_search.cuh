@@ -112,19 +112,39 @@ struct QueryPoint {
   __device__ Span operator()(int j) const { return {rounded[j], rounded[j]}; }
 };
 
+/// `squared_distance` to one entry, with the lanes sharing out the terms.
+__device__ inline double warp_distance2(const TreeView& tree, int leaf, int entry,
+                                        const double* point) {
+  const Coordinate* values = tree.leaves + tree.place(leaf, entry);
+  return warp_sum_in_order(tree.features, [&](int j) {
+    return square(real_difference(values[j * tile_size], point[j]));
+  });
+}
+
 /// The lane's entry of a leaf, if it is a negative that passes the screen; else no neighbour.
 __device__ inline Neighbor examine(const TreeView& tree, int leaf, QueryPoint point,
                                    std::int32_t own, float limit) {
   const Index entry = Index{leaf} * tile_size + lane();
   const std::int32_t label = tree.labels[entry];
-  if (label == own || label == TreeView::empty) return {};
+  const RowId row = tree.rows[entry];
   const Coordinate* values = tree.leaves + tree.place(leaf, lane());
   float screened = 0;
 #pragma unroll 8
   for (int j = 0; j < tree.features; ++j)
     screened = add_square(screened, difference(values[j * tile_size], point.rounded[j]));
-  if (screened > limit) return {};
-  return {squared_distance(values, point.exact, tree.features, tile_size), tree.rows[entry]};
+  const bool passes = label != own && label != TreeView::empty && screened <= limit;
+  unsigned passed = __ballot_sync(all_lanes, passes);
+  Neighbor found;
+  // An FP64 instruction costs the same for one lane as for all, so a few long rows go one by one.
+  if (tree.features < warp_size || __popc(passed) > 3) {
+    if (passes) found = {squared_distance(values, point.exact, tree.features, tile_size), row};
+    return found;
+  }
+  for (; passed != 0; passed &= passed - 1) {
+    const double distance2 = warp_distance2(tree, leaf, __ffs(passed) - 1, point.exact);
+    if (lane() == __ffs(passed) - 1) found = {distance2, row};
+  }
+  return found;
 }
 
 template <typename Visit>

@@ -31,6 +31,20 @@ __global__ void find_centers(LevelView level, int features, const Moments* total
   if (item == 0) *queries.count = level.count;
 }
 
+/// A thread owns one feature of one ball's principal axis, which is its first direction.
+__global__ void place_axes(Rows rows, LevelView level, const double* centers,
+                           const double* eigenvectors, double* directions) {
+  const int d = rows.features;
+  const auto item = static_cast<unsigned>(thread_in_grid()), owner = item / d, j = item % d;
+  if (owner >= level.count) return;
+  const LevelBall& ball = level.balls[owner];
+  directions[Index{owner} * direction_count * d + j] =
+      uses_gram_matrix(ball.size, d)
+          ? axis_from_gram(eigenvectors + (item - j), rows.members + ball.begin, ball.size,
+                           rows.points + j, d, centers[item])
+          : eigenvectors[item];
+}
+
 /// `SerialSteps` on a warp. A lane owns every 32nd feature.
 struct WarpSteps {
   int features;
@@ -41,12 +55,7 @@ struct WarpSteps {
   }
   template <typename Term>
   __device__ double sum(const Term& term) const {
-    double total = 0;
-    for (int first = 0; first < features; first += warp_size) {
-      const double own = first + lane() < features ? term(first + lane()) : 0;
-      total = add_in_order(total, own, 0, min(warp_size, features - first));
-    }
-    return total;
+    return warp_sum_in_order(features, term);
   }
   template <typename Value>
   __device__ Index first_largest(const Value& value) const {
@@ -69,7 +78,6 @@ struct WarpSteps {
 struct DirectionInputs {
   const Moments* totals;
   const RowId* boundary;
-  const double *centers, *eigenvectors;
   const Neighbor* negatives;
 };
 
@@ -110,20 +118,11 @@ __global__ void find_directions(Rows rows, LevelView level, DirectionInputs inpu
   sum_direction_rows(rows, ball, inputs.totals + first,
                      inputs.boundary + Index{ball.first_tile} * tile_size, negatives,
                      all_sums + first);
-  const WarpSteps steps{d};
-  const double* eigenvector = inputs.eigenvectors + first;
-  double* directions = all_directions + first * direction_count;
-  steps.each([&](int j) {
-    directions[j] = uses_gram_matrix(ball.size, d)
-                        ? axis_from_gram(eigenvector, rows.members + ball.begin, ball.size,
-                                         rows.points + j, d, inputs.centers[first + j])
-                        : eigenvector[j];
-  });
   Neighbor nearest;
   for (int i = lane(); i < ball.negatives_wanted; i += warp_size)
     nearest = smaller(nearest, negatives[i]);
-  const OrderSet set =
-      complete_directions(directions, all_sums + first, ball.size, ball.terms, steps);
+  const OrderSet set = complete_directions(all_directions + first * direction_count,
+                                           all_sums + first, ball.size, ball.terms, WarpSteps{d});
   const double selection = set.selection(lane() == 0 ? 0 : boundary_order, ball.size);
   const BallOrders found{set, warp_min(nearest).row, selection, from_lane(selection, 1)};
   if (lane() == 0) orders[warp_in_grid()] = found;
@@ -183,9 +182,11 @@ OrdersView Orders::build(const Fit& fit, const Level& level) {
   RowId* boundary = sorted_ + Index{boundary_order} * view.tiles * tile_size;
   list_with_keys(fit, view, nullptr, boundary);
   fit.sorter.sort_balls(fit.device, level, 1, boundary);
-  const Neighbor* negatives = find_negatives(fit, view);
-  const DirectionInputs inputs{totals, boundary, fit.neighbors.queries().points.exact,
-                               axes_.solve(fit.device, level, fit.monitor), negatives};
+  const DirectionInputs inputs{totals, boundary, find_negatives(fit, view)};
+  launch_threads(fit.device, "placing principal axes", place_axes,
+                 Index{view.count} * fit.rows.features, fit.rows, view,
+                 fit.neighbors.queries().points.exact, axes_.solve(fit.device, level, fit.monitor),
+                 directions_);
   launch_warps(fit.device, "finding directions", find_directions, view.count, fit.rows, view,
                inputs, sums_, directions_, balls_);
   sort_by_directions(fit, level);

@@ -83,12 +83,10 @@ __global__ void __launch_bounds__(block_threads)
 __global__ void settle_gaps(Rows rows, TreeView tree, const NearestTwo* nearest, int* open) {
   const Index entry = thread_in_grid();
   if (entry >= rows.count) return;
-  const auto other = static_cast<unsigned>(nearest[entry].first);
-  const double gap2 =
-      squared_distance(tree.leaves + tree.place(warp_in_grid(), lane()),
-                       tree.leaves + tree.place(other / tile_size, other % tile_size),
-                       tree.features, tile_size, tile_size);
-  rows.gaps2[tree.rows[entry]] = gap2;
+  const RowId row = tree.rows[entry],
+              other = tree.rows[static_cast<unsigned>(nearest[entry].first)];
+  const double gap2 = squared_distance(rows[row], rows[other], rows.features);
+  rows.gaps2[row] = gap2;
   if (gap2 > 0 && __uint_as_float(nearest[entry].second) <= screening_limit(gap2, tree.features))
     open[1 + atomicAdd(open, 1)] = static_cast<int>(entry);
 }
@@ -136,8 +134,9 @@ void Neighbors::find_gaps_by_boxes(const Device& device, const Rows& rows, Monit
 void Neighbors::find_gaps_by_product(const Device& device, const Rows& rows,
                                      Monitor& monitor) const {
   const TreeView& tree = tree_.view();
-  launch_threads(device, "settling gaps", settle_gaps, rows.count, rows, tree,
-                 product_.screen_all_pairs(device, monitor), device.zero(open_, 1));
+  // Blocks of one warp spread the FP64 work over all multiprocessors.
+  launch(device, "settling gaps", settle_gaps, tree.leaf_count, warp_size, rows, tree,
+         product_.screen_all_pairs(device, monitor), device.zero(open_, 1));
   in_slices(device, monitor, device.download(open_, 1)[0], queries_.capacity,
             [&](Index first, Index count) {
               const int* open = open_ + 1 + first;

@@ -21,6 +21,8 @@ inline constexpr int sort_tiles = 32, merged_runs = 8;
 inline constexpr Index most_box_features = 12;
 /// A block of that product owns a square of this side, and takes so many features at a time.
 inline constexpr int product_side = 128, product_depth = 16;
+/// The rows of one launch of it come back for every column, so they should stay in a large L2.
+inline constexpr Index cached_values = 6 << 20;
 
 /// The cuts that one order evaluates in a round: one at first, and then more and more.
 inline int cuts_in_round(int round) { return round < 3 ? 1 << 2 * round : warp_size; }

@@ -66,8 +66,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     Parameters
     ----------
     device : {"auto", "cpu", "cuda", "cuda:N", "reference"}, default="auto"
-        "auto" takes a GPU for large data where there is one. Asking for a GPU that is not there
-        raises `DeviceError`.
+        "auto" takes a GPU for a job that it expects to be faster there. If that GPU fails, it
+        warns once and uses the CPU. Asking for a GPU that cannot do the work raises `DeviceError`.
     n_jobs : int, default=None
         CPU threads. None and -1 mean one for each core, and -2 all but one.
     refine : bool, default=False
