@@ -123,7 +123,7 @@ __device__ void clear_tally(const SearchData& data) {
 }
 
 /// A warp owns a search, and takes in what its evaluations found.
-__global__ void __launch_bounds__(block_threads) review_searches(SearchData data, int round) {
+__global__ void __launch_bounds__(block_threads, 4) review_searches(SearchData data, int round) {
   const int owner = warp_in_grid(), order = blockIdx.y;
   if (owner >= data.level.count) return;
   if (thread_in_grid() == 0 && order == 0) clear_tally(data);

@@ -15,6 +15,8 @@ inline constexpr unsigned all_lanes = ~0U;
 
 /// So many blocks, warps or threads, for each of `copies`, which `blockIdx.y` tells apart.
 struct Grid {
+  static constexpr int most_copies = 65535;
+
   Grid(Index items, int times = 1) : count(items), copies(times) {}
 
   Index count;

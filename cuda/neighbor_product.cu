@@ -93,15 +93,17 @@ struct LowestTwo {
   }
 };
 
-/// A block owns a square on or above the diagonal, in one of `count` rows of squares from `first`.
-/// Neighbouring blocks share their columns, which so stay in the cache.
+/// A block owns a square on or above the diagonal. Neighbouring blocks share their columns, which
+/// so stay in the cache.
 __global__ void __launch_bounds__(product_threads, 2)
-    screen_pairs(Panel entries, int first, int count, NearestTwo* nearest) {
-  const int a = first + blockIdx.x % count, b = first + blockIdx.x / count;
+    screen_pairs(Panel entries, int first_row, int first_column, NearestTwo* nearest) {
+  const int a = first_row + blockIdx.x, b = first_column + blockIdx.y;
   const Index rows = Index{a} * product_side, columns = Index{b} * product_side;
   // The entries come by class.
   if (b < a || entries.labels[rows] == entries.labels[columns + product_side - 1]) return;
-  const ProductSquare square(entries, a, entries, b);
+  ProductSquare square(entries, a, entries, b);
+  if (entries.labels[rows + product_side - 1] >= entries.labels[columns])
+    square.keep_negatives(entries.labels + rows, entries.labels + columns);
   // Each lane ends up with the results of two rows and of one column.
   LowestTwo of_rows[2], of_column;
 #pragma unroll
@@ -128,7 +130,9 @@ __global__ void __launch_bounds__(product_threads, 2)
                    float* bounds) {
   const int left = *count - first - blockIdx.y * product_side;
   if (left <= 0) return;
-  const ProductSquare square(queries, blockIdx.y, entries, blockIdx.x);
+  ProductSquare square(queries, blockIdx.y, entries, blockIdx.x);
+  square.keep_negatives(queries.labels + blockIdx.y * product_side,
+                        entries.labels + Index{blockIdx.x} * product_side);
   const int leaf = blockIdx.x * product_tiles + warp_in_block() % product_tiles;
 #pragma unroll
   for (int i = 0; i < own; ++i) {
@@ -182,8 +186,11 @@ const NearestTwo* NeighborProduct::screen_all_pairs(const Device& device, Monito
   // As a float, such bytes are above every bound.
   device.fill_bytes(nearest_, 0x7F, rows_ * sizeof(NearestTwo));
   in_slices(device, monitor, squares_, squares_at_once_, [&](Index first, Index count) {
-    launch(device, "screening pairs", screen_pairs, count * (squares_ - first), product_threads,
-           entries_, first, count, nearest_);
+    for (Index column = first; column < squares_; column += Grid::most_copies) {
+      const auto columns = static_cast<int>(smaller<Index>(squares_ - column, Grid::most_copies));
+      launch(device, "screening pairs", screen_pairs, {count, columns}, product_threads, entries_,
+             first, column, nearest_);
+    }
     monitor.advance(smaller(count * product_side, rows_ - first * product_side));
   });
   return nearest_;

@@ -18,7 +18,7 @@ struct QuerySlice {
 };
 
 /// A warp owns a query.
-__global__ void __launch_bounds__(block_threads)
+__global__ void __launch_bounds__(block_threads, 4)
     nearest_to_centers(TreeView tree, GapQueries queries, QuerySlice slice) {
   __shared__ WalkStack stacks[block_warps];
   const int query = slice.first + warp_in_grid();

@@ -26,22 +26,27 @@ struct ProductSquare {
     float products[own][own] = {};
     multiply(a.values + Index{a_square} * product_side * a.depth,
              b.values + Index{b_square} * product_side * a.depth, a.depth, products);
+    const float *row_norms = a.norms + Index{a_square} * product_side,
+                *column_norms = b.norms + Index{b_square} * product_side;
 #pragma unroll
-    for (int i = 0; i < own; ++i) {
-      const Index x = Index{a_square} * product_side + row(i);
-#pragma unroll
-      for (int j = 0; j < own; ++j) {
-        const Index y = Index{b_square} * product_side + column(j);
-        // Padding has an infinite norm.
-        const float bound =
-            fmaxf(fmaf(-2, products[i][j], __ldg(a.norms + x) + __ldg(b.norms + y)), 0);
-        bounds[i][j] =
-            __ldg(a.labels + x) == __ldg(b.labels + y) ? no_bound : __float_as_uint(bound);
-      }
+    for (int i = 0; i < own * own; ++i) {
+      const float norms = __ldg(row_norms + row(i / own)) + __ldg(column_norms + column(i % own));
+      bounds[i / own][i % own] =
+          __float_as_uint(fmaxf(fmaf(-2, products[i / own][i % own], norms), 0));
     }
   }
 
-  /// On the squared distances between rows of different classes, as bits, which sort as they do.
+  /// Leaves bounds only between points of different classes.
+  __device__ void keep_negatives(const std::int32_t* row_labels,
+                                 const std::int32_t* column_labels) {
+#pragma unroll
+    for (int i = 0; i < own * own; ++i) {
+      const bool same = __ldg(row_labels + row(i / own)) == __ldg(column_labels + column(i % own));
+      bounds[i / own][i % own] = same ? no_bound : bounds[i / own][i % own];
+    }
+  }
+
+  /// On the squared distances, as bits, which sort as they do. Padding has no bound.
   unsigned bounds[own][own];
 
  private:
@@ -54,14 +59,13 @@ struct ProductSquare {
     constexpr int quads = tile_size / 4, parts = product_depth * product_side / 4 / product_threads;
     const int quad = threadIdx.x % quads, tile = threadIdx.x / quads % product_tiles,
               feature = threadIdx.x / warp_size;
-    const Index start = (Index{tile} * depth + feature) * quads + quad;
-    const float4* sources[2] = {reinterpret_cast<const float4*>(a) + start,
-                                reinterpret_cast<const float4*>(b) + start};
+    const int start = (tile * depth + feature) * quads + quad;
     float4 next[2 * parts];
     const auto fetch = [&](int first) {
 #pragma unroll
       for (int i = 0; i < 2 * parts; ++i)
-        next[i] = __ldg(sources[i % 2] + (first + i / 2 * product_depth / parts) * quads);
+        next[i] = __ldg(reinterpret_cast<const float4*>(i % 2 == 0 ? a : b) +
+                        (start + first * quads) + i / 2 * product_depth / parts * quads);
     };
     fetch(0);
     for (int first = 0; first < depth; first += product_depth) {
@@ -69,7 +73,7 @@ struct ProductSquare {
       for (int i = 0; i < 2 * parts; ++i)
         staged[i % 2][feature + i / 2 * product_depth / parts][tile * quads + quad] = next[i];
       __syncthreads();
-      if (first + product_depth < depth) fetch(first + product_depth);
+      fetch(min(first + product_depth, depth - product_depth));
 #pragma unroll
       for (int k = 0; k < product_depth; ++k) {
         const float4 x0 = staged[0][k][row(0) / 4], x1 = staged[0][k][row(4) / 4],
