@@ -20,6 +20,8 @@ struct Limits {
 /// What other work costs in such steps, on cards with one FP64 lane for every 64 of FP32.
 namespace steps {
 inline constexpr Index exact_term = 256, integer_term = 32, bound_term = 1024;
+/// What the whole card could do while one warp works out a term of 32 exact distances.
+inline constexpr Index lone_warp_term = 1 << 20;
 }  // namespace steps
 
 struct Capacity {

@@ -102,11 +102,15 @@ class ChildBound {
     }
 #pragma unroll
     for (int w = 1; w < negatives; ++w) gap2 = smaller(gap2, gap2_[w]);
-    const Real radius2 = effective_radius2<Real>(larger(reach2 * step2, total_variance_));
+    // The exact length is of the centre rounded to doubles, which counts in a very small ball.
+    const Real drift = Real{0x1p-52} * sqrtf(static_cast<int>(terms.features)),
+               reach = larger(std::sqrt(reach2 * step2) - drift, Real{0}),
+               gap = std::sqrt(gap2 * step2) + drift;
+    const Real radius2 = effective_radius2<Real>(larger(reach * reach, total_variance_));
     // A term of the tangents and the sums above it make under 32 roundings of 2^-24, and what
     // underflows is far below the step in which exact safeties are summed.
     const Real safety = Tangent<Real>{sums.flat, sums.slope}.at(radius2) * share_ * (1 + 0x1p-19F);
-    const Real rate = bound_log(separation_factor<Real>(radius2, std::sqrt(gap2 * step2), safety));
+    const Real rate = bound_log(separation_factor<Real>(radius2, gap, safety));
     return data_length<Real>(count(), terms.features, variances_.log()) +
            (terms.negatives > 0 ? count_ * rate : 0);
   }

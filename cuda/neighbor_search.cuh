@@ -79,15 +79,21 @@ __device__ void walk(const TreeView& tree, WalkStack& stack, std::int32_t own, f
   }
 }
 
+/// Lower bounds on a query's distances to the leaves from `first` up to `end`.
+struct LeafBounds {
+  const float* bounds;  ///< Of all leaves.
+  int first, end;
+};
+
 /// The same without boxes, from a lower bound for each leaf that is infinite if it has no negative.
 /// A lane keeps the nearest of every 32nd leaf, and all lanes help to replace one that is taken.
 template <typename Visit>
-__device__ void scan_leaves(const float* bounds, int count, float limit, const Visit& visit) {
+__device__ void scan_leaves(LeafBounds leaves, float limit, const Visit& visit) {
   const auto least = [&](int first, int step, Word above) {
     Word found = no_tag;
 #pragma unroll 4
-    for (int leaf = first; leaf < count; leaf += step) {
-      const Word entry = tagged(bounds[leaf], leaf);
+    for (int leaf = leaves.first + first; leaf < leaves.end; leaf += step) {
+      const Word entry = tagged(leaves.bounds[leaf], leaf);
       if (entry > above) found = smaller(found, entry);
     }
     return found;
@@ -97,8 +103,8 @@ __device__ void scan_leaves(const float* bounds, int count, float limit, const V
     if (!(tagged_value(nearest) <= fminf(limit, FLT_MAX))) return;
     const auto leaf = static_cast<int>(nearest);
     limit = visit(leaf);
-    const Word next =
-        warp_min(least(leaf % warp_size + lane() * warp_size, warp_size * warp_size, nearest));
+    const Word next = warp_min(least((leaf - leaves.first) % warp_size + lane() * warp_size,
+                                     warp_size * warp_size, nearest));
     if (own == nearest) own = next;
   }
 }
@@ -107,7 +113,7 @@ __device__ void scan_leaves(const float* bounds, int count, float limit, const V
 struct QueryPoint {
   const double* exact;
   const Coordinate* rounded;
-  const float* leaf_bounds;  ///< Where the tree has no boxes.
+  LeafBounds leaves;  ///< Where the tree has no boxes.
 
   __device__ Span operator()(int j) const { return {rounded[j], rounded[j]}; }
 };
@@ -153,7 +159,7 @@ __device__ void visit_near_leaves(const TreeView& tree, WalkStack& stack, QueryP
   if (tree.levels > 0) {
     walk(tree, stack, own, limit, point, visit);
   } else {
-    scan_leaves(point.leaf_bounds, tree.leaf_count, limit, visit);
+    scan_leaves(point.leaves, limit, visit);
   }
 }
 

@@ -4,16 +4,17 @@
 namespace mdlgbc::cuda {
 namespace {
 
-/// The queries from `first` up to `end`, and their bounds on leaves if there are no boxes.
+/// The queries from `first` up to `end`, and if there are no boxes, a range of leaves.
 struct QuerySlice {
   Centers points;
-  const float* leaf_bounds;
+  LeafBounds leaves;  ///< Of the first query.
   int first, end;
 
   __device__ QueryPoint point(const TreeView& tree, int query) const {
     const Index place = Index{query} * tree.features;
-    return {points.exact + place, points.rounded + place,
-            leaf_bounds + Index{query - first} * tree.leaf_count};
+    return {points.exact + place,
+            points.rounded + place,
+            {leaves.bounds + Index{query - first} * tree.leaf_count, leaves.first, leaves.end}};
   }
 };
 
@@ -26,6 +27,7 @@ __global__ void __launch_bounds__(block_threads, 4)
   const std::int32_t own = queries.labels[query];
   const QueryPoint point = slice.point(tree, query);
   Neighbor nearest = queries.nearest[query];
+  if (nearest.distance2 == 0) return;
   float limit = screening_limit(nearest.distance2, tree.features);
   visit_near_leaves(tree, stacks[warp_in_block()], point, own, limit, [&](int leaf) {
     const Neighbor found = examine(tree, leaf, point, own, limit);
@@ -74,9 +76,10 @@ __device__ Neighbor keep_nearest(Neighbor* list, int& count, int wanted) {
 }
 
 /// A warp owns a ball. It lists the negatives that beat the k-th nearest so far, and prunes the
-/// list whenever it has grown to twice k.
-__global__ void __launch_bounds__(block_threads)
-    nearest_negatives(TreeView tree, LevelView level, QuerySlice slice, Neighbor* neighbors) {
+/// list whenever it has grown to twice k. It goes on from what earlier ranges of leaves left.
+__global__ void __launch_bounds__(block_threads, 4)
+    nearest_negatives(TreeView tree, LevelView level, QuerySlice slice, int* counts,
+                      Neighbor* neighbors) {
   __shared__ WalkStack stacks[block_warps];
   const int query = slice.first + warp_in_grid();
   if (query >= slice.end) return;
@@ -85,9 +88,9 @@ __global__ void __launch_bounds__(block_threads)
   if (wanted == 0) return;
   const QueryPoint point = slice.point(tree, query);
   Neighbor* list = neighbors + ball.first_neighbor;
-  Neighbor last;
-  int count = 0;
-  float limit = INFINITY;
+  int count = slice.leaves.first == 0 ? 0 : counts[query];
+  Neighbor last = count == wanted ? keep_nearest(list, count, wanted) : Neighbor();
+  float limit = screening_limit(last.distance2, tree.features);
   visit_near_leaves(tree, stacks[warp_in_block()], point, own, limit, [&](int leaf) {
     const Neighbor found = examine(tree, leaf, point, own, limit);
     const int place = warp_append(found < last, count);
@@ -99,6 +102,8 @@ __global__ void __launch_bounds__(block_threads)
     return limit;
   });
   if (count > wanted) keep_nearest(list, count, wanted);
+  __syncwarp();
+  if (lane() == 0) counts[query] = count;
 }
 
 }  // namespace
@@ -111,6 +116,7 @@ Neighbors::Neighbors(Arena& arena, const Capacity& capacity)
                2 * capacity.evaluations},
       product_(arena, capacity, tree_.view(), queries_.capacity),
       open_(arena.take<int>(tree_.view().levels > 0 ? 0 : 1 + capacity.rows)),
+      list_counts_(arena.take<int>(capacity.balls)),
       launch_steps_(capacity.launch_steps) {}
 
 void Neighbors::build(const Device& device, const Rows& rows, const Sorter& sorter) const {
@@ -129,8 +135,15 @@ void Neighbors::for_each_slice(const Device& device, Index most, Monitor& monito
   in_slices(device, monitor, most, slice, [&](Index first, Index count) {
     const float* bounds =
         tree.levels > 0 ? nullptr : product_.bound_leaves(device, tree, queries_, first, count);
-    launch(count, QuerySlice{queries_.points, bounds, static_cast<int>(first),
-                             static_cast<int>(first + count)});
+    // One warp goes through a query's leaves, and where distances tie it may need all of them.
+    const Index leaves =
+        tree.levels > 0 ? tree.leaf_count : launch_steps_ / (tree.features * steps::lone_warp_term);
+    in_slices(device, monitor, tree.leaf_count, leaves, [&](Index first_leaf, Index leaf_count) {
+      const LeafBounds range{bounds, static_cast<int>(first_leaf),
+                             static_cast<int>(first_leaf + leaf_count)};
+      launch(count, QuerySlice{queries_.points, range, static_cast<int>(first),
+                               static_cast<int>(first + count)});
+    });
   });
 }
 
@@ -145,7 +158,7 @@ void Neighbors::find_nearest_negatives(const Device& device, const LevelView& le
                                        Neighbor* neighbors, Monitor& monitor) const {
   for_each_slice(device, level.count, monitor, [&](Index count, const QuerySlice& slice) {
     launch_warps(device, "finding the k nearest negatives", nearest_negatives, count, tree_.view(),
-                 level, slice, neighbors);
+                 level, slice, list_counts_, neighbors);
   });
 }
 

@@ -32,7 +32,8 @@ class Neighbors {
   NeighborTree tree_;
   GapQueries queries_;
   NeighborProduct product_;
-  int* open_;  ///< A count, and then the entries whose gaps the product could not settle.
+  int* open_;         ///< A count, and then the entries whose gaps the product could not settle.
+  int* list_counts_;  ///< Of each ball's nearest negatives so far.
   Index launch_steps_;
 };
 

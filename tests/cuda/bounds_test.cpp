@@ -24,6 +24,30 @@ TEST_P(DeviceBounds, NeverExceedTheExactLength) {
   }
 }
 
+/// Its bounds near the winner are taken again in doubles.
+using LargeBall = Roots;
+
+TEST_F(LargeBall, HasNoBoundAboveTheExactLengthNearItsBestCut) {
+  for (const double outlier : {0.0, -1e4}) {
+    Data large = blobs(OrderTerms::rough_rows + 300, 2, 2, 1);
+    std::vector<int> labels(large.features.rows());
+    std::fill_n(labels.begin(), 100, 1);
+    large.features(0, 0) = large.features(0, 1) = outlier;
+    start({large.features, labels});
+    const Candidate best = space().search.run(fit(), level(), build_orders())[0].candidate;
+    ASSERT_GT(best.cut, 100);
+    const cuda::LevelBall& ball = level().balls()[0];
+    const reference::Competition competition(views[0], members(ball));
+    const std::vector<float> bounds = device->download(
+        space().search.bounds() + Index{best.order} * level().view().tiles * cuda::tile_size,
+        ball.size);
+    for (Index cut = best.cut - 50; cut < best.cut + 50; ++cut) {
+      const double length = competition.evaluate(best.order, cut).length;
+      ASSERT_TRUE(std::isinf(bounds[cut]) ? length > best.length : bounds[cut] <= length) << cut;
+    }
+  }
+}
+
 std::vector<std::string> cases_with_cuts() {
   std::vector<std::string> names = case_names();
   std::erase(names, "one_row");

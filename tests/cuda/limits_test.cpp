@@ -53,5 +53,10 @@ TEST(ManyQueries, GoThroughTheProductInSlices) {
   expect_the_cpus_results(blobs(900, 13, 150, 1), {.launch_steps = 1 << 22, .arrays_apart = true});
 }
 
+TEST(AQuery, GoesThroughTheLeavesInRanges) {
+  const Index steps = cuda::steps::lone_warp_term * 13 * 40;  // 40 leaves of the 47.
+  expect_the_cpus_results(blobs(1500, 13, 2, 1), {.launch_steps = steps, .arrays_apart = true});
+}
+
 }  // namespace
 }  // namespace mdlgbc::testing

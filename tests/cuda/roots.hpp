@@ -15,6 +15,8 @@ namespace mdlgbc::testing {
 class Roots : public ::testing::Test {
  protected:
   void start(Data given) {
+    on_device_.reset();
+    views.clear();
     data = std::move(given);
     training.emplace(data.features, data.labels);
     for (Index label = 0; label < training->classes(); ++label)

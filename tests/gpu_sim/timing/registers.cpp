@@ -22,11 +22,10 @@ std::string assembler_report(std::string_view ptx, int architecture) {
     // Names of this process's own, since tests run side by side.
     const std::string own = fmt::format("{}.{}", kept.string(), getpid());
     std::ofstream(own + ".ptx") << ptx;
+    const std::string command = fmt::format(
+        "'{0}' -v -arch=sm_{1} '{2}.ptx' -o '{2}.cubin' 2>'{2}'", GPU_SIM_PTXAS, architecture, own);
     // NOLINTNEXTLINE(bugprone-command-processor): every part is the build's own.
-    const int status =
-        std::system(fmt::format("'{0}' -v -arch=sm_{1} '{2}.ptx' -o '{2}.cubin' 2>'{2}'",
-                                GPU_SIM_PTXAS, architecture, own)
-                        .c_str());
+    const int status = std::system(command.c_str());
     fs::remove(own + ".ptx");
     fs::remove(own + ".cubin");
     if (status != 0) fault(fmt::format("the time model needs ptxas, which failed: see {}", own));
