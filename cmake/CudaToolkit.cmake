@@ -1,4 +1,4 @@
-# What CUDA Toolkit and what GPUs this machine has. It only asks programs, so it runs as a script.
+# What CUDA Toolkit and what GPUs this machine has.
 
 # Sets `out` to the architectures of the GPUs that are present, such as 89.
 function(mdlgbc_present_cards out)

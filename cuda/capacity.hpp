@@ -11,7 +11,7 @@ struct Limits {
   /// Values of one array whose length is a choice: centres, matrix entries or bounds on leaves.
   Index values = 1 << 23;
   /// The work of one launch, in steps that each cost about as much as a float32 multiply-add. An
-  /// RTX A4000 is modelled at 0.06 s for it: well inside a display's watchdog, and Ctrl-C is heard.
+  /// RTX A4000 at its peak does it in 0.06 s: well inside a display's watchdog, so Ctrl-C is heard.
   Index launch_steps = Index{1} << 39;
   /// Gives each array an allocation of its own, so that a tool can see an access past its end.
   bool arrays_apart = false;
