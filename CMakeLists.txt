@@ -31,6 +31,7 @@ add_subdirectory(cuda)
 add_subdirectory(api/cpp)
 
 if(MDLGBC_BUILD_CLI OR MDLGBC_BUILD_TESTS)
+  add_subdirectory(api/tables)
   add_subdirectory(api/cli)
 endif()
 if(MDLGBC_BUILD_PYTHON)

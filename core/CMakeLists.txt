@@ -7,14 +7,3 @@ target_include_directories(mdlgbc_library PUBLIC
 target_link_libraries(mdlgbc_library PRIVATE
   fmt::fmt TBB::tbb
   $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
-
-if(MDLGBC_BUILD_CLI OR MDLGBC_BUILD_TESTS)
-  # Only the command reads tables, so only it needs zlib.
-  mdlgbc_require(ZLIB zlib1g-dev)
-  add_library(mdlgbc_tables STATIC
-    io/arff.cpp io/cell.cpp io/dataset.cpp io/delimited.cpp io/encoding.cpp io/gzip.cpp
-    io/layout.cpp io/libsvm.cpp io/mat_file.cpp io/matching.cpp io/matlab.cpp io/records.cpp
-    io/roles.cpp io/table.cpp)
-  mdlgbc_configure(mdlgbc_tables)
-  target_link_libraries(mdlgbc_tables PUBLIC mdlgbc_library fmt::fmt PRIVATE ZLIB::ZLIB)
-endif()

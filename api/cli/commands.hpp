@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "core/io/dataset.hpp"
+#include "api/tables/dataset.hpp"
 #include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc::cli {

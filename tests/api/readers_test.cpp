@@ -1,7 +1,7 @@
 // The readers under the sanitizers: every fixture, every prefix of one, and all that fuzzing found.
 #include <gtest/gtest.h>
 
-#include "core/io/dataset.hpp"
+#include "api/tables/dataset.hpp"
 #include "core/io/file.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"

@@ -6,7 +6,7 @@
 #include <random>
 #include <utility>
 
-#include "core/io/dataset.hpp"
+#include "api/tables/dataset.hpp"
 
 namespace mdlgbc::testing {
 namespace {

@@ -1,11 +1,11 @@
-#include "core/io/layout.hpp"
+#include "api/tables/layout.hpp"
 
 #include <algorithm>
 #include <map>
 #include <span>
 
-#include "core/io/cell.hpp"
-#include "core/io/records.hpp"
+#include "api/tables/cell.hpp"
+#include "api/tables/records.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::io {

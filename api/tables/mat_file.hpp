@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/io/table.hpp"
+#include "api/tables/table.hpp"
 
 namespace mdlgbc::io {
 

@@ -1,11 +1,11 @@
-#include "core/io/roles.hpp"
+#include "api/tables/roles.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <unordered_map>
 
-#include "core/io/cell.hpp"
+#include "api/tables/cell.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 #include "core/number.hpp"

@@ -1,9 +1,9 @@
 #include <algorithm>
 
-#include "core/io/cell.hpp"
-#include "core/io/formats.hpp"
+#include "api/tables/cell.hpp"
+#include "api/tables/formats.hpp"
+#include "api/tables/records.hpp"
 #include "core/io/limits.hpp"
-#include "core/io/records.hpp"
 #include "core/io/text.hpp"
 #include "core/number.hpp"
 

@@ -1,4 +1,4 @@
-#include "core/io/records.hpp"
+#include "api/tables/records.hpp"
 
 #include <algorithm>
 #include <utility>

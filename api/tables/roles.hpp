@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/io/table.hpp"
+#include "api/tables/table.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc::io {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/io/table.hpp"
+#include "api/tables/table.hpp"
 
 namespace mdlgbc::io {
 

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "core/io/table.hpp"
+#include "api/tables/table.hpp"
 
 namespace mdlgbc::io {
 

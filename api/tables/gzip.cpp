@@ -1,4 +1,4 @@
-#include "core/io/gzip.hpp"
+#include "api/tables/gzip.hpp"
 
 #define ZLIB_CONST
 #include <zlib.h>

@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "core/io/formats.hpp"
+#include "api/tables/formats.hpp"
+#include "api/tables/records.hpp"
 #include "core/io/limits.hpp"
-#include "core/io/records.hpp"
 #include "core/io/text.hpp"
 #include "core/number.hpp"
 

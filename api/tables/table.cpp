@@ -1,12 +1,12 @@
-#include "core/io/table.hpp"
+#include "api/tables/table.hpp"
 
 #include <fmt/core.h>
 
-#include "core/io/delimited.hpp"
+#include "api/tables/delimited.hpp"
+#include "api/tables/formats.hpp"
+#include "api/tables/gzip.hpp"
+#include "api/tables/records.hpp"
 #include "core/io/file.hpp"
-#include "core/io/formats.hpp"
-#include "core/io/gzip.hpp"
-#include "core/io/records.hpp"
 #include "core/io/text.hpp"
 #include "mdlgbc/error.hpp"
 

@@ -1,4 +1,4 @@
-#include "core/io/cell.hpp"
+#include "api/tables/cell.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "core/io/mat_file.hpp"
+#include "api/tables/mat_file.hpp"
 
 #include <fmt/compile.h>
 #include <fmt/format.h>
@@ -8,8 +8,8 @@
 #include <bit>
 #include <cmath>
 
-#include "core/io/formats.hpp"
-#include "core/io/gzip.hpp"
+#include "api/tables/formats.hpp"
+#include "api/tables/gzip.hpp"
 #include "core/io/text.hpp"
 
 namespace mdlgbc::io {

@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "core/io/dataset.hpp"
+#include "api/tables/dataset.hpp"
 #include "core/io/limits.hpp"
 
 namespace mdlgbc::io {

@@ -1,12 +1,12 @@
-#include "core/io/delimited.hpp"
+#include "api/tables/delimited.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "core/io/cell.hpp"
-#include "core/io/layout.hpp"
-#include "core/io/records.hpp"
+#include "api/tables/cell.hpp"
+#include "api/tables/layout.hpp"
+#include "api/tables/records.hpp"
 #include "core/io/text.hpp"
 #include "mdlgbc/error.hpp"
 

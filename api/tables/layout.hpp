@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/io/table.hpp"
+#include "api/tables/table.hpp"
 
 namespace mdlgbc::io {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/io/table.hpp"
+#include "api/tables/table.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc::io {

@@ -1,9 +1,9 @@
 // Finds the features and the labels among a MATLAB file's variables.
 #include <utility>
 
-#include "core/io/formats.hpp"
+#include "api/tables/formats.hpp"
+#include "api/tables/mat_file.hpp"
 #include "core/io/limits.hpp"
-#include "core/io/mat_file.hpp"
 #include "core/io/text.hpp"
 
 namespace mdlgbc::io {

@@ -1,4 +1,4 @@
-#include "core/io/matching.hpp"
+#include "api/tables/matching.hpp"
 
 #include <fmt/core.h>
 
@@ -7,8 +7,8 @@
 #include <numeric>
 #include <set>
 
-#include "core/io/cell.hpp"
-#include "core/io/roles.hpp"
+#include "api/tables/cell.hpp"
+#include "api/tables/roles.hpp"
 #include "core/io/text.hpp"
 #include "core/number.hpp"
 #include "mdlgbc/error.hpp"

@@ -1,14 +1,14 @@
-#include "core/io/dataset.hpp"
+#include "api/tables/dataset.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <unordered_map>
 
-#include "core/io/cell.hpp"
+#include "api/tables/cell.hpp"
+#include "api/tables/matching.hpp"
+#include "api/tables/roles.hpp"
 #include "core/io/limits.hpp"
-#include "core/io/matching.hpp"
-#include "core/io/roles.hpp"
 #include "core/io/text.hpp"
 #include "core/number.hpp"
 
