@@ -61,7 +61,8 @@ need_xgboost() {
 # configure PRESET [CMAKE ARGUMENTS]
 configure() {
   need_packages g++ cmake ninja-build libeigen3-dev libtbb-dev libhwy-dev libfmt-dev \
-    libcli11-dev nlohmann-json3-dev zlib1g-dev libgtest-dev libbenchmark-dev
+    libcli11-dev nlohmann-json3-dev libutf8proc-dev zlib1g-dev libarchive-dev libexpat1-dev \
+    libgtest-dev libbenchmark-dev
   quietly cmake -S "$root" --preset "$@"
 }
 

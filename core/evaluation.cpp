@@ -4,12 +4,11 @@
 
 #include <algorithm>
 #include <bit>
-#include <map>
 #include <numeric>
 #include <random>
 
+#include "core/columns/spelling.hpp"
 #include "core/mixture.hpp"
-#include "core/number.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc {
@@ -60,22 +59,12 @@ std::vector<std::int32_t> take_codes(const Labels& labels, std::span<const Index
 }
 
 std::vector<Index> match_classes(const std::vector<std::string>& classes, const Labels& truth) {
-  std::map<std::string_view, Index> by_name;
-  std::map<double, Index> by_value;
-  for (Index c = 0; c < std::ssize(classes); ++c) {
-    by_name.emplace(classes[c], c);
-    if (const auto number = parse_number(classes[c])) by_value.emplace(*number, c);
-  }
+  const tables::Vocabulary known(classes);
   std::vector<Index> positions;
   Index next_unknown = std::ssize(classes);
   for (const std::string& name : truth.classes()) {
-    const std::optional<double> number = parse_number(name);
-    if (by_name.contains(name)) {
-      positions.push_back(by_name[name]);
-    } else {
-      positions.push_back(number && by_value.contains(*number) ? by_value[*number]
-                                                               : next_unknown++);
-    }
+    const std::optional<Index> position = known.find(name);
+    positions.push_back(position ? *position : next_unknown++);
   }
   return positions;
 }
@@ -86,12 +75,13 @@ Scores score(const Matrix& costs, const std::vector<std::string>& classes, const
   const double worst_loss = -std::log(0x1p-52);
   // F1 is twice the hits over the times that a class was predicted or true.
   std::vector<double> hits(classes.size() + positions.size()), mentions(hits.size());
-  Scores scores;
+  Scores scores{.hits = std::vector<Index>(positions.size())};
   for (Index row = 0; row < costs.rows(); ++row) {
     const Index actual = positions[truth.codes()[row]], predicted = cheapest_class(costs.row(row));
     ++mentions[actual];
     ++mentions[predicted];
     hits[actual] += actual == predicted ? 1 : 0;
+    scores.hits[truth.codes()[row]] += actual == predicted ? 1 : 0;
     scores.log_loss +=
         actual < costs.cols() ? smaller(-log_probability(row, actual), worst_loss) : worst_loss;
   }
@@ -100,7 +90,8 @@ Scores score(const Matrix& costs, const std::vector<std::string>& classes, const
     if (mentions[c] > 0) f1.push_back(2 * hits[c] / mentions[c]);
   }
   const auto rows = static_cast<double>(costs.rows());
-  return {std::reduce(hits.begin(), hits.end()) / rows, spread(f1).mean, scores.log_loss / rows};
+  return {std::reduce(hits.begin(), hits.end()) / rows, spread(f1).mean, scores.log_loss / rows,
+          std::move(scores.hits)};
 }
 
 Spread spread(std::span<const double> values) {

@@ -20,15 +20,16 @@ std::vector<std::int32_t> take_codes(const Labels& labels, std::span<const Index
 
 struct Scores {
   double accuracy = 0;
-  double macro_f1 = 0;  ///< Over the classes that occur in the truth or the predictions.
-  double log_loss = 0;  ///< With probabilities held above 2^-52, as in scikit-learn.
+  double macro_f1 = 0;           ///< Over the classes that occur in the truth or the predictions.
+  double log_loss = 0;           ///< With probabilities held above 2^-52, as in scikit-learn.
+  std::vector<Index> hits = {};  ///< For each of the truth's classes, its rows that were predicted.
 };
 
 /// Scores class costs against the truth, which may hold classes that the model does not know.
 Scores score(const Matrix& costs, const std::vector<std::string>& classes, const Labels& truth);
 
 /// For each of the truth's classes, its position in `classes`, or one past them for an unknown one.
-/// Numbers match by value, so that "1.0" is the class "1".
+/// Spellings match, so that "1.0" is the class "1", and "TRUE" the class "True".
 std::vector<Index> match_classes(const std::vector<std::string>& classes, const Labels& truth);
 
 struct Spread {

@@ -10,8 +10,9 @@
 
 namespace mdlgbc {
 
-Labels::Labels(const std::vector<std::string>& names, std::vector<std::int32_t> codes)
-    : codes_(std::move(codes)) {
+Labels::Labels(const std::vector<std::string>& names, std::vector<std::int32_t> codes,
+               std::string type)
+    : codes_(std::move(codes)), type_(std::move(type)) {
   std::vector<char> used(names.size());
   for (const std::int32_t code : codes_) {
     if (code < 0 || code >= std::ssize(names)) {

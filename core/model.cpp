@@ -27,6 +27,10 @@ std::string_view to_string(Column::Role role) {
   return std::array{"numeric", "label", "ignored", "categorical"}.at(static_cast<int>(role));
 }
 
+std::string_view to_string(Notation::Kind kind) {
+  return std::array{"number", "boolean", "date", "time"}.at(static_cast<int>(kind));
+}
+
 Index feature_count(const std::vector<Column>& columns) {
   Index count = 0;
   for (const Column& column : columns) count += column.feature_count();

@@ -29,7 +29,8 @@ mdlgbc_add_tests(host_tests
   SOURCES
     api/classifier_test.cpp api/estimates_test.cpp api/model_file_test.cpp api/readers_test.cpp
     api/refinement_test.cpp api/verify_output_test.cpp
-    core/bounds_test.cpp core/formulas_test.cpp core/reference_test.cpp
+    api/dialects_test.cpp api/table_test.cpp core/bounds_test.cpp core/columns_test.cpp
+    core/formulas_test.cpp core/reference_test.cpp
     cpu/refine_stages_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp
   LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)
 

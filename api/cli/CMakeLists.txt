@@ -1,7 +1,7 @@
 mdlgbc_require(CLI11 libcli11-dev CONFIG)
 
 add_library(mdlgbc_commands STATIC
-  apply.cpp console.cpp input.cpp insight.cpp learn.cpp progress_bar.cpp
+  apply.cpp console.cpp input.cpp insight.cpp learn.cpp progress_bar.cpp recall.cpp
   report/balls.cpp report/report.cpp report/trees.cpp)
 mdlgbc_configure(mdlgbc_commands)
 target_link_libraries(mdlgbc_commands PUBLIC mdlgbc_tables nlohmann_json::nlohmann_json)

@@ -7,6 +7,7 @@
 #include "api/cli/console.hpp"
 #include "api/cli/input.hpp"
 #include "api/cli/progress_bar.hpp"
+#include "api/cli/recall.hpp"
 #include "core/evaluation.hpp"
 #include "core/mixture.hpp"
 
@@ -76,16 +77,22 @@ ExitStatus run_evaluate(const Arguments& arguments) {
   const Matrix costs = classifier.class_costs(data.features);
   const double seconds = stopwatch.seconds();
   const Scores scores = score(costs, classifier.classes(), data.labels);
+  Recall recall(data.labels, data.label_name);
+  recall.add(scores, data.labels);
   if (arguments.json) {
-    print_json({{"rows", data.labels.size()},
-                {"accuracy", scores.accuracy},
-                {"macro_f1", scores.macro_f1},
-                {"log_loss", scores.log_loss},
-                {"predict_seconds", seconds}});
+    Json json{{"rows", data.labels.size()},
+              {"accuracy", scores.accuracy},
+              {"macro_f1", scores.macro_f1},
+              {"log_loss", scores.log_loss},
+              {"predict_seconds", seconds}};
+    recall.add_to(json);
+    print_json(json);
   } else {
     fmt::print("rows      {}\naccuracy  {:.4f}\nmacro-F1  {:.4f}\nlog loss  {:.4f}\n",
                data.labels.size(), scores.accuracy, scores.macro_f1, scores.log_loss);
+    recall.print();
   }
+  recall.compare_with_majority(classifier.model().refinement.has_value());
   return success;
 }
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "api/tables/dataset.hpp"
+#include "api/tables/data_file.hpp"
 #include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc::cli {
@@ -18,7 +18,7 @@ enum ExitStatus : std::uint8_t {
 /// All that the command line can say. Each command reads its own part.
 struct Arguments {
   std::string data, model, output;
-  io::TableOptions table;
+  tables::FileOptions table;
 
   Options options;
   bool json = false, probabilities = false, costs = false;

@@ -1,38 +1,49 @@
 #include "api/cli/input.hpp"
 
 #include "api/cli/console.hpp"
+#include "core/columns/encoding.hpp"
 #include "core/evaluation.hpp"
 #include "core/io/file.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::cli {
+namespace {
 
-io::Dataset load_training_data(const Arguments& arguments) {
-  io::Dataset data =
-      io::read_for_training(io::read_table(arguments.data, arguments.table), arguments.table);
-  for (const std::string& line : data.notices) notice(line);
+void show_notices(const tables::Loaded& data) {
+  constexpr std::size_t most = 25;
+  for (std::size_t i = 0; i < std::min(data.notices.size(), most); ++i)
+    notice(data.notices[i].text);
+  if (data.notices.size() > most)
+    notice("and " + std::to_string(data.notices.size() - most) + " more such notices");
+}
+
+}  // namespace
+
+tables::Loaded load_training_data(const Arguments& arguments) {
+  tables::Loaded data = tables::load_to_learn(
+      tables::read_data_file(arguments.data, arguments.table), arguments.table);
+  show_notices(data);
   return data;
 }
 
-Examples examples(const io::Dataset& data, const std::vector<Column>& columns,
+std::vector<Column> learn_columns(const tables::Loaded& data, std::span<const Index> rows,
+                                  const Arguments& arguments) {
+  return tables::learn_columns(data.columns, data.values, rows,
+                               arguments.table.values.max_categories);
+}
+
+Examples examples(const tables::Loaded& data, const std::vector<Column>& columns,
                   std::span<const Index> rows) {
-  Examples result{io::encode(data, columns, rows), {}};
+  Examples result{tables::encode(data, columns, rows), {}, data.label_name};
   if (data.labels) result.labels = Labels(data.labels->classes(), take_codes(*data.labels, rows));
   return result;
 }
 
 Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels) {
-  io::TableOptions options = arguments.table;
-  for (const Column& column : model.columns) {
-    for (const std::string& category : column.categories) {
-      if (!parse_number(category)) options.known_values.insert(category);
-    }
-  }
-  for (const Column& column : model.columns) options.known_values.erase(column.name);
-  const io::Dataset data =
-      io::read_for_model(io::read_table(arguments.data, options), model, options, with_labels);
-  for (const std::string& line : data.notices) notice(line);
-  return examples(data, model.columns, data.all_rows());
+  const tables::FileOptions options = tables::with_knowledge(arguments.table, model);
+  const tables::Loaded data = tables::load_for(tables::read_data_file(arguments.data, options),
+                                               model, options, with_labels);
+  show_notices(data);
+  return examples(data, model.columns, tables::first_rows(data.values.rows()));
 }
 
 void check_output(const Arguments& arguments) {

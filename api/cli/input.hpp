@@ -1,19 +1,25 @@
 #pragma once
 
 #include "api/cli/commands.hpp"
+#include "api/tables/loading.hpp"
 
 namespace mdlgbc::cli {
 
 /// Reads the data file to learn from, and says on standard error how it was read.
-io::Dataset load_training_data(const Arguments& arguments);
+tables::Loaded load_training_data(const Arguments& arguments);
+
+/// The data's columns, with the medians and the categories of these rows alone.
+std::vector<Column> learn_columns(const tables::Loaded& data, std::span<const Index> rows,
+                                  const Arguments& arguments);
 
 struct Examples {
   Matrix features;
   Labels labels;
+  std::string label_name;
 };
 
 /// Some rows of a dataset, under the medians and categories in `columns`.
-Examples examples(const io::Dataset& data, const std::vector<Column>& columns,
+Examples examples(const tables::Loaded& data, const std::vector<Column>& columns,
                   std::span<const Index> rows);
 
 /// Reads the data file for a model to be applied to, and says how. Without `with_labels`, every

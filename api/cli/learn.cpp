@@ -6,7 +6,9 @@
 #include "api/cli/console.hpp"
 #include "api/cli/input.hpp"
 #include "api/cli/progress_bar.hpp"
+#include "api/cli/recall.hpp"
 #include "api/cli/refinement.hpp"
+#include "core/columns/encoding.hpp"
 #include "core/evaluation.hpp"
 
 namespace mdlgbc::cli {
@@ -14,9 +16,9 @@ namespace {
 
 /// The whole data file, with what was learned about its columns.
 std::pair<Examples, std::vector<Column>> load_whole(const Arguments& arguments) {
-  const io::Dataset data = load_training_data(arguments);
-  const std::vector<Index> rows = data.all_rows();
-  const std::vector<Column> columns = io::learn_columns(data, rows);
+  const tables::Loaded data = load_training_data(arguments);
+  const std::vector<Index> rows = tables::first_rows(data.values.rows());
+  const std::vector<Column> columns = learn_columns(data, rows, arguments);
   return {examples(data, columns, rows), columns};
 }
 
@@ -67,15 +69,16 @@ ExitStatus run_fit(const Arguments& arguments) {
 ExitStatus run_cv(const Arguments& arguments) {
   ProgressBar bar;
   Classifier classifier(bar.watch(arguments.options));
-  const io::Dataset data = load_training_data(arguments);
+  const tables::Loaded data = load_training_data(arguments);
   const std::vector<int> folds = stratified_folds(*data.labels, arguments.folds, arguments.seed);
   std::vector<double> accuracy, macro_f1, log_loss, balls, fit_seconds, predict_seconds;
+  Recall recall(*data.labels, data.label_name);
   for (int fold = 0; fold < arguments.folds; ++fold) {
     bar.set_prefix(fmt::format("fold {} of {}: ", fold + 1, arguments.folds));
     std::vector<Index> training_rows, test_rows;
     for (Index row = 0; row < std::ssize(folds); ++row)
       (folds[row] == fold ? test_rows : training_rows).push_back(row);
-    const std::vector<Column> columns = io::learn_columns(data, training_rows);
+    const std::vector<Column> columns = learn_columns(data, training_rows, arguments);
     const Examples training = examples(data, columns, training_rows),
                    test = examples(data, columns, test_rows);
     const Stopwatch fitting;
@@ -85,35 +88,41 @@ ExitStatus run_cv(const Arguments& arguments) {
     const Matrix costs = classifier.class_costs(test.features);
     predict_seconds.push_back(predicting.seconds());
     const Scores scores = score(costs, classifier.classes(), test.labels);
+    recall.add(scores, test.labels);
     accuracy.push_back(scores.accuracy);
     macro_f1.push_back(scores.macro_f1);
     log_loss.push_back(scores.log_loss);
     balls.push_back(static_cast<double>(classifier.model().ball_count()));
   }
   if (arguments.json) {
-    print_json({{"rows", data.values.rows()},
-                {"features", feature_count(data.columns)},
-                {"classes", data.labels->classes().size()},
-                {"folds", arguments.folds},
-                {"seed", arguments.seed},
-                {"accuracy", spread(accuracy).mean},
-                {"accuracy_std", spread(accuracy).deviation},
-                {"macro_f1", spread(macro_f1).mean},
-                {"macro_f1_std", spread(macro_f1).deviation},
-                {"log_loss", spread(log_loss).mean},
-                {"balls", spread(balls).mean},
-                {"fit_seconds", spread(fit_seconds).mean},
-                {"predict_seconds", spread(predict_seconds).mean},
-                {"fold_accuracy", accuracy}});
-    return success;
+    const std::vector<Index> rows = tables::first_rows(data.values.rows());
+    Json json{{"rows", data.values.rows()},
+              {"features", feature_count(learn_columns(data, rows, arguments))},
+              {"classes", data.labels->classes().size()},
+              {"folds", arguments.folds},
+              {"seed", arguments.seed},
+              {"accuracy", spread(accuracy).mean},
+              {"accuracy_std", spread(accuracy).deviation},
+              {"macro_f1", spread(macro_f1).mean},
+              {"macro_f1_std", spread(macro_f1).deviation},
+              {"log_loss", spread(log_loss).mean},
+              {"balls", spread(balls).mean},
+              {"fit_seconds", spread(fit_seconds).mean},
+              {"predict_seconds", spread(predict_seconds).mean},
+              {"fold_accuracy", accuracy}};
+    recall.add_to(json);
+    print_json(json);
+  } else {
+    fmt::print("{}-fold cross-validation, seed {}{}\n", arguments.folds, arguments.seed,
+               arguments.options.refine ? ", refined" : "");
+    fmt::print("accuracy  {:.4f} ± {:.4f}\n", spread(accuracy).mean, spread(accuracy).deviation);
+    fmt::print("macro-F1  {:.4f} ± {:.4f}\n", spread(macro_f1).mean, spread(macro_f1).deviation);
+    fmt::print("log loss  {:.4f}\n", spread(log_loss).mean);
+    fmt::print("per fold  {:.1f} balls, fit {:.4f} s, predict {:.4f} s\n", spread(balls).mean,
+               spread(fit_seconds).mean, spread(predict_seconds).mean);
+    recall.print();
   }
-  fmt::print("{}-fold cross-validation, seed {}{}\n", arguments.folds, arguments.seed,
-             arguments.options.refine ? ", refined" : "");
-  fmt::print("accuracy  {:.4f} ± {:.4f}\n", spread(accuracy).mean, spread(accuracy).deviation);
-  fmt::print("macro-F1  {:.4f} ± {:.4f}\n", spread(macro_f1).mean, spread(macro_f1).deviation);
-  fmt::print("log loss  {:.4f}\n", spread(log_loss).mean);
-  fmt::print("per fold  {:.1f} balls, fit {:.4f} s, predict {:.4f} s\n", spread(balls).mean,
-             spread(fit_seconds).mean, spread(predict_seconds).mean);
+  recall.compare_with_majority(arguments.options.refine);
   return success;
 }
 

@@ -31,7 +31,7 @@ class Command {
   }
 
   Command& data() {
-    io::TableOptions& table = arguments_.table;
+    tables::FileOptions& table = arguments_.table;
     app_->add_option("DATA", arguments_.data, "A table, or - for standard input")->required();
     app_->add_option("--label", table.label,
                      "The label column: a name, a number from 1, first or last");
@@ -41,24 +41,38 @@ class Command {
         ->check(CLI::IsMember({"yes", "no"}));
     app_->add_option_function<std::string>(
             "--decimal",
-            [&table](const std::string& mark) { table.decimal_mark = mark == "comma" ? ',' : '.'; },
+            [&table](const std::string& mark) {
+              table.values.decimal_mark = mark == "comma" ? ',' : '.';
+            },
             "The decimal mark")
         ->check(CLI::IsMember({"point", "comma"}));
-    app_->add_option(
-            "--ignore", table.ignore,
-            "Columns to leave out, with commas between; none keeps row numbers and names in")
-        ->delimiter(',')
-        ->allow_extra_args(false);
-    app_->add_option("--categorical", table.categorical,
-                     "Columns to one-hot encode though they hold numbers")
-        ->delimiter(',')
-        ->allow_extra_args(false);
+    app_->add_option_function<std::string>(
+            "--dates",
+            [&table](const std::string& order) { table.values.day_first = order == "dmy"; },
+            "Whether 01/02/2024 has the day or the month first")
+        ->check(CLI::IsMember({"dmy", "mdy"}));
+    app_->add_option("--encoding", table.encoding,
+                     "The text's encoding, such as GBK or Windows-1251");
+    app_->add_option("--sheet", table.sheet, "A workbook's sheet; the first by default");
+    app_->add_option("--matrix", table.matrix,
+                     "The variable of a MAT file that holds the features");
+    list("--ignore", table.ignore,
+         "Columns to leave out, with commas between; none keeps row numbers and names in");
+    list("--categorical", table.categorical, "Columns to one-hot encode whatever they hold");
+    list("--na", table.values.na, "More texts or numbers that stand for a missing value");
+    list("--not-na", table.values.not_na, "Texts such as NA or null that are values here");
+    if (!has_model_) {
+      app_->add_option("--max-categories", table.values.max_categories,
+                       "How many of a column's commonest categories become features")
+          ->capture_default_str()
+          ->check(CLI::Range(Index{1}, Index{1} << 31));
+    }
     app_->add_option_function<std::string>(
             "--missing",
             [&table](const std::string& rule) {
-              table.missing = rule == "error"  ? io::Missing::error
-                              : rule == "drop" ? io::Missing::drop
-                                               : io::Missing::median;
+              table.values.missing = rule == "error"  ? tables::Missing::error
+                                     : rule == "drop" ? tables::Missing::drop
+                                                      : tables::Missing::median;
             },
             "What becomes of missing values; median by default")
         ->check(CLI::IsMember({"median", "error", "drop"}));
@@ -79,6 +93,10 @@ class Command {
   }
 
  private:
+  void list(const char* flag, std::vector<std::string>& values, const char* help) {
+    app_->add_option(flag, values, help)->delimiter(',')->allow_extra_args(false);
+  }
+
   CLI::App* app_;
   Arguments& arguments_;
   bool has_model_ = false;

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "api/cpp/devices.hpp"
+#include "core/columns/encoding.hpp"
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
@@ -13,6 +14,16 @@
 #include "cpu_reference/audit.hpp"
 
 namespace mdlgbc {
+namespace {
+
+void report_doubts(const std::vector<tables::Notice>& notices, const Options& options) {
+  const Monitor monitor({}, options.notice);
+  for (const tables::Notice& notice : notices) {
+    if (!notice.is_routine) monitor.notify(notice.text);
+  }
+}
+
+}  // namespace
 
 struct Classifier::Fitted {
   explicit Fitted(Model fitted) : model(std::make_shared<const Model>(std::move(fitted))) {}
@@ -44,8 +55,22 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   Model model = options_.refine ? cpu::refine(features, labels, *backend, options_.threads, monitor)
                                 : training.model(backend->grow(training, monitor));
   if (!columns.empty()) model.columns = std::move(columns);
+  model.label_type = labels.type();
   fitted_ = std::make_shared<Fitted>(std::move(model));
   return *this;
+}
+
+Classifier& Classifier::fit(const Table& table, const Labels& labels) {
+  tables::Encoded encoded =
+      tables::encode_to_learn(table, {.max_categories = options_.max_categories});
+  report_doubts(encoded.notices, options_);
+  return fit(encoded.features, labels, std::move(encoded.columns));
+}
+
+Matrix Classifier::encode(const Table& table) const {
+  tables::Encoded encoded = tables::encode_for(table, model().columns);
+  report_doubts(encoded.notices, options_);
+  return std::move(encoded.features);
 }
 
 const Model& Classifier::model() const {

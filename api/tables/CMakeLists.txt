@@ -1,7 +1,13 @@
-# Only the command reads files of data, so only it needs zlib.
+# Only the command reads files of data, so only it needs these.
 mdlgbc_require(ZLIB zlib1g-dev)
+mdlgbc_require(LibArchive libarchive-dev)
+mdlgbc_require(EXPAT libexpat1-dev)
+
 add_library(mdlgbc_tables STATIC
-  arff.cpp cell.cpp dataset.cpp delimited.cpp encoding.cpp gzip.cpp layout.cpp libsvm.cpp
-  mat_file.cpp matching.cpp matlab.cpp records.cpp roles.cpp table.cpp)
+  archive.cpp arff.cpp arff_header.cpp arff_tokens.cpp data_file.cpp decoding.cpp delimited.cpp
+  foreign.cpp gzip.cpp header.cpp label_choice.cpp label_names.cpp label_values.cpp layout.cpp
+  libsvm.cpp loading.cpp mat_file.cpp matching.cpp matlab.cpp predictability.cpp records.cpp
+  sample.cpp sheet.cpp workbook.cpp xml.cpp)
 mdlgbc_configure(mdlgbc_tables)
-target_link_libraries(mdlgbc_tables PUBLIC mdlgbc_library fmt::fmt PRIVATE ZLIB::ZLIB)
+target_link_libraries(mdlgbc_tables
+  PUBLIC mdlgbc_library fmt::fmt PRIVATE ZLIB::ZLIB LibArchive::LibArchive EXPAT::EXPAT)

@@ -1,136 +1,158 @@
+// The rows of ARFF and KEEL.
 #include <algorithm>
+#include <ctime>
 
-#include "api/tables/cell.hpp"
+#include "api/tables/arff_header.hpp"
 #include "api/tables/formats.hpp"
-#include "api/tables/records.hpp"
+#include "core/columns/dates.hpp"
+#include "core/columns/spelling.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 #include "core/number.hpp"
 
-namespace mdlgbc::io {
+namespace mdlgbc::tables {
 namespace {
 
-/// Removes a word, or a name in quotes, from the front of a line.
-std::string_view take_name(std::string_view& line) {
-  const bool quoted = line.starts_with('\'') || line.starts_with('"');
-  const std::size_t end =
-      std::min(quoted ? line.find(line[0], 1) : line.find_first_of(" \t{"), line.size());
-  const std::string_view name = quoted ? line.substr(1, end - 1) : line.substr(0, end);
-  line = trim(line.substr(std::min(end + (quoted ? 1 : 0), line.size())));
-  return name;
-}
+using Kind = ArffTokens::Kind;
+using Type = Attribute::Type;
 
-class ArffParser {
+class RowReader {
  public:
-  explicit ArffParser(Table& table) : table_(table) {}
+  explicit RowReader(DataFile& file)
+      : file_(file), tokens_(file), attributes_(read_arff_header(tokens_, file)) {
+    for (const Attribute& attribute : attributes_) vocabularies_.emplace_back(attribute.values);
+  }
 
-  void parse() {
-    const std::size_t start = read_header();
-    // What a sparse row leaves out is 0, or a nominal attribute's first value. Those go in front.
-    std::string defaults;
-    for (const std::string& value : omitted_values_) {
-      omitted_.push_back({defaults.size(), value.size()});
-      defaults += value;
+  void read() {
+    for (std::vector<ArffTokens::Token> tokens; read_arff_line(tokens_, tokens, false);) {
+      const ArffLine line = without_weight(tokens);
+      line[0].kind == Kind::open ? split_sparse(line) : split_dense(line);
+      io::check_limit(std::ssize(file_.cells) + file_.columns(), io::limits::cells, file_.source,
+                      "cells");
+      file_.cells.insert(file_.cells.end(), row_.begin(), row_.end());
+      file_.lines.push_back(tokens_.line());
     }
-    table_.text.replace(0, start, defaults);
-    for (RecordReader reader(table_.text, table_.source, {',', true}, defaults.size(), line_ + 1);
-         reader.next();) {
-      line_ = reader.line();
-      const std::vector<Cell>& fields = reader.fields();
-      if (table_.view(fields[0]).starts_with('{')) {
-        add_sparse_row(fields);
-      } else if (std::ssize(fields) == table_.columns()) {
-        table_.cells.insert(table_.cells.end(), fields.begin(), fields.end());
-      } else {
-        fail(fmt::format("found {} columns where {} attributes are declared", fields.size(),
-                         table_.columns()));
-      }
-      table_.lines.push_back(line_);
-    }
+    // Only now may the text grow, since the tokens end where it does.
+    for (Index column = 0; column < file_.columns(); ++column) settle(column);
+    file_.has_usual_gaps = false;
+    if (weighted_rows_ > 0)
+      file_.notices.push_back(
+          {fmt::format("rows with a weight, which is not used: {}", weighted_rows_)});
   }
 
  private:
-  [[noreturn]] void fail(std::string_view problem) const {
-    throw InputError(fmt::format("{}, line {}: {}", table_.source, line_, problem));
+  /// Stands for a value that a sparse row leaves out.
+  static constexpr Cell omitted{0, 0, 0, Cell::backslashes};
+
+  /// A row may end in its weight, such as "{2}".
+  ArffLine without_weight(ArffLine line) {
+    if (line.size() < 4 || line.end()[-3].kind != Kind::open || line.back().kind != Kind::close)
+      return line;
+    const std::optional<double> weight = parse_number(file_.view(line.end()[-2].cell));
+    if (!weight) tokens_.fail("the row's weight is not a number");
+    weighted_rows_ += *weight != 1 ? 1 : 0;
+    line = line.first(line.size() - 3);
+    return line.size() > 1 && line.back().kind == Kind::comma ? line.first(line.size() - 1) : line;
   }
 
-  /// Returns where the data starts.
-  std::size_t read_header() {
-    table_.format = "ARFF";
-    for (std::string_view rest = table_.text; !rest.empty();) {
-      std::string_view line = take_line(rest);
-      ++line_;
-      if (line.empty() || line.starts_with('%')) continue;
-      const std::string keyword = lower(take_name(line));
-      if (keyword == "@data") {
-        if (table_.names.empty()) fail("@data comes before any @attribute");
-        return table_.text.size() - rest.size();
-      }
-      if (keyword == "@attribute") {
-        add_attribute(line);
-      } else if (keyword == "@outputs" || keyword == "@output") {
-        const auto named = std::ranges::find(table_.names, take_name(line));
-        if (named != table_.names.end()) table_.label = named - table_.names.begin();
-        table_.format = "KEEL";
-      } else if (keyword != "@relation" && keyword != "@inputs" && keyword != "@input") {
-        fail(fmt::format("{} is not a keyword of ARFF or KEEL", quote(keyword)));
-      }
+  void split_dense(ArffLine line) {
+    const auto is_brace = [](const auto& token) {
+      return token.kind == Kind::open || token.kind == Kind::close;
+    };
+    if (std::ranges::any_of(line, is_brace))
+      tokens_.fail("a value with a brace in it needs quotes");
+    split_at_commas(line, row_);
+    if (std::ssize(row_) == file_.columns()) return;
+    const std::size_t by_commas = row_.size();
+    row_.clear();
+    for (const ArffTokens::Token& token : line) {
+      if (token.kind == Kind::word) row_.push_back(token.cell);
     }
-    fail("there is no @data line");
-  }
-
-  void add_attribute(std::string_view line) {
-    const Index column = table_.columns();
-    check_limit(column + 1, limits::columns, table_.source, "columns");
-    table_.names.emplace_back(take_name(line));
-    omitted_values_.emplace_back("0");
-    if (line.ends_with(']')) table_.format = "KEEL";
-    if (lower(line) == "relational") fail("relational attributes are not supported");
-    if (!line.starts_with('{')) return;
-    std::string list(line.substr(1, line.rfind('}') - 1));
-    RecordReader values(list, table_.source, {',', true}, 0, line_);
-    if (!values.next()) return;
-    const auto value = [&](Cell cell) { return list.substr(cell.offset, cell.length); };
-    omitted_values_.back() = value(values.fields()[0]);
-    if (!std::ranges::all_of(values.fields(), looks_numeric, value)) table_.nominal.insert(column);
+    if (std::ssize(row_) == file_.columns()) return;
+    tokens_.fail(fmt::format("found {} columns where {} attributes are declared",
+                             by_commas > 1 ? by_commas : row_.size(), file_.columns()));
   }
 
   /// Such as {1 X, 3 Y}, with columns counted from 0.
-  void add_sparse_row(const std::vector<Cell>& fields) {
-    check_limit(std::ssize(table_.cells) + table_.columns(), limits::cells, table_.source, "cells");
-    const auto row = table_.cells.insert(table_.cells.end(), omitted_.begin(), omitted_.end());
-    if (!table_.view(fields.back()).ends_with('}')) fail("the sparse row does not end in '}'");
-    for (const Cell& field : fields) {
-      std::string_view entry = table_.view(field);
-      if (&field == &fields.front()) entry.remove_prefix(1);
-      if (&field == &fields.back()) entry.remove_suffix(1);
-      entry = trim(entry);
-      if (entry.empty()) continue;
-      const std::optional<Index> column = parse_count(take_name(entry));
-      if (!column || *column >= table_.columns())
-        fail(fmt::format("{} names no attribute", quote(table_.view(field))));
-      row[*column] = cell_of(table_.text, take_name(entry));
+  void split_sparse(ArffLine line) {
+    if (line.back().kind != Kind::close) tokens_.fail("the sparse row does not end in '}'");
+    row_.assign(file_.columns(), omitted);
+    for (std::size_t i = 1; i + 1 < line.size(); ++i) {
+      if (line[i].kind == Kind::comma) continue;
+      const std::string_view index = file_.view(line[i].cell);
+      const std::optional<Index> column = parse_count(index);
+      if (!column || *column >= file_.columns())
+        tokens_.fail(fmt::format("{} names no attribute", io::quote(index)));
+      if (line[++i].kind != Kind::word || row_[*column].escapes != omitted.escapes)
+        tokens_.fail(fmt::format("index {} must have one value", index));
+      row_[*column] = line[i].cell;
     }
   }
 
-  Table& table_;
-  Index line_ = 0;
-  std::vector<std::string> omitted_values_;
-  std::vector<Cell> omitted_;
+  /// Empties a column's gaps, fills in what was omitted, and checks the rest against its type.
+  void settle(Index column) {
+    const Attribute& attribute = attributes_[column];
+    const Vocabulary& declared = vocabularies_[column];
+    const Cell usual = file_.append(attribute.type == Type::date ? "1970-01-01"
+                                    : attribute.values.empty()   ? "0"
+                                                                 : attribute.values[0]);
+    for (Index row = 0; row < file_.rows(); ++row) {
+      Cell& cell = file_.cells[row * file_.columns() + column];
+      const std::string_view text = file_.view(cell);
+      if (cell.escapes == omitted.escapes) {
+        cell = usual;
+      } else if (cell.is_quoted == 0 && (text == "?" || text == "<null>")) {
+        cell = {};
+      } else if (attribute.type == Type::nominal && !declared.has_exactly(text)) {
+        cell = declared_spelling(row, column);
+      } else if (!attribute.date_format.empty() && !text.empty()) {
+        cell = iso_date(row, column);
+      }
+    }
+  }
+
+  Cell declared_spelling(Index row, Index column) {
+    const std::string_view text = file_(row, column);
+    if (const std::optional<Index> value = vocabularies_[column].find(text))
+      return file_.append(attributes_[column].values[*value]);
+    if (GapMarks().among_words(text)) return {};
+    throw InputError(
+        fmt::format("{}: {} is undeclared: it is not among the attribute's nominal values",
+                    file_.locate(row, column), io::quote(text)));
+  }
+
+  Cell iso_date(Index row, Index column) {
+    const std::string text(file_(row, column));
+    std::tm parts{};
+    parts.tm_year = 70;
+    parts.tm_mday = 1;
+    const char* end = strptime(text.c_str(), attributes_[column].date_format.c_str(), &parts);
+    if (end == nullptr || *end != '\0') {
+      throw InputError(fmt::format("{}: {} is not a date in the attribute's format",
+                                   file_.locate(row, column), io::quote(text)));
+    }
+    return file_.append(write_date(Table::Date(std::chrono::seconds(timegm(&parts)))));
+  }
+
+  DataFile& file_;
+  ArffTokens tokens_;
+  std::vector<Attribute> attributes_;
+  std::vector<Vocabulary> vocabularies_;
+  std::vector<Cell> row_;
+  Index weighted_rows_ = 0;
 };
 
 }  // namespace
 
 bool is_arff(std::string_view text) {
   while (!text.empty()) {
-    std::string_view line = take_line(text);
+    const std::string_view line = io::take_line(text);
     if (line.empty() || line.starts_with('%')) continue;
-    const std::string keyword = lower(take_name(line));
-    return keyword == "@relation" || keyword == "@attribute";
+    return io::is_among(line.substr(0, line.find_first_of(" \t'\"")), {"@relation", "@attribute"});
   }
   return false;
 }
 
-void parse_arff(Table& table) { ArffParser(table).parse(); }
+void parse_arff(DataFile& file) { RowReader(file).read(); }
 
-}  // namespace mdlgbc::io
+}  // namespace mdlgbc::tables

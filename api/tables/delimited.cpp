@@ -1,118 +1,244 @@
-#include "api/tables/delimited.hpp"
-
+// Every line of a delimited file becomes a row, is counted as skipped, or is an error.
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "api/tables/cell.hpp"
+#include "api/tables/formats.hpp"
 #include "api/tables/layout.hpp"
-#include "api/tables/records.hpp"
+#include "core/columns/spelling.hpp"
+#include "core/io/limits.hpp"
 #include "core/io/text.hpp"
-#include "mdlgbc/error.hpp"
 
-namespace mdlgbc::io {
+namespace mdlgbc::tables {
 namespace {
+
+using io::counted;
 
 bool is_empty(Cell cell) { return cell.length == 0; }
 
-/// Brings a row to the table's width where only empty cells are in the way.
-void drop_spare_cells(std::vector<Cell>& fields, const Layout& layout) {
-  while (std::ssize(fields) > layout.width && is_empty(fields.back())) fields.pop_back();
-  // Tabs are doubled to line columns up.
-  if (layout.delimiter == '\t' &&
-      std::ssize(fields) - std::ranges::count_if(fields, is_empty) == layout.width)
-    std::erase_if(fields, is_empty);
-}
+class BodyReader {
+ public:
+  BodyReader(DataFile& file, const Layout& layout)
+      : file_(file),
+        layout_(layout),
+        reader_(file.text, layout.dialect),
+        fields_(reader_.fields()) {}
+
+  void read() {
+    const Index most_rows = std::ranges::count(file_.text, '\n') + 1;
+    file_.cells.reserve(std::min(most_rows * layout_.width, std::ssize(file_.text)));
+    for (Index next_line = 1; reader_.next(); next_line = reader_.line() + reader_.line_count()) {
+      file_.blank_lines += reader_.line() - next_line;
+      take_record();
+    }
+    if (stray_quotes_ > 0) {
+      file_.notices.push_back(
+          {fmt::format("quotes that do not pair are read as text on {}, from line {}",
+                       counted(stray_quotes_, "line"), first_stray_quote_)});
+    }
+    if (long_rows_ > 0) {
+      file_.notices.push_back({fmt::format(
+          "rows with line ends inside quotes: {}; the longest spans {} lines from line {}",
+          long_rows_, longest_.first, longest_.second)});
+    }
+    file_.quotes_only_text = has_bare_values_;
+  }
+
+  /// The lines of titles and comments.
+  const std::vector<std::string>& skipped() const { return skipped_; }
+
+ private:
+  [[noreturn]] void fail(std::string_view problem) const {
+    throw InputError(
+        fmt::format("{}, {} {}{}", file_.source, file_.place, reader_.line(), problem));
+  }
+
+  void take_record() {
+    if (std::ssize(fields_) > io::limits::columns.most) {
+      io::check_limit(std::ssize(fields_), io::limits::columns,
+                      fmt::format("{}, line {}", file_.source, reader_.line()), "columns");
+    }
+    if (reader_.line_count() > 1 && is_comment()) {
+      reader_.read_again_within_line();
+    } else if (reader_.line_count() > 1 && swallows_rows()) {
+      // Tab-separated text is often written with no regard to quotes.
+      if (layout_.dialect.delimiter != '\t') {
+        fail(fmt::format(
+            ": a quote runs on over {} lines that look like rows; close it, or remove it",
+            reader_.line_count()));
+      }
+      reader_.read_again_within_line();
+    }
+    const bool holds_nothing = std::ranges::all_of(fields_, is_empty);
+    if (reader_.line() < layout_.first_line) {
+      if (holds_nothing) ++file_.blank_lines;
+      if (!holds_nothing && reader_.line() != layout_.header_line) skip();
+      return;
+    }
+    if (holds_nothing) {
+      fields_.resize(layout_.width);
+      file_.empty_rows.push_back(file_.rows());
+    }
+    if (std::ssize(fields_) > layout_.width) drop_spare_cells();
+    if (!holds_nothing && (is_comment() || repeats_header())) return skip();
+    check_record();
+    add_row();
+  }
+
+  void skip() { skipped_.push_back(std::to_string(reader_.line())); }
+
+  /// Brings a row to the table's width where only empty cells are in the way.
+  void drop_spare_cells() {
+    while (std::ssize(fields_) > layout_.width && is_empty(fields_.back())) fields_.pop_back();
+    // Tabs are doubled to line columns up.
+    if (layout_.dialect.delimiter == '\t' &&
+        std::ssize(fields_) - std::ranges::count_if(fields_, is_empty) == layout_.width)
+      std::erase_if(fields_, is_empty);
+  }
+
+  /// Whether each line of a record, cut at every delimiter, would be a row by itself.
+  bool swallows_rows() const {
+    const char delimiter = layout_.dialect.delimiter;
+    if (delimiter != '\t' && std::ranges::none_of(layout_.shapes, is_value)) return false;
+    for (std::string_view rest = reader_.raw(); !rest.empty();) {
+      std::string_view line = rest.substr(0, rest.find('\n'));
+      rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+      if (line.empty()) continue;
+      if (std::ranges::count(line, delimiter) != layout_.width - 1) return false;
+      for (const Shape shape : layout_.shapes) {
+        const std::string_view cell = line.substr(0, line.find(delimiter));
+        line.remove_prefix(std::min(cell.size() + 1, line.size()));
+        if (is_value(shape) && shape_of(io::trim(cell)) == Shape::word) return false;
+      }
+    }
+    return layout_.width > 1;
+  }
+
+  /// "# 2 pencil,1.5,a" and "#DIV/0!,1.5,a" are rows. "#5.1,1.5,a" is a row made into a comment.
+  bool is_comment() const {
+    if (!reader_.is_marked()) return false;
+    const std::string_view first = file_.view(fields_[0]);
+    if (std::ssize(fields_) != layout_.width ||
+        (first.size() == 1 && layout_.dialect.delimiter == ' '))
+      return true;
+    if (is_value(layout_.shapes[0]))
+      return !is_formula_error(first) && !GapMarks().among_numbers(first);
+    // A sentence with the right number of commas has words, or nothing, where rows have values.
+    bool has_words = false;
+    for (Index i = 1; i < layout_.width; ++i) {
+      const Shape shape = shape_of(file_.view(fields_[i]));
+      if (is_value(layout_.shapes[i]) && is_value(shape)) return false;
+      has_words = has_words || (is_value(layout_.shapes[i]) && shape == Shape::word);
+    }
+    return has_words ||
+           (layout_.width > 2 && std::all_of(fields_.begin() + 1, fields_.end(), is_empty));
+  }
+
+  bool repeats_header() const {
+    return std::ranges::equal(fields_, layout_.names, {},
+                              [&](Cell cell) { return file_.view(cell); });
+  }
+
+  void check_record() {
+    if (!reader_.stray_quote().empty()) {
+      if (layout_.dialect.delimiter != '\t') fail(", " + reader_.stray_quote());
+      if (stray_quotes_++ == 0) first_stray_quote_ = reader_.line();
+    }
+    if (std::ssize(fields_) != layout_.width) {
+      fail(fmt::format(": found {} where {} {}", counted(std::ssize(fields_), "column"),
+                       layout_.names.empty() ? "other rows have" : "the header has",
+                       layout_.width));
+    }
+    if (reader_.line_count() > 1) {
+      ++long_rows_;
+      if (reader_.line_count() > longest_.first) longest_ = {reader_.line_count(), reader_.line()};
+    }
+  }
+
+  void add_row() {
+    io::check_limit(std::ssize(file_.cells) + layout_.width, io::limits::cells, file_.source,
+                    "cells");
+    for (Cell& cell : fields_) {
+      if (cell.escapes != Cell::no_escapes)
+        cell = unescape(file_.text, cell, layout_.dialect.quote);
+      has_bare_values_ = has_bare_values_ || (cell.is_quoted == 0 && cell.length > 0);
+    }
+    file_.cells.insert(file_.cells.end(), fields_.begin(), fields_.end());
+    file_.lines.push_back(reader_.line());
+  }
+
+  DataFile& file_;
+  const Layout& layout_;
+  RecordReader reader_;
+  std::vector<Cell>& fields_;
+  std::vector<std::string> skipped_;
+  Index stray_quotes_ = 0, first_stray_quote_ = 0, long_rows_ = 0;
+  std::pair<Index, Index> longest_;  ///< Its lines, and the first of them.
+  bool has_bare_values_ = false;
+};
 
 /// Drops the nameless, empty columns that spreadsheets leave at the right.
-void drop_spare_columns(Table& table) {
-  const Index width = table.columns();
+void drop_spare_columns(DataFile& file) {
+  const Index width = file.columns();
   Index used = width;
-  while (used > 1 && table.names[used - 1].empty()) --used;
-  for (Index row = 0; row < table.rows() && used < width; ++row) {
+  while (used > 1 && file.name(used - 1).empty()) --used;
+  for (Index row = 0; row < file.rows() && used < width; ++row) {
     for (Index column = used; column < width; ++column)
-      used = table(row, column).empty() ? used : column + 1;
+      used = file(row, column).empty() ? used : column + 1;
   }
   if (used == width) return;
-  for (Index i = 0; i < table.rows() * used; ++i)
-    table.cells[i] = table.cells[i / used * width + i % used];
-  table.cells.resize(table.rows() * used);
-  table.names.resize(used);
+  for (Index i = 0; i < file.rows() * used; ++i)
+    file.cells[i] = file.cells[i / used * width + i % used];
+  file.cells.resize(file.rows() * used);
+  file.headings.resize(used);
 }
 
-/// Goes by the cells that are numbers under only one of the two marks.
-char detect_decimal_mark(const Table& table) {
-  Index for_point = 0, for_comma = 0, doubtful = -1;
-  for (Index i = 0; i < std::ssize(table.cells) && std::max(for_point, for_comma) < 1000; ++i) {
-    const std::string_view cell = table.view(table.cells[i]);
-    if (std::ranges::none_of(cell, [](char c) { return c == '.' || c == ','; })) continue;
-    const bool point = read_number(cell, '.').has_value(),
-               comma = read_number(cell, ',').has_value();
-    for_point += point && !comma ? 1 : 0;
-    for_comma += comma && !point ? 1 : 0;
-    if (point && comma && doubtful < 0 && cell.find(',') != std::string_view::npos) doubtful = i;
+void take_orange_roles(DataFile& file, const std::vector<std::string>& roles) {
+  for (Index column = 0; column < std::min(file.columns(), std::ssize(roles)); ++column) {
+    if (io::is_among(roles[column], {"class"})) {
+      file.label = column;
+    } else if (!roles[column].empty()) {
+      file.headings[column].declared = Declared::unused;
+    }
   }
-  if (for_point + for_comma == 0 && doubtful >= 0) {
-    throw InputError(
-        fmt::format("{}: the comma in {} may be a decimal mark or group thousands; say which with "
-                    "--decimal comma or --decimal point",
-                    table.locate(doubtful / table.columns(), doubtful % table.columns()),
-                    quote(table.view(table.cells[doubtful]))));
-  }
-  return for_comma > for_point ? ',' : '.';
 }
 
-std::string describe_format(const Table& table, const Layout& layout, Index skipped) {
-  const char delimiter = layout.delimiter;
-  std::string words = delimiter == ','    ? "commas"
-                      : delimiter == ';'  ? "semicolons"
-                      : delimiter == '\t' ? "tabs"
-                      : delimiter == ' '  ? "blanks"
-                                          : quote({&delimiter, 1});
-  if (table.columns() == 1) words = "one column";
-  if (table.decimal_mark == ',') words += ", decimal commas";
+std::string describe_format(const DataFile& file, const Layout& layout,
+                            const std::vector<std::string>& skipped) {
+  const char delimiter = layout.dialect.delimiter;
+  std::string words = !layout.roles.empty() ? "Orange's tabs"
+                      : delimiter == ','    ? "commas"
+                      : delimiter == ';'    ? "semicolons"
+                      : delimiter == '\t'   ? "tabs"
+                      : delimiter == ' '    ? "blanks"
+                                            : io::quote({&delimiter, 1});
+  if (file.columns() == 1) words = "one column";
+  if (layout.dialect.quote == '\'') words += ", single quotes";
   words += layout.names.empty() ? ", no header" : ", header";
-  if (skipped > 0)
-    words += fmt::format(", {} title or comment row{} skipped", skipped, skipped == 1 ? "" : "s");
-  return words;
+  if (skipped.empty()) return words;
+  return fmt::format("{}, {} skipped ({})", words,
+                     counted(std::ssize(skipped), fmt::format("title or comment {}", file.place)),
+                     list_some(skipped));
 }
 
 }  // namespace
 
-void parse_delimited(Table& table, const TableOptions& options) {
-  const Layout layout = detect_layout(table, options);
-  table.names = layout.names;
-  table.names.resize(layout.width);
-  const auto text_of = [&](Cell cell) { return table.view(cell); };
-  const auto most_rows = static_cast<std::size_t>(std::ranges::count(table.text, '\n') + 1);
-  table.cells.reserve(std::min(most_rows * layout.width, table.text.size()));
-
-  Index skipped = layout.titles;
-  for (RecordReader reader(table.text, table.source, {layout.delimiter}); reader.next();) {
-    std::vector<Cell>& fields = reader.fields();
-    if (reader.line() < layout.first_line || std::ranges::all_of(fields, is_empty)) continue;
-    if (std::ssize(fields) > layout.width) drop_spare_cells(fields, layout);
-    const bool fits = std::ssize(fields) == layout.width;
-    // "#5.1,3.5,a" is a row turned into a comment; "#DIV/0!,3.5,a" is a row with a bad cell.
-    const bool is_comment =
-        reader.starts_with_hash() &&
-        (!fits || (!layout.first_column_is_text && looks_numeric(text_of(fields[0]).substr(1))));
-    if (is_comment || std::ranges::equal(fields, layout.names, {}, text_of)) {
-      ++skipped;
-      continue;
-    }
-    if (!fits) {
-      throw InputError(fmt::format("{}, line {}: found {} column{} where {} {}", table.source,
-                                   reader.line(), fields.size(), fields.size() == 1 ? "" : "s",
-                                   layout.names.empty() ? "other rows have" : "the header has",
-                                   layout.width));
-    }
-    table.cells.insert(table.cells.end(), fields.begin(), fields.end());
-    table.lines.push_back(reader.line());
+void parse_delimited(DataFile& file, const FileOptions& options, char delimiter) {
+  const Layout layout = detect_layout(file.text, options, delimiter);
+  for (const std::string& name : layout.names) file.headings.push_back({name});
+  file.headings.resize(layout.width);
+  BodyReader body(file, layout);
+  body.read();
+  drop_spare_columns(file);
+  take_orange_roles(file, layout.roles);
+  file.format = describe_format(file, layout, body.skipped());
+  if (layout.is_doubtful && file.rows() > 0) {
+    const bool has_header = !layout.names.empty();
+    file.notices.push_back(
+        {fmt::format("guessed that {} {} is {}; --header yes or --header no settles it", file.place,
+                     has_header ? layout.header_line : file.lines[0],
+                     has_header ? "a header" : "data, not a header")});
   }
-  drop_spare_columns(table);
-  table.decimal_mark = options.decimal_mark ? *options.decimal_mark : detect_decimal_mark(table);
-  table.format = describe_format(table, layout, skipped);
 }
 
-}  // namespace mdlgbc::io
+}  // namespace mdlgbc::tables

@@ -7,12 +7,11 @@
 #include <array>
 #include <memory>
 
-namespace mdlgbc::io {
+namespace mdlgbc::tables {
 namespace {
 
 /// Hands each piece of the contents to `take`.
-template <typename Take>
-void inflate_all(std::string_view bytes, std::string_view source, const Take& take) {
+void inflate_all(std::string_view bytes, std::string_view source, const TakePiece& take) {
   z_stream stream{};
   if (inflateInit2(&stream, 32 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_streamp)> guard(&stream, inflateEnd);
@@ -28,23 +27,35 @@ void inflate_all(std::string_view bytes, std::string_view source, const Take& ta
     bytes.remove_prefix(reinterpret_cast<const char*>(stream.next_in) - bytes.data());
     take(std::string_view(piece.data(), piece.size() - stream.avail_out));
     if (status != Z_STREAM_END) continue;
-    if (bytes.find_first_not_of('\0') == std::string_view::npos) return;
+    // Tapes pad with zeros, and downloads add a line end.
+    if (bytes.find_first_not_of(std::string_view("\0\r\n ", 4)) == std::string_view::npos) return;
     inflateReset(&stream);
   }
 }
 
 }  // namespace
 
-std::string gunzip(std::string_view bytes, std::string_view source, Limit limit) {
-  // Measured first, so that a file past the limit is refused without taking the memory.
+std::string collect(const std::function<void(const TakePiece&)>& unpack, std::string_view source,
+                    io::Limit& room) {
+  constexpr std::int64_t on_trust = 32 << 20;
+  const std::int64_t spent = io::limits::unpacked_bytes.most - room.most;
   std::int64_t size = 0;
-  inflate_all(bytes, source, [&](std::string_view piece) {
-    check_limit(size += std::ssize(piece), limit, source, "bytes unpacked");
-  });
   std::string contents;
+  unpack([&](std::string_view piece) {
+    size += std::ssize(piece);
+    io::check_limit(spent + size, io::limits::unpacked_bytes, source, "bytes unpacked");
+    if (size <= on_trust) contents += piece;
+  });
+  room.most -= size;
+  if (size <= on_trust) return contents;
+  contents.clear();
   contents.reserve(size);
-  inflate_all(bytes, source, [&](std::string_view piece) { contents += piece; });
+  unpack([&](std::string_view piece) { contents += piece; });
   return contents;
 }
 
-}  // namespace mdlgbc::io
+std::string gunzip(std::string_view bytes, std::string_view source, io::Limit& room) {
+  return collect([&](const TakePiece& take) { inflate_all(bytes, source, take); }, source, room);
+}
+
+}  // namespace mdlgbc::tables

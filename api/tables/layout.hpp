@@ -4,19 +4,22 @@
 #include <string>
 #include <vector>
 
-#include "api/tables/table.hpp"
+#include "api/tables/data_file.hpp"
+#include "api/tables/sample.hpp"
 
-namespace mdlgbc::io {
+namespace mdlgbc::tables {
 
 struct Layout {
-  char delimiter = ',';
+  Dialect dialect;
   Index width = 0;
-  Index first_line = 0;            ///< Of the data. Titles and the header lie above it.
-  Index titles = 0;                ///< How many rows of titles there are.
-  std::vector<std::string> names;  ///< Empty without a header.
-  bool first_column_is_text = false;
+  std::vector<std::string> names = {};  ///< Empty without a header.
+  Index header_line = 0;
+  Index first_line = 0;                 ///< Titles and the header lie above it.
+  std::vector<Shape> shapes = {};       ///< Of each column.
+  std::vector<std::string> roles = {};  ///< The third row of Orange's header.
+  bool is_doubtful = false;             ///< Whether the header, or its absence, is a guess.
 };
 
-Layout detect_layout(const Table& table, const TableOptions& options);
+Layout detect_layout(const std::string& text, const FileOptions& options, char delimiter);
 
-}  // namespace mdlgbc::io
+}  // namespace mdlgbc::tables

@@ -1,13 +1,19 @@
 #include <algorithm>
+#include <limits>
+#include <numeric>
 
 #include "api/tables/formats.hpp"
 #include "api/tables/records.hpp"
+#include "core/columns/numbers.hpp"
+#include "core/columns/spelling.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 #include "core/number.hpp"
 
-namespace mdlgbc::io {
+namespace mdlgbc::tables {
 namespace {
+
+using io::trim;
 
 std::string_view take_word(std::string_view& line) {
   const std::string_view word = line.substr(0, line.find_first_of(" \t"));
@@ -16,7 +22,7 @@ std::string_view take_word(std::string_view& line) {
 }
 
 std::string_view take_data_line(std::string_view& text) {
-  const std::string_view line = take_line(text);
+  const std::string_view line = io::take_line(text);
   return trim(line.substr(0, line.find('#')));
 }
 
@@ -26,28 +32,160 @@ std::optional<Index> index_of(std::string_view word) {
   return colon == std::string_view::npos ? std::nullopt : parse_count(word.substr(0, colon));
 }
 
-/// Calls `start_row(line number, label)` for each row, and then `put(index, value)` for its
-/// entries.
-template <typename StartRow, typename Put>
-void for_each_entry(const Table& table, std::string_view text, const StartRow& start_row,
-                    const Put& put) {
-  for (Index number = 1; !text.empty(); ++number) {
-    std::string_view line = take_data_line(text), past_label = line;
+std::string_view value_of(std::string_view word) { return word.substr(word.find(':') + 1); }
+
+bool is_entry(std::string_view word) {
+  const std::string_view value = value_of(word);
+  return word.starts_with("qid:") ||
+         (index_of(word) &&
+          (parse_number(value) || is_infinite(value) || GapMarks().among_words(value)));
+}
+
+/// Some tools start with the numbers of rows, features and perhaps classes.
+bool is_count_line(std::string_view line) {
+  Index counts = 0;
+  for (; !line.empty(); ++counts) {
+    if (!parse_count(take_word(line))) return false;
+  }
+  return counts == 2 || counts == 3;
+}
+
+/// XGBoost writes "label:weight". A row without a label starts alike, but there the indices rise
+/// from the first word on.
+bool has_weights(std::string_view text) {
+  bool breaks_order = false;
+  while (!text.empty()) {
+    std::string_view line = take_data_line(text);
     if (line.empty()) continue;
-    const std::string_view first = take_word(past_label);
-    start_row(number, index_of(first) ? first.substr(0, 0) : first);
-    if (!index_of(first)) line = past_label;
+    const std::string_view first = take_word(line);
+    if (first.find(':') == std::string_view::npos) return false;
+    std::optional<Index> previous = index_of(take_word(line));
+    breaks_order = breaks_order || !index_of(first) || (previous && previous <= index_of(first));
     while (!line.empty()) {
-      const std::string_view word = take_word(line);
-      if (word.starts_with("qid:")) continue;
-      const std::optional<Index> index = index_of(word);
-      if (!index)
-        throw InputError(fmt::format("{}, line {}: {} is not of LIBSVM's form index:value",
-                                     table.source, number, quote(word)));
-      put(*index, word.substr(word.find(':') + 1));
+      const std::optional<Index> index = index_of(take_word(line));
+      if (index <= previous) return false;
+      previous = index;
     }
   }
+  return breaks_order;
 }
+
+class LibsvmParser {
+ public:
+  explicit LibsvmParser(DataFile& file) : file_(file), is_weighted_(has_weights(file.text)) {}
+
+  void parse() {
+    file_.format = "LIBSVM";
+    file_.label = 0;
+    file_.is_sparse = true;
+    std::string_view text = file_.text;
+    for (line_ = 1; !text.empty(); ++line_) read_line(take_data_line(text));
+    name_columns();
+    io::check_shape(file_.rows(), file_.columns(), file_.source);
+    file_.cells.assign(file_.rows() * file_.columns(), file_.append("0"));
+    Index start = -file_.columns();
+    for (const Entry& entry : entries_) {
+      const bool is_label = entry.index == label_index;
+      start += is_label ? file_.columns() : 0;
+      const Index column =
+          is_label ? 0 : 1 + std::ranges::lower_bound(indices_, entry.index) - indices_.begin();
+      file_.cells[start + column] = entry.value;
+    }
+    if (is_weighted_)
+      file_.notices.push_back({"the weights in XGBoost's label:weight are not used"});
+    if (numbers_the_rows()) {
+      file_.headings[1].declared = Declared::unused;
+      file_.notices.push_back(
+          {"index 0 is left out: it is the row number, as for a precomputed kernel"});
+    }
+  }
+
+ private:
+  static constexpr Index label_index = -1;
+  struct Entry {
+    Index index;
+    Cell value;
+  };
+
+  [[noreturn]] void fail(std::string_view problem) const {
+    throw InputError(fmt::format("{}, line {}: {}", file_.source, line_, problem));
+  }
+
+  void read_line(std::string_view line) {
+    if (line.empty()) return;
+    if (file_.rows() == 0 && is_count_line(line)) {
+      file_.format += fmt::format(", the counts in line {} skipped", line_);
+      return;
+    }
+    std::string_view past_label = line;
+    std::string_view label = take_word(past_label);
+    const bool is_unlabelled = !is_weighted_ && index_of(label);
+    label = label.substr(0, is_unlabelled ? 0 : is_weighted_ ? label.find(':') : label.size());
+    if (label.find(',') != std::string_view::npos && file_.label_fault.empty()) {
+      file_.label_fault =
+          fmt::format("is multilabel LIBSVM, with {} in line {}; a row must have one label",
+                      io::quote(label), line_);
+    }
+    file_.lines.push_back(line_);
+    entries_.push_back({label_index, cell_of(file_.text, label)});
+    const Index first = std::ssize(entries_);
+    for (line = is_unlabelled ? line : past_label; !line.empty();) read_entry(take_word(line));
+    const auto row = std::span(entries_).subspan(first);
+    std::ranges::sort(row, {}, &Entry::index);
+    if (const auto twice = std::ranges::adjacent_find(row, {}, &Entry::index); twice != row.end())
+      fail(fmt::format("index {} occurs twice", twice->index));
+  }
+
+  void read_entry(std::string_view word) {
+    if (word.starts_with("qid:")) return;
+    const std::optional<Index> index = index_of(word);
+    if (!index) fail(fmt::format("{} is not of LIBSVM's form index:value", io::quote(word)));
+    if (*index > std::numeric_limits<std::int32_t>::max()) {
+      fail(fmt::format(
+          "index {} is too large for LIBSVM; renumber the features, within the limit of {} columns",
+          *index, io::limits::columns.most));
+    }
+    entries_.push_back({*index, cell_of(file_.text, value_of(word))});
+  }
+
+  /// Features are named by their indices, which another file may start or end elsewhere.
+  void name_columns() {
+    Index first = 1, last = 0;
+    for (const Entry& entry : entries_) {
+      first = entry.index == 0 ? 0 : first;
+      last = std::max(last, entry.index);
+    }
+    if (last - first + 2 <= io::limits::columns.most) {
+      indices_.resize(last - first + 1);
+      std::iota(indices_.begin(), indices_.end(), first);
+    } else {
+      for (const Entry& entry : entries_) indices_.push_back(entry.index);
+      std::ranges::sort(indices_);
+      indices_.erase(std::unique(indices_.begin(), indices_.end()), indices_.end());
+      indices_.erase(indices_.begin());  // The labels'.
+      io::check_limit(std::ssize(indices_), io::limits::columns, file_.source, "columns");
+      file_.notices.push_back({fmt::format("only the {} indices in use are features, of {}",
+                                           indices_.size(), last - first + 1)});
+    }
+    file_.headings = {{"label"}};
+    for (const Index index : indices_)
+      file_.headings.push_back({std::to_string(index), Declared::numbers});
+  }
+
+  bool numbers_the_rows() const {
+    if (file_.rows() < 3 || file_.columns() < 3 || indices_[0] != 0) return false;
+    for (Index row = 0; row < file_.rows(); ++row) {
+      if (parse_count(file_(row, 1)) != row + 1) return false;
+    }
+    return true;
+  }
+
+  DataFile& file_;
+  bool is_weighted_;
+  Index line_ = 0;
+  std::vector<Entry> entries_;  ///< Each row's label, and then its values.
+  std::vector<Index> indices_;  ///< Of the features' columns.
+};
 
 }  // namespace
 
@@ -55,50 +193,24 @@ bool is_libsvm(std::string_view text) {
   // A row of zeros is a label alone, and shows nothing.
   for (int rows = 0; !text.empty() && rows < 1000;) {
     std::string_view line = take_data_line(text);
-    if (line.empty()) continue;
-    ++rows;
-    std::string_view word = take_word(line);
-    if (word.find_first_of(",;") != std::string_view::npos) return false;
-    if (!line.empty()) word = take_word(line);
-    if (word.starts_with("qid:")) return true;
-    if (index_of(word))
-      return parse_number(word.substr(word.find(':') + 1)) &&
-             (line.empty() || index_of(take_word(line)));
-    if (!line.empty()) return false;
+    if (line.empty() || (++rows == 1 && is_count_line(line))) continue;
+    const std::string_view first = take_word(line);
+    if (first.find(';') != std::string_view::npos) return false;
+    if (line.empty()) {
+      if (index_of(first) || first.find(',') != std::string_view::npos) return is_entry(first);
+      continue;
+    }
+    if (first.find(',') != std::string_view::npos &&
+        first.find_first_not_of("0123456789,") != std::string_view::npos)
+      return false;
+    // A later word of another form is a fault in the file, unless it is the last: a label.
+    if (!is_entry(take_word(line))) return false;
+    const std::string_view last = line.substr(line.find_last_of(" \t") + 1);
+    return line.empty() || (index_of(take_word(line)) && index_of(last));
   }
   return false;
 }
 
-void parse_libsvm(Table& table) {
-  const std::size_t size = table.text.size();
-  table.text += '0';
-  const Cell zero{size, 1};
-  const std::string_view text(table.text.data(), size);
-  Index first = 1, last = 0;
-  for_each_entry(
-      table, text, [&](Index line, std::string_view) { table.lines.push_back(line); },
-      [&](Index index, std::string_view) {
-        first = std::min(first, index);
-        last = std::max(last, index);
-      });
-  check_limit(last, limits::columns, table.source, "columns");
-  // Features are named by their indices, which another file may start or end elsewhere.
-  table.names = {"label"};
-  for (Index index = first; index <= last; ++index) table.names.push_back(std::to_string(index));
-  check_limit(table.rows() * table.columns(), limits::cells, table.source, "cells");
-  table.cells.assign(table.rows() * table.columns(), zero);
-  Index start = -table.columns();
-  for_each_entry(
-      table, text,
-      [&](Index, std::string_view label) {
-        table.cells[start += table.columns()] = cell_of(table.text, label);
-      },
-      [&](Index index, std::string_view value) {
-        table.cells[start + 1 + index - first] = cell_of(table.text, value);
-      });
-  table.format = "LIBSVM";
-  table.label = 0;
-  table.is_sparse = true;
-}
+void parse_libsvm(DataFile& file) { LibsvmParser(file).parse(); }
 
-}  // namespace mdlgbc::io
+}  // namespace mdlgbc::tables

@@ -3,22 +3,21 @@
 #include <optional>
 #include <vector>
 
-#include "api/tables/table.hpp"
-#include "mdlgbc/model.hpp"
+#include "api/tables/data_file.hpp"
 
-namespace mdlgbc::io {
+namespace mdlgbc::tables {
 
-/// Where a table holds what a model needs.
+/// Where a file holds what a model needs.
 struct Matching {
-  /// For a column that a sparse file never mentions.
-  static constexpr Index all_zero = -1;
-
-  std::vector<Index> inputs;  ///< The table's column for each of the model's input columns.
-  std::optional<Index> label;
+  /// The file's column for each of the model's, or `Scan::nowhere`.
+  std::vector<Index> places = {};
+  std::optional<Index> label = {};
   bool by_name = false;
+  bool is_label_guessed = false;
+  std::vector<Notice> notices = {};
 };
 
 /// By name where both sides have names, else by position.
-Matching match_columns(const Table& table, const Model& model, const TableOptions& options);
+Matching match_columns(const DataFile& file, const Model& model, const FileOptions& options);
 
-}  // namespace mdlgbc::io
+}  // namespace mdlgbc::tables

@@ -6,87 +6,113 @@
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::io {
+namespace mdlgbc::tables {
 
-// The text holds no zero byte, so the string's terminator marks its end.
+using io::check_limit, io::trim;
+namespace limits = io::limits;
+
+bool has_comment_mark(std::string_view line) {
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//") ||
+         line.starts_with("```");
+}
 
 bool RecordReader::ends_field(char c) const {
   return c == dialect_.delimiter || c == '\n' || c == '\0' ||
-         (c == '\t' && dialect_.delimiter == ' ') || (c == '%' && dialect_.arff);
+         (c == '\t' && dialect_.delimiter == ' ');
 }
 
-void RecordReader::skip_blanks() {
-  while (is_blank(text_[position_])) ++position_;
+std::size_t RecordReader::past_blanks(std::size_t position) const {
+  while (is_blank(text_[position])) ++position;
+  return position;
 }
 
-void RecordReader::skip_line() {
-  const std::size_t end = text_.find('\n', position_);
-  position_ = end == std::string::npos ? text_.size() : end + 1;
-  ++next_line_;
-}
-
-bool RecordReader::at_comment() const {
-  const std::string_view rest = std::string_view(text_).substr(position_);
-  if (dialect_.arff) return rest.starts_with('%');
-  return rest.starts_with("# ") || rest.starts_with("% ") || rest.starts_with("//") ||
-         rest.starts_with("%\n") || rest.starts_with("##") || rest.starts_with("```");
-}
-
-std::string_view RecordReader::read_plain() {
+Cell RecordReader::read_plain() {
   const char* begin = text_.data() + position_;
   const char* end = begin;
   while (!ends_field(*end)) ++end;
   position_ += end - begin;
-  return {begin, end};
+  const std::string_view field(begin, end);
+  const bool is_trim = !field.empty() && io::is_digit(field.front()) && io::is_digit(field.back());
+  return cell_of(text_, is_trim ? field : trim(field));
 }
 
-std::string_view RecordReader::read_quoted() {
-  const char mark = text_[position_++];
-  const std::size_t begin = position_;
-  std::size_t end = begin;
-  for (;; ++position_) {
-    const char c = text_[position_];
-    if (c == '\0' || std::cmp_greater(end - begin, limits::line_bytes.most - 1)) {
-      throw InputError(fmt::format("{}, line {}, column {}: the quote is never closed", source_,
-                                   line_, fields_.size() + 1));
+bool RecordReader::read_quoted(bool within_line) {
+  const char quote = dialect_.quote;
+  const std::size_t begin = position_ + 1;
+  const char* fault = nullptr;
+  for (const Cell::Escapes escapes : {Cell::doubled_quotes, Cell::backslashes}) {
+    const char escape = escapes == Cell::backslashes ? '\\' : quote;
+    std::size_t end = begin;
+    Index lines = 0;
+    bool is_escaped = false;
+    for (; text_[end] != '\0' && std::cmp_less(end - begin, limits::line_bytes.most - 1); ++end) {
+      if (text_[end] == escape && (text_[end + 1] == quote || text_[end + 1] == escape)) {
+        is_escaped = true;
+        ++end;
+      } else if (text_[end] == quote || (text_[end] == '\n' && (++lines, within_line))) {
+        break;
+      }
     }
-    const bool escapes = c == mark ? text_[position_ + 1] == mark
-                                   : c == '\\' && dialect_.arff && text_[position_ + 1] != '\0';
-    if (c == mark && !escapes) break;
-    position_ += escapes ? 1 : 0;
-    next_line_ += text_[position_] == '\n' ? 1 : 0;
-    text_[end++] = text_[position_];
+    const bool is_closed = text_[end] == quote;
+    const std::size_t after = !is_closed                  ? end
+                              : dialect_.delimiter == ' ' ? end + 1
+                                                          : past_blanks(end + 1);
+    if (is_closed && ends_field(text_[after])) {
+      Cell& cell = fields_.emplace_back(
+          cell_of(text_, trim(std::string_view(text_).substr(begin, end - begin))));
+      cell.is_quoted = 1;
+      cell.escapes = is_escaped ? escapes : Cell::no_escapes;
+      position_ = after;
+      next_line_ += lines;
+      return true;
+    }
+    if (fault != nullptr) continue;
+    fault = is_closed && lines == 0
+                ? "text follows the closing quote; write a quote inside quotes twice"
+                : "the quote is never closed";
   }
-  ++position_;
-  if (dialect_.delimiter != ' ') skip_blanks();
-  if (!ends_field(text_[position_])) {
-    throw InputError(fmt::format(
-        "{}, line {}, column {}: text follows the closing quote; write a quote inside quotes twice",
-        source_, line_, fields_.size() + 1));
+  if (stray_quote_.empty()) stray_quote_ = fmt::format("column {}: {}", fields_.size() + 1, fault);
+  return false;
+}
+
+void RecordReader::read_record(bool within_line) {
+  position_ = start_;
+  next_line_ = line_ + 1;
+  fields_.clear();
+  stray_quote_.clear();
+  for (bool more = true; more && std::ssize(fields_) <= limits::columns.most;) {
+    if (text_[position_] != dialect_.quote || !read_quoted(within_line))
+      fields_.push_back(read_plain());
+    more = text_[position_] == dialect_.delimiter;
+    position_ = past_blanks(position_ + (more ? 1 : 0));
+    if (dialect_.delimiter == ' ') more = !ends_field(text_[position_]);
   }
-  return std::string_view(text_).substr(begin, end - begin);
+  end_ = text_[position_] == '\n' ? position_ : std::min(text_.find('\n', position_), text_.size());
+  position_ = std::min(end_ + 1, text_.size());
 }
 
 bool RecordReader::next() {
-  for (skip_blanks(); text_[position_] == '\n' || at_comment(); skip_blanks()) skip_line();
-  if (position_ == text_.size()) return false;
+  for (start_ = past_blanks(position_); text_[start_] == '\n'; ++next_line_)
+    start_ = past_blanks(start_ + 1);
+  if (start_ == text_.size()) return false;
   line_ = next_line_;
-  starts_with_hash_ = text_[position_] == '#';
-  fields_.clear();
-  for (bool more = true; more;) {
-    const bool quoted = text_[position_] == '"' || (text_[position_] == '\'' && dialect_.arff);
-    fields_.push_back(cell_of(text_, trim(quoted ? read_quoted() : read_plain())));
-    if (std::ssize(fields_) > limits::columns.most) {
-      check_limit(std::ssize(fields_), limits::columns, fmt::format("{}, line {}", source_, line_),
-                  "columns");
-    }
-    more = text_[position_] == dialect_.delimiter;
-    position_ += more ? 1 : 0;
-    skip_blanks();
-    if (dialect_.delimiter == ' ') more = !ends_field(text_[position_]);
-  }
-  skip_line();
+  is_marked_ = has_comment_mark(std::string_view(text_).substr(start_));
+  read_record(false);
+  if (is_marked_ && !stray_quote_.empty()) read_record(true);  // A comment's quotes need not pair.
   return true;
+}
+
+void RecordReader::read_again_within_line() { read_record(true); }
+
+Cell unescape(std::string& text, Cell cell, char quote) {
+  const char escape = cell.escapes == Cell::backslashes ? '\\' : quote;
+  const std::size_t end = cell.offset + cell.length;
+  std::size_t kept = cell.offset;
+  for (std::size_t i = cell.offset; i < end; ++i) {
+    if (text[i] == escape && i + 1 < end && (text[i + 1] == quote || text[i + 1] == escape)) ++i;
+    text[kept++] = text[i];
+  }
+  return {cell.offset, kept - cell.offset, 1};
 }
 
 void check_line_lengths(std::string_view text, std::string_view source) {
@@ -103,4 +129,4 @@ void check_line_lengths(std::string_view text, std::string_view source) {
   }
 }
 
-}  // namespace mdlgbc::io
+}  // namespace mdlgbc::tables

@@ -10,7 +10,9 @@ namespace mdlgbc::io {
 
 inline constexpr std::string_view model_format = "mdlgbc";
 /// A model is written in the lowest version that can hold it.
-inline constexpr int unrefined_version = 2, model_version = 3;
+inline constexpr int unrefined_version = 2, refined_version = 3, model_version = 4;
+
+int lowest_version(const Model& model);
 
 /// The same model always gives the same bytes.
 std::string write_model(const Model& model);

@@ -77,17 +77,39 @@ Enum choice(const Json& object, const char* key, Enum last) {
   throw Damage(fmt::format("\"{}\" holds an unknown name", key));
 }
 
-/// Version 1 differs only in having neither "missing" nor "categories".
+std::vector<std::string> texts(const Json& object, const char* key) {
+  std::vector<std::string> values;
+  for (const Json& value : array(object, key)) {
+    if (!value.is_string()) throw Damage(fmt::format("\"{}\" holds what is not text", key));
+    values.push_back(value);
+  }
+  return values;
+}
+
+Notation read_notation(const Json& json) {
+  Notation notation;
+  if (json.contains("kind")) notation.kind = choice(json, "kind", Notation::Kind::time);
+  if (json.contains("decimal")) {
+    const std::string mark = text(json, "decimal");
+    require(mark == "." || mark == ",", "a decimal mark is neither a point nor a comma");
+    notation.decimal_mark = mark[0];
+  }
+  if (json.contains("unit")) notation.unit = text(json, "unit");
+  if (json.contains("day_first"))
+    notation.day_first = member(json, "day_first", &Json::is_boolean).get<bool>();
+  return notation;
+}
+
+/// Earlier versions differ only in the keys that they lack.
 Column read_column(const Json& json) {
   Column column{text(json, "name"), choice(json, "role", Column::Role::categorical),
                 json.contains("missing")};
+  column.notation = read_notation(json);
+  if (json.contains("na")) column.gap_marks = texts(json, "na");
   if (column.allows_missing && column.role == Column::Role::numeric)
     column.median = number(json, "missing") + 0.0;
   if (column.role != Column::Role::categorical) return column;
-  for (const Json& category : array(json, "categories")) {
-    require(category.is_string(), "a category is not text");
-    column.categories.push_back(category);
-  }
+  column.categories = texts(json, "categories");
   require(std::set(column.categories.begin(), column.categories.end()).size() ==
               column.categories.size(),
           "a column has one category twice");
@@ -179,6 +201,7 @@ Model read_contents(const Json& json) {
   require(features > 0, "it has no features");
   require(std::ranges::count(model.columns, Column::Role::label, &Column::role) <= 1,
           "it has several label columns");
+  if (json.contains("label_type")) model.label_type = text(json, "label_type");
   model.minimum = numbers(json, "minimum", features);
   model.maximum = numbers(json, "maximum", features);
   model.variance = numbers(json, "variance", features, {0, 1});
@@ -197,13 +220,13 @@ Model read_contents(const Json& json) {
 void check_nesting(std::string_view text, std::string_view source) {
   Index depth = 0;
   bool in_string = false;
-  for (std::size_t i = 0; i < text.size() && depth <= limits::model_nesting.most; ++i) {
+  for (std::size_t i = 0; i < text.size() && depth <= limits::nesting.most; ++i) {
     const char c = text[i];
     if (c == '"') in_string = !in_string;
     if (c == '\\') ++i;
     if (!in_string) depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
   }
-  check_limit(depth, limits::model_nesting, source, "levels of nesting");
+  check_limit(depth, limits::nesting, source, "levels of nesting");
 }
 
 }  // namespace
@@ -227,9 +250,12 @@ Model read_model(std::string_view text, std::string_view source) {
                       source, version, model_version));
     }
     Model model = read_contents(json);
-    require(version > unrefined_version || !json.contains("refinement"),
-            "it has a refinement, which its version cannot hold");
-    if (version > unrefined_version) model.refinement = read_refinement(json, model);
+    if (version == refined_version || json.contains("refinement"))
+      model.refinement = read_refinement(json, model);
+    require(std::max<Index>(version, unrefined_version) >= lowest_version(model),
+            model.refinement && version < refined_version
+                ? "it has a refinement, which its version cannot hold"
+                : "it has keys that its version cannot hold");
     return model;
   } catch (const Damage& damage) {
     throw InputError(fmt::format("{} is a damaged model file: {}", source, damage.what()));

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <iterator>
 #include <utility>
 
@@ -11,6 +12,26 @@
 namespace mdlgbc::io {
 namespace {
 
+std::string to_json(const std::vector<std::string>& texts) {
+  std::vector<std::string> items(texts.size());
+  std::ranges::transform(texts, items.begin(), json_string);
+  return fmt::format("[{}]", fmt::join(items, ", "));
+}
+
+/// The keys of version 4, each after a comma.
+std::string notation_keys(const Column& column) {
+  const Notation& notation = column.notation;
+  std::string json;
+  if (notation.kind != Notation::Kind::number)
+    json += fmt::format(R"(, "kind": "{}")", to_string(notation.kind));
+  if (notation.decimal_mark != 0)
+    json += fmt::format(R"(, "decimal": "{}")", notation.decimal_mark);
+  if (!notation.unit.empty()) json += R"(, "unit": )" + json_string(notation.unit);
+  if (notation.day_first) json += fmt::format(R"(, "day_first": {})", *notation.day_first);
+  if (!column.gap_marks.empty()) json += R"(, "na": )" + to_json(column.gap_marks);
+  return json;
+}
+
 std::string to_json(const Column& column) {
   std::string json = fmt::format(R"({{"name": {}, "role": "{}")", json_string(column.name),
                                  to_string(column.role));
@@ -18,13 +39,9 @@ std::string to_json(const Column& column) {
     json += fmt::format(R"(, "missing": {})", column.role == Column::Role::numeric
                                                   ? fmt::format("{}", column.median)
                                                   : "null");
-  if (column.role == Column::Role::categorical) {
-    std::vector<std::string> categories;
-    for (const std::string& category : column.categories)
-      categories.push_back(json_string(category));
-    json += fmt::format(R"(, "categories": [{}])", fmt::join(categories, ", "));
-  }
-  return json + "}";
+  if (column.role == Column::Role::categorical)
+    json += R"(, "categories": )" + to_json(column.categories);
+  return json + notation_keys(column) + "}";
 }
 
 std::string to_json(const Decision& decision) {
@@ -81,11 +98,19 @@ void append_refinement(std::string& out, const Refinement& refinement) {
 
 }  // namespace
 
+int lowest_version(const Model& model) {
+  const bool has_notation = std::ranges::any_of(
+      model.columns, [](const Column& column) { return !notation_keys(column).empty(); });
+  if (has_notation || !model.label_type.empty()) return model_version;
+  return model.refinement ? refined_version : unrefined_version;
+}
+
 std::string write_model(const Model& model) {
   std::string out =
       fmt::format("{{\n  \"format\": \"{}\",\n  \"version\": {},\n  \"columns\": ", model_format,
-                  model.refinement ? model_version : unrefined_version);
+                  lowest_version(model));
   append_lines(out, "  ", model.columns);
+  if (!model.label_type.empty()) out += ",\n  \"label_type\": " + json_string(model.label_type);
   out += fmt::format(",\n  \"minimum\": {},\n  \"maximum\": {},\n  \"variance\": {}",
                      json_numbers(model.minimum), json_numbers(model.maximum),
                      json_numbers(model.variance));

@@ -13,66 +13,15 @@
 namespace mdlgbc::io {
 namespace {
 
-using namespace std::string_view_literals;
-
-bool is_ascii(std::string_view bytes) {
-  unsigned char all = 0;
-  for (const char byte : bytes) all |= byte;
-  return all < 0x80;
-}
-
-const char* detect_encoding(std::string_view bytes) {
-  for (const auto& [mark, name] : {std::pair{"\xFF\xFE\0\0"sv, "UTF-32LE"},
-                                   {"\0\0\xFE\xFF"sv, "UTF-32BE"},
-                                   {"\xFF\xFE"sv, "UTF-16LE"},
-                                   {"\xFE\xFF"sv, "UTF-16BE"},
-                                   {"\xEF\xBB\xBF"sv, "UTF-8"}}) {
-    if (bytes.starts_with(mark)) return name;
-  }
-  // Without a mark, UTF-16 shows in the zero halves of digits and delimiters.
-  const std::string_view head = bytes.substr(0, 4096);
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t i = 0; i < head.size(); ++i) zeros[i % 2] += head[i] == 0 ? 1 : 0;
-  if (zeros[1] > head.size() / 4 + 8 * zeros[0]) return "UTF-16LE";
-  if (zeros[0] > head.size() / 4 + 8 * zeros[1]) return "UTF-16BE";
-  return is_utf8(bytes) ? "UTF-8" : "Windows-1252";
-}
-
-/// A file with lines of true UTF-8 beside a bad one is damaged UTF-8, not Windows-1252.
-void refuse_mixed_encodings(std::string_view bytes, std::string_view source) {
-  std::size_t good = 0, bad = 0, first_bad = 0;
-  for (std::size_t line = 1; !bytes.empty() && good + bad < 1000; ++line) {
-    const std::string_view text = take_line(bytes);
-    if (is_ascii(text)) continue;
-    if (is_utf8(text)) {
-      ++good;
-    } else if (bad++ == 0) {
-      first_bad = line;
-    }
-  }
-  if (bad > 0 && good >= bad) {
-    throw InputError(fmt::format(
-        "{}, line {}: this line is not UTF-8, though others are; save the file in one encoding",
-        source, first_bad));
-  }
-}
-
-void unify_line_ends(std::string& text) {
-  std::size_t kept = text.find('\r');
-  if (kept == std::string::npos) return;
-  for (std::size_t i = kept; i < text.size(); ++i) {
-    const bool is_return = text[i] == '\r';
-    if (!is_return || text[i + 1] != '\n') text[kept++] = is_return ? '\n' : text[i];
-  }
-  text.resize(kept);
-}
+char lower_letter(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
 }  // namespace
 
 std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to) {
   iconv_t opened = iconv_open(to, from);
   if (reinterpret_cast<std::intptr_t>(opened) == -1)
-    throw InputError(fmt::format("this system cannot decode {}", from));
+    throw InputError(
+        fmt::format("this system knows no encoding {}; iconv -l lists them", quote(from)));
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   std::string result;
   std::array<char, 1 << 14> buffer;
@@ -88,32 +37,14 @@ std::optional<std::string> convert(std::string_view bytes, const char* from, con
   return result;
 }
 
-bool is_utf8(std::string_view bytes) {
-  return is_ascii(bytes) || convert(bytes, "UTF-8", "UTF-16LE").has_value();
+bool is_ascii(std::string_view bytes) {
+  unsigned char all = 0;
+  for (const char byte : bytes) all |= byte;
+  return all < 0x80;
 }
 
-std::string_view decode_text(std::string& bytes, std::string_view source) {
-  if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    throw InputError(fmt::format(
-        "{} is a zip archive or a workbook: unpack it, or save the sheet as CSV", source));
-  }
-  const char* encoding = detect_encoding(bytes);
-  if (encoding == "Windows-1252"sv) refuse_mixed_encodings(bytes, source);
-  const bool converts = encoding != "UTF-8"sv;
-  std::optional<std::string> converted =
-      converts ? convert(bytes, encoding, "UTF-8") : std::nullopt;
-  if (converted) bytes = std::move(*converted);
-  if (bytes.find('\0') != std::string::npos)
-    throw InputError(fmt::format("{} is not text: it holds zero bytes", source));
-  if (converts ? !converted : bytes.starts_with("\xEF\xBB\xBF") && !is_utf8(bytes)) {
-    throw InputError(fmt::format("{} is not valid {} text: save it as UTF-8", source, encoding));
-  }
-  std::size_t marks = 0;
-  while (std::string_view(bytes).substr(marks).starts_with("\xEF\xBB\xBF")) marks += 3;
-  bytes.erase(0, marks);
-  if (bytes.ends_with('\x1A')) bytes.pop_back();  // The end-of-file mark of DOS.
-  unify_line_ends(bytes);
-  return encoding;
+bool is_utf8(std::string_view bytes) {
+  return is_ascii(bytes) || convert(bytes, "UTF-8", "UTF-16LE").has_value();
 }
 
 std::string_view trim(std::string_view text) {
@@ -132,9 +63,25 @@ std::string_view take_line(std::string_view& text) {
   return trim(line);
 }
 
+std::string_view take_digits(std::string_view& text) {
+  const std::string_view digits(text.begin(), std::ranges::find_if_not(text, is_digit));
+  text.remove_prefix(digits.size());
+  return digits;
+}
+
+bool is_among(std::string_view text, std::initializer_list<std::string_view> words) {
+  return std::ranges::any_of(words, [&](std::string_view word) {
+    return std::ranges::equal(text, word, {}, lower_letter);
+  });
+}
+
+std::string counted(std::int64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : noun.ends_with('s') ? "es" : "s");
+}
+
 std::string lower(std::string_view text) {
   std::string result(text);
-  for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  for (char& c : result) c = lower_letter(c);
   return result;
 }
 

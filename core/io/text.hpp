@@ -1,18 +1,20 @@
 #pragma once
 
+#include <cstdint>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
 
 namespace mdlgbc::io {
 
-/// Turns a file's bytes into UTF-8 without a byte-order mark and with "\n" for every line end.
-/// Returns the name of the encoding that they were in.
-std::string_view decode_text(std::string& bytes, std::string_view source);
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
 /// Between two of iconv's encodings. Nothing where the bytes are not valid in the first.
 std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to);
 
+bool is_ascii(std::string_view bytes);
 bool is_utf8(std::string_view bytes);
 
 /// Without leading and trailing blanks, no-break spaces among them.
@@ -20,6 +22,15 @@ std::string_view trim(std::string_view text);
 
 /// Removes the first line from the text, and returns it trimmed.
 std::string_view take_line(std::string_view& text);
+
+/// Removes the digits from the front of the text, and returns them.
+std::string_view take_digits(std::string_view& text);
+
+/// Whether the text, in lower case, is one of the words.
+bool is_among(std::string_view text, std::initializer_list<std::string_view> words);
+
+/// Such as "1 row" or "2 classes".
+std::string counted(std::int64_t count, std::string_view noun);
 
 /// With ASCII letters in lower case.
 std::string lower(std::string_view text);

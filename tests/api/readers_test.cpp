@@ -1,7 +1,8 @@
 // The readers under the sanitizers: every fixture, every prefix of one, and all that fuzzing found.
 #include <gtest/gtest.h>
 
-#include "api/tables/dataset.hpp"
+#include "api/tables/loading.hpp"
+#include "core/columns/encoding.hpp"
 #include "core/io/file.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"
@@ -10,8 +11,17 @@
 namespace mdlgbc::testing {
 namespace {
 
-io::Dataset read(std::string bytes) {
-  return io::read_for_training(io::parse_table(std::move(bytes), "input"), {});
+struct Read {
+  Matrix values;
+  std::optional<Labels> labels;
+};
+
+Read read(std::string bytes) {
+  const tables::Loaded data =
+      tables::load_to_learn(tables::parse_data_file(std::move(bytes), "input"), {});
+  const std::vector<Index> rows = tables::first_rows(data.values.rows());
+  return {tables::encode(data, tables::learn_columns(data.columns, data.values, rows, 100), rows),
+          data.labels};
 }
 
 auto files_in(const std::string& folder) {
@@ -19,9 +29,9 @@ auto files_in(const std::string& folder) {
 }
 
 TEST(Readers, GiveEveryFormTheCleanFilesValues) {
-  const io::Dataset clean = read(io::read_file(source_file("tests/fixtures/tables/clean.csv")));
+  const Read clean = read(io::read_file(source_file("tests/fixtures/tables/clean.csv")));
   for (const auto& file : files_in("tables")) {
-    const io::Dataset data = read(io::read_file(file));
+    const Read data = read(io::read_file(file));
     EXPECT_EQ(data.values, clean.values) << file;
     EXPECT_EQ(data.labels->codes(), clean.labels->codes()) << file;
   }

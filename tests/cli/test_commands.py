@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.metrics import accuracy_score, f1_score, log_loss
+from sklearn.metrics import accuracy_score, f1_score, log_loss, recall_score
 from sklearn.model_selection import StratifiedKFold
 
 
@@ -33,12 +33,30 @@ def test_predict_needs_neither_labels_nor_a_header(cli, wine, wine_model):
     assert cli("predict", wine_model, "-", "--costs", input=bare).stdout == expected
 
 
+def assert_recalls(result, truth, predicted):
+    recalls = dict(zip("amz", recall_score(truth, predicted, average=None), strict=True))
+    assert result.pop("recall") == pytest.approx(recalls)
+    assert (result.pop("label"), result.pop("majority_class")) == ("class", "z")
+    assert result.pop("majority_share") == pytest.approx(np.mean(truth == "z"))
+
+
+def test_a_rule_that_does_not_beat_the_majority_points_to_refinement(cli, wine, tmp_path):
+    random = np.random.default_rng(0)
+    noise = pd.DataFrame({"u": random.random(300), "sick": random.random(300) < 0.1})
+    noise.to_csv(tmp_path / "noise.csv", index=False)
+    result = cli("cv", tmp_path / "noise.csv")
+    assert f"label     sick\nmajority  {1 - noise.sick.mean():.4f}" in result.stdout
+    assert "try --refine" in result.stderr
+    assert "--refine" not in cli("cv", tmp_path / "noise.csv", "--refine").stderr
+    assert "majority" not in cli("cv", wine).stderr
+
+
 def test_cv_and_evaluate_follow_scikit_learn(cli, tmp_path):
     random = np.random.default_rng(0)
     labels = random.choice(["z", "a", "m"], 203, p=[0.6, 0.3, 0.1])
     data = pd.DataFrame({"u": random.normal(size=203) + (labels == "a"), "class": labels})
     data.to_csv(tmp_path / "all.csv", index=False)
-    scores = []
+    scores, predicted = [], labels.copy()
     for train, test in StratifiedKFold(7, shuffle=True, random_state=11).split(data, labels):
         data.iloc[train].to_csv(tmp_path / "train.csv", index=False)
         data.iloc[test].to_csv(tmp_path / "test.csv", index=False)
@@ -55,8 +73,11 @@ def test_cv_and_evaluate_follow_scikit_learn(cli, tmp_path):
         )
         evaluated = cli.json("evaluate", tmp_path / "m.json", tmp_path / "test.csv")
         assert evaluated.pop("predict_seconds") > 0
+        predicted[test] = table.prediction
+        assert_recalls(evaluated, labels[test], predicted[test])
         assert evaluated == pytest.approx({"rows": len(test), **scores[-1]})
     result = cli.json("cv", tmp_path / "all.csv", "--folds", 7, "--seed", 11)
+    assert_recalls(result, labels, predicted)
     expected = pd.DataFrame(scores)
     assert result["fold_accuracy"] == pytest.approx(list(expected.accuracy))
     assert result["macro_f1"] == pytest.approx(expected.macro_f1.mean())
@@ -82,7 +103,7 @@ def test_a_missing_gpu_is_a_device_fault(cli, wine):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("a,b,class\n1,2,x\n3,NaN,y\n", "line 3, column 2 ('b'): 'NaN'"),
+        ("a,b,class\n1,2,x\n3,Infinity,y\n", "line 3, column 2 ('b'): 'Infinity'"),
         ("a,b,class\n1,2,x\n-inf,4,y\n", "line 3, column 1 ('a'): '-inf'"),
         ("1,2,x\n3,1e999,y\n", "line 2, column 2: '1e999'"),
         ("", "no rows"),

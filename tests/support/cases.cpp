@@ -6,7 +6,8 @@
 #include <random>
 #include <utility>
 
-#include "api/tables/dataset.hpp"
+#include "api/tables/loading.hpp"
+#include "core/columns/encoding.hpp"
 
 namespace mdlgbc::testing {
 namespace {
@@ -111,8 +112,9 @@ std::map<std::string, Maker> makers() {
 }  // namespace
 
 Data read(const std::filesystem::path& path) {
-  io::Dataset data = io::read_for_training(io::read_table(path), {});
-  return {std::move(data.values), std::move(data.labels).value()};
+  tables::Loaded data = tables::load_to_learn(tables::read_data_file(path), {});
+  return {tables::encode(data, data.columns, tables::first_rows(data.values.rows())),
+          std::move(data.labels).value()};
 }
 
 Data blobs(Index rows, Index features, int classes, unsigned seed) {

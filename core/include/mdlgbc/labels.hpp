@@ -18,7 +18,9 @@ class Labels {
  public:
   Labels() = default;
   /// Row i is of class `names[codes[i]]`. Unused names are dropped and equal ones merged.
-  Labels(const std::vector<std::string>& names, std::vector<std::int32_t> codes);
+  /// `type` is kept with the model, for a language whose labels have types, such as NumPy's "int8".
+  Labels(const std::vector<std::string>& names, std::vector<std::int32_t> codes,
+         std::string type = {});
   /// From any range of integers or strings.
   template <std::ranges::input_range Range>
   Labels(const Range& labels) : Labels(encode(labels)) {}
@@ -28,6 +30,7 @@ class Labels {
   /// Each row's position in `classes()`.
   const std::vector<std::int32_t>& codes() const { return codes_; }
   const std::string& operator[](std::int64_t row) const { return classes_[codes_[row]]; }
+  const std::string& type() const { return type_; }
   std::int64_t size() const { return std::ssize(codes_); }
 
  private:
@@ -55,6 +58,7 @@ class Labels {
 
   std::vector<std::string> classes_;
   std::vector<std::int32_t> codes_;
+  std::string type_;
 };
 
 }  // namespace mdlgbc

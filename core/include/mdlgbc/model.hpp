@@ -68,6 +68,23 @@ struct ClassTree {
   bool operator==(const ClassTree&) const = default;
 };
 
+/// How a numeric column was written, so that another table is read in the same way.
+struct Notation {
+  /// A boolean is 0 or 1, a date the days since 1970, and a time the seconds since midnight.
+  enum class Kind : std::uint8_t { number, boolean, date, time };
+  Kind kind = Kind::number;
+  char decimal_mark = 0;               ///< '.' or ',', or 0 where the table had no commas.
+  std::string unit = {};               ///< Such as "$", "%" or "kg".
+  std::optional<bool> day_first = {};  ///< For dates such as 01/02/2024.
+
+  bool operator==(const Notation&) const = default;
+};
+
+std::string_view to_string(Notation::Kind kind);
+
+/// How many of a column's commonest categories become features, unless the user says otherwise.
+inline constexpr Index default_max_categories = 100;
+
 /// A column of the table that a model was fitted on.
 struct Column {
   enum class Role : std::uint8_t { numeric, label, ignored, categorical };
@@ -77,6 +94,8 @@ struct Column {
   bool allows_missing = false;
   double median = 0;
   std::vector<std::string> categories = {};  ///< Each is one feature, which is 0 or 1.
+  Notation notation = {};
+  std::vector<std::string> gap_marks = {};  ///< What stands for a gap, beside "NA" and its like.
 
   bool is_input() const { return role == Role::numeric || role == Role::categorical; }
   Index feature_count() const {
@@ -100,6 +119,8 @@ struct Model {
   std::vector<double> variance;               ///< Of each scaled feature over the training rows.
   std::vector<ClassTree> trees;               ///< One for each class.
   std::optional<Refinement> refinement = {};  ///< Only after a fit with `Options::refine`.
+  /// The labels' type where their text does not show it, as in `Labels::type`.
+  std::string label_type = {};
 
   Index feature_count() const { return std::ssize(minimum); }
   Index class_count() const { return std::ssize(classes); }

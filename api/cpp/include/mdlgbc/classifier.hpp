@@ -12,11 +12,12 @@
 #include "mdlgbc/matrix.hpp"
 #include "mdlgbc/model.hpp"
 #include "mdlgbc/progress.hpp"
+#include "mdlgbc/table.hpp"
 #include "mdlgbc/verification.hpp"
 
 namespace mdlgbc {
 
-/// Where and how work runs. Only `refine` changes the model.
+/// Where and how work runs. Only `refine` and `max_categories` change the model.
 struct Options {
   std::string device = "auto";  ///< "auto", "cpu", "cuda", "cuda:N" or "reference".
   int threads = 0;              ///< For the CPU; 0 means one for each core.
@@ -25,6 +26,8 @@ struct Options {
   /// is our extension of the paper's method: more accurate and better calibrated, but slower.
   bool refine = false;
   NoticeCallback notice = {};
+  /// For a `Table`: how many of a column's commonest categories become features.
+  Index max_categories = default_max_categories;
 };
 
 /// MDL-GBC. Copies are cheap, and any number of threads may predict from one classifier.
@@ -36,6 +39,12 @@ class Classifier {
   /// Learns from rows of finite features. If it throws, the classifier keeps its earlier model.
   /// `columns` says which columns of a table the features came from, for the model file.
   Classifier& fit(MatrixView features, const Labels& labels, std::vector<Column> columns = {});
+  /// Learns from a table as the command does from a file: it works out each column's kind, leaves
+  /// out ids and names, fills gaps and encodes categories. `Options::notice` is told of doubts.
+  Classifier& fit(const Table& table, const Labels& labels);
+
+  /// A table's rows as the model's features. Columns match by name, and others are ignored.
+  Matrix encode(const Table& table) const;
 
   /// The label of each row, as text or, where the labels were integers, as `predict<int>`.
   template <typename Label = std::string>
@@ -59,6 +68,16 @@ class Classifier {
   Matrix class_costs(MatrixView features) const;
   /// The softmax of the negated costs, rows by classes.
   Matrix probabilities(MatrixView features) const;
+  /// The same four for a table.
+  template <typename Label = std::string>
+  std::vector<Label> predict(const Table& table) const {
+    return predict<Label>(encode(table));
+  }
+  std::vector<Index> predict_index(const Table& table) const {
+    return predict_index(encode(table));
+  }
+  Matrix class_costs(const Table& table) const { return class_costs(encode(table)); }
+  Matrix probabilities(const Table& table) const { return probabilities(encode(table)); }
   /// Why one row gets its label. It runs on the calling thread, whatever the device.
   Explanation explain(std::span<const double> row) const;
 

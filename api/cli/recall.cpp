@@ -1,0 +1,74 @@
+#include "api/cli/recall.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <numeric>
+
+#include "core/columns/encoding.hpp"
+#include "core/io/text.hpp"
+
+namespace mdlgbc::cli {
+
+using io::printable;
+
+Recall::Recall(const Labels& truth, std::string label_name)
+    : label_name_(std::move(label_name)),
+      classes_(truth.classes()),
+      rows_(classes_.size()),
+      hits_(classes_.size()) {
+  for (const std::int32_t code : truth.codes()) ++rows_[code];
+}
+
+void Recall::add(const Scores& scores, const Labels& part) {
+  const std::vector<Index> positions = match_classes(classes_, part);
+  for (std::size_t i = 0; i < positions.size(); ++i) hits_[positions[i]] += scores.hits[i];
+}
+
+Index Recall::majority() const { return std::ranges::max_element(rows_) - rows_.begin(); }
+
+Index Recall::all_rows() const { return std::reduce(rows_.begin(), rows_.end()); }
+
+double Recall::majority_share() const {
+  return static_cast<double>(rows_[majority()]) / static_cast<double>(all_rows());
+}
+
+double Recall::recall(Index label) const {
+  return static_cast<double>(hits_[label]) / static_cast<double>(rows_[label]);
+}
+
+void Recall::add_to(Json& json) const {
+  json.update({{"label", label_name_},
+               {"majority_class", classes_[majority()]},
+               {"majority_share", majority_share()}});
+  for (Index label = 0; label < std::ssize(classes_); ++label)
+    json["recall"][classes_[label]] = recall(label);
+}
+
+void Recall::print() const {
+  constexpr std::size_t most_shown = 30;
+  fmt::print("label     {}\nmajority  {:.4f} of the rows are {}\n", printable(label_name_),
+             majority_share(), printable(classes_[majority()]));
+  std::vector<Index> shown = tables::first_rows(std::ssize(classes_));
+  if (shown.size() > most_shown) {
+    std::ranges::stable_sort(shown, {}, [&](Index label) { return recall(label); });
+    shown.resize(most_shown);
+  }
+  fmt::print("\n{:>6} {:>8}  {}\n", "recall", "rows", "class");
+  for (const Index label : shown)
+    fmt::print("{:6.4f} {:8}  {}\n", recall(label), rows_[label], printable(classes_[label]));
+  if (shown.size() < classes_.size())
+    fmt::print("These are the lowest of {} classes; --json lists all.\n", classes_.size());
+}
+
+void Recall::compare_with_majority(bool is_refined) const {
+  const Index hits = std::reduce(hits_.begin(), hits_.end());
+  if (hits > rows_[majority()] || hits == all_rows()) return;
+  std::fflush(stdout);
+  notice(fmt::format("the accuracy does not beat the majority class's share, {:.4f}{}",
+                     majority_share(),
+                     is_refined ? "" : "; the default rule is weak on such data, so try --refine"));
+}
+
+}  // namespace mdlgbc::cli

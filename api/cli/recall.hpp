@@ -1,0 +1,35 @@
+// What cv and evaluate say beside their scores: the majority's share, and each class's recall.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "api/cli/console.hpp"
+#include "core/evaluation.hpp"
+
+namespace mdlgbc::cli {
+
+class Recall {
+ public:
+  Recall(const Labels& truth, std::string label_name);
+
+  /// Adds the hits on some of the truth's rows, whose labels are `part`.
+  void add(const Scores& scores, const Labels& part);
+
+  void add_to(Json& json) const;
+  void print() const;
+  /// A notice, where always answering the commonest class would do as well.
+  void compare_with_majority(bool is_refined) const;
+
+ private:
+  Index majority() const;
+  Index all_rows() const;
+  double majority_share() const;
+  double recall(Index label) const;
+
+  std::string label_name_;
+  std::vector<std::string> classes_;
+  std::vector<Index> rows_, hits_;
+};
+
+}  // namespace mdlgbc::cli

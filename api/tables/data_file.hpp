@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "core/columns/cells.hpp"
+#include "core/columns/dataset.hpp"
+
+namespace mdlgbc::tables {
+
+/// A file cut into cells, with what its format says about them.
+struct DataFile : Cells {
+  std::string format;                 ///< How it was read, in words.
+  std::optional<Index> label;         ///< Where the format says which column it is.
+  std::optional<Index> likely_label;  ///< Where the format only hints at it.
+  std::string label_fault;            ///< Why the labels that the file has cannot be used.
+  bool is_sparse = false;             ///< Whether columns that the file never mentions are 0.
+  bool quotes_only_text = false;      ///< Whether quotes tell the word "NA" from a gap.
+  std::vector<Index> empty_rows;      ///< Those that hold nothing but delimiters.
+  Index blank_lines = 0;              ///< Skipped, above the last row.
+  std::vector<Notice> notices;
+};
+
+/// What the user can say where a file leaves it open.
+struct FileOptions {
+  ValueOptions values = {.has_flags = true};
+  std::optional<bool> header = {};
+  std::string encoding = {}, sheet = {}, matrix = {};
+  /// Columns go by name, by number from 1, or as "first" or "last".
+  std::string label = {};
+  std::vector<std::string> ignore = {};  ///< "none" among them keeps row numbers and names in.
+  std::vector<std::string> categorical = {};
+  /// A model's categories and its columns' names, which show whether the first row is a header.
+  std::set<std::string> known_values = {}, known_names = {};
+  bool by_position = false;  ///< Whether to match a model's columns without looking at names.
+};
+
+/// Reads a file, or standard input for "-".
+DataFile read_data_file(const std::string& path, const FileOptions& options = {});
+/// The same for bytes in memory. `source` names them in messages.
+DataFile parse_data_file(std::string bytes, std::string source, const FileOptions& options = {});
+
+/// The column that a flag's value means: a name, a number from 1, "first" or "last".
+Index find_column(const Cells& cells, const std::string& wanted, std::string_view flag);
+
+/// Such as "'a', 'b', 'c' and 4 more".
+std::string list_some(const std::vector<std::string>& items, std::size_t most = 4);
+
+}  // namespace mdlgbc::tables

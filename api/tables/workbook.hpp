@@ -1,0 +1,29 @@
+// The parts of an .xlsx workbook that its sheets refer to.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "api/tables/archive.hpp"
+#include "core/columns/cells.hpp"
+
+namespace mdlgbc::tables {
+
+struct Workbook {
+  struct Sheet {
+    std::string name, path;
+    bool is_hidden = false;
+  };
+  /// What a cell's number format makes of its number.
+  enum class Style : std::uint8_t { number, date, time };
+
+  Workbook(const Archive& archive, std::string_view source);
+
+  std::vector<Sheet> sheets;
+  std::vector<Style> styles;
+  Cells strings;  ///< The shared strings, as one column.
+  bool counts_from_1904 = false;
+};
+
+}  // namespace mdlgbc::tables

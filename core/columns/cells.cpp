@@ -1,0 +1,73 @@
+#include "core/columns/cells.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/io/limits.hpp"
+#include "core/io/text.hpp"
+
+namespace mdlgbc::tables {
+namespace {
+
+Declared declared_by(Table::Type type) {
+  switch (type) {
+    case Table::Type::numbers:
+      return Declared::numbers;
+    case Table::Type::booleans:
+      return Declared::booleans;
+    case Table::Type::categories:
+      return Declared::categories;
+    default:
+      return Declared::nothing;
+  }
+}
+
+}  // namespace
+
+Cell Cells::append(std::string_view more) {
+  io::check_limit(std::ssize(more), io::limits::line_bytes, source, "bytes a cell");
+  text += more;
+  return {text.size() - more.size(), more.size()};
+}
+
+void Cells::keep_rows(std::span<const Index> kept) {
+  for (Index row = 0; row < std::ssize(kept); ++row) {
+    if (kept[row] == row) continue;
+    std::copy_n(&cells[kept[row] * columns()], columns(), &cells[row * columns()]);
+    lines[row] = lines[kept[row]];
+  }
+  cells.resize(kept.size() * headings.size());
+  lines.resize(kept.size());
+}
+
+std::string Cells::describe(Index column) const {
+  return name(column).empty() ? fmt::format("column {}", column + 1)
+                              : fmt::format("column {} ({})", column + 1, io::quote(name(column)));
+}
+
+std::string Cells::locate(Index row, Index column) const {
+  return fmt::format("{}, {} {}, {}", source, place, lines[row], describe(column));
+}
+
+Cells cells_of(const Table& table) {
+  Cells cells{.source = "the table", .place = "row"};
+  const Index width = std::ssize(table.series());
+  if (table.rows() == 0) throw InputError("the table has no rows");
+  io::check_shape(table.rows(), width, cells.source);
+  cells.lines.resize(table.rows());
+  std::iota(cells.lines.begin(), cells.lines.end(), 1);
+  for (const Table::Series& series : table.series()) {
+    const Index column = cells.columns();
+    cells.headings.push_back(
+        {std::string(io::trim(series.name)), declared_by(series.type), false, series.numbers});
+    if (series.texts.empty()) continue;
+    cells.cells.resize(table.rows() * width);
+    for (Index row = 0; row < table.rows(); ++row)
+      cells.cells[row * width + column] = cells.append(io::trim(series.texts[row]));
+  }
+  return cells;
+}
+
+}  // namespace mdlgbc::tables

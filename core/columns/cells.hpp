@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mdlgbc/matrix.hpp"
+#include "mdlgbc/table.hpp"
+
+namespace mdlgbc::tables {
+
+/// A stretch of a table's text.
+struct Cell {
+  enum Escapes : std::uint8_t { no_escapes, doubled_quotes, backslashes };
+
+  std::uint64_t offset : 37 = 0;
+  std::uint64_t length : 24 = 0;
+  std::uint64_t is_quoted : 1 = 0;
+  std::uint64_t escapes : 2 = no_escapes;  ///< Those that a reader has yet to take out.
+};
+
+/// What a file's format, a table's types or a flag say that a column holds.
+enum class Declared : std::uint8_t { nothing, numbers, booleans, categories, text, unused };
+
+struct Heading {
+  std::string name;  ///< Empty where there is none.
+  Declared declared = Declared::nothing;
+  bool is_kept = false;  ///< Whether it is a feature however little its values repeat.
+  /// For a column that comes as numbers and not as cells. NaN is a gap.
+  std::span<const double> numbers = {};
+};
+
+/// A file or a `Table`, before any column has been given a meaning.
+struct Cells {
+  std::string source;  ///< For messages.
+  std::vector<Heading> headings;
+  std::string text;
+  std::vector<Cell> cells;          ///< Row after row. Empty if every column comes as numbers.
+  std::vector<Index> lines;         ///< Where each row starts, from 1.
+  std::string_view place = "line";  ///< What `lines` counts.
+  bool has_usual_gaps = true;       ///< False where "NA" among words is a word like any other.
+
+  Index rows() const { return std::ssize(lines); }
+  Index columns() const { return std::ssize(headings); }
+  const std::string& name(Index column) const { return headings[column].name; }
+  std::string_view view(Cell cell) const { return {text.data() + cell.offset, cell.length}; }
+  Cell cell(Index row, Index column) const { return cells[row * columns() + column]; }
+  std::string_view operator()(Index row, Index column) const { return view(cell(row, column)); }
+
+  /// Adds to the text.
+  Cell append(std::string_view more);
+  /// Drops all rows but these, which rise. Only for columns that come as cells.
+  void keep_rows(std::span<const Index> kept);
+
+  /// Such as "column 3 ('ash')".
+  std::string describe(Index column) const;
+  /// Such as "wine.csv, line 7, column 3 ('ash')".
+  std::string locate(Index row, Index column) const;
+};
+
+/// The table must outlive them.
+Cells cells_of(const Table& table);
+
+}  // namespace mdlgbc::tables

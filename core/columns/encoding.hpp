@@ -1,0 +1,37 @@
+// From a dataset's values to features. All that this learns comes from the rows that it is given.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/columns/dataset.hpp"
+#include "mdlgbc/table.hpp"
+
+namespace mdlgbc::tables {
+
+std::vector<Index> first_rows(Index count);
+
+/// `columns` with the medians of these rows, and with the commonest of their categories.
+std::vector<Column> learn_columns(std::vector<Column> columns, MatrixView values,
+                                  std::span<const Index> rows, Index max_categories);
+
+/// The features of these rows: gaps filled with medians, and categories one-hot.
+Matrix encode(const Dataset& data, const std::vector<Column>& columns, std::span<const Index> rows);
+
+/// A program's table as features.
+struct Encoded {
+  std::vector<Column> columns;
+  Matrix features;
+  std::vector<Notice> notices;
+};
+
+/// Works out the columns from the table itself.
+Encoded encode_to_learn(const Table& table, const ValueOptions& options);
+
+/// Under a model's columns, which match by name or, where either side has no names, by position.
+Encoded encode_for(const Table& table, const std::vector<Column>& columns);
+
+/// One numeric column for each feature, to read rows that are encoded already but have gaps.
+std::vector<Column> columns_of_features(const std::vector<Column>& columns);
+
+}  // namespace mdlgbc::tables

@@ -1,0 +1,116 @@
+#include "core/columns/known.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "core/columns/gaps.hpp"
+#include "core/columns/notation.hpp"
+#include "core/io/limits.hpp"
+#include "core/io/text.hpp"
+#include "mdlgbc/error.hpp"
+
+namespace mdlgbc::tables {
+namespace {
+
+std::string name_key(std::string_view name) {
+  return spelling_key(name.size() > 1 && (name[0] == '#' || name[0] == '%') ? name.substr(1)
+                                                                            : name);
+}
+
+void read_numbers(Scan& scan, Index slot, const Notation& known, const ValueOptions& options,
+                  std::vector<Notice>& notices) {
+  const Heading& heading = scan.cells().headings[scan.place(slot)];
+  const bool is_typed = !heading.numbers.empty();
+  // A program has a duration as seconds, and a percentage as its fraction.
+  const bool takes_plain = known.kind == Notation::Kind::number ? known.unit != "%" || is_typed
+                           : heading.declared == Declared::booleans
+                               ? known.kind == Notation::Kind::boolean
+                               : known.kind == Notation::Kind::time && is_typed;
+  if (!scan.is_plain(slot) || !takes_plain) {
+    const Reading reading = read_as(scan, slot, known, options);
+    if (!reading.misfits.empty())
+      throw InputError(describe_misfit(scan, slot, reading, options, false));
+    if (!reading.fault.empty()) throw InputError(reading.fault);
+    notices.insert(notices.end(), reading.notices.begin(), reading.notices.end());
+    scan.set(slot, reading.values);
+  }
+  scan.apply_stated_gaps(slot);
+}
+
+/// Returns how many rows hold a category that the model does not know.
+Index read_categories(Scan& scan, Index slot, const Column& column, std::vector<Notice>& notices) {
+  const Vocabulary known(column.categories);
+  const Levels& levels = scan.levels(slot);
+  std::vector<double> codes(levels.size(), NAN);
+  Index seen = 0, unseen = 0;
+  for (Index level = 0; level < levels.size(); ++level) {
+    const std::string& text = levels.texts[level];
+    if (!known.has_exactly(text) && scan.gap_marks(slot).among_words(text)) continue;
+    const std::optional<Index> code = known.find(text);
+    codes[level] = static_cast<double>(code.value_or(-1));
+    (code ? seen : unseen) += levels.counts[level];
+  }
+  if (seen == 0 && unseen >= 10) {
+    notices.push_back(
+        {fmt::format("{} holds none of the model's categories: it has such as {}, and the model {}",
+                     scan.cells().describe(scan.place(slot)),
+                     io::quote(levels.texts[std::ranges::find(codes, -1) - codes.begin()]),
+                     column.categories.empty() ? "none" : io::quote(column.categories[0]))});
+  }
+  scan.set(slot, codes);
+  return unseen;
+}
+
+}  // namespace
+
+std::vector<Index> places_by_name(const Cells& cells, const std::vector<Column>& columns) {
+  std::vector<Index> places(columns.size(), Scan::nowhere);
+  std::vector<char> is_taken(cells.columns());
+  for (const bool is_exact : {true, false}) {
+    const auto key = [&](const std::string& name) { return is_exact ? name : name_key(name); };
+    std::multimap<std::string, Index> unused;
+    for (Index column = 0; column < cells.columns(); ++column) {
+      if (is_taken[column] == 0) unused.emplace(key(cells.name(column)), column);
+    }
+    for (std::size_t i = 0; i < columns.size() && !unused.empty(); ++i) {
+      if (places[i] != Scan::nowhere) continue;
+      const std::string wanted = key(columns[i].name);
+      const auto found = unused.lower_bound(wanted);
+      if (found == unused.end() || found->first != wanted) continue;
+      is_taken[places[i] = found->second] = 1;
+      unused.erase(found);
+    }
+  }
+  return places;
+}
+
+Dataset read_known(const Cells& cells, const std::vector<Column>& columns,
+                   std::vector<Index> places, const ValueOptions& options) {
+  io::check_shape(cells.rows(), std::ssize(columns), cells.source);
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (!columns[i].is_input()) places[i] = Scan::nowhere;
+  }
+  Scan scan(cells, std::move(places), columns, options);
+  std::vector<Notice> notices;
+  Index unseen = 0;
+  for (Index slot = 0; slot < std::ssize(columns); ++slot) {
+    const Column& column = columns[slot];
+    const bool is_absent = scan.place(slot) == Scan::nowhere;
+    if (column.role == Column::Role::numeric && !is_absent)
+      read_numbers(scan, slot, column.notation, options, notices);
+    if (column.role != Column::Role::categorical) continue;
+    if (is_absent) {
+      const auto zero = static_cast<double>(Vocabulary(column.categories).find("0").value_or(-1));
+      for (Index row = 0; row < cells.rows(); ++row) scan.values(row, slot) = zero;
+    } else {
+      unseen += read_categories(scan, slot, column, notices);
+    }
+  }
+  std::ranges::move(count_gaps(scan, columns, options, unseen), std::back_inserter(notices));
+  return {columns, std::move(scan.values), std::move(notices)};
+}
+
+}  // namespace mdlgbc::tables

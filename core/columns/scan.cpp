@@ -1,0 +1,132 @@
+#include "core/columns/scan.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/io/text.hpp"
+#include "core/number.hpp"
+
+namespace mdlgbc::tables {
+namespace {
+
+/// Up to 15 digits and nothing else, which a double holds exactly.
+std::optional<double> read_digits(std::string_view cell) {
+  if (cell.empty() || cell.size() > 15) return std::nullopt;
+  Index value = 0;
+  for (const char c : cell) {
+    if (!io::is_digit(c)) return std::nullopt;
+    value = value * 10 + (c - '0');
+  }
+  return static_cast<double>(value);
+}
+
+/// Whether a plain number's mark, at `place`, could as well group thousands.
+bool may_group(std::string_view cell, std::size_t place) {
+  const std::size_t first = cell[0] == '-' || cell[0] == '+' ? 1 : 0;
+  return place > first && place - first <= 3 && cell[first] != '0' && place + 4 == cell.size() &&
+         std::ranges::all_of(cell.substr(place + 1), io::is_digit);
+}
+
+std::optional<double> parse_with_comma(std::string_view cell) {
+  std::array<char, 32> copy{};
+  if (cell.size() > copy.size() || cell.ends_with(',')) return std::nullopt;
+  std::ranges::replace_copy(cell, copy.begin(), ',', '.');
+  return parse_number({copy.data(), cell.size()});
+}
+
+}  // namespace
+
+Scan::Scan(const Cells& cells, std::vector<Index> places, const std::vector<Column>& known,
+           const ValueOptions& options)
+    : values(cells.rows(), std::ssize(places)),
+      cells_(cells),
+      places_(std::move(places)),
+      tallies_(places_.size()),
+      levels_(places_.size()) {
+  for (const Column& column : known) {
+    GapMarks& marks =
+        gap_marks_.emplace_back(GapMarks{column.gap_marks, options.not_na, cells.has_usual_gaps});
+    marks.stated.insert(marks.stated.end(), options.na.begin(), options.na.end());
+  }
+  read_cells();
+  std::vector<MarkEvidence> found;
+  for (Index slot = 0; slot < values.cols(); ++slot) {
+    const bool is_read = places_[slot] != nowhere && known[slot].role != Column::Role::categorical;
+    found.push_back(is_read ? evidence(slot) : MarkEvidence());
+  }
+  marks_ = choose_marks(found, known, options.decimal_mark);
+}
+
+double Scan::read_marked(std::string_view cell, Index slot) {
+  Tally& tally = tallies_[slot];
+  std::optional<double> number = parse_number(cell);
+  if (number && tally.is_sure && tally.has_points) return *number;
+  const bool has_comma = !number && (number = parse_with_comma(cell));
+  if (!number) {
+    (gap_marks_[slot].among_numbers(cell) ? tally.has_gaps : tally.has_words) = true;
+    return NAN;
+  }
+  if (const std::size_t place = cell.find(has_comma ? ',' : '.'); place != std::string_view::npos) {
+    (has_comma ? tally.has_commas : tally.has_points) = true;
+    tally.is_sure = tally.is_sure || !may_group(cell, place);
+  }
+  return *number;
+}
+
+void Scan::read_cells() {
+  for (Index row = 0; row < values.rows(); ++row) {
+    for (Index slot = 0; slot < values.cols(); ++slot) {
+      const Index column = places_[slot];
+      if (column == nowhere || tallies_[slot].has_words) continue;
+      double& value = values(row, slot);
+      if (const std::span numbers = cells_.headings[column].numbers; !numbers.empty()) {
+        value = numbers[row];
+        if (!std::isfinite(value))
+          (std::isnan(value) ? tallies_[slot].has_gaps : tallies_[slot].has_words) = true;
+      } else {
+        const std::string_view cell = cells_(row, column);
+        const std::optional<double> whole = read_digits(cell);
+        value = whole ? *whole : read_marked(cell, slot);
+      }
+    }
+  }
+}
+
+MarkEvidence Scan::evidence(Index slot) {
+  const Tally& tally = tallies_[slot];
+  if (tally.has_words || (tally.has_points && tally.has_commas)) return weigh_marks(levels(slot));
+  if (tally.is_sure)
+    return {.points = tally.has_points ? 1 : 0, .commas = tally.has_commas ? 1 : 0};
+  return {.has_doubtful_point = tally.has_points, .has_doubtful_comma = tally.has_commas};
+}
+
+bool Scan::is_plain(Index slot) const {
+  const Tally& tally = tallies_[slot];
+  const MarkChoice& choice = marks_[slot];
+  return !tally.has_words && choice.ground != MarkChoice::Ground::unsettled &&
+         !(choice.mark == '.' ? tally.has_commas : tally.has_points);
+}
+
+const Levels& Scan::levels(Index slot) {
+  if (!levels_[slot]) levels_[slot].emplace(cells_, places_[slot]);
+  return *levels_[slot];
+}
+
+void Scan::set(Index slot, const std::vector<double>& by_level) {
+  levels(slot).spread(by_level, values, slot);
+  tallies_[slot].has_gaps = std::ranges::any_of(by_level, [](double x) { return std::isnan(x); });
+  levels_[slot].reset();
+}
+
+void Scan::apply_stated_gaps(Index slot) {
+  for (const double mark : gap_marks_[slot].numbers()) {
+    for (Index row = 0; row < values.rows(); ++row) {
+      if (values(row, slot) != mark) continue;
+      values(row, slot) = NAN;
+      tallies_[slot].has_gaps = true;
+    }
+  }
+}
+
+}  // namespace mdlgbc::tables

@@ -1,0 +1,54 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "core/io/file.hpp"
+#include "mdlgbc/classifier.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+TEST(Table, GivesTheModelThatTheCommandMakesOfItsFile) {
+  Table table;  // tests/fixtures/mixed.csv, without its row that has no label.
+  table.add_numbers("id", {1, 2, 3, 4, 5, 6, 7})
+      .add_numbers("size", {1.5, NAN, 1, 2, 7, 8, 9})
+      .add_texts("colour", {"red", "red", "blue", "red", "green", "", "green"});
+  std::vector<std::string> notices;
+  Classifier classifier({.notice = [&](std::string_view text) { notices.emplace_back(text); }});
+  classifier.fit(table, std::vector{"a", "a", "a", "a", "b", "b", "b"});
+  Model expected = Classifier::load(source_file("tests/fixtures/models/mixed-v2.json")).model();
+  expected.columns.pop_back();  // The label's.
+  EXPECT_EQ(classifier.model(), expected);
+  EXPECT_EQ(notices, std::vector<std::string>{"column 1 ('id') is left out: it numbers the rows"});
+
+  Table fresh;
+  fresh.add_categories("colour", {"GREEN", "pink"}).add_texts("size", {"8", "?"});
+  EXPECT_EQ(classifier.encode(fresh), (Matrix{{8, 0, 1, 0}, {4.5, 0, 0, 0}}));
+  EXPECT_EQ(classifier.predict(fresh)[0], "b");
+  EXPECT_EQ(classifier.probabilities(fresh), classifier.probabilities(classifier.encode(fresh)));
+  EXPECT_THROW(classifier.predict(Table().add_numbers("size", {1})), InputError);
+  EXPECT_THROW(fresh.add_numbers("short", {1}), InputError);
+  EXPECT_THROW(classifier.fit(Table(), {}), InputError);
+}
+
+TEST(ModelOfVersionFour, LoadsWholeAndReadsATableByItsNotation) {
+  using namespace std::chrono;
+  const auto path = source_file("tests/fixtures/models/notation-v4.json");
+  const Classifier loaded = Classifier::load(path);
+  EXPECT_EQ(loaded.to_json(), io::read_file(path));
+  Table texts, typed;
+  texts.add_texts("price", {"1.200 €"})
+      .add_texts("sold", {"02/01/1970"})
+      .add_texts("used", {"TRUE"})
+      .add_texts("km", {"-1"});
+  typed.add_numbers("price", {1200})
+      .add_dates("sold", {sys_days(1970y / 1 / 2)})
+      .add_booleans("used", {true})
+      .add_numbers("km", {NAN});
+  EXPECT_EQ(loaded.encode(texts), (Matrix{{1200, 1, 1, 30}}));
+  EXPECT_EQ(loaded.encode(typed), loaded.encode(texts));
+}
+
+}  // namespace
+}  // namespace mdlgbc::testing
