@@ -7,30 +7,14 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "api/python/tables.hpp"
 #include "core/training_set.hpp"
 #include "mdlgbc/classifier.hpp"
-
-namespace nb = nanobind;
 
 namespace mdlgbc::python {
 namespace {
 
-using Features = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Codes = nb::ndarray<const std::int32_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-MatrixView view(const Features& features) {
-  return {features.data(), static_cast<Index>(features.shape(0)),
-          static_cast<Index>(features.shape(1))};
-}
-
-nb::ndarray<nb::numpy, double> to_numpy(Matrix values) {
-  auto* owned = new Matrix(std::move(values));
-  const nb::capsule owner(owned,
-                          [](void* pointer) noexcept { delete static_cast<Matrix*>(pointer); });
-  return {owned->data(),
-          {static_cast<std::size_t>(owned->rows()), static_cast<std::size_t>(owned->cols())},
-          owner};
-}
 
 /// Runs `work(classifier)` without the GIL. Progress reports take it back, to look for Ctrl-C and
 /// to call `report`; an exception from either cancels the work and is raised in its place.
@@ -64,14 +48,14 @@ auto run(Classifier& self, Options options, nb::handle report, const Work& work)
 }
 
 Classifier fit(const Features& features, const Codes& codes,
-               const std::vector<std::string>& classes, const std::vector<std::string>& names,
-               const std::string& device, int threads, nb::handle report, bool refine) {
-  std::vector<Column> columns;
-  for (const std::string& name : names) columns.push_back({name});
+               const std::vector<std::string>& classes, const std::string& label_type,
+               const std::vector<Column>& columns, const std::string& device, int threads,
+               nb::handle report, bool refine) {
   Classifier blank;
   return run(blank, {device, threads, {}, refine}, report, [&](Classifier& classifier) {
     return classifier
-        .fit(view(features), {classes, {codes.data(), codes.data() + codes.size()}}, columns)
+        .fit(view(features), {classes, {codes.data(), codes.data() + codes.size()}, label_type},
+             columns)
         .with_options({device, threads});
   });
 }
@@ -89,10 +73,6 @@ nb::ndarray<nb::numpy, double> tabulate(const Model& model, const Features& scal
 }
 
 void bind_model(nb::module_& module) {
-  nb::class_<Column>(module, "Column")
-      .def_ro("name", &Column::name)
-      .def_ro("categories", &Column::categories)
-      .def_prop_ro("role", [](const Column& column) { return to_string(column.role); });
   nb::class_<Ball>(module, "Ball")
       .def_ro("size", &Ball::size)
       .def_ro("radius", &Ball::radius)
@@ -131,6 +111,8 @@ void bind_model(nb::module_& module) {
       .def_ro("maximum", &Model::maximum)
       .def_ro("trees", &Model::trees)
       .def_ro("refinement", &Model::refinement)
+      .def_ro("label_type", &Model::label_type)
+      .def_prop_ro("feature_count", &Model::feature_count)
       .def("feature_names", &Model::feature_names)
       .def("scale",
            [](const Model& model, const Features& features) {
@@ -177,8 +159,8 @@ void bind_explanation(nb::module_& module) {
 void bind_classifier(nb::module_& module) {
   using namespace nb::literals;
   nb::class_<Classifier>(module, "Classifier")
-      .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "names"_a, "device"_a,
-                  "threads"_a, "report"_a.none(), "refine"_a)
+      .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "label_type"_a, "columns"_a,
+                  "device"_a, "threads"_a, "report"_a.none(), "refine"_a)
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)
@@ -203,11 +185,13 @@ void bind_classifier(nb::module_& module) {
 }  // namespace mdlgbc::python
 
 NB_MODULE(_core, module) {  // NOLINT
+  namespace nb = nanobind;
   [[maybe_unused]] const nb::exception<mdlgbc::InputError> input_error(module, "InputError",
                                                                        PyExc_ValueError);
   [[maybe_unused]] const nb::exception<mdlgbc::DeviceError> device_error(module, "DeviceError",
                                                                          PyExc_RuntimeError);
   module.attr("version") = mdlgbc::version();
+  mdlgbc::python::bind_tables(module);
   mdlgbc::python::bind_model(module);
   mdlgbc::python::bind_explanation(module);
   mdlgbc::python::bind_classifier(module);

@@ -4,6 +4,7 @@ from mdlgbc._arrays import Balls, Explanation, Refinement, Tree
 from mdlgbc._classifier import MDLGBClassifier
 from mdlgbc._core import DeviceError, InputError
 from mdlgbc._core import version as __version__
+from mdlgbc._encoding import TableWarning
 from mdlgbc._plot import plot_balls
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "InputError",
     "MDLGBClassifier",
     "Refinement",
+    "TableWarning",
     "Tree",
     "__version__",
     "plot_balls",

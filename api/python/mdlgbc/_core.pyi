@@ -15,7 +15,30 @@ class DeviceError(RuntimeError): ...
 class Column:
     name: str
     role: str
+    kind: str
     categories: list[str]
+    gap_marks: list[str]
+
+class Table:
+    def add_numbers(
+        self, name: str, values: NDArray[np.float64], are_booleans: bool, /
+    ) -> None: ...
+    def add_texts(self, name: str, values: list[str], are_categories: bool, /) -> None: ...
+    def add_dates(self, name: str, microseconds: NDArray[np.int64], /) -> None: ...
+
+class Notice:
+    text: str
+    is_routine: bool
+
+class Encoded:
+    columns: list[Column]
+    notices: list[Notice]
+    def take_features(self) -> NDArray[np.float64]: ...
+
+def check_shape(rows: int, columns: int, subject: str, /) -> None: ...
+def numeric_columns(features: NDArray[np.float64], names: list[str], /) -> list[Column]: ...
+def encode_to_learn(table: Table, max_categories: int, keeps_columns: bool, /) -> Encoded: ...
+def encode_for(table: Table, model: Model, is_encoded: bool, /) -> Encoded: ...
 
 class Ball:
     size: int
@@ -59,6 +82,8 @@ class Model:
     maximum: list[float]
     trees: list[ClassTree]
     refinement: Refinement | None
+    label_type: str
+    feature_count: int
     def feature_names(self) -> list[str]: ...
     def scale(self, features: NDArray[np.float64], /) -> NDArray[np.float64]: ...
     def unscale(self, scaled: NDArray[np.float64], /) -> NDArray[np.float64]: ...
@@ -95,7 +120,8 @@ class Classifier:
         features: NDArray[np.float64],
         codes: NDArray[np.int32],
         classes: list[str],
-        names: list[str],
+        label_type: str,
+        columns: list[Column],
         device: str,
         threads: int,
         report: _Report,

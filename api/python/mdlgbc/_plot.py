@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from mdlgbc import _core
 from mdlgbc._arrays import Balls, Floats
 from mdlgbc._classifier import MDLGBClassifier
+from mdlgbc._tables import TableLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +26,7 @@ def _bent_outlines(model: _core.Model, balls: Balls) -> Floats:
 
 
 def plot_balls(
-    model: MDLGBClassifier, X: ArrayLike, y: ArrayLike | None = None, *, ax: "Axes | None" = None
+    model: MDLGBClassifier, X: TableLike, y: ArrayLike | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
     """Draw a fitted model's balls over some rows, with a colour for each class.
 
@@ -58,8 +59,8 @@ def plot_balls(
     if len(labels) != len(points):
         raise ValueError(f"there are {len(points)} rows but {len(labels)} labels")
     count = points.shape[1]
-    known = list(getattr(model, "feature_names_in_", []))
-    names = known if len(known) == count else [f"feature {j + 1}" for j in range(count)]
+    is_named = hasattr(model, "feature_names_in_")
+    names = list(model.feature_names_) if is_named else [f"feature {j + 1}" for j in range(count)]
     ax = ax or pyplot.subplots()[1]
     if count <= 2:
         axes, unit = np.eye(count, 2), np.resize(balls.span, 2)

@@ -1,0 +1,89 @@
+"""From what was passed as `X` to a model's features."""
+
+import warnings
+from typing import NamedTuple, Self
+
+from mdlgbc import _core
+from mdlgbc._arrays import Floats
+from mdlgbc._tables import Source
+
+
+class TableWarning(UserWarning):
+    """A column was left out or is suspect, or something about it had to be guessed."""
+
+
+def _warn_of_doubts(notices: list[_core.Notice]) -> None:
+    doubts = [notice.text for notice in notices if not notice.is_routine]
+    if doubts:
+        more = [f"and {len(doubts) - 10} more"] if len(doubts) > 10 else []
+        warnings.warn("\n".join(doubts[:10] + more), TableWarning, stacklevel=4)
+
+
+def learn_features(
+    source: Source, max_categories: int
+) -> tuple[Floats, list[_core.Column], list[str]]:
+    """The features, the columns that they came from, and the notices.
+
+    An array, and a frame of numbers without gaps, is a matrix: every column of it is a feature.
+    """
+    finite = source.finite_numbers()
+    if finite is not None and not source.has_booleans():
+        return finite, _core.numeric_columns(finite, source.names), []
+    is_matrix = finite is not None or (source.frame is None and source.numbers is not None)
+    encoded = _core.encode_to_learn(source.to_table(), max_categories, is_matrix)
+    if finite is None:
+        _warn_of_doubts(encoded.notices)
+    return encoded.take_features(), encoded.columns, [notice.text for notice in encoded.notices]
+
+
+class Inputs(NamedTuple):
+    """What a model's columns say about the tables that it takes."""
+
+    needed: set[str]
+    is_named: bool
+    is_from_command: bool  # Only the command's models have a label column.
+    is_numeric: bool  # Whether each column is one feature, and no other is left out.
+    has_gap_marks: bool
+
+    @classmethod
+    def of(cls, model: _core.Model) -> Self:
+        columns = [column for column in model.columns if column.role != "label"]
+        inputs = [column for column in columns if column.role != "ignored"]
+        return cls(
+            {column.name for column in inputs},
+            all(column.name for column in inputs),
+            len(columns) < len(model.columns),
+            all(column.role == "numeric" and column.kind == "number" for column in columns),
+            any(column.gap_marks for column in inputs),
+        )
+
+    def names_in(self, model: _core.Model) -> list[str]:
+        """For `feature_names_in_`: the columns that Python fitted, or the command's features."""
+        return model.feature_names() if self.is_from_command else [c.name for c in model.columns]
+
+    def is_raw_table(self, source: Source, model: _core.Model) -> bool:
+        """Whether the command's model is given a table like its file, and not encoded features."""
+        if not self.is_from_command:
+            return False
+        if source.numbers is None:
+            return True
+        if source.is_named and self.is_named:
+            features = model.feature_names()
+            is_encoded = source.names == features or (
+                set(source.names) >= set(features) != self.needed and source.width == len(features)
+            )
+            return not is_encoded
+        return source.width != model.feature_count and not self.is_numeric
+
+    def encode(self, source: Source, model: _core.Model, is_encoded: bool) -> Floats:
+        finite = source.finite_numbers()
+        is_ready = is_encoded or (self.is_numeric and not self.is_from_command)
+        if finite is not None and is_ready and not self.has_gap_marks:
+            return finite
+        # Where names match only loosely, it is for the core to say which columns are needed.
+        wanted = self.needed if self.is_named and self.needed <= set(source.names) else None
+        encoded = _core.encode_for(
+            source.to_table(None if is_encoded else wanted), model, is_encoded
+        )
+        _warn_of_doubts(encoded.notices)
+        return encoded.take_features()

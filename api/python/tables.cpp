@@ -1,0 +1,105 @@
+#include "api/python/tables.hpp"
+
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include "core/columns/encoding.hpp"
+#include "core/io/limits.hpp"
+
+namespace mdlgbc::python {
+namespace {
+
+template <typename T>
+using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+void add_numbers(Table& table, std::string name, const Vector<double>& values, bool are_booleans) {
+  table.add({std::move(name),
+             are_booleans ? Table::Type::booleans : Table::Type::numbers,
+             {values.data(), values.data() + values.size()}});
+}
+
+void add_texts(Table& table, std::string name, std::vector<std::string> values,
+               bool are_categories) {
+  table.add({std::move(name),
+             are_categories ? Table::Type::categories : Table::Type::texts,
+             {},
+             std::move(values)});
+}
+
+/// From NumPy's datetime64[us], whose least value is a gap.
+void add_dates(Table& table, std::string name, const Vector<std::int64_t>& values) {
+  std::vector<std::optional<Table::Date>> dates(values.size());
+  for (std::size_t i = 0; i < dates.size(); ++i) {
+    if (values(i) != std::numeric_limits<std::int64_t>::min())
+      dates[i] = Table::Date(std::chrono::microseconds(values(i)));
+  }
+  table.add_dates(std::move(name), dates);
+}
+
+/// What `encode_to_learn` would make of finite numbers, without copying them.
+std::vector<Column> numeric_columns(const Features& features,
+                                    const std::vector<std::string>& names) {
+  std::vector<Column> columns(features.shape(1), {.allows_missing = true});
+  for (std::size_t j = 0; j < std::min(names.size(), columns.size()); ++j)
+    columns[j].name = names[j];
+  return tables::learn_columns(std::move(columns), view(features),
+                               tables::first_rows(view(features).rows()), 0);
+}
+
+}  // namespace
+
+MatrixView view(const Features& features) {
+  return {features.data(), static_cast<Index>(features.shape(0)),
+          static_cast<Index>(features.shape(1))};
+}
+
+nb::ndarray<nb::numpy, double> to_numpy(Matrix values) {
+  auto* owned = new Matrix(std::move(values));
+  const nb::capsule owner(owned,
+                          [](void* pointer) noexcept { delete static_cast<Matrix*>(pointer); });
+  return {owned->data(),
+          {static_cast<std::size_t>(owned->rows()), static_cast<std::size_t>(owned->cols())},
+          owner};
+}
+
+void bind_tables(nb::module_& module) {
+  using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+  nb::class_<Column>(module, "Column")
+      .def_ro("name", &Column::name)
+      .def_ro("gap_marks", &Column::gap_marks)
+      .def_prop_ro("kind", [](const Column& column) { return to_string(column.notation.kind); })
+      .def_ro("categories", &Column::categories)
+      .def_prop_ro("role", [](const Column& column) { return to_string(column.role); });
+  nb::class_<Table>(module, "Table")
+      .def(nb::init())
+      .def("add_numbers", add_numbers)
+      .def("add_texts", add_texts)
+      .def("add_dates", add_dates);
+  nb::class_<tables::Notice>(module, "Notice")
+      .def_ro("text", &tables::Notice::text)
+      .def_ro("is_routine", &tables::Notice::is_routine);
+  nb::class_<tables::Encoded>(module, "Encoded")
+      .def_ro("columns", &tables::Encoded::columns)
+      .def_ro("notices", &tables::Encoded::notices)
+      .def("take_features",
+           [](tables::Encoded& encoded) { return to_numpy(std::exchange(encoded.features, {})); });
+  module.def("check_shape", io::check_shape);
+  module.def("numeric_columns", numeric_columns, Unlocked());
+  module.def(
+      "encode_to_learn",
+      [](const Table& table, Index max_categories, bool keeps_columns) {
+        return tables::encode_to_learn(
+            table, {.max_categories = max_categories, .keeps_columns = keeps_columns});
+      },
+      Unlocked());
+  module.def(
+      "encode_for",
+      [](const Table& table, const Model& model, bool is_encoded) {
+        return tables::encode_for(
+            table, is_encoded ? tables::columns_of_features(model.columns) : model.columns);
+      },
+      Unlocked());
+}
+
+}  // namespace mdlgbc::python
