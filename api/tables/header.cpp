@@ -176,7 +176,8 @@ bool holds_units(const Record& record, const std::vector<SampledColumn>& below) 
   for (Index i = 0; i < std::min(record.width(), std::ssize(below)); ++i) {
     if (below[i].counts.contains(record.fields[i])) return false;
   }
-  return contrast.alike == 0 && contrast.unlike >= 2;
+  return contrast.alike == 0 &&
+         (contrast.unlike >= 2 || (contrast.unlike == record.filled() && record.width() > 2));
 }
 
 }  // namespace mdlgbc::tables

@@ -31,7 +31,8 @@ struct HeaderGuess {
 
 HeaderGuess guess_header(const Record& first, const std::vector<SampledColumn>& below);
 
-/// Whether it is a header's second row, as of units: words over two or more columns of values.
+/// Whether it is a header's second row, as of units: words over values, and two of them or nothing
+/// else.
 bool holds_units(const Record& record, const std::vector<SampledColumn>& below);
 
 }  // namespace mdlgbc::tables

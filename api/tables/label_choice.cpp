@@ -61,13 +61,17 @@ struct Candidates {
   Columns likely_named(LabelName name) const {
     return likely_where([&](Index column) { return names[column] == name; });
   }
-  /// Whether the other columns tell much about one, and far less about its rival.
+  /// Whether the other columns tell far more about one than about its rival. Many features tell
+  /// something about a label, while a feature may be told well by just one near copy.
   bool outshines(Index column, Index rival) const {
     const auto told = [&](Index one) {
       return predictability(draft.values(), one, open, !draft.holds_text(one));
     };
-    const double own = file.rows() < 30 || column == rival ? 0 : told(column);
-    return own >= 0.5 && told(rival) < own * (draft.holds_text(column) ? 0.4 : 0.1);
+    if (file.rows() < 30 || column == rival) return false;
+    const Predictability own = told(column), other = told(rival);
+    const bool is_text = draft.holds_text(column);
+    return own.mean >= 0.1 && ((own.best >= 0.5 && other.best < own.best * (is_text ? 0.4 : 0.1)) ||
+                               (is_text && other.mean < own.mean / 4));
   }
 
   const DataFile& file;

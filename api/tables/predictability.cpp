@@ -41,13 +41,14 @@ bool is_flag(const Matrix& values, Index column) {
 
 }  // namespace
 
-double predictability(const Matrix& values, Index column, std::span<const Index> others,
-                      bool holds_numbers) {
+Predictability predictability(const Matrix& values, Index column, std::span<const Index> others,
+                              bool holds_numbers) {
   const std::vector<Index> own = binned(values, column);
   const double alone = code_length(own);
   const bool may_be_one_hot = holds_numbers && is_flag(values, column);
-  double shortest = alone;
-  for (const Index other : others.first(std::min(std::ssize(others), most_others))) {
+  Predictability found;
+  others = others.first(std::min(std::ssize(others), most_others));
+  for (const Index other : others) {
     // The flags of one category foretell each other, label or not.
     if (other == column ||
         (may_be_one_hot && std::abs(other - column) < 8 && is_flag(values, other)))
@@ -55,9 +56,11 @@ double predictability(const Matrix& values, Index column, std::span<const Index>
     std::vector<Index> bins = binned(values, other);
     const double given = code_length(bins);
     for (std::size_t i = 0; i < bins.size(); ++i) bins[i] = bins[i] * (most_bins + 1) + own[i];
-    shortest = std::min(shortest, code_length(bins) - given);
+    const double saved = 1 - (code_length(bins) - given) / alone;
+    found.best = std::max(found.best, saved);
+    found.mean += saved / static_cast<double>(std::max<Index>(std::ssize(others) - 1, 1));
   }
-  return 1 - shortest / alone;
+  return found;
 }
 
 }  // namespace mdlgbc::tables

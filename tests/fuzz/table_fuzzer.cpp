@@ -1,4 +1,7 @@
 // Any bytes as a table: to learn from, and for the model that they give to be applied to.
+#include <archive.h>
+#include <archive_entry.h>
+
 #include <cstdint>
 #include <cstdlib>
 
@@ -6,11 +9,43 @@
 #include "core/columns/encoding.hpp"
 #include "mdlgbc/error.hpp"
 
+namespace {
+
+/// A changed zip file fails its checksums. So "xlsx" and then a workbook's parts, each after a form
+/// feed, is zipped here.
+std::string zip_parts(std::string_view parts) {
+  std::string zipped(parts.size() + 4096, '\0');
+  std::size_t size = 0;
+  archive* writer = archive_write_new();
+  archive_write_set_format_zip(writer);
+  archive_write_zip_set_compression_store(writer);
+  archive_write_set_bytes_per_block(writer, 0);
+  archive_write_open_memory(writer, zipped.data(), zipped.size(), &size);
+  for (const char* name : {"xl/_rels/workbook.xml.rels", "xl/workbook.xml", "xl/styles.xml",
+                           "xl/strings.xml", "xl/sheet.xml"}) {
+    parts.remove_prefix(parts.find('\f') + 1);
+    const std::string_view part = parts.substr(0, parts.find('\f'));
+    archive_entry* entry = archive_entry_new();
+    archive_entry_set_pathname(entry, name);
+    archive_entry_set_filetype(entry, AE_IFREG);
+    archive_write_header(writer, entry);
+    archive_write_data(writer, part.data(), part.size());
+    archive_entry_free(entry);
+  }
+  archive_write_free(writer);
+  zipped.resize(size);
+  return zipped;
+}
+
+}  // namespace
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace mdlgbc;
   using namespace mdlgbc::tables;
   try {
-    const DataFile file = parse_data_file({bytes, bytes + size}, "input");
+    const std::string input(bytes, bytes + size);
+    const DataFile file =
+        parse_data_file(input.starts_with("xlsx") ? zip_parts(input) : input, "input");
     if (std::ssize(file.cells) != file.rows() * file.columns()) std::abort();
     if (file.cells.size() > 50000) return 0;  // Slow, and no different.
     const Loaded data = load_to_learn(file, {});
