@@ -25,9 +25,10 @@ struct Contrast {
   std::vector<double> numbers;   ///< Its own.
   Index outside = 0, fresh = 0;  ///< Of those: far from their column's values, and not among them.
   Index body_rows = 0;
+  bool ends_in_new_class = false;  ///< Whether the last column has a few numbers, but not its cell.
   bool names_label = false, is_over_fractions = false, numbers_text = false, starts_empty = false;
 
-  bool all_surprise() const { return repeating > 0 && surprises == repeating; }
+  bool all_surprise() const { return repeating > 0 ? surprises == repeating : ends_in_new_class; }
   bool is_monotone() const {
     return std::ranges::adjacent_find(numbers, std::greater_equal()) == numbers.end() ||
            std::ranges::adjacent_find(numbers, std::less_equal()) == numbers.end();
@@ -49,6 +50,8 @@ Contrast::Contrast(const Record& first, const std::vector<SampledColumn>& below)
     const Shape shape = first.shapes[i];
     const bool is_new = !column.counts.contains(cell);
     body_rows = std::max(body_rows, column.present);
+    ends_in_new_class = is_new && shape != Shape::gap && column.shape == Shape::number &&
+                        !column.has_fractions && column.present >= 20 && column.counts.size() <= 10;
     const LabelName name = label_name(cell);
     names_label = names_label ||
                   (is_new && (name == LabelName::certain ||
@@ -118,7 +121,8 @@ Verdict has_a_scale_for_names(const Contrast& row) {
 }
 
 Verdict has_values_over_values(const Contrast& row) {
-  return row.alike == 0 ? Verdict() : row.all_surprise() ? likely_data : data;
+  const bool is_odd = row.all_surprise() || (row.body_rows >= 20 && 2 * row.outside > row.alike);
+  return row.alike == 0 ? Verdict() : is_odd ? likely_data : data;
 }
 
 /// Over words alone, names show only in that they occur nowhere below.

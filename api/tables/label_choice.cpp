@@ -67,11 +67,11 @@ struct Candidates {
     const auto told = [&](Index one) {
       return predictability(draft.values(), one, open, !draft.holds_text(one));
     };
-    if (file.rows() < 30 || column == rival) return false;
-    const Predictability own = told(column), other = told(rival);
-    const bool is_text = draft.holds_text(column);
-    return own.mean >= 0.1 && ((own.best >= 0.5 && other.best < own.best * (is_text ? 0.4 : 0.1)) ||
-                               (is_text && other.mean < own.mean / 4));
+    if (file.rows() < std::max<Index>(30, 10 * profiles[column].distinct()) || column == rival)
+      return false;
+    const Predictability own = told(column);
+    return own.mean >= 0.1 && own.best >= 0.5 &&
+           told(rival).best < own.best * (draft.holds_text(column) ? 0.4 : 0.1);
   }
 
   const DataFile& file;
@@ -234,6 +234,9 @@ std::vector<std::string> describe_rivals(const Candidates& all, Choice chosen) {
     if (all.names[column] == LabelName::certain && !all.looks_like_classes(column))
       rivals.push_back(column);
   }
+  const Index last = all.file.columns() - 1;
+  if (chosen && all.profiles[last].distinct() == 1 && all.names[last] != LabelName::certain)
+    rivals.push_back(last);
   std::erase(rivals, chosen);
   std::ranges::stable_sort(rivals, std::greater(), [&](Index column) {
     return std::pair(all.names[column], all.is_at_an_end(column));

@@ -32,7 +32,8 @@ Cell RecordReader::read_plain() {
   while (!ends_field(*end)) ++end;
   position_ += end - begin;
   const std::string_view field(begin, end);
-  const bool is_trim = !field.empty() && io::is_digit(field.front()) && io::is_digit(field.back());
+  const bool is_trim =
+      !field.empty() && field.front() > ' ' && field.front() <= '9' && io::is_digit(field.back());
   return cell_of(text_, is_trim ? field : trim(field));
 }
 

@@ -10,15 +10,25 @@
 namespace mdlgbc::tables {
 namespace {
 
-/// Up to 15 digits and nothing else, which a double holds exactly.
-std::optional<double> read_digits(std::string_view cell) {
-  if (cell.empty() || cell.size() > 15) return std::nullopt;
-  Index value = 0;
-  for (const char c : cell) {
-    if (!io::is_digit(c)) return std::nullopt;
-    value = value * 10 + (c - '0');
+/// Most numbers are a sign and up to 15 digits, perhaps with `mark` among them. A double holds the
+/// digits and the power of ten exactly, so one division rounds as a full parser would.
+std::optional<double> read_short(std::string_view cell, char mark) {
+  static constexpr std::array powers{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
+                                     1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+  const bool is_negative = cell.starts_with('-');
+  cell.remove_prefix(is_negative ? 1 : 0);
+  if (cell.empty() || cell.size() > powers.size()) return std::nullopt;
+  Index digits = 0;
+  std::size_t decimals = 0;
+  for (std::size_t i = 0; i < cell.size(); ++i) {
+    if (io::is_digit(cell[i])) {
+      digits = digits * 10 + (cell[i] - '0');
+    } else if (cell[i] != mark || decimals != 0 || (decimals = cell.size() - 1 - i) == 0) {
+      return std::nullopt;
+    }
   }
-  return static_cast<double>(value);
+  const auto whole = static_cast<double>(digits);
+  return (is_negative ? -1 : 1) * (decimals == 0 ? whole : whole / powers[decimals]);
 }
 
 /// Whether a plain number's mark, at `place`, could as well group thousands.
@@ -70,6 +80,7 @@ double Scan::read_marked(std::string_view cell, Index slot) {
   if (const std::size_t place = cell.find(has_comma ? ',' : '.'); place != std::string_view::npos) {
     (has_comma ? tally.has_commas : tally.has_points) = true;
     tally.is_sure = tally.is_sure || !may_group(cell, place);
+    if (tally.is_sure) tally.settled_mark = cell[place];
   }
   return *number;
 }
@@ -86,8 +97,8 @@ void Scan::read_cells() {
           (std::isnan(value) ? tallies_[slot].has_gaps : tallies_[slot].has_words) = true;
       } else {
         const std::string_view cell = cells_(row, column);
-        const std::optional<double> whole = read_digits(cell);
-        value = whole ? *whole : read_marked(cell, slot);
+        const std::optional<double> number = read_short(cell, tallies_[slot].settled_mark);
+        value = number ? *number : read_marked(cell, slot);
       }
     }
   }

@@ -41,7 +41,8 @@ class Scan {
  private:
   struct Tally {
     bool has_words = false, has_gaps = false, has_points = false, has_commas = false;
-    bool is_sure = false;  ///< Whether some mark cannot be one that groups thousands.
+    bool is_sure = false;     ///< Whether some mark cannot be one that groups thousands.
+    char settled_mark = '0';  ///< One of which more cells would tell nothing new; a digit for none.
   };
 
   double read_marked(std::string_view cell, Index slot);

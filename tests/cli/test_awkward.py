@@ -29,11 +29,31 @@ def shape(model):
 
 @pytest.mark.parametrize(
     "command",
-    """arff_blanks.arff arff_comment_brace.arff arff_multiline.arff arff_sparse_escaped.arff
-    arff_sparse_weights.arff arff_tabs.arff arff_trailing_comma.arff arff_weights.arff base.csv.bz2
-    base.csv.zip base.tar.gz base.xlsx gz_garbage.csv.gz hash_header.csv header_two_rows.csv
-    keel_inputs.dat numpy_header.csv orange.tab r_rownames.txt sklearn_count_line.csv
-    svm_count_header.txt svm_precomputed.txt svm_weight.txt""".split(),
+    [
+        "arff_blanks.arff",
+        "arff_comment_brace.arff",
+        "arff_multiline.arff",
+        "arff_sparse_escaped.arff",
+        "arff_sparse_weights.arff",
+        "arff_tabs.arff",
+        "arff_trailing_comma.arff",
+        "arff_weights.arff",
+        "base.csv.bz2",
+        "base.csv.zip",
+        "base.tar.gz",
+        "base.xlsx",
+        "gz_garbage.csv.gz",
+        "hash_header.csv",
+        "header_two_rows.csv",
+        "keel_inputs.dat",
+        "numpy_header.csv",
+        "orange.tab",
+        "r_rownames.txt",
+        "sklearn_count_line.csv",
+        "svm_count_header.txt",
+        "svm_precomputed.txt",
+        "svm_weight.txt",
+    ],
 )
 def test_the_base_table_is_found_in(fit, command):
     model, _ = fit(command)

@@ -11,6 +11,7 @@ import zipfile
 
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
 import scipy.io
 import scipy.sparse
@@ -91,6 +92,7 @@ def fitted(cli, tmp_path):
 PACKED = {
     "bzip2": lambda: bz2.compress(CSV[:50]) + bz2.compress(CSV[50:]),
     "xz": lambda: lzma.compress(CSV),
+    "zstd": lambda: pa.compress(CSV, "zstd", asbytes=True),
     "zip archive": lambda: zipped({"d/": b"", "d/x.csv": CSV, "__MACOSX/d/._x.csv": b"\0"}),
     "tar archive, xz": lambda: lzma.compress(tarred(CSV)),
     "gzip, 'x.gz' in a zip": lambda: zipped({"x.gz": gzip.compress(CSV)}),

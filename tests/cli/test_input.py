@@ -1,5 +1,6 @@
 import gzip
 import io
+import json
 from pathlib import Path
 
 import numpy as np
@@ -179,6 +180,14 @@ BAD = {
     "line 3: this line is not UTF-8": "é,class\n1,é\n".encode() + b"2,\xe9\n",
     "damaged gzip": gzip.compress(b"1,2\n" * 100)[:-9],
     "damaged MATLAB": matlab(X=np.eye(9))[:-20],
+    "line 12: a quote runs on over 21 lines": "a,note,class\n"
+    + "".join(
+        f"{i}.5,{ {10: chr(34) + 'big', 30: '5' + chr(34)}.get(i, 'x') },{i % 2}\n"
+        for i in range(40)
+    ),
+    "'Y' of size 1 x 4, which is not one label for each row": matlab(
+        X=np.eye(9, 3), Y=[1, 2, 1, 2]
+    ),
     "several matrices": matlab(X=np.eye(3), Z=np.eye(3)),
     "any of 'a', 'b' could be the labels": matlab(X=np.eye(3), a=[1, 2, 3], b=[1, 1, 2]),
     "line 4: found 2 columns": "@relation r\n@attribute a real\n@data\n1,2\n",
@@ -194,6 +203,57 @@ BAD = {
 @pytest.mark.parametrize("words", BAD)
 def test_what_cannot_be_read_is_refused_with_its_cause(cli, write, words):
     assert words in cli.error("cv", write(BAD[words]))
+
+
+def table(header, row, rows=60):
+    """`row(i, x)` gives row i, with a measurement x."""
+    return header + "".join(f"{row(i, i * 37 % 101 / 8)}\n" for i in range(rows))
+
+
+NOTICED = {
+    "header; 60 rows, 3 features, 2 classes": table(
+        "1,2,3,4\n", lambda i, x: f"{x},{x},{x},{i % 2}"
+    ),
+    "label in column 3 ('kind')": table("1,2,kind\n", lambda i, x: f"{x},{x},{i % 2}"),
+    "guessed that line 1 is data": table("400,420,410,0\n", lambda i, x: f"{x},{x},{x},{i % 2}"),
+    "blanks, header; 60 rows": table("% a b class\n", lambda i, x: f"{x} {x} {i % 2}"),
+    "no header; 60 rows, 3 features": table("", lambda i, x: f"#ff0{i % 2},{x},{i % 3}"),
+    "1 title or comment line skipped (2)": table("a,class\n#5.1,1\n", lambda i, x: f"{x},{i % 2}"),
+    "1 empty line skipped": table("a,class\n\n", lambda i, x: f"{x},{i % 2}"),
+    "('kind'), as no other looks like classes; it could also be column 3": table(
+        "a,kind,site\n", lambda i, x: f"{x},{i % 2},1"
+    ),
+    "label in column 3 ('kind'); left out column 2 ('label')": table(
+        "a,label,kind\n", lambda i, x: f"{x},n{i},{i % 2}"
+    ),
+    "label in column 3 ('hue')": table("x,y,hue\n", lambda i, x: f"{i % 3},{i % 4},{'ab'[i % 2]}"),
+    "label in column 2 ('sold'); dates": table(
+        "a,sold,on\n", lambda i, x: f"{x},{i % 2},2020-01-{i % 9 + 10}"
+    ),
+    "'1/2/2020' has the month first; --dates": table(
+        "on,class\n", lambda i, x: f"{i % 9 + 1}/2/2020,{i % 2}"
+    ),
+    "'\u00e9' and 'e\u0301' look alike": table(
+        "a,class\n", lambda i, x: ("\u00e9,p", "e\u0301,q")[i % 2]
+    ),
+    "is Windows-1252, as in 'Köln'": table(
+        "a,class\n", lambda i, x: f"{x},{('Köln', 'Rom')[i % 2]}"
+    ).encode("cp1252"),
+}
+
+
+@pytest.mark.parametrize("words", NOTICED)
+def test_the_notices_say_what_was_made_of_a_file(cli, write, tmp_path, words):
+    assert words in cli("fit", write(NOTICED[words]), "-o", tmp_path / "model.json").stderr
+
+
+def test_evaluate_matches_spellings_and_points_out_unknown_labels(cli, write, tmp_path):
+    model = tmp_path / "model.json"
+    cli("fit", write("x,class\n1,True\n2,True\n8,False\n9,False\n"), "-o", model)
+    result = cli("evaluate", model, write("x,class\n1,TRUE\n2,true\n9,false.\n5,maybe\n"), "--json")
+    assert json.loads(result.stdout)["recall"] == {"False": 1, "True": 1, "maybe": 0}
+    assert "unknown to the model, and so count as wrong: 1 ('maybe')" in result.stderr
+    assert "no label in column 2" in cli.error("evaluate", model, write("x,class\n1,yes\n"))
 
 
 def test_a_gzip_bomb_is_refused(cli, write):

@@ -2,11 +2,13 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <random>
 
 #include "core/columns/dates.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/numbers.hpp"
 #include "core/columns/spelling.hpp"
+#include "core/number.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::tables {
@@ -40,6 +42,17 @@ TEST(Quantities, HaveTheirValuesAndUnits) {
   for (const char* text :
        {"V45", "3+", "1-2", "1,23", "$", "--5", "(-5)", "1.2.3", "CAD12", "5 big dogs"})
     EXPECT_FALSE(read_quantity(text, '.')) << text;
+}
+
+TEST(ShortNumbers, GetTheBitsThatAFullParserGives) {
+  std::mt19937_64 random(1);
+  Texts texts;
+  for (int i = 0; i < 20000; ++i) {
+    std::string text = std::to_string(random()).substr(0, 2 + random() % 16);
+    texts.push_back((i % 2 == 0 ? "-" : "") + text.insert(random() % text.size(), "."));
+  }
+  const Matrix read = encode_to_learn(Table().add_texts("x", texts), {}).features;
+  for (Index i = 0; i < read.rows(); ++i) ASSERT_EQ(read(i, 0), parse_number(texts[i])) << texts[i];
 }
 
 TEST(Dates, AreDaysSince1970) {

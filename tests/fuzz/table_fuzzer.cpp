@@ -14,7 +14,7 @@ namespace {
 /// A changed zip file fails its checksums. So "xlsx" and then a workbook's parts, each after a form
 /// feed, is zipped here.
 std::string zip_parts(std::string_view parts) {
-  std::string zipped(parts.size() + 4096, '\0');
+  std::string zipped(5 * parts.size() + 4096, '\0');
   std::size_t size = 0;
   archive* writer = archive_write_new();
   archive_write_set_format_zip(writer);

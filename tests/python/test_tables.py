@@ -199,7 +199,7 @@ def test_a_stray_word_is_named_and_the_model_kept():
             ValueError, match=r"row 8, column 2 \('income'\): 'lots' is not a number"
         ):
             call()
-    with pytest.raises(ValueError, match="'since'.* is not a date"):
+    with pytest.raises(ValueError, match=r"'since'.* is not a date"):
         model.predict(X.assign(since=5.0))
     np.testing.assert_array_equal(model.coding_cost(X), costs)
 

@@ -87,6 +87,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     ['b']
     """
 
+    classes_: NDArray[Any]
+    notices_: list[str]
+
     def __init__(
         self,
         device: str = "auto",
@@ -116,7 +119,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         super().__setstate__({**MDLGBClassifier().get_params(), **state})
         if "_classifier" in state:
             self._inputs = Inputs.of(self._classifier.model)
-            self.notices_: list[str] = state.get("notices_", [])
+            self.notices_ = state.get("notices_", [])
 
     def fit(self, X: TableLike, y: ArrayLike) -> Self:
         """Learn the balls. If this fails or is interrupted, the estimator stays as it was.

@@ -4,10 +4,10 @@ from datetime import timedelta
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
-import narwhals.stable.v2 as nw
+import narwhals as nw
 import numpy as np
 from narwhals.exceptions import DuplicateError
-from narwhals.stable.v2.typing import IntoDataFrame
+from narwhals.typing import IntoDataFrame
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from sklearn.utils.validation import check_array
@@ -69,7 +69,7 @@ class Source(NamedTuple):
 
 def source_of(X: Any, estimator: object) -> Source:
     if sparse.issparse(X) and X.ndim == 2:
-        _core.check_shape(*X.shape, "the sparse matrix")
+        _core.check_shape(X.shape[0], X.shape[1], "the sparse matrix")
         X = X.toarray()
     frame = _frame_of(X)
     names = list(frame.columns if frame is not None else getattr(X, "columns", []))
