@@ -37,3 +37,11 @@ function(mdlgbc_configure target)
     target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict>)
   endif()
 endfunction()
+
+# mdlgbc_add_group(TARGET GROUP FILES...) adds sources that are compiled as one, so that the standard
+# headers are read once for all. No two of them may have a private name in common.
+function(mdlgbc_add_group target group)
+  target_sources(${target} PRIVATE ${ARGN})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${MDLGBC_UNITY} UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${ARGN} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${group})
+endfunction()

@@ -1,10 +1,13 @@
-target_sources(mdlgbc_library PRIVATE
-  backend.cpp comparison.cpp directions.cpp evaluation.cpp explanation.cpp labels.cpp matrix.cpp
-  mixture.cpp model.cpp ranks.cpp spatial_order.cpp threads.cpp training_set.cpp
+target_sources(mdlgbc_library PRIVATE directions.cpp)
+mdlgbc_add_group(mdlgbc_library core
+  backend.cpp comparison.cpp evaluation.cpp explanation.cpp labels.cpp matrix.cpp mixture.cpp
+  model.cpp ranks.cpp spatial_order.cpp threads.cpp training_set.cpp)
+mdlgbc_add_group(mdlgbc_library columns
   columns/cells.cpp columns/dates.cpp columns/decimal_marks.cpp columns/draft.cpp
   columns/encoding.cpp columns/gaps.cpp columns/kinds.cpp columns/known.cpp columns/levels.cpp
   columns/notation.cpp columns/numbers.cpp columns/profile.cpp columns/scan.cpp
-  columns/screening.cpp columns/spelling.cpp columns/table.cpp
+  columns/screening.cpp columns/spelling.cpp columns/table.cpp)
+mdlgbc_add_group(mdlgbc_library io
   io/file.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp io/text.cpp)
 target_include_directories(mdlgbc_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

@@ -1,1 +1,1 @@
-target_sources(mdlgbc_library PRIVATE audit.cpp backend.cpp competition.cpp)
+mdlgbc_add_group(mdlgbc_library reference audit.cpp backend.cpp competition.cpp)

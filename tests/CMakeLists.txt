@@ -26,13 +26,14 @@ mdlgbc_configure_test(equivalence_body)
 target_link_libraries(equivalence_body PUBLIC test_support)
 
 mdlgbc_add_tests(host_tests
-  SOURCES
-    api/classifier_test.cpp api/estimates_test.cpp api/model_file_test.cpp api/readers_test.cpp
-    api/refinement_test.cpp api/verify_output_test.cpp
-    api/dialects_test.cpp api/table_test.cpp core/bounds_test.cpp core/columns_test.cpp
-    core/formulas_test.cpp core/reference_test.cpp
-    cpu/refine_stages_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp
+  SOURCES equivalence/host_backends.cpp
   LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)
+mdlgbc_add_group(host_tests api
+  api/classifier_test.cpp api/dialects_test.cpp api/estimates_test.cpp api/model_file_test.cpp
+  api/readers_test.cpp api/refinement_test.cpp api/table_test.cpp api/verify_output_test.cpp)
+mdlgbc_add_group(host_tests stages
+  core/bounds_test.cpp core/columns_test.cpp core/formulas_test.cpp core/reference_test.cpp
+  cpu/refine_stages_test.cpp cpu/stages_test.cpp)
 
 if(MDLGBC_HAS_CUDA)
   add_subdirectory(gpu_sim)
@@ -45,7 +46,8 @@ if(MDLGBC_HAS_CUDA)
   add_executable(mdlgbc-sim)
   target_link_libraries(mdlgbc-sim PRIVATE mdlgbc_main mdlgbc_on_simulator)
 
-  add_library(cuda_stages_body OBJECT cuda/bounds_test.cpp cuda/limits_test.cpp cuda/stages_test.cpp)
+  add_library(cuda_stages_body OBJECT)
+  mdlgbc_add_group(cuda_stages_body stages cuda/bounds_test.cpp cuda/limits_test.cpp cuda/stages_test.cpp)
   mdlgbc_configure_test(cuda_stages_body)
   target_include_directories(cuda_stages_body SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   target_link_libraries(cuda_stages_body PUBLIC test_support)
@@ -54,7 +56,8 @@ if(MDLGBC_HAS_CUDA)
     SOURCES equivalence/gpu_backends.cpp
     LIBRARIES equivalence_body cuda_stages_body mdlgbc)
   mdlgbc_add_tests(simulated_tests PREFIX "sim."
-    SOURCES equivalence/simulated_backends.cpp cuda/automatic_test.cpp cuda/failures_test.cpp
-      cuda/manners_test.cpp
+    SOURCES equivalence/simulated_backends.cpp
     LIBRARIES equivalence_body cuda_stages_body mdlgbc_on_simulator)
+  mdlgbc_add_group(simulated_tests manners
+    cuda/automatic_test.cpp cuda/failures_test.cpp cuda/manners_test.cpp)
 endif()

@@ -1,6 +1,7 @@
 mdlgbc_require(CLI11 libcli11-dev CONFIG)
 
-add_library(mdlgbc_commands STATIC
+add_library(mdlgbc_commands STATIC)
+mdlgbc_add_group(mdlgbc_commands commands
   apply.cpp console.cpp input.cpp insight.cpp learn.cpp progress_bar.cpp recall.cpp
   report/balls.cpp report/report.cpp report/trees.cpp)
 mdlgbc_configure(mdlgbc_commands)

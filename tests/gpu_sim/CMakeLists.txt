@@ -1,10 +1,11 @@
 # Test equipment: built for this machine's processor, and never installed.
 add_library(gpu_sim STATIC
-  decode.cpp float_ops.cpp gpu_sim.cpp integer_ops.cpp memory.cpp memory_ops.cpp module.cpp
-  races.cpp scheduler.cpp warp_ops.cpp
+  decode.cpp float_ops.cpp integer_ops.cpp memory_ops.cpp warp_ops.cpp timing/registers.cpp)
+mdlgbc_add_group(gpu_sim machine gpu_sim.cpp memory.cpp module.cpp races.cpp scheduler.cpp)
+mdlgbc_add_group(gpu_sim runtime
   runtime/context.cpp runtime/errors.cpp runtime/fat_binary.cpp runtime/kernels.cpp
-  runtime/streams.cpp runtime/transfers.cpp
-  timing/card.cpp timing/registers.cpp timing/steps.cpp timing/timer.cpp timing/traffic.cpp)
+  runtime/streams.cpp runtime/transfers.cpp)
+mdlgbc_add_group(gpu_sim timing timing/card.cpp timing/steps.cpp timing/timer.cpp timing/traffic.cpp)
 mdlgbc_configure(gpu_sim)
 target_compile_options(gpu_sim PRIVATE -march=native -frounding-math)
 set_source_files_properties(timing/registers.cpp PROPERTIES COMPILE_DEFINITIONS
@@ -14,6 +15,7 @@ target_link_libraries(gpu_sim PRIVATE fmt::fmt)
 if(MDLGBC_SANITIZE)
   # It checks the kernels' accesses itself, and would be ten times slower under the sanitizers.
   target_compile_options(gpu_sim PRIVATE -fno-sanitize=all -O2)
+  return()  # So its own tests would only repeat the default build's.
 endif()
 
 mdlgbc_add_tests(gpu_sim_tests PREFIX "sim."
