@@ -23,7 +23,9 @@ std::optional<double> read_short(std::string_view cell, char mark) {
   for (std::size_t i = 0; i < cell.size(); ++i) {
     if (io::is_digit(cell[i])) {
       digits = digits * 10 + (cell[i] - '0');
-    } else if (cell[i] != mark || decimals != 0 || (decimals = cell.size() - 1 - i) == 0) {
+    } else if (cell[i] == mark && decimals == 0 && i + 1 < cell.size()) {
+      decimals = cell.size() - 1 - i;
+    } else {
       return std::nullopt;
     }
   }

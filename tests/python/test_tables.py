@@ -111,7 +111,7 @@ def test_the_commands_model_still_takes_dummies(cli):
     costs = cli.json("predict", MODELS / "mixed-v2.json", path, "--costs")["costs"]
     raw = pd.read_csv(path, na_values="?")
     dummies = pd.get_dummies(raw, prefix_sep="=")[model.feature_names_in_]
-    for table in (raw, dummies, dummies.fillna(4.5)):
+    for table in (raw, dummies, dummies.fillna(4.5), dummies.astype(object)):
         assert model.coding_cost(table).tolist() == costs
     with pytest.warns(UserWarning, match="feature names"):
         assert model.coding_cost(dummies.to_numpy(float)).tolist() == costs

@@ -65,15 +65,14 @@ class Inputs(NamedTuple):
         """Whether the command's model is given a table like its file, and not encoded features."""
         if not self.is_from_command:
             return False
-        if source.numbers is None:
-            return True
         if source.is_named and self.is_named:
-            features = model.feature_names()
-            is_encoded = source.names == features or (
-                set(source.names) >= set(features) != self.needed and source.width == len(features)
-            )
-            return not is_encoded
-        return source.width != model.feature_count and not self.is_numeric
+            names, features = set(source.names), model.feature_names()
+            if source.names == features and source.numbers is not None:
+                return False
+            return names >= self.needed or not names >= set(features)
+        return source.numbers is None or (
+            source.width != model.feature_count and not self.is_numeric
+        )
 
     def encode(self, source: Source, model: _core.Model, is_encoded: bool) -> Floats:
         finite = source.finite_numbers()

@@ -71,6 +71,8 @@ def source_of(X: Any, estimator: object) -> Source:
     if sparse.issparse(X) and X.ndim == 2:
         _core.check_shape(X.shape[0], X.shape[1], "the sparse matrix")
         X = X.toarray()
+    if nw.dependencies.is_pandas_dataframe(X):
+        X = X.infer_objects()
     frame = _frame_of(X)
     names = list(frame.columns if frame is not None else getattr(X, "columns", []))
     if frame is None:
@@ -128,6 +130,8 @@ def _text(value: object) -> str:
         return value
     if isinstance(value, bytes):
         return value.decode()
+    if isinstance(value, complex):
+        raise ValueError(f"Complex data not supported, such as {value}")
     if isinstance(value, timedelta):
         return str(value.total_seconds())
     if isinstance(value, float | np.floating):
