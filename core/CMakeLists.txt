@@ -1,7 +1,11 @@
-target_sources(mdlgbc_library PRIVATE directions.cpp)
+mdlgbc_add_group(mdlgbc_library eigen directions.cpp insight/axes.cpp)
 mdlgbc_add_group(mdlgbc_library core
   backend.cpp comparison.cpp evaluation.cpp explanation.cpp labels.cpp matrix.cpp mixture.cpp
-  model.cpp ranks.cpp spatial_order.cpp threads.cpp training_set.cpp)
+  membership.cpp model.cpp ranks.cpp scaling.cpp spatial_order.cpp threads.cpp training_set.cpp
+  variant.cpp)
+mdlgbc_add_group(mdlgbc_library insight
+  insight/column_lines.cpp insight/description.cpp insight/importance.cpp insight/inputs.cpp insight/plane.cpp
+  insight/specimens.cpp insight/words.cpp)
 mdlgbc_add_group(mdlgbc_library columns
   columns/cells.cpp columns/dates.cpp columns/decimal_marks.cpp columns/draft.cpp
   columns/encoding.cpp columns/gaps.cpp columns/kinds.cpp columns/known.cpp columns/levels.cpp

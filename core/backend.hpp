@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/membership.hpp"
 #include "core/mixture.hpp"
 #include "core/monitor.hpp"
 #include "core/training_set.hpp"
@@ -28,8 +29,9 @@ class Backend {
  public:
   virtual ~Backend() = default;
 
-  /// One tree for each class. Every back end returns the same bits.
-  virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const = 0;
+  /// One tree for each class, and `rows` if asked for. Every back end returns the same bits.
+  virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
+                                      GrownRows* rows = nullptr) const = 0;
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
 };
 

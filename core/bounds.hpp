@@ -105,9 +105,12 @@ MDLGBC_HOST_DEVICE inline double center_drift(const ChildEvidence& inner,
 /// At most exp(L_sep / n_B), from a lower bound on the effective radius and upper bounds on the
 /// centre's gap and the mean safety.
 template <typename Real>
-MDLGBC_HOST_DEVICE Real separation_factor(Real radius2, Real center_gap, Real mean_safety) {
+MDLGBC_HOST_DEVICE Real separation_factor(Real radius2, Real center_gap, Real mean_safety,
+                                          Parts parts) {
   const Real rounded_up = smaller(Real{1}, mean_safety + static_cast<Real>(fraction_step));
-  return (1 + overlap<Real>(std::sqrt(radius2), center_gap)) / effective_safety<Real>(rounded_up);
+  const Real margin = 1 + overlap<Real>(std::sqrt(radius2), center_gap);
+  return (parts.has(Part::margin) ? margin : 1) /
+         (parts.has(Part::intrusion) ? effective_safety<Real>(rounded_up) : 1);
 }
 
 /// At most L_sep / n_B of every child that holds `inner`'s rows and lies within `outer`'s. The term
@@ -125,7 +128,8 @@ MDLGBC_HOST_DEVICE inline double separation_rate_bound(const ChildEvidence& inne
   // Safety is concave in the squared gap too, so that of the mean gap is at least the mean safety.
   const double by_mean = b * safety(outer.gap2_sum, b * radius2);
   const double mean_safety = smaller(by_mean, outer.tangent.at(radius2)) / a;
-  return order.log(separation_factor(radius2, sqrt(inner.center_gap2) + drift, mean_safety));
+  return order.log(
+      separation_factor(radius2, sqrt(inner.center_gap2) + drift, mean_safety, terms.parts));
 }
 
 /// At most L_data of a child of `count` rows that holds `inner`'s: its scatter can only be larger.

@@ -79,7 +79,8 @@ inline double dot(const double* a, const double* b, Index features) {
 }
 
 /// Completes `directions`, four rows of `features` values whose first holds the principal axis at
-/// any scale. Those that are kept have unit length; null and repeated ones are left out of the set.
+/// any scale. Those that are kept have unit length; null, repeated and unwanted ones are not in the
+/// set.
 template <typename Steps>
 MDLGBC_HOST_DEVICE OrderSet complete_directions(double* directions, const DirectionSums* sums,
                                                 Index size, const ClassTerms& terms,
@@ -100,10 +101,11 @@ MDLGBC_HOST_DEVICE OrderSet complete_directions(double* directions, const Direct
   const auto product = [&](int a, int b) {
     return steps.sum([&](Index j) { return directions[a * d + j] * directions[b * d + j]; });
   };
-  OrderSet orders{terms.negatives > 0 ? 1U << boundary_order : 0U, 0};
+  OrderSet orders{
+      terms.negatives > 0 && terms.parts.has_order(boundary_order) ? 1U << boundary_order : 0U, 0};
   for (int order = 0; order < direction_count; ++order) {
     const double norm = sqrt(product(order, order));
-    if (norm <= 1e-12) continue;
+    if (norm <= 1e-12 || !terms.parts.has_order(order)) continue;
     steps.each([&](Index j) { directions[order * d + j] /= norm; });
     bool repeated = false;
     for (int earlier = 0; earlier < order; ++earlier)

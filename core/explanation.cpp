@@ -6,28 +6,10 @@
 namespace mdlgbc {
 namespace {
 
-/// One row, in scaled units and on the mixture's axes.
-struct Query {
-  std::span<const double> scaled, mapped;
-};
-
-/// A ball's E_g, split over the features. `center` is the ball's in scaled units.
-std::vector<double> feature_energies(const Model& model, const Mixture& mixture, const Query& row,
-                                     Index ball, std::span<const double> center) {
-  const Index d = mixture.features();
-  const bool is_mapped = model.refinement && model.refinement->map.rows() > 0;
-  // The deviation energy is half of each difference times the energy's slope along it. That holds
-  // on any axes, so the slopes are taken back through the map to the features.
-  std::vector<double> slopes(d), energies(d);
-  for (Index j = 0; j < d; ++j)
-    slopes[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
-  for (Index j = 0; j < d; ++j) {
-    const double slope =
-        is_mapped ? dot(model.refinement->map.row(j).data(), slopes.data(), d) : slopes[j];
-    energies[j] = 0.5 * (row.scaled[j] - center[j]) * slope +
-                  mixture.temper * normalizer_energy(mixture.temper / mixture.precisions(ball, j));
-  }
-  return energies;
+/// In scaled units. `ball` counts within the class.
+const std::vector<double>& scaled_center(const Model& model, Index label, Index ball) {
+  return model.refinement ? model.refinement->balls[label][ball].center
+                          : model.trees[label].balls[ball].center;
 }
 
 ClassExplanation explain_class(const Model& model, const Mixture& mixture, const Query& row,
@@ -48,7 +30,7 @@ ClassExplanation explain_class(const Model& model, const Mixture& mixture, const
   const Matrix log_shares = log_probabilities(lengths);
   ClassExplanation result{sharpness * mixture.class_cost(row.mapped.data(), label),
                           sharpness * mixture.class_lengths[label]};
-  result.feature_energy = result.center = std::vector<double>(d);
+  result.feature_energy = result.feature_deviation = result.center = std::vector<double>(d);
   for (BallShare& ball : balls) {
     const double share = ball.share = exp(log_shares(0, ball.ball));
     result.weight += share * ball.weight;
@@ -57,13 +39,14 @@ ClassExplanation explain_class(const Model& model, const Mixture& mixture, const
     result.outside += share * ball.outside;
     result.sharing += share * sharpness * log_shares(0, ball.ball);
     if (share == 0) continue;
-    const std::vector<double>& center = model.refinement
-                                            ? model.refinement->balls[label][ball.ball].center
-                                            : model.trees[label].balls[ball.ball].center;
-    const std::vector<double> energies =
-        feature_energies(model, mixture, row, first + ball.ball, center);
+    const std::vector<double>& center = scaled_center(model, label, ball.ball);
+    const std::vector<double> deviations =
+        deviation_energies(model, mixture, row, label, first + ball.ball);
     for (Index j = 0; j < d; ++j) {
-      result.feature_energy[j] += share * sharpness * energies[j];
+      const double variance = mixture.temper / mixture.precisions(first + ball.ball, j);
+      result.feature_energy[j] +=
+          share * sharpness * (deviations[j] + mixture.temper * normalizer_energy(variance));
+      result.feature_deviation[j] += share * sharpness * deviations[j];
       result.center[j] += share * model.unscale(j, center[j]);
     }
   }
@@ -76,6 +59,25 @@ ClassExplanation explain_class(const Model& model, const Mixture& mixture, const
 }
 
 }  // namespace
+
+std::vector<double> deviation_energies(const Model& model, const Mixture& mixture, const Query& row,
+                                       Index label, Index ball) {
+  const Index d = mixture.features();
+  const std::vector<double>& center =
+      scaled_center(model, label, ball - mixture.class_begin[label]);
+  const bool is_mapped = model.refinement && model.refinement->map.rows() > 0;
+  // The deviation energy is half of each difference times the energy's slope along it. That holds
+  // on any axes, so the slopes are taken back through the map to the features.
+  std::vector<double> slopes(d), energies(d);
+  for (Index j = 0; j < d; ++j)
+    slopes[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
+  for (Index j = 0; j < d; ++j) {
+    const double slope =
+        is_mapped ? dot(model.refinement->map.row(j).data(), slopes.data(), d) : slopes[j];
+    energies[j] = 0.5 * (row.scaled[j] - center[j]) * slope;
+  }
+  return energies;
+}
 
 std::vector<double> Explanation::separation() const {
   std::vector<double> result = classes[runner_up].feature_energy;

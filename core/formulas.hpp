@@ -5,6 +5,7 @@
 #include <type_traits>
 
 #include "core/arithmetic.hpp"
+#include "mdlgbc/variant.hpp"
 
 namespace mdlgbc {
 
@@ -103,18 +104,31 @@ struct ClassTerms {
   Index negatives = 0;
   Index min_ball_size = 0;
   double class_length = 0;
+  Parts parts = {};
 
   MDLGBC_HOST_DEVICE bool can_cut(Index size) const { return size >= 2 * min_ball_size; }
 };
 
+/// L(B, c) term by term.
+struct BallLength {
+  double data, intrusion, margin, prior;
+
+  MDLGBC_HOST_DEVICE double total() const { return data + (intrusion + margin) + prior; }
+};
+
+MDLGBC_HOST_DEVICE inline BallLength ball_terms(const BallMeasure& ball, const ClassTerms& terms) {
+  const Count count(ball.size);
+  const double radius = sqrt(effective_radius2(ball.radius2)),
+               intrusion = intrusion_length(count.n, ball.mean_safety),
+               margin = margin_length(count.n, radius, sqrt(ball.center_gap2));
+  return {data_length(count, terms.features, ball.log_variance_sum),
+          terms.parts.has(Part::intrusion) ? intrusion : 0,
+          terms.parts.has(Part::margin) ? margin : 0, terms.class_length};
+}
+
 /// L(B, c), which is also L1.
 MDLGBC_HOST_DEVICE inline double ball_length(const BallMeasure& ball, const ClassTerms& terms) {
-  const Count count(ball.size);
-  const double radius = sqrt(effective_radius2(ball.radius2));
-  const double separation = intrusion_length(count.n, ball.mean_safety) +
-                            margin_length(count.n, radius, sqrt(ball.center_gap2));
-  return data_length(count, terms.features, ball.log_variance_sum) + separation +
-         terms.class_length;
+  return ball_terms(ball, terms).total();
 }
 
 /// L_part: which child each row goes to, as n H(p_L, p_R).

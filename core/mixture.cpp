@@ -25,6 +25,7 @@ double radius_floor(const Model& model) {
 Mixture Mixture::of_paper(const Model& model) {
   const Index d = model.feature_count(), rows = model.row_count();
   const double least_radius = radius_floor(model);
+  const Parts parts = model.variant.parts;
   Mixture mixture;
   mixture.class_begin = {0};
   mixture.centers = mixture.precisions = Matrix(model.ball_count(), d);
@@ -42,8 +43,10 @@ Mixture Mixture::of_paper(const Model& model) {
         mixture.precisions(b, j) = 1 / variance;
         normalizer += normalizer_energy(variance);
       }
-      mixture.constants.push_back({Count(tree.size()).ln - Count(ball.size).ln, normalizer,
-                                   intrusion_length(1, ball.mean_safety), radius});
+      mixture.constants.push_back(
+          {Count(tree.size()).ln - Count(ball.size).ln, normalizer,
+           parts.has(Part::risk) ? intrusion_length(1, ball.mean_safety) : 0,
+           parts.has(Part::outside) ? radius : infinity});
     }
     mixture.class_begin.push_back(std::ssize(mixture.constants));
   }
@@ -51,6 +54,11 @@ Mixture Mixture::of_paper(const Model& model) {
 }
 
 Mixture::Mixture(const Model& model) : Mixture(of_paper(model)) {
+  // The sharpness will multiply these with the rest, and must leave the weights as they are.
+  for (std::size_t label = 0; label < model.class_weights.size(); ++label) {
+    class_lengths[label] -=
+        log(model.class_weights[label]) / (model.refinement ? model.refinement->sharpness : 1);
+  }
   if (!model.refinement) return;
   temper = refined_temper(features());
   Index b = 0;
@@ -97,6 +105,21 @@ double Mixture::class_cost(const double* scaled_row, Index label) const {
     length.add(constants[ball].weight_length + energies(scaled_row, ball).total());
   }
   return class_lengths[label] + length.value();
+}
+
+CodingBall Mixture::best_ball(const double* scaled_row, Index label, CodingBall best) const {
+  for (Index ball = class_begin[label]; ball < class_begin[label + 1]; ++ball) {
+    // Most balls are seen to be too long after a few features.
+    const double *center = centers.row(ball).data(), *precision = precisions.row(ball).data();
+    double bound = class_lengths[label] + constants[ball].offset() - 1;
+    for (Index j = 0; j < features() && bound < best.length; ++j)
+      bound += deviation_energy(scaled_row[j] - center[j], precision[j]);
+    if (bound >= best.length) continue;
+    const double length =
+        class_lengths[label] + constants[ball].weight_length + energies(scaled_row, ball).total();
+    if (length < best.length) best = {label, ball, length};
+  }
+  return best;
 }
 
 Matrix sharpen(Matrix costs, double sharpness) {

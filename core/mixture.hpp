@@ -10,6 +10,13 @@
 
 namespace mdlgbc {
 
+/// A ball of a mixture, and the length of a row's code by way of it, with its class's and its own
+/// name.
+struct CodingBall {
+  Index label = 0, ball = 0;
+  double length = infinity;
+};
+
 /// The Gaussians that a model predicts with, class after class: its stable balls with the
 /// prediction floors applied, or its refined balls on the axes of `map_rows`.
 struct Mixture {
@@ -25,8 +32,10 @@ struct Mixture {
   }
   /// S_c, summed over every ball of the class.
   double class_cost(const double* scaled_row, Index label) const;
+  /// The ball of the class that codes the row best, if it beats `best`; the first among equals.
+  CodingBall best_ball(const double* scaled_row, Index label, CodingBall best) const;
 
-  std::vector<double> class_lengths;  ///< -ln of each prior.
+  std::vector<double> class_lengths;  ///< -ln of each prior and class weight.
   std::vector<Index> class_begin;     ///< Each class's first ball, then the number of balls.
   std::vector<BallConstants> constants;
   Matrix centers;
@@ -43,6 +52,15 @@ double refined_temper(Index features);
 
 /// Scaled rows on the axes of the model's mixture. Only a refined model's map changes them.
 Matrix map_rows(const Model& model, Matrix scaled_rows, Monitor& monitor);
+
+/// One row, in scaled units and on the mixture's axes.
+struct Query {
+  std::span<const double> scaled, mapped;
+};
+
+/// The part of E_g that depends on the row, split over the features. `ball` is the mixture's.
+std::vector<double> deviation_energies(const Model& model, const Mixture& mixture, const Query& row,
+                                       Index label, Index ball);
 
 /// A row's costs, from the full sums, taken apart.
 Explanation explain(const Model& model, std::span<const double> scaled_row);

@@ -1,19 +1,8 @@
 #include "mdlgbc/model.hpp"
 
 #include <array>
-#include <cmath>
-
-#include "core/ranks.hpp"
 
 namespace mdlgbc {
-namespace {
-
-double undo_ranks(const Model& model, Index feature, double scaled) {
-  if (!model.refinement) return scaled;
-  return unblend_rank(model.refinement->curves[feature], model.refinement->rank_share, scaled);
-}
-
-}  // namespace
 
 std::string_view to_string(LocalModel model) {
   return std::array{"M1", "M2", "M3"}.at(static_cast<int>(model) - 1);
@@ -53,11 +42,15 @@ std::vector<TreeLink> ClassTree::links() const {
   return result;
 }
 
+std::string Model::column_name(Index column) const {
+  return columns[column].name.empty() ? "column " + std::to_string(column + 1)
+                                      : columns[column].name;
+}
+
 std::vector<std::string> Model::feature_names() const {
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    const std::string name =
-        columns[i].name.empty() ? "column " + std::to_string(i + 1) : columns[i].name;
+  for (Index i = 0; i < std::ssize(columns); ++i) {
+    const std::string name = column_name(i);
     if (columns[i].role == Column::Role::numeric) names.push_back(name);
     if (columns[i].role != Column::Role::categorical) continue;
     for (const std::string& category : columns[i].categories)
@@ -66,30 +59,17 @@ std::vector<std::string> Model::feature_names() const {
   return names;
 }
 
-double Model::unscale(Index feature, double scaled) const {
-  const double value = undo_ranks(*this, feature, scaled);
-  return minimum[feature] < maximum[feature] ? std::lerp(minimum[feature], maximum[feature], value)
-                                             : minimum[feature] + value;
-}
-
-double Model::unscale_deviation(Index feature, double center, double deviation) const {
-  const double width = refinement ? undo_ranks(*this, feature, center + deviation) -
-                                        undo_ranks(*this, feature, center - deviation)
-                                  : 2 * deviation;
-  // Halves, for a span that overflows.
-  return width *
-         (minimum[feature] < maximum[feature] ? maximum[feature] / 2 - minimum[feature] / 2 : 0.5);
-}
-
 Index Model::row_count() const {
   Index rows = 0;
   for (const ClassTree& tree : trees) rows += tree.size();
   return rows;
 }
 
-Index Model::ball_count() const {
+Index Model::ball_count() const { return first_ball(std::ssize(trees)); }
+
+Index Model::first_ball(Index label) const {
   Index balls = 0;
-  for (const ClassTree& tree : trees) balls += std::ssize(tree.balls);
+  for (Index earlier = 0; earlier < label; ++earlier) balls += std::ssize(trees[earlier].balls);
   return balls;
 }
 

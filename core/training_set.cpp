@@ -5,39 +5,12 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/ranks.hpp"
 #include "core/screening.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc {
-namespace {
 
-/// A new row is not clipped to [0, 1], only held within this many spans, where its energy is
-/// finite.
-constexpr double farthest_scaled = 1e100;
-
-void check_values(MatrixView features) {
-  if (features.rows() <= 0) throw InputError("the data has no rows");
-  if (features.cols() <= 0) throw InputError("the data has no features");
-  for (Index i = 0; i < features.rows(); ++i) {
-    for (Index j = 0; j < features.cols(); ++j) {
-      if (std::isfinite(features(i, j))) continue;
-      throw InputError(fmt::format("row {}, feature {} is {}: every value must be finite", i + 1,
-                                   j + 1, std::isnan(features(i, j)) ? "NaN" : "infinity"));
-    }
-  }
-}
-
-double scale(double x, double minimum, double maximum) {
-  const double span = maximum > minimum ? maximum - minimum : 1;
-  // Halves, for a span that overflows.
-  return span < infinity ? (x - minimum) / span
-                         : (x / 2 - minimum / 2) / (maximum / 2 - minimum / 2);
-}
-
-}  // namespace
-
-TrainingSet::TrainingSet(MatrixView features, const Labels& labels)
+TrainingSet::TrainingSet(MatrixView features, const Labels& labels, const Variant& variant)
     : features_(features.cols()), labels_(labels.codes()) {
   const Index n = features.rows(), d = features_, classes = std::ssize(labels.classes());
   if (n > max_rows) throw InputError(fmt::format("{} rows are past the limit of {}", n, max_rows));
@@ -56,11 +29,12 @@ TrainingSet::TrainingSet(MatrixView features, const Labels& labels)
       blank_.maximum[j] = larger(blank_.maximum[j], x);
     }
   }
+  blank_.variant = variant;
+  choose_shared_feature(blank_);
   points_.resize(n * d);
   for (Index i = 0; i < n; ++i) {
     for (Index j = 0; j < d; ++j) {
-      points_[i * d + j] =
-          nearest_coordinate(scale(features(i, j), blank_.minimum[j], blank_.maximum[j]));
+      points_[i * d + j] = nearest_coordinate(scale_by_range(blank_, j, features(i, j)));
     }
   }
 
@@ -68,7 +42,8 @@ TrainingSet::TrainingSet(MatrixView features, const Labels& labels)
   for (const std::int32_t label : labels_) ++class_begin_[label + 1];
   for (Index c = 0; c < classes; ++c) {
     const Index size = class_begin_[c + 1];
-    terms_.push_back({d, n - size, min_ball_size(size, d), class_length(size, n, classes)});
+    const Index least = variant.min_ball_size > 0 ? variant.min_ball_size : min_ball_size(size, d);
+    terms_.push_back({d, n - size, least, class_length(size, n, classes), variant.parts});
   }
   std::partial_sum(class_begin_.begin(), class_begin_.end(), class_begin_.begin());
   by_class_.resize(n);
@@ -91,25 +66,6 @@ Model TrainingSet::model(std::vector<ClassTree> trees) const {
   Model result = blank_;
   result.trees = std::move(trees);
   return result;
-}
-
-Matrix scale_rows(const Model& model, MatrixView features) {
-  if (features.rows() > 0 && features.cols() != model.feature_count()) {
-    throw InputError(fmt::format("the data has {} features, but the model was fitted on {}",
-                                 features.cols(), model.feature_count()));
-  }
-  check_values(features);
-  Matrix scaled(features.rows(), features.cols());
-  for (Index i = 0; i < scaled.rows(); ++i) {
-    for (Index j = 0; j < scaled.cols(); ++j) {
-      double& value = scaled(i, j) =
-          std::clamp(scale(features(i, j), model.minimum[j], model.maximum[j]), -farthest_scaled,
-                     farthest_scaled);
-      if (const auto& refined = model.refinement)
-        value = blend_rank(refined->curves[j], refined->rank_share, value);
-    }
-  }
-  return scaled;
 }
 
 Ball make_ball(const BallMeasure& measure, std::span<const Moments> moments) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/formulas.hpp"
+#include "core/scaling.hpp"
 #include "mdlgbc/labels.hpp"
 #include "mdlgbc/model.hpp"
 
@@ -13,7 +14,7 @@ namespace mdlgbc {
 class TrainingSet {
  public:
   /// Throws `InputError` for an empty table, a value that is not finite, or too few or many labels.
-  TrainingSet(MatrixView features, const Labels& labels);
+  TrainingSet(MatrixView features, const Labels& labels, const Variant& variant = {});
 
   Index rows() const { return std::ssize(labels_); }
   Index features() const { return features_; }
@@ -44,10 +45,6 @@ class TrainingSet {
   std::vector<Index> class_begin_;
   std::vector<ClassTerms> terms_;
 };
-
-/// New rows in the model's scaled units. Throws `InputError` for the wrong width, no rows, or a
-/// value that is not finite.
-Matrix scale_rows(const Model& model, MatrixView features);
 
 /// The stable ball with these moments, one for each feature.
 Ball make_ball(const BallMeasure& measure, std::span<const Moments> moments);

@@ -48,9 +48,10 @@ class CpuBackend final : public Backend {
  public:
   explicit CpuBackend(int threads) : threads_(threads) {}
 
-  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
+  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
+                              GrownRows* rows) const override {
     std::vector<ClassTree> trees;
-    on_threads(threads_, [&] { trees = cpu::grow(training, monitor); });
+    on_threads(threads_, [&] { trees = cpu::grow(training, monitor, rows); });
     return trees;
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {

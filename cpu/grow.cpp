@@ -78,10 +78,10 @@ MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, s
   return root;
 }
 
-std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) {
+std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, GrownRows* rows) {
   monitor.start("neighbors", training.rows());
   const NeighborTree tree(training, monitor);
-  const std::vector<double> gaps2 = row_gaps(training, tree, monitor);
+  std::vector<double> gaps2 = row_gaps(training, tree, monitor);
   monitor.finish();
 
   monitor.start("growing", training.rows());
@@ -126,6 +126,7 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) {
 
   std::vector<ClassTree> trees;
   for (Node* root : roots) trees.push_back(breadth_first(root));
+  if (rows != nullptr) *rows = {std::move(members), std::move(gaps2)};
   monitor.finish();
   return trees;
 }

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/membership.hpp"
 #include "core/monitor.hpp"
 #include "cpu/cut_search.hpp"
 
@@ -11,6 +12,6 @@ namespace mdlgbc::cpu {
 MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, std::int32_t label);
 
 /// Grows every class's tree, one task for each ball, on the threads of the current arena.
-std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor);
+std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, GrownRows* rows);
 
 }  // namespace mdlgbc::cpu

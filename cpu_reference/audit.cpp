@@ -45,7 +45,7 @@ Candidate shortest_of_sample(const Competition& competition, const Decision& cla
         std::abs(cut.cut - claimed.cut) <= 1)
       consider(cut);
   }
-  for (Index i = 0; i < rivals; ++i) consider(cuts[random() % cuts.size()]);
+  for (Index i = 0; i < rivals && !cuts.empty(); ++i) consider(cuts[random() % cuts.size()]);
   return shortest;
 }
 

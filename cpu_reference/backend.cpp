@@ -1,5 +1,6 @@
 #include "cpu_reference/backend.hpp"
 
+#include <algorithm>
 #include <deque>
 
 #include "cpu_reference/competition.hpp"
@@ -7,19 +8,26 @@
 namespace mdlgbc::reference {
 namespace {
 
-ClassTree grow_class(const TrainingSet& training, Index label, Monitor& monitor) {
+/// A ball is a stretch of `rows.members`, which a cut leaves in the winning order.
+ClassTree grow_class(const TrainingSet& training, Index label, Monitor& monitor, GrownRows& rows) {
   const ClassView view(training, label, monitor);
-  const std::span<const RowId> root = training.class_rows(label);
+  const std::span<RowId> root =
+      std::span(rows.members)
+          .subspan(training.class_begin(label), training.class_rows(label).size());
+  for (const RowId row : root) rows.gaps2[row] = view.gap2(row);
   ClassTree tree;
-  for (std::deque unresolved{Members(root.begin(), root.end())}; !unresolved.empty();
+  for (std::deque<std::span<RowId>> unresolved(1, root); !unresolved.empty();
        unresolved.pop_front()) {
-    const Competition competition(view, unresolved.front());
+    const std::span<RowId> members = unresolved.front();
+    const Competition competition(view, {members.begin(), members.end()});
     const Decision decision = tree.decisions.emplace_back(competition.decide());
     if (decision.is_stable()) {
-      tree.balls.push_back(view.ball(unresolved.front()));
+      tree.balls.push_back(view.ball(members));
       monitor.advance(decision.size);
     } else {
-      for (Members& child : competition.children(decision)) unresolved.push_back(std::move(child));
+      std::ranges::copy(competition.sorted(static_cast<int>(decision.order)), members.begin());
+      unresolved.insert(unresolved.end(),
+                        {members.first(decision.cut), members.subspan(decision.cut)});
     }
   }
   return tree;
@@ -45,11 +53,15 @@ class FullSum final : public Predictor {
 
 class ReferenceBackend final : public Backend {
  public:
-  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
+  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
+                              GrownRows* rows) const override {
     monitor.start("growing", training.rows());
     std::vector<ClassTree> trees;
+    GrownRows grown{{training.rows_by_class().begin(), training.rows_by_class().end()},
+                    std::vector<double>(training.rows())};
     for (Index label = 0; label < training.classes(); ++label)
-      trees.push_back(grow_class(training, label, monitor));
+      trees.push_back(grow_class(training, label, monitor, grown));
+    if (rows != nullptr) *rows = std::move(grown);
     monitor.finish();
     return trees;
   }

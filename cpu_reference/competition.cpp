@@ -103,14 +103,15 @@ Competition::Competition(const ClassView& view, Members members)
   std::vector<DirectionSums> sums;
   for (Index j = 0; j < d; ++j)
     sums.push_back({moments[j], negatives[j].sum, safe[j].sum, risky[j].sum});
-  std::vector<double> directions = principal_axis(moments, center);
-  directions.resize(direction_count * d);
-  orders_ = complete_directions(directions.data(), sums.data(), size, view.terms(), SerialSteps{d});
+  directions_ = principal_axis(moments, center);
+  directions_.resize(direction_count * d);
+  orders_ =
+      complete_directions(directions_.data(), sums.data(), size, view.terms(), SerialSteps{d});
 
   for (int order = 0; order < direction_count; ++order) {
     if (!orders_.contains(order)) continue;
     sorted_[order] = sorted_by(members_, [&](RowId row) {
-      return projection(training.row(row), &directions[order * d], d);
+      return projection(training.row(row), direction(order).data(), d);
     });
   }
 }
@@ -145,6 +146,11 @@ std::vector<double> Competition::principal_axis(const std::vector<Moments>& mome
   }
   top_eigenvector(sigma.data(), d, axis.data());
   return axis;
+}
+
+std::span<const double> Competition::direction(int order) const {
+  const Index d = view_.terms().features;
+  return std::span(directions_).subspan(order * d, order == boundary_order ? 0 : d);
 }
 
 std::vector<Candidate> Competition::cuts() const {

@@ -43,8 +43,11 @@ class Competition {
  public:
   Competition(const ClassView& view, Members members);
 
+  Index size() const { return std::ssize(members_); }
   double single_length() const { return single_length_; }
   OrderSet orders() const { return orders_; }
+  /// Of one of `orders()`; empty for the boundary order.
+  std::span<const double> direction(int order) const;
   const Members& sorted(int order) const { return sorted_[order]; }
   /// Every admissible cut of every order, without its length.
   std::vector<Candidate> cuts() const;
@@ -67,6 +70,7 @@ class Competition {
   Members members_;
   double single_length_;
   OrderSet orders_;
+  std::vector<double> directions_;
   std::array<Members, order_count> sorted_;
 };
 

@@ -17,10 +17,11 @@ class CudaBackend final : public Backend {
   CudaBackend(int ordinal, int threads, const Limits& limits)
       : ordinal_(ordinal), threads_(threads), limits_(limits) {}
 
-  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
+  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
+                              GrownRows* rows) const override {
     const Device device(ordinal_);
     std::vector<ClassTree> trees;
-    on_threads(threads_, [&] { trees = cuda::grow(device, training, limits_, monitor); });
+    on_threads(threads_, [&] { trees = cuda::grow(device, training, limits_, monitor, rows); });
     has_done_a_job = true;
     return trees;
   }

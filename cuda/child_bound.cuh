@@ -110,7 +110,7 @@ class ChildBound {
     // A term of the tangents and the sums above it make under 32 roundings of 2^-24, and what
     // underflows is far below the step in which exact safeties are summed.
     const Real safety = Tangent<Real>{sums.flat, sums.slope}.at(radius2) * share_ * (1 + 0x1p-19F);
-    const Real rate = bound_log(separation_factor<Real>(radius2, gap, safety));
+    const Real rate = bound_log(separation_factor<Real>(radius2, gap, safety, terms.parts));
     return data_length<Real>(count(), terms.features, variances_.log()) +
            (terms.negatives > 0 ? count_ * rate : 0);
   }

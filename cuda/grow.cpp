@@ -112,7 +112,7 @@ std::vector<LevelBall> DeviceTraining::roots(const TrainingSet& training) {
 }
 
 std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, const Limits& limits,
-                            Monitor& monitor) {
+                            Monitor& monitor, GrownRows* rows) {
   monitor.start("neighbors", training.rows());
   DeviceTraining on_device(device, training, limits, monitor);
   std::vector<LevelBall> balls = on_device.roots(training), stable;
@@ -140,6 +140,8 @@ std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, c
     monitor.advance(settled_rows);
   }
   describe_stable_balls(on_device, stable, trees);
+  if (const Rows& held = on_device.fit().rows; rows != nullptr)
+    *rows = {device.download(held.members, held.count), device.download(held.gaps2, held.count)};
   monitor.finish();
   return trees;
 }

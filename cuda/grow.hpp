@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/membership.hpp"
 #include "cuda/cut_search.hpp"
 
 namespace mdlgbc::cuda {
@@ -36,8 +37,9 @@ class DeviceTraining {
 };
 
 /// Grows every class's tree, a level at a time. The host sees sizes, lengths and the matrices of
-/// the eigenproblems; the rows and their orders stay on the device.
+/// the eigenproblems; the rows and their orders stay on the device, unless `rows` asks for the
+/// last.
 std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, const Limits& limits,
-                            Monitor& monitor);
+                            Monitor& monitor, GrownRows* rows);
 
 }  // namespace mdlgbc::cuda

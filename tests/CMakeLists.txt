@@ -30,7 +30,8 @@ mdlgbc_add_tests(host_tests
   LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)
 mdlgbc_add_group(host_tests api
   api/classifier_test.cpp api/dialects_test.cpp api/estimates_test.cpp api/model_file_test.cpp
-  api/readers_test.cpp api/refinement_test.cpp api/table_test.cpp api/verify_output_test.cpp)
+  api/readers_test.cpp api/refinement_test.cpp api/study_test.cpp api/table_test.cpp
+  api/verify_output_test.cpp)
 mdlgbc_add_group(host_tests stages
   core/bounds_test.cpp core/columns_test.cpp core/formulas_test.cpp core/reference_test.cpp
   cpu/refine_stages_test.cpp cpu/stages_test.cpp)

@@ -21,8 +21,8 @@ struct PerClass {
 };
 
 void print_csv(const Matrix& costs, const std::vector<std::string>& classes,
-               const std::vector<PerClass>& blocks) {
-  fmt::print("prediction");
+               const std::vector<PerClass>& blocks, const std::vector<Index>& balls) {
+  fmt::print("prediction{}", balls.empty() ? "" : ",ball");
   for (const PerClass& block : blocks) {
     for (const std::string& name : classes)
       fmt::print(",{}", csv_cell(fmt::format("{}{}", block.prefix, name)));
@@ -32,6 +32,7 @@ void print_csv(const Matrix& costs, const std::vector<std::string>& classes,
   std::ranges::transform(classes, cells.begin(), csv_cell);
   for (Index row = 0; row < costs.rows(); ++row) {
     std::string line = cells[cheapest_class(costs.row(row))];
+    if (!balls.empty()) line += fmt::format(",{}", balls[row]);
     for (const PerClass& block : blocks) {
       for (const double value : block.values.row(row))
         line += fmt::format(FMT_COMPILE(",{}"), value);
@@ -56,15 +57,19 @@ Json to_json(const Matrix& costs, const std::vector<std::string>& classes,
 ExitStatus run_predict(const Arguments& arguments) {
   ProgressBar bar;
   const Classifier classifier = Classifier::load(arguments.model, bar.watch(arguments.options));
-  const Matrix costs =
-      classifier.class_costs(load_data_for(classifier.model(), arguments, false).features);
+  const Matrix features = load_data_for(classifier.model(), arguments, false).features,
+               costs = classifier.class_costs(features);
+  const std::vector<Index> balls =
+      arguments.applies ? classifier.apply(features) : std::vector<Index>();
   std::vector<PerClass> blocks;
   if (arguments.probabilities) blocks.push_back({"p_", "probabilities", softmax(costs)});
   if (arguments.costs) blocks.push_back({"cost_", "costs", costs});
   if (arguments.json) {
-    print_json(to_json(costs, classifier.classes(), blocks));
+    Json json = to_json(costs, classifier.classes(), blocks);
+    if (arguments.applies) json["balls"] = balls;
+    print_json(json);
   } else {
-    print_csv(costs, classifier.classes(), blocks);
+    print_csv(costs, classifier.classes(), blocks, balls);
   }
   return success;
 }

@@ -17,12 +17,12 @@ enum ExitStatus : std::uint8_t {
 
 /// All that the command line can say. Each command reads its own part.
 struct Arguments {
-  std::string data, model, output;
+  std::string data, model, output, membership;
   tables::FileOptions table;
 
-  Options options;
-  bool json = false, probabilities = false, costs = false;
-  Index row = 1, balls = 3;
+  Options options = {.keeps_rows = false};
+  bool json = false, probabilities = false, costs = false, applies = false;
+  Index row = 1, balls = 3, decision = 0;
   int folds = 10;
   std::uint32_t seed = 2035;
   std::string against = "reference";
@@ -36,6 +36,7 @@ ExitStatus run_cv(const Arguments& arguments);
 ExitStatus run_verify(const Arguments& arguments);
 ExitStatus run_inspect(const Arguments& arguments);
 ExitStatus run_explain(const Arguments& arguments);
+ExitStatus run_trace(const Arguments& arguments);
 ExitStatus run_report(const Arguments& arguments);
 ExitStatus run_devices(const Arguments& arguments);
 

@@ -38,21 +38,35 @@ Examples examples(const tables::Loaded& data, const std::vector<Column>& columns
   return result;
 }
 
-Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels) {
+tables::Loaded load_for(const Model& model, const Arguments& arguments,
+                        tables::Labelling labelling) {
   const tables::FileOptions options = tables::with_knowledge(arguments.table, model);
-  const tables::Loaded data = tables::load_for(tables::read_data_file(arguments.data, options),
-                                               model, options, with_labels);
+  tables::Loaded data =
+      tables::load_for(tables::read_data_file(arguments.data, options), model, options, labelling);
   show_notices(data);
+  return data;
+}
+
+Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels) {
+  const tables::Loaded data = load_for(
+      model, arguments, with_labels ? tables::Labelling::required : tables::Labelling::none);
   return examples(data, model.columns, tables::first_rows(data.values.rows()));
 }
 
 void check_output(const Arguments& arguments) {
-  io::check_writable(arguments.output);
-  for (const std::string& input : {arguments.data, arguments.model}) {
+  check_output(arguments.output, {arguments.data, arguments.model});
+}
+
+void check_output(const std::string& output, const std::vector<std::string>& others) {
+  namespace fs = std::filesystem;
+  io::check_writable(output);
+  for (const std::string& other : others) {
     std::error_code ignored;
-    if (std::filesystem::equivalent(input, arguments.output, ignored)) {
-      throw InputError("the output would overwrite " + input + ": give -o another name");
-    }
+    const bool is_same_path = other != "-" && !other.empty() && !fs::is_other(output, ignored) &&
+                              fs::absolute(other, ignored).lexically_normal() ==
+                                  fs::absolute(output, ignored).lexically_normal();
+    if (is_same_path || fs::equivalent(other, output, ignored))
+      throw InputError("the output would overwrite " + other + ": give it another name");
   }
 }
 

@@ -16,17 +16,23 @@ struct Examples {
   Matrix features;
   Labels labels;
   std::string label_name;
+  std::vector<Index> lines = {};  ///< Only of a whole file to learn from.
 };
 
 /// Some rows of a dataset, under the medians and categories in `columns`.
 Examples examples(const tables::Loaded& data, const std::vector<Column>& columns,
                   std::span<const Index> rows);
 
-/// Reads the data file for a model to be applied to, and says how. Without `with_labels`, every
+/// Reads the data file for a model to be applied to, and says how.
+tables::Loaded load_for(const Model& model, const Arguments& arguments,
+                        tables::Labelling labelling);
+
+/// The same, as features. Without `with_labels`, every
 /// row is kept and the labels are empty.
 Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels);
 
 /// Refuses, before any work, an output file that cannot be written or that is one of the inputs.
 void check_output(const Arguments& arguments);
+void check_output(const std::string& output, const std::vector<std::string>& others);
 
 }  // namespace mdlgbc::cli

@@ -8,8 +8,11 @@
 #include "api/cli/progress_bar.hpp"
 #include "api/cli/recall.hpp"
 #include "api/cli/refinement.hpp"
+#include "api/cli/summary.hpp"
 #include "core/columns/encoding.hpp"
+#include "core/columns/spelling.hpp"
 #include "core/evaluation.hpp"
+#include "core/io/file.hpp"
 
 namespace mdlgbc::cli {
 namespace {
@@ -19,7 +22,9 @@ std::pair<Examples, std::vector<Column>> load_whole(const Arguments& arguments) 
   const tables::Loaded data = load_training_data(arguments);
   const std::vector<Index> rows = tables::first_rows(data.values.rows());
   const std::vector<Column> columns = learn_columns(data, rows, arguments);
-  return {examples(data, columns, rows), columns};
+  Examples whole = examples(data, columns, rows);
+  whole.lines = data.lines;
+  return {std::move(whole), columns};
 }
 
 std::string describe(const Decision& decision) {
@@ -29,26 +34,40 @@ std::string describe(const Decision& decision) {
                      decision.cut);
 }
 
-Json to_json(const Decision& decision) {
-  Json json{{"L1", decision.single_length},
-            {"model", to_string(decision.model())},
-            {"length", decision.length}};
-  if (!decision.is_stable())
-    json.update({{"order", to_string(decision.order)}, {"cut", decision.cut}});
-  return json;
+/// One line for each training row.
+std::string membership_csv(const Classifier& classifier, const Examples& data) {
+  std::string csv = "line,class,ball,gap\n";
+  for (Index row = 0; row < data.labels.size(); ++row) {
+    csv += fmt::format("{},{},{},{}\n", data.lines[row], csv_cell(data.labels[row]),
+                       classifier.membership()[row], classifier.gaps()[row]);
+  }
+  return csv;
+}
+
+/// The options, without the weights of classes that the data has and a fold lacks.
+Options for_fold(Options options, const Labels& all, const Labels& fold) {
+  const tables::Vocabulary in_all(all.classes()), in_fold(fold.classes());
+  std::erase_if(options.class_weight.by_label, [&](const auto& entry) {
+    return in_all.find(entry.first) && !in_fold.find(entry.first);
+  });
+  return options;
 }
 
 }  // namespace
 
 ExitStatus run_fit(const Arguments& arguments) {
   check_output(arguments);
+  Options options = arguments.options;
+  options.keeps_rows = !arguments.membership.empty();
+  if (options.keeps_rows) check_output(arguments.membership, {arguments.data, arguments.output});
   ProgressBar bar;
-  Classifier classifier(bar.watch(arguments.options));
+  Classifier classifier(bar.watch(options));
   const auto [data, columns] = load_whole(arguments);
   const Stopwatch stopwatch;
   const Model& model = classifier.fit(data.features, data.labels, columns).model();
   const double seconds = stopwatch.seconds();
   classifier.save(arguments.output);
+  if (options.keeps_rows) io::write_file(arguments.membership, membership_csv(classifier, data));
   if (arguments.json) {
     Json json{{"rows", model.row_count()},
               {"features", model.feature_count()},
@@ -81,6 +100,7 @@ ExitStatus run_cv(const Arguments& arguments) {
     const std::vector<Column> columns = learn_columns(data, training_rows, arguments);
     const Examples training = examples(data, columns, training_rows),
                    test = examples(data, columns, test_rows);
+    classifier = Classifier(bar.watch(for_fold(arguments.options, *data.labels, training.labels)));
     const Stopwatch fitting;
     classifier.fit(training.features, training.labels);
     fit_seconds.push_back(fitting.seconds());
@@ -145,10 +165,12 @@ ExitStatus print_verification(const Verification& result, const std::vector<std:
               {"checked_in_full", result.checked_in_full},
               {"checked_by_sample", result.checked_by_sample}};
     if (difference) {
-      json["difference"] = {
-          {"class", classes[difference->label]}, {"node", difference->node},
-          {"depth", difference->depth},          {"size", difference->expected.size},
-          {"found", to_json(difference->found)}, {"expected", to_json(difference->expected)}};
+      json["difference"] = {{"class", classes[difference->label]},
+                            {"node", difference->node},
+                            {"depth", difference->depth},
+                            {"size", difference->expected.size},
+                            {"found", decision_json(difference->found)},
+                            {"expected", decision_json(difference->expected)}};
     }
     print_json(json);
   } else if (difference) {

@@ -5,11 +5,29 @@
 
 #include "api/cli/commands.hpp"
 #include "api/cli/console.hpp"
+#include "core/number.hpp"
 
 namespace mdlgbc::cli {
 namespace {
 
 using Runner = ExitStatus (*)(const Arguments&);
+
+ClassWeight read_class_weight(const std::vector<std::string>& items) {
+  ClassWeight weight;
+  for (const std::string& item : items) {
+    const std::size_t sign = item.rfind('=');  // A label may hold one too, as "<=50K" does.
+    const std::optional<double> factor =
+        sign == std::string::npos ? std::nullopt : parse_number(item.substr(sign + 1));
+    if (factor) {
+      weight.by_label.emplace_back(item.substr(0, sign), *factor);
+    } else if (item == "balanced") {
+      weight.balanced = true;
+    } else {
+      throw InputError("--class-weight takes balanced or LABEL=NUMBER, not " + item);
+    }
+  }
+  return weight;
+}
 
 /// Declares one command, option group by option group.
 class Command {
@@ -89,6 +107,27 @@ class Command {
   Command& refinable() {
     app_->add_flag("--refine", arguments_.options.refine,
                    "Go beyond the paper: more accurate and better calibrated, but slower");
+    app_->add_option_function<std::vector<std::string>>(
+            "--class-weight",
+            [&weight = arguments_.options.class_weight](const std::vector<std::string>& items) {
+              weight = read_class_weight(items);
+            },
+            "Factors on the classes' probabilities: balanced, or such as yes=3,no=1")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    return *this;
+  }
+
+  Command& variable() {
+    Options& options = arguments_.options;
+    list("--without", options.without,
+         "Parts to leave out: M2, M3, pca, neg, sb, var, intrusion, margin, risk, outside");
+    app_->add_option("--min-ball-size", options.min_ball_size,
+                     "The fewest rows of a child, in place of n_min")
+        ->check(CLI::Range(1, 1'000'000'000));
+    app_->add_option("--scaling", options.scaling,
+                     "feature, or shared to keep the features' relative units")
+        ->capture_default_str();
     return *this;
   }
 
@@ -113,8 +152,11 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                         "  mdlgbc fit wine.csv --refine -o wine.json\n"
                         "  mdlgbc fit wine.data --label first -o wine.json")
                     .data()
-                    .refinable();
+                    .refinable()
+                    .variable();
   fit->add_option("-o,--output", arguments.output, "The model file to write")->required();
+  fit->add_option("--membership", arguments.membership,
+                  "A CSV file to write, of each row's ball and distance to another class");
 
   Command predict = command("predict", run_predict, "Print a prediction for each row, as CSV",
                             "  mdlgbc predict wine.json new.csv --proba > predictions.csv")
@@ -122,6 +164,7 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                         .data();
   predict->add_flag("--proba", arguments.probabilities, "Add each class's probability");
   predict->add_flag("--costs", arguments.costs, "Add each class's coding cost");
+  predict->add_flag("--apply", arguments.applies, "Add the ball that codes each row best");
 
   command("evaluate", run_evaluate, "Score a model on labelled rows",
           "  mdlgbc evaluate wine.json test.csv")
@@ -133,14 +176,16 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                        "  mdlgbc cv wine.csv --refine\n"
                        "  mdlgbc cv skin.csv --folds 5 --json")
                    .data()
-                   .refinable();
+                   .refinable()
+                   .variable();
   cv->add_option("--folds", arguments.folds, "The number of folds")->capture_default_str();
   cv->add_option("--seed", arguments.seed, "The seed that shuffles them")->capture_default_str();
 
   Command verify = command("verify", run_verify, "Check that two back ends make the same decisions",
                            "  mdlgbc verify wine.csv\n"
                            "  mdlgbc verify skin.csv --device cuda --against cpu")
-                       .data();
+                       .data()
+                       .variable();
   verify->add_option("--against", arguments.against, "The device to compare with")
       ->capture_default_str();
   verify
@@ -167,6 +212,18 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                         .data();
   explain->add_option("--row", arguments.row, "The row, counted from 1 without the header")
       ->capture_default_str();
+
+  Command trace =
+      command("trace", run_trace, "Replay one decision on the training rows, term by term",
+              "  mdlgbc trace wine.json wine.csv --decision 0 -o lengths.svg")
+          .model()
+          .data();
+  trace
+      ->add_option("--decision", arguments.decision,
+                   "Counted from 0, class after class and breadth first")
+      ->capture_default_str();
+  trace->add_option("-o,--output", arguments.output,
+                    "An SVG picture to write, of the length at every cut");
 
   Command report = command("report", run_report, "Write an HTML page on a model and labelled rows",
                            "  mdlgbc report wine.json wine.csv -o wine.html")

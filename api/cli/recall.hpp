@@ -21,11 +21,14 @@ class Recall {
   /// A notice, where always answering the commonest class would do as well.
   void compare_with_majority(bool is_refined) const;
 
- private:
-  Index majority() const;
-  Index all_rows() const;
-  double majority_share() const;
+  const std::vector<std::string>& classes() const { return classes_; }
+  Index rows(Index label) const { return rows_[label]; }
   double recall(Index label) const;
+  Index majority() const;
+  double majority_share() const;
+
+ private:
+  Index all_rows() const;
 
   std::string label_name_;
   std::vector<std::string> classes_;

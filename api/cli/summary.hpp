@@ -1,7 +1,10 @@
 #pragma once
 
 #include <array>
+#include <string>
 
+#include "api/cli/console.hpp"
+#include "core/insight/words.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc::cli {
@@ -20,5 +23,9 @@ struct ClassSummary {
   std::array<Index, 3> wins{};  ///< Of M1, M2 and M3.
   double saved = 0;             ///< Nats, against leaving the class as one ball.
 };
+
+/// Such as "59 rows: M2 by pca, saves 53.4".
+std::string decision_in_words(const Decision& decision);
+Json decision_json(const Decision& decision);
 
 }  // namespace mdlgbc::cli

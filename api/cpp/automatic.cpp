@@ -81,15 +81,16 @@ class AutomaticBackend final : public Backend {
  public:
   explicit AutomaticBackend(int threads) : threads_(threads) {}
 
-  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor) const override {
+  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
+                              GrownRows* rows) const override {
     if (is_worth_a_gpu(estimate_fit(training.rows(), training.features()), threads_)) {
       auto trees = on_any_gpu(monitor, [&](int ordinal) {
         cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
-        return cuda::make_backend(ordinal, threads_)->grow(training, monitor);
+        return cuda::make_backend(ordinal, threads_)->grow(training, monitor, rows);
       });
       if (trees) return *std::move(trees);
     }
-    return cpu::make_backend(threads_)->grow(training, monitor);
+    return cpu::make_backend(threads_)->grow(training, monitor, rows);
   }
 
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <cmath>
 #include <mutex>
 
 #include "api/cpp/devices.hpp"
 #include "core/columns/encoding.hpp"
+#include "core/columns/spelling.hpp"
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
@@ -23,7 +25,34 @@ void report_doubts(const std::vector<tables::Notice>& notices, const Options& op
   }
 }
 
+/// One for each class, or none where no weight is asked for.
+std::vector<double> class_weights(const ClassWeight& wanted, const TrainingSet& training,
+                                  const Labels& labels) {
+  if (!wanted.balanced && wanted.by_label.empty()) return {};
+  std::vector<double> weights(training.classes(), 1);
+  for (Index label = 0; label < training.classes() && wanted.balanced; ++label) {
+    weights[label] =
+        static_cast<double>(training.rows()) /
+        static_cast<double>(training.classes() * std::ssize(training.class_rows(label)));
+  }
+  const tables::Vocabulary classes(labels.classes());
+  for (const auto& [name, weight] : wanted.by_label) {
+    const std::optional<Index> label = classes.find(name);
+    if (!label)
+      throw InputError(fmt::format("class_weight names {}, which is no class", io::quote(name)));
+    if (!std::isnormal(weights[*label] *= weight) || weight < 0)
+      throw InputError(fmt::format("class_weight must be above 0 and finite, but is {} for {}",
+                                   weight, io::quote(name)));
+  }
+  return weights;
+}
+
 }  // namespace
+
+struct Classifier::TrainingRows {
+  std::vector<Index> membership;
+  std::vector<double> gaps;
+};
 
 struct Classifier::Fitted {
   explicit Fitted(Model fitted) : model(std::make_shared<const Model>(std::move(fitted))) {}
@@ -41,22 +70,37 @@ struct Classifier::Fitted {
   std::unique_ptr<Predictor> made;
 };
 
-Classifier::Classifier(Options options) : options_(std::move(options)) { check_options(options_); }
+Classifier::Classifier(Options options)
+    : options_(std::move(options)), rows_(std::make_shared<TrainingRows>()) {
+  check_options(options_);
+}
 
 Classifier& Classifier::fit(MatrixView features, const Labels& labels,
                             std::vector<Column> columns) {
-  const TrainingSet training(features, labels);
+  const Variant variant = variant_of(options_);
+  const TrainingSet training(features, labels, variant);
+  std::vector<double> weights = class_weights(options_.class_weight, training, labels);
   if (!columns.empty() && feature_count(columns) != features.cols()) {
     throw InputError(fmt::format("the columns describe {} features, but the data has {}",
                                  feature_count(columns), features.cols()));
   }
   Monitor monitor(options_.progress, options_.notice);
   const auto backend = pick_backend(options_);
-  Model model = options_.refine ? cpu::refine(features, labels, *backend, options_.threads, monitor)
-                                : training.model(backend->grow(training, monitor));
+  GrownRows grown;
+  GrownRows* const rows = options_.keeps_rows ? &grown : nullptr;
+  Model model = options_.refine ? cpu::refine(features, labels, variant, *backend, options_.threads,
+                                              monitor, rows)
+                                : training.model(backend->grow(training, monitor, rows));
+  auto kept = std::make_shared<TrainingRows>();
+  if (rows != nullptr) {
+    kept->membership = membership_of(model.trees, grown);
+    kept->gaps = gaps_of(model.trees, std::move(grown));
+  }
+  model.class_weights = std::move(weights);
   if (!columns.empty()) model.columns = std::move(columns);
   model.label_type = labels.type();
   fitted_ = std::make_shared<Fitted>(std::move(model));
+  rows_ = std::move(kept);
   return *this;
 }
 
@@ -77,6 +121,10 @@ const Model& Classifier::model() const {
   if (!fitted_) throw InputError("the classifier has no model yet: call fit or load first");
   return *fitted_->model;
 }
+
+const std::vector<Index>& Classifier::membership() const { return rows_->membership; }
+
+const std::vector<double>& Classifier::gaps() const { return rows_->gaps; }
 
 Matrix Classifier::class_costs(MatrixView features) const {
   Matrix scaled = scale_rows(model(), features);
@@ -135,12 +183,13 @@ Classifier Classifier::with_options(Options options) const {
                            classifier.options_.threads == options_.threads;
   if (fitted_)
     classifier.fitted_ = same_device ? fitted_ : std::make_shared<Fitted>(fitted_->model);
+  classifier.rows_ = rows_;
   return classifier;
 }
 
 Verification verify(MatrixView features, const Labels& labels, const Options& options,
                     const std::string& against, const VerifyOptions& effort) {
-  const TrainingSet training(features, labels);
+  const TrainingSet training(features, labels, variant_of(options));
   Monitor monitor(options.progress, options.notice);
   const auto first = pick_backend(options);
   const auto second = pick_backend({against, options.threads});

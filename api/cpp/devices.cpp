@@ -39,6 +39,13 @@ void check_options(const Options& options) {
     throw InputError(fmt::format("cannot use {} threads: give 1 to {}, or 0 for one a core",
                                  options.threads, max_threads));
   }
+  if (variant_of(options).shares_scale && options.refine)
+    throw InputError(
+        "shared scaling cannot go with refine, which gives each feature a scale of its own");
+}
+
+Variant variant_of(const Options& options) {
+  return Variant::named(options.without, options.min_ball_size, options.scaling);
 }
 
 std::unique_ptr<Backend> pick_backend(const Options& options) {

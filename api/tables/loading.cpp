@@ -45,9 +45,11 @@ void drop_incomplete_rows(Loaded& data, const DataFile& file) {
   std::vector<std::int32_t> codes;
   for (Index i = 0; i < values.rows(); ++i) {
     std::ranges::copy(data.values.row(rows[i]), values.row(i).begin());
+    data.lines[i] = data.lines[rows[i]];
     codes.push_back(data.labels->codes()[rows[i]]);
   }
   data.values = std::move(values);
+  data.lines.resize(rows.size());
   data.labels = Labels(data.labels->classes(), std::move(codes));
   data.notices.push_back(
       {fmt::format("left out rows with missing values: {}", file.rows() - std::ssize(rows))});
@@ -79,6 +81,7 @@ std::string describe_roles(const DataFile& file, const Loaded& data) {
 /// Sets the labels, drops rows as asked, and puts first a summary that ends with `ending`.
 void finish(Loaded& data, const DataFile& file, std::optional<Index> label,
             const ValueOptions& options, const std::string& ending) {
+  data.lines = file.lines;
   if (options.missing == Missing::drop) drop_incomplete_rows(data, file);
   Index features = 0;
   for (const Column& column : data.columns)
@@ -95,6 +98,16 @@ void finish(Loaded& data, const DataFile& file, std::optional<Index> label,
   }
   data.notices.insert(data.notices.begin(), file.notices.begin(), file.notices.end());
   data.notices.insert(data.notices.begin(), {text + ending, true});
+}
+
+Labels written_labels(const DataFile& file, Index column, const Model& model) {
+  Levels levels(file, column);
+  const Vocabulary classes(model.classes);
+  for (std::string& text : levels.texts) {
+    const std::optional<Index> known = classes.find(text);
+    text = known ? model.classes[*known] : GapMarks().among_words(text) ? "" : text;
+  }
+  return {levels.texts, std::move(levels.codes)};
 }
 
 void apply_flags(DataFile& file, const FileOptions& options) {
@@ -163,7 +176,9 @@ FileOptions with_knowledge(FileOptions options, const Model& model) {
   return options;
 }
 
-Loaded load_for(DataFile file, const Model& model, const FileOptions& options, bool with_labels) {
+Loaded load_for(DataFile file, const Model& model, const FileOptions& options,
+                Labelling labelling) {
+  const bool with_labels = labelling == Labelling::required;
   Matching matching = match_columns(file, model, options);
   add(file.notices, matching.notices);
   // In a file with labels, every record has something in it. Without, an empty one is all gaps.
@@ -193,6 +208,8 @@ Loaded load_for(DataFile file, const Model& model, const FileOptions& options, b
   } else if (values.missing == Missing::drop) {
     values.missing = Missing::median;  // A prediction is owed for every row.
   }
+  if (labelling == Labelling::as_written && matching.label)
+    labels = written_labels(file, *matching.label, model);
   Loaded data{read_known(file, model.columns, std::move(matching.places), values),
               std::move(labels)};
   finish(data, file, with_labels ? matching.label : std::nullopt, values,

@@ -157,7 +157,8 @@ Encoded encode_for(const Table& table, const std::vector<Column>& columns) {
   const Cells cells = cells_of(table);
   Dataset data = read_known(cells, columns, places_in(cells, columns), {});
   Matrix features = encode(data, columns, first_rows(cells.rows()));
-  return {std::move(data.columns), std::move(features), std::move(data.notices)};
+  return {std::move(data.columns), std::move(features), std::move(data.notices),
+          std::move(data.values)};
 }
 
 std::vector<Column> columns_of_features(const std::vector<Column>& columns) {

@@ -6,6 +6,7 @@
 #include "core/arithmetic.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/model_file.hpp"
+#include "core/scaling.hpp"
 
 namespace mdlgbc::io {
 namespace {
@@ -194,6 +195,17 @@ Refinement read_refinement(const Json& file, const Model& model) {
   return refinement;
 }
 
+Variant read_variant(const Json& json) {
+  try {
+    return Variant::named(
+        json.contains("without") ? texts(json, "without") : std::vector<std::string>(),
+        json.contains("min_ball_size") ? count(json, "min_ball_size") : 0,
+        json.contains("scaling") ? text(json, "scaling") : "feature");
+  } catch (const InputError& error) {
+    throw Damage(error.what());
+  }
+}
+
 Model read_contents(const Json& json) {
   Model model;
   for (const Json& column : array(json, "columns")) model.columns.push_back(read_column(column));
@@ -214,6 +226,13 @@ Model read_contents(const Json& json) {
   require(!model.classes.empty(), "it has no classes");
   require(std::set(model.classes.begin(), model.classes.end()).size() == model.classes.size(),
           "two classes have one label");
+  model.variant = read_variant(json);
+  require(!model.variant.shares_scale || !json.contains("refinement"),
+          "it is refined on a shared scale");
+  choose_shared_feature(model);
+  if (json.contains("class_weights"))
+    model.class_weights =
+        numbers(json, "class_weights", model.class_count(), {std::numeric_limits<double>::min()});
   return model;
 }
 

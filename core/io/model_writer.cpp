@@ -32,6 +32,19 @@ std::string notation_keys(const Column& column) {
   return json;
 }
 
+/// Each after a comma, on a line of its own.
+std::string variant_keys(const Model& model) {
+  const Variant& variant = model.variant;
+  std::string json;
+  if (variant.parts != Parts()) json += ",\n  \"without\": " + to_json(variant.without());
+  if (variant.min_ball_size > 0)
+    json += fmt::format(",\n  \"min_ball_size\": {}", variant.min_ball_size);
+  if (variant.shares_scale) json += fmt::format(",\n  \"scaling\": \"{}\"", variant.scaling());
+  if (!model.class_weights.empty())
+    json += ",\n  \"class_weights\": " + json_numbers(model.class_weights);
+  return json;
+}
+
 std::string to_json(const Column& column) {
   std::string json = fmt::format(R"({{"name": {}, "role": "{}")", json_string(column.name),
                                  to_string(column.role));
@@ -101,7 +114,8 @@ void append_refinement(std::string& out, const Refinement& refinement) {
 int lowest_version(const Model& model) {
   const bool has_notation = std::ranges::any_of(
       model.columns, [](const Column& column) { return !notation_keys(column).empty(); });
-  if (has_notation || !model.label_type.empty()) return model_version;
+  if (has_notation || !model.label_type.empty() || !variant_keys(model).empty())
+    return model_version;
   return model.refinement ? refined_version : unrefined_version;
 }
 
@@ -111,6 +125,7 @@ std::string write_model(const Model& model) {
                   lowest_version(model));
   append_lines(out, "  ", model.columns);
   if (!model.label_type.empty()) out += ",\n  \"label_type\": " + json_string(model.label_type);
+  out += variant_keys(model);
   out += fmt::format(",\n  \"minimum\": {},\n  \"maximum\": {},\n  \"variance\": {}",
                      json_numbers(model.minimum), json_numbers(model.maximum),
                      json_numbers(model.variance));

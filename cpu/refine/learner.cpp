@@ -31,13 +31,15 @@ Model ranked_scaling(MatrixView features, const Labels& labels, double rank_shar
 }  // namespace
 
 RankedGrowth::RankedGrowth(MatrixView features, const Labels& labels, double rank_share,
-                           const Backend& backend, Monitor& monitor)
+                           const Backend& backend, Monitor& monitor, const Variant& variant,
+                           GrownRows* rows)
     : model(ranked_scaling(features, labels, rank_share, monitor)),
       scaled(scale_rows(model, features)),
-      training(scaled, labels) {
+      training(scaled, labels, variant) {
   // The scaled features span [0, 1] already, so the training set's own scaling changes nothing.
   model.variance = training.model({}).variance;
-  model.trees = backend.grow(training, monitor);
+  model.variant = variant;
+  model.trees = backend.grow(training, monitor, rows);
 }
 
 Learner::Learner(RankedGrowth growth, Monitor& monitor)

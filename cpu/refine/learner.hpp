@@ -11,7 +11,7 @@ namespace mdlgbc::cpu {
 /// Balls grown on rows whose features are blended with their ranks.
 struct RankedGrowth {
   RankedGrowth(MatrixView features, const Labels& labels, double rank_share, const Backend& backend,
-               Monitor& monitor);
+               Monitor& monitor, const Variant& variant = {}, GrownRows* rows = nullptr);
 
   Model model;  ///< Its refinement has only the ranks.
   Matrix scaled;

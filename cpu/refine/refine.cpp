@@ -42,14 +42,14 @@ Monitor within(Monitor& outer) {
 /// One rank share, followed down the strengths on every holdout at once.
 class Trial {
  public:
-  Trial(const std::vector<Holdout>& holdouts, double rank_share, const Backend& backend,
-        Monitor& monitor)
+  Trial(const std::vector<Holdout>& holdouts, double rank_share, const Variant& variant,
+        const Backend& backend, Monitor& monitor)
       : holdouts_(&holdouts), best_{rank_share} {
     Monitor quiet = within(monitor);
     for (const Holdout& holdout : holdouts) {
-      learners_.emplace_back(
-          RankedGrowth(holdout.kept_features, holdout.kept_labels, rank_share, backend, quiet),
-          quiet);
+      learners_.emplace_back(RankedGrowth(holdout.kept_features, holdout.kept_labels, rank_share,
+                                          backend, quiet, variant),
+                             quiet);
     }
   }
 
@@ -79,8 +79,8 @@ class Trial {
 };
 
 /// The rank shares compete at the first strength. The winner goes on while its code shortens.
-Settings choose_settings(MatrixView features, const Labels& labels, const Backend& backend,
-                         int threads, Monitor& monitor) {
+Settings choose_settings(MatrixView features, const Labels& labels, const Variant& variant,
+                         const Backend& backend, int threads, Monitor& monitor) {
   const std::vector<Holdout> holdouts = hold_out(features, labels);
   if (holdouts.empty()) return {};
   const Index most_descents = std::ssize(rank_shares) + std::ssize(strengths) - 1;
@@ -89,7 +89,7 @@ Settings choose_settings(MatrixView features, const Labels& labels, const Backen
   const std::unique_ptr<Backend> judge = make_backend(threads);
   std::optional<Trial> leader;
   for (const double rank_share : rank_shares) {
-    Trial trial(holdouts, rank_share, backend, monitor);
+    Trial trial(holdouts, rank_share, variant, backend, monitor);
     trial.descend(*judge, monitor);
     if (!leader || trial.best().length() < leader->best().length()) leader = std::move(trial);
   }
@@ -102,12 +102,14 @@ Settings choose_settings(MatrixView features, const Labels& labels, const Backen
 
 }  // namespace
 
-Model refine(MatrixView features, const Labels& labels, const Backend& backend, int threads,
-             Monitor& monitor) {
+Model refine(MatrixView features, const Labels& labels, const Variant& variant,
+             const Backend& backend, int threads, Monitor& monitor, GrownRows* rows) {
   Model model;
   on_threads(threads, [&] {
-    const Settings settings = choose_settings(features, labels, backend, threads, monitor);
-    Learner learner(RankedGrowth(features, labels, settings.rank_share, backend, monitor), monitor);
+    const Settings settings = choose_settings(features, labels, variant, backend, threads, monitor);
+    Learner learner(
+        RankedGrowth(features, labels, settings.rank_share, backend, monitor, variant, rows),
+        monitor);
     monitor.start("refining", settings.descents * Learner::steps_per_descent);
     for (Index k = 0; k < settings.descents; ++k) learner.descend(strengths[k], monitor);
     monitor.finish();

@@ -56,10 +56,9 @@ void check_order(const reference::ClassView& view, const reference::Competition&
 
 class Bounds : public ::testing::TestWithParam<std::string> {};
 
-TEST_P(Bounds, NeverExceedTheExactLength) {
+void check_bounds(const Data& data, const Variant& variant) {
   std::mt19937 random(5);
-  const Data data = make_case(GetParam(), 3);
-  const TrainingSet training(data.features, data.labels);
+  const TrainingSet training(data.features, data.labels, variant);
   Monitor monitor;
   for (Index label = 0; label < training.classes(); ++label) {
     const reference::ClassView view(training, label, monitor);
@@ -79,6 +78,14 @@ TEST_P(Bounds, NeverExceedTheExactLength) {
       members = decision.is_stable() ? reference::Members() : ball.children(decision)[random() % 2];
     }
   }
+}
+
+TEST_P(Bounds, NeverExceedTheExactLength) { check_bounds(make_case(GetParam(), 3), {}); }
+
+TEST(AblatedBounds, HoldWithoutEitherTermOfSeparation) {
+  for (const auto& without :
+       {std::vector<std::string>{"margin"}, {"intrusion"}, {"margin", "intrusion"}})
+    check_bounds(blobs(120, 3, 2, 1), Variant::named(without, 1, "shared"));
 }
 
 INSTANTIATE_TEST_SUITE_P(Cases, Bounds, ::testing::ValuesIn(case_names()),

@@ -3,7 +3,10 @@
 
 #include <algorithm>
 #include <array>
+#include <random>
+#include <tuple>
 
+#include "core/scaling.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/equivalence/backends.hpp"
 #include "tests/support/cases.hpp"
@@ -26,18 +29,51 @@ Matrix queries_for(const Matrix& features) {
   return queries;
 }
 
-void expect_equivalent(const Data& data, bool refine = false) {
-  const auto fit = [&](Options options) {
-    options.refine = refine;
-    return Classifier(options).fit(data.features, data.labels);
+/// The rows that `membership` gives each ball must have its size, centre and radius.
+void expect_balls_of_members(const Classifier& classifier, const Data& data) {
+  const Model& model = classifier.model();
+  const Matrix scaled = scale_rows(model, data.features);
+  std::vector<std::vector<Index>> members(model.ball_count());
+  for (Index row = 0; row < scaled.rows(); ++row)
+    members.at(classifier.membership().at(row)).push_back(row);
+  auto rows = members.begin();
+  for (Index label = 0; label < model.class_count(); ++label) {
+    for (const Ball& ball : model.trees[label].balls) {
+      ASSERT_EQ(std::ssize(*rows), ball.size);
+      std::vector<double> center(scaled.cols());
+      double radius2 = 0;
+      for (const Index row : *rows++) {
+        EXPECT_EQ(data.labels.codes()[row], label);
+        double distance2 = 0;
+        for (Index j = 0; j < scaled.cols(); ++j) {
+          center[j] += scaled(row, j) / static_cast<double>(ball.size);
+          distance2 += std::pow(scaled(row, j) - ball.center[j], 2);
+        }
+        radius2 = std::max(radius2, distance2);
+      }
+      // Training values are rounded to 2^-31.
+      for (Index j = 0; j < scaled.cols(); ++j) EXPECT_NEAR(center[j], ball.center[j], 1e-9);
+      EXPECT_NEAR(std::sqrt(radius2), ball.radius, 1e-8);
+    }
+  }
+}
+
+/// `settings` says what is fitted, and each back end where.
+void expect_equivalent(const Data& data, Options settings = {}) {
+  const auto fit = [&](const Options& where) {
+    std::tie(settings.device, settings.threads) = std::tie(where.device, where.threads);
+    return Classifier(settings).fit(data.features, data.labels);
   };
   const Classifier expected = fit({oracle()});
+  expect_balls_of_members(expected, data);
   const Matrix queries = queries_for(data.features);
   const Matrix costs = expected.with_options({"reference"}).class_costs(queries);
   for (const BackendUnderTest& backend : backends_under_test()) {
     SCOPED_TRACE(backend.name);
     const Classifier found = fit(backend.select());
     EXPECT_TRUE(found.to_json() == expected.to_json());
+    EXPECT_TRUE(found.membership() == expected.membership());
+    EXPECT_TRUE(found.gaps() == expected.gaps());
     EXPECT_TRUE(costs_agree(found.class_costs(queries), costs));
   }
 }
@@ -63,7 +99,30 @@ INSTANTIATE_TEST_SUITE_P(Small, PaperData,
                          by_name);
 INSTANTIATE_TEST_SUITE_P(Medium, PaperData, ::testing::Values("rice", "optdigits"), by_name);
 
-TEST(EveryBackEnd, GivesOneRefinedModel) { expect_equivalent(blobs(90, 3, 3, 1), true); }
+TEST(EveryBackEnd, GivesOneRefinedModel) {
+  expect_equivalent(blobs(90, 3, 3, 1), {.refine = true});
+}
+
+TEST(EveryBackEnd, GivesOneModelUnderRandomAblations) {
+  const std::vector<std::string> names = case_names();
+  const char* count = std::getenv("MDLGBC_TRIALS");
+  for (unsigned seed = 0; seed < (count != nullptr ? std::stoul(count) : 20); ++seed) {
+    std::mt19937 random(seed);
+    // Each part is left out once in four, and in the first trials also alone.
+    const auto left_out =
+        static_cast<unsigned>(seed < 10 ? 1U << seed : random() & random() & 1023);
+    const Options settings{
+        .refine = seed == 10,
+        .class_weight = {seed % 5 == 0},
+        .without = Variant{{left_out}}.without(),
+        .min_ball_size = seed % 3 == 0 ? 0 : static_cast<Index>(1 + random() % 12),
+        .scaling = seed % 4 == 1 ? "shared" : "feature"};
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    expect_equivalent(
+        seed <= 10 ? blobs(90, 3, 3, seed) : make_case(names[random() % names.size()], seed),
+        settings);
+  }
+}
 
 TEST(EveryBackEnd, GivesFiniteProbabilitiesFarOutside) {
   const Data data = blobs(60, 3, 3, 1);

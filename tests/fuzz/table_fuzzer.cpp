@@ -53,7 +53,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     const Model model{learn_columns(data.columns, data.values, rows, 5), data.labels->classes()};
     encode(data, model.columns, rows);
     for (const bool by_position : {false, true}) {
-      const Loaded again = load_for(file, model, {.by_position = by_position}, by_position);
+      const Loaded again = load_for(file, model, {.by_position = by_position},
+                                    by_position ? Labelling::required : Labelling::as_written);
       const Matrix features = encode(again, model.columns, first_rows(again.values.rows()));
       if (!by_position && features.rows() < file.rows() - std::ssize(file.empty_rows)) std::abort();
     }

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "api/cli/listing.hpp"
 #include "api/cli/progress_bar.hpp"
 #include "api/cli/refinement.hpp"
 #include "api/cli/summary.hpp"
@@ -25,10 +26,13 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; max
 h2 { margin-top: 1.6em } h3 { margin: 1.2em 0 .3em }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 td, th { padding: .2em .7em; text-align: right; border-bottom: 1px solid #e4e4e4 }
-th:first-child { text-align: left }
+th:first-child, .words { text-align: left } .name, #scores th, #columns th { white-space: nowrap }
+.whole { background: #f3f5f7 } .pair section { flex: 1 1 auto; padding-right: 1.5em; width: min-content; min-width: min(360px, 100%) } .bar { width: 110px; min-width: 70px } .bar b { display: block; height: .8em; border-radius: 2px }
+circle { vector-effect: non-scaling-stroke }
+svg .tags text { font-size: 15px; font-weight: 700; text-anchor: middle; fill: #000; stroke: #fff; stroke-width: 3; paint-order: stroke }
 .note, figcaption { color: #666; font-size: 13px }
 .pair { display: flex; flex-wrap: wrap; gap: 1em } figure { flex: 1 1 420px; margin: 0 }
-.scroll { overflow-x: auto } svg { width: 100%; display: block } svg text { font-size: 11px; fill: #333 }
+.scroll { overflow-x: auto } svg { width: 100%; display: block } svg text { font-size: 11px; fill: #333 } figure text { font-size: 12px }
 i { display: inline-block; width: .8em; height: .8em; border-radius: 2px; margin-right: .3em }
 .legend span { margin-right: 1em; white-space: nowrap }
 .M1 { fill: #dcdcdc; background: #dcdcdc } .M2 { fill: #9cc3e6; background: #9cc3e6 } .M3 { fill: #f5b67a; background: #f5b67a }
@@ -40,7 +44,10 @@ details { font-size: 13px } details details, details p { margin: 0 0 0 1em } sum
 
 std::string class_table(const Model& model) {
   std::string html =
-      "<h2>Classes</h2><table "
+      "<h2>How the balls grew</h2><p>Each class starts as one ball. A ball is cut wherever that "
+      "gives a shorter code for its rows, measured in nats (1 nat is 1.44 bits). M1 counts the "
+      "balls that stayed whole, M2 those cut in two along a direction, and M3 those that shed "
+      "their boundary. Depth is the longest chain of cuts.</p><table "
       "id=classes><tr><th>class<th>rows<th>balls<th>depth<th>M1<th>M2<th>M3<th>nats saved";
   for (Index label = 0; label < std::min(model.class_count(), most_classes); ++label) {
     const ClassTree& tree = model.trees[label];
@@ -87,9 +94,9 @@ std::string confusion_matrix(const Model& model, const Matrix& costs,
 
 }  // namespace
 
-std::string escape(std::string_view name) {
+std::string escape(std::string_view name, std::size_t most) {
   std::string html;
-  for (const char c : io::printable(name, 60))
+  for (const char c : io::printable(name, most))
     html += std::string_view("<>&'\"").find(c) == std::string_view::npos
                 ? std::string(1, c)
                 : fmt::format("&#{};", int{c});
@@ -97,6 +104,10 @@ std::string escape(std::string_view name) {
 }
 
 std::string class_colour(Index label) {
+  // matplotlib's, as plot_balls has them.
+  constexpr std::array first{"#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd",
+                             "#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#17becf"};
+  if (label < std::ssize(first)) return first[label];
   // Steps of the golden angle keep any number of neighbouring classes apart.
   return fmt::format("hsl({},65%,{}%)", (210 + label * 275 / 2) % 360, label % 6 < 3 ? 42 : 55);
 }
@@ -121,20 +132,27 @@ ExitStatus run_report(const Arguments& arguments) {
   std::vector<Index> truth;
   for (const std::int32_t code : data.labels.codes()) truth.push_back(positions[code]);
 
+  Recall recall(data.labels, data.label_name);
+  recall.add(scores, data.labels);
+  const Findings findings{classifier.column_importances(), insight::main_balls(model)};
+
   std::string html(head);
   html += fmt::format(
-      "<p>{} balls cover {} training rows of {} features and {} classes. On the {} rows of {}, "
-      "accuracy is {:.4f} and macro-F1 {:.4f}.</p>\n",
-      model.ball_count(), model.row_count(), model.feature_count(), model.class_count(),
-      costs.rows(), escape(std::filesystem::path(arguments.data).filename().string()),
-      scores.accuracy, scores.macro_f1);
+      "<p>The model predicts <strong>{}</strong> from {}. It was fitted on {}, and is scored here "
+      "on the {} of {}. {}</p>\n",
+      escape(data.label_name), io::counted(std::ssize(insight::inputs_of(model)), "column"),
+      io::counted(model.row_count(), "row"), io::counted(costs.rows(), "row"),
+      escape(std::filesystem::path(arguments.data).filename().string()), describe_variant(model));
   if (model.refinement)
     html += fmt::format("<p id=refinement>{}</p>\n", describe_settings(*model.refinement));
   if (model.class_count() > most_classes)
     html +=
         fmt::format("<p class=note>Tables and trees show the first {} classes.</p>", most_classes);
-  html += draw_balls(classifier, data.features, truth) + class_table(model) +
-          confusion_matrix(model, costs, truth) + draw_trees(model) + "</html>\n";
+  html += "<div class=pair>" + list_scores(model, scores, recall) +
+          list_importances(model, findings) + "</div>" + list_main_balls(model, findings) +
+          draw_balls(classifier, data.features, truth, findings) +
+          confusion_matrix(model, costs, truth) + class_table(model) + draw_trees(model) +
+          "</html>\n";
   io::write_file(arguments.output, html);
   if (arguments.json) {
     print_json({{"report", arguments.output}, {"bytes", html.size()}});

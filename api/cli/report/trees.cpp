@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "api/cli/report/report.hpp"
+#include "api/cli/summary.hpp"
 
 namespace mdlgbc::cli::report {
 namespace {
@@ -11,12 +12,6 @@ namespace {
 constexpr Index most_listed = 30000, most_drawn = 8000;
 /// Browsers stop nesting elements at some hundreds.
 constexpr Index most_depth = 120;
-
-std::string describe(const Decision& decision) {
-  if (decision.is_stable()) return fmt::format("{} rows: M1", decision.size);
-  return fmt::format("{} rows: {} by {}, saves {:.1f}", decision.size, to_string(decision.model()),
-                     to_string(decision.order), decision.single_length - decision.length);
-}
 
 /// The least size at which balls are shown, for there to be about `most` of them.
 Index least_size(const Model& model, Index most) {
@@ -47,7 +42,7 @@ std::string draw_bars(const ClassTree& tree, const std::vector<TreeLink>& links,
                  y = height * static_cast<double>(links[node].depth);
     if (node > 0 && (span < 1.5 || decision.size < least)) continue;
     bottom = y + height;
-    const std::string text = describe(decision);
+    const std::string text = decision_in_words(decision);
     svg +=
         fmt::format("<rect class={} x={:.1f} y={} width={:.1f} height={}><title>{}</title></rect>",
                     to_string(decision.model()), starts[node], y, span, height, text);
@@ -66,11 +61,11 @@ std::string list_decisions(const ClassTree& tree, const std::vector<TreeLink>& l
     if (node == close) {
       html += "</details>";
     } else if (const Decision& decision = tree.decisions[node]; decision.is_stable()) {
-      html += "<p>" + describe(decision) + "</p>";
+      html += "<p>" + decision_in_words(decision) + "</p>";
     } else if (decision.size < least || links[node].depth >= most_depth) {
-      html += "<p>" + describe(decision) + " (its parts are in the model file)</p>";
+      html += "<p>" + decision_in_words(decision) + " (its parts are in the model file)</p>";
     } else {
-      html += "<details><summary>" + describe(decision) + "</summary>";
+      html += "<details><summary>" + decision_in_words(decision) + "</summary>";
       pending.insert(pending.end(), {close, links[node].first_child + 1, links[node].first_child});
     }
   }
@@ -84,7 +79,12 @@ std::string draw_trees(const Model& model) {
       "<h2>Decisions</h2><p class='note legend'><span><i class=M1></i>M1 stays whole</span> "
       "<span><i class=M2></i>M2 splits along a direction</span> "
       "<span><i class=M3></i>M3 sheds its boundary</span> Each bar is a ball, as wide as its rows; "
-      "the thinnest are left out. Savings are in nats. The lists unfold.</p>";
+      "the thinnest are left out. Savings are in nats. The lists unfold.</p><p class=note "
+      "id=orders>“By” says how the rows were sorted before the cut.";
+  for (const Order order : {Order::pca, Order::neg, Order::sb, Order::var, Order::boundary})
+    html +=
+        fmt::format(" <strong>{}</strong>: {}.", to_string(order), insight::order_in_words(order));
+  html += "</p>";
   const Index least_drawn = least_size(model, most_drawn),
               least_listed = least_size(model, most_listed);
   for (Index label = 0; label < std::min(model.class_count(), most_classes); ++label) {

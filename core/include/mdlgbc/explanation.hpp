@@ -23,6 +23,8 @@ struct ClassExplanation {
   std::vector<double> feature_energy;  ///< Adds up to `gaussian`.
   std::vector<double> center;          ///< The balls' mean centre by share, in the data's units.
   std::vector<BallShare> balls;        ///< Those with a thousandth or more, largest share first.
+  /// The part of `feature_energy` that depends on the row. The rest is for the balls' widths.
+  std::vector<double> feature_deviation = {};
 };
 
 struct Explanation {

@@ -8,6 +8,7 @@
 
 #include "mdlgbc/matrix.hpp"
 #include "mdlgbc/refinement.hpp"
+#include "mdlgbc/variant.hpp"
 
 namespace mdlgbc {
 
@@ -121,11 +122,18 @@ struct Model {
   std::optional<Refinement> refinement = {};  ///< Only after a fit with `Options::refine`.
   /// The labels' type where their text does not show it, as in `Labels::type`.
   std::string label_type = {};
+  Variant variant = {};
+  Index shared_feature = -1;  ///< Under a shared scale, the feature with the widest range.
+  std::vector<double> class_weights = {};  ///< One for each class, or none.
 
   Index feature_count() const { return std::ssize(minimum); }
   Index class_count() const { return std::ssize(classes); }
   Index row_count() const;
   Index ball_count() const;
+  /// The position of a class's first ball among the balls of all classes.
+  Index first_ball(Index label) const;
+  /// Its name or, without a header, such as "column 3".
+  std::string column_name(Index column) const;
   /// Such as "alcohol", "colour=red" or, without a header, "column 3".
   std::vector<std::string> feature_names() const;
   /// A scaled value of a feature in the data's own units.

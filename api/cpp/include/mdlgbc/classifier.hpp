@@ -13,11 +13,12 @@
 #include "mdlgbc/model.hpp"
 #include "mdlgbc/progress.hpp"
 #include "mdlgbc/table.hpp"
+#include "mdlgbc/trace.hpp"
 #include "mdlgbc/verification.hpp"
 
 namespace mdlgbc {
 
-/// Where and how work runs. Only `refine` and `max_categories` change the model.
+/// Where and how work runs, and what `fit` learns. The device and the threads never change a model.
 struct Options {
   std::string device = "auto";  ///< "auto", "cpu", "cuda", "cuda:N" or "reference".
   int threads = 0;              ///< For the CPU; 0 means one for each core.
@@ -28,6 +29,15 @@ struct Options {
   NoticeCallback notice = {};
   /// For a `Table`: how many of a column's commonest categories become features.
   Index max_categories = default_max_categories;
+  ClassWeight class_weight = {};
+
+  /// Parts of the method to leave out: "M2", "M3", "pca", "neg", "sb", "var", "intrusion",
+  /// "margin", "risk" or "outside".
+  std::vector<std::string> without = {};
+  Index min_ball_size = 0;  ///< In place of the paper's n_min, if above 0.
+  std::string scaling =
+      "feature";           ///< Or "shared", which divides all features by the widest range.
+  bool keeps_rows = true;  ///< Whether `fit` keeps `membership` and `gaps`.
 };
 
 /// MDL-GBC. Copies are cheap, and any number of threads may predict from one classifier.
@@ -81,6 +91,21 @@ class Classifier {
   /// Why one row gets its label. It runs on the calling thread, whatever the device.
   Explanation explain(std::span<const double> row) const;
 
+  /// Balls are numbered from 0, class after class, as in `Model::trees`. So are decisions.
+  /// For each training row, its ball. Empty for a model that was loaded.
+  const std::vector<Index>& membership() const;
+  /// For each training row, the scaled distance to the nearest row of another class. Likewise
+  /// empty.
+  const std::vector<double>& gaps() const;
+  /// For each row, the ball that codes it best. It runs on the CPU, whatever the device.
+  std::vector<Index> apply(MatrixView features) const;
+  /// Replays one decision on the reference, from the training rows.
+  Trace trace(MatrixView features, const Labels& labels, Index decision) const;
+  /// For each of `Model::columns`, its share in telling the classes apart.
+  std::vector<double> column_importances() const;
+  /// For each ball, the few columns that set it apart, such as "job is cook; income 40 to 90".
+  std::vector<std::string> describe_balls() const;
+
   bool is_fitted() const { return fitted_ != nullptr; }
   const Model& model() const;
   const std::vector<std::string>& classes() const { return model().classes; }
@@ -96,11 +121,13 @@ class Classifier {
 
  private:
   struct Fitted;
+  struct TrainingRows;
 
   static std::int64_t integer_label(const std::string& name);
 
   Options options_;
   std::shared_ptr<Fitted> fitted_;
+  std::shared_ptr<const TrainingRows> rows_;
 };
 
 /// Fits on `options.device` and holds each decision against the device `against`.

@@ -1,0 +1,75 @@
+// The members of `Classifier` that look into a model.
+#include <fmt/core.h>
+
+#include "core/insight/description.hpp"
+#include "core/insight/importance.hpp"
+#include "core/mixture.hpp"
+#include "core/threads.hpp"
+#include "cpu/parallel.hpp"
+#include "cpu_reference/trace.hpp"
+#include "mdlgbc/classifier.hpp"
+
+namespace mdlgbc {
+
+std::vector<Index> Classifier::apply(MatrixView features) const {
+  Monitor monitor(options_.progress, options_.notice);
+  const Matrix rows = map_rows(model(), scale_rows(model(), features), monitor);
+  const Mixture mixture(model());
+  std::vector<Index> balls(rows.rows());
+  monitor.start("applying", rows.rows());
+  on_threads(options_.threads, [&] {
+    cpu::for_each_range(rows.rows(), 16, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        CodingBall best;
+        for (Index label = 0; label < mixture.classes(); ++label)
+          best = mixture.best_ball(rows.row(i).data(), label, best);
+        balls[i] = best.ball;
+      }
+      monitor.advance(end - begin);
+    });
+  });
+  monitor.finish();
+  return balls;
+}
+
+Trace Classifier::trace(MatrixView features, const Labels& labels, Index decision) const {
+  const Model& fitted = model();
+  Index label = 0, node = decision;
+  for (; label < fitted.class_count() && node >= std::ssize(fitted.trees[label].decisions); ++label)
+    node -= std::ssize(fitted.trees[label].decisions);
+  if (decision < 0 || label == fitted.class_count()) {
+    throw InputError(fmt::format("there is no decision {}: the model's run from 0 to {}", decision,
+                                 2 * fitted.ball_count() - fitted.class_count() - 1));
+  }
+  if (labels.classes() != fitted.classes || features.rows() != fitted.row_count()) {
+    throw InputError(fmt::format(
+        "a decision can be traced only on the model's own training rows: {} rows of its {} classes",
+        fitted.row_count(), fitted.class_count()));
+  }
+  const Matrix scaled = scale_rows(fitted, features);
+  const TrainingSet training(fitted.refinement ? MatrixView(scaled) : features, labels,
+                             fitted.variant);
+  Monitor monitor(options_.progress, options_.notice);
+  return reference::trace(training, fitted.trees[label], label, node, monitor);
+}
+
+std::vector<double> Classifier::column_importances() const {
+  return insight::column_importances(model());
+}
+
+std::vector<std::string> Classifier::describe_balls() const {
+  const insight::Describer describer(model());
+  Monitor monitor(options_.progress, options_.notice);
+  monitor.start("describing", model().row_count());
+  std::vector<std::string> words;
+  for (Index label = 0; label < model().class_count(); ++label) {
+    for (const Ball& ball : model().trees[label].balls) {
+      words.push_back(describer.describe(label, ball));
+      monitor.advance(ball.size);
+    }
+  }
+  monitor.finish();
+  return words;
+}
+
+}  // namespace mdlgbc

@@ -1,0 +1,23 @@
+// From the data's units to the scaled ones in which balls live. `Model::unscale` is the way back.
+#pragma once
+
+#include "mdlgbc/model.hpp"
+
+namespace mdlgbc {
+
+/// Throws `InputError` for no rows, no features, or a value that is not finite.
+void check_values(MatrixView features);
+
+/// Sets `Model::shared_feature` from the model's ranges and variant.
+void choose_shared_feature(Model& model);
+
+/// By the training ranges alone, without a refined model's ranks.
+double scale_by_range(const Model& model, Index feature, double value);
+
+/// A new value in the model's scaled units.
+double scale_value(const Model& model, Index feature, double value);
+
+/// New rows in those units. Throws as `check_values` does, and for the wrong width.
+Matrix scale_rows(const Model& model, MatrixView features);
+
+}  // namespace mdlgbc
