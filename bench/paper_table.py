@@ -4,6 +4,7 @@ import json
 import statistics
 import subprocess
 import sys
+from typing import Any
 
 from bench.datasets import PAPER, ROOT, Published, data_folder
 
@@ -15,17 +16,26 @@ def cells(figures: Published) -> tuple[str, str]:
     )
 
 
+def cross_validate(name: str, *flags: str) -> dict[str, Any] | None:
+    """The command's result on one of the paper's datasets, or None where that is absent."""
+    path = ROOT / "examples/wine.csv" if name == "wine" else data_folder() / f"paper/{name}.csv"
+    if not path.exists():
+        print(f"skipped {name}: {path} is absent", file=sys.stderr)
+        return None
+    command = [str(ROOT / "build/bin/mdlgbc"), "cv", str(path), "--json", *flags]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        sys.exit(done.stderr)
+    return dict(json.loads(done.stdout))
+
+
 def main() -> None:
     print("| dataset | accuracy | paper | macro-F1 | paper | balls | all four equal |")
     print("|---|---|---|---|---|---|---|")
     measured: list[tuple[Published, Published]] = []
     for name, published in PAPER.items():
-        path = ROOT / "examples/wine.csv" if name == "wine" else data_folder() / f"paper/{name}.csv"
-        if not path.exists():
-            print(f"skipped {name}: {path} is absent", file=sys.stderr)
+        if (result := cross_validate(name)) is None:
             continue
-        command = [str(ROOT / "build/bin/mdlgbc"), "cv", str(path), "--json"]
-        result = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
         ours = Published(*(result[key] for key in Published._fields))
         measured.append((ours, published))
         pairs = " | ".join(f"{a} | {b}" for a, b in zip(cells(ours), cells(published), strict=True))

@@ -3,7 +3,8 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
   OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS bindings.cpp tables.cpp)
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS)
+mdlgbc_add_group(_core bindings bindings.cpp study.cpp tables.cpp)
 mdlgbc_configure(_core)
 target_link_libraries(_core PRIVATE mdlgbc fmt::fmt)
 

@@ -3,61 +3,40 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include "api/python/tables.hpp"
+#include "api/python/run.hpp"
 #include "core/training_set.hpp"
 #include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc::python {
 namespace {
 
-using Codes = nb::ndarray<const std::int32_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-/// Runs `work(classifier)` without the GIL. Progress reports take it back, to look for Ctrl-C and
-/// to call `report`; an exception from either cancels the work and is raised in its place.
-template <typename Work>
-auto run(Classifier& self, Options options, nb::handle report, const Work& work) {
-  self = self.with_options(options);  // It keeps its predictor while the device stays the same.
-  std::exception_ptr raised;
-  options.progress = [&](const Progress& progress) {
-    const nb::gil_scoped_acquire locked;
-    try {
-      if (PyErr_CheckSignals() != 0) throw nb::python_error();
-      if (!report.is_none()) report(progress.stage, progress.done, progress.total);
-    } catch (const nb::python_error&) {
-      raised = std::current_exception();
-    }
-    return raised == nullptr;
-  };
-  options.notice = [&](std::string_view message) {
-    const nb::gil_scoped_acquire locked;
-    // Where warnings are errors, the next report raises it.
-    if (PyErr_WarnEx(PyExc_RuntimeWarning, std::string(message).c_str(), 1) != 0)
-      raised = std::make_exception_ptr(nb::python_error());
-  };
-  Classifier watched = self.with_options(options);
-  try {
-    const nb::gil_scoped_release unlocked;
-    return work(watched);
-  } catch (const Cancelled&) {
-    std::rethrow_exception(raised);
-  }
-}
-
 Classifier fit(const Features& features, const Codes& codes,
                const std::vector<std::string>& classes, const std::string& label_type,
-               const std::vector<Column>& columns, const std::string& device, int threads,
-               nb::handle report, bool refine) {
+               const std::vector<Column>& columns, Options options, const std::string& device,
+               int threads, nb::handle report) {
+  std::tie(options.device, options.threads) = std::tie(device, threads);
   Classifier blank;
-  return run(blank, {device, threads, {}, refine}, report, [&](Classifier& classifier) {
+  return run(blank, options, report, [&](Classifier& classifier) {
     return classifier
         .fit(view(features), {classes, {codes.data(), codes.data() + codes.size()}, label_type},
              columns)
         .with_options({device, threads});
   });
+}
+
+void make_options(Options* options, bool refine, std::vector<std::string> without,
+                  Index min_ball_size, std::string scaling, bool balanced,
+                  std::vector<std::pair<std::string, double>> weights) {
+  new (options) Options{.refine = refine,
+                        .class_weight = {balanced, std::move(weights)},
+                        .without = std::move(without),
+                        .min_ball_size = min_ball_size,
+                        .scaling = std::move(scaling)};
 }
 
 /// A table of the shape of `scaled`, filled by `value(row, feature)`.
@@ -113,10 +92,36 @@ void bind_model(nb::module_& module) {
       .def_ro("refinement", &Model::refinement)
       .def_ro("label_type", &Model::label_type)
       .def_prop_ro("feature_count", &Model::feature_count)
+      .def_ro("class_weights", &Model::class_weights)
+      .def_prop_ro("without", [](const Model& model) { return model.variant.without(); })
+      .def_prop_ro("min_ball_size", [](const Model& model) { return model.variant.min_ball_size; })
+      .def_prop_ro("scaling", [](const Model& model) { return model.variant.scaling(); })
+      .def_ro("shared_feature", &Model::shared_feature)
+      .def("first_balls",
+           [](const Model& model) {
+             std::vector<Index> firsts{0};
+             for (const ClassTree& tree : model.trees)
+               firsts.push_back(firsts.back() + std::ssize(tree.balls));
+             return firsts;
+           })
+      .def("column_names",
+           [](const Model& model) {
+             std::vector<std::string> names;
+             for (Index i = 0; i < std::ssize(model.columns); ++i)
+               names.push_back(model.column_name(i));
+             return names;
+           })
       .def("feature_names", &Model::feature_names)
       .def("scale",
            [](const Model& model, const Features& features) {
              return to_numpy(scale_rows(model, view(features)));
+           })
+      .def("unscale_feature",
+           [](const Model& model, Index feature, std::vector<double> scaled) {
+             if (feature < 0 || feature >= model.feature_count())
+               throw InputError("there is no such feature");
+             for (double& value : scaled) value = model.unscale(feature, value);
+             return scaled;
            })
       .def("unscale",
            [](const Model& model, const Features& scaled) {
@@ -158,9 +163,12 @@ void bind_explanation(nb::module_& module) {
 
 void bind_classifier(nb::module_& module) {
   using namespace nb::literals;
-  nb::class_<Classifier>(module, "Classifier")
+  nb::class_<Options>(module, "Options").def("__init__", make_options);
+  nb::class_<Classifier> bound(module, "Classifier");
+  bind_study(module, bound);
+  bound
       .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "label_type"_a, "columns"_a,
-                  "device"_a, "threads"_a, "report"_a.none(), "refine"_a)
+                  "options"_a, "device"_a, "threads"_a, "report"_a.none())
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)

@@ -67,6 +67,7 @@ void bind_tables(nb::module_& module) {
   using Unlocked = nb::call_guard<nb::gil_scoped_release>;
   nb::class_<Column>(module, "Column")
       .def_ro("name", &Column::name)
+      .def_prop_ro("feature_count", &Column::feature_count)
       .def_ro("gap_marks", &Column::gap_marks)
       .def_prop_ro("kind", [](const Column& column) { return to_string(column.notation.kind); })
       .def_ro("categories", &Column::categories)
@@ -81,6 +82,8 @@ void bind_tables(nb::module_& module) {
       .def_ro("is_routine", &tables::Notice::is_routine);
   nb::class_<tables::Encoded>(module, "Encoded")
       .def_ro("columns", &tables::Encoded::columns)
+      .def("take_values",
+           [](tables::Encoded& encoded) { return to_numpy(std::exchange(encoded.values, {})); })
       .def_ro("notices", &tables::Encoded::notices)
       .def("take_features",
            [](tables::Encoded& encoded) { return to_numpy(std::exchange(encoded.features, {})); });

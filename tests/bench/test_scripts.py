@@ -103,3 +103,15 @@ def test_large_runs_prints_modelled_time_by_kernel_for_both_cards(root, wine):
     if printed.startswith("On the simulator"):
         assert "| wine | launches | RTX 4090 modelled ms | RTX 4090 limit | A4000 " in printed
         assert "| bound_tiles | " in printed
+
+
+def test_the_ablation_table_has_a_row_for_each_variant(root, cli, wine):
+    table = subprocess.check_output(
+        [sys.executable, "-m", "bench.ablation", "wine"], cwd=root, text=True
+    )
+    rows = {line.split(" | ")[0]: line for line in table.split("Over 1 datasets")[1].splitlines()}
+    assert "| 0.9667 | 0.9666 | 20.6 | 0 / 0 |" in rows["| the paper's method"]
+    assert "| 3.0 |" in rows["| without M2 and M3"]
+    assert (
+        f"| {cli.json('cv', wine, '--without', 'risk')['accuracy']:.4f} |" in rows["| without risk"]
+    )

@@ -1,16 +1,19 @@
 import contextlib
 import csv
 import io
+import json
 import os
 import pty
 import re
 import subprocess
 from html import unescape
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 from mdlgbc import MDLGBClassifier
+from sklearn.base import clone
 
 HOSTILE = ["<script>document.title='ran'</script>", "=SUM(A1)", 'a,"b"', "-1"]
 
@@ -54,7 +57,9 @@ def test_inspect_counts_the_decisions_in_the_datas_units(cli, wine, wine_model):
         [b["center"] for b in first["balls"]], 0, [b["size"] for b in first["balls"]]
     )
     np.testing.assert_allclose(centre, pd.read_csv(wine).iloc[:59, :-1].mean())
-    assert "at alcohol 13" in cli("inspect", wine_model).stdout
+    assert re.search(
+        r"ball \d+, \d+ rows, risk 0\.\d+: .*proline \d+ to \d+", cli("inspect", wine_model).stdout
+    )
 
 
 def test_explain_adds_up_to_the_cost_and_is_the_same_in_python(cli, wine, wine_model):
@@ -73,6 +78,112 @@ def test_explain_adds_up_to_the_cost_and_is_the_same_in_python(cli, wine, wine_m
     assert python.ball_share.sum() == pytest.approx(3, abs=0.03)
     assert "magnesium" in cli("explain", wine_model, wine, "--row", 74).stdout
     assert "from 1 to 178" in cli.error("explain", wine_model, wine, "--row", 179)
+
+
+@pytest.fixture
+def loans(cli, tmp_path):
+    """Two groups that job and income tell apart, and a row with gaps."""
+    random = np.random.default_rng(0)
+    is_bad = np.arange(80) % 4 == 0
+    table = pd.DataFrame(
+        {
+            "job": np.where(is_bad, "partime", random.choice(["fixed", "freelance"], 80)),
+            "income": [f"${x:.0f}" for x in np.where(is_bad, 40, 150) + 50 * random.random(80)],
+            "shoe": random.integers(36, 46, 80).astype(float),
+            "class": np.where(is_bad, "bad", "good"),
+        }
+    )
+    table.loc[1, ["job", "shoe"]] = None
+    table.to_csv(tmp_path / "loans.csv", index=False)
+    cli("fit", tmp_path / "loans.csv", "-o", tmp_path / "loans.json", "--without", "M2,M3")
+    return tmp_path / "loans.json", tmp_path / "loans.csv"
+
+
+def test_explain_speaks_of_columns_gaps_and_the_true_label(cli, loans):
+    result = cli.json("explain", *loans, "--row", 2)
+    job, income, shoe = result["columns"]
+    assert job["separation"] == pytest.approx(sum(f["separation"] for f in result["features"][:3]))
+    assert [job["missing"], income["missing"], shoe["missing"]] == [True, False, True]
+    assert income["value"] == pd.read_csv(loans[1]).income[1]
+    text = cli("explain", *loans, "--row", 2).stdout
+    assert "Its true label is good." in text
+    assert re.search(r"\nshoe +missing \(taken as 4\d\)", text)
+    assert "job=" not in text
+    unlabelled = cli(
+        "explain", loans[0], "-", "--json", input="job,income,shoe\nchef,$60,40\n"
+    ).stdout
+    assert json.loads(unlabelled)["true_label"] is None
+    assert json.loads(unlabelled)["columns"][0]["value"] == "rare or unseen"
+
+
+def test_the_report_opens_with_scores_columns_and_balls_in_words(rendered, loans):
+    page = unescape(rendered(*loans))
+    order = [
+        "majority class, good, would be right on 75.0%",
+        'id="columns"',
+        "job is partime",
+        "<svg",
+        "<strong>sb</strong>: from",
+    ]
+    assert [page.index(words) for words in order] == sorted(page.index(words) for words in order)
+    assert "Fitted without M3, M2." in page
+    ticks = re.findall(r'<text x="[\d.]+" y="(?:17|-8)">\$?(-?[\d.]+)</text>', page)
+    assert len(ticks) >= 12
+    assert all(float(tick) % 0.5 == 0 for tick in ticks)
+
+
+def test_trace_prints_and_draws_the_models_decision(cli, wine, wine_model, tmp_path):
+    recorded = json.loads(wine_model.read_text())["classes"][1]["decisions"][1]
+    result = cli.json("trace", wine_model, wine, "--decision", 14, "-o", tmp_path / "t.svg")
+    assert {"size": len(result["rows"]), **result["winner"]} == recorded
+    picture = ElementTree.parse(tmp_path / "t.svg")
+    points = [
+        tuple(map(float, point.split(",")))
+        for line in picture.findall(".//{*}polyline")
+        for point in line.get("points").split()
+    ]
+    winner = picture.find(".//{*}circle[@id='winner']")
+    assert (float(winner.get("cx")), float(winner.get("cy"))) == max(
+        points, key=lambda point: point[1]
+    )
+    assert re.search(r"L3\* boundary +-457.413", cli("trace", wine_model, wine).stdout)
+    assert "from 0 to 40" in cli.error("trace", wine_model, wine, "--decision", 41)
+
+
+def test_the_command_lists_each_rows_ball_as_python_does(cli, wine, tmp_path):
+    flags = [
+        "--without",
+        "margin,sb",
+        "--min-ball-size",
+        4,
+        "--scaling",
+        "shared",
+        "--class-weight",
+        "balanced,2=3",
+    ]
+    cli("fit", wine, "-o", tmp_path / "m.json", "--membership", tmp_path / "rows.csv", *flags)
+    table, rows = pd.read_csv(wine), pd.read_csv(tmp_path / "rows.csv")
+    loaded = MDLGBClassifier.load(tmp_path / "m.json")
+    assert (loaded.without, loaded.min_ball_size, loaded.scaling) == (("sb", "margin"), 4, "shared")
+    assert loaded.class_weight == pytest.approx({1: 178 / 177, 2: 178 / 71, 3: 178 / 144})
+    features = table.iloc[:, :-1]
+    model = clone(loaded).fit(features, table["class"])
+    assert (rows.line.tolist(), rows.ball.tolist()) == (
+        list(range(2, 180)),
+        model.membership_.tolist(),
+    )
+    np.testing.assert_allclose(rows.gap, model.gaps_, rtol=1e-12)
+    result = cli.json("predict", tmp_path / "m.json", wine, "--apply", "--costs")
+    assert (result["balls"], result["costs"]) == (
+        model.apply(features).tolist(),
+        model.coding_cost(features).tolist(),
+    )
+    assert cli.json("verify", wine, *flags[:6])["identical"]
+    assert "the parts are M2" in cli.error("cv", wine, "--without", "M4")
+    assert "no class" in cli.error("cv", wine, "--class-weight", "9=2")
+    assert "would overwrite" in cli.error(
+        "fit", wine, "-o", tmp_path / "n", "--membership", tmp_path / "n"
+    )
 
 
 def test_hostile_names_stay_text_in_csv_and_json(cli, hostile):
@@ -128,7 +239,18 @@ def test_progress_shows_on_a_terminal_and_not_in_a_pipe(cli, tmp_path):
 
 @pytest.mark.parametrize(
     "command",
-    ["fit", "predict", "evaluate", "cv", "verify", "inspect", "explain", "report", "devices"],
+    [
+        "fit",
+        "predict",
+        "evaluate",
+        "cv",
+        "verify",
+        "inspect",
+        "explain",
+        "trace",
+        "report",
+        "devices",
+    ],
 )
 def test_help_has_an_example(cli, command):
     assert f"\n  mdlgbc {command}" in cli(command, "--help").stdout

@@ -6,6 +6,7 @@ from mdlgbc._core import DeviceError, InputError
 from mdlgbc._core import version as __version__
 from mdlgbc._encoding import TableWarning
 from mdlgbc._plot import plot_balls
+from mdlgbc._trace import Trace
 
 __all__ = [
     "Balls",
@@ -15,6 +16,7 @@ __all__ = [
     "MDLGBClassifier",
     "Refinement",
     "TableWarning",
+    "Trace",
     "Tree",
     "__version__",
     "plot_balls",

@@ -1,30 +1,64 @@
 """A model's balls, decisions and explanations as NumPy arrays."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mdlgbc import _core
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
-class Balls(NamedTuple):
-    """The stable balls, one entry each, class after class.
+def _pandas() -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("to_frame needs pandas: pip install pandas") from error
+    return pandas
 
-    Attributes
-    ----------
-    class_index : The position of each ball's class in ``classes_``.
-    size : Its training rows.
-    center, variance : By ball and feature, in the data's own units.
-    radius : In scaled units, where every feature's training range is 1.
-    boundary_risk : The mean risk of its rows, from 0 (far from other classes) to 1.
-    span : What one scaled unit is, for each feature. A refined model's ranks make that an average.
+
+class Owner(NamedTuple):
+    """A model, and its classes as Python orders them."""
+
+    classifier: _core.Classifier
+    classes: NDArray[Any]
+    positions: list[int]  # Of each class among the model's.
+
+    def model_order(self) -> Integers:
+        """For each ball in Python's order, its number in the model."""
+        first = self.classifier.model.first_balls()
+        return np.concatenate(
+            [np.arange(first[label], first[label + 1]) for label in self.positions]
+        )
+
+    def renumber(self, balls: Integers) -> Integers:
+        """From the model's numbers to Python's."""
+        return np.argsort(self.model_order())[balls]
+
+
+class ColumnLine(NamedTuple):
+    """A row's value in one column, and what the balls that carry it hold.
+
+    `separation` is the nats for the winner, and `by_value` the part that is not for narrower balls.
     """
 
+    column: str
+    value: str
+    missing: bool
+    in_winner: str
+    in_runner_up: str
+    separation: float
+    by_value: float
+
+
+class _Balls(NamedTuple):
     class_index: Integers
     size: Integers
     center: Floats
@@ -32,6 +66,42 @@ class Balls(NamedTuple):
     radius: Floats
     boundary_risk: Floats
     span: Floats
+
+
+class Balls(_Balls):
+    """The stable balls, one entry each, class after class.
+
+    Attributes
+    ----------
+    class_index : The position of each ball's class in ``classes_``.
+    size : Its training rows.
+    center, variance : By ball and feature, in the data's own units.
+    radius : In scaled units, where a feature's training range, or the widest, is 1.
+    boundary_risk : The mean risk of its rows, from 0 (far from other classes) to 1.
+    span : What one scaled unit is, for each feature. A refined model's ranks make that an average.
+    """
+
+    _owner: Owner
+
+    @cached_property
+    def description(self) -> list[str]:
+        """The few columns that set each ball apart, such as "job is cook; income 40 to 90"."""
+        words = self._owner.classifier.describe_balls()
+        return [words[ball] for ball in self._owner.model_order()]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each ball, with a column "center NAME" and "variance NAME" for each feature."""
+        names = self._owner.classifier.model.feature_names()
+        columns: dict[str, Any] = {"class": self._owner.classes[self.class_index]}
+        columns |= {
+            name: getattr(self, name) for name in ("size", "radius", "boundary_risk", "description")
+        }
+        pandas = _pandas()
+        by_feature = [
+            pandas.DataFrame(getattr(self, kind), columns=[f"{kind} {name}" for name in names])
+            for kind in ("center", "variance")
+        ]
+        return pandas.concat([pandas.DataFrame(columns), *by_feature], axis=1).rename_axis("ball")
 
 
 class Refinement(NamedTuple):
@@ -53,19 +123,7 @@ class Refinement(NamedTuple):
     bias: Floats
 
 
-class Tree(NamedTuple):
-    """Every decision, class after class and breadth first within each.
-
-    Attributes
-    ----------
-    class_index, depth, size : The ball's class, depth and training rows.
-    model : "M1", "M2" or "M3".
-    order, cut : What the rows were sorted by, and how many the first child took; "" and 0 for M1.
-    single_length, length : L1 and the winner's length, in nats.
-    first_child : Its position in these arrays, with the second child after it; -1 for M1.
-    ball : For M1, the position in ``balls_``; else -1.
-    """
-
+class _Tree(NamedTuple):
     class_index: Integers
     depth: Integers
     size: Integers
@@ -78,7 +136,39 @@ class Tree(NamedTuple):
     ball: Integers
 
 
-class Explanation(NamedTuple):
+class Tree(_Tree):
+    """Every decision, class after class and breadth first within each.
+
+    Attributes
+    ----------
+    class_index, depth, size : The ball's class, depth and training rows.
+    model : "M1", "M2" or "M3".
+    order, cut : What the rows were sorted by, and how many the first child took; "" and 0 for M1.
+    single_length, length : L1 and the winner's length, in nats.
+    first_child : Its position in these arrays, with the second child after it; -1 for M1.
+    ball : For M1, the position in ``balls_``; else -1.
+    """
+
+    _classes: NDArray[Any]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each decision, with its class's label in front."""
+        columns = {"class": self._classes[self.class_index], **self._asdict()}
+        return _pandas().DataFrame(columns).rename_axis("decision")
+
+
+class _Explanation(NamedTuple):
+    prediction: Any
+    runner_up: Any
+    cost: Floats
+    parts: dict[str, Floats]
+    feature_energy: Floats
+    separation: Floats
+    center: Floats
+    ball_share: Floats
+
+
+class Explanation(_Explanation):
     """One row's coding costs, taken apart. Lengths are in nats, and classes as in ``classes_``.
 
     Attributes
@@ -90,29 +180,31 @@ class Explanation(NamedTuple):
     separation : What each feature costs the runner-up more than the winner.
     center : By class and feature, the mean centre of the balls that carry the row.
     ball_share : For each of ``balls_``, its share of its class's likelihood; 0 below a thousandth.
+    columns : For each of the user's columns, its features added into one `ColumnLine`.
     """
 
-    prediction: Any
-    runner_up: Any
-    cost: Floats
-    parts: dict[str, Floats]
-    feature_energy: Floats
-    separation: Floats
-    center: Floats
-    ball_share: Floats
+    columns: list[ColumnLine]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """`columns`, with those that matter most first."""
+        lines = sorted(self.columns, key=lambda line: -abs(line.by_value))
+        return _pandas().DataFrame(lines).set_index("column")
 
 
 def _field(items: Sequence[object], name: str) -> NDArray[Any]:
     return np.array([getattr(item, name) for item in items])
 
 
-def balls_of(model: _core.Model, trees: list[_core.ClassTree]) -> Balls:
+def balls_of(owner: Owner, trees: list[_core.ClassTree]) -> Balls:
+    model = owner.classifier.model
     by_class = [tree.balls for tree in trees]
     balls = [ball for group in by_class for ball in group]
     span = np.subtract(model.maximum, model.minimum)
+    if model.shared_feature >= 0:
+        span[:] = span[model.shared_feature]
     span[span == 0] = 1
     centers = _field(balls, "center")
-    return Balls(
+    found = Balls(
         np.repeat(np.arange(len(trees)), [len(group) for group in by_class]),
         _field(balls, "size"),
         model.unscale(centers),
@@ -121,6 +213,8 @@ def balls_of(model: _core.Model, trees: list[_core.ClassTree]) -> Balls:
         _field(balls, "boundary_risk"),
         span,
     )
+    found._owner = owner
+    return found
 
 
 def refinement_of(model: _core.Model, positions: list[int]) -> Refinement | None:
@@ -138,7 +232,7 @@ def refinement_of(model: _core.Model, positions: list[int]) -> Refinement | None
     )
 
 
-def tree_of(trees: list[_core.ClassTree]) -> Tree:
+def tree_of(trees: list[_core.ClassTree], classes: NDArray[Any]) -> Tree:
     parts = []
     nodes = balls = 0
     for index, tree in enumerate(trees):
@@ -156,7 +250,9 @@ def tree_of(trees: list[_core.ClassTree]) -> Tree:
         )
         nodes += len(links)
         balls += int(np.sum(ball >= 0))
-    return Tree(*map(np.concatenate, zip(*parts, strict=True)))
+    found = Tree(*map(np.concatenate, zip(*parts, strict=True)))
+    found._classes = classes
+    return found
 
 
 def explanation_of(
@@ -164,6 +260,7 @@ def explanation_of(
     labels: NDArray[Any],
     positions: list[int],
     trees: list[_core.ClassTree],
+    lines: list[_core.ColumnLine],
 ) -> Explanation:
     in_model_order = found.classes
     classes = [in_model_order[position] for position in positions]
@@ -171,7 +268,7 @@ def explanation_of(
     for own, part in zip(shares, classes, strict=True):
         own[_field(part.balls, "ball")] = _field(part.balls, "share")
     parts = ("prior", "weight", "gaussian", "boundary", "outside", "sharing")
-    return Explanation(
+    explanation = Explanation(
         labels[positions.index(found.winner)],
         labels[positions.index(found.runner_up)],
         _field(classes, "cost"),
@@ -181,3 +278,16 @@ def explanation_of(
         _field(classes, "center"),
         np.concatenate(shares),
     )
+    explanation.columns = [
+        ColumnLine(
+            line.name,
+            line.value,
+            line.is_missing,
+            line.in_winner,
+            line.in_runner_up,
+            line.separation,
+            line.by_value,
+        )
+        for line in lines
+    ]
+    return explanation

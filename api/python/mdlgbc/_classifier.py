@@ -1,26 +1,25 @@
 """The scikit-learn estimator."""
 
-import sys
-import time
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from os import PathLike
 from typing import Any, Self
 
 import numpy as np
-from joblib import cpu_count
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_softmax, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from mdlgbc import _core
 from mdlgbc._arrays import (
     Balls,
     Explanation,
     Floats,
+    Integers,
+    Owner,
     Refinement,
     Tree,
     balls_of,
@@ -30,20 +29,9 @@ from mdlgbc._arrays import (
 )
 from mdlgbc._encoding import Inputs, learn_features
 from mdlgbc._labels import type_to_store, typed_labels
+from mdlgbc._settings import check_settings, fit_options, parameters_of, run_options
 from mdlgbc._tables import TableLike, source_of
-
-
-def _progress_printer() -> Callable[[str, int, int], None]:
-    last = 0.0
-
-    def report(stage: str, done: int, total: int) -> None:
-        nonlocal last
-        if done == total or time.monotonic() - last > 1:
-            last = time.monotonic()
-            unit = "steps" if stage in ("choosing", "refining") else "rows"
-            print(f"[mdlgbc] {stage}: {done} of {total} {unit}", file=sys.stderr)
-
-    return report
+from mdlgbc._trace import Trace, trace_of
 
 
 class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -66,6 +54,15 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         Whether to report progress on standard error.
     max_categories : int, default=100
         How many of a column's commonest categories become features. The rest count as none of them.
+    class_weight : dict or "balanced", default=None
+        Factors on the classes' probabilities. They move the boundaries, and leave the balls alone.
+    without : sequence of str, default=()
+        Parts of the method to leave out: the models "M2" and "M3"; the directions "pca", "neg", "sb"
+        and "var"; the terms "intrusion" and "margin"; the energies "risk" and "outside".
+    min_ball_size : int, default=None
+        The fewest rows that a child may have, in place of the paper's n_min.
+    scaling : {"feature", "shared"}, default="feature"
+        "shared" divides all features by the widest range, which keeps their relative units.
 
     Attributes
     ----------
@@ -77,6 +74,10 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         The features that the columns were encoded as, to which `balls_` and `explain` refer.
     notices_ : list of str
         What `fit` filled in, left out or guessed.
+    membership_, gaps_ : ndarray of shape (n_samples,)
+        Each training row's position in `balls_`, and its scaled distance to the nearest row of
+        another class. A model file does not hold them.
+    column_names_, feature_importances_ : ndarray of shape (n_columns,)
     balls_ : Balls
     tree_ : Tree
     refinement_ : Refinement or None
@@ -98,12 +99,20 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         *,
         verbose: bool = False,
         max_categories: int = 100,
+        class_weight: Mapping[Any, float] | str | None = None,
+        without: Sequence[str] = (),
+        min_ball_size: int | None = None,
+        scaling: str = "feature",
     ) -> None:
         self.device = device
         self.n_jobs = n_jobs
         self.refine = refine
         self.verbose = verbose
         self.max_categories = max_categories
+        self.class_weight = class_weight
+        self.without = without
+        self.min_ball_size = min_ball_size
+        self.scaling = scaling
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -136,13 +145,10 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         -------
         self
         """
-        if not isinstance(self.refine, bool | np.bool_):
-            raise ValueError(f"refine must be True or False, not {self.refine!r}")
-        if not isinstance(self.max_categories, Integral) or self.max_categories < 1:
-            raise ValueError(f"max_categories must be 1 or more, not {self.max_categories!r}")
         before = dict(vars(self))
         try:
-            options, source = self._options(), source_of(X, self)
+            check_settings(self)
+            options, source = run_options(self), source_of(X, self)
             labels = validate_data(self, y=y)
             validate_data(self, source.stand_in(X), skip_check_array=True)
             check_classification_targets(labels)
@@ -156,11 +162,13 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                     classes,
                     type_to_store(self.classes_),
                     columns,
+                    fit_options(self),
                     *options,
-                    bool(self.refine),
                 ),
                 classes,
             )
+            self.membership_ = self._owner().renumber(self._classifier.membership())
+            self.gaps_ = self._classifier.gaps()
         except BaseException:
             self.__dict__ = before
             raise
@@ -178,7 +186,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         ndarray of shape (n_samples, n_classes)
         """
         features = self._features(X)
-        return self._classifier.class_costs(features, *self._options())[:, self._positions]
+        return self._classifier.class_costs(features, *run_options(self))[:, self._positions]
 
     def predict(self, X: TableLike) -> NDArray[Any]:
         """The class with the least coding cost, for each row of `X`."""
@@ -211,9 +219,64 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         -------
         Explanation
         """
-        values = self._features(X)[row].tolist()
-        found = self._classifier.explain(values)
-        return explanation_of(found, self.classes_, self._positions, self._trees())
+        features, values = self._encode(X)
+        own = features[row].tolist()
+        found = self._classifier.explain(own)
+        lines = self._classifier.column_lines(
+            found, own, [] if values is None else values[row].tolist()
+        )
+        return explanation_of(found, self.classes_, self._positions, self._trees(), lines)
+
+    def apply(self, X: TableLike) -> Integers:
+        """For each row of `X`, the position in `balls_` of the ball that codes it best."""
+        features = self._features(X)
+        return self._owner().renumber(self._classifier.apply(features, *run_options(self)))
+
+    def trace(self, X: TableLike, y: ArrayLike, decision: int = 0) -> Trace:
+        """Replay one decision on the reference, with every term and the length at every cut.
+
+        The time grows as the ball's rows times all rows.
+
+        Parameters
+        ----------
+        X, y
+            The training data, in its order.
+        decision : int, default=0
+            A position in `tree_`.
+
+        Returns
+        -------
+        Trace
+        """
+        features, labels = self._features(X), column_or_1d(y)
+        if not np.isin(labels, self.classes_).all():
+            raise ValueError("y is not the training labels: it has classes that the model lacks")
+        model = self._classifier.model
+        # A tree has one decision fewer than twice its balls.
+        starts = [2 * ball - label for label, ball in enumerate(model.first_balls())]
+        numbers = [n for label in self._positions for n in range(starts[label], starts[label + 1])]
+        if not isinstance(decision, Integral) or not 0 <= decision < len(numbers):
+            raise ValueError(
+                f"there is no decision {decision!r}: they run from 0 to {len(numbers) - 1}"
+            )
+        codes = np.take(self._positions, np.searchsorted(self.classes_, labels)).astype(np.int32)
+        found = self._classifier.trace(
+            features, codes, model.classes, numbers[decision], *run_options(self)
+        )
+        return trace_of(found, labels[found.rows[0]])
+
+    @property
+    def column_names_(self) -> NDArray[np.object_]:
+        """The training table's columns, without the label."""
+        check_is_fitted(self)
+        names = self._classifier.model.column_names()
+        return np.array([names[i] for i in self._inputs.positions], dtype=object)
+
+    @property
+    def feature_importances_(self) -> Floats:
+        """For each of `column_names_`, its share in telling the classes apart. They add up to 1."""
+        check_is_fitted(self)
+        return np.take(self._classifier.column_importances(), self._inputs.positions)
 
     @property
     def feature_names_(self) -> NDArray[np.object_]:
@@ -225,12 +288,12 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def balls_(self) -> Balls:
         """The stable balls, as arrays."""
         trees = self._trees()
-        return balls_of(self._classifier.model, trees)
+        return balls_of(self._owner(), trees)
 
     @property
     def tree_(self) -> Tree:
         """The decisions that made the balls, as arrays."""
-        return tree_of(self._trees())
+        return tree_of(self._trees(), self.classes_)
 
     @property
     def refinement_(self) -> Refinement | None:
@@ -251,7 +314,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         ----------
         path : str or path
         **parameters
-            For the constructor. `refine` defaults to whether the model is refined.
+            For the constructor. Those that the file records default to its values.
 
         Returns
         -------
@@ -263,9 +326,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """
         classifier = _core.Classifier.load(path)
         model = classifier.model
-        parameters.setdefault("refine", model.refinement is not None)
-        self = cls(**parameters)
         labels = typed_labels(model.classes, model.label_type)
+        self = cls(**{**parameters_of(model, labels), **parameters})
         self.classes_, order = np.unique(labels, return_index=True)
         if len(order) != len(labels):
             raise _core.InputError(f"{path} is a damaged model file: two classes have one label")
@@ -284,7 +346,13 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self._inputs = Inputs.of(classifier.model)
         self._positions = [positions[name] for name in classes]
 
+    def _owner(self) -> Owner:
+        return Owner(self._classifier, self.classes_, self._positions)
+
     def _features(self, X: TableLike) -> Floats:
+        return self._encode(X)[0]
+
+    def _encode(self, X: TableLike) -> tuple[Floats, Floats | None]:
         check_is_fitted(self)
         source, model = source_of(X, self), self._classifier.model
         if self._inputs.is_raw_table(source, model):
@@ -296,12 +364,3 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self)
         trees = self._classifier.model.trees
         return [trees[position] for position in self._positions]
-
-    def _options(self) -> tuple[str, int, Callable[[str, int, int], None] | None]:
-        if not isinstance(self.device, str):
-            raise ValueError(f"device must be a string such as 'cpu', not {self.device!r}")
-        if self.n_jobs is not None and (not isinstance(self.n_jobs, Integral) or self.n_jobs == 0):
-            raise ValueError(f"n_jobs must be None or an integer other than 0, not {self.n_jobs!r}")
-        jobs = int(self.n_jobs or 0)
-        threads = jobs if jobs >= 0 else max(1, cpu_count() + 1 + jobs)
-        return self.device, threads, _progress_printer() if self.verbose else None

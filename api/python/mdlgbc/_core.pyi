@@ -18,6 +18,7 @@ class Column:
     kind: str
     categories: list[str]
     gap_marks: list[str]
+    feature_count: int
 
 class Table:
     def add_numbers(
@@ -33,6 +34,7 @@ class Notice:
 class Encoded:
     columns: list[Column]
     notices: list[Notice]
+    def take_values(self) -> NDArray[np.float64]: ...
     def take_features(self) -> NDArray[np.float64]: ...
 
 def check_shape(rows: int, columns: int, subject: str, /) -> None: ...
@@ -84,8 +86,16 @@ class Model:
     refinement: Refinement | None
     label_type: str
     feature_count: int
+    class_weights: list[float]
+    without: list[str]
+    min_ball_size: int
+    scaling: str
+    shared_feature: int
+    def first_balls(self) -> list[int]: ...
+    def column_names(self) -> list[str]: ...
     def feature_names(self) -> list[str]: ...
     def scale(self, features: NDArray[np.float64], /) -> NDArray[np.float64]: ...
+    def unscale_feature(self, feature: int, scaled: list[float], /) -> list[float]: ...
     def unscale(self, scaled: NDArray[np.float64], /) -> NDArray[np.float64]: ...
     def unscale_deviations(
         self, centers: NDArray[np.float64], deviations: NDArray[np.float64], /
@@ -113,6 +123,77 @@ class Explanation:
     classes: list[ClassExplanation]
     def separation(self) -> list[float]: ...
 
+class ColumnLine:
+    name: str
+    value: str
+    is_missing: bool
+    in_winner: str
+    in_runner_up: str
+    by_value: float
+    separation: float
+
+class BallTrace:
+    size: int
+    length: float
+    data: float
+    intrusion: float
+    margin: float
+    prior: float
+    radius: float
+    boundary_risk: float
+    center_gap: float
+
+class CutTrace:
+    order: str
+    length: float
+    partition: float
+    selection: float
+    first: BallTrace
+    second: BallTrace
+
+class OrderTrace:
+    order: str
+    words: str
+    direction: list[float]
+    rows: list[int]
+    first_cut: int
+    lengths: list[float]
+
+class Trace:
+    depth: int
+    min_ball_size: int
+    rows: list[int]
+    single: BallTrace
+    two_ball: CutTrace | None
+    core_boundary: CutTrace | None
+    orders: list[OrderTrace]
+    decision: Decision
+
+class Axis:
+    weights: list[float]
+    origin: float
+    feature: int
+    title: str
+    def reach(self, ball: Ball, /) -> float: ...
+
+class MainBall:
+    label: int
+    ball: int
+    tag: str
+    words: str
+
+class Options:
+    def __init__(
+        self,
+        refine: bool,
+        without: list[str],
+        min_ball_size: int,
+        scaling: str,
+        balanced: bool,
+        weights: list[tuple[str, float]],
+        /,
+    ) -> None: ...
+
 class Classifier:
     model: Model
     @staticmethod
@@ -122,10 +203,10 @@ class Classifier:
         classes: list[str],
         label_type: str,
         columns: list[Column],
+        options: Options,
         device: str,
         threads: int,
         report: _Report,
-        refine: bool,
     ) -> Classifier: ...
     @staticmethod
     def load(path: str | PathLike[str]) -> Classifier: ...
@@ -134,3 +215,25 @@ class Classifier:
         self, features: NDArray[np.float64], device: str, threads: int, report: _Report
     ) -> NDArray[np.float64]: ...
     def explain(self, row: list[float]) -> Explanation: ...
+    def column_lines(
+        self, explanation: Explanation, features: list[float], values: list[float], /
+    ) -> list[ColumnLine]: ...
+    def membership(self) -> NDArray[np.int64]: ...
+    def gaps(self) -> NDArray[np.float64]: ...
+    def apply(
+        self, features: NDArray[np.float64], device: str, threads: int, report: _Report
+    ) -> NDArray[np.int64]: ...
+    def trace(
+        self,
+        features: NDArray[np.float64],
+        codes: NDArray[np.int32],
+        classes: list[str],
+        decision: int,
+        device: str,
+        threads: int,
+        report: _Report,
+    ) -> Trace: ...
+    def column_importances(self) -> list[float]: ...
+    def describe_balls(self) -> list[str]: ...
+    def main_balls(self) -> list[MainBall]: ...
+    def plane(self) -> list[Axis]: ...

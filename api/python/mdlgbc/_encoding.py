@@ -3,6 +3,8 @@
 import warnings
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from mdlgbc import _core
 from mdlgbc._arrays import Floats
 from mdlgbc._tables import Source
@@ -40,6 +42,7 @@ class Inputs(NamedTuple):
     """What a model's columns say about the tables that it takes."""
 
     needed: set[str]
+    positions: list[int]  # Of the model's columns but the label.
     is_named: bool
     is_from_command: bool  # Only the command's models have a label column.
     is_numeric: bool  # Whether each column is one feature, and no other is left out.
@@ -51,6 +54,7 @@ class Inputs(NamedTuple):
         inputs = [column for column in columns if column.role != "ignored"]
         return cls(
             {column.name for column in inputs},
+            [i for i, column in enumerate(model.columns) if column.role != "label"],
             all(column.name for column in inputs),
             len(columns) < len(model.columns),
             all(column.role == "numeric" and column.kind == "number" for column in columns),
@@ -74,15 +78,22 @@ class Inputs(NamedTuple):
             source.width != model.feature_count and not self.is_numeric
         )
 
-    def encode(self, source: Source, model: _core.Model, is_encoded: bool) -> Floats:
+    def encode(
+        self, source: Source, model: _core.Model, is_encoded: bool
+    ) -> tuple[Floats, Floats | None]:
+        """The features and, unless `source` held them, a value for each column with NaN for a gap."""
         finite = source.finite_numbers()
         is_ready = is_encoded or (self.is_numeric and not self.is_from_command)
         if finite is not None and is_ready and not self.has_gap_marks:
-            return finite
+            return finite, None
         # Where names match only loosely, it is for the core to say which columns are needed.
         wanted = self.needed if self.is_named and self.needed <= set(source.names) else None
         encoded = _core.encode_for(
             source.to_table(None if is_encoded else wanted), model, is_encoded
         )
         _warn_of_doubts(encoded.notices)
-        return encoded.take_features()
+        values = encoded.take_values()
+        if is_encoded:  # Each column's first feature stands for it.
+            widths = [column.feature_count for column in model.columns]
+            values = values[:, np.minimum(np.cumsum(widths) - widths, model.feature_count - 1)]
+        return encoded.take_features(), values

@@ -1,12 +1,14 @@
-"""Drawing the balls over the data."""
+"""Drawing the balls over the data, in the plane that the report shows."""
 
-from typing import TYPE_CHECKING
+import textwrap
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mdlgbc import _core
-from mdlgbc._arrays import Balls, Floats
+from mdlgbc._arrays import Floats
+from mdlgbc._canvas import axes_for
 from mdlgbc._classifier import MDLGBClassifier
 from mdlgbc._tables import TableLike
 
@@ -14,15 +16,118 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _bent_outlines(model: _core.Model, balls: Balls) -> Floats:
-    """Each ball's edge in the units of one or two features, by ball, point and axis."""
-    count = balls.center.shape[1]
-    angles = np.linspace(0, 2 * np.pi, 96, endpoint=False)
-    rings = balls.radius[:, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
-    scaled = model.scale(balls.center)[:, None] + rings[..., :count]
-    outlines: Floats = rings * balls.span[0]
-    outlines[..., :count] = model.unscale(scaled.reshape(-1, count)).reshape(scaled.shape)
-    return outlines
+class _Plane(NamedTuple):
+    """An axis that is a feature is drawn in that feature's own units."""
+
+    model: _core.Model
+    axes: list[_core.Axis]
+
+    def along(self, scaled: Floats) -> Floats:
+        weights = np.transpose([axis.weights for axis in self.axes])
+        return np.asarray(scaled @ weights - [axis.origin for axis in self.axes])
+
+    def drawn(self, along: Floats) -> Floats:
+        """From places along the axes, in the last dimension, to the picture's coordinates."""
+        points = along.reshape(-1, 2).copy()
+        for k, axis in enumerate(self.axes):
+            if axis.feature >= 0:
+                points[:, k] = self.model.unscale_feature(axis.feature, points[:, k].tolist())
+        return points.reshape(along.shape)
+
+
+def _add_balls(
+    ax: "Axes", plane: _Plane, balls: list[_core.Ball], colour: str, opacity: float
+) -> None:
+    from matplotlib.collections import Collection, EllipseCollection, PolyCollection
+
+    centers, reach = _outlines(plane, balls)
+    discs: Collection
+    if plane.model.refinement:  # Its ranks bend the outlines.
+        discs = PolyCollection(list(_rings(plane, centers, reach)))
+    else:
+        width, height = (plane.drawn(centers + reach) - plane.drawn(centers - reach)).T
+        discs = EllipseCollection(
+            width,
+            height,
+            0,
+            units="xy",
+            offsets=plane.drawn(centers),
+            offset_transform=ax.transData,
+        )
+    discs.set(facecolor="none", edgecolor=colour, linewidth=0.6, alpha=opacity)
+    ax.add_collection(discs, autolim=False)
+
+
+def _outlines(plane: _Plane, balls: list[_core.Ball]) -> tuple[Floats, Floats]:
+    """The balls' centres and half widths along the axes."""
+    reach = np.array([[axis.reach(ball) for axis in plane.axes] for ball in balls])
+    return plane.along(np.array([ball.center for ball in balls])), reach
+
+
+def _rings(plane: _Plane, centers: Floats, reach: Floats) -> Floats:
+    angles = np.linspace(0, 2 * np.pi, 97)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    return plane.drawn(centers[:, None] + reach[:, None] * circle)
+
+
+def _plain(text: str) -> str:
+    """matplotlib would set what lies between two dollar signs as a formula."""
+    return text.replace("$", r"\$")
+
+
+def _add_main_balls(
+    ax: "Axes", plane: _Plane, main: list[_core.MainBall], colours: dict[int, str]
+) -> list[str]:
+    """Draws and letters them, and returns a line of words for each."""
+    from matplotlib.patheffects import withStroke
+
+    trees, lines = plane.model.trees, []
+    letter = 0.028 * np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
+    spots: list[Floats] = []
+    for entry in main:
+        ball = trees[entry.label].balls[entry.ball]
+        center, reach = _outlines(plane, [ball])
+        ax.plot(
+            *_rings(plane, center, reach)[0].T,
+            color=colours[entry.label],
+            linewidth=1.6,
+            scalex=False,
+            scaley=False,
+        )
+        spot = plane.drawn(center)[0]
+        while any(np.hypot(*((spot - other) / letter)) < 0.8 for other in spots):
+            spot[0] += letter[0] / 4
+        spots.append(spot)
+        across, up = spot
+        halo = [withStroke(linewidth=2.5, foreground="white")]
+        ax.text(
+            across,
+            up,
+            entry.tag,
+            ha="center",
+            va="center",
+            weight="bold",
+            path_effects=halo,
+            clip_on=True,
+        )
+        lines.append(
+            f"{entry.tag}.  Class {plane.model.classes[entry.label]}, {ball.size} rows: {entry.words}"
+        )
+    return lines
+
+
+def _frame(ax: "Axes", plane: _Plane, points: Floats) -> None:
+    """Titles, and a window that holds all but the outermost rows."""
+    kinds = [column.kind for column in plane.model.columns for _ in range(column.feature_count)]
+    low, high = np.quantile(points, [0.002, 0.998], axis=0)
+    room = np.where(high > low, 0.07 * (high - low), 0.5)
+    ax.set(xlim=(low[0] - room[0], high[0] + room[0]), ylim=(low[1] - room[1], high[1] + room[1]))
+    for axis, drawn in zip(plane.axes, (ax.xaxis, ax.yaxis), strict=True):
+        drawn.set_label_text(_plain(axis.title))
+        if axis.feature >= 0 and kinds[axis.feature] == "date":
+            drawn.axis_date()
+        if not axis.title:
+            drawn.set_ticks([])
 
 
 def plot_balls(
@@ -30,66 +135,60 @@ def plot_balls(
 ) -> "Axes":
     """Draw a fitted model's balls over some rows, with a colour for each class.
 
-    Two features are drawn in their own units. More are projected on the first two principal axes
-    of the scaled rows, where a ball's shadow is a disc of its full radius. A refined model's balls
-    are drawn as they were grown; its ranks bend their outlines in the features' own units.
+    One or two features are drawn in their own units, with each ball at its full radius. Of more,
+    the two columns or weighted sums that best separate the classes are drawn, and an outline shows
+    where a ball's rows lie. The main balls are lettered as in the report. A refined model's balls
+    are drawn as they were grown.
 
     Parameters
     ----------
     model : MDLGBClassifier
-    X : array-like of shape (n_samples, n_features)
+    X : data frame, array-like or sparse matrix of shape (n_samples, n_features)
     y : array-like of shape (n_samples,), optional
         The rows' labels. Without them, rows take the colour of their prediction.
     ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
+        Where to draw. By default a new figure, which also lists the main balls in words.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
-    try:
-        from matplotlib import pyplot
-        from matplotlib.collections import Collection, EllipseCollection, PolyCollection
-        from matplotlib.colors import to_rgba
-    except ImportError as error:
-        raise ImportError("plot_balls needs matplotlib: pip install 'mdlgbc[plot]'") from error
-
-    points, balls, core = model._features(X), model.balls_, model._classifier.model
+    features, core = model._features(X), model._classifier
     labels = model.predict(X) if y is None else np.ravel(y)
-    if len(labels) != len(points):
-        raise ValueError(f"there are {len(points)} rows but {len(labels)} labels")
-    count = points.shape[1]
-    is_named = hasattr(model, "feature_names_in_")
-    names = list(model.feature_names_) if is_named else [f"feature {j + 1}" for j in range(count)]
-    ax = ax or pyplot.subplots()[1]
-    if count <= 2:
-        axes, unit = np.eye(count, 2), np.resize(balls.span, 2)
-        points, centers = points @ axes, balls.center @ axes
-        ax.set(xlabel=names[0], ylabel=names[1] if count == 2 else "")
-    else:
-        scaled, unit = core.scale(points), np.ones(2)
-        origin = scaled.mean(axis=0)
-        axes = np.linalg.eigh((scaled - origin).T @ (scaled - origin))[1][:, :-3:-1]
-        points, centers = (scaled - origin) @ axes, (core.scale(balls.center) - origin) @ axes
-        ax.set(xlabel="principal axis 1", ylabel="principal axis 2", aspect="equal")
-    reach = balls.radius[:, None] * unit
-    outlines = _bent_outlines(core, balls) if count <= 2 and core.refinement else None
+    if len(labels) != len(features):
+        raise ValueError(f"there are {len(features)} rows but {len(labels)} labels")
+    plane, main, trees = _Plane(core.model, core.plane()), core.main_balls(), model._trees()
+    points = plane.drawn(plane.along(core.model.scale(features)))
+    has_own_figure = ax is None
+    ax = ax or axes_for("plot_balls", (9, 6 + 0.2 * len(main)))
 
-    for index, label in enumerate(model.classes_):
-        colour, own = f"C{index}", balls.class_index == index
+    count = sum(len(tree.balls) for tree in trees)
+    opacity = min(0.6, max(40 / count, 0.2) if features.shape[1] <= 2 else 12 / count)
+    for index, (label, tree) in enumerate(zip(model.classes_, trees, strict=True)):
         across, up = points[labels == label].T
-        ax.scatter(across, up, s=8, color=colour, label=str(label), linewidths=0)
-        discs: Collection
-        if outlines is None:
-            width, height = 2 * reach[own].T
-            discs = EllipseCollection(
-                width, height, 0, units="xy", offsets=centers[own], offset_transform=ax.transData
+        size = 4 if len(points) > 1000 else 10
+        ax.scatter(
+            across, up, s=size, color=f"C{index}", alpha=0.6, label=_plain(str(label)), linewidths=0
+        )
+        _add_balls(ax, plane, tree.balls, f"C{index}", opacity)
+    _frame(ax, plane, points)
+    lines = _add_main_balls(
+        ax, plane, main, {label: f"C{i}" for i, label in enumerate(model._positions)}
+    )
+    ax.legend(
+        title="class",
+        markerscale=2,
+        ncols=1 + len(trees) // 21,
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+    )
+    if has_own_figure:
+        wrapped = [textwrap.fill(line, 122, subsequent_indent="      ") for line in lines]
+        text = _plain(
+            "\n".join(
+                [f"The largest of {count} balls, which are groups of similar rows:", *wrapped]
             )
-            ax.update_datalim(np.vstack([centers[own] - reach[own], centers[own] + reach[own]]))
-        else:
-            discs = PolyCollection(list(outlines[own]))
-        discs.set(facecolor=to_rgba(colour, 0.06), edgecolor=colour, linewidth=0.7)
-        ax.add_collection(discs)
-    ax.autoscale_view()
-    ax.legend()
+        )
+        ax.figure.supxlabel(text, x=0.01, ha="left", fontsize=8.5, linespacing=1.4)
     return ax

@@ -1,0 +1,103 @@
+"""The estimator's parameters, checked and put as the core takes them."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from joblib import cpu_count
+from numpy.typing import NDArray
+
+from mdlgbc import _core
+
+if TYPE_CHECKING:
+    from mdlgbc._classifier import MDLGBClassifier
+
+
+def _progress_printer() -> Callable[[str, int, int], None]:
+    last = 0.0
+
+    def report(stage: str, done: int, total: int) -> None:
+        nonlocal last
+        if done == total or time.monotonic() - last > 1:
+            last = time.monotonic()
+            unit = "steps" if stage in ("choosing", "refining") else "rows"
+            print(f"[mdlgbc] {stage}: {done} of {total} {unit}", file=sys.stderr)
+
+    return report
+
+
+def run_options(
+    model: "MDLGBClassifier",
+) -> tuple[str, int, Callable[[str, int, int], None] | None]:
+    if not isinstance(model.device, str):
+        raise ValueError(f"device must be a string such as 'cpu', not {model.device!r}")
+    if model.n_jobs is not None and (not isinstance(model.n_jobs, Integral) or model.n_jobs == 0):
+        raise ValueError(f"n_jobs must be None or an integer other than 0, not {model.n_jobs!r}")
+    jobs = int(model.n_jobs or 0)
+    threads = jobs if jobs >= 0 else max(1, cpu_count() + 1 + jobs)
+    return model.device, threads, _progress_printer() if model.verbose else None
+
+
+def check_settings(model: "MDLGBClassifier") -> None:
+    """Checks their types. The core checks the names in them."""
+
+    def is_count(value: object) -> bool:
+        return isinstance(value, Integral) and 1 <= int(value) <= 10**9
+
+    weight, parts = model.class_weight, model.without
+    for name, holds, wanted in (
+        ("refine", isinstance(model.refine, bool | np.bool_), "True or False"),
+        ("max_categories", is_count(model.max_categories), "1 or more"),
+        (
+            "min_ball_size",
+            model.min_ball_size is None or is_count(model.min_ball_size),
+            "None, or 1 or more",
+        ),
+        ("scaling", isinstance(model.scaling, str), "'feature' or 'shared'"),
+        (
+            "without",
+            isinstance(parts, Iterable) and all(isinstance(part, str) for part in parts),
+            "names such as ('M3', 'margin')",
+        ),
+        (
+            "class_weight",
+            isinstance(weight, Mapping) or weight in (None, "balanced"),
+            "None, 'balanced' or a dict",
+        ),
+    ):
+        if not holds:
+            raise ValueError(f"{name} must be {wanted}, not {getattr(model, name)!r}")
+
+
+def fit_options(model: "MDLGBClassifier") -> _core.Options:
+    """Once `classes_` is set."""
+    weights = []
+    if isinstance(model.class_weight, Mapping):
+        given = model.class_weight
+        # A fold may lack a class. But a stray key beside a class without a weight is a slip.
+        strays = set(given) - set(model.classes_)
+        if strays and not set(given) >= set(model.classes_):
+            raise ValueError(f"class_weight names {strays.pop()!r}, which is no class")
+        weights = [(str(label), float(given.get(label, 1))) for label in model.classes_]
+    return _core.Options(
+        bool(model.refine),
+        [model.without] if isinstance(model.without, str) else list(model.without),
+        int(model.min_ball_size or 0),
+        model.scaling,
+        model.class_weight == "balanced",
+        weights,
+    )
+
+
+def parameters_of(model: _core.Model, labels: NDArray[Any]) -> dict[str, Any]:
+    """Those that a model file records."""
+    return {
+        "refine": model.refinement is not None,
+        "class_weight": dict(zip(labels.tolist(), model.class_weights, strict=False)) or None,
+        "without": tuple(model.without),
+        "min_ball_size": model.min_ball_size or None,
+        "scaling": model.scaling,
+    }

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+#include "api/python/tables.hpp"
+#include "mdlgbc/classifier.hpp"
+
+namespace mdlgbc::python {
+
+using Codes = nb::ndarray<const std::int32_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+/// Runs `work(classifier)` without the GIL. Progress reports take it back, to look for Ctrl-C and
+/// to call `report`; an exception from either cancels the work and is raised in its place.
+template <typename Work>
+auto run(Classifier& self, Options options, nb::handle report, const Work& work) {
+  self = self.with_options(options);  // It keeps its predictor while the device stays the same.
+  std::exception_ptr raised;
+  options.progress = [&](const Progress& progress) {
+    const nb::gil_scoped_acquire locked;
+    try {
+      if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      if (!report.is_none()) report(progress.stage, progress.done, progress.total);
+    } catch (const nb::python_error&) {
+      raised = std::current_exception();
+    }
+    return raised == nullptr;
+  };
+  options.notice = [&](std::string_view message) {
+    const nb::gil_scoped_acquire locked;
+    // Where warnings are errors, the next report raises it.
+    if (PyErr_WarnEx(PyExc_RuntimeWarning, std::string(message).c_str(), 1) != 0)
+      raised = std::make_exception_ptr(nb::python_error());
+  };
+  Classifier watched = self.with_options(options);
+  try {
+    const nb::gil_scoped_release unlocked;
+    return work(watched);
+  } catch (const Cancelled&) {
+    std::rethrow_exception(raised);
+  }
+}
+
+/// Adds what looks into a model: the rows' balls, traces, words and pictures.
+void bind_study(nb::module_& module, nb::class_<Classifier>& classifier);
+
+}  // namespace mdlgbc::python

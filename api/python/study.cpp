@@ -1,0 +1,137 @@
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include "api/python/run.hpp"
+#include "core/insight/column_lines.hpp"
+#include "core/insight/description.hpp"
+#include "core/insight/plane.hpp"
+#include "core/insight/words.hpp"
+
+namespace mdlgbc::python {
+namespace {
+
+template <typename T>
+nb::object copy_to_numpy(const std::vector<T>& values) {
+  return nb::cast(
+      nb::ndarray<nb::numpy, T>(const_cast<T*>(values.data()), {values.size()}, nb::handle()),
+      nb::rv_policy::copy);
+}
+
+void bind_trace(nb::module_& module) {
+  nb::class_<BallTrace>(module, "BallTrace")
+      .def_ro("size", &BallTrace::size)
+      .def_ro("length", &BallTrace::length)
+      .def_ro("data", &BallTrace::data)
+      .def_ro("intrusion", &BallTrace::intrusion)
+      .def_ro("margin", &BallTrace::margin)
+      .def_ro("prior", &BallTrace::prior)
+      .def_ro("radius", &BallTrace::radius)
+      .def_ro("boundary_risk", &BallTrace::boundary_risk)
+      .def_ro("center_gap", &BallTrace::center_gap);
+  nb::class_<CutTrace>(module, "CutTrace")
+      .def_prop_ro("order", [](const CutTrace& cut) { return to_string(cut.order); })
+      .def_ro("length", &CutTrace::length)
+      .def_ro("partition", &CutTrace::partition)
+      .def_ro("selection", &CutTrace::selection)
+      .def_ro("first", &CutTrace::first)
+      .def_ro("second", &CutTrace::second);
+  nb::class_<OrderTrace>(module, "OrderTrace")
+      .def_prop_ro("order", [](const OrderTrace& cuts) { return to_string(cuts.order); })
+      .def_prop_ro("words",
+                   [](const OrderTrace& cuts) { return insight::order_in_words(cuts.order); })
+      .def_ro("direction", &OrderTrace::direction)
+      .def_ro("rows", &OrderTrace::rows)
+      .def_ro("first_cut", &OrderTrace::first_cut)
+      .def_ro("lengths", &OrderTrace::lengths);
+  nb::class_<Trace>(module, "Trace")
+      .def_ro("depth", &Trace::depth)
+      .def_ro("min_ball_size", &Trace::min_ball_size)
+      .def_ro("rows", &Trace::rows)
+      .def_ro("single", &Trace::single)
+      .def_ro("two_ball", &Trace::two_ball)
+      .def_ro("core_boundary", &Trace::core_boundary)
+      .def_ro("orders", &Trace::orders)
+      .def_ro("decision", &Trace::decision);
+}
+
+void bind_insight(nb::module_& module) {
+  using insight::Axis, insight::ColumnLine, insight::MainBall;
+  nb::class_<ColumnLine>(module, "ColumnLine")
+      .def_ro("name", &ColumnLine::name)
+      .def_ro("value", &ColumnLine::value)
+      .def_ro("is_missing", &ColumnLine::is_missing)
+      .def_ro("in_winner", &ColumnLine::in_winner)
+      .def_ro("in_runner_up", &ColumnLine::in_runner_up)
+      .def_ro("by_value", &ColumnLine::by_value)
+      .def_ro("separation", &ColumnLine::separation);
+  nb::class_<Axis>(module, "Axis")
+      .def_ro("weights", &Axis::weights)
+      .def_ro("origin", &Axis::origin)
+      .def_ro("feature", &Axis::feature)
+      .def_ro("title", &Axis::title)
+      .def("reach", &Axis::reach);
+  nb::class_<MainBall>(module, "MainBall")
+      .def_ro("label", &MainBall::label)
+      .def_ro("ball", &MainBall::ball)
+      .def_ro("tag", &MainBall::tag)
+      .def_ro("words", &MainBall::words);
+}
+
+}  // namespace
+
+void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
+  using namespace nb::literals;
+  using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+  bind_trace(module);
+  bind_insight(module);
+  classifier
+      .def("membership", [](const Classifier& self) { return copy_to_numpy(self.membership()); })
+      .def("gaps", [](const Classifier& self) { return copy_to_numpy(self.gaps()); })
+      .def(
+          "apply",
+          [](Classifier& self, const Features& features, const std::string& device, int threads,
+             nb::handle report) {
+            return copy_to_numpy(run(self, {device, threads}, report, [&](const Classifier& own) {
+              return own.apply(view(features));
+            }));
+          },
+          "features"_a, "device"_a, "threads"_a, "report"_a.none())
+      .def(
+          "trace",
+          [](Classifier& self, const Features& features, const Codes& codes,
+             const std::vector<std::string>& classes, Index decision, const std::string& device,
+             int threads, nb::handle report) {
+            return run(self, {device, threads}, report, [&](const Classifier& own) {
+              return own.trace(view(features),
+                               {classes, {codes.data(), codes.data() + codes.size()}}, decision);
+            });
+          },
+          "features"_a, "codes"_a, "classes"_a, "decision"_a, "device"_a, "threads"_a,
+          "report"_a.none())
+      .def("describe_balls",
+           [](const Classifier& self) {
+             Classifier copy = self;
+             return run(copy, {}, nb::none(),
+                        [](const Classifier& own) { return own.describe_balls(); });
+           })
+      .def("column_lines",
+           [](const Classifier& self, const Explanation& explanation,
+              const std::vector<double>& features, const std::vector<double>& values) {
+             return insight::column_lines(self.model(), explanation, features, values);
+           })
+      .def("column_importances", &Classifier::column_importances, Unlocked())
+      .def(
+          "main_balls", [](const Classifier& self) { return insight::main_balls(self.model()); },
+          Unlocked())
+      .def(
+          "plane",
+          [](const Classifier& self) {
+            return insight::choose_plane(self.model(), self.column_importances());
+          },
+          Unlocked());
+}
+
+}  // namespace mdlgbc::python
