@@ -29,11 +29,12 @@ def summary(own: dict[str, Result], base: dict[str, Result]) -> str:
     """The cells of one variant's row, from its results by dataset."""
     change = {name: own[name].accuracy - base[name].accuracy for name in own}
     worst = min(change, key=lambda name: change[name])
+    better, worse = (sum(sign * c > NOTICEABLE for c in change.values()) for sign in (1, -1))
     cells = [
         f"{mean(result.accuracy for result in own.values()):.4f}",
         f"{mean(result.macro_f1 for result in own.values()):.4f}",
         f"{geometric_mean(result.balls for result in own.values()):.1f}",
-        f"{sum(c > NOTICEABLE for c in change.values())} / {sum(c < -NOTICEABLE for c in change.values())}",
+        f"{better} / {worse}",
         f"{worst} {change[worst]:+.3f}" if change[worst] < -NOTICEABLE else "",
     ]
     return " | ".join(cells)
@@ -49,17 +50,14 @@ def main() -> None:
             if (found := cross_validate(name, *flags)) is None:
                 break
             result = results[variant][name] = Result(*(found[key] for key in Result._fields))
-            print(
-                f"| {name} | {variant} | {result.accuracy:.4f} | {result.macro_f1:.4f} | {result.balls:.1f} |",
-                flush=True,
-            )
+            cells = f"{result.accuracy:.4f} | {result.macro_f1:.4f} | {result.balls:.1f}"
+            print(f"| {name} | {variant} | {cells} |", flush=True)
     base = next(iter(results.values()))
     if not base:
         sys.exit("No dataset is at hand. `./run bench fetch` downloads them.")
     print(f"\nOver {len(base)} datasets:\n")
-    print(
-        "| variant | accuracy | macro-F1 | balls | better / worse | largest loss |\n|---|---|---|---|---|---|"
-    )
+    print("| variant | accuracy | macro-F1 | balls | better / worse | largest loss |")
+    print("|---|---|---|---|---|---|")
     for variant, own in results.items():
         print(f"| {variant} | {summary(own, base)} |")
 

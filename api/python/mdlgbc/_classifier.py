@@ -57,8 +57,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     class_weight : dict or "balanced", default=None
         Factors on the classes' probabilities. They move the boundaries, and leave the balls alone.
     without : sequence of str, default=()
-        Parts of the method to leave out: the models "M2" and "M3"; the directions "pca", "neg", "sb"
-        and "var"; the terms "intrusion" and "margin"; the energies "risk" and "outside".
+        Parts of the method to leave out: the models "M2" and "M3"; the directions "pca", "neg",
+        "sb" and "var"; the terms "intrusion" and "margin"; the energies "risk" and "outside".
     min_ball_size : int, default=None
         The fewest rows that a child may have, in place of the paper's n_min.
     scaling : {"feature", "shared"}, default="feature"

@@ -81,7 +81,7 @@ class Inputs(NamedTuple):
     def encode(
         self, source: Source, model: _core.Model, is_encoded: bool
     ) -> tuple[Floats, Floats | None]:
-        """The features and, unless `source` held them, a value for each column with NaN for a gap."""
+        """The features and, unless `source` held them, each column's value, or NaN for a gap."""
         finite = source.finite_numbers()
         is_ready = is_encoded or (self.is_numeric and not self.is_from_command)
         if finite is not None and is_ready and not self.has_gap_marks:

@@ -110,9 +110,8 @@ def _add_main_balls(
             path_effects=halo,
             clip_on=True,
         )
-        lines.append(
-            f"{entry.tag}.  Class {plane.model.classes[entry.label]}, {ball.size} rows: {entry.words}"
-        )
+        label = plane.model.classes[entry.label]
+        lines.append(f"{entry.tag}.  Class {label}, {ball.size} rows: {entry.words}")
     return lines
 
 
