@@ -40,7 +40,8 @@ std::vector<double> class_weights(const ClassWeight& wanted, const TrainingSet& 
     const std::optional<Index> label = classes.find(name);
     if (!label)
       throw InputError(fmt::format("class_weight names {}, which is no class", io::quote(name)));
-    if (!std::isnormal(weights[*label] *= weight) || weight < 0)
+    weights[*label] *= weight;
+    if (!std::isnormal(weights[*label]) || weight < 0)
       throw InputError(fmt::format("class_weight must be above 0 and finite, but is {} for {}",
                                    weight, io::quote(name)));
   }

@@ -60,8 +60,7 @@ Cells cells_of(const Table& table) {
   std::iota(cells.lines.begin(), cells.lines.end(), 1);
   for (const Table::Series& series : table.series()) {
     const Index column = cells.columns();
-    cells.headings.push_back(
-        {std::string(io::trim(series.name)), declared_by(series.type), false, series.numbers});
+    cells.headings.push_back({series.name, declared_by(series.type), false, series.numbers});
     if (series.texts.empty()) continue;
     cells.cells.resize(table.rows() * width);
     for (Index row = 0; row < table.rows(); ++row)

@@ -14,9 +14,10 @@ std::vector<SampledBall> sample_balls(const Model& model, Index count) {
   for (Index label = 0; label < classes; label += class_step) {
     const ClassTree& tree = model.trees[label];
     const double rows = static_cast<double>(tree.size()) / static_cast<double>(each);
-    double ahead = rows / 2;
+    Index passed = 0, drawn = 0;
     for (const Ball& ball : tree.balls) {
-      for (ahead -= static_cast<double>(ball.size); ahead < 0; ahead += rows)
+      // The draws are the middles of `each` equal stretches of the class's rows.
+      for (passed += ball.size; (2 * drawn + 1) * tree.size() < 2 * each * passed; ++drawn)
         sample.push_back({label, &ball, rows});
     }
   }

@@ -52,7 +52,7 @@ std::string write_value(const Column& column, double value, double precision) {
   }
   const std::string& unit = notation.unit;
   if (unit == "%") return write_rounded(100 * value, 100 * precision) + '%';
-  const std::string number = write_rounded(value, precision);
+  std::string number = write_rounded(value, precision);
   if (unit.empty()) return number;
   return tables::is_currency(unit) && !io::is_letter(unit.back())
              ? unit + number

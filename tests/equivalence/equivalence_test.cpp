@@ -109,8 +109,8 @@ TEST(EveryBackEnd, GivesOneModelUnderRandomAblations) {
   for (unsigned seed = 0; seed < (count != nullptr ? std::stoul(count) : 20); ++seed) {
     std::mt19937 random(seed);
     // Each part is left out once in four, and in the first trials also alone.
-    const auto left_out =
-        static_cast<unsigned>(seed < 10 ? 1U << seed : random() & random() & 1023);
+    const auto halves = random();
+    const auto left_out = static_cast<unsigned>(seed < 10 ? 1U << seed : halves & random() & 1023);
     const Options settings{
         .refine = seed == 10,
         .class_weight = {seed % 5 == 0},

@@ -105,6 +105,15 @@ def test_the_commands_model_takes_its_whole_file_in_any_order(command):
         model.predict(whole.drop(columns="job"))
 
 
+def test_names_with_blanks_round_them_are_kept_and_still_match(cli, command, tmp_path):
+    path, model_file, costs = command
+    padded = X.add_prefix(" ")
+    MDLGBClassifier().fit(padded, y).save(tmp_path / "python.json")
+    for file in (model_file, tmp_path / "python.json"):
+        assert MDLGBClassifier.load(file).coding_cost(padded).tolist() == costs
+    assert cli.json("predict", tmp_path / "python.json", path, "--costs")["costs"] == costs
+
+
 def test_the_commands_model_still_takes_dummies(cli):
     path = MODELS.parent / "mixed.csv"
     model = MDLGBClassifier.load(MODELS / "mixed-v2.json")

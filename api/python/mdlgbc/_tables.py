@@ -57,7 +57,7 @@ class Source(NamedTuple):
         table = _core.Table()
         if self.frame is not None:
             for name, series in zip(self.names, self.frame.iter_columns(), strict=True):
-                if wanted is None or name.strip() in wanted:
+                if wanted is None or name in wanted:
                     _add_series(table, name, series)
                 else:
                     table.add_numbers(name, np.full(len(series), np.nan), False)
