@@ -20,16 +20,17 @@ std::string name_key(std::string_view name) {
                                                                             : name);
 }
 
+/// Whether bare numbers mean what the model's do. A program may have a percentage as its fraction,
+/// a duration as seconds and a boolean as a share. In a file those would be doubtful.
+bool takes_bare_numbers(const Notation& known, const Heading& heading) {
+  const bool is_typed = !heading.numbers.empty();
+  if (known.kind == Notation::Kind::number) return is_typed || known.unit != "%";
+  return is_typed && known.kind != Notation::Kind::date;
+}
+
 void read_numbers(Scan& scan, Index slot, const Notation& known, const ValueOptions& options,
                   std::vector<Notice>& notices) {
-  const Heading& heading = scan.cells().headings[scan.place(slot)];
-  const bool is_typed = !heading.numbers.empty();
-  // A program has a duration as seconds, and a percentage as its fraction.
-  const bool takes_plain = known.kind == Notation::Kind::number ? known.unit != "%" || is_typed
-                           : heading.declared == Declared::booleans
-                               ? known.kind == Notation::Kind::boolean
-                               : known.kind == Notation::Kind::time && is_typed;
-  if (!scan.is_plain(slot) || !takes_plain) {
+  if (!scan.is_plain(slot) || !takes_bare_numbers(known, scan.cells().headings[scan.place(slot)])) {
     const Reading reading = read_as(scan, slot, known, options);
     if (!reading.misfits.empty())
       throw InputError(describe_misfit(scan, slot, reading, options, false));

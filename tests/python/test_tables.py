@@ -132,7 +132,12 @@ def test_ids_and_names_are_left_out_with_a_warning_but_a_matrix_keeps_every_colu
         model = MDLGBClassifier().fit(X.assign(id=ids, who=[f"p{i}" for i in ids]), y)
     np.testing.assert_array_equal(model.balls_.center, MDLGBClassifier().fit(X, y).balls_.center)
     matrix = pd.DataFrame({"id": ids, "flag": ids % 2 == 0})
-    assert MDLGBClassifier().fit(matrix, y).feature_names_.tolist() == ["id", "flag"]
+    model = MDLGBClassifier().fit(matrix, y)
+    assert model.feature_names_.tolist() == ["id", "flag"]
+    # As partial dependence asks, between false and true.
+    between, as_numbers = matrix.assign(flag=0.5), MDLGBClassifier().fit(matrix.astype(float), y)
+    for table in (between, between.mask(between.id == 3).assign(flag=0.5)):
+        np.testing.assert_array_equal(model.coding_cost(table), as_numbers.coding_cost(table))
 
 
 def test_nan_in_an_array_takes_the_training_median():

@@ -57,7 +57,7 @@ class Inputs(NamedTuple):
             [i for i, column in enumerate(model.columns) if column.role != "label"],
             all(column.name for column in inputs),
             len(columns) < len(model.columns),
-            all(column.role == "numeric" and column.kind == "number" for column in columns),
+            all(column.role == "numeric" and column.kind != "date" for column in columns),
             any(column.gap_marks for column in inputs),
         )
 
