@@ -3,6 +3,9 @@ mdlgbc_add_group(mdlgbc_library core
   backend.cpp comparison.cpp evaluation.cpp explanation.cpp labels.cpp matrix.cpp mixture.cpp
   membership.cpp model.cpp ranks.cpp scaling.cpp spatial_order.cpp threads.cpp training_set.cpp
   variant.cpp)
+mdlgbc_add_group(mdlgbc_library refine
+  refine/batches.cpp refine/corrections.cpp refine/holdout.cpp refine/learner.cpp
+  refine/objective.cpp refine/refine.cpp)
 mdlgbc_add_group(mdlgbc_library insight
   insight/column_lines.cpp insight/description.cpp insight/importance.cpp insight/inputs.cpp insight/plane.cpp
   insight/specimens.cpp insight/words.cpp)

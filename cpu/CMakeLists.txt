@@ -4,9 +4,6 @@ target_sources(mdlgbc_library PRIVATE
   refine/label_code.cpp refine/product.cpp)
 mdlgbc_add_group(mdlgbc_library cpu
   backend.cpp cut_search.cpp grow.cpp neighbor_tree.cpp neighbors.cpp orders.cpp sort.cpp)
-mdlgbc_add_group(mdlgbc_library refine
-  refine/batches.cpp refine/corrections.cpp refine/holdout.cpp refine/learner.cpp
-  refine/objective.cpp refine/refine.cpp)
 target_link_libraries(mdlgbc_library PRIVATE hwy::hwy)
 # Highway builds the vector code for AVX-512, AVX2, SSE4 and plain x86-64, and picks at run time.
 target_compile_definitions(mdlgbc_library PUBLIC $<BUILD_INTERFACE:HWY_DISABLED_TARGETS=HWY_SSSE3>)

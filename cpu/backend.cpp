@@ -4,8 +4,8 @@
 
 #include "core/threads.hpp"
 
+#include "core/parallel.hpp"
 #include "cpu/grow.hpp"
-#include "cpu/parallel.hpp"
 #include "cpu/predict.hpp"
 
 namespace mdlgbc::cpu {

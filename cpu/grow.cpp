@@ -6,9 +6,9 @@
 
 #include <deque>
 
+#include "core/parallel.hpp"
 #include "cpu/cut_search.hpp"
 #include "cpu/neighbors.hpp"
-#include "cpu/parallel.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

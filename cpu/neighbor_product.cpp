@@ -3,8 +3,8 @@
 
 #include <array>
 
+#include "core/parallel.hpp"
 #include "cpu/neighbors.hpp"
-#include "cpu/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/neighbor_product.cpp"

@@ -3,8 +3,8 @@
 #include <array>
 #include <bit>
 
+#include "core/parallel.hpp"
 #include "cpu/neighbor_tree.hpp"
-#include "cpu/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/neighbor_search.cpp"

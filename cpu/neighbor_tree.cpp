@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "cpu/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

@@ -1,6 +1,6 @@
 #include "cpu/neighbors.hpp"
 
-#include "cpu/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

@@ -3,7 +3,7 @@
 #include <bit>
 #include <numeric>
 
-#include "cpu/parallel.hpp"
+#include "core/parallel.hpp"
 #include "cpu/sort.hpp"
 
 namespace mdlgbc::cpu {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "cpu/parallel.hpp"
+#include "core/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/passes.cpp"

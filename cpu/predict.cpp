@@ -4,8 +4,8 @@
 #include <array>
 #include <bit>
 
+#include "core/parallel.hpp"
 #include "core/spatial_order.hpp"
-#include "cpu/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/predict.cpp"

@@ -8,7 +8,7 @@
 #include <numeric>
 #include <span>
 
-#include "cpu/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

@@ -12,7 +12,7 @@
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
-#include "cpu/refine/refine.hpp"
+#include "core/refine/refine.hpp"
 #include "cpu_reference/audit.hpp"
 
 namespace mdlgbc {

@@ -4,8 +4,8 @@
 #include "core/insight/description.hpp"
 #include "core/insight/importance.hpp"
 #include "core/mixture.hpp"
+#include "core/parallel.hpp"
 #include "core/threads.hpp"
-#include "cpu/parallel.hpp"
 #include "cpu_reference/trace.hpp"
 #include "mdlgbc/classifier.hpp"
 
@@ -18,7 +18,7 @@ std::vector<Index> Classifier::apply(MatrixView features) const {
   std::vector<Index> balls(rows.rows());
   monitor.start("applying", rows.rows());
   on_threads(options_.threads, [&] {
-    cpu::for_each_range(rows.rows(), 16, [&](Index begin, Index end) {
+    for_each_range(rows.rows(), 16, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
         CodingBall best;
         for (Index label = 0; label < mixture.classes(); ++label)

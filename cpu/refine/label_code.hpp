@@ -4,7 +4,7 @@
 #include <limits>
 #include <span>
 
-#include "cpu/refine/floats.hpp"
+#include "core/refine/floats.hpp"
 
 namespace mdlgbc::cpu {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <cstring>
 
-#include "cpu/parallel.hpp"
+#include "core/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/refine/product.cpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cpu/refine/floats.hpp"
+#include "core/refine/floats.hpp"
 
 namespace mdlgbc::cpu {
 

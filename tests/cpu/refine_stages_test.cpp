@@ -7,10 +7,10 @@
 #include <set>
 
 #include "core/ranks.hpp"
+#include "core/refine/holdout.hpp"
+#include "core/refine/learner.hpp"
 #include "cpu/backend.hpp"
-#include "cpu/refine/holdout.hpp"
 #include "cpu/refine/label_code.hpp"
-#include "cpu/refine/learner.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/instruction_set.hpp"
 

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "core/backend.hpp"
-#include "cpu/refine/adam.hpp"
-#include "cpu/refine/batches.hpp"
+#include "core/refine/adam.hpp"
+#include "core/refine/batches.hpp"
 
 namespace mdlgbc::cpu {
 

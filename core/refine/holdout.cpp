@@ -1,4 +1,4 @@
-#include "cpu/refine/holdout.hpp"
+#include "core/refine/holdout.hpp"
 
 #include <cmath>
 

@@ -1,9 +1,9 @@
-#include "cpu/refine/corrections.hpp"
+#include "core/refine/corrections.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "cpu/parallel.hpp"
+#include "core/parallel.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

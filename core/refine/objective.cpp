@@ -1,9 +1,9 @@
-#include "cpu/refine/objective.hpp"
+#include "core/refine/objective.hpp"
 
 #include <algorithm>
 #include <random>
 
-#include "cpu/parallel.hpp"
+#include "core/parallel.hpp"
 #include "cpu/refine/label_code.hpp"
 
 namespace mdlgbc::cpu {

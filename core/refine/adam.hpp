@@ -3,8 +3,8 @@
 #include <cmath>
 #include <vector>
 
-#include "cpu/parallel.hpp"
-#include "cpu/refine/corrections.hpp"
+#include "core/parallel.hpp"
+#include "core/refine/corrections.hpp"
 
 namespace mdlgbc::cpu {
 

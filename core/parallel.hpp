@@ -8,7 +8,7 @@
 
 #include "core/arithmetic.hpp"
 
-namespace mdlgbc::cpu {
+namespace mdlgbc {
 
 /// Calls `body(begin, end)` on pieces of [0, count) of at most `grain`, on the arena's threads.
 /// While it waits, the caller takes no unrelated task, so its thread-local buffers stay its own.
@@ -33,4 +33,4 @@ T* reuse(std::vector<T>& buffer, Index count) {
   return buffer.data();
 }
 
-}  // namespace mdlgbc::cpu
+}  // namespace mdlgbc

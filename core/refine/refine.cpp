@@ -1,13 +1,13 @@
-#include "cpu/refine/refine.hpp"
+#include "core/refine/refine.hpp"
 
 #include <array>
 #include <deque>
 #include <optional>
 
+#include "core/refine/holdout.hpp"
+#include "core/refine/learner.hpp"
 #include "core/threads.hpp"
 #include "cpu/backend.hpp"
-#include "cpu/refine/holdout.hpp"
-#include "cpu/refine/learner.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/monitor.hpp"
+#include "core/refine/objective.hpp"
 #include "core/training_set.hpp"
-#include "cpu/refine/objective.hpp"
 
 namespace mdlgbc::cpu {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/mixture.hpp"
-#include "cpu/refine/objective.hpp"
+#include "core/refine/objective.hpp"
 
 namespace mdlgbc::cpu {
 

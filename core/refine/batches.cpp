@@ -1,11 +1,11 @@
-#include "cpu/refine/batches.hpp"
+#include "core/refine/batches.hpp"
 
 #include <algorithm>
 #include <array>
 #include <numeric>
 
+#include "core/parallel.hpp"
 #include "core/spatial_order.hpp"
-#include "cpu/parallel.hpp"
 #include "cpu/refine/label_code.hpp"
 
 namespace mdlgbc::cpu {

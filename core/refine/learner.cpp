@@ -1,4 +1,4 @@
-#include "cpu/refine/learner.hpp"
+#include "core/refine/learner.hpp"
 
 #include "core/ranks.hpp"
 
