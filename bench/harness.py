@@ -1,11 +1,14 @@
 """Runs one classifier on one split, in a process of its own, and measures it."""
 
+import hashlib
 import json
 import os
+import platform
 import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +20,7 @@ from sklearn.model_selection import StratifiedKFold
 from bench.datasets import ROOT
 
 PROGRAMS = ROOT / "build/bin"
+CACHE = ROOT / "build/peers"
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,16 @@ def splits(path: Path, folder: Path, count: int) -> Iterator[Path]:
         yield folder
 
 
+def split_table(path: Path, folder: Path) -> Path:
+    """Fills `folder` with the first of three folds of a table, which may have text and gaps."""
+    header, *lines = path.read_text().splitlines(keepends=True)
+    labels = pd.read_csv(path).iloc[:, -1].astype(str)
+    rows = next(StratifiedKFold(3, shuffle=True, random_state=2035).split(labels, labels))
+    for name, part in zip(("train", "test"), rows, strict=True):
+        (folder / f"{name}.csv").write_text(header + "".join(lines[row] for row in part))
+    return folder
+
+
 def run_mdlgbc(split: Path, threads: int, device: str = "cpu", *flags: str) -> Result:
     program, model = PROGRAMS / "mdlgbc", split / "model.json"
     common = ["--json", "--threads", threads, "--device", device, "--label", "last"]
@@ -86,6 +100,24 @@ def run_mdlgbc(split: Path, threads: int, device: str = "cpu", *flags: str) -> R
 def run_peer(name: str, split: Path, threads: int, timeout: float = 0) -> Result:
     command = [sys.executable, "-m", "bench.peers", name, split, threads]
     return Result(**run_json(command, timeout, OMP_NUM_THREADS=str(threads), PYTHONPATH=str(ROOT)))
+
+
+def recall_peer(name: str, split: Path, threads: int) -> Result | None:
+    """As `run_peer`, but once for each version, split and machine. None where the peer gave up."""
+    package = import_module(name.lower())
+    key = hashlib.sha256(f"{package.__version__} {threads} {platform.node()}".encode())
+    for part in ("train", "test"):
+        key.update((split / f"{part}.csv").read_bytes())
+    path = CACHE / f"{name}-{key.hexdigest()[:16]}.json"
+    if not path.exists():
+        try:
+            fields = asdict(run_peer(name, split, threads))
+        except TimeoutError:
+            fields = {}
+        CACHE.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(fields))
+    fields = json.loads(path.read_text())
+    return Result(**fields) if fields else None
 
 
 def print_row(cells: Iterable[object]) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.metrics import accuracy_score, f1_score
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
@@ -14,39 +15,90 @@ from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
 from xgboost import XGBClassifier
 
+CATBOOST_SECONDS = 300
+TIMED_OUT = 124
 
-def make_peer(name: str, threads: int) -> Any:
+
+def read_split(split: Path) -> list[tuple[Any, Any]]:
+    """The training and the test rows, each as features and labels. Text becomes categories."""
+    parts = ("train", "test")
+    if (split / "train.npz").exists():
+        arrays = [np.load(split / f"{part}.npz") for part in parts]
+        return [(part["features"], part["labels"]) for part in arrays]
+    table = pd.concat({part: pd.read_csv(split / f"{part}.csv") for part in parts})
+    features, labels = table.iloc[:, :-1].copy(), table.iloc[:, -1].astype(str)
+    for name in features.select_dtypes(exclude=["number", "bool"]):
+        features[name] = features[name].fillna("missing").astype(str).astype("category")
+    return [(features.loc[part], labels.loc[part].to_numpy()) for part in parts]
+
+
+def make_peer(name: str, threads: int, features: Any) -> Any:
     """Each with its defaults. kNN and the SVM get the paper's scaling; trees need none."""
     if name == "kNN":
         return make_pipeline(MinMaxScaler(), KNeighborsClassifier(n_jobs=threads))
     if name == "SVM":
         return make_pipeline(MinMaxScaler(), SVC())
+    if name == "CatBoost":
+        from catboost import CatBoostClassifier  # noqa: PLC0415  Only one benchmark installs it.
+
+        is_table = isinstance(features, pd.DataFrame)
+        return CatBoostClassifier(
+            cat_features=list(features.select_dtypes("category")) if is_table else None,
+            thread_count=threads,
+            allow_writing_files=False,
+            verbose=False,
+        )
     device = {"XGBoost": "cpu", "XGBoost CUDA": "cuda"}[name]
-    return XGBClassifier(tree_method="hist", device=device, n_jobs=threads)
+    return XGBClassifier(tree_method="hist", device=device, n_jobs=threads, enable_categorical=True)
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self.wall, self.busy = time.perf_counter(), time.process_time()
+
+    def seconds(self) -> float:
+        """Time spent waiting for a core is not held against a peer."""
+        return min(time.perf_counter() - self.wall, time.process_time() - self.busy)
+
+
+def gives_up(features: Any, labels: Any, threads: int) -> bool:
+    """Whether CatBoost's first trees show that its thousand would take too long."""
+    trial, watch = make_peer("CatBoost", threads, features), Stopwatch()
+    ends = []
+
+    class Timer:
+        def after_iteration(self, _: Any) -> bool:
+            ends.append(watch.seconds())
+            return len(ends) <= 10
+
+    trial.fit(features, labels, callbacks=[Timer()])
+    return 100 * (ends[-1] - ends[0]) > CATBOOST_SECONDS
 
 
 def main(name: str, split: Path, threads: int) -> None:
-    train, test = (dict(np.load(split / f"{part}.npz")) for part in ("train", "test"))
-    classes, labels = np.unique(train["labels"], return_inverse=True)
-    peer = make_peer(name, threads)
-    started = time.perf_counter()
-    peer.fit(train["features"], labels)
-    fitted = time.perf_counter()
-    predicted = classes[peer.predict(test["features"])]
-    ended = time.perf_counter()
+    (features, labels), (test_features, test_labels) = read_split(split)
+    classes, codes = np.unique(labels, return_inverse=True)
+    if name == "CatBoost" and gives_up(features, codes, threads):
+        sys.exit(TIMED_OUT)
+    peer = make_peer(name, threads, features)
+    watch = Stopwatch()
+    peer.fit(features, codes)
+    fit_seconds, watch = watch.seconds(), Stopwatch()
+    predicted = classes[peer.predict(test_features).ravel()]
+    predict_seconds = watch.seconds()
     if name == "XGBoost CUDA" and '"device":"cuda' not in peer.get_booster().save_config():
         sys.exit("XGBoost fell back to the CPU")
     log_loss = float("nan")
-    if name.startswith("XGBoost"):
-        is_true = test["labels"][:, None] == classes
-        of_truth = (peer.predict_proba(test["features"]) * is_true).sum(axis=1, dtype=float)
+    if "Boost" in name:
+        is_true = test_labels[:, None] == classes
+        of_truth = (peer.predict_proba(test_features) * is_true).sum(axis=1, dtype=float)
         log_loss = float(-np.log(np.maximum(of_truth, np.finfo(float).eps)).mean())
     result = {
-        "accuracy": accuracy_score(test["labels"], predicted),
-        "macro_f1": f1_score(test["labels"], predicted, average="macro"),
+        "accuracy": accuracy_score(test_labels, predicted),
+        "macro_f1": f1_score(test_labels, predicted, average="macro"),
         "log_loss": log_loss,
-        "fit_seconds": fitted - started,
-        "predict_seconds": ended - fitted,
+        "fit_seconds": fit_seconds,
+        "predict_seconds": predict_seconds,
     }
     print(json.dumps(result))
 

@@ -58,6 +58,13 @@ need_xgboost() {
   quietly "$venv/bin/pip" install "$package"
 }
 
+# Its dependencies for drawing are left out.
+need_catboost() {
+  "$venv/bin/python" -c 'import importlib.util as u; exit(not u.find_spec("catboost"))' && return 0
+  echo "Installing catboost into build/venv" >&2
+  quietly "$venv/bin/pip" install --no-deps catboost six
+}
+
 # configure PRESET [CMAKE ARGUMENTS]
 configure() {
   need_packages g++ cmake ninja-build libeigen3-dev libtbb-dev libhwy-dev libfmt-dev \

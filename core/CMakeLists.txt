@@ -1,11 +1,12 @@
 mdlgbc_add_group(mdlgbc_library eigen directions.cpp insight/axes.cpp)
 mdlgbc_add_group(mdlgbc_library core
   backend.cpp comparison.cpp evaluation.cpp explanation.cpp labels.cpp matrix.cpp mixture.cpp
-  membership.cpp model.cpp ranks.cpp scaling.cpp spatial_order.cpp threads.cpp training_set.cpp
+  members.cpp membership.cpp model.cpp prediction.cpp ranks.cpp scaling.cpp spatial_order.cpp threads.cpp training_set.cpp
   variant.cpp)
 mdlgbc_add_group(mdlgbc_library refine
-  refine/batches.cpp refine/corrections.cpp refine/holdout.cpp refine/learner.cpp
-  refine/objective.cpp refine/refine.cpp)
+  refine/axes.cpp refine/batches.cpp refine/crew.cpp refine/curves.cpp refine/first_member.cpp
+  refine/growth.cpp refine/holdout.cpp refine/host_descent.cpp refine/learner.cpp refine/refine.cpp
+  refine/repeats.cpp refine/rows.cpp refine/start.cpp refine/state.cpp)
 mdlgbc_add_group(mdlgbc_library insight
   insight/column_lines.cpp insight/description.cpp insight/importance.cpp insight/inputs.cpp insight/plane.cpp
   insight/specimens.cpp insight/words.cpp)
@@ -15,7 +16,8 @@ mdlgbc_add_group(mdlgbc_library columns
   columns/notation.cpp columns/numbers.cpp columns/profile.cpp columns/scan.cpp
   columns/screening.cpp columns/spelling.cpp columns/table.cpp)
 mdlgbc_add_group(mdlgbc_library io
-  io/file.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp io/text.cpp)
+  io/file.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp
+  io/refinement_reader.cpp io/text.cpp)
 target_include_directories(mdlgbc_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_include_directories(mdlgbc_library SYSTEM PRIVATE ${UTF8PROC_INCLUDE_DIR})

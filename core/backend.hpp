@@ -20,9 +20,10 @@ class Predictor {
   virtual Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const = 0;
 };
 
-/// A model's costs for scaled rows, from a predictor of its mixture.
-Matrix class_costs(const Model& model, const Predictor& predictor, Matrix scaled_rows,
-                   Monitor& monitor);
+namespace refine {
+struct Floats;
+class Refiner;
+}  // namespace refine
 
 /// One way of carrying out the method.
 class Backend {
@@ -33,6 +34,8 @@ class Backend {
   virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                                       GrownRows* rows = nullptr) const = 0;
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
+  /// For refinement's descents on rows that outlive it. Null if the back end has no such passes.
+  virtual std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const;
 };
 
 }  // namespace mdlgbc

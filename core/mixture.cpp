@@ -14,7 +14,7 @@ double radius_floor(const Model& model) {
   std::vector<double> radii;
   for (const ClassTree& tree : model.trees) {
     for (const Ball& ball : tree.balls) {
-      if (ball.radius > 1e-9) radii.push_back(ball.radius);
+      if (!is_point(ball)) radii.push_back(ball.radius);
     }
   }
   if (radii.empty()) return epsilon_radius;
@@ -22,81 +22,74 @@ double radius_floor(const Model& model) {
   return (radii[(radii.size() - 1) / 2] + radii[radii.size() / 2]) / 2;
 }
 
-Mixture Mixture::of_paper(const Model& model) {
-  const Index d = model.feature_count(), rows = model.row_count();
+Mixture::Mixture(const Model& model, Index member) : class_begin{0} {
+  const Lens lens(model, member);
+  const Index rows = model.row_count();
+  for (Index label = 0; label < model.class_count(); ++label) {
+    class_lengths.push_back(class_length(model.trees[label].size(), rows, model.class_count()));
+    // The sharpness will multiply this with the rest, and must leave the weight as it is.
+    if (!model.class_weights.empty()) {
+      class_lengths[label] -=
+          log(model.class_weights[label]) / (model.refinement ? model.refinement->sharpness : 1);
+    }
+    class_begin.push_back(class_begin.back() + (model.refinement
+                                                    ? std::ssize((*lens.refined_balls())[label])
+                                                    : std::ssize(model.trees[label].balls)));
+  }
+  if (lens.member() == nullptr) add_stable_balls(model);
+  if (model.refinement) add_refined_balls(model, lens);
+}
+
+void Mixture::add_stable_balls(const Model& model) {
+  const Index d = model.feature_count();
   const double least_radius = radius_floor(model);
   const Parts parts = model.variant.parts;
-  Mixture mixture;
-  mixture.class_begin = {0};
-  mixture.centers = mixture.precisions = Matrix(model.ball_count(), d);
+  centers = precisions = Matrix(model.ball_count(), d);
   for (const ClassTree& tree : model.trees) {
-    mixture.class_lengths.push_back(class_length(tree.size(), rows, model.class_count()));
     for (const Ball& ball : tree.balls) {
-      const Index b = std::ssize(mixture.constants);
+      const Index b = std::ssize(constants);
       const double radius = std::max({ball.radius, least_radius, epsilon_radius});
       double normalizer = 0;
       for (Index j = 0; j < d; ++j) {
         const double variance =
             std::max({ball.variance[j], variance_floor_share * model.variance[j],
                       square(radius) / static_cast<double>(d), epsilon_variance});
-        mixture.centers(b, j) = ball.center[j];
-        mixture.precisions(b, j) = 1 / variance;
+        centers(b, j) = ball.center[j];
+        precisions(b, j) = 1 / variance;
         normalizer += normalizer_energy(variance);
       }
-      mixture.constants.push_back(
-          {Count(tree.size()).ln - Count(ball.size).ln, normalizer,
-           parts.has(Part::risk) ? intrusion_length(1, ball.mean_safety) : 0,
-           parts.has(Part::outside) ? radius : infinity});
+      constants.push_back({weight_length(tree.size(), ball.size), normalizer,
+                           parts.has(Part::risk) ? intrusion_length(1, ball.mean_safety) : 0,
+                           parts.has(Part::outside) ? radius : infinity});
     }
-    mixture.class_begin.push_back(std::ssize(mixture.constants));
   }
-  return mixture;
 }
 
-Mixture::Mixture(const Model& model) : Mixture(of_paper(model)) {
-  // The sharpness will multiply these with the rest, and must leave the weights as they are.
-  for (std::size_t label = 0; label < model.class_weights.size(); ++label) {
-    class_lengths[label] -=
-        log(model.class_weights[label]) / (model.refinement ? model.refinement->sharpness : 1);
-  }
-  if (!model.refinement) return;
-  temper = refined_temper(features());
+/// Without members, the stable balls' weights and E_b stay, and the temper follows from the
+/// number of features.
+void Mixture::add_refined_balls(const Model& model, const Lens& lens) {
+  temper = lens.member() != nullptr
+               ? lens.member()->temper
+               : smaller(1.0, sqrt(2 / static_cast<double>(model.feature_count())));
+  const Index count = class_begin.back();
+  constants.resize(count);
+  centers = Matrix(count, lens.curve_count());
+  precisions = Matrix(count, lens.map() != nullptr ? lens.map()->cols() : lens.curve_count());
   Index b = 0;
-  for (const std::vector<RefinedBall>& balls : model.refinement->balls) {
+  for (const std::vector<RefinedBall>& balls : *lens.refined_balls()) {
     for (const RefinedBall& ball : balls) {
       constants[b].weight_length += ball.bias;
       constants[b].radius = infinity;  // No row is outside, so there is no E_o.
       constants[b].normalizer = 0;
-      for (Index j = 0; j < features(); ++j) {
-        centers(b, j) = ball.center[j];
+      std::ranges::copy(ball.center, centers.row(b).begin());
+      for (Index j = 0; j < precisions.cols(); ++j) {
         precisions(b, j) = temper / ball.variance[j];
         constants[b].normalizer += temper * normalizer_energy(ball.variance[j]);
       }
       ++b;
     }
   }
-  Monitor silent;
-  centers = map_rows(model, std::move(centers), silent);
-}
-
-double refined_temper(Index features) {
-  return smaller(1.0, sqrt(2 / static_cast<double>(features)));
-}
-
-Matrix map_rows(const Model& model, Matrix scaled_rows, Monitor& monitor) {
-  if (!model.refinement || model.refinement->map.rows() == 0) return scaled_rows;
-  const Matrix& map = model.refinement->map;
-  std::vector<double> mapped(map.cols());
-  for (Index i = 0; i < scaled_rows.rows(); ++i) {
-    std::ranges::fill(mapped, 0);
-    for (Index k = 0; k < map.rows(); ++k) {
-      const double value = scaled_rows(i, k);
-      for (Index j = 0; j < map.cols(); ++j) mapped[j] += value * map(k, j);
-    }
-    std::ranges::copy(mapped, scaled_rows.row(i).begin());
-    if (i % 64 == 0) monitor.advance();
-  }
-  return scaled_rows;
+  centers = lens.mapped(std::move(centers));
 }
 
 double Mixture::class_cost(const double* scaled_row, Index label) const {
@@ -120,11 +113,6 @@ CodingBall Mixture::best_ball(const double* scaled_row, Index label, CodingBall 
     if (length < best.length) best = {label, ball, length};
   }
   return best;
-}
-
-Matrix sharpen(Matrix costs, double sharpness) {
-  for (double& cost : std::span(costs.data(), costs.rows() * costs.cols())) cost *= sharpness;
-  return costs;
 }
 
 Index cheapest_class(std::span<const double> costs) {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/energy.hpp"
-#include "core/monitor.hpp"
+#include "core/members.hpp"
 #include "mdlgbc/explanation.hpp"
 #include "mdlgbc/model.hpp"
 
@@ -17,12 +17,10 @@ struct CodingBall {
   double length = infinity;
 };
 
-/// The Gaussians that a model predicts with, class after class: its stable balls with the
-/// prediction floors applied, or its refined balls on the axes of `map_rows`.
+/// The Gaussians that a model or one of its members predicts with, class after class: its stable
+/// balls with the prediction floors applied, or its refined balls on the axes of its `Lens`.
 struct Mixture {
-  explicit Mixture(const Model& model);
-  /// The mixture without any refinement.
-  static Mixture of_paper(const Model& model);
+  explicit Mixture(const Model& model, Index member = 0);
 
   Index features() const { return centers.cols(); }
   Index classes() const { return std::ssize(class_lengths); }
@@ -43,33 +41,31 @@ struct Mixture {
   double temper = 1;  ///< What E_g is multiplied by, in the precisions and the normalizers.
 
  private:
-  Mixture() = default;
+  void add_stable_balls(const Model& model);
+  void add_refined_balls(const Model& model, const Lens& lens);
 };
 
-/// A refined model's factor on E_g. Features are never independent, so the sum of many features'
-/// energies overstates their evidence.
-double refined_temper(Index features);
+/// -ln w of a ball with so many of its class's rows.
+inline double weight_length(Index class_rows, Index size) {
+  return Count(class_rows).ln - Count(size).ln;
+}
 
-/// Scaled rows on the axes of the model's mixture. Only a refined model's map changes them.
-Matrix map_rows(const Model& model, Matrix scaled_rows, Monitor& monitor);
-
-/// One row, in scaled units and on the mixture's axes.
+/// One row, on a lens's curves and on its axes.
 struct Query {
-  std::span<const double> scaled, mapped;
+  std::span<const double> curved, mapped;
 };
 
-/// The part of E_g that depends on the row, split over the features. `ball` is the mixture's.
-std::vector<double> deviation_energies(const Model& model, const Mixture& mixture, const Query& row,
+/// The part of E_g that depends on the row, split over the lens's curves. `ball` is the mixture's.
+std::vector<double> deviation_energies(const Lens& lens, const Mixture& mixture, const Query& row,
                                        Index label, Index ball);
 
 /// A row's costs, from the full sums, taken apart.
 Explanation explain(const Model& model, std::span<const double> scaled_row);
 
+inline bool is_point(const Ball& ball) { return ball.radius <= 1e-9; }
+
 /// r_0: the median radius of the stable balls that are more than a point.
 double radius_floor(const Model& model);
-
-/// The costs times a refined model's sharpness.
-Matrix sharpen(Matrix costs, double sharpness);
 
 /// The class with the least cost; the first among equals.
 Index cheapest_class(std::span<const double> costs);

@@ -23,11 +23,16 @@ int core_count() { return tbb::info::default_concurrency(); }
 
 void on_threads(int threads, const std::function<void()>& work) {
   [[maybe_unused]] static const int registered = pthread_atfork(stop_workers, nullptr, nullptr);
+  const int wanted = threads > 0 ? threads : core_count();
+  // Within work that has such threads already, a second set would exceed the limit.
+  if (tbb::this_task_arena::current_thread_index() >= 0 &&
+      tbb::this_task_arena::max_concurrency() == wanted)
+    return tbb::this_task_arena::isolate(work);
   // oneTBB starts no more threads than there are cores unless it is told to.
   std::optional<tbb::global_control> allowance;
   if (threads > core_count())
     allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(threads > 0 ? threads : core_count()).execute(work);
+  tbb::task_arena(wanted).execute(work);
 }
 
 }  // namespace mdlgbc

@@ -23,6 +23,7 @@ class TrainingSet {
   std::span<const Coordinate> points() const { return points_; }
   std::span<const std::int32_t> labels() const { return labels_; }
   const ClassTerms& terms(Index label) const { return terms_[label]; }
+  void set_min_ball_size(Index label, Index size) { terms_[label].min_ball_size = size; }
 
   /// All rows by class, in input order within each: the root balls, one after the other.
   std::span<const RowId> rows_by_class() const { return by_class_; }

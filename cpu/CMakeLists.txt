@@ -1,7 +1,6 @@
 # Each of these includes itself once for every instruction set.
 target_sources(mdlgbc_library PRIVATE
-  neighbor_product.cpp neighbor_search.cpp passes.cpp predict.cpp
-  refine/label_code.cpp refine/product.cpp)
+  descent.cpp neighbor_product.cpp neighbor_search.cpp passes.cpp predict.cpp)
 mdlgbc_add_group(mdlgbc_library cpu
   backend.cpp cut_search.cpp grow.cpp neighbor_tree.cpp neighbors.cpp orders.cpp sort.cpp)
 target_link_libraries(mdlgbc_library PRIVATE hwy::hwy)

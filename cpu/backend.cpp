@@ -5,6 +5,7 @@
 #include "core/threads.hpp"
 
 #include "core/parallel.hpp"
+#include "cpu/descent.hpp"
 #include "cpu/grow.hpp"
 #include "cpu/predict.hpp"
 
@@ -56,6 +57,9 @@ class CpuBackend final : public Backend {
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return std::make_unique<BlockPredictor>(mixture, threads_);
+  }
+  std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
+    return refine::make_host_refiner(descent_passes(), places);
   }
 
  private:

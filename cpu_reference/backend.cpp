@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "cpu_reference/competition.hpp"
+#include "cpu_reference/descent.hpp"
 
 namespace mdlgbc::reference {
 namespace {
@@ -68,6 +69,9 @@ class ReferenceBackend final : public Backend {
 
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return std::make_unique<FullSum>(std::move(mixture));
+  }
+  std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
+    return refine::make_host_refiner(descent_passes(), places);
   }
 };
 

@@ -34,7 +34,7 @@ mdlgbc_add_group(host_tests api
   api/verify_output_test.cpp)
 mdlgbc_add_group(host_tests stages
   core/bounds_test.cpp core/columns_test.cpp core/formulas_test.cpp core/reference_test.cpp
-  cpu/refine_stages_test.cpp cpu/stages_test.cpp)
+  core/refine_test.cpp cpu/descent_test.cpp cpu/stages_test.cpp)
 
 if(MDLGBC_HAS_CUDA)
   add_subdirectory(gpu_sim)

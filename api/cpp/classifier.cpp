@@ -12,7 +12,9 @@
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
+#include "core/prediction.hpp"
 #include "core/refine/refine.hpp"
+#include "cpu/backend.hpp"
 #include "cpu_reference/audit.hpp"
 
 namespace mdlgbc {
@@ -60,15 +62,15 @@ struct Classifier::Fitted {
   explicit Fitted(std::shared_ptr<const Model> fitted) : model(std::move(fitted)) {}
 
   /// Made on first use, so that a model opens where its device is missing.
-  const Predictor& predictor(const Options& options) {
+  const ModelPredictor& predictor(const Options& options) {
     const std::lock_guard lock(mutex);
-    if (!made) made = pick_backend(options)->predictor(Mixture(*model));
+    if (!made) made.emplace(*model, *pick_backend(options), options.threads);
     return *made;
   }
 
   std::shared_ptr<const Model> model;
   std::mutex mutex;
-  std::unique_ptr<Predictor> made;
+  std::optional<ModelPredictor> made;
 };
 
 Classifier::Classifier(Options options)
@@ -89,8 +91,9 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   const auto backend = pick_backend(options_);
   GrownRows grown;
   GrownRows* const rows = options_.keeps_rows ? &grown : nullptr;
-  Model model = options_.refine ? cpu::refine(features, labels, variant, *backend, options_.threads,
-                                              monitor, rows)
+  const auto on_cpu = cpu::make_backend(options_.threads);
+  Model model = options_.refine ? refine::fit(features, labels, training,
+                                              {*backend, *on_cpu, options_.threads}, monitor, rows)
                                 : training.model(backend->grow(training, monitor, rows));
   auto kept = std::make_shared<TrainingRows>();
   if (rows != nullptr) {
@@ -128,13 +131,9 @@ const std::vector<Index>& Classifier::membership() const { return rows_->members
 const std::vector<double>& Classifier::gaps() const { return rows_->gaps; }
 
 Matrix Classifier::class_costs(MatrixView features) const {
-  Matrix scaled = scale_rows(model(), features);
+  const Matrix scaled = scale_rows(model(), features);
   Monitor monitor(options_.progress, options_.notice);
-  monitor.start("predicting", scaled.rows());
-  Matrix costs =
-      mdlgbc::class_costs(model(), fitted_->predictor(options_), std::move(scaled), monitor);
-  monitor.finish();
-  return costs;
+  return fitted_->predictor(options_).class_costs(scaled, monitor);
 }
 
 Matrix Classifier::probabilities(MatrixView features) const {

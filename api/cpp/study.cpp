@@ -5,6 +5,7 @@
 #include "core/insight/importance.hpp"
 #include "core/mixture.hpp"
 #include "core/parallel.hpp"
+#include "core/refine/first_member.hpp"
 #include "core/threads.hpp"
 #include "cpu_reference/trace.hpp"
 #include "mdlgbc/classifier.hpp"
@@ -13,11 +14,12 @@ namespace mdlgbc {
 
 std::vector<Index> Classifier::apply(MatrixView features) const {
   Monitor monitor(options_.progress, options_.notice);
-  const Matrix rows = map_rows(model(), scale_rows(model(), features), monitor);
+  const Matrix scaled = scale_rows(model(), features);
   const Mixture mixture(model());
-  std::vector<Index> balls(rows.rows());
-  monitor.start("applying", rows.rows());
+  std::vector<Index> balls(scaled.rows());
+  monitor.start("applying", scaled.rows());
   on_threads(options_.threads, [&] {
+    const Matrix rows = map_rows(Lens(model()), scaled, monitor);
     for_each_range(rows.rows(), 16, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
         CodingBall best;
@@ -41,16 +43,26 @@ Trace Classifier::trace(MatrixView features, const Labels& labels, Index decisio
     throw InputError(fmt::format("there is no decision {}: the model's run from 0 to {}", decision,
                                  2 * fitted.ball_count() - fitted.class_count() - 1));
   }
-  if (labels.classes() != fitted.classes || features.rows() != fitted.row_count()) {
+  if (labels.classes() != fitted.classes || features.rows() != fitted.row_count() ||
+      labels.size() != features.rows()) {
     throw InputError(fmt::format(
         "a decision can be traced only on the model's own training rows: {} rows of its {} classes",
         fitted.row_count(), fitted.class_count()));
   }
   const Matrix scaled = scale_rows(fitted, features);
-  const TrainingSet training(fitted.refinement ? MatrixView(scaled) : features, labels,
-                             fitted.variant);
+  const TrainingSet training = fitted.refinement ? refine::rows_as_grown(fitted, scaled, labels)
+                                                 : TrainingSet(features, labels, fitted.variant);
   Monitor monitor(options_.progress, options_.notice);
-  return reference::trace(training, fitted.trees[label], label, node, monitor);
+  Trace trace = reference::trace(training, fitted.trees[label], label, node, monitor);
+  // The first member may have left out features.
+  const Lens lens(fitted);
+  for (OrderTrace& order : trace.orders) {
+    if (order.direction.empty()) continue;
+    const std::vector<double> own =
+        std::exchange(order.direction, std::vector<double>(fitted.feature_count()));
+    for (Index k = 0; k < lens.curve_count(); ++k) order.direction[lens.feature(k)] = own[k];
+  }
+  return trace;
 }
 
 std::vector<double> Classifier::column_importances() const {

@@ -15,9 +15,9 @@ constexpr Index most_terms = 400'000'000;
 /// The balls that stand for one side's mixture.
 constexpr int draws = 16;
 
-/// A row's deviation energy by feature, as a mean over the balls of its own class, or of all
+/// A row's deviation energy by curve, as a mean over the balls of its own class, or of all
 /// others.
-std::vector<double> mean_deviations(const Model& model, const Mixture& mixture, const Query& row,
+std::vector<double> mean_deviations(const Lens& lens, const Mixture& mixture, const Query& row,
                                     Index own_label, bool is_own_side) {
   // At full strength the nearest ball would take all, and its chance traits would pass for the
   // class's.
@@ -35,17 +35,31 @@ std::vector<double> mean_deviations(const Model& model, const Mixture& mixture, 
                   .length);
     }
   }
-  std::vector<double> mean(mixture.features());
+  std::vector<double> mean(lens.curve_count());
   double drawn = 0.5;
   for (const auto& [label, ball, length] : balls) {
     drawn += draws * exp(all.least - length) / all.share;
     const double times = std::floor(drawn);
     if (times < 1) continue;
     drawn -= times;
-    const std::vector<double> deviations = deviation_energies(model, mixture, row, label, ball);
+    const std::vector<double> deviations = deviation_energies(lens, mixture, row, label, ball);
     for (std::size_t j = 0; j < mean.size(); ++j) mean[j] += times / draws * deviations[j];
   }
   return mean;
+}
+
+/// By specimen and feature, adds what the other classes' balls cost more than its own class's.
+void add_separations(const Model& model, Index member, const Specimens& specimens, Matrix& sums) {
+  const Lens lens(model, member);
+  const Mixture mixture(model, member);
+  const Matrix curved = lens.curved(specimens.rows), mapped = lens.mapped(curved);
+  for (Index i = 0; i < mapped.rows(); ++i) {
+    const Query row{curved.row(i), mapped.row(i)};
+    const std::vector<double> near = mean_deviations(lens, mixture, row, specimens.labels[i], true),
+                              far = mean_deviations(lens, mixture, row, specimens.labels[i], false);
+    for (Index k = 0; k < lens.curve_count(); ++k)
+      sums(i, lens.feature(k)) += (far[k] - near[k]) / static_cast<double>(member_count(model));
+  }
 }
 
 }  // namespace
@@ -53,23 +67,17 @@ std::vector<double> mean_deviations(const Model& model, const Mixture& mixture, 
 std::vector<double> column_importances(const Model& model) {
   std::vector<double> importances(model.columns.size());
   if (model.class_count() < 2) return importances;
-  const Mixture mixture(model);
-  const Specimens specimens(
-      model, std::clamp<Index>(most_terms / (model.ball_count() * (model.feature_count() + 30)),
-                               200, 2000));
+  const Index terms = member_count(model) * model.ball_count() * (model.feature_count() + 30);
+  const Specimens specimens(model, std::clamp<Index>(most_terms / terms, 200, 2000));
+  Matrix separations(specimens.rows.rows(), model.feature_count());
+  for (Index member = 0; member < member_count(model); ++member)
+    add_separations(model, member, specimens, separations);
   const std::vector<Input> inputs = inputs_of(model);
-  Monitor silent;
-  const Matrix mapped = map_rows(model, specimens.rows, silent);
-  for (Index i = 0; i < mapped.rows(); ++i) {
-    const Query row{specimens.rows.row(i), mapped.row(i)};
-    const std::vector<double> near =
-                                  mean_deviations(model, mixture, row, specimens.labels[i], true),
-                              far =
-                                  mean_deviations(model, mixture, row, specimens.labels[i], false);
+  for (Index i = 0; i < separations.rows(); ++i) {
     double all = 1;  // A nat more, so that a row which nothing decides counts for little.
-    for (const Input& input : inputs) all += std::abs(input.sum(far) - input.sum(near));
+    for (const Input& input : inputs) all += std::abs(input.sum(separations.row(i)));
     for (const Input& input : inputs)
-      importances[input.position] += (input.sum(far) - input.sum(near)) / all;
+      importances[input.position] += input.sum(separations.row(i)) / all;
   }
   for (double& importance : importances) importance = std::max(importance, 0.0);
   const double total = std::reduce(importances.begin(), importances.end());

@@ -1,91 +1,16 @@
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
 #include <set>
 
-#include "core/arithmetic.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/model_file.hpp"
+#include "core/io/refinement_reader.hpp"
 #include "core/scaling.hpp"
 
 namespace mdlgbc::io {
 namespace {
 
-using Json = nlohmann::json;
-
-/// What is wrong inside a file that says it is a model.
-struct Damage : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-void require(bool holds, std::string_view fault) {
-  if (!holds) throw Damage(std::string(fault));
-}
-
-const Json& member(const Json& object, const char* key,
-                   bool (Json::*is_right_type)() const noexcept) {
-  const auto found = object.find(key);
-  if (found == object.end() || !((*found).*is_right_type)())
-    throw Damage(fmt::format("\"{}\" is missing or of the wrong type", key));
-  return *found;
-}
-
-const Json& array(const Json& object, const char* key) {
-  return member(object, key, &Json::is_array);
-}
-std::string text(const Json& object, const char* key) {
-  return member(object, key, &Json::is_string);
-}
-
-struct Bounds {
-  double least = -std::numeric_limits<double>::max(), most = std::numeric_limits<double>::max();
-};
-
-double bounded(const Json& value, const char* key, Bounds bounds) {
-  if (value.is_number() && value.get<double>() >= bounds.least &&
-      value.get<double>() <= bounds.most)
-    return value;
-  throw Damage(fmt::format("\"{}\" holds a value that it cannot have", key));
-}
-
-double number(const Json& object, const char* key, Bounds bounds = {}) {
-  return bounded(member(object, key, &Json::is_number), key, bounds);
-}
-
-Index count(const Json& object, const char* key, Index most = max_rows) {
-  return static_cast<Index>(
-      bounded(member(object, key, &Json::is_number_integer), key, {1, static_cast<double>(most)}));
-}
-
-std::vector<double> numbers_in(const Json& list, const char* key, Index size, Bounds bounds) {
-  std::vector<double> values;
-  for (const Json& value : list) values.push_back(bounded(value, key, bounds));
-  if (std::ssize(values) != size)
-    throw Damage(fmt::format("\"{}\" has {} values in place of {}", key, values.size(), size));
-  return values;
-}
-
-std::vector<double> numbers(const Json& object, const char* key, Index size, Bounds bounds = {}) {
-  return numbers_in(array(object, key), key, size, bounds);
-}
-
-template <typename Enum>
-Enum choice(const Json& object, const char* key, Enum last) {
-  const std::string name = text(object, key);
-  for (int value = 0; value <= static_cast<int>(last); ++value) {
-    if (to_string(static_cast<Enum>(value)) == name) return static_cast<Enum>(value);
-  }
-  throw Damage(fmt::format("\"{}\" holds an unknown name", key));
-}
-
-std::vector<std::string> texts(const Json& object, const char* key) {
-  std::vector<std::string> values;
-  for (const Json& value : array(object, key)) {
-    if (!value.is_string()) throw Damage(fmt::format("\"{}\" holds what is not text", key));
-    values.push_back(value);
-  }
-  return values;
-}
+using namespace fields;
 
 Notation read_notation(const Json& json) {
   Notation notation;
@@ -156,43 +81,6 @@ ClassTree read_tree(const Json& json, Index features) {
   }
   require(node == sizes.size() && ball == tree.balls.size(), "a class's tree is incomplete");
   return tree;
-}
-
-RankCurve read_curve(const Json& json) {
-  const Index knots = std::ssize(array(json, "values"));
-  RankCurve curve{numbers(json, "values", knots, {0, 1}), numbers(json, "ranks", knots, {0, 1})};
-  require(knots > 0 && std::ranges::is_sorted(curve.values) && std::ranges::is_sorted(curve.ranks),
-          "a rank curve does not rise");
-  return curve;
-}
-
-/// The bounds are far past what a fit gives, and keep every row's costs finite.
-Refinement read_refinement(const Json& file, const Model& model) {
-  constexpr Bounds coordinate{-1e4, 1e4};
-  const Index features = model.feature_count();
-  const Json& json = member(file, "refinement", &Json::is_object);
-  Refinement refinement{number(json, "rank_share", {0, 0.999}), number(json, "strength", {0}),
-                        number(json, "sharpness", {1e-6, 1e6})};
-  for (const Json& curve : array(json, "curves")) refinement.curves.push_back(read_curve(curve));
-  require(std::ssize(refinement.curves) == features, "its rank curves do not match its features");
-  std::vector<std::vector<double>> map;
-  for (const Json& row : array(json, "map")) {
-    require(row.is_array(), "a row of the map is not a list");
-    map.push_back(numbers_in(row, "map", features, coordinate));
-  }
-  require(map.empty() || std::ssize(map) == features, "its map is not square");
-  refinement.map = Matrix(map);
-  for (const Json& entry : array(file, "classes")) {
-    const ClassTree& tree = model.trees[refinement.balls.size()];
-    std::vector<RefinedBall>& balls = refinement.balls.emplace_back();
-    for (const Json& ball : array(entry, "refined_balls")) {
-      balls.push_back({number(ball, "bias", coordinate),
-                       numbers(ball, "center", features, coordinate),
-                       numbers(ball, "variance", features, {1e-30, 1e30})});
-    }
-    require(balls.size() == tree.balls.size(), "a class's refined balls do not match its balls");
-  }
-  return refinement;
 }
 
 Variant read_variant(const Json& json) {
@@ -269,8 +157,8 @@ Model read_model(std::string_view text, std::string_view source) {
                       source, version, model_version));
     }
     Model model = read_contents(json);
-    if (version == refined_version || json.contains("refinement"))
-      model.refinement = read_refinement(json, model);
+    if (version == refined_version || version == model_version || json.contains("refinement"))
+      read_refinement(json, model);
     require(std::max<Index>(version, unrefined_version) >= lowest_version(model),
             model.refinement && version < refined_version
                 ? "it has a refinement, which its version cannot hold"

@@ -86,6 +86,15 @@ std::string to_json(const RankCurve& curve) {
 
 std::string to_json(std::span<const double> row) { return json_numbers(row); }
 
+std::string to_json(const LearnedCurve& curve) {
+  return fmt::format(R"({{"feature": {}, "weight": {}, "levels": {}}})", curve.feature,
+                     curve.weight, json_numbers(curve.levels));
+}
+
+std::string to_json(const std::vector<std::int64_t>& values) {
+  return fmt::format("[{}]", fmt::join(values, ", "));
+}
+
 /// An array with one item on each line.
 template <typename T>
 void append_lines(std::string& out, std::string_view indent, const std::vector<T>& items) {
@@ -96,26 +105,71 @@ void append_lines(std::string& out, std::string_view indent, const std::vector<T
   out += items.empty() ? "[]" : fmt::format("\n{}]", indent);
 }
 
+void append_map(std::string& out, std::string_view indent, const Matrix& map) {
+  std::vector<std::span<const double>> rows;
+  for (Index i = 0; i < map.rows(); ++i) rows.push_back(map.row(i));
+  out += fmt::format(",\n{}\"map\": ", indent);
+  append_lines(out, indent, rows);
+}
+
+void append_member(std::string& out, const Member& member) {
+  constexpr std::string_view indent = "        ";
+  out += fmt::format("{{\n{0}\"strength\": {1},\n{0}\"temper\": {2},\n{0}\"curves\": ", indent,
+                     member.strength, member.temper);
+  append_lines(out, indent, member.curves);
+  append_map(out, indent, member.map);
+  out += fmt::format(",\n{}\"balls\": ", indent);
+  const char* separator = "[";
+  for (const std::vector<RefinedBall>& balls : member.balls)
+    append_lines(out += std::exchange(separator, ", "), indent, balls);
+  out += "]\n      }";
+}
+
+void append_members(std::string& out, const Refinement& refinement) {
+  out += fmt::format(",\n    \"min_ball_sizes\": {},\n    \"grown_on\": ",
+                     to_json(refinement.growth.min_ball_sizes));
+  append_lines(out, "    ", refinement.growth.curves);
+  out += ",\n    \"members\": ";
+  const char* separator = "[\n      ";
+  for (const Member& member : refinement.members)
+    append_member(out += std::exchange(separator, ",\n      "), member);
+  out += "\n    ]";
+  const Repeats& repeats = refinement.repeats;
+  if (repeats.keys.empty()) return;
+  out += fmt::format(",\n    \"repeats\": {{\n      \"strength\": {},\n      \"keys\": ",
+                     repeats.strength);
+  append_lines(out, "      ", repeats.keys);
+  out += ",\n      \"counts\": ";
+  append_lines(out, "      ", repeats.counts);
+  out += "\n    }";
+}
+
 void append_refinement(std::string& out, const Refinement& refinement) {
-  out += fmt::format(
-      ",\n  \"refinement\": {{\n    \"rank_share\": {},\n    \"strength\": {},\n    "
-      "\"sharpness\": {},\n    \"curves\": ",
-      refinement.rank_share, refinement.strength, refinement.sharpness);
+  const bool is_single = refinement.members.empty();
+  out += fmt::format(",\n  \"refinement\": {{\n    \"rank_share\": {}", refinement.rank_share);
+  if (is_single) out += fmt::format(",\n    \"strength\": {}", refinement.strength);
+  out += fmt::format(",\n    \"sharpness\": {},\n    \"curves\": ", refinement.sharpness);
   append_lines(out, "    ", refinement.curves);
-  std::vector<std::span<const double>> map;
-  for (Index i = 0; i < refinement.map.rows(); ++i) map.push_back(refinement.map.row(i));
-  out += ",\n    \"map\": ";
-  append_lines(out, "    ", map);
+  if (is_single) {
+    append_map(out, "    ", refinement.map);
+  } else {
+    append_members(out, refinement);
+  }
   out += "\n  }";
+}
+
+bool has_members(const Model& model) {
+  return model.refinement && !model.refinement->members.empty();
 }
 
 }  // namespace
 
 int lowest_version(const Model& model) {
+  if (has_members(model)) return model_version;
   const bool has_notation = std::ranges::any_of(
       model.columns, [](const Column& column) { return !notation_keys(column).empty(); });
   if (has_notation || !model.label_type.empty() || !variant_keys(model).empty())
-    return model_version;
+    return notation_version;
   return model.refinement ? refined_version : unrefined_version;
 }
 
@@ -138,7 +192,7 @@ std::string write_model(const Model& model) {
     append_lines(out, "      ", model.trees[label].decisions);
     out += ",\n      \"balls\": ";
     append_lines(out, "      ", model.trees[label].balls);
-    if (model.refinement) {
+    if (model.refinement && !has_members(model)) {
       out += ",\n      \"refined_balls\": ";
       append_lines(out, "      ", model.refinement->balls[label]);
     }

@@ -1,113 +1,104 @@
 #include "core/refine/batches.hpp"
 
 #include <algorithm>
-#include <array>
-#include <numeric>
 
-#include "core/parallel.hpp"
-#include "core/spatial_order.hpp"
-#include "cpu/refine/label_code.hpp"
-
-namespace mdlgbc::cpu {
+namespace mdlgbc::refine {
 namespace {
 
-/// A cell's rows are neighbours of one class. `row_block` of them are its probes.
-constexpr Index cell_rows = 64;
-/// A cell lists this many balls of its own class, and this many of the others.
-constexpr Index near_own = 128, near_rivals = 256;
-
-/// Twelve, but fewer where a batch would fall below 256 rows, and up to 32 for very many rows.
-Index batches_per_pass(Index rows) {
-  return std::clamp(rows / 8192, std::clamp<Index>(rows / 256, 1, 12), Index{32});
-}
-
-/// Appends the `count` balls among `candidates` that come closest to being some probe's shortest.
-void append_nearest(const Floats& lengths, const std::vector<std::int32_t>& candidates, Index count,
-                    std::vector<std::int32_t>& nearest) {
-  std::array<float, row_block> least;
-  least.fill(std::numeric_limits<float>::max());
-  for (const std::int32_t ball : candidates) {
-    for (Index i = 0; i < row_block; ++i) least[i] = smaller(least[i], lengths[ball][i]);
-  }
-  std::vector<std::pair<float, std::int32_t>> ranked;
-  ranked.reserve(candidates.size());
-  for (const std::int32_t ball : candidates) {
-    float excess = std::numeric_limits<float>::max();
-    for (Index i = 0; i < row_block; ++i) excess = smaller(excess, lengths[ball][i] - least[i]);
-    ranked.emplace_back(excess, ball);
-  }
-  const auto end = ranked.begin() + smaller(count, std::ssize(ranked));
-  std::nth_element(ranked.begin(), end, ranked.end());
-  for (auto entry = ranked.begin(); entry != end; ++entry) nearest.push_back(entry->second);
-}
+constexpr double learning_rate = 0.07;
+/// A batch is about this part of the rows, within these limits.
+constexpr Index batches_per_pass = 12, least_batch = 128, most_batch = 256;
+/// This share of the picks is spread evenly, and the rest by the root of each row's miss.
+constexpr double even_share = 0.3;
+/// A row has helped to form its own ball, which flatters it, and the more the smaller that is. So
+/// the ball is hidden from so many of its rows, on average.
+constexpr double rows_without_own_ball = 3;
+constexpr Index most_sample_rows = 4096;
 
 }  // namespace
 
-Batches::Batches(const TrainingSet& training, Index balls, Monitor& monitor)
-    : per_pass_(batches_per_pass(training.rows())),
-      patch_rows_(balls <= most_balls ? 4 * row_block : row_block) {
-  if (balls <= most_balls) {
-    order_.assign(training.rows_by_class().begin(), training.rows_by_class().end());
-    cells_.push_back({0, training.rows(), {}, std::vector<std::int32_t>(balls)});
-    std::iota(cells_[0].balls.begin(), cells_[0].balls.end(), 0);
-    return;
-  }
-  for (Index label = 0; label < training.classes(); ++label) {
-    const std::span<const RowId> members = training.class_rows(label);
-    std::vector<SpatialItem> items(members.begin(), members.end());
-    arrange_spatially(
-        items, training.features(), cell_rows / row_block,
-        [&](RowId row) { return training.row(row); }, monitor);
-    for (const SpatialItem item : items) order_.push_back(static_cast<RowId>(item));
-    for (Index begin = training.class_begin(label); begin < std::ssize(order_);
-         begin += cell_rows) {
-      Cell& cell = cells_.emplace_back(Cell{begin, smaller(begin + cell_rows, std::ssize(order_))});
-      for (Index i = 0; i < row_block; ++i)
-        cell.probes.push_back(order_[begin + i * (cell.end - begin) / row_block]);
+std::vector<Pick> plain_picks(const Rows& rows, std::span<const RowId> members) {
+  std::vector<Pick> picks;
+  for (const RowId row : members) picks.push_back({row, rows.label(row)});
+  return picks;
+}
+
+Batches::Batches(const Rows& rows, const GrownBalls& balls, std::uint64_t seed)
+    : rows_(plain_picks(rows, balls.members)), random_(seed) {
+  std::vector<float> chances;
+  for (const ClassTree& tree : balls.model.trees) {
+    for (const Ball& ball : tree.balls) {
+      const double chance = rows_without_own_ball / static_cast<double>(ball.size);
+      chances.push_back(tree.balls.size() > 1 ? static_cast<float>(chance) : 0);
     }
   }
+  for (const Index ball : balls.membership)
+    own_balls_.push_back({static_cast<std::int32_t>(ball), chances[ball]});
 }
 
-void Batches::find_near_balls(const Objective& objective, const Polynomials& mixture,
-                              Monitor& monitor) {
-  if (cells_[0].probes.empty()) return;
-  for_each_range(std::ssize(cells_), 8, [&](Index begin, Index end) {
-    Floats lengths;
-    std::vector<std::int32_t> own, rivals;
-    for (Cell& cell : std::span(cells_).subspan(begin, end - begin)) {
-      own.clear();
-      rivals.clear();
-      for (std::int32_t ball = 0; ball < mixture.coefficients.rows; ++ball)
-        (objective.is_own(ball, cell.probes[0]) ? own : rivals).push_back(ball);
-      objective.measure(mixture, cell.probes, lengths);
-      cell.balls.clear();
-      append_nearest(lengths, own, near_own, cell.balls);
-      append_nearest(lengths, rivals, near_rivals, cell.balls);
-      std::ranges::sort(cell.balls);
-    }
-    monitor.advance();
-  });
-  next_ = 0;  // The patches that were dealt point into the old lists.
+void Batches::add(const Rows& rows, std::span<const RowId> more) {
+  std::ranges::copy(plain_picks(rows, more), std::back_inserter(rows_));
+  own_balls_.resize(rows_.size());
 }
 
-void Batches::deal() {
-  patches_.clear();
-  for (const Cell& cell : cells_) {
-    std::shuffle(order_.begin() + cell.begin, order_.begin() + cell.end, random_);
-    for (Index first = cell.begin; first < cell.end; first += patch_rows_) {
-      patches_.push_back({std::span(order_).subspan(first, smaller(patch_rows_, cell.end - first)),
-                          cell.balls, static_cast<std::uint32_t>(random_())});
+std::vector<std::pair<Index, float>> Batches::choose(Descent& descent, Index count,
+                                                     Monitor& monitor) {
+  const Index rows = std::ssize(rows_);
+  std::vector<std::pair<Index, float>> chosen;
+  if (rows <= least_batch) {
+    for (Index i = 0; i < count; ++i) chosen.emplace_back(i % rows, 1);
+    return chosen;
+  }
+  std::vector<float> needs = descent.misses(rows_, monitor);
+  double mean_need = 0;
+  for (float& need : needs) mean_need += (need = sqrtf(need + 1e-20F)) / static_cast<double>(rows);
+  // Systematic sampling: a row is picked wherever the running sum passes a whole number.
+  const double picks_per_row = static_cast<double>(count + 1) / static_cast<double>(rows);
+  double due = random_.fraction();
+  for (Index i = 0; i < rows; ++i) {
+    const double favour = even_share + (1 - even_share) * needs[i] / mean_need;
+    due += favour * picks_per_row;
+    while (due >= 1) {
+      chosen.emplace_back(i, static_cast<float>(1 / favour));
+      due -= 1;
     }
   }
-  std::shuffle(patches_.begin(), patches_.end(), random_);
+  random_.shuffle(chosen);
+  chosen.resize(count);
+  return chosen;
 }
 
-std::span<const Patch> Batches::next() {
-  if (next_ == 0) deal();
-  const Index count = std::ssize(patches_), begin = next_ * count / per_pass_,
-              end = (next_ + 1) * count / per_pass_;
-  next_ = (next_ + 1) % per_pass_;
-  return std::span(patches_).subspan(begin, end - begin);
+std::vector<Step> Batches::schedule(double strength, Index steps, Index batch) {
+  std::vector<Step> schedule;
+  for (Index step = 0; step < steps; ++step) {
+    mean_memory_left_ *= mean_memory;
+    square_memory_left_ *= square_memory;
+    // The rate falls to 0 over the second half, which averages out the batches' noise.
+    const double left = 1 - (static_cast<double>(step) + 0.5) / static_cast<double>(steps),
+                 rate = learning_rate * smaller(1.0, 2 * left) * sqrt(1 - square_memory_left_) /
+                        (1 - mean_memory_left_);
+    schedule.push_back({random_.bits(), static_cast<float>(rate), static_cast<float>(strength),
+                        static_cast<float>(sqrt(strength)),
+                        static_cast<float>(rows_.size()) / static_cast<float>(batch)});
+  }
+  return schedule;
 }
 
-}  // namespace mdlgbc::cpu
+Course Batches::plan(Descent& descent, double strength, Index steps, Monitor& monitor) {
+  const Index rows = std::ssize(rows_),
+              batch = smaller(
+                  rows, round_up(std::clamp(rows / batches_per_pass, least_batch, most_batch), 64));
+  Course course{schedule(strength, steps, batch), {}};
+  sample_.clear();
+  for (const auto& [position, weight] : choose(descent, steps * batch, monitor)) {
+    const Pick& row = rows_[position];
+    const OwnBall& own = own_balls_[position];
+    course.picks.push_back(
+        {row.row, row.label, random_.fraction() < own.hiding_chance ? own.ball : -1, weight});
+    if (std::ssize(sample_) < smaller(rows, most_sample_rows))
+      sample_.push_back({row.row, row.label, -1, sqrtf(weight)});
+  }
+  return course;
+}
+
+}  // namespace mdlgbc::refine

@@ -1,46 +1,40 @@
+// Which rows a descent learns from at each step.
 #pragma once
 
-#include <random>
-#include <span>
-#include <vector>
+#include "core/refine/growth.hpp"
+#include "core/refine/random.hpp"
 
-#include "core/monitor.hpp"
-#include "core/refine/objective.hpp"
-#include "core/training_set.hpp"
+namespace mdlgbc::refine {
 
-namespace mdlgbc::cpu {
+/// Picks of these rows, each with its label and a weight of 1.
+std::vector<Pick> plain_picks(const Rows& rows, std::span<const RowId> members);
 
-/// Deals the training rows into batches of patches, in a seeded order. Where the balls are few, a
-/// patch is any rows with all the balls. Where they are many, it is rows of one small cell with the
-/// balls near that cell.
 class Batches {
  public:
-  /// With more balls than this, patches hold only near ones.
-  static constexpr Index most_balls = 2000;
+  /// From the rows that the balls were grown on.
+  Batches(const Rows& rows, const GrownBalls& balls, std::uint64_t seed);
 
-  Batches(const TrainingSet& training, Index balls, Monitor& monitor);
-
-  /// Lists each cell's balls under the mixture as it stands. Call it before the first batch.
-  void find_near_balls(const Objective& objective, const Polynomials& mixture, Monitor& monitor);
-  /// The patches stay valid until the next call.
-  std::span<const Patch> next();
-  /// This many batches in a row hold each row once.
-  Index per_pass() const { return per_pass_; }
+  /// Learns from these too, which are in no ball.
+  void add(const Rows& rows, std::span<const RowId> more);
+  /// The next steps. It asks the descent which rows it misses, and picks those more often.
+  Course plan(Descent& descent, double strength, Index steps, Monitor& monitor);
+  /// Rows of the last course, weighted so that a sum of squares over them is as over all rows.
+  const std::vector<Pick>& sample() const { return sample_; }
 
  private:
-  struct Cell {
-    Index begin = 0, end = 0;  ///< In `order_`.
-    std::vector<RowId> probes = {};
-    std::vector<std::int32_t> balls = {};
+  /// Positions in `rows_`, each as often as its miss asks for, and their weights.
+  std::vector<std::pair<Index, float>> choose(Descent& descent, Index count, Monitor& monitor);
+  std::vector<Step> schedule(double strength, Index steps, Index batch);
+
+  struct OwnBall {
+    std::int32_t ball = -1;
+    float hiding_chance = 0;
   };
 
-  void deal();
-
-  Index per_pass_, patch_rows_, next_ = 0;
-  std::vector<RowId> order_;
-  std::vector<Cell> cells_;
-  std::vector<Patch> patches_;
-  std::mt19937 random_;
+  std::vector<Pick> rows_, sample_;
+  std::vector<OwnBall> own_balls_;
+  Random random_;
+  double mean_memory_left_ = 1, square_memory_left_ = 1;  ///< Of Adam's starting zeros.
 };
 
-}  // namespace mdlgbc::cpu
+}  // namespace mdlgbc::refine

@@ -1,32 +1,35 @@
-// Judging settings by the code length of training labels that were held out.
+// Judging by the code length of training labels that were held out.
 #pragma once
 
-#include <vector>
+#include "core/refine/rows.hpp"
 
-#include "mdlgbc/labels.hpp"
-#include "mdlgbc/matrix.hpp"
+namespace mdlgbc::refine {
 
-namespace mdlgbc::cpu {
-
-/// Rows to grow and correct balls on, and other rows to judge the result by.
+/// One member's parts of the rows. All lists rise, and every class is in the first two.
 struct Holdout {
-  Matrix kept_features;
-  Labels kept_labels;  ///< Every class is among them.
-  Matrix held_features;
-  std::vector<std::int32_t> held_labels;
+  std::vector<RowId> kept, scouted;  ///< The second is a sample of the first, for finding curves.
+  std::vector<RowId> spared, held;   ///< The others, and a sample of them to judge by.
 };
 
-/// As many of five stratified folds as it takes to hold out 2,000 rows, each with at most about
-/// 50,000 rows in all. There are none where no class has a row to spare.
-std::vector<Holdout> hold_out(MatrixView features, const Labels& labels);
+/// Up to five stratified folds. There are none where no class has a row to spare, or only one.
+std::vector<Holdout> hold_out(const Rows& rows);
+
+/// Held rows, and their class costs under a mixture that has not seen them.
+struct Judged {
+  std::vector<RowId> rows;
+  Floats costs;
+};
 
 struct Calibration {
   double sharpness = 1;
-  double length = 0;  ///< Of the labels held out and of the sharpness itself, in nats.
+  double length = infinity;  ///< Of the labels held out and of the sharpness itself, in nats.
 };
 
-/// The factor on the class costs that gives the shortest code. `costs` has the class costs of the
-/// rows held out by each holdout.
-Calibration calibrate(const std::vector<Holdout>& holdouts, const std::vector<Matrix>& costs);
+/// The factor on the class costs that gives the shortest code.
+Calibration calibrate(const Rows& rows, std::span<const Judged> parts);
 
-}  // namespace mdlgbc::cpu
+/// The probability of a label, from a row's class costs. It is never so small that one wild row
+/// could decide.
+double chance_of(std::int32_t label, std::span<const float> costs, double sharpness);
+
+}  // namespace mdlgbc::refine

@@ -1,76 +1,77 @@
 #include "core/refine/learner.hpp"
 
-#include "core/ranks.hpp"
+#include <algorithm>
 
-namespace mdlgbc::cpu {
+namespace mdlgbc::refine {
 namespace {
 
-constexpr double learning_rate = 0.07;
-/// A training row helped to form its own ball, which flatters it. With each ball hidden from this
-/// share of the rows, its neighbours must code them too, as they will have to code new rows.
-constexpr double hidden_share = 0.1;
-
-/// A model without trees, which scales rows as a refined model of these rows will.
-Model ranked_scaling(MatrixView features, const Labels& labels, double rank_share,
-                     Monitor& monitor) {
-  Model model = TrainingSet(features, labels).model({});
-  const Matrix scaled = scale_rows(model, features);
-  std::vector<RankCurve> curves(scaled.cols());
-  for_each_range(scaled.cols(), rows_per_task(scaled.rows()), [&](Index begin, Index end) {
-    for (Index j = begin; j < end; ++j) {
-      std::vector<double> values(scaled.rows());
-      for (Index i = 0; i < scaled.rows(); ++i) values[i] = scaled(i, j);
-      curves[j] = rank_curve(std::move(values));
-    }
-    monitor.advance();
-  });
-  model.refinement = {.rank_share = rank_share, .curves = std::move(curves)};
-  return model;
+Curves with_levels(Curves curves, const Given& given, const Corrected& now) {
+  for (std::size_t j = 0; j < curves.size(); ++j) {
+    for (std::size_t knot = 0; knot < curves[j].levels.size(); ++knot)
+      curves[j].levels[knot] = shortened(now.levels[given.curves[j].first_knot + knot]);
+  }
+  return curves;
 }
 
 }  // namespace
 
-RankedGrowth::RankedGrowth(MatrixView features, const Labels& labels, double rank_share,
-                           const Backend& backend, Monitor& monitor, const Variant& variant,
-                           GrownRows* rows)
-    : model(ranked_scaling(features, labels, rank_share, monitor)),
-      scaled(scale_rows(model, features)),
-      training(scaled, labels, variant) {
-  // The scaled features span [0, 1] already, so the training set's own scaling changes nothing.
-  model.variance = training.model({}).variance;
-  model.variant = variant;
-  model.trees = backend.grow(training, monitor, rows);
+Learner::Learner(const Rows& rows, const GrownBalls& balls, const Refiner& refiner,
+                 std::uint64_t seed)
+    : rows_(&rows),
+      grown_on_(balls.growth.curves),
+      start_(rows, balls, refiner),
+      descent_(refiner.start(start_.shape, start_.given)),
+      batches_(rows, balls, seed) {}
+
+void Learner::descend(double strength, Index steps, Monitor& monitor) {
+  descent_->follow(batches_.plan(*descent_, strength, steps, monitor), monitor);
 }
 
-Learner::Learner(RankedGrowth growth, Monitor& monitor)
-    : model_(std::move(growth.model)),
-      rows_(growth.scaled, growth.training.labels()),
-      corrections_(Mixture::of_paper(model_), rows_),
-      objective_(rows_, corrections_.ball_labels()),
-      batches_(growth.training, model_.ball_count(), monitor) {
-  for (const Correction* table : corrections_.tables()) optimizers_.emplace_back(*table);
+Floats Learner::class_costs(std::span<const RowId> members, Monitor& monitor) const {
+  return descent_->class_costs(plain_picks(*rows_, members), monitor);
 }
 
-void Learner::descend(double strength, Monitor& monitor) {
-  const Polynomials* mixture = &corrections_.apply();
-  batches_.find_near_balls(objective_, *mixture, monitor);
-  Polynomials slopes;
-  for (Index step = 0; step < steps_per_descent; ++step) {
-    objective_.evaluate(*mixture, batches_.next(), hidden_share, slopes);
-    corrections_.set_slopes(slopes);
-    // The rate falls to 0 over the second half, which averages out the batches' noise.
-    const double left = 1 - (static_cast<double>(step) + 0.5) / steps_per_descent;
-    auto optimizer = optimizers_.begin();
-    for (Correction* table : corrections_.tables()) {
-      optimizer++->step(*table, static_cast<float>(batches_.per_pass()),
-                        static_cast<float>(corrections_.stiffness(*table, strength)),
-                        learning_rate * smaller(1.0, 2 * left));
-    }
-    mixture = &corrections_.apply();
-    monitor.advance(1);
+Curves Learner::curves(Monitor& monitor) const {
+  Curves curves = with_levels(grown_on_, *start_.given, *descent_->corrected());
+  const std::vector<float> squares = descent_->sensitivities(batches_.sample(), monitor);
+  std::vector<double> weights;
+  for (const LearnedCurve& curve : curves) {
+    const auto [low, high] = std::ranges::minmax(curve.levels);
+    weights.push_back((high - low) * sqrtf(squares[weights.size()]));
   }
-  model_.refinement->strength = strength;
-  corrections_.store(*model_.refinement);
+  // Where no row is in any doubt, the weights stay.
+  const double most = std::ranges::max(weights);
+  for (std::size_t j = 0; j < curves.size() && most > 0; ++j)
+    curves[j].weight = shortened(weights[j] / most);
+  return curves;
 }
 
-}  // namespace mdlgbc::cpu
+Member Learner::member(double strength, Monitor& monitor) const {
+  Member member = member_of(start_, *descent_->corrected(), curves(monitor));
+  member.strength = strength;
+  return member;
+}
+
+Member member_of(const Start& start, const Corrected& now, Curves curves) {
+  const Shape& shape = start.shape;
+  const Given& given = *start.given;
+  Member member{.temper = shortened(*given.temper),
+                .curves = with_levels(std::move(curves), given, now),
+                .map = Matrix(shape.features, shape.axes)};
+  for (Index j = 0; j < shape.features; ++j) {
+    for (Index k = 0; k < shape.axes; ++k)
+      member.map(j, k) = shortened(now.map[j * shape.axis_line() + k]);
+  }
+  member.balls.resize(shape.classes);
+  for (Index b = 0; b < shape.balls; ++b) {
+    RefinedBall& ball = member.balls[given.ball_labels[b]].emplace_back();
+    ball.bias = shortened(start.weight_lengths[b] + now.biases[b]);
+    for (Index j = 0; j < shape.features; ++j)
+      ball.center.push_back(shortened(now.centers[j * shape.ball_line() + b]));
+    for (Index k = 0; k < shape.axes; ++k)
+      ball.variance.push_back(shortened(member.temper / now.precisions[k * shape.ball_line() + b]));
+  }
+  return member;
+}
+
+}  // namespace mdlgbc::refine

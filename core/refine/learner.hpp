@@ -1,45 +1,34 @@
 #pragma once
 
-#include <vector>
-
-#include "core/backend.hpp"
-#include "core/refine/adam.hpp"
 #include "core/refine/batches.hpp"
+#include "core/refine/start.hpp"
 
-namespace mdlgbc::cpu {
+namespace mdlgbc::refine {
 
-/// Balls grown on rows whose features are blended with their ranks.
-struct RankedGrowth {
-  RankedGrowth(MatrixView features, const Labels& labels, double rank_share, const Backend& backend,
-               Monitor& monitor, const Variant& variant = {}, GrownRows* rows = nullptr);
-
-  Model model;  ///< Its refinement has only the ranks.
-  Matrix scaled;
-  TrainingSet training;
-};
-
-/// Shortens the code of the training labels by correcting grown balls.
+/// Corrects one set of grown balls, so that they code the labels in fewer nats.
 class Learner {
  public:
-  static constexpr Index steps_per_descent = 50;
+  Learner(const Rows& rows, const GrownBalls& balls, const Refiner& refiner, std::uint64_t seed);
 
-  Learner(RankedGrowth growth, Monitor& monitor);
-  Learner(const Learner&) = delete;
-  Learner& operator=(const Learner&) = delete;
+  /// Goes on from where the last descent ended.
+  void descend(double strength, Index steps, Monitor& monitor);
+  void also_learn_from(std::span<const RowId> more) { batches_.add(*rows_, more); }
+  Floats class_costs(std::span<const RowId> members, Monitor& monitor) const;
 
-  /// Goes on from the corrections so far, under this lambda. It advances the monitor by one for
-  /// each step.
-  void descend(double strength, Monitor& monitor);
-  /// The model after the last descent, not yet calibrated.
-  const Model& model() const { return model_; }
+  /// The curves as they are now. A weight is the curve's range times the root mean square of the
+  /// slopes of the labels' probabilities along it, as in the recursive feature machine.
+  Curves curves(Monitor& monitor) const;
+  Member member(double strength, Monitor& monitor) const;
 
  private:
-  Model model_;
-  CenteredRows rows_;
-  Corrections corrections_;
-  Objective objective_;
+  const Rows* rows_;
+  Curves grown_on_;
+  Start start_;
+  std::unique_ptr<Descent> descent_;
   Batches batches_;
-  std::vector<Adam> optimizers_;
 };
 
-}  // namespace mdlgbc::cpu
+/// The mixture that these corrected tables stand for, with the curves' features and weights.
+Member member_of(const Start& start, const Corrected& now, Curves curves);
+
+}  // namespace mdlgbc::refine

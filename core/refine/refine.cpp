@@ -1,122 +1,168 @@
 #include "core/refine/refine.hpp"
 
 #include <array>
-#include <deque>
 #include <optional>
 
-#include "core/refine/holdout.hpp"
+#include "core/refine/crew.hpp"
+#include "core/refine/first_member.hpp"
 #include "core/refine/learner.hpp"
+#include "core/refine/repeats.hpp"
 #include "core/threads.hpp"
-#include "cpu/backend.hpp"
 
-namespace mdlgbc::cpu {
+namespace mdlgbc::refine {
 namespace {
 
-/// The first suits most data, so the others must save this many nats more to replace it.
-constexpr std::array rank_shares{0.5, 0.0, 0.875};
-constexpr double unusual_share_length = 5;
 /// Lambda falls through these, each descent going on from the last.
 constexpr std::array strengths{128.0, 32.0, 8.0, 2.0, 0.5, 0.125};
+constexpr Index most_descents = std::ssize(strengths), most_rounds = 4;
+/// With the held rows back among the others, the corrections can be held back less.
+constexpr double all_rows_share = 0.5;
 
-/// One candidate, and how it coded the rows held out.
-struct Settings {
-  double rank_share = rank_shares[0];
-  Index descents = 1;  ///< One at each of the first so many strengths.
-  Calibration calibration = {};
+constexpr Index steps_per_descent(Grain grain) { return grain == Grain::coarse ? 30 : 40; }
 
-  double length() const {
-    return calibration.length + (rank_share == rank_shares[0] ? 0 : unusual_share_length);
-  }
+struct Workshop {
+  const Rows& rows;
+  const Backend& backend;
+  const Refiner& refiner;
 };
 
-/// For work that is no stage of its own: it reports nothing, but it stops when `outer` does.
-Monitor within(Monitor& outer) {
-  return Monitor(
-      [&outer](const Progress&) {
-        outer.advance();
-        return true;
-      },
-      [&outer](std::string_view message) { outer.notify(std::string(message)); });
-}
-
-/// One rank share, followed down the strengths on every holdout at once.
+/// One set of balls, followed down the strengths for as long as the held labels' code shortens.
 class Trial {
  public:
-  Trial(const std::vector<Holdout>& holdouts, double rank_share, const Variant& variant,
-        const Backend& backend, Monitor& monitor)
-      : holdouts_(&holdouts), best_{rank_share} {
-    Monitor quiet = within(monitor);
-    for (const Holdout& holdout : holdouts) {
-      learners_.emplace_back(RankedGrowth(holdout.kept_features, holdout.kept_labels, rank_share,
-                                          backend, quiet, variant),
-                             quiet);
-    }
+  Trial(const Workshop& shop, const Holdout& holdout, const Curves& curves, Grain grain,
+        Random& random, Monitor& monitor)
+      : learner(shop.rows,
+                GrownBalls(shop.rows, grain == Grain::coarse ? holdout.scouted : holdout.kept,
+                           curves, grain, shop.backend, monitor),
+                shop.refiner, random.bits()),
+        grown_on(curves),
+        rows_(&shop.rows),
+        held_(&holdout.held),
+        steps_(steps_per_descent(grain)) {
+    descend(monitor);
   }
 
-  const Settings& best() const { return best_; }
-
-  /// Tries the next strength. Returns whether it gave the shortest code so far.
-  bool descend(const Backend& judge, Monitor& monitor) {
-    Monitor quiet = within(monitor);
-    std::vector<Matrix> costs;
-    for (std::size_t k = 0; k < learners_.size(); ++k) {
-      learners_[k].descend(strengths[descents_], monitor);
-      const Model& model = learners_[k].model();
-      costs.push_back(class_costs(model, *judge.predictor(Mixture(model)),
-                                  scale_rows(model, (*holdouts_)[k].held_features), quiet));
-    }
-    const Settings tried{best_.rank_share, ++descents_, calibrate(*holdouts_, costs)};
-    if (descents_ > 1 && tried.length() >= best_.length()) return false;
-    best_ = tried;
+  /// Tries the next strength, if there is one. Returns whether it gave the shortest code so far.
+  bool descend(Monitor& monitor) {
+    if (descents == most_descents) return false;
+    learner.descend(strengths[descents], steps_, monitor);
+    Judged tried{*held_, learner.class_costs(*held_, monitor)};
+    const double tried_length = calibrate(*rows_, {&tried, 1}).length;
+    if (descents > 0 && !(tried_length < length)) return false;
+    ++descents;
+    length = tried_length;
+    judged = std::move(tried);
     return true;
   }
 
+  Learner learner;
+  Curves grown_on;
+  // At the best strength:
+  Index descents = 0;
+  double length = infinity;
+  Judged judged;
+
  private:
-  const std::vector<Holdout>* holdouts_;
-  std::deque<Learner> learners_;
-  Index descents_ = 0;
-  Settings best_;
+  const Rows* rows_;
+  const std::vector<RowId>* held_;
+  Index steps_;
 };
 
-/// The rank shares compete at the first strength. The winner goes on while its code shortens.
-Settings choose_settings(MatrixView features, const Labels& labels, const Variant& variant,
-                         const Backend& backend, int threads, Monitor& monitor) {
-  const std::vector<Holdout> holdouts = hold_out(features, labels);
-  if (holdouts.empty()) return {};
-  const Index most_descents = std::ssize(rank_shares) + std::ssize(strengths) - 1;
-  monitor.start("choosing", most_descents * std::ssize(holdouts) * Learner::steps_per_descent);
-  // Back ends' costs differ in their last digits, so the same one always judges.
-  const std::unique_ptr<Backend> judge = make_backend(threads);
-  std::optional<Trial> leader;
-  for (const double rank_share : rank_shares) {
-    Trial trial(holdouts, rank_share, variant, backend, monitor);
-    trial.descend(*judge, monitor);
-    if (!leader || trial.best().length() < leader->best().length()) leader = std::move(trial);
+/// What a member's rounds have found.
+struct Choice {
+  Curves curves;
+  Index descents = 1;
+  Judged judged = {};
+};
+
+/// The starts compete at the first strength. After that, each round grows balls on what the last
+/// has learned, until one does no better.
+Choice choose(const Workshop& shop, const Holdout& holdout, const Job& job) {
+  Random random(draw(1, job.member));
+  std::optional<Trial> trial;
+  for (const Curves& curves : starting_curves(shop.rows, holdout.scouted)) {
+    Trial other(shop, holdout, curves, Grain::coarse, random, job.monitor);
+    if (!trial || other.length < trial->length) trial = std::move(other);
   }
-  for (std::size_t next = 1; next < strengths.size(); ++next) {
-    if (!leader->descend(*judge, monitor)) break;
+  Choice best;
+  double shortest = infinity;
+  for (Index round = 0;; ++round) {
+    const bool is_last = round + 1 == most_rounds;
+    Curves learned;
+    do {
+      if (!is_last) learned = trial->learner.curves(job.monitor);
+      job.done = round * most_descents + trial->descents;
+    } while (trial->descend(job.monitor));
+    if (round > 0 && !(trial->length < shortest)) return best;
+    shortest = trial->length;
+    best = {std::move(trial->grown_on), trial->descents, std::move(trial->judged)};
+    if (is_last) return best;
+    trial.emplace(shop, holdout, regrowing_curves(std::move(learned)), Grain::coarse, random,
+                  job.monitor);
   }
-  monitor.finish();
-  return leader->best();
+}
+
+/// Its balls cover all the rows, so none is left to judge it by: it keeps the rounds' strength.
+Member finish_first(const Workshop& shop, const GrownBalls& balls, const Choice& choice,
+                    const Job& job) {
+  Learner learner(shop.rows, balls, shop.refiner, draw(2, job.member));
+  for (Index k = 0; k < choice.descents; job.done = ++k)
+    learner.descend(all_rows_share * strengths[k], steps_per_descent(Grain::fine), job.monitor);
+  return learner.member(strengths[choice.descents - 1], job.monitor);
+}
+
+/// Sets the choice's costs to those of the fine balls.
+Member finish_other(const Workshop& shop, const Holdout& holdout, Choice& choice, const Job& job) {
+  Random random(draw(2, job.member));
+  Trial trial(shop, holdout, choice.curves, Grain::fine, random, job.monitor);
+  while (trial.descend(job.monitor)) job.done = trial.descents;
+  choice.judged = std::move(trial.judged);
+  const double strength = strengths[trial.descents - 1];
+  trial.learner.also_learn_from(holdout.spared);
+  trial.learner.descend(all_rows_share * strength, steps_per_descent(Grain::fine), job.monitor);
+  return trial.learner.member(strength, job.monitor);
 }
 
 }  // namespace
 
-Model refine(MatrixView features, const Labels& labels, const Variant& variant,
-             const Backend& backend, int threads, Monitor& monitor, GrownRows* rows) {
-  Model model;
-  on_threads(threads, [&] {
-    const Settings settings = choose_settings(features, labels, variant, backend, threads, monitor);
-    Learner learner(
-        RankedGrowth(features, labels, settings.rank_share, backend, monitor, variant, rows),
-        monitor);
-    monitor.start("refining", settings.descents * Learner::steps_per_descent);
-    for (Index k = 0; k < settings.descents; ++k) learner.descend(strengths[k], monitor);
-    monitor.finish();
-    model = learner.model();
-    model.refinement->sharpness = settings.calibration.sharpness;
-  });
+Model fit(MatrixView features, const Labels& labels, const TrainingSet& training,
+          const Devices& devices, Monitor& monitor, GrownRows* grown) {
+  std::optional<Rows> made;
+  on_threads(devices.threads, [&] { made.emplace(features, labels, training, monitor); });
+  const Rows& rows = *made;
+  std::unique_ptr<Refiner> refiner = devices.backend.refiner(rows.places);
+  if (!refiner) refiner = devices.otherwise.refiner(rows.places);
+  const Workshop shop{rows, devices.backend, *refiner};
+
+  const std::vector<Holdout> holdouts = hold_out(rows);
+  std::vector<Choice> choices(holdouts.size());
+  side_by_side(
+      "choosing", std::ssize(holdouts), most_rounds * most_descents, devices.threads, monitor,
+      [&](const Job& job) { choices[job.member] = choose(shop, holdouts[job.member], job); });
+  if (choices.empty()) choices.push_back({starting_curves(rows, all_rows(rows.count())).front()});
+
+  GrownBalls first(rows, all_rows(rows.count()), choices[0].curves, Grain::fine, devices.backend,
+                   monitor);
+  Model model = rows.model;
+  Refinement& refinement = *model.refinement;
+  refinement.members.resize(choices.size());
+  side_by_side("refining", std::ssize(choices), most_descents + 1, devices.threads, monitor,
+               [&](const Job& job) {
+                 Choice& choice = choices[job.member];
+                 refinement.members[job.member] =
+                     job.member == 0 ? finish_first(shop, first, choice, job)
+                                     : finish_other(shop, holdouts[job.member], choice, job);
+               });
+
+  std::vector<Judged> judged;
+  for (Choice& choice : choices) judged.push_back(std::move(choice.judged));
+  refinement.sharpness = shortened(calibrate(rows, judged).sharpness);
+  refinement.repeats = learn_repeats(rows, judged, refinement.sharpness);
+  refinement.growth = first.growth;
+  show_grown_balls(rows, first, model);
+  show_first_member(model);
+  if (grown != nullptr) *grown = std::move(first.grown);
   return model;
 }
 
-}  // namespace mdlgbc::cpu
+}  // namespace mdlgbc::refine

@@ -2,11 +2,19 @@
 
 #include "core/backend.hpp"
 
-namespace mdlgbc::cpu {
+namespace mdlgbc::refine {
 
-/// The refined model of these rows, with its settings chosen on rows held out from among them.
-/// `backend` grows the balls, and all else runs on `threads` of the CPU. Neither changes the model.
-Model refine(MatrixView features, const Labels& labels, const Variant& variant,
-             const Backend& backend, int threads, Monitor& monitor, GrownRows* rows);
+/// Where a refined fit runs. None of it changes the model.
+struct Devices {
+  const Backend& backend;
+  const Backend& otherwise;  ///< For the descents, if `backend` has no passes for them.
+  int threads;
+};
 
-}  // namespace mdlgbc::cpu
+/// The refined model of these rows, with every choice made by the code length of labels that were
+/// held out from among them. `training` must be of the same rows. `grown` is as for
+/// `Backend::grow`.
+Model fit(MatrixView features, const Labels& labels, const TrainingSet& training,
+          const Devices& devices, Monitor& monitor, GrownRows* grown);
+
+}  // namespace mdlgbc::refine

@@ -15,7 +15,8 @@ struct BallShare {
 
 /// A row's cost under one class, taken apart: `prior`, `weight`, the three energies and `sharing`
 /// add up to `cost`. The weight and the energies are means over the balls, by their shares.
-/// For a refined model every length includes the sharpness, and `outside` is 0.
+/// For a refined model every length includes the sharpness, and `outside` is 0. Its parts are means
+/// over its members, but `center` and `balls` are the first member's.
 struct ClassExplanation {
   double cost = 0;
   double prior = 0, weight = 0, gaussian = 0, boundary = 0, outside = 0;
@@ -25,6 +26,7 @@ struct ClassExplanation {
   std::vector<BallShare> balls;        ///< Those with a thousandth or more, largest share first.
   /// The part of `feature_energy` that depends on the row. The rest is for the balls' widths.
   std::vector<double> feature_deviation = {};
+  double repeats = 0;  ///< The part of `sharing` that is saved by training rows equal to the row.
 };
 
 struct Explanation {

@@ -9,7 +9,7 @@ namespace mdlgbc {
 /// How far one stage of the work has come.
 struct Progress {
   /// "neighbors", "growing", "predicting" or "verifying", which count rows. A refined fit adds
-  /// "choosing" and "refining", which count steps.
+  /// "choosing" and "refining", which count descents, and predicts each row once for each member.
   std::string_view stage;
   std::int64_t done = 0;
   std::int64_t total = 0;

@@ -1,12 +1,14 @@
+// What a refined fit learns beyond the paper's model. docs/refinement.md has the method.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "mdlgbc/matrix.hpp"
 
 namespace mdlgbc {
 
-/// A feature's rank as a function of its min-max value: straight between these points, and level
+/// A feature's rank as a function of its min-max value: straight between these knots, and level
 /// beyond them. Both lists rise from 0 to 1, or hold only 0 for a constant feature.
 struct RankCurve {
   std::vector<double> values;
@@ -15,16 +17,54 @@ struct RankCurve {
   bool operator==(const RankCurve&) const = default;
 };
 
-/// What a stable ball predicts with once it is refined, in scaled units.
+/// What a stable ball predicts with once it is refined.
 struct RefinedBall {
   double bias = 0;  ///< Added to the length of the ball's weight.
   std::vector<double> center;
-  std::vector<double> variance;  ///< Along the axes that `Refinement::map` gives.
+  std::vector<double> variance;  ///< Along the axes that the map gives.
 
   bool operator==(const RefinedBall&) const = default;
 };
 
-/// What a refined fit learns beyond the paper's model. docs/refinement.md has the method.
+/// What a member makes of a feature: straight between the knots of its `RankCurve`, and level
+/// beyond them. It may rise and fall.
+struct LearnedCurve {
+  Index feature = 0;
+  double weight = 1;  ///< How much the feature counts, beside 1 for the one that counts most.
+  std::vector<double> levels;  ///< One for each knot.
+
+  bool operator==(const LearnedCurve&) const = default;
+};
+
+/// One of the mixtures whose class costs a refined model averages.
+struct Member {
+  double strength = 0;               ///< The lambda that was chosen for it.
+  double temper = 1;                 ///< Its factor on E_g.
+  std::vector<LearnedCurve> curves;  ///< For the features that it uses, in their order.
+  Matrix map;                        ///< By curve and axis.
+  /// By class. A centre has a level for each curve, and a bias includes the length of the weight.
+  std::vector<std::vector<RefinedBall>> balls;
+
+  bool operator==(const Member&) const = default;
+};
+
+/// How the first member's balls were grown: on these curves, at one shared scale.
+struct Growth {
+  std::vector<LearnedCurve> curves;
+  std::vector<Index> min_ball_sizes;  ///< For each class.
+
+  bool operator==(const Growth&) const = default;
+};
+
+/// The training rows' labels, for data in which a row's exact twins say more than the balls do.
+struct Repeats {
+  double strength = 0;  ///< How many twins the members' opinion counts for.
+  /// By class: the rising hashes of its distinct rows, and how often each occurred. Or nothing.
+  std::vector<std::vector<std::int64_t>> keys, counts;
+
+  bool operator==(const Repeats&) const = default;
+};
+
 struct Refinement {
   double rank_share = 0;  ///< A scaled feature is this much rank, and the rest min-max value.
   double strength = 0;    ///< The lambda that held the corrections back.
@@ -33,7 +73,14 @@ struct Refinement {
   /// Scaled rows and centres are multiplied by this before they are compared. Without rows, it
   /// stands for the identity.
   Matrix map;
-  std::vector<std::vector<RefinedBall>> balls;  ///< By class, in the order of `ClassTree::balls`.
+  /// By class, in the order of `ClassTree::balls` and in scaled units.
+  std::vector<std::vector<RefinedBall>> balls;
+
+  /// A model that has members predicts with them. `strength`, `map` and `balls` then show the first
+  /// one, as nearly as scaled units allow. A file of version 3 or 4 has none.
+  std::vector<Member> members = {};
+  Growth growth = {};
+  Repeats repeats = {};
 
   bool operator==(const Refinement&) const = default;
 };

@@ -1,0 +1,145 @@
+// The bounds here are far past what a fit gives, and keep every row's costs finite.
+#include "core/io/refinement_reader.hpp"
+
+#include "core/refine/first_member.hpp"
+#include "core/refine/repeats.hpp"
+
+namespace mdlgbc::io {
+namespace {
+
+using namespace fields;
+
+constexpr Bounds coordinate{-1e4, 1e4};
+
+RankCurve read_rank_curve(const Json& json) {
+  const Index knots = std::ssize(array(json, "values"));
+  RankCurve curve{numbers(json, "values", knots, {0, 1}), numbers(json, "ranks", knots, {0, 1})};
+  require(knots > 0 && std::ranges::is_sorted(curve.values) && std::ranges::is_sorted(curve.ranks),
+          "a rank curve does not rise");
+  return curve;
+}
+
+Matrix read_map(const Json& object, Index axes) {
+  std::vector<std::vector<double>> map;
+  for (const Json& row : array(object, "map")) {
+    require(row.is_array(), "a row of the map is not a list");
+    map.push_back(numbers_in(row, "map", axes, coordinate));
+  }
+  return Matrix(map);
+}
+
+std::vector<RefinedBall> read_refined_balls(const Json& list, Index features, Index axes) {
+  require(list.is_array() && !list.empty(), "a class has no refined balls");
+  std::vector<RefinedBall> balls;
+  for (const Json& ball : list) {
+    balls.push_back({number(ball, "bias", coordinate),
+                     numbers(ball, "center", features, coordinate),
+                     numbers(ball, "variance", axes, {1e-40, 1e40})});
+  }
+  return balls;
+}
+
+void check_against_trees(const std::vector<std::vector<RefinedBall>>& balls, const Model& model) {
+  for (Index label = 0; label < model.class_count(); ++label) {
+    require(balls[label].size() == model.trees[label].balls.size(),
+            "a class's refined balls do not match its balls");
+  }
+}
+
+std::vector<std::int64_t> read_integers(const Json& list, const char* key, Bounds bounds) {
+  std::vector<std::int64_t> values;
+  for (const Json& value : list)
+    values.push_back(static_cast<std::int64_t>(
+        bounded(value.is_number_integer() ? value : Json(), key, bounds)));
+  return values;
+}
+
+const Json& by_class(const Json& object, const char* key, const Model& model) {
+  const Json& list = array(object, key);
+  if (std::ssize(list) != model.class_count())
+    throw Damage(fmt::format("\"{}\" does not have one entry for each class", key));
+  return list;
+}
+
+std::vector<LearnedCurve> read_learned_curves(const Json& list, const Refinement& refinement) {
+  std::vector<LearnedCurve> curves;
+  for (const Json& json : list) {
+    const auto feature = static_cast<Index>(
+        bounded(member(json, "feature", &Json::is_number_integer), "feature",
+                {curves.empty() ? 0 : static_cast<double>(curves.back().feature + 1),
+                 static_cast<double>(refinement.curves.size() - 1)}));
+    curves.push_back(
+        {feature, number(json, "weight", {0, 1}),
+         numbers(json, "levels", std::ssize(refinement.curves[feature].values), coordinate)});
+  }
+  require(!curves.empty(), "a member has no curves");
+  return curves;
+}
+
+Member read_member(const Json& json, const Model& model) {
+  Member result{number(json, "strength", {0}), number(json, "temper", {1e-6, 1}),
+                read_learned_curves(array(json, "curves"), *model.refinement)};
+  const Json& map = array(json, "map");
+  const Index curves = std::ssize(result.curves), axes = map.empty() ? 0 : std::ssize(map[0]);
+  require(std::ssize(map) == curves && axes > 0 && axes <= curves,
+          "a member's map does not match its curves");
+  result.map = read_map(json, axes);
+  for (const Json& balls : by_class(json, "balls", model))
+    result.balls.push_back(read_refined_balls(balls, curves, axes));
+  return result;
+}
+
+Repeats read_repeats(const Json& json, const Model& model) {
+  Repeats repeats{number(json, "strength", {1e-6, 1e6})};
+  const Json &keys = by_class(json, "keys", model), &counts = by_class(json, "counts", model);
+  for (Index label = 0; label < model.class_count(); ++label) {
+    const auto& own =
+        repeats.keys.emplace_back(read_integers(keys[label], "keys", {0, refine::key_limit - 1}));
+    repeats.counts.push_back(read_integers(counts[label], "counts", {1, max_rows}));
+    require(own.size() == repeats.counts[label].size() &&
+                std::ranges::adjacent_find(own, std::greater_equal()) == own.end(),
+            "the keys of its repeats do not rise, or do not match their counts");
+  }
+  return repeats;
+}
+
+void read_members(const Json& json, Model& model) {
+  Refinement& refinement = *model.refinement;
+  for (const Json& entry : array(json, "members"))
+    refinement.members.push_back(read_member(entry, model));
+  require(!refinement.members.empty(), "it has no members");
+  check_against_trees(refinement.members[0].balls, model);
+  refinement.growth = {
+      read_learned_curves(array(json, "grown_on"), refinement),
+      read_integers(by_class(json, "min_ball_sizes", model), "min_ball_sizes", {1, max_rows})};
+  require(std::ranges::equal(refinement.growth.curves, refinement.members[0].curves, {},
+                             &LearnedCurve::feature, &LearnedCurve::feature),
+          "its first member was grown on other features than it uses");
+  if (json.contains("repeats"))
+    refinement.repeats = read_repeats(member(json, "repeats", &Json::is_object), model);
+  refine::show_first_member(model);
+}
+
+}  // namespace
+
+void read_refinement(const Json& file, Model& model) {
+  const Index features = model.feature_count();
+  const Json& json = member(file, "refinement", &Json::is_object);
+  Refinement& refinement =
+      model.refinement.emplace(Refinement{.rank_share = number(json, "rank_share", {0, 0.999}),
+                                          .sharpness = number(json, "sharpness", {1e-6, 1e6})});
+  for (const Json& curve : array(json, "curves"))
+    refinement.curves.push_back(read_rank_curve(curve));
+  require(std::ssize(refinement.curves) == features, "its rank curves do not match its features");
+  if (json.contains("members")) return read_members(json, model);
+
+  refinement.strength = number(json, "strength", {0});
+  refinement.map = read_map(json, features);
+  require(refinement.map.rows() == 0 || refinement.map.rows() == features, "its map is not square");
+  for (const Json& entry : array(file, "classes"))
+    refinement.balls.push_back(
+        read_refined_balls(array(entry, "refined_balls"), features, features));
+  check_against_trees(refinement.balls, model);
+}
+
+}  // namespace mdlgbc::io

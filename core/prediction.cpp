@@ -1,0 +1,33 @@
+#include "core/prediction.hpp"
+
+#include "core/refine/repeats.hpp"
+#include "core/threads.hpp"
+
+namespace mdlgbc {
+
+ModelPredictor::ModelPredictor(const Model& model, const Backend& backend, int threads)
+    : model_(model), threads_(threads) {
+  for (Index member = 0; member < member_count(model); ++member)
+    members_.push_back(backend.predictor(Mixture(model, member)));
+}
+
+Matrix ModelPredictor::class_costs(const Matrix& scaled_rows, Monitor& monitor) const {
+  const Index members = std::ssize(members_);
+  monitor.start("predicting", scaled_rows.rows() * members);
+  Matrix costs = model_.refinement ? Matrix(scaled_rows.rows(), model_.class_count())
+                                   : members_[0]->class_costs(scaled_rows, monitor);
+  for (Index member = 0; member < members && model_.refinement; ++member) {
+    Matrix mapped;
+    on_threads(threads_, [&] { mapped = map_rows(Lens(model_, member), scaled_rows, monitor); });
+    const Matrix own = members_[member]->class_costs(mapped, monitor);
+    const double share = member_share(model_);
+    for (Index k = 0; k < costs.rows() * costs.cols(); ++k)
+      costs.data()[k] += share * own.data()[k];
+  }
+  for (Index i = 0; i < costs.rows() && model_.refinement; ++i)
+    refine::code_by_twins(model_, scaled_rows.row(i), costs.row(i));
+  monitor.finish();
+  return costs;
+}
+
+}  // namespace mdlgbc

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "core/backend.hpp"
+
+namespace mdlgbc {
+
+/// A model's mixtures, laid out for one device. Any number of threads may use it at once.
+class ModelPredictor {
+ public:
+  /// The model must outlive it. `threads` take rows on to a refined model's axes.
+  ModelPredictor(const Model& model, const Backend& backend, int threads);
+
+  /// A stage of its own, which counts each row once for each member.
+  Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const;
+
+ private:
+  const Model& model_;
+  int threads_;
+  std::vector<std::unique_ptr<Predictor>> members_;
+};
+
+}  // namespace mdlgbc

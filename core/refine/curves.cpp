@@ -1,0 +1,106 @@
+#include "core/refine/curves.hpp"
+
+#include <algorithm>
+
+#include "core/ranks.hpp"
+
+namespace mdlgbc::refine {
+namespace {
+
+/// A feature that counts for less, beside the one that counts most, is left out when regrowing.
+constexpr double least_weight = 0.05;
+
+/// Stretches a curve to span 0 to `weight`.
+void stretch(LearnedCurve& curve, double weight) {
+  const auto [low, high] = std::ranges::minmax(curve.levels);
+  curve.weight = shortened(weight);
+  for (double& level : curve.levels)
+    level = high > low ? shortened((level - low) / (high - low) * weight) : 0;
+}
+
+Curves blended_curves(const Rows& rows, double rank_share) {
+  Curves curves;
+  for (Index j = 0; j < rows.places.cols; ++j) {
+    const RankCurve& knots = rows.knots()[j];
+    if (knots.values.size() < 2) continue;
+    LearnedCurve& curve = curves.emplace_back(LearnedCurve{j});
+    for (Index knot = 0; knot < std::ssize(knots.values); ++knot)
+      curve.levels.push_back(shortened(blend_knot(knots, rank_share, knot)));
+  }
+  // Where all features are constant, a ball still needs somewhere to be.
+  if (curves.empty()) curves.push_back({0, 1, {0}});
+  return curves;
+}
+
+/// The nats that knowing a row's bin saves on the labels, less one for each share that it takes.
+double saving(const Matrix& counts) {
+  const auto nats = [](double count) { return count > 0 ? count * portable_log(count) : 0; };
+  std::vector<double> by_class(counts.cols());
+  double saved = 0, rows = 0, bins = 0;
+  for (Index bin = 0; bin < counts.rows(); ++bin) {
+    double in_bin = 0;
+    for (Index label = 0; label < counts.cols(); ++label) {
+      saved += nats(counts(bin, label));
+      in_bin += counts(bin, label);
+      by_class[label] += counts(bin, label);
+    }
+    saved -= nats(in_bin);
+    rows += in_bin;
+    bins += in_bin > 0 ? 1 : 0;
+  }
+  for (const double count : by_class) saved -= nats(count);
+  return saved + nats(rows) - (bins - 1) * static_cast<double>(counts.cols() - 1);
+}
+
+/// For each curve, the most that its feature saves alone, in 2, 4 or 8 bins.
+std::vector<double> savings(const Rows& rows, std::span<const RowId> members,
+                            const Curves& curves) {
+  std::vector<double> best(curves.size());
+  for (const Index bins : {2, 4, 8}) {
+    std::vector<Matrix> counts(curves.size(), Matrix(bins, rows.classes()));
+    std::vector<double> bins_per_knot;
+    for (const LearnedCurve& curve : curves) {
+      bins_per_knot.push_back(static_cast<double>(bins - 1) /
+                              static_cast<double>(larger<Index>(std::ssize(curve.levels) - 1, 1)));
+    }
+    for (const RowId row : members) {
+      for (std::size_t k = 0; k < curves.size(); ++k) {
+        const double half_bins = 2 * rows.places[row][curves[k].feature] * bins_per_knot[k];
+        ++counts[k]((static_cast<Index>(half_bins) + 1) / 2, rows.label(row));
+      }
+    }
+    for (std::size_t k = 0; k < curves.size(); ++k) best[k] = larger(best[k], saving(counts[k]));
+  }
+  return best;
+}
+
+}  // namespace
+
+std::vector<Curves> starting_curves(const Rows& rows, std::span<const RowId> members) {
+  const Curves ranked = blended_curves(rows, 0.5), plain = blended_curves(rows, 0);
+  // Among hundreds of idle features, balls are too alike for a descent to find the others.
+  Curves weighted = ranked;
+  const std::vector<double> saved = savings(rows, members, ranked);
+  const double most = std::ranges::max(saved);
+  for (std::size_t k = 0; k < weighted.size() && most > 0; ++k)
+    stretch(weighted[k], larger(least_weight, sqrt(sqrt(saved[k] / most))));
+  std::vector<Curves> starts{ranked};
+  if (weighted != ranked) starts.push_back(weighted);
+  if (plain != ranked) starts.push_back(plain);
+  return starts;
+}
+
+Curves regrowing_curves(Curves learned) {
+  std::erase_if(learned, [](const LearnedCurve& curve) { return curve.weight < least_weight; });
+  for (LearnedCurve& curve : learned) stretch(curve, curve.weight);
+  return learned;
+}
+
+double shortened(double value) {
+  // The power of ten stays exact, so the quotient is the double that the digits are read as.
+  double power = 1;
+  while (fabs(value) * power < 1e5 && power < 1e20) power *= 10;
+  return std::round(value * power) / power + 0.0;
+}
+
+}  // namespace mdlgbc::refine

@@ -1,0 +1,59 @@
+#include "core/refine/growth.hpp"
+
+#include <algorithm>
+
+#include "core/ranks.hpp"
+
+namespace mdlgbc::refine {
+namespace {
+
+/// A step measures every row of a batch by every ball, so their number is capped: by this, or with
+/// very many features by the size of a table.
+constexpr Index most_balls = 2000, most_table_values = 1 << 21, most_balls_at_least = 200;
+
+std::vector<Index> min_ball_sizes(const TrainingSet& training, Grain grain) {
+  const auto rows = [&](Index label) { return std::ssize(training.class_rows(label)); };
+  // Each class gets its part of the cap by the root of its size.
+  double all_roots = 0;
+  for (Index label = 0; label < training.classes(); ++label) all_roots += sqrt(rows(label));
+  const auto cap = static_cast<double>(
+      std::clamp(most_table_values / training.features(), most_balls_at_least, most_balls));
+  std::vector<Index> sizes;
+  for (Index label = 0; label < training.classes(); ++label) {
+    Index size = min_ball_size(rows(label), training.features());
+    if (grain == Grain::fine && size > 1) size = larger<Index>((size + 2) / 4, 2);
+    sizes.push_back(larger(size, static_cast<Index>(sqrt(rows(label)) * all_roots / cap)));
+  }
+  return sizes;
+}
+
+}  // namespace
+
+TrainingSet curved_rows(const Floats& places, const Labels& labels, std::span<const RowId> members,
+                        const Curves& curves, Variant variant) {
+  Matrix levels(std::ssize(members), std::ssize(curves));
+  std::vector<std::int32_t> codes;
+  for (Index i = 0; i < levels.rows(); ++i) {
+    for (Index k = 0; k < levels.cols(); ++k)
+      levels(i, k) = level_at(curves[k].levels, places[members[i]][curves[k].feature]);
+    codes.push_back(labels.codes()[members[i]]);
+  }
+  variant.shares_scale = true;
+  return {levels, Labels(labels.classes(), std::move(codes)), variant};
+}
+
+GrownBalls::GrownBalls(const Rows& rows, std::vector<RowId> from_rows, Curves on_curves,
+                       Grain grain, const Backend& backend, Monitor& monitor)
+    : members(std::move(from_rows)), growth{std::move(on_curves)} {
+  const Variant& variant = rows.model.variant;
+  TrainingSet training = curved_rows(rows.places, rows.labels, members, growth.curves, variant);
+  growth.min_ball_sizes = variant.min_ball_size > 0
+                              ? std::vector<Index>(rows.classes(), variant.min_ball_size)
+                              : min_ball_sizes(training, grain);
+  for (Index label = 0; label < rows.classes(); ++label)
+    training.set_min_ball_size(label, growth.min_ball_sizes[label]);
+  model = training.model(backend.grow(training, monitor, &grown));
+  membership = membership_of(model.trees, grown);
+}
+
+}  // namespace mdlgbc::refine

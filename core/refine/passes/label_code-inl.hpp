@@ -1,0 +1,107 @@
+// Part of passes-inl.hpp. From the lengths to the code of each row's label, and its slope by them.
+
+/// Turns a segment's lengths into shares of its shortest ball's likelihood, and sums these.
+struct SumSegments {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip& strip) {
+    return {s.segments, strip.width()};
+  }
+  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index index, Index i) {
+    const Segment segment = s.given.ball_segments[index];
+    const Index line = s.strip;
+    float* const lengths = s.lengths + segment.first_ball * line + i;
+    if (strip.task == Task::learn) {
+      for (std::uint32_t hidden = hidden_balls(s, strip, index, i); hidden != 0;
+           hidden &= hidden - 1)
+        store(Pack(hidden_length), lengths + std::countr_zero(hidden) * line);
+    }
+    Pack least(hidden_length), sum(0.0F);
+    for (Index k = 0; k < segment.balls; ++k) least = lesser(least, load(lengths + k * line));
+    for (Index k = 0; k < segment.balls; ++k) {
+      const Pack share = vanishing_exp(least - load(lengths + k * line));
+      store(share, lengths + k * line);
+      sum = sum + share;
+    }
+    store(least, s.least + index * line + i);
+    store(sum, s.sums + index * line + i);
+  }
+
+  /// A bit for each of the segment's balls, set one time in eight, and alike for `most_lanes` rows.
+  /// So a ball's neighbours must code its rows too, as they will have to code new ones.
+  MDLGBC_HOST_DEVICE static std::uint32_t hidden_balls(const State& s, const Strip& strip,
+                                                       Index index, Index i) {
+    const std::uint64_t bits =
+        draw(~strip.step.seed, (strip.first + i) / most_lanes * s.segments + index);
+    return static_cast<std::uint32_t>(bits & bits >> 32 & scramble(bits)) &
+           ~0U >> (segment_balls - s.given.ball_segments[index].balls);
+  }
+};
+
+struct CostClasses {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip& strip) {
+    return {s.classes, strip.count};
+  }
+  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index label, Index i) {
+    const Index first = s.given.class_segments[label], end = s.given.class_segments[label + 1];
+    float least = hidden_length, sum = 0;
+    for (Index k = first; k < end; ++k) least = lesser(least, s.least[k * s.strip + i]);
+    for (Index k = first; k < end; ++k)
+      sum += scalar::vanishing_exp(least - s.least[k * s.strip + i]) * s.sums[k * s.strip + i];
+    s.costs[label * s.strip + i] = least - static_cast<float>(portable_log(sum));
+  }
+};
+
+/// Weighs a row's own class against all others. The label's code is -ln(1 - miss). Its slope by a
+/// ball's length is the miss times the ball's share of its side: positive on the own side.
+struct WeighSides {
+  MDLGBC_HOST_DEVICE static Extent extent(const State&, const Strip& strip) {
+    return {1, strip.width()};
+  }
+  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index, Index i) {
+    const Pack label = load(s.labels + i), zero(0.0F), one(1.0F), hidden(hidden_length);
+    Pack own = hidden, rival = hidden, own_sum = zero, rival_sum = zero;
+    for (Index k = 0; k < s.segments; ++k) {
+      const Pack owner(static_cast<float>(s.given.ball_segments[k].label)),
+          least = load(s.least + k * s.strip + i);
+      own = lesser(own, where_equal(label, owner, least, hidden));
+      rival = lesser(rival, where_equal(label, owner, hidden, least));
+    }
+    for (Index k = 0; k < s.segments; ++k) {
+      const Index at = k * s.strip + i;
+      const Pack owner(static_cast<float>(s.given.ball_segments[k].label)),
+          scale = vanishing_exp(where_equal(label, owner, own, rival) - load(s.least + at)),
+          sum = scale * load(s.sums + at);
+      store(scale, s.scales + at);
+      own_sum = own_sum + where_equal(label, owner, sum, zero);
+      rival_sum = rival_sum + where_equal(label, owner, zero, sum);
+    }
+    // Where all of a side is hidden, there is nothing to learn.
+    const Pack miss =
+                   where_less(greater(own, rival), Pack(nearly_hidden),
+                              rival_sum / (rival_sum + own_sum * bounded_exp(rival - own)), zero),
+               force =
+                   load(s.weights + i) * (strip.task == Task::sense ? miss * (one - miss) : miss);
+    store(miss, s.misses + i);
+    store(force / own_sum, s.pulls + i);
+    store(force / greater(rival_sum, one), s.pushes + i);
+  }
+};
+
+struct SlopeLengths {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip& strip) {
+    return {s.segments, strip.width()};
+  }
+  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index index, Index i) {
+    constexpr float negligible = 1e-10F;
+    const Segment segment = s.given.ball_segments[index];
+    const Index line = s.strip;
+    const Pack label = load(s.labels + i), owner(static_cast<float>(segment.label)),
+               force = where_equal(label, owner, load(s.pulls + i), load(s.pushes + i)),
+               size = where_less(force, Pack(negligible), Pack(0.0F), force) *
+                      load(s.scales + index * line + i),
+               kept = where_less(size, Pack(negligible), Pack(0.0F), size),
+               factor = where_equal(label, owner, kept, 0.0F - kept);
+    float* const shares = s.lengths + segment.first_ball * line + i;
+    for (Index k = 0; k < segment.balls; ++k)
+      store(factor * load(shares + k * line), shares + k * line);
+  }
+};

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "core/refine/growth.hpp"
+
+namespace mdlgbc::refine {
+
+/// The mixture that grown balls give before any correction, laid out for a descent.
+struct Start {
+  Start(const Rows& rows, const GrownBalls& balls, const Refiner& refiner);
+
+  Shape shape;
+  Owned<Given> given;
+  std::vector<double> weight_lengths;  ///< -ln w of each ball.
+};
+
+}  // namespace mdlgbc::refine

@@ -1,0 +1,32 @@
+#include "cpu_reference/descent.hpp"
+
+#include "core/refine/scalar.hpp"
+
+namespace mdlgbc::reference {
+namespace {
+
+using namespace refine;
+using namespace refine::scalar;
+
+void multiply_out(const Product& product) {
+  for (Index i = 0; i < product.rows; ++i) {
+    float* const out = product.out + i * product.out_line;
+    if (!product.adds) std::fill_n(out, product.cols, 0);
+    for (Index k = 0; k < product.depth; ++k) {
+      const float left = product.left[i * product.left_row_step + k * product.left_inner_step];
+      const float* const right = product.right + k * product.right_line;
+      for (Index j = 0; j < product.cols; ++j) out[j] = std::fma(left, right[j], out[j]);
+    }
+  }
+}
+
+// clang-format off
+#include "core/refine/passes/passes-inl.hpp"
+#include "core/refine/passes/loops-inl.hpp"
+// clang-format on
+
+}  // namespace
+
+refine::HostPasses descent_passes() { return {run_passes, multiply_out, 256}; }
+
+}  // namespace mdlgbc::reference
