@@ -16,6 +16,16 @@ double member_share(const Model& model) {
                           : 1;
 }
 
+std::vector<double> feature_weights(const Model& model) {
+  const bool has_members = Lens(model).member() != nullptr;
+  std::vector<double> weights(model.feature_count(), has_members ? 0 : 1);
+  for (Index k = 0; has_members && k < member_count(model); ++k) {
+    for (const LearnedCurve& curve : model.refinement->members[k].curves)
+      weights[curve.feature] += curve.weight / static_cast<double>(member_count(model));
+  }
+  return weights;
+}
+
 Lens::Lens(const Model& model, Index member) : model_(&model) {
   if (!model.refinement) return;
   const Refinement& refinement = *model.refinement;

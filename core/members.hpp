@@ -11,6 +11,10 @@ Index member_count(const Model& model);
 /// What a member's costs are multiplied by before they are added: the sharpness over the members.
 double member_share(const Model& model);
 
+/// For each feature, the members' mean weight; one that leaves it out counts as 0. All 1 without
+/// any.
+std::vector<double> feature_weights(const Model& model);
+
 /// Rows go from scaled units through a member's curves, and then by its map on to its axes. The
 /// paper's model has neither, and a refined one of version 3 no curves.
 class Lens {

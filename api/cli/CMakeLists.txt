@@ -5,8 +5,8 @@ mdlgbc_add_group(mdlgbc_commands commands
   apply.cpp console.cpp explain.cpp input.cpp inspect.cpp learn.cpp listing.cpp progress_bar.cpp
   recall.cpp summary.cpp trace.cpp)
 mdlgbc_add_group(mdlgbc_commands report
-  report/chart.cpp report/findings.cpp report/lengths.cpp report/picture.cpp report/report.cpp
-  report/trees.cpp)
+  report/chart.cpp report/curves.cpp report/findings.cpp report/lengths.cpp report/picture.cpp
+  report/report.cpp report/trees.cpp)
 mdlgbc_configure(mdlgbc_commands)
 target_link_libraries(mdlgbc_commands PUBLIC mdlgbc_tables nlohmann_json::nlohmann_json)
 

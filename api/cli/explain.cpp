@@ -8,6 +8,7 @@
 #include "core/insight/column_lines.hpp"
 #include "core/insight/description.hpp"
 #include "core/io/text.hpp"
+#include "core/members.hpp"
 
 namespace mdlgbc::cli {
 namespace {
@@ -39,6 +40,7 @@ Json to_json(const Model& model, const Explanation& explanation, std::span<const
                          {"boundary", part.boundary},
                          {"outside", part.outside},
                          {"sharing", part.sharing}}},
+                       {"repeats", part.repeats},
                        {"feature_energy", part.feature_energy},
                        {"center", part.center},
                        {"balls", balls}});
@@ -74,6 +76,16 @@ void print_costs(const Model& model, const Explanation& explanation) {
                part.gaussian, part.boundary, part.outside, part.sharing);
   }
   fmt::print("Costs are code lengths in nats, and the least wins.\n");
+  if (member_count(model) > 1)
+    fmt::print("They are means over {} members. The balls below are the first's.\n",
+               member_count(model));
+  for (Index label = 0; label < model.class_count(); ++label) {
+    if (const double saved = -explanation.classes[label].repeats; saved > 0) {
+      fmt::print(
+          "This very row occurred in training as {}, which saves {:.3f} nats under sharing.\n",
+          printable(model.classes[label]), saved);
+    }
+  }
 }
 
 void print_carriers(const Model& model, const Explanation& explanation) {

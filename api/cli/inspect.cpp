@@ -48,7 +48,7 @@ Json model_json(const Model& model) {
                {"min_ball_size",
                 model.variant.min_ball_size > 0 ? Json(model.variant.min_ball_size) : Json()},
                {"scaling", model.variant.scaling()}});
-  if (model.refinement) json["refinement"] = settings_json(*model.refinement);
+  json.update(settings_json(model));
   return json;
 }
 

@@ -74,7 +74,7 @@ ExitStatus run_fit(const Arguments& arguments) {
               {"classes", model.class_count()},
               {"balls", model.ball_count()},
               {"fit_seconds", seconds}};
-    if (model.refinement) json["refinement"] = settings_json(*model.refinement);
+    json.update(settings_json(model));
     print_json(json);
   } else {
     fmt::print("{} balls cover {} rows of {} classes. Fitted in {:.3f} s, saved to {}.\n",

@@ -9,6 +9,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "api/python/run.hpp"
+#include "core/members.hpp"
 #include "core/training_set.hpp"
 #include "mdlgbc/classifier.hpp"
 
@@ -90,6 +91,8 @@ void bind_model(nb::module_& module) {
       .def_ro("maximum", &Model::maximum)
       .def_ro("trees", &Model::trees)
       .def_ro("refinement", &Model::refinement)
+      .def_prop_ro("member_count", &member_count)
+      .def("feature_weights", &feature_weights)
       .def_ro("label_type", &Model::label_type)
       .def_prop_ro("feature_count", &Model::feature_count)
       .def_ro("class_weights", &Model::class_weights)

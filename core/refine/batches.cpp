@@ -1,6 +1,7 @@
 #include "core/refine/batches.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace mdlgbc::refine {
 namespace {
@@ -14,6 +15,8 @@ constexpr double even_share = 0.3;
 /// the ball is hidden from so many of its rows, on average.
 constexpr double rows_without_own_ball = 3;
 constexpr Index most_sample_rows = 4096;
+/// Among very many rows most stay easy, so only so many of the neediest are measured again.
+constexpr Index most_measured_again = 16384;
 
 }  // namespace
 
@@ -41,6 +44,22 @@ void Batches::add(const Rows& rows, std::span<const RowId> more) {
   own_balls_.resize(rows_.size());
 }
 
+void Batches::measure_needs(Descent& descent, Monitor& monitor) {
+  std::vector<RowId> stale = all_rows(std::ssize(rows_));
+  const Index known = std::ssize(needs_);
+  if (known > most_measured_again) {
+    const auto end = stale.begin() + known;
+    std::ranges::nth_element(stale.begin(), stale.begin() + most_measured_again, end,
+                             std::greater(), [&](RowId i) { return std::pair(needs_[i], i); });
+    stale.erase(stale.begin() + most_measured_again, end);
+  }
+  std::vector<Pick> picks;
+  for (const RowId i : stale) picks.push_back(rows_[i]);
+  const std::vector<float> misses = descent.misses(picks, monitor);
+  needs_.resize(rows_.size());
+  for (std::size_t k = 0; k < stale.size(); ++k) needs_[stale[k]] = sqrtf(misses[k] + 1e-20F);
+}
+
 std::vector<std::pair<Index, float>> Batches::choose(Descent& descent, Index count,
                                                      Monitor& monitor) {
   const Index rows = std::ssize(rows_);
@@ -49,14 +68,14 @@ std::vector<std::pair<Index, float>> Batches::choose(Descent& descent, Index cou
     for (Index i = 0; i < count; ++i) chosen.emplace_back(i % rows, 1);
     return chosen;
   }
-  std::vector<float> needs = descent.misses(rows_, monitor);
-  double mean_need = 0;
-  for (float& need : needs) mean_need += (need = sqrtf(need + 1e-20F)) / static_cast<double>(rows);
+  measure_needs(descent, monitor);
+  const double mean_need =
+      std::accumulate(needs_.begin(), needs_.end(), 0.0) / static_cast<double>(rows);
   // Systematic sampling: a row is picked wherever the running sum passes a whole number.
   const double picks_per_row = static_cast<double>(count + 1) / static_cast<double>(rows);
   double due = random_.fraction();
   for (Index i = 0; i < rows; ++i) {
-    const double favour = even_share + (1 - even_share) * needs[i] / mean_need;
+    const double favour = even_share + (1 - even_share) * needs_[i] / mean_need;
     due += favour * picks_per_row;
     while (due >= 1) {
       chosen.emplace_back(i, static_cast<float>(1 / favour));

@@ -22,6 +22,7 @@ class Batches {
   const std::vector<Pick>& sample() const { return sample_; }
 
  private:
+  void measure_needs(Descent& descent, Monitor& monitor);
   /// Positions in `rows_`, each as often as its miss asks for, and their weights.
   std::vector<std::pair<Index, float>> choose(Descent& descent, Index count, Monitor& monitor);
   std::vector<Step> schedule(double strength, Index steps, Index batch);
@@ -33,6 +34,7 @@ class Batches {
 
   std::vector<Pick> rows_, sample_;
   std::vector<OwnBall> own_balls_;
+  std::vector<float> needs_;  ///< The root of each row's miss, when it was last measured.
   Random random_;
   double mean_memory_left_ = 1, square_memory_left_ = 1;  ///< Of Adam's starting zeros.
 };

@@ -6,6 +6,7 @@
 
 #include "core/evaluation.hpp"
 #include "core/io/file.hpp"
+#include "core/members.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"
@@ -96,13 +97,88 @@ TEST(Refinement, CanBeCancelledInEachStage) {
   }
 }
 
+TEST(Refinement, LeavesOutIdleFeaturesAndLearnsAThreshold) {
+  const auto make = [](Index rows, unsigned seed) {
+    std::mt19937 random(seed);
+    Matrix features(rows, 30);
+    std::vector<int> labels;
+    for (Index i = 0; i < rows; ++i) {
+      for (double& x : features.row(i)) x = std::uniform_real_distribution()(random);
+      labels.push_back(features(i, 7) > 0.3 && features(i, 20) > 0.3 ? 1 : 0);
+    }
+    return Data{features, labels};
+  };
+  const Data training = make(500, 1), test = make(1000, 2);
+  const Classifier classifier = refined(training);
+  EXPECT_GT(
+      score(classifier.class_costs(test.features), classifier.classes(), test.labels).accuracy,
+      0.98);
+  const Refinement& refinement = *classifier.model().refinement;
+  ASSERT_EQ(refinement.members.size(), 5);
+  const std::vector<double> weights = feature_weights(classifier.model());
+  for (Index j = 0; j < 30; ++j) EXPECT_EQ(weights[j] > 0.3, j == 7 || j == 20) << j;
+  EXPECT_LT(refinement.members[0].curves.size(), 10);
+  // What earlier programs read keeps its shape, though features were left out.
+  EXPECT_EQ(refinement.map.rows() * refinement.map.cols(), 900);
+  EXPECT_EQ(refinement.balls[0][0].center.size(), 30);
+  EXPECT_EQ(refinement.balls[0][0].variance.size(), 30);
+  const Trace trace = classifier.trace(training.features, training.labels, 0);
+  EXPECT_EQ(trace.decision, classifier.model().trees[0].decisions[0]);
+  EXPECT_EQ(trace.orders[0].direction.size(), 30);
+  EXPECT_TRUE(refinement.repeats.keys.empty());
+}
+
+TEST(Refinement, CodesARepeatedRowByItsTwins) {
+  // Each of 150 rows has a label by chance, and occurs three times.
+  const Data once{mostly_noise(150, 1).features, mostly_noise(150, 2).labels};
+  Matrix features(450, 8);
+  std::vector<std::int32_t> labels;
+  for (Index i = 0; i < 450; ++i) {
+    std::ranges::copy(once.features.row(i % 150), features.row(i).begin());
+    labels.push_back(once.labels.codes()[i % 150]);
+  }
+  const Classifier classifier = refined({features, labels});
+  const Repeats& repeats = classifier.model().refinement->repeats;
+  ASSERT_EQ(repeats.keys.size(), 2);
+  EXPECT_EQ(repeats.counts[0], std::vector<std::int64_t>(repeats.keys[0].size(), 3));
+  EXPECT_TRUE(Classifier::from_json(classifier.to_json()).model() == classifier.model());
+
+  // A row a hair away is no twin, and has the members' own probabilities.
+  Matrix rows(2, 8);
+  for (Index i = 0; i < 2; ++i) std::ranges::copy(features.row(0), rows.row(i).begin());
+  rows(1, 3) += 1e-12;
+  const Matrix chances = classifier.probabilities(rows);
+  const Index own = labels[0];
+  EXPECT_NEAR(chances(0, own), (3 + repeats.strength * chances(1, own)) / (3 + repeats.strength),
+              1e-9);
+  const ClassExplanation part = classifier.explain(rows.row(0)).classes[own];
+  EXPECT_LT(part.repeats, -1);
+  EXPECT_NEAR(part.prior + part.weight + part.gaussian + part.sharing,
+              classifier.class_costs(rows)(0, own), 1e-9);
+
+  const Matrix weighted = Classifier({.refine = true, .class_weight = {false, {{"1", 4}}}})
+                              .fit(features, labels)
+                              .probabilities(rows);
+  EXPECT_NEAR(weighted(0, 1) / weighted(0, 0) / (chances(0, 1) / chances(0, 0)), 4, 1e-6);
+}
+
+TEST(Refinement, StopsInTheMiddleOfAStage) {
+  const Data data = blobs(3000, 8, 3, 1);
+  int calls = 0;
+  Classifier classifier(
+      {.threads = 2, .progress = [&](const Progress&) { return ++calls < 3; }, .refine = true});
+  EXPECT_THROW(classifier.fit(data.features, data.labels), Cancelled);
+  EXPECT_EQ(calls, 3);
+}
+
 class RefinedThreads : public ::testing::TestWithParam<std::string> {};
 
 TEST_P(RefinedThreads, ChangeNoBit) {
   const bool is_wide = GetParam() == "wide";
-  const Data data = is_wide ? blobs(1100, 200, 3, 1) : blobs(30000, 2, 6, 1);
+  // The first splits its products and has fewer axes than features. The second samples its rows.
+  const Data data = is_wide ? blobs(800, 110, 3, 1) : blobs(21000, 2, 2, 1);
   const Classifier one = refined(data);
-  EXPECT_TRUE(is_wide || one.model().ball_count() > 2000);
+  EXPECT_GT(one.model().ball_count(), is_wide ? 180 : 1000);
   EXPECT_TRUE(one.model() == refined(data, 7).model());
 }
 
@@ -142,6 +218,38 @@ TEST_F(RefinedFile, IsRefusedWhereInconsistent) {
   EXPECT_TRUE(refused(R"("refined_balls": [)",
                       R"("refined_balls": [{"bias": 0, "center": [0, 0], "variance": [1, 1]},)",
                       "do not match its balls"));
+}
+
+class MembersFile : public RefinedFile {
+ protected:
+  MembersFile() { text = io::read_file(source_file("tests/fixtures/models/members-v5.json")); }
+};
+
+TEST_F(MembersFile, OfVersionFiveLoadsWhole) {
+  const Classifier loaded = Classifier::from_json(text);
+  EXPECT_EQ(loaded.to_json(), text);
+  // Worked out from the file with NumPy, by the formulas of docs/refinement.md. The second row lies
+  // beyond the knots, and the third has twins.
+  EXPECT_TRUE(costs_agree(loaded.class_costs(Matrix{{1.5, 0.33}, {9, -1}, {2, 1}}),
+                          Matrix{{2.8938912290745, -0.0997521743739},
+                                 {5.8627673430573, 9.5020385631452},
+                                 {-1.4148587120550, -1.4125005607882}}));
+}
+
+TEST_F(MembersFile, IsRefusedWhereInconsistent) {
+  EXPECT_TRUE(refused(R"("version": 5)", R"("version": 4)", "its version cannot hold"));
+  EXPECT_TRUE(refused(R"("refinement")", R"("other")", "\"refinement\" is missing"));
+  EXPECT_TRUE(refused(R"("members": [)", R"("members": [], "other": [)", "no members"));
+  EXPECT_TRUE(refused(R"("feature": 1)", R"("feature": 2)", "\"feature\" holds a value"));
+  EXPECT_TRUE(refused(R"("feature": 1)", R"("feature": 0)", "\"feature\" holds a value"));
+  EXPECT_TRUE(refused(R"("levels": [)", R"("levels": [0, )", "\"levels\" has"));
+  EXPECT_TRUE(refused(R"("map": [)", R"("map": [[1, 0],)", "does not match its curves"));
+  EXPECT_TRUE(refused(R"("balls": [[)", R"("balls": [[], [)", "one entry for each class"));
+  EXPECT_TRUE(refused(R"("balls": [[)",
+                      R"("balls": [[{"bias": 0, "center": [0, 0], "variance": [1, 1]},)",
+                      "do not match its balls"));
+  EXPECT_TRUE(refused(R"("min_ball_sizes": [14)", R"("min_ball_sizes": [0)", "holds a value"));
+  EXPECT_TRUE(refused("\"keys\": [\n        [", R"("keys": [[0, )", "do not match their counts"));
 }
 
 }  // namespace

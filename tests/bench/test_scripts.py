@@ -64,6 +64,19 @@ def test_refinement_prints_three_figures_for_each_score(root, wine):
         assert [line.count(" / ") for line in lines if line.startswith(start)] == [6]
 
 
+def test_the_suite_sets_a_table_with_categories_beside_its_peers_and_keeps_theirs(root, tmp_path):
+    pytest.importorskip("catboost", reason="./run bench suite installs it")
+    rows = [
+        f"{i % 17},{'abc'[i % 3]},{'' if i % 9 == 0 else i % 5},k{i % 17 > 8}" for i in range(90)
+    ]
+    (tmp_path / "toy.csv").write_text("\n".join(["x,kind,gappy,class", *rows, ""]))
+    first, again = (run_script(root, "bench.suite", tmp_path / "toy.csv") for _ in range(2))
+    assert "| toy | 1.000 / 1.000 / 1.000 | " in first
+    peers = [[line for line in text.splitlines() if "Boost | " in line] for text in (first, again)]
+    assert len(peers[0]) == 2
+    assert peers[0] == peers[1]
+
+
 @pytest.fixture
 def simulator(root):
     if not (root / "build/bin/stage_bench-sim").exists():

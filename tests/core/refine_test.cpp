@@ -1,0 +1,95 @@
+// What refinement does on the host, round its descents.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "core/ranks.hpp"
+#include "core/refine/crew.hpp"
+#include "core/refine/curves.hpp"
+#include "core/refine/holdout.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+refine::Rows rows_of(const Data& data) {
+  Monitor monitor;
+  return {data.features, data.labels, TrainingSet(data.features, data.labels), monitor};
+}
+
+TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
+  const RankCurve curve = rank_curve({0, 0.1, 0.1, 0.1, 1, 1}, 8);
+  EXPECT_EQ(curve, (RankCurve{{0, 0.1, 1}, {0, 4.0 / 9, 1}}));
+  EXPECT_EQ(rank_curve({0, 0}, 8), (RankCurve{{0}, {0}}));
+  EXPECT_DOUBLE_EQ(place_among_knots(curve, 0.5, blend_rank(curve, 0.5, 0.55)), 1.5);
+  EXPECT_EQ(place_among_knots(curve, 0.5, 1e100), 2);
+  EXPECT_EQ(level_at({3, 1, 2}, 1.5), 1.5);
+}
+
+TEST(RankCurves, SetACommonValueApartFromItsNeighbours) {
+  std::vector<double> values(300, 0.437);
+  for (int k = 0; k <= 1000; ++k) values.push_back(k / 1000.0);
+  const std::vector<double> knots = rank_curve(values, 8).values;
+  EXPECT_EQ(knots.size(), 9 + 3);
+  for (const double value : {0.436, 0.437, 0.438}) EXPECT_EQ(std::ranges::count(knots, value), 1);
+}
+
+TEST(Holdouts, SpareEachRowOnceButAClassesFirst) {
+  Data data = blobs(103, 2, 3, 1);
+  std::vector<std::int32_t> codes = data.labels.codes();
+  codes[50] = 3;
+  data.labels = codes;
+  const std::vector<refine::Holdout> holdouts = refine::hold_out(rows_of(data));
+  ASSERT_EQ(holdouts.size(), 5);
+  std::vector<int> times_held(103);
+  for (const refine::Holdout& holdout : holdouts) {
+    EXPECT_EQ(holdout.kept.size() + holdout.held.size(), 103);
+    EXPECT_NEAR(holdout.held.size(), 20, 1);
+    for (const RowId row : holdout.held) {
+      ++times_held[row];
+      EXPECT_FALSE(std::ranges::binary_search(holdout.kept, row));
+    }
+  }
+  EXPECT_EQ(std::ranges::count(times_held, 1), 103 - 4);
+  EXPECT_EQ(times_held[50], 0);
+}
+
+TEST(Calibration, UndoesAFactorOnTrueCosts) {
+  // Labels are 1 in four cases of five, and the costs are four times too sure of that.
+  std::vector<int> labels;
+  refine::Judged judged{refine::all_rows(2000), refine::Floats(2000, 2)};
+  for (Index i = 0; i < 2000; ++i) {
+    labels.push_back(i % 5 == 0 ? 0 : 1);
+    judged.costs[i][0] = 4 * std::log(4.0F);
+  }
+  const Data data{Matrix(2000, 1), labels};
+  const refine::Calibration found = refine::calibrate(rows_of(data), {&judged, 1});
+  EXPECT_NEAR(found.sharpness, 0.25, 1e-12);
+  EXPECT_NEAR(found.length, -400 * std::log(0.2) - 1600 * std::log(0.8) + 4 * square(std::log(4)),
+              0.02);
+}
+
+TEST(Shortened, NumbersHaveSixDigits) {
+  EXPECT_EQ(refine::shortened(0.1234567891), 0.123457);
+  EXPECT_EQ(refine::shortened(-2.0 / 3e7), -6.66667e-8);
+  EXPECT_EQ(refine::shortened(0), 0);
+}
+
+TEST(Crews, StopAllJobsOnOneFailureAndSpeakOnTheCallersThread) {
+  const std::thread::id caller = std::this_thread::get_id();
+  std::vector<std::string> notices;
+  Monitor monitor({}, [&](std::string_view text) {
+    EXPECT_EQ(std::this_thread::get_id(), caller);
+    notices.emplace_back(text);
+  });
+  const auto work = [](const refine::Job& job) {
+    while (job.member > 0) job.monitor.advance();
+    job.monitor.notify("about to fail");
+    throw std::bad_alloc();
+  };
+  EXPECT_THROW(refine::side_by_side("stage", 5, 1, 3, monitor, work), std::bad_alloc);
+  EXPECT_EQ(notices, std::vector<std::string>{"about to fail"});
+}
+
+}  // namespace
+}  // namespace mdlgbc::testing

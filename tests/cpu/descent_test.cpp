@@ -1,0 +1,194 @@
+// The passes of refinement's descent, against finite differences and against each other.
+#include <gtest/gtest.h>
+
+#include "core/mixture.hpp"
+#include "core/refine/learner.hpp"
+#include "core/refine/scalar.hpp"
+#include "cpu/backend.hpp"
+#include "cpu/descent.hpp"
+#include "cpu_reference/descent.hpp"
+#include "tests/support/cases.hpp"
+#include "tests/support/instruction_set.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+using namespace refine;
+
+/// Blobs whose first feature has two values, so that its curve is straight.
+Data blobs_with_a_flag(Index rows, Index features) {
+  Data data = blobs(rows, features, 3, 1);
+  for (Index i = 0; i < rows; ++i)
+    data.features(i, 0) = data.features(i, 0) > data.features(0, 0) ? 1 : 0;
+  // Some wrong labels keep the slopes away from 0.
+  std::vector<std::int32_t> codes = data.labels.codes();
+  for (Index i = 0; i < rows; i += 4) codes[i] = static_cast<std::int32_t>(i % 3);
+  return {data.features, codes};
+}
+
+/// Fine balls on all the rows, ready for a descent.
+struct Grown {
+  Grown(Index count, Index features)
+      : data(blobs_with_a_flag(count, features)),
+        rows(data.features, data.labels, TrainingSet(data.features, data.labels), monitor),
+        balls(rows, all_rows(count), starting_curves(rows, all_rows(count)).front(), Grain::fine,
+              *cpu::make_backend(1), monitor),
+        start(rows, balls, *make_host_refiner(cpu::descent_passes(), rows.places)),
+        picks(plain_picks(rows, balls.members)) {}
+
+  HostDescent after_steps(const HostPasses& passes, Index steps) {
+    HostDescent descent(passes, rows.places, start.shape, start.given);
+    descent.follow(Batches(rows, balls, 1).plan(descent, 2, steps, monitor), monitor);
+    return descent;
+  }
+
+  Monitor monitor;
+  Data data;
+  Rows rows;
+  GrownBalls balls;
+  Start start;
+  std::vector<Pick> picks;
+};
+
+TEST(PortableExp, IsCloseEverywhereAndExactAtZero) {
+  EXPECT_EQ(scalar::portable_exp(0.0F), 1);
+  for (int k = -8000; k <= 8000; ++k) {
+    const float x = static_cast<float>(k) / 100;
+    ASSERT_NEAR(scalar::portable_exp(x) / std::exp(double{x}), 1, 1e-5) << x;
+  }
+  EXPECT_EQ(scalar::vanishing_exp(-1e30F), 0);
+  EXPECT_EQ(scalar::bounded_exp(1e30F), scalar::portable_exp(60.0F));
+}
+
+/// The parameter is the number of features. With 100, the map has fewer axes than that.
+class DescentOf : public ::testing::TestWithParam<Index> {};
+
+TEST_P(DescentOf, CostsWhatItsMemberDoes) {
+  Grown grown(200, GetParam());
+  HostDescent descent = grown.after_steps(cpu::descent_passes(), 10);
+  Model model = grown.rows.model;
+  model.trees = grown.balls.model.trees;
+  model.refinement->members = {
+      member_of(grown.start, *descent.corrected(), grown.balls.growth.curves)};
+  const Mixture mixture(model);
+  const Matrix mapped = map_rows(Lens(model), grown.rows.scaled, grown.monitor);
+  const Floats costs = descent.class_costs(grown.picks, grown.monitor);
+  const std::vector<float> misses = descent.misses(grown.picks, grown.monitor);
+  for (Index i = 0; i < costs.rows; ++i) {
+    Matrix exact(1, 3);
+    for (Index label = 0; label < 3; ++label) {
+      exact(0, label) = mixture.class_cost(mapped.row(i).data(), label);
+      EXPECT_NEAR(costs[i][label] - costs[i][0], exact(0, label) - exact(0, 0), 2e-3);
+    }
+    EXPECT_NEAR(misses[i], 1 - softmax(exact)(0, grown.picks[i].label), 1e-3);
+  }
+}
+
+TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
+  Grown grown(200, GetParam());
+  HostPasses passes = cpu::descent_passes();
+  passes.strip_rows = 208;
+  const HostDescent descent = grown.after_steps(passes, 1);
+  const State& state = descent.state();
+  for (Pick& pick : grown.picks) {
+    pick.weight = 0.5F + static_cast<float>(pick.row % 3) / 2;
+    if (pick.row % 7 == 0)
+      pick.hidden_ball = static_cast<std::int32_t>(grown.balls.membership[pick.row]);
+  }
+  // The same seed gives the same noise and hides the same balls. A rate of 0 moves nothing.
+  const Step step{.seed = 5, .rate = 0, .strength = 9, .root_strength = 3, .rows_per_pick = 1.5F};
+  const auto code_length = [&] {
+    passes.run(state, {Task::apply});
+    passes.run(state, {Task::learn, grown.picks.data(), 200, 0, step});
+    double length = 0;
+    for (const Pick& pick : grown.picks)
+      length -= 1.5 * pick.weight * std::log1p(-double{state.misses[pick.row]});
+    return length;
+  };
+  code_length();
+  std::fill_n(state.mean_slopes, state.value.count, 0);
+  passes.run(state, {.task = Task::correct, .step = step});
+
+  struct Table {
+    const char* name;
+    float* values;
+    Index lines, width, line;
+    double stiffness;  // As docs/refinement.md has it.
+  };
+  const Corrections& value = state.value;
+  const Index d = state.features, m = state.axes, balls = state.balls, line = state.ball_line();
+  for (const Table& table :
+       {Table{"rises", value.rises, 1, state.knots, 0, 3},
+        {"bumps", value.bumps, 1, state.knots, 0, 3},
+        {"map", value.map, d, m, state.axis_line(), 2 * std::sqrt(9.0 * static_cast<double>(d))},
+        {"axis_logs", value.axis_logs, 1, m, 0, 6},
+        {"class_shifts", value.class_shifts, d, 3, 3, 4.5},
+        {"class_logs", value.class_logs, m, 3, 3, 9},
+        {"shifts", value.shifts, d, balls, line, 9},
+        {"logs", value.logs, m, balls, line, 4.5},
+        {"biases", value.biases, 1, balls, 0, 1.8}}) {
+    double largest_of_data = 0;
+    for (Index k = 0; k < 25; ++k) {
+      float* const entry = table.values + k * 7 % table.lines * table.line + k * 11 % table.width;
+      const float at = *entry, reach = table.values == value.map ? 0.004F : 0.02F;
+      const auto objective = [&](float moved) {
+        *entry = moved;
+        return code_length() + table.stiffness * square(moved) / 2;
+      };
+      const double expected = (objective(at + reach) - objective(at - reach)) / (2 * reach),
+                   found = state.mean_slopes[entry - value.all()] / (1 - mean_memory);
+      *entry = at;
+      EXPECT_NEAR(found, expected, 0.01 * std::abs(expected) + 6e-4 / reach) << table.name << k;
+      largest_of_data = std::max(largest_of_data, std::abs(expected - table.stiffness * at));
+    }
+    EXPECT_GT(largest_of_data, 0.1) << table.name;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Features, DescentOf, ::testing::Values(4, 100));
+
+/// The parameter is a Highway target with fused multiply-adds.
+class FusedSet : public InstructionSet {};
+
+TEST_P(FusedSet, DescendsAsTheReferenceDoesToTheBit) {
+  // The first has several segments to a class, and the second a ragged last strip and fewer axes.
+  for (const auto& [count, features] : {std::pair<Index, Index>{900, 3}, {90, 100}}) {
+    Grown grown(count, features);
+    EXPECT_TRUE(features == 100 || grown.start.shape.segments > 5);
+    HostDescent found = grown.after_steps(cpu::descent_passes(), 4),
+                expected = grown.after_steps(reference::descent_passes(), 4);
+    const auto member = [&](HostDescent& descent) {
+      return member_of(grown.start, *descent.corrected(), grown.balls.growth.curves);
+    };
+    EXPECT_TRUE(member(found) == member(expected));
+    EXPECT_EQ(found.class_costs(grown.picks, grown.monitor).values,
+              expected.class_costs(grown.picks, grown.monitor).values);
+    EXPECT_EQ(found.sensitivities(grown.picks, grown.monitor),
+              expected.sensitivities(grown.picks, grown.monitor));
+  }
+}
+
+std::vector<std::int64_t> fused_targets() {
+  std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  std::erase_if(targets, [](std::int64_t target) {
+    return (target & (HWY_SSE4 | HWY_SSSE3 | HWY_EMU128 | HWY_SCALAR)) != 0;
+  });
+  return targets;
+}
+
+INSTANTIATE_TEST_SUITE_P(Cpu, FusedSet, ::testing::ValuesIn(fused_targets()),
+                         [](const auto& test) { return hwy::TargetName(test.param); });
+GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(FusedSet);
+
+TEST_P(InstructionSet, DescendsNearlyAsTheReferenceDoes) {
+  Grown grown(200, 4);
+  const auto costs = [&](const HostPasses& passes) {
+    return grown.after_steps(passes, 2).misses(grown.picks, grown.monitor);
+  };
+  const std::vector<float> found = costs(cpu::descent_passes()),
+                           expected = costs(reference::descent_passes());
+  for (std::size_t i = 0; i < found.size(); ++i) EXPECT_NEAR(found[i], expected[i], 0.01);
+}
+
+}  // namespace
+}  // namespace mdlgbc::testing

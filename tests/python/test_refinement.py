@@ -73,6 +73,26 @@ def test_explain_adds_up_and_the_report_says_it_is_refined(cli, wine, refined_fi
     assert "Refined with rank share" in (tmp_path / "page.html").read_text()
 
 
+def test_the_report_shows_each_columns_curves_and_weight(cli, tmp_path):
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {"age": random.integers(18, 80, 300), "job": random.choice(["<cook>", "nun"], 300)}
+    )
+    frame["idle"] = random.random(300)
+    frame["label"] = np.where((frame.age > 40) & (frame.job == "nun"), "yes", "no")
+    frame.loc[::30, "idle"] = np.nan
+    frame.to_csv(tmp_path / "data.csv", index=False)
+    cli("fit", tmp_path / "data.csv", "--refine", "-o", tmp_path / "model.json")
+    cli("report", tmp_path / "model.json", tmp_path / "data.csv", "-o", tmp_path / "page.html")
+    section = (tmp_path / "page.html").read_text().split("id=curves")[1].split("<h2>")[0]
+    refinement = MDLGBClassifier.load(tmp_path / "model.json").refinement_
+    assert refinement.members == 5
+    assert refinement.feature_weight[0] > 5 * refinement.feature_weight[3]
+    age = section.split(f"age <small>weight {refinement.feature_weight[0]:.2f}")[1]
+    assert age.split("</div>")[0].count("<polyline") == 5
+    assert "&#60;cook&#62;" in section
+
+
 def test_the_plot_bends_balls_round_their_own_rows():
     # One class is one ball where no cut pays, and its outline must hold all its rows.
     values = np.exp(2 * np.random.default_rng(0).normal(size=(5, 2)))

@@ -8,14 +8,11 @@
 #include "core/insight/words.hpp"
 
 namespace mdlgbc::cli::report {
-namespace {
 
 std::string bar(double share, const std::string& colour) {
   return fmt::format("<td class=bar><b style='width:{:.1f}%;background:{}'></b>", 100 * share,
                      colour);
 }
-
-}  // namespace
 
 std::string list_scores(const Model& model, const Scores& scores, const Recall& recall) {
   const double share = recall.majority_share();

@@ -19,6 +19,9 @@ std::string class_colour(Index label);
 /// A class's colour and name.
 std::string class_badge(const Model& model, Index label);
 
+/// A table cell with a bar that fills this share of it.
+std::string bar(double share, const std::string& colour);
+
 /// What several parts of the page show.
 struct Findings {
   std::vector<double> importances;
@@ -28,6 +31,9 @@ struct Findings {
 std::string list_scores(const Model& model, const Scores& scores, const Recall& recall);
 std::string list_importances(const Model& model, const Findings& findings);
 std::string list_main_balls(const Model& model, const Findings& findings);
+
+/// Each column's learned curves and weight. Nothing for a model without members.
+std::string draw_curves(const Model& model);
 
 /// The balls over the rows, by class and by boundary risk. A row's label may be past the model's.
 std::string draw_balls(const Classifier& classifier, const Matrix& features,

@@ -104,8 +104,16 @@ class Balls(_Balls):
         return pandas.concat([pandas.DataFrame(columns), *by_feature], axis=1).rename_axis("ball")
 
 
-class Refinement(NamedTuple):
-    """What a refined fit chose, and how it corrected the balls.
+class _Refinement(NamedTuple):
+    rank_share: float
+    strength: float
+    sharpness: float
+    center: Floats
+    bias: Floats
+
+
+class Refinement(_Refinement):
+    """What a refined fit chose, and how it corrected the balls of its first member.
 
     Attributes
     ----------
@@ -114,13 +122,12 @@ class Refinement(NamedTuple):
     sharpness : The calibration, which multiplies every coding cost.
     center : Where each of ``balls_`` was moved to, in the data's own units.
     bias : What was added to each ball's length, in nats.
+    members : How many mixtures the costs are a mean of.
+    feature_weight : How far each feature's range sways the probabilities, from 0 to 1.
     """
 
-    rank_share: float
-    strength: float
-    sharpness: float
-    center: Floats
-    bias: Floats
+    members: int
+    feature_weight: Floats
 
 
 class _Tree(NamedTuple):
@@ -223,13 +230,16 @@ def refinement_of(model: _core.Model, positions: list[int]) -> Refinement | None
         return None
     by_class = found.balls
     balls = [ball for position in positions for ball in by_class[position]]
-    return Refinement(
+    refinement = Refinement(
         found.rank_share,
         found.strength,
         found.sharpness,
         model.unscale(_field(balls, "center")),
         _field(balls, "bias"),
     )
+    refinement.members = model.member_count
+    refinement.feature_weight = np.array(model.feature_weights())
+    return refinement
 
 
 def tree_of(trees: list[_core.ClassTree], classes: NDArray[Any]) -> Tree:
