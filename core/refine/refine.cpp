@@ -17,6 +17,9 @@ constexpr std::array strengths{128.0, 32.0, 8.0, 2.0, 0.5, 0.125};
 constexpr Index most_descents = std::ssize(strengths), most_rounds = 4;
 /// With the held rows back among the others, the corrections can be held back less.
 constexpr double all_rows_share = 0.5;
+/// What it costs to name a further descent, and other curves. Without these nats, a handful of held
+/// rows would pick whatever happens to be surest of them.
+constexpr double descent_length = 1, curves_length = 2;
 
 constexpr Index steps_per_descent(Grain grain) { return grain == Grain::coarse ? 30 : 40; }
 
@@ -47,7 +50,8 @@ class Trial {
     if (descents == most_descents) return false;
     learner.descend(strengths[descents], steps_, monitor);
     Judged tried{*held_, learner.class_costs(*held_, monitor)};
-    const double tried_length = calibrate(*rows_, {&tried, 1}).length;
+    const double tried_length =
+        calibrate(*rows_, {&tried, 1}).length + descent_length * static_cast<double>(descents);
     if (descents > 0 && !(tried_length < length)) return false;
     ++descents;
     length = tried_length;
@@ -82,7 +86,7 @@ Choice choose(const Workshop& shop, const Holdout& holdout, const Job& job) {
   std::optional<Trial> trial;
   for (const Curves& curves : starting_curves(shop.rows, holdout.scouted)) {
     Trial other(shop, holdout, curves, Grain::coarse, random, job.monitor);
-    if (!trial || other.length < trial->length) trial = std::move(other);
+    if (!trial || other.length + curves_length < trial->length) trial = std::move(other);
   }
   Choice best;
   double shortest = infinity;
@@ -93,7 +97,7 @@ Choice choose(const Workshop& shop, const Holdout& holdout, const Job& job) {
       if (!is_last) learned = trial->learner.curves(job.monitor);
       job.done = round * most_descents + trial->descents;
     } while (trial->descend(job.monitor));
-    if (round > 0 && !(trial->length < shortest)) return best;
+    if (round > 0 && !(trial->length + curves_length < shortest)) return best;
     shortest = trial->length;
     best = {std::move(trial->grown_on), trial->descents, std::move(trial->judged)};
     if (is_last) return best;

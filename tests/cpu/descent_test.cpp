@@ -88,10 +88,11 @@ TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
   Grown grown(200, GetParam());
   HostPasses passes = cpu::descent_passes();
   passes.strip_rows = 208;
-  const HostDescent descent = grown.after_steps(passes, 1);
+  const HostDescent descent = grown.after_steps(passes, 10);
   const State& state = descent.state();
   for (Pick& pick : grown.picks) {
     pick.weight = 0.5F + static_cast<float>(pick.row % 3) / 2;
+    if (pick.row % 5 == 0) pick.label = (pick.label + 1) % 3;  // Or little is left to learn.
     if (pick.row % 7 == 0)
       pick.hidden_ball = static_cast<std::int32_t>(grown.balls.membership[pick.row]);
   }
@@ -101,8 +102,16 @@ TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
     passes.run(state, {Task::apply});
     passes.run(state, {Task::learn, grown.picks.data(), 200, 0, step});
     double length = 0;
-    for (const Pick& pick : grown.picks)
-      length -= 1.5 * pick.weight * std::log1p(-double{state.misses[pick.row]});
+    for (const Pick& pick : grown.picks) {
+      MixtureLength own, all;
+      for (Index k = 0; k < state.segments; ++k) {
+        const Index at = k * state.strip + pick.row;
+        const double segment = state.least[at] - std::log(double{state.sums[at]});
+        all.add(segment);
+        if (state.given.ball_segments[k].label == pick.label) own.add(segment);
+      }
+      length += 1.5 * pick.weight * (own.value() - all.value());
+    }
     return length;
   };
   code_length();

@@ -44,7 +44,8 @@ std::string curve_chart(const Model& model, const insight::Input& input) {
       continue;
     chart.across.ticks.push_back(
         {scaled, insight::write_value(*input.column, value,
-                                      model.unscale_deviation(input.first, scaled, 0.02))});
+                                      std::min(model.unscale_deviation(input.first, scaled, 0.02),
+                                               std::abs(value) / 20))});
   }
   return chart.svg(lines);
 }
@@ -75,7 +76,7 @@ std::string draw_curves(const Model& model) {
       "through a curve of its own, drawn here as a line. Where the curves are steep, a small "
       "change "
       "of value matters; where they are level, it does not. Up and down mean nothing by "
-      "themselves. "
+      "themselves, and the level axis is stretched where the rows are dense. "
       "A weight says how far the whole range of a number, or having a category, sways the "
       "probabilities, beside 1 for the strongest.</p><div id=curves>";
   std::string unused;

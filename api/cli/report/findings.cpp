@@ -67,10 +67,14 @@ std::string list_importances(const Model& model, const Findings& findings) {
   }
   return html + fmt::format(
                     "</table></div><p class=note>Each column's share in telling a row's own class "
-                    "from the others.{}</p></section>\n",
+                    "from the others.{}{}</p></section>\n",
                     classes == 0 ? ""
                                  : " Beside it is each class's mean, or the category that marks it "
-                                   "most and how many of its rows have that.");
+                                   "most and how many of its rows have that.",
+                    classes > 0 && model.refinement
+                        ? " Half of a refined model's scale is rank, so a few large values count "
+                          "for little in that mean."
+                        : "");
 }
 
 std::string list_main_balls(const Model& model, const Findings& findings) {

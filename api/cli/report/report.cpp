@@ -34,7 +34,7 @@ svg .tags text { font-size: 15px; font-weight: 700; text-anchor: middle; fill: #
 .pair { display: flex; flex-wrap: wrap; gap: 1em } figure { flex: 1 1 420px; margin: 0 }
 .scroll { overflow-x: auto } svg { width: 100%; display: block } svg text { font-size: 11px; fill: #333 } figure text { font-size: 12px }
 i { display: inline-block; width: .8em; height: .8em; border-radius: 2px; margin-right: .3em }
-#curves { display: grid; grid-template-columns: repeat(auto-fill, minmax(250px, 1fr)); gap: 0 1.5em } #curves h3 { font-size: 14px } #curves small { color: #666; font-weight: 400 } #curves table { font-size: 13px } #curves th { font-weight: 400 }
+#curves { display: grid; grid-template-columns: repeat(auto-fill, minmax(250px, 1fr)); gap: 0 1.5em } #curves h3 { font-size: 14px } #curves small { color: #666; font-weight: 400 } #curves table { font-size: 13px } #curves th { font-weight: 400; white-space: nowrap } #curves .bar { min-width: 40px }
 .legend span { margin-right: 1em; white-space: nowrap }
 .M1 { fill: #dcdcdc; background: #dcdcdc } .M2 { fill: #9cc3e6; background: #9cc3e6 } .M3 { fill: #f5b67a; background: #f5b67a }
 rect[class] { stroke: #fff; stroke-width: .5 }
