@@ -14,6 +14,7 @@ struct Root {
   Root(const FitData& data, std::int32_t label)
       : members(data.training.class_rows(label)),
         measured(measure_root(data, members, label)),
+        orders(data),
         search(data) {}
 
   std::span<const RowId> members;
@@ -24,20 +25,22 @@ struct Root {
 
 void time_neighbors(benchmark::State& state, Workload& work) {
   while (state.KeepRunning())
-    benchmark::DoNotOptimize(
-        row_gaps(work.training, NeighborTree(work.training, work.monitor), work.monitor));
+    benchmark::DoNotOptimize(row_gaps(NeighborTree(work.training, work.monitor), work.monitor));
 }
 
 template <bool with_search>
 void time_roots(benchmark::State& state, Workload& work) {
   const NeighborTree tree(work.training, work.monitor);
-  const std::vector<double> gaps2 = row_gaps(work.training, tree, work.monitor);
-  const FitData data{work.training, tree, gaps2, work.monitor};
+  const std::vector<double> gaps2 = row_gaps(tree, work.monitor);
+  const Nonzeros nonzeros(work.training);
+  const FitData data{work.training, tree, nonzeros, gaps2, work.monitor};
   std::array<Root, 2> roots{Root(data, 0), Root(data, 1)};
   const auto for_each_root = [&](const auto& step) {
     for_each_range(2, 1, [&](Index label, Index /*end*/) { step(roots[label], label); });
   };
-  const auto sort = [&](Root& root, Index label) { root.orders.build(data, root.members, label); };
+  const auto sort = [&](Root& root, Index label) {
+    root.orders.build(root.members, root.measured.moments, label);
+  };
   for_each_root(sort);
   while (state.KeepRunning()) {
     if (with_search) {

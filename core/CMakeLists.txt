@@ -1,10 +1,10 @@
 mdlgbc_add_group(mdlgbc_library eigen directions.cpp insight/axes.cpp)
 mdlgbc_add_group(mdlgbc_library core
-  backend.cpp comparison.cpp evaluation.cpp explanation.cpp labels.cpp matrix.cpp mixture.cpp
+  axes.cpp backend.cpp comparison.cpp evaluation.cpp explanation.cpp labels.cpp matrix.cpp mixture.cpp
   members.cpp membership.cpp model.cpp prediction.cpp ranks.cpp scaling.cpp spatial_order.cpp threads.cpp training_set.cpp
   variant.cpp)
 mdlgbc_add_group(mdlgbc_library refine
-  refine/axes.cpp refine/batches.cpp refine/crew.cpp refine/curves.cpp refine/first_member.cpp
+  refine/batches.cpp refine/crew.cpp refine/curves.cpp refine/first_member.cpp
   refine/growth.cpp refine/holdout.cpp refine/host_descent.cpp refine/learner.cpp refine/refine.cpp
   refine/repeats.cpp refine/rows.cpp refine/start.cpp refine/state.cpp)
 mdlgbc_add_group(mdlgbc_library insight

@@ -18,6 +18,8 @@ class Predictor {
   /// S_c for each class and each row on the mixture's axes, within 1e-9 of `Mixture::class_cost`.
   /// On any one device, a row's costs do not depend on the other rows.
   virtual Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const = 0;
+  /// Each row's `cheapest_class` by those costs, which it need not work out.
+  virtual std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const;
 };
 
 namespace refine {

@@ -52,6 +52,9 @@ Eigen::VectorXd top_of_tridiagonal(const Eigen::VectorXd& diagonal, const Eigen:
 
 /// Adds `count` columns, times their weights, to `sum`. Each entry has its own chain of operations,
 /// so the compiler's vectors cannot change a bit.
+#ifdef __x86_64__
+[[gnu::target_clones("avx2", "default")]]
+#endif
 void add_columns(const double* columns, Index size, const double* weights, Index count,
                  double* __restrict sum) {
   Index c = 0;
@@ -102,6 +105,20 @@ Eigen::VectorXd top_by_lanczos(const Eigen::MatrixXd& matrix) {
   }
 }
 
+/// The whole matrix times a factor, from its lower triangle. Bands keep the writes in the cache.
+Eigen::MatrixXd mirrored(const MatrixMap& lower, double factor) {
+  constexpr Index band = 8;
+  const Index n = lower.rows();
+  Eigen::MatrixXd whole(n, n);
+  for (Index first = 0; first < n; first += band) {
+    for (Index row = first; row < n; ++row) {
+      for (Index col = first; col < smaller(first + band, row + 1); ++col)
+        whole(row, col) = whole(col, row) = lower(row, col) * factor;
+    }
+  }
+  return whole;
+}
+
 }  // namespace
 
 void top_eigenvector(const double* matrix, Index size, double* vector) {
@@ -118,9 +135,7 @@ void top_eigenvector(const double* matrix, Index size, double* vector) {
     const Eigen::Tridiagonalization<Eigen::MatrixXd> reduced(scaled);
     result = reduced.matrixQ() * top_of_tridiagonal(reduced.diagonal(), reduced.subDiagonal());
   } else {
-    Eigen::MatrixXd scaled = lower.selfadjointView<Eigen::Lower>();
-    scaled *= 1 / scale;
-    result = top_by_lanczos(scaled);
+    result = top_by_lanczos(mirrored(lower, 1 / scale));
   }
 }
 

@@ -19,4 +19,12 @@ Matrix::Matrix(const std::vector<std::vector<double>>& rows)
   }
 }
 
+const double* MatrixView::row(Index row, std::vector<double>& buffer) const {
+  if (value_bytes_ == sizeof(double) && col_stride_ == 1)
+    return static_cast<const double*>(data_) + row * row_stride_;
+  buffer.resize(cols_);
+  for (Index col = 0; col < cols_; ++col) buffer[col] = (*this)(row, col);
+  return buffer.data();
+}
+
 }  // namespace mdlgbc

@@ -119,6 +119,12 @@ Index cheapest_class(std::span<const double> costs) {
   return std::ranges::min_element(costs) - costs.begin();
 }
 
+std::vector<Index> cheapest_classes(const Matrix& costs) {
+  std::vector<Index> labels(costs.rows());
+  for (Index row = 0; row < costs.rows(); ++row) labels[row] = cheapest_class(costs.row(row));
+  return labels;
+}
+
 Matrix log_probabilities(Matrix costs) {
   for (Index i = 0; i < costs.rows(); ++i) {
     MixtureLength all;

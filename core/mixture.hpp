@@ -69,6 +69,7 @@ double radius_floor(const Model& model);
 
 /// The class with the least cost; the first among equals.
 Index cheapest_class(std::span<const double> costs);
+std::vector<Index> cheapest_classes(const Matrix& costs);
 
 /// The logarithm of the softmax of the negated costs, row by row.
 Matrix log_probabilities(Matrix costs);

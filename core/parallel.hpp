@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/arithmetic.hpp"
+#include "core/threads.hpp"
 
 namespace mdlgbc {
 
@@ -21,6 +22,14 @@ void for_each_range(Index count, Index grain, const Body& body) {
         [&](const tbb::blocked_range<Index>& range) { body(range.begin(), range.end()); },
         tbb::simple_partitioner());
   });
+}
+
+/// The same for a pass over the rows of a table, on so many threads if the table is large.
+template <typename Body>
+void for_each_block(Index rows, Index width, int threads, const Body& body) {
+  const Index grain = ceil_div(1 << 16, width);
+  if (threads == 1 || rows <= grain) return body(Index{0}, rows);
+  on_threads(threads, [&] { for_each_range(rows, larger(grain, rows / 256), body); });
 }
 
 /// Makes room for `count` values in a buffer that is used again and again. Its contents are lost.

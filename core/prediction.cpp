@@ -30,4 +30,12 @@ Matrix ModelPredictor::class_costs(const Matrix& scaled_rows, Monitor& monitor) 
   return costs;
 }
 
+std::vector<Index> ModelPredictor::winners(const Matrix& scaled_rows, Monitor& monitor) const {
+  if (model_.refinement) return cheapest_classes(class_costs(scaled_rows, monitor));
+  monitor.start("predicting", scaled_rows.rows());
+  std::vector<Index> labels = members_[0]->winners(scaled_rows, monitor);
+  monitor.finish();
+  return labels;
+}
+
 }  // namespace mdlgbc

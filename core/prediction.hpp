@@ -12,6 +12,8 @@ class ModelPredictor {
 
   /// A stage of its own, which counts each row once for each member.
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const;
+  /// Likewise, each row's cheapest class.
+  std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const;
 
  private:
   const Model& model_;

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
+#include "core/parallel.hpp"
 #include "core/ranks.hpp"
 #include "mdlgbc/error.hpp"
 
@@ -27,12 +29,31 @@ double half_unit(const Model& model, Index feature) {
   return least < most ? most / 2 - least / 2 : 0.5;
 }
 
+double span_of(const Model& model, Index feature) {
+  const Index unit = unit_of(model, feature);
+  return model.maximum[unit] > model.minimum[unit] ? model.maximum[unit] - model.minimum[unit] : 1;
+}
+
+double from_range_scale(const Model& model, Index feature, double by_range) {
+  const double scaled = std::clamp(by_range, -farthest_scaled, farthest_scaled);
+  const auto& refined = model.refinement;
+  return refined ? blend_rank(refined->curves[feature], refined->rank_share, scaled) : scaled;
+}
+
 double undo_ranks(const Model& model, Index feature, double scaled) {
   if (!model.refinement) return scaled;
   return unblend_rank(model.refinement->curves[feature], model.refinement->rank_share, scaled);
 }
 
 }  // namespace
+
+bool are_finite(const double* values, Index count) {
+  // With all bits of the exponent set, one more in it carries into the sign.
+  std::uint64_t carried = 0;
+  for (Index j = 0; j < count; ++j)
+    carried |= (from_bits<std::uint64_t>(values[j]) & 0x7FF0000000000000U) + 0x0010000000000000U;
+  return carried >> 63 == 0;
+}
 
 void check_values(MatrixView features) {
   if (features.rows() <= 0) throw InputError("the data has no rows");
@@ -59,32 +80,48 @@ void choose_shared_feature(Model& model) {
 }
 
 double scale_by_range(const Model& model, Index feature, double value) {
-  const Index unit = unit_of(model, feature);
-  const double least = model.minimum[feature],
-               span = model.maximum[unit] > model.minimum[unit]
-                          ? model.maximum[unit] - model.minimum[unit]
-                          : 1;
+  const double least = model.minimum[feature], span = span_of(model, feature);
   return std::isfinite(span) ? (value - least) / span
                              : (value / 2 - least / 2) / half_unit(model, feature);
 }
 
-double scale_value(const Model& model, Index feature, double value) {
-  const double scaled =
-      std::clamp(scale_by_range(model, feature, value), -farthest_scaled, farthest_scaled);
-  const auto& refined = model.refinement;
-  return refined ? blend_rank(refined->curves[feature], refined->rank_share, scaled) : scaled;
+RangeScaler::RangeScaler(const Model& model) : model_(model) {
+  for (Index j = 0; j < model.feature_count(); ++j) {
+    if (!std::isfinite(spans_.emplace_back(span_of(model, j)))) overflowing_.push_back(j);
+  }
 }
 
-Matrix scale_rows(const Model& model, MatrixView features) {
+void RangeScaler::operator()(const double* row, double* scaled) const {
+  const double *least = model_.minimum.data(), *spans = spans_.data();
+  for (std::size_t j = 0; j < spans_.size(); ++j) scaled[j] = (row[j] - least[j]) / spans[j];
+  for (const Index j : overflowing_) scaled[j] = scale_by_range(model_, j, row[j]);
+}
+
+double scale_value(const Model& model, Index feature, double value) {
+  return from_range_scale(model, feature, scale_by_range(model, feature, value));
+}
+
+Matrix scale_rows(const Model& model, MatrixView features, int threads) {
   if (features.rows() > 0 && features.cols() != model.feature_count()) {
     throw InputError(fmt::format("the data has {} features, but the model was fitted on {}",
                                  features.cols(), model.feature_count()));
   }
-  check_values(features);
-  Matrix scaled(features.rows(), features.cols());
-  for (Index i = 0; i < scaled.rows(); ++i) {
-    for (Index j = 0; j < scaled.cols(); ++j) scaled(i, j) = scale_value(model, j, features(i, j));
-  }
+  if (features.rows() <= 0 || features.cols() <= 0) check_values(features);
+  const Index d = features.cols();
+  const RangeScaler scaler(model);
+  Matrix scaled(features.rows(), d);
+  std::atomic<bool> is_finite = true;
+  for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
+    std::vector<double> buffer;
+    for (Index i = begin; i < end; ++i) {
+      const double* row = features.row(i, buffer);
+      double* const out = scaled.row(i).data();
+      if (!are_finite(row, d)) return is_finite.store(false);
+      scaler(row, out);
+      for (Index j = 0; j < d; ++j) out[j] = from_range_scale(model, j, out[j]);
+    }
+  });
+  if (!is_finite) check_values(features);
   return scaled;
 }
 

@@ -5,6 +5,8 @@
 
 namespace mdlgbc {
 
+bool are_finite(const double* values, Index count);
+
 /// Throws `InputError` for no rows, no features, or a value that is not finite.
 void check_values(MatrixView features);
 
@@ -14,10 +16,24 @@ void choose_shared_feature(Model& model);
 /// By the training ranges alone, without a refined model's ranks.
 double scale_by_range(const Model& model, Index feature, double value);
 
+/// The same for whole rows.
+class RangeScaler {
+ public:
+  /// The model must outlive it.
+  explicit RangeScaler(const Model& model);
+
+  void operator()(const double* row, double* scaled) const;
+
+ private:
+  const Model& model_;
+  std::vector<double> spans_;
+  std::vector<Index> overflowing_;  ///< The features whose span is infinite.
+};
+
 /// A new value in the model's scaled units.
 double scale_value(const Model& model, Index feature, double value);
 
 /// New rows in those units. Throws as `check_values` does, and for the wrong width.
-Matrix scale_rows(const Model& model, MatrixView features);
+Matrix scale_rows(const Model& model, MatrixView features, int threads = 1);
 
 }  // namespace mdlgbc

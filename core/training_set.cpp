@@ -3,40 +3,58 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
+#include <mutex>
 #include <numeric>
 
+#include "core/parallel.hpp"
 #include "core/screening.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc {
+namespace {
 
-TrainingSet::TrainingSet(MatrixView features, const Labels& labels, const Variant& variant)
+/// The moments of all features with each limb in a run of its own, which vectors can add to.
+class MomentSums {
+ public:
+  explicit MomentSums(Index features) : features_(features), limbs_(3 * features) {}
+
+  void add(const Coordinate* row) {
+    const Index d = features_;
+    std::uint64_t *sums = limbs_.data(), *lows = sums + d, *highs = lows + d;
+    for (Index j = 0; j < d; ++j) {
+      Moments own;
+      own.add(row[j]);
+      sums[j] += own.sum;
+      lows[j] += own.squares.low;
+      highs[j] += own.squares.high;
+    }
+  }
+  Moments operator[](Index j) const {
+    return {limbs_[j], {limbs_[features_ + j], limbs_[2 * features_ + j]}};
+  }
+
+ private:
+  Index features_;
+  std::vector<std::uint64_t> limbs_;
+};
+
+}  // namespace
+
+TrainingSet::TrainingSet(MatrixView features, const Labels& labels, const Variant& variant,
+                         int threads)
     : features_(features.cols()), labels_(labels.codes()) {
   const Index n = features.rows(), d = features_, classes = std::ssize(labels.classes());
   if (n > max_rows) throw InputError(fmt::format("{} rows are past the limit of {}", n, max_rows));
-  check_values(features);
+  find_ranges(features, threads);
   if (labels.size() != n)
     throw InputError(fmt::format("there are {} rows but {} labels", n, labels.size()));
 
   blank_.columns.resize(d);
   blank_.classes = labels.classes();
-  blank_.minimum.assign(d, infinity);
-  blank_.maximum.assign(d, -infinity);
-  for (Index i = 0; i < n; ++i) {
-    for (Index j = 0; j < d; ++j) {
-      const double x = features(i, j) + 0.0;  // No -0 reaches the model file.
-      blank_.minimum[j] = smaller(blank_.minimum[j], x);
-      blank_.maximum[j] = larger(blank_.maximum[j], x);
-    }
-  }
   blank_.variant = variant;
   choose_shared_feature(blank_);
-  points_.resize(n * d);
-  for (Index i = 0; i < n; ++i) {
-    for (Index j = 0; j < d; ++j) {
-      points_[i * d + j] = nearest_coordinate(scale_by_range(blank_, j, features(i, j)));
-    }
-  }
+  round_to_grid(features, threads);
 
   class_begin_.assign(classes + 1, 0);
   for (const std::int32_t label : labels_) ++class_begin_[label + 1];
@@ -49,16 +67,62 @@ TrainingSet::TrainingSet(MatrixView features, const Labels& labels, const Varian
   by_class_.resize(n);
   std::vector<Index> next = class_begin_;
   for (Index i = 0; i < n; ++i) by_class_[next[labels_[i]]++] = static_cast<RowId>(i);
-  for (const Moments& feature : moments(by_class_)) blank_.variance.push_back(variance(n, feature));
+  for (const Moments& feature : moments_) blank_.variance.push_back(variance(n, feature));
+}
+
+void TrainingSet::find_ranges(MatrixView features, int threads) {
+  const Index d = features_;
+  if (features.rows() <= 0 || d <= 0) check_values(features);
+  blank_.minimum.assign(d, infinity);
+  blank_.maximum.assign(d, -infinity);
+  std::mutex mutex;
+  std::atomic<bool> is_finite = true;
+  for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
+    std::vector<double> buffer, least(d, infinity), most(d, -infinity);
+    for (Index i = begin; i < end; ++i) {
+      const double* row = features.row(i, buffer);
+      if (!are_finite(row, d)) return is_finite.store(false);
+      for (Index j = 0; j < d; ++j) {
+        least[j] = smaller(least[j], row[j]);
+        most[j] = larger(most[j], row[j]);
+      }
+    }
+    const std::lock_guard lock(mutex);
+    for (Index j = 0; j < d; ++j) {  // No -0 reaches the model file.
+      blank_.minimum[j] = smaller(blank_.minimum[j], least[j] + 0.0);
+      blank_.maximum[j] = larger(blank_.maximum[j], most[j] + 0.0);
+    }
+  });
+  if (!is_finite) check_values(features);
+}
+
+void TrainingSet::round_to_grid(MatrixView features, int threads) {
+  const Index d = features_;
+  points_.reset(new Coordinate[features.rows() * d]);  // Not zeroed, which one thread would do.
+  moments_.resize(d);
+  const RangeScaler scaler(blank_);
+  std::mutex mutex;
+  for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
+    std::vector<double> buffer, scaled(d);
+    MomentSums sums(d);
+    for (Index i = begin; i < end; ++i) {
+      scaler(features.row(i, buffer), scaled.data());
+      std::ranges::transform(scaled, &points_[i * d],
+                             [](double x) { return nearest_coordinate(x); });
+      sums.add(row(i));
+    }
+    const std::lock_guard lock(mutex);
+    for (Index j = 0; j < d; ++j) moments_[j] = moments_[j] + sums[j];
+  });
+  for (Index j = 0; j < d; ++j)
+    tops_.push_back(nearest_coordinate(scale_by_range(blank_, j, blank_.maximum[j])));
 }
 
 std::vector<Moments> TrainingSet::moments(std::span<const RowId> members) const {
-  const Index d = features_;
-  std::vector<Moments> result(d);
-  for (const RowId member : members) {
-    const Coordinate* values = row(member);
-    for (Index j = 0; j < d; ++j) result[j].add(values[j]);
-  }
+  MomentSums sums(features_);
+  for (const RowId member : members) sums.add(row(member));
+  std::vector<Moments> result(features_);
+  for (Index j = 0; j < features_; ++j) result[j] = sums[j];
   return result;
 }
 

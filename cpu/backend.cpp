@@ -14,33 +14,41 @@ namespace {
 
 class BlockPredictor final : public Predictor {
  public:
-  BlockPredictor(const Mixture& mixture, int threads) : threads_(threads) {
+  BlockPredictor(const Mixture& mixture, int threads)
+      : threads_(threads), classes_(mixture.classes()) {
     on_threads(threads, [&] {
-      for (Index label = 0; label < mixture.classes(); ++label)
-        classes_.emplace_back(mixture, label);
+      for_each_range(mixture.classes(), 1,
+                     [&](Index label, Index) { classes_[label] = BallBlocks(mixture, label); });
     });
   }
 
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
-    constexpr Index grain = 64;
     Matrix costs(scaled_rows.rows(), std::ssize(classes_));
-    const auto fill = [&](Index begin, Index end) {
-      // Class by class, so that a class's balls stay in the cache.
-      for (Index label = 0; label < costs.cols(); ++label) {
-        for (Index i = begin; i < end; ++i)
-          costs(i, label) = classes_[label].class_cost(scaled_rows.row(i).data());
-      }
-      monitor.advance(end - begin);
-    };
-    if (costs.rows() <= grain) {
-      fill(0, costs.rows());
-    } else {
-      on_threads(threads_, [&] { for_each_range(costs.rows(), grain, fill); });
-    }
+    in_tasks(costs.rows(), monitor,
+             [&](Index begin, Index end) { cost_rows(classes_, scaled_rows, begin, end, costs); });
     return costs;
+  }
+  std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const override {
+    std::vector<Index> labels(scaled_rows.rows());
+    in_tasks(scaled_rows.rows(), monitor, [&](Index begin, Index end) {
+      classify_rows(classes_, scaled_rows, begin, end, labels.data());
+    });
+    return labels;
   }
 
  private:
+  template <typename Work>
+  void in_tasks(Index rows, Monitor& monitor, const Work& work) const {
+    constexpr Index task_rows = 64;
+    const auto task = [&](Index index, Index /*end*/) {
+      const Index begin = index * task_rows, end = smaller(begin + task_rows, rows);
+      work(begin, end);
+      monitor.advance(end - begin);
+    };
+    if (rows <= task_rows) return task(0, 1);
+    on_threads(threads_, [&] { for_each_range(ceil_div(rows, task_rows), 1, task); });
+  }
+
   int threads_;
   std::vector<BallBlocks> classes_;
 };

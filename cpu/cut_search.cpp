@@ -10,6 +10,28 @@ namespace {
 /// A probe consults no more than this many of the newest witnesses.
 constexpr std::size_t witness_memory = 24;
 
+const double constant_log_variance = log_variance(0);
+
+/// A squared distance for bounds, summed in any order. It is off by under (count + 4) 2^-52 of
+/// itself.
+inline double rough_distance2(const double* a, const double* b, Index count) {
+  std::array<double, 4> sums{};
+  Index j = 0;
+  for (; j + 4 <= count; j += 4) {
+    for (Index k = 0; k < 4; ++k) sums[k] += square(a[j + k] - b[j + k]);
+  }
+  double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  for (; j < count; ++j) sum += square(a[j] - b[j]);
+  return sum;
+}
+
+Moments moments_of_copies(Coordinate value, Index count) {
+  Moments one;
+  one.add(value);
+  const auto times = static_cast<std::uint64_t>(count);
+  return {one.sum * times, {one.squares.low * times, one.squares.high * times}};
+}
+
 }  // namespace
 
 BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::int32_t label,
@@ -18,6 +40,7 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::
   label_ = label;
   terms_ = data_.training.terms(label);
   orders_ = &orders;
+  slots_ = orders.rows().slots();
   best_ = {Candidate::staying_whole(ball_length(ball.measure, terms_)), {}};
   evaluations_ = 0;
   tangent_count_ = {};
@@ -25,6 +48,8 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::
   centers_.clear();
   queue_.clear();
   witnesses_.clear();
+  witness_values_.clear();
+  reuse(outermost_, 2 * order_count * slots_);
   learn({true, static_cast<RowId>(std::ranges::find(members, ball.farthest) - members.begin())});
   learn({false, orders_->nearest_negative()});
 
@@ -33,6 +58,10 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::
   for (int order = 0; order < order_count; ++order) {
     if (!orders_->set().contains(order)) continue;
     order_terms_[order] = {terms_, whole, orders_->set().selection(order, whole)};
+    const std::uint32_t* positions = orders.sorted(order).order();
+    for (int side = 0; side < 2; ++side)
+      orders.rows().read(members[positions[side * (size - 1)]],
+                         outermost_.data() + (2 * order + side) * slots_);
     const int high = probe(order, last);
     enqueue(high, high, -infinity);
     if (first < last) enqueue(probe(order, first), high, -infinity);
@@ -50,15 +79,15 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::
     }
   }
 
-  return best_;
+  return std::move(best_);
 }
 
 int CutSearch::probe(int order, Index cut) {
   SortedRows& sorted = orders_->sorted(order);
-  const Index d = terms_.features, size = std::ssize(members_), rest = size - cut;
+  const Index d = slots_, size = std::ssize(members_), rest = size - cut;
   const PackedMoments before = sorted.moments_before(cut), total = sorted.total();
   centers_.resize(centers_.size() + 2 * d);
-  double* centers = &centers_[centers_.size() - 2 * d];
+  double* centers = centers_.data() + centers_.size() - 2 * d;
   VarianceSummary first, second;
   for (Index j = 0; j < d; ++j) {
     const Moments head = before[j], tail = total[j] - head;
@@ -74,8 +103,10 @@ int CutSearch::probe(int order, Index cut) {
                                               second.evidence(rest, order_terms_[order])}});
   for (int side = 0; side < 2; ++side) {
     // The row at a child's outer end is in that child at every cut, and often its farthest.
-    const Coordinate* outermost = orders_->rows().row(sorted.order()[side == 0 ? 0 : size - 1]);
-    added.child(side).reach2 = squared_distance(outermost, centers + side * d, d);
+    added.child(side).reach2 =
+        rough_distance2(outermost_.data() + (2 * order + side) * d, centers + side * d, d);
+    added.child(side).log_variance_sum +=
+        static_cast<double>(terms_.features - d) * constant_log_variance;
     added.child(side).gap2_sum = sorted.gap2_sum(side, cut);
   }
   return static_cast<int>(probes_.size()) - 1;
@@ -83,28 +114,45 @@ int CutSearch::probe(int order, Index cut) {
 
 void CutSearch::learn(Witness witness) {
   const auto recent = std::span(witnesses_).last(std::min(witnesses_.size(), witness_memory / 2));
-  if (witness.row != no_row && std::ranges::find(recent, witness) == recent.end())
-    witnesses_.push_back(witness);
+  const auto is_same = [&](const Witness& other) {
+    return other.is_member == witness.is_member && other.row == witness.row;
+  };
+  if (witness.row == no_row || std::ranges::any_of(recent, is_same)) return;
+  const BallRows& rows = orders_->rows();
+  if (!witness.is_member && slots_ < terms_.features) {
+    const Coordinate* values = data_.training.row(witness.row);
+    reuse(point_, terms_.features);
+    for (Index j = 0; j < terms_.features; ++j) point_[j] = real(values[j]);
+    for (const std::int32_t j : rows.features()) point_[j] = rows.center()[j];
+    witness.settled2 = rough_distance2(point_.data(), rows.center().data(), terms_.features);
+  }
+  witness_values_.resize(witness_values_.size() + slots_);
+  rows.read(witness.is_member ? members_[witness.row] : witness.row,
+            witness_values_.data() + witnesses_.size() * slots_);
+  witnesses_.push_back(witness);
 }
 
 void CutSearch::update(int index) {
   Probe& probe = probes_[index];
   const SortedRows& sorted = orders_->sorted(probe.order);
-  const std::size_t unseen = std::min(witnesses_.size() - probe.witnesses_seen, witness_memory);
-  probe.witnesses_seen = witnesses_.size();
-  for (const Witness& witness : std::span(witnesses_).last(unseen)) {
+  const std::size_t count = witnesses_.size(),
+                    unseen = std::min(count - probe.witnesses_seen, witness_memory);
+  probe.witnesses_seen = count;
+  // A gap must not be below the exact one, which a search for the nearest negative starts from.
+  const double rounded_up = 1 + static_cast<double>(terms_.features + 8) * 0x1p-50;
+  for (std::size_t k = count - unseen; k < count; ++k) {
+    const Witness& witness = witnesses_[k];
+    const auto distance2 = [&](int side) {
+      return rough_distance2(witness_values_.data() + k * slots_, center(index, side), slots_);
+    };
     if (witness.is_member) {
       const int side = sorted.ranks()[witness.row] < probe.cut ? 0 : 1;
-      double& reach2 = probe.child(side).reach2;
-      reach2 = larger(reach2, squared_distance(orders_->rows().row(witness.row),
-                                               center(index, side), terms_.features));
+      probe.child(side).reach2 = larger(probe.child(side).reach2, distance2(side));
       continue;
     }
     for (int side = 0; side < 2; ++side) {
-      const double distance2 =
-          squared_distance(data_.training.row(witness.row), center(index, side), terms_.features);
       double& gap2 = probe.child(side).center_gap2;
-      gap2 = smaller(gap2, distance2);
+      gap2 = smaller(gap2, (witness.settled2 + distance2(side)) * rounded_up);
     }
   }
   if (probe.tangent_seen == tangent_count_[probe.order]) return;
@@ -136,24 +184,29 @@ void CutSearch::split(const Range& range) {
   enqueue(middle, range.high, range.bound);
 }
 
-std::array<Farthest, 2> CutSearch::find_farthest(int index) {
-  const Probe& probe = probes_[index];
-  const BallRows& rows = orders_->rows();
-  const auto search = [&](Index begin, Index end) {
-    return passes().farthest(rows, begin, smaller(end, rows.size),
-                             orders_->sorted(probe.order).ranks(), probe.cut, center(index, 0));
-  };
-  constexpr Index piece = 1 << 15;
-  if (rows.size <= piece) return search(0, rows.size);
-  std::vector<std::array<Farthest, 2>> pieces(ceil_div(rows.size, piece));
-  for_each_range(std::ssize(pieces), 1,
-                 [&](Index i, Index /*end*/) { pieces[i] = search(i * piece, (i + 1) * piece); });
-  std::array<Farthest, 2> result;
+/// Sets the sizes, moments and variances of the children in `tried_`.
+void CutSearch::measure_spreads(const Probe& probe) {
+  SortedRows& sorted = orders_->sorted(probe.order);
+  const PackedMoments before = sorted.moments_before(probe.cut), total = sorted.total();
+  const Coordinate* any_row = data_.training.row(members_[0]);
+  const std::span<const std::int32_t> features = orders_->rows().features();
+  const std::array<Index, 2> sizes{probe.cut, std::ssize(members_) - probe.cut};
   for (int side = 0; side < 2; ++side) {
-    result[side] = std::ranges::max(pieces, {},
-                                    [&](const auto& found) { return found[side].distance2; })[side];
+    tried_[side].measure = {sizes[side]};
+    tried_[side].moments.resize(terms_.features);
   }
-  return result;
+  for (Index j = 0, slot = 0; j < terms_.features; ++j) {
+    const bool varies = slot < slots_ && features[slot] == j;
+    for (int side = 0; side < 2; ++side) {
+      const Moments& own = tried_[side].moments[j] =
+          !varies     ? moments_of_copies(any_row[j], sizes[side])
+          : side == 0 ? before[slot]
+                      : total[slot] - before[slot];
+      tried_[side].measure.log_variance_sum +=
+          varies ? log_variance(variance(sizes[side], own)) : constant_log_variance;
+    }
+    slot += varies ? 1 : 0;
+  }
 }
 
 void CutSearch::evaluate(int index) {
@@ -161,18 +214,15 @@ void CutSearch::evaluate(int index) {
   ++evaluations_;
   Probe& probe = probes_[index];
   SortedRows& sorted = orders_->sorted(probe.order);
-  const std::array<Farthest, 2> farthest = find_farthest(index);
-  const PackedMoments before = sorted.moments_before(probe.cut), total = sorted.total();
-  std::array<MeasuredBall, 2> children;
+  const BallRows& rows = orders_->rows();
+  const std::array<Farthest, 2> farthest =
+      rows.farthest(sorted.ranks(), probe.cut, center(index, 0));
+  measure_spreads(probe);
+  std::array<MeasuredBall, 2>& children = tried_;
   for (int side = 0; side < 2; ++side) {
     BallMeasure& child = children[side].measure;
     children[side].farthest = members_[farthest[side].row];
-    child.size = side == 0 ? probe.cut : std::ssize(members_) - probe.cut;
     child.radius2 = farthest[side].distance2;
-    for (Index j = 0; j < terms_.features; ++j) {
-      child.log_variance_sum +=
-          log_variance(variance(child.size, side == 0 ? before[j] : total[j] - before[j]));
-    }
     if (terms_.negatives == 0) continue;
     const double radius2 = effective_radius2(child.radius2);
     child.mean_safety = mean_fraction(
@@ -193,13 +243,17 @@ void CutSearch::evaluate(int index) {
       return;
     for (int side = 0; side < 2; ++side) {
       double& gap2 = children[side].measure.center_gap2;
-      const Neighbor nearest =
-          nearest_negative(data_.tree, center(index, side), label_, {gap2}).neighbor;
+      point_ = rows.center();
+      for (Index k = 0; k < slots_; ++k) point_[rows.features()[k]] = center(index, side)[k];
+      const Neighbor nearest = nearest_negative(data_.tree, point_.data(), label_, {gap2});
       gap2 = nearest.distance2;
       learn({false, nearest.row});
     }
   }
-  if (const Candidate exact = candidate(); exact < best_.candidate) best_ = {exact, children};
+  if (const Candidate exact = candidate(); exact < best_.candidate) {
+    best_.candidate = exact;
+    std::swap(best_.children, children);
+  }
 }
 
 }  // namespace mdlgbc::cpu

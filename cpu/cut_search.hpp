@@ -12,6 +12,7 @@ namespace mdlgbc::cpu {
 struct MeasuredBall {
   BallMeasure measure;
   RowId farthest = no_row;
+  std::vector<Moments> moments = {};  ///< By feature.
 };
 
 struct BestCut {
@@ -31,7 +32,8 @@ class CutSearch {
               const MeasuredBall& ball);
 
  private:
-  /// A cut at which the running sums have been read. Its children's centres are in `centers_`.
+  /// A cut at which the running sums have been read. Its children's centres are in `centers_`, by
+  /// slot.
   struct Probe {
     int order = 0;
     Index cut = 0;
@@ -53,20 +55,19 @@ class CutSearch {
   /// A row of the ball, which bounds radii, or a negative, which bounds the gaps of centres.
   struct Witness {
     bool is_member;
-    RowId row;  ///< A member's position in the ball, or a negative's training row.
-
-    bool operator==(const Witness&) const = default;
+    RowId row;            ///< A member's position in the ball, or a negative's training row.
+    double settled2 = 0;  ///< Its squared distance from the ball along the features without a slot.
   };
 
   int probe(int order, Index cut);
   const double* center(int probe, int side) const {
-    return &centers_[(2 * Index{probe} + side) * terms_.features];
+    return centers_.data() + (2 * Index{probe} + side) * slots_;
   }
   void learn(Witness witness);
   void update(int probe);
   void enqueue(int low, int high, double known_bound);
   void split(const Range& range);
-  std::array<Farthest, 2> find_farthest(int probe);
+  void measure_spreads(const Probe& probe);
   void evaluate(int probe);
 
   const FitData& data_;
@@ -74,15 +75,17 @@ class CutSearch {
   BallOrders* orders_ = nullptr;
   std::span<const RowId> members_;
   std::int32_t label_ = 0;
+  Index slots_ = 0;
   ClassTerms terms_;
   std::array<OrderTerms, order_count> order_terms_;
   std::array<int, order_count> tangent_count_{};
   int evaluations_ = 0;
   std::vector<Probe> probes_;
-  std::vector<double> centers_;
+  std::vector<double> centers_, witness_values_, outermost_, point_;
   std::vector<Range> queue_;
   std::vector<Witness> witnesses_;
 
+  std::array<MeasuredBall, 2> tried_;
   BestCut best_;
 };
 

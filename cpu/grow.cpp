@@ -25,16 +25,15 @@ struct Node {
 
 /// One thread's buffers.
 struct Worker {
-  explicit Worker(const FitData& fit) : data(fit), search(fit) {}
+  explicit Worker(const FitData& fit) : orders(fit), search(fit) {}
 
   BestCut cut(Node& node) {
-    orders.build(data, node.members, node.label);
-    const BestCut best = search.run(orders, node.members, node.label, node.measured);
+    orders.build(node.members, node.measured.moments, node.label);
+    BestCut best = search.run(orders, node.members, node.label, node.measured);
     if (best.candidate.cut != 0) orders.reorder(node.members, best.candidate.order);
     return best;
   }
 
-  const FitData& data;
   BallOrders orders;
   CutSearch search;
 };
@@ -57,35 +56,42 @@ ClassTree breadth_first(Node* root) {
 
 MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, std::int32_t label) {
   const TrainingSet& training = data.training;
-  MeasuredBall root{{std::ssize(members)}, members.front()};
+  const Index size = std::ssize(members), d = training.features();
+  MeasuredBall root{{size}, members.front(), training.moments(members)};
   BallMeasure& measure = root.measure;
-  const Ball ball = make_ball(measure, training.moments(members));
+  const Ball ball = make_ball(measure, root.moments);
   for (const double variance : ball.variance) measure.log_variance_sum += log_variance(variance);
+  std::vector<Coordinate> rounded(d);
+  std::ranges::transform(ball.center, rounded.begin(), nearest_coordinate);
+  // Most rows are seen in float32 to lie within the radius so far. That undoes `screening_limit`.
+  float inside = -1;
   for (const RowId row : members) {
-    const double distance2 =
-        squared_distance(training.row(row), ball.center.data(), training.features());
+    if (!passes().is_beyond(training.row(row), rounded.data(), d, inside)) continue;
+    const double distance2 = squared_distance(training.row(row), ball.center.data(), d);
     if (distance2 <= measure.radius2) continue;
     measure.radius2 = distance2;
     root.farthest = row;
+    const double reach = sqrt(distance2) / grid_step - sqrt(static_cast<double>(d));
+    if (reach > 0) inside = static_cast<float>(square(reach / screening_error(d)));
   }
   if (training.terms(label).negatives == 0) return root;
   const double radius2 = effective_radius2(measure.radius2);
   WideSum safeties;
   for (const RowId row : members) safeties.add(fixed_fraction(safety(data.gaps2[row], radius2)));
   measure.mean_safety = mean_fraction(measure.size, safeties);
-  measure.center_gap2 =
-      nearest_negative(data.tree, ball.center.data(), label, {radius2}).neighbor.distance2;
+  measure.center_gap2 = nearest_negative(data.tree, ball.center.data(), label, {radius2}).distance2;
   return root;
 }
 
 std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, GrownRows* rows) {
   monitor.start("neighbors", training.rows());
   const NeighborTree tree(training, monitor);
-  std::vector<double> gaps2 = row_gaps(training, tree, monitor);
+  std::vector<double> gaps2 = row_gaps(tree, monitor);
   monitor.finish();
 
   monitor.start("growing", training.rows());
-  const FitData data{training, tree, gaps2, monitor};
+  const Nonzeros nonzeros(training);
+  const FitData data{training, tree, nonzeros, gaps2, monitor};
   std::vector<RowId> members(training.rows_by_class().begin(), training.rows_by_class().end());
   tbb::concurrent_vector<Node> nodes(training.classes());
   std::vector<Node*> roots;
@@ -102,11 +108,12 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
     const Index size = std::ssize(node->members);
     if (node->measured.measure.size == 0)
       node->measured = measure_root(data, node->members, node->label);
-    const BestCut best = terms.can_cut(size) ? workers.local().cut(*node) : BestCut{};
+    BestCut best = terms.can_cut(size) ? workers.local().cut(*node) : BestCut{};
     node->decision =
         make_decision(size, ball_length(node->measured.measure, terms), best.candidate);
+    const std::vector<Moments> moments = std::move(node->measured.moments);
     if (node->decision.is_stable()) {
-      node->ball = make_ball(node->measured.measure, training.moments(node->members));
+      node->ball = make_ball(node->measured.measure, moments);
       monitor.advance(size);
       return;
     }
@@ -115,7 +122,7 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
       Node& child = *nodes.emplace_back();
       child.label = node->label;
       child.members = side == 0 ? node->members.first(cut) : node->members.subspan(cut);
-      child.measured = best.children[side];
+      child.measured = std::move(best.children[side]);
       node->children[side] = &child;
     }
     // This thread goes on with the child added last. The larger one heads the longer chain of work.

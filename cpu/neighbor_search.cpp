@@ -5,6 +5,7 @@
 
 #include "core/parallel.hpp"
 #include "cpu/neighbor_tree.hpp"
+#include "cpu/passes.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/neighbor_search.cpp"
@@ -16,7 +17,7 @@ namespace mdlgbc::cpu::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-constexpr Index leaf_size = BoxTree::leaf_size, fan_out = BoxTree::fan_out;
+constexpr Index leaf_size = BoxNode::leaf_size, fan_out = BoxNode::fan_out;
 constexpr hn::CappedTag<float, fan_out> floats;
 constexpr hn::RebindToSigned<decltype(floats)> ints;
 constexpr auto lanes = static_cast<Index>(hn::MaxLanes(floats));
@@ -24,11 +25,12 @@ using Floats = hn::Vec<decltype(floats)>;
 
 /// Own-class entries screen as infinite, so a limit stays below that.
 constexpr float no_limit = 1e38F;
+constexpr Index no_end = std::numeric_limits<Index>::max();
+/// A glance reads about as much as so many leaves hold.
+constexpr Index glance_leaves = 8;
 
-// A difference of 2^31 wraps to -2^31. Its square is still right, and a box only seems nearer.
-HWY_INLINE auto load(const Coordinate* values) {
-  return hn::LoadU(ints, reinterpret_cast<const std::int32_t*>(values));
-}
+// A difference of 2^31 wraps to -2^31. Its square is still right.
+HWY_INLINE auto load(const std::int32_t* values) { return hn::LoadU(ints, values); }
 
 HWY_INLINE Floats add_square(Floats sum, hn::Vec<decltype(ints)> difference) {
   const Floats x = hn::ConvertTo(floats, difference);
@@ -39,7 +41,7 @@ HWY_INLINE void store_negatives(Floats distances, const std::int32_t* labels, st
                                 float* out) {
   const auto label = hn::LoadU(ints, labels);
   const auto skipped =
-      hn::Or(hn::Eq(label, hn::Set(ints, own)), hn::Eq(label, hn::Set(ints, BoxTree::empty)));
+      hn::Or(hn::Eq(label, hn::Set(ints, own)), hn::Eq(label, hn::Set(ints, BoxNode::empty)));
   hn::StoreU(hn::IfThenElse(hn::RebindMask(floats, skipped), hn::Set(floats, INFINITY), distances),
              floats, out);
 }
@@ -64,92 +66,232 @@ HWY_INLINE int position_of_least(const std::array<float, count>& distances) {
   return std::countr_zero(within(distances, hn::GetLane(hn::MinOfLanes(floats, least))));
 }
 
-HWY_INLINE void screen_boxes(const BoxTree::Level& level, Index group, Index features,
-                             const std::int32_t* query, std::int32_t own, float* out) {
+/// Writes each child's distance, and the part of it from the features that are constant there.
+HWY_INLINE void screen_boxes(const BoxNode& node, float settled, const std::int32_t* query,
+                             std::int32_t own, float* distances, float* settled_parts) {
+  const std::int32_t* features = node.features();
   for (Index i = 0; i < fan_out; i += lanes) {
-    const Coordinate* box = &level.boxes[group * features * 2 * fan_out + i];
-    Floats sum = hn::Zero(floats);
-    for (Index j = 0; j < features; ++j, box += 2 * fan_out) {
-      const auto x = hn::Set(ints, query[j]);
-      sum = add_square(sum, hn::Max(hn::Max(hn::Sub(load(box), x), hn::Sub(x, load(box + fan_out))),
-                                    hn::Zero(ints)));
+    const std::int32_t* box = node.values() + i;
+    const auto outside = [&](Index f) HWY_ATTR {
+      const hn::RebindToUnsigned<decltype(floats)> grid;
+      const auto x = hn::BitCast(grid, hn::Set(ints, query[features[f]])),
+                 least = hn::BitCast(grid, load(box)),
+                 greatest = hn::BitCast(grid, load(box + fan_out));
+      return hn::BitCast(ints, hn::Sub(x, hn::Min(hn::Max(x, least), greatest)));
+    };
+    Floats open = hn::Zero(floats), closed = hn::Set(floats, settled);
+    Index f = 0;
+    for (; f < node.open_count; ++f, box += 2 * fan_out) open = add_square(open, outside(f));
+    for (; f < node.feature_count; ++f, box += 2 * fan_out) {
+      const auto is_constant = hn::Eq(load(box), load(box + fan_out));
+      const auto difference = outside(f);
+      open = add_square(open, hn::IfThenZeroElse(is_constant, difference));
+      closed = add_square(closed, hn::IfThenElseZero(is_constant, difference));
     }
-    store_negatives(sum, &level.labels[group * fan_out + i], own, out + i);
+    hn::StoreU(closed, floats, settled_parts + i);
+    store_negatives(hn::Add(open, closed), node.labels() + i, own, distances + i);
   }
 }
 
-HWY_INLINE void screen_leaf(const BoxTree& tree, Index leaf, const std::int32_t* query,
-                            std::int32_t own, float* out) {
+/// Writes the entries' distances, unless it sees that none is within the limit.
+HWY_INLINE bool screen_leaf(const BoxNode& leaf, float settled, const std::int32_t* query,
+                            std::int32_t own, float limit, float* out) {
+  const std::int32_t* features = leaf.features();
   for (Index i = 0; i < leaf_size; i += 4 * lanes) {
-    const Coordinate* values = &tree.leaves[leaf * leaf_size * tree.features + i];
-    Floats a = hn::Zero(floats), b = a, c = a, d = a;
-    for (Index j = 0; j < tree.features; ++j, values += leaf_size) {
-      const auto x = hn::Set(ints, query[j]);
+    const std::int32_t* values = leaf.values() + i;
+    Floats a = hn::Set(floats, settled), b = a, c = a, d = a;
+    for (Index f = 0; f < leaf.feature_count; ++f, values += leaf_size) {
+      const auto x = hn::Set(ints, query[features[f]]);
       a = add_square(a, hn::Sub(x, load(values)));
       b = add_square(b, hn::Sub(x, load(values + lanes)));
       c = add_square(c, hn::Sub(x, load(values + 2 * lanes)));
       d = add_square(d, hn::Sub(x, load(values + 3 * lanes)));
     }
-    const std::int32_t* labels = &tree.labels[leaf * leaf_size + i];
+    const Floats least = hn::Min(hn::Min(a, b), hn::Min(c, d));
+    if (4 * lanes == leaf_size && hn::AllFalse(floats, hn::Le(least, hn::Set(floats, limit))))
+      return false;
+    const std::int32_t* labels = leaf.labels() + i;
     store_negatives(a, labels, own, out + i);
     store_negatives(b, labels + lanes, own, out + i + lanes);
     store_negatives(c, labels + 2 * lanes, own, out + i + 2 * lanes);
     store_negatives(d, labels + 3 * lanes, own, out + i + 3 * lanes);
   }
+  return true;
 }
 
-/// Calls `offer(entry, distance2)` for every negative within `wanted2`, and for some beyond. Each
-/// call returns the squared distance still wanted, or a negative number to stop. Returns the number
-/// of leaves scanned.
-template <typename Offer>
-HWY_INLINE Index traverse(const BoxTree& tree, const double* point, std::int32_t own,
-                          double wanted2, Offer offer) {
-  if (tree.label == own) return 0;
-  static thread_local std::vector<std::int32_t> buffer;
-  const Index d = tree.features;
-  std::int32_t* query = reuse(buffer, d);
-  for (Index j = 0; j < d; ++j) query[j] = static_cast<std::int32_t>(nearest_coordinate(point[j]));
+/// A point whose negatives are searched for.
+struct Query {
+  /// For a point that is no row. It uses the thread's buffer.
+  static Query at(const NeighborTree& all, const double* point, std::int32_t own) {
+    static thread_local std::vector<Coordinate> buffer;
+    const Index d = all.training.features();
+    Coordinate *proxy = reuse(buffer, all.proxies.features() + d),
+               *rounded = proxy + all.proxies.features();
+    all.proxies.place(point, proxy);
+    if (all.proxies.are_sketches()) std::transform(point, point + d, rounded, nearest_coordinate);
+    return {proxy, rounded, point, own};
+  }
 
-  struct Node {
-    float distance;
-    std::int32_t height, index;
+  const std::int32_t* screened() const { return reinterpret_cast<const std::int32_t*>(proxy); }
+  /// A negative number wants nothing more.
+  HWY_INLINE void want(const NeighborTree& all, double distance2) {
+    wanted2 = distance2;
+    limit = distance2 < 0 ? -1 : smaller(all.proxies.limit(distance2), no_limit);
+  }
+
+  const Coordinate *proxy, *rounded;
+  const double* point;
+  std::int32_t own;
+  float limit = no_limit;
+  double wanted2 = infinity;
+};
+
+/// Calls `offer(row, distance2)` for every negative that the query wants, and for some others. That
+/// may lower what it wants. Returns the number of values read beyond the leaf's.
+template <typename Offer>
+HWY_INLINE Index scan_leaf(const NeighborTree& all, const BoxTree& tree, const BoxNode& leaf,
+                           float settled, const Query& query, const Offer& offer) {
+  std::array<float, leaf_size> distances;
+  if (!screen_leaf(leaf, settled, query.screened(), query.own, query.limit, distances.data()))
+    return 0;
+  const Index d = all.training.features();
+  Index values = 0;
+  while (within(distances, query.limit) != 0) {
+    const int nearest = position_of_least(distances);
+    distances[nearest] = INFINITY;
+    const RowId row = tree.first_row[leaf.first_entry + nearest];
+    if (all.proxies.are_sketches()) {
+      values += d;
+      if (passes().is_beyond(all.training.row(row), query.rounded, d,
+                             screening_limit(query.wanted2, d)))
+        continue;
+    }
+    // A leaf that has the whole row is in the cache already.
+    const auto* entry = reinterpret_cast<const Coordinate*>(leaf.values()) + nearest;
+    offer(row, leaf.feature_count == d ? squared_distance(entry, query.point, d, leaf_size)
+                                       : squared_distance(all.training.row(row), query.point, d));
+  }
+  return values;
+}
+
+/// The same over a tree, nearest box first. It stops once it has read over `most_values`, and
+/// returns how many it read.
+template <typename Offer>
+HWY_INLINE Index traverse(const NeighborTree& all, const BoxTree& tree, const Query& query,
+                          Index most_values, const Offer& offer) {
+  if (tree.label == query.own) return 0;
+  struct Visit {
+    float distance, settled;
+    const BoxNode* node;
   };
-  std::array<Node, 12 * fan_out> stack;  // 2^31 rows make nine levels.
-  Index pending = 0, leaves = 0;
-  stack[pending++] = {0, static_cast<std::int32_t>(tree.levels.size()), 0};
-  float limit = smaller(screening_limit(wanted2, d), no_limit);
-  while (pending > 0) {
-    const Node node = stack[--pending];
-    if (node.distance > limit) continue;
-    if (node.height > 0) {
-      std::array<float, fan_out> distances;
-      screen_boxes(tree.levels[node.height - 1], node.index, d, query, own, distances.data());
-      const unsigned near = within(distances, limit);
-      if (near == 0) continue;
-      const auto push = [&](int child) {
-        stack[pending++] = {distances[child], node.height - 1,
-                            node.index * std::int32_t{fan_out} + child};
-      };
-      const int nearest = position_of_least(distances);
-      for (unsigned rest = near & ~(1U << nearest); rest != 0; rest &= rest - 1)
-        push(std::countr_zero(rest));
-      push(nearest);
+  static thread_local std::vector<Visit> buffer;
+  Visit* const stack = reuse(buffer, tree.height * fan_out);
+  Index pending = 0, values = 0;
+  stack[pending++] = {0, 0, &tree.root};
+  while (pending > 0 && values <= most_values) {
+    const Visit visit = stack[--pending];
+    if (visit.distance > query.limit) continue;
+    const BoxNode& node = *visit.node;
+    values += std::ssize(node.words);
+    if (node.is_leaf()) {
+      values += scan_leaf(all, tree, node, visit.settled, query, offer);
       continue;
     }
-    ++leaves;
-    std::array<float, leaf_size> distances;
-    screen_leaf(tree, node.index, query, own, distances.data());
-    for (unsigned near = within(distances, limit); near != 0; near = within(distances, limit)) {
-      const int nearest = position_of_least(distances);
-      distances[nearest] = INFINITY;
-      const Index entry = node.index * leaf_size + nearest;
-      wanted2 = offer(entry, squared_distance(tree.entry(entry), point, d, leaf_size));
-      if (wanted2 < 0) return leaves;
-      limit = smaller(screening_limit(wanted2, d), no_limit);
+    std::array<float, fan_out> distances, settled;
+    screen_boxes(node, visit.settled, query.screened(), query.own, distances.data(),
+                 settled.data());
+    const unsigned near = within(distances, query.limit);
+    if (near == 0) continue;
+    const auto push = [&](int child) {
+      stack[pending++] = {distances[child], settled[child], &node.children[child]};
+    };
+    const int nearest = position_of_least(distances);
+    for (unsigned rest = near & ~(1U << nearest); rest != 0; rest &= rest - 1)
+      push(std::countr_zero(rest));
+    push(nearest);
+  }
+  return values;
+}
+
+/// A search for the one nearest negative.
+struct Hunt {
+  HWY_INLINE void offer(const NeighborTree& all, Neighbor next) {
+    if (next.distance2 >= nearest.distance2) return;
+    nearest = next;
+    query.want(all, next.distance2 > 0 ? next.distance2 - least_gain2 : -1);
+  }
+  HWY_INLINE Index through(const NeighborTree& all, const BoxTree& tree, Index most_values) {
+    return traverse(all, tree, query, most_values, [&](RowId row, double distance2) HWY_ATTR {
+      offer(all, {distance2, row});
+    });
+  }
+
+  Query query;
+  double least_gain2 = 0;
+  Neighbor nearest = {};
+};
+
+/// Takes many hunts for nearby points through a tree together. Each node is then fetched once for
+/// all that reach it, and its loops end alike for each.
+class Party {
+ public:
+  struct Member {
+    Hunt* hunt;
+    float settled;
+  };
+
+  Party(const NeighborTree& all, const BoxTree& tree)
+      : all_(all), tree_(tree), levels_(tree.height) {}
+
+  void visit(const BoxNode& node, std::span<const Member> members, Index depth) {
+    if (node.is_leaf()) {
+      for (const auto [hunt, settled] : members) {
+        scan_leaf(all_, tree_, node, settled, hunt->query,
+                  [&, own = hunt](RowId row, double distance2) HWY_ATTR {
+                    own->offer(all_, {distance2, row});
+                  });
+      }
+      return;
+    }
+    const Index count = std::ssize(members);
+    float* const lines = reuse(levels_[depth].lines, 2 * count * fan_out);
+    Member* const going = reuse(levels_[depth].going, count);
+    std::array<float, fan_out> nearest;
+    nearest.fill(INFINITY);
+    for (Index i = 0; i < count; ++i) {
+      const Query& query = members[i].hunt->query;
+      float* const line = lines + 2 * i * fan_out;
+      screen_boxes(node, members[i].settled, query.screened(), query.own, line, line + fan_out);
+      for (Index k = 0; k < fan_out; k += lanes) {
+        // By how far each is within its limit, so that the boxes most likely to help go first.
+        const Floats excess = hn::Sub(hn::LoadU(floats, line + k), hn::Set(floats, query.limit));
+        hn::StoreU(hn::Min(hn::LoadU(floats, &nearest[k]), excess), floats, &nearest[k]);
+      }
+    }
+    while (within(nearest, 0) != 0) {
+      const int child = position_of_least(nearest);
+      nearest[child] = INFINITY;
+      Index found = 0;
+      for (Index i = 0; i < count; ++i) {
+        const float* const line = lines + 2 * i * fan_out + child;
+        going[found] = {members[i].hunt, line[fan_out]};
+        found += line[0] <= members[i].hunt->query.limit ? 1 : 0;
+      }
+      if (found > 0)
+        visit(node.children[child], {going, static_cast<std::size_t>(found)}, depth + 1);
     }
   }
-  return leaves;
-}
+
+ private:
+  struct Level {
+    std::vector<float> lines;  ///< For each member, the children's distances and settled parts.
+    std::vector<Member> going;
+  };
+
+  const NeighborTree& all_;
+  const BoxTree& tree_;
+  std::vector<Level> levels_;
+};
 
 /// One sift down a max-heap, where the standard library would need a pop and a push.
 HWY_INLINE void replace_farthest(std::vector<Neighbor>& heap, Neighbor next) {
@@ -162,31 +304,60 @@ HWY_INLINE void replace_farthest(std::vector<Neighbor>& heap, Neighbor next) {
   heap[hole] = next;
 }
 
-NearestNegative find_one(const NeighborTree& all, const double* point, std::int32_t label,
-                         Neighbor known) {
-  Index leaves = 0;
-  for (const BoxTree& tree : all.trees) {
-    if (known.distance2 == 0) break;
-    leaves += traverse(tree, point, label, known.distance2, [&](Index entry, double distance2) {
-      if (distance2 < known.distance2) known = {distance2, tree.first_row[entry]};
-      return known.distance2 > 0 ? known.distance2 : -1;
-    });
-  }
-  return {known, leaves};
+Neighbor find_one(const NeighborTree& all, const double* point, std::int32_t label,
+                  Neighbor known) {
+  Hunt hunt{Query::at(all, point, label)};
+  hunt.offer(all, known);
+  for (const BoxTree& tree : all.trees) hunt.through(all, tree, no_end);
+  return hunt.nearest;
 }
 
 void find_many(const NeighborTree& all, const double* point, std::int32_t label, Index count,
                std::vector<Neighbor>& heap) {
+  Query query = Query::at(all, point, label);
   heap.assign(count, Neighbor{});
   for (const BoxTree& tree : all.trees) {
-    traverse(tree, point, label, heap.front().distance2, [&](Index entry, double distance2) {
-      for (Neighbor next{distance2, tree.first_row[entry]};
-           next.row != no_row && next < heap.front(); next.row = all.next_duplicate[next.row]) {
+    traverse(all, tree, query, no_end, [&](RowId row, double distance2) HWY_ATTR {
+      for (Neighbor next{distance2, row}; next.row != no_row && next < heap.front();
+           next.row = all.next_duplicate[next.row])
         replace_farthest(heap, next);
-      }
-      return heap.front().distance2;
+      query.want(all, heap.front().distance2);
     });
   }
+}
+
+Index find_for_rows(const NeighborTree& all, std::span<const RowId> rows, Effort effort,
+                    double* gaps2) {
+  const TrainingSet& training = all.training;
+  const Index d = training.features();
+  Matrix points(std::ssize(rows), d);
+  std::vector<Hunt> hunts;
+  hunts.reserve(rows.size());
+  std::vector<std::vector<Party::Member>> unfinished(all.trees.size());
+  Index all_values = 0;
+  for (const RowId row : rows) {
+    double* const point = points.row(std::ssize(hunts)).data();
+    for (Index j = 0; j < d; ++j) point[j] = real(training.row(row)[j]);
+    const std::int32_t label = training.labels()[row];
+    // Consecutive rows lie close together, so the last answer is a good first guess.
+    const RowId guess = hunts.empty() ? no_row : hunts.back().nearest.row;
+    Hunt& hunt = hunts.emplace_back(
+        Hunt{{all.proxies.row(row), training.row(row), point, label}, all.distance2_step});
+    if (guess != no_row && training.labels()[guess] != label)
+      hunt.offer(all, {squared_distance(training.row(guess), point, d), guess});
+    for (std::size_t k = 0; k < all.trees.size(); ++k) {
+      const Index most = effort == Effort::alone
+                             ? no_end
+                             : glance_leaves * leaf_size * (all.proxies.features() + 2),
+                  values = hunt.through(all, all.trees[k], most);
+      if (values > most && effort == Effort::together) unfinished[k].push_back({&hunt, 0});
+      all_values += values;
+    }
+  }
+  for (std::size_t k = 0; k < all.trees.size(); ++k)
+    Party(all, all.trees[k]).visit(all.trees[k].root, unfinished[k], 0);
+  for (const Hunt& hunt : hunts) *gaps2++ = hunt.nearest.distance2;
+  return all_values;
 }
 
 }  // namespace
@@ -198,10 +369,16 @@ namespace mdlgbc::cpu {
 
 HWY_EXPORT(find_one);
 HWY_EXPORT(find_many);
+HWY_EXPORT(find_for_rows);
 
-NearestNegative nearest_negative(const NeighborTree& tree, const double* point, std::int32_t label,
-                                 Neighbor known) {
+Neighbor nearest_negative(const NeighborTree& tree, const double* point, std::int32_t label,
+                          Neighbor known) {
   return HWY_DYNAMIC_DISPATCH(find_one)(tree, point, label, known);
+}
+
+Index search_for_rows(const NeighborTree& tree, std::span<const RowId> rows, Effort effort,
+                      double* gaps2) {
+  return HWY_DYNAMIC_DISPATCH(find_for_rows)(tree, rows, effort, gaps2);
 }
 
 void nearest_negatives(const NeighborTree& tree, const double* point, std::int32_t label,

@@ -1,77 +1,72 @@
 #include "cpu/neighbors.hpp"
 
 #include "core/parallel.hpp"
+#include "cpu/neighbor_product.hpp"
 
 namespace mdlgbc::cpu {
 namespace {
 
-void read_entry(const BoxTree& tree, Index entry, std::vector<double>& point) {
-  for (Index j = 0; j < tree.features; ++j)
-    point[j] = real(tree.entry(entry)[j * BoxTree::leaf_size]);
-}
-
-bool product_is_cheaper(const TrainingSet& training, const NeighborTree& all) {
+bool product_is_cheaper(const NeighborTree& all) {
   constexpr Index trials = 16;
-  // A pair costs this many times more in a leaf than in the product, at any but the lowest widths.
-  constexpr double leaf_pair_cost = 4;
+  // A value costs this many times more in the tree than in the product, at any but the lowest
+  // widths.
+  constexpr double tree_value_cost = 3;
+  const TrainingSet& training = all.training;
   if (training.features() < 10) return false;
-  std::vector<double> point(training.features());
-  double scanned = 0, pairs = 0;
+  double read = 0, pairs = 0, gap2 = 0;
   for (const BoxTree& tree : all.trees) {
     const Index entries = std::ssize(tree.first_row);
     for (Index trial = 0; trial < trials; ++trial) {
-      const Index entry = entries * trial / trials;
-      read_entry(tree, entry, point);
-      scanned += static_cast<double>(
-                     nearest_negative(all, point.data(), tree.labels[entry]).leaves_scanned *
-                     BoxTree::leaf_size * entries) /
-                 trials;
+      const Index values = search_for_rows(all, {&tree.first_row[entries * trial / trials], 1},
+                                           Effort::alone, &gap2);
+      read += static_cast<double>(values * entries) / trials;
     }
   }
-  for (Index c = 0; c < training.classes(); ++c) {
+  for (Index c = 0; c < training.classes(); ++c)
     pairs +=
         0.5 * static_cast<double>(std::ssize(training.class_rows(c)) * training.terms(c).negatives);
-  }
-  return pairs < leaf_pair_cost * scanned;
+  return pairs * static_cast<double>(all.proxies.features()) < tree_value_cost * read;
 }
 
-/// Returns the number of rows that the entries stand for.
-Index query_entries(const TrainingSet& training, const NeighborTree& all, const BoxTree& tree,
-                    Index begin, Index end, std::vector<double>& gaps2) {
-  std::vector<double> point(tree.features);
-  Neighbor found;
-  Index rows = 0;
-  for (Index entry = begin; entry < end; ++entry) {
-    read_entry(tree, entry, point);
-    // Consecutive entries lie close together, so the last answer is a good first guess.
-    Neighbor guess;
-    if (found.row != no_row && tree.labels[entry] == tree.labels[entry - 1]) {
-      guess = {squared_distance(training.row(found.row), point.data(), tree.features), found.row};
-    }
-    found = nearest_negative(all, point.data(), tree.labels[entry], guess).neighbor;
-    for (RowId row = tree.first_row[entry]; row != no_row; row = all.next_duplicate[row], ++rows)
-      gaps2[row] = found.distance2;
-  }
-  return rows;
-}
-
-}  // namespace
-
-std::vector<double> gaps_by_tree(const TrainingSet& training, const NeighborTree& tree,
-                                 Monitor& monitor) {
-  std::vector<double> gaps2(training.rows());
-  for (const BoxTree& part : tree.trees) {
-    for_each_range(std::ssize(part.first_row), 256, [&](Index begin, Index end) {
-      monitor.advance(query_entries(training, tree, part, begin, end, gaps2));
+std::vector<double> search_for_all(const NeighborTree& all, Effort effort, Monitor& monitor) {
+  constexpr Index party_size = 256;
+  std::vector<double> gaps2(all.training.rows());
+  for (const BoxTree& tree : all.trees) {
+    const Index entries = std::ssize(tree.first_row);
+    for_each_range(ceil_div(entries, party_size), 1, [&](Index party, Index /*end*/) {
+      const auto rows =
+          std::span(tree.first_row)
+              .subspan(party * party_size, smaller(party_size, entries - party * party_size));
+      std::array<double, party_size> found;
+      search_for_rows(all, rows, effort, found.data());
+      Index done = 0;
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        for (RowId row = rows[i]; row != no_row; row = all.next_duplicate[row], ++done)
+          gaps2[row] = found[i];
+      }
+      monitor.advance(effort == Effort::glance ? 0 : done);
     });
   }
   return gaps2;
 }
 
-std::vector<double> row_gaps(const TrainingSet& training, const NeighborTree& tree,
-                             Monitor& monitor) {
-  return product_is_cheaper(training, tree) ? gaps_by_product(training, monitor)
-                                            : gaps_by_tree(training, tree, monitor);
+}  // namespace
+
+std::vector<double> gaps_by_tree(const NeighborTree& tree, Monitor& monitor) {
+  return search_for_all(tree, Effort::together, monitor);
+}
+
+std::vector<double> gaps_by_product(const NeighborTree& tree, Monitor& monitor) {
+  // A pair of sketches that passes is costly, so a glance brings the limits down first.
+  return pair_all_rows(tree,
+                       tree.proxies.are_sketches()
+                           ? search_for_all(tree, Effort::glance, monitor)
+                           : std::vector<double>(tree.training.rows(), infinity),
+                       monitor);
+}
+
+std::vector<double> row_gaps(const NeighborTree& tree, Monitor& monitor) {
+  return product_is_cheaper(tree) ? gaps_by_product(tree, monitor) : gaps_by_tree(tree, monitor);
 }
 
 }  // namespace mdlgbc::cpu

@@ -7,15 +7,15 @@
 
 #include "core/directions.hpp"
 #include "cpu/neighbor_tree.hpp"
-#include "cpu/passes.hpp"
+#include "cpu/principal_axis.hpp"
 
 namespace mdlgbc::cpu {
 
 /// One order. Sums are kept at every `block`-th cut, and completed from there when asked for.
 class SortedRows {
  public:
-  /// Sorts the ball's rows by `keys`, and sums them.
-  void sort(const BallRows& ball, const double* keys);
+  /// Sorts the ball's rows by `keys`, and sums them and their squared gaps.
+  void sort(const BallRows& ball, const double* keys, const double* ball_gaps2);
 
   Index block() const { return block_; }
   /// The ball's rows from first to last, and each row's place among them.
@@ -23,7 +23,7 @@ class SortedRows {
   const std::int32_t* ranks() const { return ranks_.data(); }
   const double* gaps2() const { return gaps2_.data(); }
 
-  PackedMoments total() const { return {checkpoint(blocks_), ball_->width}; }
+  PackedMoments total() const { return {checkpoint(blocks_), ball_->width()}; }
   /// Of the rows before the cut. Valid until the next call.
   PackedMoments moments_before(Index cut);
   /// Over the rows before the cut (side 0) or from it on (side 1).
@@ -35,7 +35,7 @@ class SortedRows {
 
  private:
   const std::uint64_t* checkpoint(Index block) const {
-    return &moments_[block * PackedMoments::limbs * ball_->width];
+    return &moments_[block * PackedMoments::limbs * ball_->width()];
   }
   template <typename T, typename Sum>
   void sum_blocks(int side, std::vector<T>& sums, const Sum& sum) const;
@@ -59,6 +59,7 @@ class SortedRows {
 struct FitData {
   const TrainingSet& training;
   const NeighborTree& tree;
+  const Nonzeros& nonzeros;
   const std::vector<double>& gaps2;
   Monitor& monitor;
 };
@@ -66,7 +67,10 @@ struct FitData {
 /// All orders of one ball. Its buffers serve one ball after another.
 class BallOrders {
  public:
-  void build(const FitData& data, std::span<const RowId> members, std::int32_t label);
+  explicit BallOrders(const FitData& data) : data_(data), rows_(data.training, data.nonzeros) {}
+
+  /// `moments` are those of the members, by feature.
+  void build(std::span<const RowId> members, std::span<const Moments> moments, std::int32_t label);
 
   const BallRows& rows() const { return rows_; }
   OrderSet set() const { return set_; }
@@ -81,15 +85,15 @@ class BallOrders {
 
  private:
   void sort_by_boundary();
-  void find_negatives(const FitData& data, std::int32_t label);
-  void find_principal_axis(const FitData& data, std::span<const RowId> members);
+  void find_negatives(std::int32_t label);
 
+  const FitData& data_;
   BallRows rows_;
+  PrincipalAxis principal_axis_;
   OrderSet set_;
   std::array<SortedRows, order_count> sorted_;
   std::vector<DirectionSums> sums_;
-  std::vector<double> center_, directions_, matrix_, weights_;
-  std::vector<WideSum> products_;
+  std::vector<double> gaps2_, directions_;
   std::vector<Neighbor> negatives_;
   std::vector<RowId> reordered_;
 };

@@ -12,18 +12,21 @@
 namespace mdlgbc::cpu {
 
 /// A ball's rows, copied together both by row and by feature.
-struct BallRows {
-  /// Rows are padded to a multiple of this many features, and columns to one of `row_padding` rows.
+struct DenseRows {
+  /// Rows are padded to a multiple of this many features, and columns with zeros to one of
+  /// `row_padding` rows.
   static constexpr Index feature_padding = 4, row_padding = 32;
 
-  void gather(const TrainingSet& training, std::span<const RowId> members,
-              const std::vector<double>& all_gaps2);
-  const Coordinate* row(Index i) const { return &rows[i * width]; }
   const Coordinate* column(Index j) const { return &columns[j * stride]; }
 
   Index size = 0, features = 0, width = 0, stride = 0;
   std::vector<Coordinate> rows, columns;
-  std::vector<double> gaps2;
+};
+
+/// A column times a weight or, without a column, a constant.
+struct ProjectionTerm {
+  const Coordinate* column;
+  double weight;
 };
 
 /// The moments of all features as three runs of `width` limbs: sums, low and high squares.
@@ -44,24 +47,33 @@ struct Farthest {
 };
 
 struct Passes {
-  /// `projection` of every row. `keys` has room for `stride` values.
-  void (*project)(const BallRows& ball, const double* direction, double* keys);
-  /// The exact sum of products of two features over the rows in [begin, end).
-  WideSum (*sum_products)(const BallRows& ball, Index a, Index b, Index begin, Index end);
-  /// `centered_product` of each row with those from it on, into a square matrix.
-  void (*gram_matrix)(const BallRows& ball, const double* center, double* matrix);
+  /// The sums of the terms, in their order, for so many rows and their padding.
+  void (*project)(std::span<const ProjectionTerm> terms, Index size, double* keys);
+  /// Pairs each of the first `heads` features with all after it in the list, and adds the rows in
+  /// [begin, end) to their entry above the diagonal of a square table.
+  void (*sum_products)(const DenseRows& ball, std::span<const std::int32_t> features, Index heads,
+                       Index begin, Index end, WideSum* products);
+  /// Sets a bit for each value of a column that is not 0. The words must start as 0.
+  void (*pack_bits)(const Coordinate* column, Index size, std::uint64_t* words);
+  std::uint64_t (*count_common)(const std::uint64_t* a, const std::uint64_t* b, Index words);
+  /// `centered_product` of each centred row with those from it on, into a square matrix.
+  void (*gram_matrix)(const double* rows, Index size, Index features, double* matrix);
   /// Adds the rows that `order` names to the packed moments `start`, and writes the result to
   /// `out`.
-  void (*add_moments)(const BallRows& ball, const std::uint32_t* order, Index count,
+  void (*add_moments)(const DenseRows& ball, const std::uint32_t* order, Index count,
                       const std::uint64_t* start, std::uint64_t* out);
   /// For the rows in [begin, end) that rank below the cut, and for the others. `begin` is a
   /// multiple of `row_padding`. `centers` holds both children's. Padding has rank -1.
-  std::array<Farthest, 2> (*farthest)(const BallRows& ball, Index begin, Index end,
+  std::array<Farthest, 2> (*farthest)(const DenseRows& ball, Index begin, Index end,
                                       const std::int32_t* ranks, Index cut, const double* centers);
   /// The sum of `fixed_fraction(safety(gap2, radius2))`.
   WideSum (*sum_safety)(const double* gaps2, Index count, double radius2);
   /// `TangentSums::add` over the gaps. Only a bound, so its bits may vary.
   TangentSums (*sum_tangent)(const double* gaps2, Index count, double radius2);
+  /// Whether the screened distance between two rows is above a `screening_limit`.
+  bool (*is_beyond)(const Coordinate* a, const Coordinate* b, Index features, float limit);
+  /// For screening too, so its bits may vary. The right has a multiple of 16 columns.
+  void (*multiply)(const Matrix& left, const Matrix& right, Matrix& product);
 };
 
 /// Those for the best instruction set that this processor has.

@@ -5,7 +5,6 @@
 #include <bit>
 
 #include "core/parallel.hpp"
-#include "core/spatial_order.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/predict.cpp"
@@ -70,10 +69,18 @@ HWY_INLINE Block bound_boxes(const std::vector<double>& boxes, Index group, Inde
 /// The terms of one row's sum over one class.
 class Terms {
  public:
-  Terms(const BallBlocks& mixture, const double* row, double* lengths, double* ratios)
-      : mixture_(mixture), row_(row), lengths_(lengths), ratios_(ratios) {}
+  /// Balls are left out that are longer than `limit`, or by `excess` than another.
+  Terms(const BallBlocks& mixture, const double* row, std::vector<double>& buffer, double excess,
+        double limit)
+      : mixture_(mixture),
+        row_(row),
+        lengths_(reuse(buffer, 2 * (mixture.blocks + 1) * block_size)),
+        ratios_(lengths_ + (mixture.blocks + 1) * block_size),
+        excess_(excess),
+        limit_(smaller(least_, limit)) {}
 
   double limit() const { return limit_; }
+  bool is_empty() const { return count_ == 0; }
 
   /// Lists each vector of balls in which one may matter: their lengths without E_o, and their
   /// squared distances over their squared radii.
@@ -102,12 +109,11 @@ class Terms {
     if (within(length, least_ - 1) == 0 || count_ == first) return;
     const Index shortest = std::min_element(lengths_ + first, lengths_ + count_) - lengths_;
     least_ = lengths_[shortest];
-    limit_ = smaller(
-        limit_, least_ + outside_energy(sqrt(ratios_[shortest]), 1) + mixture_.negligible_excess);
+    limit_ = smaller(limit_, least_ + outside_energy(sqrt(ratios_[shortest]), 1) + excess_);
   }
 
   /// exp(-E_o) is radius / distance outside a ball and 1 inside, so it needs no logarithm.
-  HWY_INLINE double length() {
+  HWY_INLINE double cost() const {
     Doubles share = hn::Zero(doubles);
     for (Index i = 0; i < count_; i += lanes) {
       const Doubles excess =
@@ -117,38 +123,242 @@ class Terms {
           hn::Sqrt(hn::Max(hn::LoadU(doubles, ratios_ + i), hn::Set(doubles, 1)));
       share = hn::Add(share, hn::Div(hn::Exp(doubles, excess), outside));
     }
-    return MixtureLength{least_, hn::GetLane(hn::SumOfLanes(doubles, share))}.value();
+    return mixture_.class_length +
+           MixtureLength{least_, hn::GetLane(hn::SumOfLanes(doubles, share))}.value();
   }
 
  private:
   const BallBlocks& mixture_;
   const double* row_;
   double *lengths_, *ratios_;
+  double excess_;
   Index count_ = 0;
   /// No listed length is below `least_` by 1 or more. Both start finite, which padding is not.
-  double least_ = std::numeric_limits<double>::max(), limit_ = least_;
+  double least_ = std::numeric_limits<double>::max(), limit_;
 };
 
-double sum_blocks(const BallBlocks& mixture, const double* row) {
-  static thread_local std::vector<double> buffer;
-  const Index d = mixture.features, groups = ceil_div(mixture.blocks, block_size);
-  const Index padded = round_up(groups, block_size), room = (mixture.blocks + 1) * block_size;
-  double* bounds = reuse(buffer, padded + 2 * room);
-  for (Index first = 0; first < groups; first += block_size)
-    store_block(bound_boxes(mixture.group_boxes, first / block_size, d, row), bounds + first);
+constexpr hn::CappedTag<float, block_size> floats;
+constexpr auto float_lanes = static_cast<Index>(hn::MaxLanes(floats));
+constexpr Index screened_rows = 8;
 
-  Terms terms(mixture, row, bounds + padded, bounds + padded + room);
-  // The likeliest group goes first, in the place of group 0, to bring the limit down.
-  const Index likeliest = std::min_element(bounds, bounds + groups) - bounds;
-  for (Index step = 0; step < groups; ++step) {
-    const Index group = step == 0 ? likeliest : step == likeliest ? 0 : step;
-    if (bounds[group] > terms.limit()) continue;
-    for (unsigned near = within(bound_boxes(mixture.boxes, group, d, row), terms.limit());
-         near != 0; near &= near - 1) {
-      terms.add_block(group * block_size + std::countr_zero(near));
+/// Writes lower bounds on the lengths under every ball, a line for each row. The rows come in
+/// groups of `screened_rows`, feature by feature.
+void screen_balls(const BallBlocks& mixture, const float* rows, Index count, float* bounds) {
+  const Index d = mixture.features, line = mixture.blocks * block_size;
+  const auto kept = hn::Set(floats, static_cast<float>(1 - BallBlocks::screen_share -
+                                                       static_cast<double>(d + 16) * 0x1p-23));
+  for (Index ball = 0; ball < line; ball += float_lanes) {
+    const float* values =
+        &mixture.screen[ball / block_size * block_size * (1 + 2 * d) + ball % block_size];
+    for (Index first = 0; first < count; first += screened_rows) {
+      std::array<hn::Vec<decltype(floats)>, screened_rows> sums;
+      for (auto& sum : sums) sum = hn::Zero(floats);
+      for (Index j = 0; j < d; ++j) {
+        const auto stretch = hn::LoadU(floats, values + (1 + 2 * j) * block_size),
+                   center = hn::LoadU(floats, values + (2 + 2 * j) * block_size);
+#pragma GCC unroll 8
+        for (Index i = 0; i < screened_rows; ++i) {
+          const auto along =
+              hn::MulSub(hn::Set(floats, rows[first * d + j * screened_rows + i]), stretch, center);
+          sums[i] = hn::MulAdd(along, along, sums[i]);
+        }
+      }
+      for (Index i = 0; i < screened_rows; ++i)
+        hn::StoreU(hn::MulAdd(sums[i], kept, hn::LoadU(floats, values)), floats,
+                   bounds + (first + i) * line + ball);
     }
   }
-  return mixture.class_length + terms.length();
+}
+
+/// Some rows, and what bounds the lengths of one of them under each class.
+class RowBounds {
+ public:
+  RowBounds(std::span<const BallBlocks> classes, const Matrix& rows, Index begin, Index end)
+      : classes_(classes),
+        rows_(rows),
+        begin_(begin),
+        padded_(round_up(end - begin, screened_rows)),
+        fits_(end - begin, 1) {
+    const Index d = rows.cols();
+    firsts_.push_back(0);
+    for (const BallBlocks& mixture : classes)
+      firsts_.push_back(firsts_.back() + round_up(mixture.blocks, block_size));
+    bounds_.resize(firsts_.back());
+    if (std::ranges::all_of(classes, [](const BallBlocks& own) { return own.screen.empty(); }))
+      return;
+    std::vector<float> rounded(padded_ * d);
+    for (Index i = 0; i < end - begin; ++i) {
+      for (Index j = 0; j < d; ++j) {
+        const double value = rows(begin + i, j),
+                     held =
+                         std::clamp(value, -BallBlocks::most_screened, BallBlocks::most_screened);
+        if (held != value) fits_[i] = 0;
+        rounded[i / screened_rows * screened_rows * d + j * screened_rows + i % screened_rows] =
+            static_cast<float>(held);
+      }
+    }
+    static thread_local std::vector<float> buffer;
+    screened_ = reuse(buffer, padded_ * firsts_.back() * block_size);
+    for (std::size_t label = 0; label < classes.size(); ++label) {
+      if (!classes[label].screen.empty())
+        screen_balls(classes[label], rounded.data(), padded_,
+                     screened_ + padded_ * firsts_[label] * block_size);
+    }
+  }
+
+  /// Bounds a class's blocks, or its groups of them, and returns the least.
+  HWY_INLINE double prepare(Index row, Index label) {
+    const BallBlocks& mixture = classes_[label];
+    double* const bounds = &bounds_[firsts_[label]];
+    const Index count = parts(row, label);
+    if (is_screened(row, label)) {
+      const float* line =
+          screened_ + (padded_ * firsts_[label] + (row - begin_) * count) * block_size;
+      for (Index block = 0; block < count; ++block, line += block_size) {
+        auto least = hn::LoadU(floats, line);
+        for (Index k = float_lanes; k < block_size; k += float_lanes)
+          least = hn::Min(least, hn::LoadU(floats, line + k));
+        bounds[block] = hn::GetLane(hn::MinOfLanes(floats, least));
+      }
+    } else {
+      for (Index first = 0; first < count; first += block_size)
+        store_block(bound_boxes(mixture.group_boxes, first / block_size, mixture.features,
+                                rows_.row(row).data()),
+                    bounds + first);
+    }
+    std::fill(bounds + count, bounds + round_up(count, block_size), infinity);
+    Doubles least = hn::Set(doubles, infinity);
+    for (Index k = 0; k < count; k += lanes) least = hn::Min(least, hn::LoadU(doubles, bounds + k));
+    return hn::GetLane(hn::MinOfLanes(doubles, least));
+  }
+
+  /// Adds the terms that the prepared bounds do not rule out.
+  HWY_INLINE void add_terms(Index row, Index label, double least, Terms& terms) const {
+    const double* const bounds = &bounds_[firsts_[label]];
+    const Index count = parts(row, label);
+    // The likeliest part goes first, to bring the limit down.
+    Index likeliest = 0;
+    while (within(load_block(bounds + likeliest), least) == 0) likeliest += block_size;
+    likeliest += std::countr_zero(within(load_block(bounds + likeliest), least));
+    if (least <= terms.limit()) add_part(row, label, likeliest, terms);
+    for (Index first = 0; first < count; first += block_size) {
+      for (unsigned near = within(load_block(bounds + first), terms.limit()); near != 0;
+           near &= near - 1) {
+        const Index part = first + std::countr_zero(near);
+        if (part != likeliest && bounds[part] <= terms.limit()) add_part(row, label, part, terms);
+      }
+    }
+  }
+
+  HWY_NOINLINE double class_cost(Index row, Index label) {
+    static thread_local std::vector<double> buffer;
+    Terms terms(classes_[label], rows_.row(row).data(), buffer, classes_[label].negligible_excess,
+                infinity);
+    add_terms(row, label, prepare(row, label), terms);
+    return terms.cost();
+  }
+
+ private:
+  HWY_INLINE void add_part(Index row, Index label, Index part, Terms& terms) const {
+    if (is_screened(row, label)) return terms.add_block(part);
+    const BallBlocks& mixture = classes_[label];
+    const Block boxes = bound_boxes(mixture.boxes, part, mixture.features, rows_.row(row).data());
+    for (unsigned near = within(boxes, terms.limit()); near != 0; near &= near - 1)
+      terms.add_block(part * block_size + std::countr_zero(near));
+  }
+  bool is_screened(Index row, Index label) const {
+    return screened_ != nullptr && !classes_[label].screen.empty() && fits_[row - begin_] != 0;
+  }
+  Index parts(Index row, Index label) const {
+    return is_screened(row, label) ? classes_[label].blocks
+                                   : ceil_div(classes_[label].blocks, block_size);
+  }
+
+  std::span<const BallBlocks> classes_;
+  const Matrix& rows_;
+  Index begin_, padded_;
+  std::vector<char> fits_;  ///< Whether each row fits the screen.
+  std::vector<Index> firsts_;
+  std::vector<double> bounds_;
+  float* screened_ = nullptr;
+};
+
+void sum_costs(std::span<const BallBlocks> classes, const Matrix& rows, Index begin, Index end,
+               Matrix& costs) {
+  RowBounds bounds(classes, rows, begin, end);
+  // Class by class, so that a class's balls stay in the cache.
+  for (Index label = 0; label < costs.cols(); ++label) {
+    for (Index row = begin; row < end; ++row) costs(row, label) = bounds.class_cost(row, label);
+  }
+}
+
+/// Sums only the balls within `excess` of the shortest under any class. Those that are left out of
+/// a class are together less likely than `left_out_share` of that one, so a clear lead is certain.
+class QuickRace {
+ public:
+  explicit QuickRace(std::span<const BallBlocks> classes)
+      : classes_(classes), leasts_(classes.size()) {
+    Index most_blocks = 0;
+    for (const BallBlocks& mixture : classes) most_blocks = larger(most_blocks, mixture.blocks);
+    excess_ = log(static_cast<double>(most_blocks * block_size) / left_out_share);
+  }
+
+  /// -1 where the lead is not clear.
+  HWY_INLINE Index winner(RowBounds& bounds, Index row, const double* values) {
+    Index leader = 0;
+    const auto least_cost = [&](Index label) {
+      return leasts_[label] + classes_[label].class_length;
+    };
+    for (Index label = 0; label < std::ssize(classes_); ++label) {
+      leasts_[label] = bounds.prepare(row, label);
+      if (least_cost(label) < least_cost(leader)) leader = label;
+    }
+    const Index first = leader;
+    Terms firsts(classes_[first], values, buffers_[0], excess_, infinity);
+    bounds.add_terms(row, first, leasts_[first], firsts);
+    double limit = firsts.limit() + classes_[first].class_length, best = infinity,
+           second = infinity;
+    if (!(fabs(limit) < most_length)) return -1;
+    for (Index label = 0; label < std::ssize(classes_); ++label) {
+      if (label == first || least_cost(label) > limit) continue;
+      Terms terms(classes_[label], values, buffers_[1], excess_,
+                  limit - classes_[label].class_length);
+      bounds.add_terms(row, label, leasts_[label], terms);
+      if (terms.is_empty()) continue;
+      limit = smaller(limit, terms.limit() + classes_[label].class_length);
+      if (best == infinity) best = firsts.cost();
+      const double cost = terms.cost();
+      second = smaller(second, larger(best, cost));
+      if (cost < best) leader = label;
+      best = smaller(best, cost);
+    }
+    if (best == infinity) return first;
+    return exp(best - second) + left_out_share * exp(best - (limit - excess_)) < 1 - 1e-6 ? leader
+                                                                                          : -1;
+  }
+
+ private:
+  /// Beyond `most_length`, rounding could undo a lead.
+  static constexpr double left_out_share = 0.5, most_length = 1e8;
+
+  std::span<const BallBlocks> classes_;
+  double excess_;
+  std::vector<double> leasts_;
+  std::array<std::vector<double>, 2> buffers_;
+};
+
+void find_winners(std::span<const BallBlocks> classes, const Matrix& rows, Index begin, Index end,
+                  Index* winners) {
+  RowBounds bounds(classes, rows, begin, end);
+  QuickRace race(classes);
+  std::vector<double> costs(classes.size());
+  for (Index row = begin; row < end; ++row) {
+    winners[row] = race.winner(bounds, row, rows.row(row).data());
+    if (winners[row] >= 0) continue;
+    for (Index label = 0; label < std::ssize(classes); ++label)
+      costs[label] = bounds.class_cost(row, label);
+    winners[row] = cheapest_class(costs);
+  }
 }
 
 }  // namespace
@@ -157,65 +367,18 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace mdlgbc::cpu {
-namespace {
 
-/// A box round each run of `width` balls.
-std::vector<double> enclose(const BallBlocks& mixture, Index width) {
-  constexpr Index block_size = BallBlocks::block_size;
-  const Index d = mixture.features, balls = mixture.blocks * block_size,
-              count = ceil_div(balls, width);
-  std::vector<double> boxes(round_up(count, block_size) * (1 + 3 * d));
-  for (Index index = 0; index < round_up(count, block_size); ++index) {
-    const auto range = [&](Index line) {
-      std::pair extremes{infinity, -infinity};
-      for (Index i = index * width; i < smaller((index + 1) * width, balls); ++i) {
-        const double value =
-            mixture.balls[(i / block_size * (2 + 2 * d) + line) * block_size + i % block_size];
-        extremes = {smaller(extremes.first, value), larger(extremes.second, value)};
-      }
-      return extremes;
-    };
-    double* box = &boxes[index / block_size * block_size * (1 + 3 * d) + index % block_size];
-    box[0] = range(0).first;
-    for (Index j = 0; j < d && index < count; ++j) {
-      const auto [low, high] = range(2 + 2 * j);
-      box[(1 + 3 * j) * block_size] = (low + high) / 2;
-      box[(2 + 3 * j) * block_size] = (high - low) / 2 + 1e-15 * (fabs(low) + fabs(high));
-      box[(3 + 3 * j) * block_size] = range(3 + 2 * j).first;
-    }
-  }
-  return boxes;
+HWY_EXPORT(sum_costs);
+HWY_EXPORT(find_winners);
+
+void cost_rows(std::span<const BallBlocks> classes, const Matrix& rows, Index begin, Index end,
+               Matrix& costs) {
+  HWY_DYNAMIC_DISPATCH(sum_costs)(classes, rows, begin, end, costs);
 }
 
-}  // namespace
-
-HWY_EXPORT(sum_blocks);
-
-BallBlocks::BallBlocks(const Mixture& mixture, Index label)
-    : features(mixture.features()), class_length(mixture.class_lengths[label]) {
-  const std::vector<SpatialItem> items = arrange_balls(mixture, label, block_size);
-  const Index count = std::ssize(items), d = features;
-  negligible_excess = mdlgbc::negligible_excess(count);
-  blocks = ceil_div(count, block_size);
-  balls.resize(blocks * block_size * (2 + 2 * d));
-
-  for (Index i = 0; i < blocks * block_size; ++i) {
-    // Padding repeats the last ball, at infinite length.
-    const auto ball = static_cast<Index>(items[smaller(i, count - 1)]);
-    double* place = &balls[i / block_size * block_size * (2 + 2 * d) + i % block_size];
-    place[0] = i < count ? mixture.constants[ball].offset() : infinity;
-    place[block_size] = 1 / square(mixture.constants[ball].radius);
-    for (Index j = 0; j < d; ++j) {
-      place[(2 + 2 * j) * block_size] = mixture.centers(ball, j);
-      place[(3 + 2 * j) * block_size] = deviation_energy(1, mixture.precisions(ball, j));
-    }
-  }
-  boxes = enclose(*this, block_size);
-  group_boxes = enclose(*this, block_size * block_size);
-}
-
-double BallBlocks::class_cost(const double* row) const {
-  return HWY_DYNAMIC_DISPATCH(sum_blocks)(*this, row);
+void classify_rows(std::span<const BallBlocks> classes, const Matrix& rows, Index begin, Index end,
+                   Index* winners) {
+  HWY_DYNAMIC_DISPATCH(find_winners)(classes, rows, begin, end, winners);
 }
 
 }  // namespace mdlgbc::cpu

@@ -20,7 +20,7 @@ struct PerClass {
   Matrix values;
 };
 
-void print_csv(const Matrix& costs, const std::vector<std::string>& classes,
+void print_csv(const std::vector<Index>& winners, const std::vector<std::string>& classes,
                const std::vector<PerClass>& blocks, const std::vector<Index>& balls) {
   fmt::print("prediction{}", balls.empty() ? "" : ",ball");
   for (const PerClass& block : blocks) {
@@ -30,8 +30,8 @@ void print_csv(const Matrix& costs, const std::vector<std::string>& classes,
   fmt::print("\n");
   std::vector<std::string> cells(classes.size());
   std::ranges::transform(classes, cells.begin(), csv_cell);
-  for (Index row = 0; row < costs.rows(); ++row) {
-    std::string line = cells[cheapest_class(costs.row(row))];
+  for (Index row = 0; row < std::ssize(winners); ++row) {
+    std::string line = cells[winners[row]];
     if (!balls.empty()) line += fmt::format(",{}", balls[row]);
     for (const PerClass& block : blocks) {
       for (const double value : block.values.row(row))
@@ -41,11 +41,11 @@ void print_csv(const Matrix& costs, const std::vector<std::string>& classes,
   }
 }
 
-Json to_json(const Matrix& costs, const std::vector<std::string>& classes,
+Json to_json(const std::vector<Index>& winners, const std::vector<std::string>& classes,
              const std::vector<PerClass>& blocks) {
   Json json{{"classes", classes}, {"predictions", Json::array()}};
-  for (Index row = 0; row < costs.rows(); ++row) {
-    json["predictions"].push_back(classes[cheapest_class(costs.row(row))]);
+  for (Index row = 0; row < std::ssize(winners); ++row) {
+    json["predictions"].push_back(classes[winners[row]]);
     for (const PerClass& block : blocks)
       json[std::string(block.key)].push_back(block.values.row(row));
   }
@@ -57,19 +57,22 @@ Json to_json(const Matrix& costs, const std::vector<std::string>& classes,
 ExitStatus run_predict(const Arguments& arguments) {
   ProgressBar bar;
   const Classifier classifier = Classifier::load(arguments.model, bar.watch(arguments.options));
-  const Matrix features = load_data_for(classifier.model(), arguments, false).features,
-               costs = classifier.class_costs(features);
+  const Matrix features = load_data_for(classifier.model(), arguments, false).features;
+  const bool needs_costs = arguments.probabilities || arguments.costs;
+  const Matrix costs = needs_costs ? classifier.class_costs(features) : Matrix();
+  const std::vector<Index> winners =
+      needs_costs ? cheapest_classes(costs) : classifier.predict_index(features);
   const std::vector<Index> balls =
       arguments.applies ? classifier.apply(features) : std::vector<Index>();
   std::vector<PerClass> blocks;
   if (arguments.probabilities) blocks.push_back({"p_", "probabilities", softmax(costs)});
   if (arguments.costs) blocks.push_back({"cost_", "costs", costs});
   if (arguments.json) {
-    Json json = to_json(costs, classifier.classes(), blocks);
+    Json json = to_json(winners, classifier.classes(), blocks);
     if (arguments.applies) json["balls"] = balls;
     print_json(json);
   } else {
-    print_csv(costs, classifier.classes(), blocks, balls);
+    print_csv(winners, classifier.classes(), blocks, balls);
   }
   return success;
 }

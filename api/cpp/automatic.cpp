@@ -50,9 +50,7 @@ class AutomaticPredictor final : public Predictor {
       : mixture_(std::move(mixture)), threads_(threads) {}
 
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
-    if (is_worth_a_gpu(
-            estimate_prediction(scaled_rows.rows(), mixture_.centers.rows(), mixture_.features()),
-            threads_)) {
+    if (suits_a_gpu(scaled_rows)) {
       // Beside such a batch the mixture is quickly sent, so it holds no GPU memory in between.
       std::optional<Matrix> costs = on_any_gpu(monitor, [&](int ordinal) {
         return cuda::make_backend(ordinal, threads_)
@@ -64,7 +62,16 @@ class AutomaticPredictor final : public Predictor {
     return on_cpu().class_costs(scaled_rows, monitor);
   }
 
+  std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const override {
+    return suits_a_gpu(scaled_rows) ? Predictor::winners(scaled_rows, monitor)
+                                    : on_cpu().winners(scaled_rows, monitor);
+  }
+
  private:
+  bool suits_a_gpu(const Matrix& rows) const {
+    return is_worth_a_gpu(
+        estimate_prediction(rows.rows(), mixture_.centers.rows(), mixture_.features()), threads_);
+  }
   const Predictor& on_cpu() const {
     const std::lock_guard lock(mutex_);
     if (!on_cpu_) on_cpu_ = cpu::make_backend(threads_)->predictor(mixture_);

@@ -81,7 +81,7 @@ Classifier::Classifier(Options options)
 Classifier& Classifier::fit(MatrixView features, const Labels& labels,
                             std::vector<Column> columns) {
   const Variant variant = variant_of(options_);
-  const TrainingSet training(features, labels, variant);
+  const TrainingSet training(features, labels, variant, options_.threads);
   std::vector<double> weights = class_weights(options_.class_weight, training, labels);
   if (!columns.empty() && feature_count(columns) != features.cols()) {
     throw InputError(fmt::format("the columns describe {} features, but the data has {}",
@@ -131,7 +131,7 @@ const std::vector<Index>& Classifier::membership() const { return rows_->members
 const std::vector<double>& Classifier::gaps() const { return rows_->gaps; }
 
 Matrix Classifier::class_costs(MatrixView features) const {
-  const Matrix scaled = scale_rows(model(), features);
+  const Matrix scaled = scale_rows(model(), features, options_.threads);
   Monitor monitor(options_.progress, options_.notice);
   return fitted_->predictor(options_).class_costs(scaled, monitor);
 }
@@ -145,10 +145,9 @@ Explanation Classifier::explain(std::span<const double> row) const {
 }
 
 std::vector<Index> Classifier::predict_index(MatrixView features) const {
-  const Matrix costs = class_costs(features);
-  std::vector<Index> labels(costs.rows());
-  for (Index row = 0; row < costs.rows(); ++row) labels[row] = cheapest_class(costs.row(row));
-  return labels;
+  const Matrix scaled = scale_rows(model(), features, options_.threads);
+  Monitor monitor(options_.progress, options_.notice);
+  return fitted_->predictor(options_).winners(scaled, monitor);
 }
 
 std::int64_t Classifier::integer_label(const std::string& name) {

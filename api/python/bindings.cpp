@@ -128,15 +128,16 @@ void bind_model(nb::module_& module) {
            })
       .def("unscale",
            [](const Model& model, const Features& scaled) {
-             return tabulate(model, scaled,
-                             [&](Index i, Index j) { return model.unscale(j, scaled(i, j)); });
+             return tabulate(model, scaled, [&](Index i, Index j) {
+               return model.unscale(j, view(scaled)(i, j));
+             });
            })
       .def("unscale_deviations",
            [](const Model& model, const Features& centers, const Features& deviations) {
              if (centers.shape(0) != deviations.shape(0) || centers.shape(1) != deviations.shape(1))
                throw InputError("the tables differ in shape");
              return tabulate(model, centers, [&](Index i, Index j) {
-               return model.unscale_deviation(j, centers(i, j), deviations(i, j));
+               return model.unscale_deviation(j, view(centers)(i, j), view(deviations)(i, j));
              });
            });
 }

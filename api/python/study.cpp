@@ -91,6 +91,15 @@ void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
       .def("membership", [](const Classifier& self) { return copy_to_numpy(self.membership()); })
       .def("gaps", [](const Classifier& self) { return copy_to_numpy(self.gaps()); })
       .def(
+          "predict_index",
+          [](Classifier& self, const Features& features, const std::string& device, int threads,
+             nb::handle report) {
+            return copy_to_numpy(run(self, {device, threads}, report, [&](const Classifier& own) {
+              return own.predict_index(view(features));
+            }));
+          },
+          "features"_a, "device"_a, "threads"_a, "report"_a.none())
+      .def(
           "apply",
           [](Classifier& self, const Features& features, const std::string& device, int threads,
              nb::handle report) {

@@ -50,8 +50,16 @@ std::vector<Column> numeric_columns(const Features& features,
 }  // namespace
 
 MatrixView view(const Features& features) {
-  return {features.data(), static_cast<Index>(features.shape(0)),
-          static_cast<Index>(features.shape(1))};
+  const auto as = [&]<typename T>(const T* data) {
+    const auto cols = static_cast<Index>(features.shape(1));
+    return MatrixView(data, static_cast<Index>(features.shape(0)), cols, cols, 1);
+  };
+  if (features.dtype() == nb::dtype<double>())
+    return as(static_cast<const double*>(features.data()));
+  if (features.dtype() == nb::dtype<float>()) return as(static_cast<const float*>(features.data()));
+  if (features.dtype() == nb::dtype<std::uint8_t>())
+    return as(static_cast<const std::uint8_t*>(features.data()));
+  throw nb::type_error("the features must be float64, float32 or uint8");
 }
 
 nb::ndarray<nb::numpy, double> to_numpy(Matrix values) {

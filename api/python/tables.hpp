@@ -10,7 +10,8 @@ namespace mdlgbc::python {
 
 namespace nb = nanobind;
 
-using Features = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+/// Of float64, float32 or uint8.
+using Features = nb::ndarray<nb::ro, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
 MatrixView view(const Features& features);
 nb::ndarray<nb::numpy, double> to_numpy(Matrix values);

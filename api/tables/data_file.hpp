@@ -17,6 +17,8 @@ struct DataFile : Cells {
   std::optional<Index> likely_label;  ///< Where the format only hints at it.
   std::string label_fault;            ///< Why the labels that the file has cannot be used.
   bool is_sparse = false;             ///< Whether columns that the file never mentions are 0.
+  Index first_index = 1;              ///< What such a file counts its columns from.
+  Index unused_indices = 0;           ///< Those that were given no column, as most never occur.
   bool quotes_only_text = false;      ///< Whether quotes tell the word "NA" from a gap.
   std::vector<Index> empty_rows;      ///< Those that hold nothing but delimiters.
   Index blank_lines = 0;              ///< Skipped, above the last row.

@@ -155,17 +155,19 @@ class LibsvmParser {
       first = entry.index == 0 ? 0 : first;
       last = std::max(last, entry.index);
     }
-    if (last - first + 2 <= io::limits::columns.most) {
-      indices_.resize(last - first + 1);
+    for (const Entry& entry : entries_) {
+      if (entry.index != label_index) indices_.push_back(entry.index);
+    }
+    std::ranges::sort(indices_);
+    indices_.erase(std::unique(indices_.begin(), indices_.end()), indices_.end());
+    file_.first_index = first;
+    const Index all = last - first + 1, used = std::ssize(indices_);
+    io::check_limit(used, io::limits::columns, file_.source, "columns");
+    if (all < io::limits::columns.most && 2 * used >= all) {
+      indices_.resize(all);
       std::iota(indices_.begin(), indices_.end(), first);
     } else {
-      for (const Entry& entry : entries_) indices_.push_back(entry.index);
-      std::ranges::sort(indices_);
-      indices_.erase(std::unique(indices_.begin(), indices_.end()), indices_.end());
-      indices_.erase(indices_.begin());  // The labels'.
-      io::check_limit(std::ssize(indices_), io::limits::columns, file_.source, "columns");
-      file_.notices.push_back({fmt::format("only the {} indices in use are features, of {}",
-                                           indices_.size(), last - first + 1)});
+      file_.unused_indices = all - used;
     }
     file_.headings = {{"label"}};
     for (const Index index : indices_)

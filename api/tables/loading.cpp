@@ -126,6 +126,13 @@ void apply_flags(DataFile& file, const FileOptions& options) {
 Loaded load_to_learn(DataFile file, const FileOptions& options) {
   drop_empty_rows(file);
   apply_flags(file, options);
+  if (file.unused_indices > 0) {
+    file.notices.push_back({fmt::format(
+        "only the {} in use {}, of {}",
+        file.columns() == 2 ? "1 index" : fmt::format("{} indices", file.columns() - 1),
+        file.columns() == 2 ? "is a feature" : "are features",
+        file.columns() - 1 + file.unused_indices)});
+  }
   ValueOptions values = options.values;
   values.keeps_columns = std::ranges::count(options.ignore, "none") > 0;
   std::optional<Draft> draft(std::in_place, file, values);

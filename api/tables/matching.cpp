@@ -103,6 +103,34 @@ std::vector<Index> arrangement(const Model& model, bool with_ignored, bool with_
   return columns;
 }
 
+/// For each of the model's features, the sparse file's column with as many indices before it.
+/// Either may have left out unused ones, and may count from 0 or from 1.
+std::vector<Index> place_indices(const DataFile& file, const Model& model,
+                                 const std::vector<Index>& columns, Matching& matching) {
+  std::vector<Index> wanted;
+  for (const Column& column : model.columns) {
+    if (column.is_input()) wanted.push_back(parse_count(column.name).value_or(-1));
+  }
+  if (wanted[0] < 0 || std::ranges::adjacent_find(wanted, std::greater_equal()) != wanted.end() ||
+      model.columns[0].name != "label")
+    wanted = first_rows(std::ssize(wanted));
+  const Index shift = std::min<Index>(wanted[0], 1) - file.first_index;
+  std::vector<Index> placed(wanted.size(), Scan::nowhere), spare;
+  Index skipped = 0;
+  for (Index column = 1; column < file.columns(); ++column) {
+    if (!std::ranges::binary_search(columns, column)) {
+      ++skipped;
+      continue;
+    }
+    const Index index = *parse_count(file.name(column)) + shift - skipped;
+    const auto found = std::ranges::lower_bound(wanted, index);
+    (found != wanted.end() && *found == index ? placed[found - wanted.begin()]
+                                              : spare.emplace_back()) = column;
+  }
+  note_unknown_indices(file, spare, matching);
+  return placed;
+}
+
 Matching by_position(const DataFile& file, const Model& model, const FileOptions& options) {
   Matching matching{std::vector(model.columns.size(), Scan::nowhere), stated_label(file, options)};
   const auto role_of = [&](Index i) {
@@ -122,11 +150,7 @@ Matching by_position(const DataFile& file, const Model& model, const FileOptions
   for (const std::string& name : options.ignore) {
     if (name != "none") std::erase(columns, find_column(file, name, "--ignore"));
   }
-  if (file.is_sparse) {
-    note_unknown_indices(
-        file, {columns.begin() + std::min(needed, std::ssize(columns)), columns.end()}, matching);
-    columns.resize(needed, Scan::nowhere);
-  }
+  if (file.is_sparse) columns = place_indices(file, model, columns, matching);
 
   std::vector<std::vector<Index>> fitting;
   for (const bool with_label : {false, true}) {

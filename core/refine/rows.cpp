@@ -35,7 +35,7 @@ Rows::Rows(MatrixView features, const Labels& row_labels, const TrainingSet& tra
     : labels(row_labels), model(training.model({})) {
   model.refinement = {.rank_share = scaled_rank_share,
                       .curves = rank_curves(model, features, monitor)};
-  scaled = scale_rows(model, features);
+  scaled = scale_rows(model, features, tbb::this_task_arena::max_concurrency());
   places = places_of(*model.refinement, scaled);
   for (Index label = 0; label < classes(); ++label)
     class_lengths.push_back(training.terms(label).class_length);

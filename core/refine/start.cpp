@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/axes.hpp"
 #include "core/ranks.hpp"
-#include "core/refine/axes.hpp"
 
 namespace mdlgbc::refine {
 namespace {
@@ -163,8 +163,9 @@ Matrix variances_along_axes(const Rows& rows, const GrownBalls& balls,
   const double unit2 = square(balls.model.unscale_deviation(0, 0, 1));
   std::vector<double> by_feature = balls.model.variance;
   for (double& variance : by_feature) variance *= unit2;
-  const Floats axes = leading_axes(centered, by_feature, shape.axes, refiner),
-               projected = project(centered, axes, refiner);
+  const Multiply multiply = [&](const Product& product) { refiner.multiply(product); };
+  const Floats axes = leading_axes(centered, by_feature, shape.axes, multiply),
+               projected = project(centered, axes, multiply);
   std::ranges::copy(axes.values, given.map);
   Matrix sums(shape.balls, shape.axes), variances = sums;
   for (Index i = 0; i < projected.rows; ++i) {

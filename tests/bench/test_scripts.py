@@ -1,3 +1,4 @@
+import gzip
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -75,6 +76,25 @@ def test_the_suite_sets_a_table_with_categories_beside_its_peers_and_keeps_their
     peers = [[line for line in text.splitlines() if "Boost | " in line] for text in (first, again)]
     assert len(peers[0]) == 2
     assert peers[0] == peers[1]
+
+
+def test_tables_and_prediction_print_a_ratio_for_each_file(root, wine):
+    for script, start in (("tables", "| wine | 178 | "), ("prediction", "| wine | 18 | ")):
+        printed = run_script(root, f"bench.{script}", wine, "--repeats", 1)
+        assert start in printed
+        assert float(printed.split("ratios: ")[1]) > 0
+
+
+def test_fashion_reads_idx_files_and_times_every_step(root, tmp_path):
+    labels = np.arange(40, dtype=np.uint8) % 2
+    images = np.random.default_rng(0).integers(0, 100, (40, 784), np.uint8) + 150 * labels[:, None]
+    for part in ("train", "t10k"):
+        for kind, header, values in (("images-idx3", 16, images), ("labels-idx1", 8, labels)):
+            content = gzip.compress(bytes(header) + values.tobytes())
+            (tmp_path / f"{part}-{kind}-ubyte.gz").write_bytes(content)
+    printed = run_script(root, "bench.fashion", "--folder", tmp_path)
+    for words in ("| fit |", "| load |", "| all pairs by BLAS |", "Accuracy: 1.0000"):
+        assert words in printed
 
 
 @pytest.fixture

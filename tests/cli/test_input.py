@@ -195,7 +195,7 @@ BAD = {
     "limit of 100000 columns": "1 99999999999:1\n",
     "limit of 50000 classes": "x,class\n" + "".join(f"0.5,{i}\n" for i in range(50001)),
     "bytes a line": "1," + "2" * (1 << 24) + "\n",
-    "limit of 500000000 cells": "1 99999:1\n" * 6000,
+    "limit of 500000000 cells": "".join(f"1 {i + 1}:1\n" for i in range(23000)),
     "save the sheet as CSV": b"PK\x03\x04",
 }
 
@@ -274,3 +274,56 @@ def test_a_first_row_of_known_categories_is_no_header(cli, write, tmp_path, rows
     cli("fit", data, "-o", tmp_path / "model.json")
     predictions = cli.json("predict", tmp_path / "model.json", write(rows))["predictions"]
     assert predictions == ["yes", "no"][: rows.count("\n")]
+
+
+def write_sparse(path, indices, rows=range(40)):
+    """The class follows the second index. Each row has that, and one of the others."""
+    lines = []
+    for row in rows:
+        entries = {indices[1]: row % 2 + row / 100, indices[2 * (row % 3 == 0)]: row % 5 + 1}
+        lines.append(" ".join([str(row % 2), *(f"{i}:{entries[i]}" for i in sorted(entries))]))
+    path.write_text("\n".join([*lines, ""]))
+    return path
+
+
+def test_libsvm_indices_that_mostly_never_occur_are_left_out(cli, tmp_path):
+    wide = write_sparse(tmp_path / "wide.svm", [7, 900, 50000])
+    tight = write_sparse(tmp_path / "tight.svm", [1, 2, 3])
+    fitted = cli("fit", wide, "-o", tmp_path / "wide.json")
+    assert "only the 3 indices in use are features, of 50000" in fitted.stderr
+    assert "in use" not in cli("fit", tight, "-o", tmp_path / "tight.json").stderr
+    expected = cli.json("predict", tmp_path / "tight.json", tight, "--costs")["costs"]
+    assert cli.json("predict", tmp_path / "wide.json", wide, "--costs")["costs"] == expected
+    # Another file may use fewer of them, and that is no news.
+    part = write_sparse(tmp_path / "part.svm", [7, 900, 50000], [1, 2])
+    result = cli("predict", tmp_path / "wide.json", part, "--costs", "--json")
+    assert json.loads(result.stdout)["costs"] == expected[1:3]
+    assert "in use" not in result.stderr
+
+
+def test_libsvm_by_position_counts_the_indices_that_were_left_out(cli, tmp_path):
+    def costs(model, data, *flags):
+        return cli.json("predict", model, data, "--costs", *flags)["costs"]
+
+    from_one = write_sparse(tmp_path / "one.svm", [1, 9, 20])
+    cli("fit", from_one, "-o", tmp_path / "model.json")
+    from_zero = write_sparse(tmp_path / "zero.svm", [0, 8, 19])
+    expected = costs(tmp_path / "model.json", from_one)
+    assert costs(tmp_path / "model.json", from_zero, "--by-position") == expected
+
+    features, labels = load_svmlight_file(from_one)
+    table = np.column_stack([features.toarray(), labels])
+    np.savetxt(tmp_path / "dense.csv", table, delimiter=",")
+    cli(
+        "fit",
+        tmp_path / "dense.csv",
+        "--label",
+        "last",
+        "--ignore",
+        "none",
+        "-o",
+        tmp_path / "dense.json",
+    )
+    assert costs(tmp_path / "dense.json", from_one) == costs(
+        tmp_path / "dense.json", tmp_path / "dense.csv"
+    )

@@ -156,3 +156,22 @@ def test_plot_draws_every_row_and_ball(count):
     axes.figure.canvas.draw()
     drawn = [len(collection.get_offsets()) for collection in axes.collections]
     assert (sum(drawn[::2]), sum(drawn[1::2])) == (178, len(model.balls_.size))
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.float32])
+@pytest.mark.parametrize("refine", [False, True])
+def test_narrow_arrays_give_the_model_of_their_doubles(dtype, refine):
+    random = np.random.default_rng(0)
+    values, labels = (random.random((80, 3)) * 255).astype(dtype), random.integers(0, 2, 80)
+    if dtype == np.float32 and refine:
+        values[3, 1] = np.nan
+    narrow, wide = (
+        MDLGBClassifier(refine=refine).fit(own, labels) for own in (values, values.astype(float))
+    )
+    np.testing.assert_array_equal(narrow.balls_.center, wide.balls_.center)
+    np.testing.assert_array_equal(
+        narrow.coding_cost(values), wide.coding_cost(values.astype(float))
+    )
+    np.testing.assert_array_equal(
+        narrow.explain(values).cost, wide.explain(values.astype(float)).cost
+    )

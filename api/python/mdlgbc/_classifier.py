@@ -190,7 +190,11 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def predict(self, X: TableLike) -> NDArray[Any]:
         """The class with the least coding cost, for each row of `X`."""
-        cheapest = self.coding_cost(X).argmin(axis=1)
+        check_is_fitted(self)
+        if self._positions == sorted(self._positions):
+            cheapest = self._classifier.predict_index(self._features(X), *run_options(self))
+        else:  # A tie goes to the first of `classes_`, which the core orders otherwise.
+            cheapest = self.coding_cost(X).argmin(axis=1)
         return np.asarray(self.classes_[cheapest])
 
     def predict_proba(self, X: TableLike) -> Floats:

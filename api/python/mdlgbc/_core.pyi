@@ -216,6 +216,9 @@ class Classifier:
     def class_costs(
         self, features: NDArray[np.float64], device: str, threads: int, report: _Report
     ) -> NDArray[np.float64]: ...
+    def predict_index(
+        self, features: NDArray[np.float64], device: str, threads: int, report: _Report
+    ) -> NDArray[np.int64]: ...
     def explain(self, row: list[float]) -> Explanation: ...
     def column_lines(
         self, explanation: Explanation, features: list[float], values: list[float], /

@@ -23,7 +23,7 @@ def _progress_printer() -> Callable[[str, int, int], None]:
         nonlocal last
         if done == total or time.monotonic() - last > 1:
             last = time.monotonic()
-            unit = "steps" if stage in ("choosing", "refining") else "rows"
+            unit = "descents" if stage in ("choosing", "refining") else "rows"
             print(f"[mdlgbc] {stage}: {done} of {total} {unit}", file=sys.stderr)
 
     return report

@@ -17,6 +17,7 @@ from mdlgbc._arrays import Floats
 
 Frame = nw.DataFrame[Any]
 TableLike: TypeAlias = ArrayLike | IntoDataFrame | sparse.sparray | sparse.spmatrix
+_READ_IN_PLACE = (np.float64, np.float32, np.uint8)
 
 
 class Source(NamedTuple):
@@ -37,7 +38,7 @@ class Source(NamedTuple):
     @property
     def numbers(self) -> Floats | None:
         """The values, if all are numbers or booleans."""
-        return self.array if self.array is not None and self.array.dtype == np.float64 else None
+        return self.array if self.array is not None and self.array.dtype in _READ_IN_PLACE else None
 
     def finite_numbers(self) -> Floats | None:
         values = self.numbers
@@ -110,7 +111,7 @@ def _floats(data: Frame | nw.Series[Any]) -> Floats:
 
 
 def _checked_array(X: Any, estimator: object) -> NDArray[Any]:
-    """Of float64 wherever every value converts to that."""
+    """Of numbers that the core reads in place, wherever every value converts to those."""
     if isinstance(X, list | tuple) and np.asarray(X).dtype.kind == "U":
         X = np.array(X, dtype=object)  # Its numbers stay numbers.
     array = check_array(X, dtype=None, ensure_all_finite=False, estimator=estimator, input_name="X")
@@ -118,6 +119,8 @@ def _checked_array(X: Any, estimator: object) -> NDArray[Any]:
         array.dtype.kind == "O" and not all(isinstance(value, Real) for value in array.flat)
     ):
         return np.asarray(array)
+    if array.dtype in _READ_IN_PLACE:
+        return np.ascontiguousarray(array)
     try:
         return np.ascontiguousarray(array, dtype=np.float64)
     except ValueError:
@@ -144,8 +147,8 @@ def _add_array(table: _core.Table, name: str, values: NDArray[Any]) -> None:
         table.add_dates(name, values.astype("datetime64[us]").view(np.int64))
     elif values.dtype.kind == "m":
         table.add_numbers(name, values / np.timedelta64(1, "s"), False)
-    elif values.dtype == np.float64:
-        table.add_numbers(name, np.ascontiguousarray(values), False)
+    elif values.dtype in _READ_IN_PLACE:
+        table.add_numbers(name, np.ascontiguousarray(values, np.float64), False)
     else:
         table.add_texts(name, [_text(value) for value in values.tolist()], False)
 

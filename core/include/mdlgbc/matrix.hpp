@@ -47,11 +47,21 @@ concept StridedMatrix = requires(const T& matrix) {
   matrix.colStride();
 };
 
-/// Samples by features, in memory that someone else owns. Strides count elements.
+/// Samples by features, in memory that someone else owns. Strides count elements. Floats and bytes
+/// are read as they are, with no copy as doubles.
 class MatrixView {
  public:
   MatrixView(const double* data, Index rows, Index cols, Index row_stride, Index col_stride)
       : data_(data), rows_(rows), cols_(cols), row_stride_(row_stride), col_stride_(col_stride) {}
+  template <typename T>
+  requires std::same_as<T, float> || std::same_as<T, std::uint8_t> MatrixView(
+      const T* data, Index rows, Index cols, Index row_stride, Index col_stride)
+      : data_(data),
+        rows_(rows),
+        cols_(cols),
+        row_stride_(row_stride),
+        col_stride_(col_stride),
+        value_bytes_(sizeof(T)) {}
   MatrixView(const double* row_major, Index rows, Index cols)
       : MatrixView(row_major, rows, cols, cols, 1) {}
   MatrixView(const Matrix& matrix) : MatrixView(matrix.data(), matrix.rows(), matrix.cols()) {}
@@ -63,12 +73,18 @@ class MatrixView {
   Index rows() const { return rows_; }
   Index cols() const { return cols_; }
   double operator()(Index row, Index col) const {
-    return data_[row * row_stride_ + col * col_stride_];
+    const Index at = row * row_stride_ + col * col_stride_;
+    if (value_bytes_ == sizeof(double)) return static_cast<const double*>(data_)[at];
+    if (value_bytes_ == sizeof(float)) return static_cast<const float*>(data_)[at];
+    return static_cast<const std::uint8_t*>(data_)[at];
   }
+  /// A row as doubles side by side: in place if it lies so, and else copied into `buffer`.
+  const double* row(Index row, std::vector<double>& buffer) const;
 
  private:
-  const double* data_;
+  const void* data_;
   Index rows_, cols_, row_stride_, col_stride_;
+  std::size_t value_bytes_ = sizeof(double);
 };
 
 }  // namespace mdlgbc
