@@ -59,10 +59,11 @@ def main() -> None:
     if not options.folder.exists():
         sys.exit(f"{options.folder} is absent. Debian's package dataset-fashion-mnist holds it.")
     images, labels = read_part(options.folder, "train", options.rows)
-    tests, truth = read_part(options.folder, "t10k", options.rows)
     model = MDLGBClassifier(device="cpu", n_jobs=options.threads)
+    before = peak_megabytes()
     seconds = {"fit": timed(lambda: model.fit(images, labels))}
     peak = peak_megabytes()
+    tests, truth = read_part(options.folder, "t10k", options.rows)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.json"
         seconds["save"] = timed(lambda: model.save(path))
@@ -76,7 +77,8 @@ def main() -> None:
     for step, own in seconds.items():
         print_row([step, f"{own:.2f}", f"{own / seconds['fit']:.3f}", f"{own / yardstick:.2f}"])
     print(
-        f"\nPeak of the fit, with Python and the images: {peak:.0f} MB. Model file: {size:.0f} MB."
+        f"\nPeak of the fit: {peak:.0f} MB, of which Python and the images took {before:.0f}."
+        f"\nModel file: {size:.0f} MB."
         f"\nBLAS: {len(images) ** 2 * 784 / yardstick / 1e9:.0f} GFLOP/s."
         f" Accuracy: {model.score(tests, truth):.4f}."
     )

@@ -16,7 +16,7 @@ mdlgbc_add_group(mdlgbc_library columns
   columns/notation.cpp columns/numbers.cpp columns/profile.cpp columns/scan.cpp
   columns/screening.cpp columns/spelling.cpp columns/table.cpp)
 mdlgbc_add_group(mdlgbc_library io
-  io/file.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp
+  io/file.cpp io/json_parser.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp
   io/refinement_reader.cpp io/text.cpp)
 target_include_directories(mdlgbc_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

@@ -3,6 +3,7 @@
 #include <hwy/cache_control.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/parallel.hpp"
 
@@ -11,6 +12,7 @@ namespace {
 
 /// Up to so many rows a sum is exact as a double, so the mean of equal values is that value.
 constexpr Index most_exact_rows = Index{1} << 22;
+constexpr Index fewest_features_in_place = 256, most_idle_values = 1 << 20;
 /// A pass is cut into tasks of about so many values.
 constexpr Index task_values = 1 << 17;
 
@@ -25,6 +27,13 @@ void BallRows::gather(std::span<const RowId> members, std::span<const Moments> m
     center_[j] = mean(size(), moments[j].sum);
     if (size() > most_exact_rows || spread(size(), moments[j]) != 0) features_.push_back(j);
   }
+  // Wide rows that vary nearly everywhere are as good where they lie.
+  reads_in_place_ = d >= fewest_features_in_place && d % DenseRows::feature_padding == 0 &&
+                    8 * slots() > 7 * d && !nonzeros_.beat(d);
+  if (reads_in_place_) {
+    features_.resize(d);
+    std::iota(features_.begin(), features_.end(), 0);
+  }
   slots_.assign(d, static_cast<std::int32_t>(slots()));
   for (std::int32_t slot = 0; slot < slots(); ++slot) slots_[features_[slot]] = slot;
   uses_lists_ = nonzeros_.beat(slots());
@@ -38,27 +47,33 @@ void BallRows::copy_rows() {
   dense_.features = slots();
   // An odd number of half pages would put all columns into the same sets of the cache.
   dense_.stride = padded_size() | DenseRows::row_padding;
-  Coordinate* const rows = reuse(dense_.rows, size() * dense_.width);
+  Coordinate* const rows = reads_in_place_ ? nullptr : reuse(dense_.copies, size() * dense_.width);
+  dense_.rows = reads_in_place_ ? training_.row(0) : rows;
+  dense_.numbers = reads_in_place_ ? members_.data() : nullptr;
+  // The largest balls are few, so their memory is not kept for the rest of the fit.
+  if (std::ssize(dense_.columns) > 2 * dense_.stride * slots() + most_idle_values)
+    dense_.columns = std::vector<Coordinate>();
   Coordinate* const columns = reuse(dense_.columns, dense_.stride * slots() + 1);
   constexpr Index tile = 16;
-  for_each_range(ceil_div(size(), tile), ceil_div(task_values, tile * dense_.width),
-                 [&](Index begin, Index end) {
-                   const Index count = slots(), width = dense_.width, stride = dense_.stride;
-                   const std::int32_t* const features = features_.data();
-                   for (Index first = begin * tile; first < smaller(end * tile, size());
-                        first += tile) {
-                     const Index last = smaller(first + tile, size());
-                     for (Index i = first; i < last; ++i) {
-                       hwy::Prefetch(training_.row(members_[smaller(i + tile, size() - 1)]));
-                       const Coordinate* values = training_.row(members_[i]);
-                       for (Index k = 0; k < count; ++k) rows[i * width + k] = values[features[k]];
-                     }
-                     for (Index k = 0; k < count; ++k) {
-                       for (Index i = first; i < last; ++i)
-                         columns[k * stride + i] = rows[i * width + k];
-                     }
-                   }
-                 });
+  const auto copy_tiles = [&](Index begin, Index end) {
+    const Index count = slots(), width = dense_.width, stride = dense_.stride;
+    const std::int32_t* const features = features_.data();
+    for (Index first = begin * tile; first < smaller(end * tile, size()); first += tile) {
+      const Index last = smaller(first + tile, size());
+      std::array<const Coordinate*, tile> sources;
+      for (Index i = first; i < last; ++i) {
+        hwy::Prefetch(training_.row(members_[smaller(i + tile, size() - 1)]));
+        const Coordinate* values = training_.row(members_[i]);
+        for (Index k = 0; k < count && rows != nullptr; ++k)
+          rows[i * width + k] = values[features[k]];
+        sources[i - first] = dense_.row(i);
+      }
+      for (Index k = 0; k < count; ++k) {
+        for (Index i = first; i < last; ++i) columns[k * stride + i] = sources[i - first][k];
+      }
+    }
+  };
+  for_each_range(ceil_div(size(), tile), ceil_div(task_values, tile * dense_.width), copy_tiles);
   for (Index k = 0; k < slots(); ++k)
     std::fill(columns + k * dense_.stride + size(), columns + k * dense_.stride + padded_size(), 0);
 }

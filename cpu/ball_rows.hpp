@@ -60,7 +60,7 @@ class BallRows {
   std::vector<std::int32_t> features_;
   std::vector<std::int32_t> slots_;  ///< By feature. A constant one has the slot past the last.
   std::vector<double> center_;
-  bool uses_lists_ = false;
+  bool uses_lists_ = false, reads_in_place_ = false;
   DenseRows dense_;
 };
 

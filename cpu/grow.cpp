@@ -85,8 +85,9 @@ MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, s
 
 std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, GrownRows* rows) {
   monitor.start("neighbors", training.rows());
-  const NeighborTree tree(training, monitor);
+  NeighborTree tree(training, monitor);
   std::vector<double> gaps2 = row_gaps(tree, monitor);
+  tree.proxies.forget_rows();
   monitor.finish();
 
   monitor.start("growing", training.rows());

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
+#include "cpu/principal_axis.hpp"
 #include "cpu/sort.hpp"
 
 namespace mdlgbc::cpu {
@@ -58,7 +59,8 @@ void SortedRows::sort(const BallRows& ball, const double* keys, const double* ba
   ball_ = &ball;
   passes_ = &passes();
   const Index size = ball.size(), limbs = PackedMoments::limbs * ball.width();
-  block_ = std::clamp<Index>(static_cast<Index>(std::bit_floor<std::uint64_t>(size / 64)), 8, 64);
+  block_ = std::clamp<Index>(static_cast<Index>(std::bit_floor<std::uint64_t>(size / 64)), 8,
+                             DenseRows::most_added);
   blocks_ = ceil_div(size, block_);
   std::uint32_t* order = reuse(order_, size);
   stable_order(keys, size, order);
@@ -120,7 +122,7 @@ void BallOrders::build(std::span<const RowId> members, std::span<const Moments> 
 
   negatives_.clear();
   for_each_step(rows_, 3, [&](int step) {
-    if (step == 0) principal_axis_.find(rows_, moments, directions_.data(), data_.monitor);
+    if (step == 0) find_principal_axis(rows_, moments, directions_.data(), data_.monitor);
     if (step == 1 && terms.negatives > 0) find_negatives(label);
     if (step == 2 && terms.negatives > 0) sort_by_boundary();
   });

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/directions.hpp"
+#include "cpu/ball_rows.hpp"
 #include "cpu/neighbor_tree.hpp"
-#include "cpu/principal_axis.hpp"
 
 namespace mdlgbc::cpu {
 
@@ -89,7 +89,6 @@ class BallOrders {
 
   const FitData& data_;
   BallRows rows_;
-  PrincipalAxis principal_axis_;
   OrderSet set_;
   std::array<SortedRows, order_count> sorted_;
   std::vector<DirectionSums> sums_;

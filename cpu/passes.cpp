@@ -197,12 +197,13 @@ void add_moments(const DenseRows& ball, const std::uint32_t* order, Index count,
   const hn::CappedTag<std::uint64_t, DenseRows::feature_padding> wide;
   const hn::Rebind<Coordinate, decltype(wide)> narrow;
   const Index width = ball.width;
-  const Coordinate* rows = ball.rows.data();
+  std::array<const Coordinate*, DenseRows::most_added> rows;
+  for (Index i = 0; i < count; ++i) rows[i] = ball.row(order[i]);
   for (Index j = 0; j < width; j += static_cast<Index>(hn::Lanes(wide))) {
     auto sum = hn::LoadU(wide, start + j), low = hn::LoadU(wide, start + width + j),
          high = hn::LoadU(wide, start + 2 * width + j);
     for (Index i = 0; i < count; ++i) {
-      const auto values = hn::LoadU(narrow, rows + order[i] * width + j);
+      const auto values = hn::LoadU(narrow, rows[i] + j);
       const auto x = hn::PromoteTo(wide, values);
 #if HWY_TARGET == HWY_SCALAR
       const auto squares = hn::MulEven(values, values);

@@ -11,16 +11,25 @@
 
 namespace mdlgbc::cpu {
 
-/// A ball's rows, copied together both by row and by feature.
+/// A ball's rows, both by row and by feature.
 struct DenseRows {
   /// Rows are padded to a multiple of this many features, and columns with zeros to one of
   /// `row_padding` rows.
   static constexpr Index feature_padding = 4, row_padding = 32;
+  /// The most rows that `add_moments` takes at a time.
+  static constexpr Index most_added = 64;
 
   const Coordinate* column(Index j) const { return &columns[j * stride]; }
 
+  const Coordinate* row(Index i) const {
+    return rows + (numbers != nullptr ? numbers[i] : i) * width;
+  }
+
   Index size = 0, features = 0, width = 0, stride = 0;
-  std::vector<Coordinate> rows, columns;
+  std::vector<Coordinate> copies, columns;
+  /// Row i is number `numbers[i]` of `rows`, or without numbers the i-th.
+  const Coordinate* rows = nullptr;
+  const RowId* numbers = nullptr;
 };
 
 /// A column times a weight or, without a column, a constant.

@@ -3,43 +3,53 @@
 #include <algorithm>
 
 #include "core/directions.hpp"
-#include "core/parallel.hpp"
 
 namespace mdlgbc::cpu {
+namespace {
 
-void PrincipalAxis::find(const BallRows& rows, std::span<const Moments> moments, double* axis,
-                         Monitor& monitor) {
-  const Index size = rows.size(), d = std::ssize(moments), slots = rows.slots();
-  if (uses_gram_matrix(size, d)) return find_by_gram(rows, axis);
-  rows.sum_products(moments, products_, monitor);
-  matrix_.assign(d * d, 0);
+/// On and above the diagonal.
+Matrix covariances(const BallRows& rows, std::span<const Moments> moments, Monitor& monitor) {
+  const Index slots = rows.slots();
   const std::span<const std::int32_t> features = rows.features();
+  std::vector<WideSum> products;
+  rows.sum_products(moments, products, monitor);
+  Matrix matrix(std::ssize(moments), std::ssize(moments));
   for (Index a = 0; a < slots; ++a) {
     const Moments& own = moments[features[a]];
-    products_[a * slots + a] = own.squares;
+    products[a * slots + a] = own.squares;
     for (Index b = a; b < slots; ++b) {
-      matrix_[features[a] * d + features[b]] =
-          covariance(size, own.sum, moments[features[b]].sum, products_[a * slots + b]);
+      matrix(features[a], features[b]) =
+          covariance(rows.size(), own.sum, moments[features[b]].sum, products[a * slots + b]);
     }
   }
-  top_eigenvector(matrix_.data(), d, axis);
+  return matrix;
 }
 
-void PrincipalAxis::find_by_gram(const BallRows& rows, double* axis) {
+void find_by_gram(const BallRows& rows, double* axis) {
   const Index size = rows.size(), slots = rows.slots();
   const std::span<const std::int32_t> features = rows.features();
-  double* const centered = reuse(centered_, size * slots);
+  Matrix centered(size, slots), gram(size, size);
   for (Index i = 0; i < size; ++i) {
-    rows.read(rows.member(i), centered + i * slots);
-    for (Index k = 0; k < slots; ++k) centered[i * slots + k] -= rows.center()[features[k]];
+    rows.read(rows.member(i), centered.row(i).data());
+    for (Index k = 0; k < slots; ++k) centered(i, k) -= rows.center()[features[k]];
   }
-  passes().gram_matrix(centered, size, slots, reuse(matrix_, size * size));
-  top_eigenvector(matrix_.data(), size, reuse(weights_, size));
+  passes().gram_matrix(centered.data(), size, slots, gram.data());
+  std::vector<double> weights(size);
+  top_eigenvector(gram.data(), size, weights.data());
   // As `axis_from_gram`, a row at a time.
   std::fill_n(axis, rows.center().size(), 0);
   for (Index i = 0; i < size; ++i) {
-    for (Index k = 0; k < slots; ++k) axis[features[k]] += weights_[i] * centered[i * slots + k];
+    for (Index k = 0; k < slots; ++k) axis[features[k]] += weights[i] * centered(i, k);
   }
+}
+
+}  // namespace
+
+void find_principal_axis(const BallRows& rows, std::span<const Moments> moments, double* axis,
+                         Monitor& monitor) {
+  const Index d = std::ssize(moments);
+  if (uses_gram_matrix(rows.size(), d)) return find_by_gram(rows, axis);
+  top_eigenvector(covariances(rows, moments, monitor).data(), d, axis);
 }
 
 }  // namespace mdlgbc::cpu

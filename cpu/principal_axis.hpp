@@ -4,18 +4,8 @@
 
 namespace mdlgbc::cpu {
 
-/// Finds a ball's principal axis from the reference's matrix. Its buffers serve one ball after
-/// another.
-class PrincipalAxis {
- public:
-  /// `moments` and `axis` go by feature.
-  void find(const BallRows& rows, std::span<const Moments> moments, double* axis, Monitor& monitor);
-
- private:
-  void find_by_gram(const BallRows& rows, double* axis);
-
-  std::vector<double> matrix_, centered_, weights_;
-  std::vector<WideSum> products_;
-};
+/// Finds a ball's principal axis from the reference's matrix. `moments` and `axis` go by feature.
+void find_principal_axis(const BallRows& rows, std::span<const Moments> moments, double* axis,
+                         Monitor& monitor);
 
 }  // namespace mdlgbc::cpu

@@ -19,9 +19,11 @@ class Proxies {
   Proxies(const Proxies&) = delete;
   Proxies& operator=(const Proxies&) = delete;
 
-  bool are_sketches() const { return !sketches_.empty(); }
+  bool are_sketches() const { return axes_.rows() > 0; }
   Index features() const { return features_; }
   const Coordinate* row(Index row) const { return points_ + row * features_; }
+  /// Frees the rows' sketches. Only points can be placed afterwards.
+  void forget_rows() { sketches_ = std::vector<Coordinate>(); }
   /// Writes the proxy of a point that is a mean of rows.
   void place(const double* point, Coordinate* proxy) const;
   /// As `screening_limit`, for the distances between proxies.

@@ -59,6 +59,7 @@ inline Index count(const Json& object, const char* key, Index most = max_rows) {
 inline std::vector<double> numbers_in(const Json& list, const char* key, Index size,
                                       Bounds bounds) {
   std::vector<double> values;
+  values.reserve(list.size());
   for (const Json& value : list) values.push_back(bounded(value, key, bounds));
   if (std::ssize(values) != size)
     throw Damage(fmt::format("\"{}\" has {} values in place of {}", key, values.size(), size));

@@ -2,10 +2,11 @@
 
 #include <set>
 
-#include "core/io/limits.hpp"
+#include "core/io/json_parser.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/refinement_reader.hpp"
 #include "core/scaling.hpp"
+#include "mdlgbc/error.hpp"
 
 namespace mdlgbc::io {
 namespace {
@@ -124,23 +125,10 @@ Model read_contents(const Json& json) {
   return model;
 }
 
-void check_nesting(std::string_view text, std::string_view source) {
-  Index depth = 0;
-  bool in_string = false;
-  for (std::size_t i = 0; i < text.size() && depth <= limits::nesting.most; ++i) {
-    const char c = text[i];
-    if (c == '"') in_string = !in_string;
-    if (c == '\\') ++i;
-    if (!in_string) depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
-  }
-  check_limit(depth, limits::nesting, source, "levels of nesting");
-}
-
 }  // namespace
 
 Model read_model(std::string_view text, std::string_view source) {
-  check_nesting(text, source);
-  const Json json = Json::parse(text, nullptr, false);
+  const Json json = parse_json(text, source);
   if (json.is_discarded() && text.substr(0, 64).find(model_format) != std::string_view::npos) {
     throw InputError(
         fmt::format("{} is a truncated or damaged model file: its JSON does not parse", source));

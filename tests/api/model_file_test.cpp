@@ -5,6 +5,7 @@
 
 #include "core/comparison.hpp"
 #include "core/io/file.hpp"
+#include "core/io/json_parser.hpp"
 #include "core/io/model_file.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"
@@ -71,6 +72,18 @@ TEST_F(ModelFile, IsRefusedWhereForeignOrInconsistent) {
   EXPECT_TRUE(refused(R"("center": [)", R"("center": [0, )", "14 values in place of 13"));
   EXPECT_TRUE(refused(R"("balls")", R"("bells")", "\"balls\" is missing"));
   EXPECT_TRUE(refused(R"("label": "2")", R"("label": "1")", "two classes have one label"));
+}
+
+TEST(JsonParser, AgreesWithTheLibraryOnListsOfNumbers) {
+  for (const std::string text :
+       {R"({"b": [1.5, -2e-3 ,	0], "a": [[0.25], [1, 2], [], "[1.5]\""]})", "[[null, 0], [0.5]]",
+        "[ null,[0.5]]", "[0.5,]", "[01.5]", "[1.]", "[-.5]", "[0.5 1]", "[0.5", "[0.5, -",
+        "[1e999, 0.5]", "[0.5, nan]", "[0.5, true]", "[1e-999, 0.5]", "[0.5]]", ""}) {
+    const auto expected = nlohmann::json::parse(text, nullptr, false),
+               found = io::parse_json(text, "");
+    EXPECT_TRUE(expected.is_discarded() ? found.is_discarded() : found == expected) << text;
+  }
+  EXPECT_TRUE(io::parse_json("[1, 2]", "")[0].is_number_integer());
 }
 
 TEST_F(ModelFile, SurvivesAFailedSave) {
