@@ -26,7 +26,8 @@ using Floats = hn::Vec<decltype(floats)>;
 /// Own-class entries screen as infinite, so a limit stays below that.
 constexpr float no_limit = 1e38F;
 constexpr Index no_end = std::numeric_limits<Index>::max();
-/// A glance reads about as much as so many leaves hold.
+/// A row reads about as much as so many leaves hold in a glance, and half that before it joins
+/// others.
 constexpr Index glance_leaves = 8;
 
 // A difference of 2^31 wraps to -2^31. Its square is still right.
@@ -64,33 +65,6 @@ HWY_INLINE int position_of_least(const std::array<float, count>& distances) {
   for (Index i = lanes; i < Index{count}; i += lanes)
     least = hn::Min(least, hn::LoadU(floats, &distances[i]));
   return std::countr_zero(within(distances, hn::GetLane(hn::MinOfLanes(floats, least))));
-}
-
-/// Writes each child's distance, and the part of it from the features that are constant there.
-HWY_INLINE void screen_boxes(const BoxNode& node, float settled, const std::int32_t* query,
-                             std::int32_t own, float* distances, float* settled_parts) {
-  const std::int32_t* features = node.features();
-  for (Index i = 0; i < fan_out; i += lanes) {
-    const std::int32_t* box = node.values() + i;
-    const auto outside = [&](Index f) HWY_ATTR {
-      const hn::RebindToUnsigned<decltype(floats)> grid;
-      const auto x = hn::BitCast(grid, hn::Set(ints, query[features[f]])),
-                 least = hn::BitCast(grid, load(box)),
-                 greatest = hn::BitCast(grid, load(box + fan_out));
-      return hn::BitCast(ints, hn::Sub(x, hn::Min(hn::Max(x, least), greatest)));
-    };
-    Floats open = hn::Zero(floats), closed = hn::Set(floats, settled);
-    Index f = 0;
-    for (; f < node.open_count; ++f, box += 2 * fan_out) open = add_square(open, outside(f));
-    for (; f < node.feature_count; ++f, box += 2 * fan_out) {
-      const auto is_constant = hn::Eq(load(box), load(box + fan_out));
-      const auto difference = outside(f);
-      open = add_square(open, hn::IfThenZeroElse(is_constant, difference));
-      closed = add_square(closed, hn::IfThenElseZero(is_constant, difference));
-    }
-    hn::StoreU(closed, floats, settled_parts + i);
-    store_negatives(hn::Add(open, closed), node.labels() + i, own, distances + i);
-  }
 }
 
 /// Writes the entries' distances, unless it sees that none is within the limit.
@@ -146,6 +120,46 @@ struct Query {
   double wanted2 = infinity;
 };
 
+/// For each query, writes the children's distances, and then the parts of those from the features
+/// that are constant there. `settled` is that part in the node itself.
+template <Index Count>
+HWY_INLINE void screen_boxes(const BoxNode& node, const std::array<const Query*, Count>& queries,
+                             const std::array<float, Count>& settled, float* lines) {
+  const hn::RebindToUnsigned<decltype(floats)> grid;
+  const std::int32_t* features = node.features();
+  for (Index i = 0; i < fan_out; i += lanes) {
+    const std::int32_t* box = node.values() + i;
+    const auto outside = [&](Index query, Index f) HWY_ATTR {
+      const auto x = hn::Set(grid, queries[query]->proxy[features[f]]),
+                 least = hn::BitCast(grid, load(box)),
+                 greatest = hn::BitCast(grid, load(box + fan_out));
+      return hn::BitCast(ints, hn::Sub(x, hn::Min(hn::Max(x, least), greatest)));
+    };
+    std::array<Floats, Count> open, closed;
+    for (Index q = 0; q < Count; ++q) {
+      open[q] = hn::Zero(floats);
+      closed[q] = hn::Set(floats, settled[q]);
+    }
+    Index f = 0;
+    for (; f < node.open_count; ++f, box += 2 * fan_out) {
+      for (Index q = 0; q < Count; ++q) open[q] = add_square(open[q], outside(q, f));
+    }
+    for (; f < node.feature_count; ++f, box += 2 * fan_out) {
+      const auto is_constant = hn::Eq(load(box), load(box + fan_out));
+      for (Index q = 0; q < Count; ++q) {
+        const auto difference = outside(q, f);
+        open[q] = add_square(open[q], hn::IfThenZeroElse(is_constant, difference));
+        closed[q] = add_square(closed[q], hn::IfThenElseZero(is_constant, difference));
+      }
+    }
+    for (Index q = 0; q < Count; ++q) {
+      store_negatives(hn::Add(open[q], closed[q]), node.labels() + i, queries[q]->own,
+                      lines + 2 * q * fan_out + i);
+      hn::StoreU(closed[q], floats, lines + (2 * q + 1) * fan_out + i);
+    }
+  }
+}
+
 /// Calls `offer(row, distance2)` for every negative that the query wants, and for some others. That
 /// may lower what it wants. Returns the number of values read beyond the leaf's.
 template <typename Offer>
@@ -197,13 +211,14 @@ HWY_INLINE Index traverse(const NeighborTree& all, const BoxTree& tree, const Qu
       values += scan_leaf(all, tree, node, visit.settled, query, offer);
       continue;
     }
-    std::array<float, fan_out> distances, settled;
-    screen_boxes(node, visit.settled, query.screened(), query.own, distances.data(),
-                 settled.data());
+    std::array<float, 2 * fan_out> line;
+    screen_boxes<1>(node, {&query}, {visit.settled}, line.data());
+    std::array<float, fan_out> distances;
+    std::copy_n(line.begin(), fan_out, distances.begin());
     const unsigned near = within(distances, query.limit);
     if (near == 0) continue;
     const auto push = [&](int child) {
-      stack[pending++] = {distances[child], settled[child], &node.children[child]};
+      stack[pending++] = {distances[child], line[fan_out + child], &node.children[child]};
     };
     const int nearest = position_of_least(distances);
     for (unsigned rest = near & ~(1U << nearest); rest != 0; rest &= rest - 1)
@@ -256,26 +271,29 @@ class Party {
     const Index count = std::ssize(members);
     float* const lines = reuse(levels_[depth].lines, 2 * count * fan_out);
     Member* const going = reuse(levels_[depth].going, count);
+    // For each member, a bit for each child that it wants.
+    std::uint8_t* const wants = reuse(levels_[depth].wants, round_up(count, 64));
+    std::fill(wants + count, wants + round_up(count, 64), 0);
     std::array<float, fan_out> nearest;
     nearest.fill(INFINITY);
-    for (Index i = 0; i < count; ++i) {
-      const Query& query = members[i].hunt->query;
-      float* const line = lines + 2 * i * fan_out;
-      screen_boxes(node, members[i].settled, query.screened(), query.own, line, line + fan_out);
-      for (Index k = 0; k < fan_out; k += lanes) {
-        // By how far each is within its limit, so that the boxes most likely to help go first.
-        const Floats excess = hn::Sub(hn::LoadU(floats, line + k), hn::Set(floats, query.limit));
-        hn::StoreU(hn::Min(hn::LoadU(floats, &nearest[k]), excess), floats, &nearest[k]);
-      }
-    }
+    Index screened = 0;
+    for (; screened + 4 <= count; screened += 4)
+      screen<4>(node, &members[screened], lines + 2 * screened * fan_out, wants + screened,
+                nearest);
+    for (; screened < count; ++screened)
+      screen<1>(node, &members[screened], lines + 2 * screened * fan_out, wants + screened,
+                nearest);
     while (within(nearest, 0) != 0) {
       const int child = position_of_least(nearest);
       nearest[child] = INFINITY;
       Index found = 0;
-      for (Index i = 0; i < count; ++i) {
-        const float* const line = lines + 2 * i * fan_out + child;
-        going[found] = {members[i].hunt, line[fan_out]};
-        found += line[0] <= members[i].hunt->query.limit ? 1 : 0;
+      for (Index first = 0; first < count; first += 64) {
+        for (std::uint64_t bits = bit_of_each(wants + first, child); bits != 0; bits &= bits - 1) {
+          const Index i = first + std::countr_zero(bits);
+          const float* const line = lines + 2 * i * fan_out + child;
+          going[found] = {members[i].hunt, line[fan_out]};
+          found += line[0] <= members[i].hunt->query.limit ? 1 : 0;
+        }
       }
       if (found > 0)
         visit(node.children[child], {going, static_cast<std::size_t>(found)}, depth + 1);
@@ -283,8 +301,43 @@ class Party {
   }
 
  private:
+  /// `nearest` keeps how far each box is beyond any member's limit, so that the likeliest go first.
+  template <Index Count>
+  HWY_INLINE static void screen(const BoxNode& node, const Member* members, float* lines,
+                                std::uint8_t* wants, std::array<float, fan_out>& nearest) {
+    std::array<const Query*, Count> queries;
+    std::array<float, Count> settled;
+    for (Index i = 0; i < Count; ++i) {
+      queries[i] = &members[i].hunt->query;
+      settled[i] = members[i].settled;
+    }
+    screen_boxes<Count>(node, queries, settled, lines);
+    for (Index i = 0; i < Count; ++i) {
+      std::array<float, fan_out> excess;
+      for (Index k = 0; k < fan_out; k += lanes) {
+        const Floats own = hn::Sub(hn::LoadU(floats, lines + 2 * i * fan_out + k),
+                                   hn::Set(floats, queries[i]->limit));
+        hn::StoreU(own, floats, &excess[k]);
+        hn::StoreU(hn::Min(hn::LoadU(floats, &nearest[k]), own), floats, &nearest[k]);
+      }
+      wants[i] = static_cast<std::uint8_t>(within(excess, 0));
+    }
+  }
+
+  /// One bit of each of 64 bytes. The product gathers the lowest bits of eight in its top byte.
+  HWY_INLINE static std::uint64_t bit_of_each(const std::uint8_t* bytes, int bit) {
+    std::uint64_t bits = 0;
+    for (int first = 0; first < 64; first += 8) {
+      std::uint64_t eight = 0;
+      std::memcpy(&eight, bytes + first, sizeof eight);
+      bits |= (eight >> bit & 0x0101010101010101U) * 0x0102040810204080U >> 56 << first;
+    }
+    return bits;
+  }
+
   struct Level {
     std::vector<float> lines;  ///< For each member, the children's distances and settled parts.
+    std::vector<std::uint8_t> wants;
     std::vector<Member> going;
   };
 
@@ -334,6 +387,10 @@ Index find_for_rows(const NeighborTree& all, std::span<const RowId> rows, Effort
   std::vector<Hunt> hunts;
   hunts.reserve(rows.size());
   std::vector<std::vector<Party::Member>> unfinished(all.trees.size());
+  const Index glance = glance_leaves * leaf_size * (all.proxies.features() + 2),
+              most = effort == Effort::alone    ? no_end
+                     : effort == Effort::glance ? glance
+                                                : glance / 2;
   Index all_values = 0;
   for (const RowId row : rows) {
     double* const point = points.row(std::ssize(hunts)).data();
@@ -346,10 +403,7 @@ Index find_for_rows(const NeighborTree& all, std::span<const RowId> rows, Effort
     if (guess != no_row && training.labels()[guess] != label)
       hunt.offer(all, {squared_distance(training.row(guess), point, d), guess});
     for (std::size_t k = 0; k < all.trees.size(); ++k) {
-      const Index most = effort == Effort::alone
-                             ? no_end
-                             : glance_leaves * leaf_size * (all.proxies.features() + 2),
-                  values = hunt.through(all, all.trees[k], most);
+      const Index values = hunt.through(all, all.trees[k], most);
       if (values > most && effort == Effort::together) unfinished[k].push_back({&hunt, 0});
       all_values += values;
     }

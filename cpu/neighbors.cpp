@@ -29,7 +29,7 @@ bool product_is_cheaper(const NeighborTree& all) {
 }
 
 std::vector<double> search_for_all(const NeighborTree& all, Effort effort, Monitor& monitor) {
-  constexpr Index party_size = 256;
+  constexpr Index party_size = 512;
   std::vector<double> gaps2(all.training.rows());
   for (const BoxTree& tree : all.trees) {
     const Index entries = std::ssize(tree.first_row);
