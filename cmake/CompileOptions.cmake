@@ -38,6 +38,20 @@ function(mdlgbc_configure target)
   endif()
 endfunction()
 
+# mdlgbc_add_cuda_group(TARGET GROUP OPTIONS FILES...) is the next for CUDA, which CMake groups only
+# from 3.31 on. nvcc takes longer over its headers than over most of our files.
+function(mdlgbc_add_cuda_group target group options)
+  list(TRANSFORM ARGN PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ OUTPUT_VARIABLE files)
+  if(MDLGBC_UNITY)
+    list(TRANSFORM files REPLACE ".+" "#include \"\\0\"\n")
+    string(JOIN "" content ${files})
+    set(files ${CMAKE_CURRENT_BINARY_DIR}/${group}.cu)
+    file(CONFIGURE OUTPUT ${files} CONTENT "${content}")
+  endif()
+  target_sources(${target} PRIVATE ${files})
+  set_source_files_properties(${files} TARGET_DIRECTORY ${target} PROPERTIES COMPILE_OPTIONS "${options}")
+endfunction()
+
 # mdlgbc_add_group(TARGET GROUP FILES...) adds sources that are compiled as one, so that the standard
 # headers are read once for all. No two of them may have a private name in common.
 function(mdlgbc_add_group target group)
