@@ -1,7 +1,8 @@
 mdlgbc_add_group(mdlgbc_library eigen directions.cpp insight/axes.cpp)
 mdlgbc_add_group(mdlgbc_library core
   axes.cpp backend.cpp comparison.cpp evaluation.cpp explanation.cpp labels.cpp matrix.cpp mixture.cpp
-  members.cpp membership.cpp model.cpp prediction.cpp ranks.cpp scaling.cpp spatial_order.cpp threads.cpp training_set.cpp
+  members.cpp membership.cpp model.cpp prediction.cpp ranks.cpp scaling.cpp spatial_order.cpp thread_limits.cpp
+  threads.cpp training_set.cpp
   variant.cpp)
 mdlgbc_add_group(mdlgbc_library refine
   refine/batches.cpp refine/crew.cpp refine/curves.cpp refine/first_member.cpp
@@ -17,7 +18,7 @@ mdlgbc_add_group(mdlgbc_library columns
   columns/screening.cpp columns/spelling.cpp columns/table.cpp)
 mdlgbc_add_group(mdlgbc_library io
   io/file.cpp io/json_parser.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp
-  io/refinement_reader.cpp io/text.cpp)
+  io/refinement_reader.cpp io/saving.cpp io/text.cpp)
 target_include_directories(mdlgbc_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_include_directories(mdlgbc_library SYSTEM PRIVATE ${UTF8PROC_INCLUDE_DIR})

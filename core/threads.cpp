@@ -5,7 +5,10 @@
 #include <tbb/info.h>
 #include <tbb/task_arena.h>
 
+#include <algorithm>
 #include <optional>
+
+#include "core/thread_limits.hpp"
 
 namespace mdlgbc {
 namespace {
@@ -17,13 +20,18 @@ void stop_workers() {
   tbb::finalize(handle, std::nothrow);
 }
 
+int core_count() { return tbb::info::default_concurrency(); }
+
 }  // namespace
 
-int core_count() { return tbb::info::default_concurrency(); }
+int default_threads() {
+  static const int allowed = std::min(core_count(), quota_limit().value_or(core_count()));
+  return std::min(allowed, openmp_limit().value_or(allowed));
+}
 
 void on_threads(int threads, const std::function<void()>& work) {
   [[maybe_unused]] static const int registered = pthread_atfork(stop_workers, nullptr, nullptr);
-  const int wanted = threads > 0 ? threads : core_count();
+  const int wanted = threads > 0 ? threads : default_threads();
   // Within work that has such threads already, a second set would exceed the limit.
   if (tbb::this_task_arena::current_thread_index() >= 0 &&
       tbb::this_task_arena::max_concurrency() == wanted)

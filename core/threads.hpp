@@ -4,10 +4,11 @@
 
 namespace mdlgbc {
 
-int core_count();
+/// One for each core that the process may use, within its CPU quota and `OMP_NUM_THREADS`.
+int default_threads();
 
 /// Runs `work` on the calling thread, with oneTBB's parallel steps within it held to `threads`.
-/// Zero means one for each core. The process may fork afterwards, and the child call this again.
+/// Zero means the default. The process may fork afterwards, and the child call this again.
 void on_threads(int threads, const std::function<void()>& work);
 
 }  // namespace mdlgbc

@@ -1,5 +1,9 @@
 #include "api/cli/input.hpp"
 
+#include <unistd.h>
+
+#include <algorithm>
+
 #include "api/cli/console.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/evaluation.hpp"
@@ -53,6 +57,16 @@ Examples load_data_for(const Model& model, const Arguments& arguments, bool with
   return examples(data, model.columns, tables::first_rows(data.values.rows()));
 }
 
+void keep_messages_apart(std::initializer_list<std::string> outputs) {
+  const auto is_standard = [](const std::string& output) {
+    return !output.empty() && io::is_standard_output(output);
+  };
+  if (std::ranges::none_of(outputs, is_standard)) return;
+  std::fflush(stdout);
+  if (dup2(STDERR_FILENO, STDOUT_FILENO) < 0)
+    throw InputError("standard error is closed, so the messages have nowhere to go");
+}
+
 void check_output(const Arguments& arguments) {
   check_output(arguments.output, {arguments.data, arguments.model});
 }
@@ -61,8 +75,9 @@ void check_output(const std::string& output, const std::vector<std::string>& oth
   namespace fs = std::filesystem;
   io::check_writable(output);
   for (const std::string& other : others) {
+    if (other == "-") continue;
     std::error_code ignored;
-    const bool is_same_path = other != "-" && !other.empty() && !fs::is_other(output, ignored) &&
+    const bool is_same_path = !other.empty() && !fs::is_other(output, ignored) &&
                               fs::absolute(other, ignored).lexically_normal() ==
                                   fs::absolute(output, ignored).lexically_normal();
     if (is_same_path || fs::equivalent(other, output, ignored))

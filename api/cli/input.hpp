@@ -31,6 +31,10 @@ tables::Loaded load_for(const Model& model, const Arguments& arguments,
 /// row is kept and the labels are empty.
 Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels);
 
+/// Once the outputs are written: if one went to standard output, all that is printed from now on
+/// goes to standard error.
+void keep_messages_apart(std::initializer_list<std::string> outputs);
+
 /// Refuses, before any work, an output file that cannot be written or that is one of the inputs.
 void check_output(const Arguments& arguments);
 void check_output(const std::string& output, const std::vector<std::string>& others);

@@ -44,6 +44,21 @@ std::string membership_csv(const Classifier& classifier, const Examples& data) {
   return csv;
 }
 
+void warn_of_small_classes(const Labels& labels, int folds) {
+  std::vector<Index> sizes(labels.classes().size());
+  for (const std::int32_t code : labels.codes()) ++sizes[code];
+  std::vector<std::string> small;
+  for (std::size_t label = 0; label < sizes.size(); ++label) {
+    if (sizes[label] < folds)
+      small.push_back(fmt::format("{} ({})", io::quote(labels.classes()[label]), sizes[label]));
+  }
+  if (small.empty()) return;
+  notice(
+      fmt::format("classes with fewer rows than the {} folds, so that some folds test none of "
+                  "them: {}; see --folds",
+                  folds, tables::list_some(small)));
+}
+
 /// The options, without the weights of classes that the data has and a fold lacks.
 Options for_fold(Options options, const Labels& all, const Labels& fold) {
   const tables::Vocabulary in_all(all.classes()), in_fold(fold.classes());
@@ -59,6 +74,9 @@ ExitStatus run_fit(const Arguments& arguments) {
   check_output(arguments);
   Options options = arguments.options;
   options.keeps_rows = !arguments.membership.empty();
+  if (options.keeps_rows && io::is_standard_output(arguments.output) &&
+      io::is_standard_output(arguments.membership))
+    throw InputError("only one file can go to standard output: give the other a name");
   if (options.keeps_rows) check_output(arguments.membership, {arguments.data, arguments.output});
   ProgressBar bar;
   Classifier classifier(bar.watch(options));
@@ -68,6 +86,7 @@ ExitStatus run_fit(const Arguments& arguments) {
   const double seconds = stopwatch.seconds();
   classifier.save(arguments.output);
   if (options.keeps_rows) io::write_file(arguments.membership, membership_csv(classifier, data));
+  keep_messages_apart({arguments.output, arguments.membership});
   if (arguments.json) {
     Json json{{"rows", model.row_count()},
               {"features", model.feature_count()},
@@ -90,6 +109,7 @@ ExitStatus run_cv(const Arguments& arguments) {
   Classifier classifier(bar.watch(arguments.options));
   const tables::Loaded data = load_training_data(arguments);
   const std::vector<int> folds = stratified_folds(*data.labels, arguments.folds, arguments.seed);
+  warn_of_small_classes(*data.labels, arguments.folds);
   std::vector<double> accuracy, macro_f1, log_loss, balls, fit_seconds, predict_seconds;
   Recall recall(*data.labels, data.label_name);
   for (int fold = 0; fold < arguments.folds; ++fold) {

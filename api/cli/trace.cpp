@@ -106,6 +106,7 @@ ExitStatus run_trace(const Arguments& arguments) {
                                         io::printable(model.classes[trace.label]), trace.depth,
                                         decision_in_words(trace.decision));
   if (!arguments.output.empty()) io::write_file(arguments.output, report::draw_trace(trace, title));
+  keep_messages_apart({arguments.output});
   if (arguments.json) {
     print_json(to_json(model, trace));
   } else {

@@ -14,7 +14,7 @@ namespace mdlgbc {
 namespace {
 
 bool is_worth_a_gpu(const Estimate& job, int threads) {
-  return job.favors_gpu(threads > 0 ? std::min(threads, core_count()) : core_count(),
+  return job.favors_gpu(threads > 0 ? std::min(threads, default_threads()) : default_threads(),
                         cuda::has_started());
 }
 

@@ -150,11 +150,20 @@ std::vector<Index> Classifier::predict_index(MatrixView features) const {
   return fitted_->predictor(options_).winners(scaled, monitor);
 }
 
-std::int64_t Classifier::integer_label(const std::string& name) {
+std::int64_t Classifier::integer_label(const std::string& name, std::int64_t least,
+                                       std::uint64_t most) {
   std::int64_t value = 0;
   const char* end = name.data() + name.size();
   const auto [stop, error] =
       std::from_chars(name.data() + (name.starts_with('+') ? 1 : 0), end, value);
+  if (stop == end &&
+      (error == std::errc::result_out_of_range || value < least || std::cmp_greater(value, most))) {
+    throw InputError(
+        fmt::format("the label {} does not fit the type asked for, which runs from {} to {}: "
+                    "predict it as text",
+                    io::quote(name), least,
+                    std::min<std::uint64_t>(most, std::numeric_limits<std::int64_t>::max())));
+  }
   if (error != std::errc() || stop != end)
     throw InputError(fmt::format("the label {} is not an integer", io::quote(name)));
   return value;

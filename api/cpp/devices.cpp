@@ -36,7 +36,7 @@ void check_options(const Options& options) {
                                  io::quote(device)));
   }
   if (options.threads < 0 || options.threads > max_threads) {
-    throw InputError(fmt::format("cannot use {} threads: give 1 to {}, or 0 for one a core",
+    throw InputError(fmt::format("cannot use {} threads: give 1 to {}, or 0 for the default",
                                  options.threads, max_threads));
   }
   if (variant_of(options).shares_scale && options.refine)
@@ -67,7 +67,7 @@ std::unique_ptr<Backend> pick_backend(const Options& options) {
 
 std::vector<Device> devices() {
   std::vector<Device> all{
-      {"cpu", true, fmt::format("{} threads, {}", core_count(), cpu::instruction_set())},
+      {"cpu", true, fmt::format("{} threads, {}", default_threads(), cpu::instruction_set())},
       {"reference", true, "the paper's algorithm as printed, on one thread"}};
   int ordinal = 0;
   for (const cuda::Gpu& gpu : cuda::find_gpus()) {

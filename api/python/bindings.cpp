@@ -10,6 +10,7 @@
 
 #include "api/python/run.hpp"
 #include "core/members.hpp"
+#include "core/threads.hpp"
 #include "core/training_set.hpp"
 #include "mdlgbc/classifier.hpp"
 
@@ -202,6 +203,7 @@ NB_MODULE(_core, module) {  // NOLINT
                                                                        PyExc_ValueError);
   [[maybe_unused]] const nb::exception<mdlgbc::DeviceError> device_error(module, "DeviceError",
                                                                          PyExc_RuntimeError);
+  module.def("default_threads", &mdlgbc::default_threads);
   module.attr("version") = mdlgbc::version();
   mdlgbc::python::bind_tables(module);
   mdlgbc::python::bind_model(module);

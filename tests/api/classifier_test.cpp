@@ -6,6 +6,8 @@
 #include <set>
 #include <thread>
 
+#include "core/io/file.hpp"
+#include "core/thread_limits.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"
 
@@ -86,6 +88,53 @@ TEST(Classifier, ReportsProgressOnTheCallingThreadAlone) {
   Classifier({"cpu", 4, record}).fit(data.features, data.labels).predict(data.features);
   EXPECT_EQ(threads, std::set{std::this_thread::get_id()});
   EXPECT_EQ(finished, (std::set<std::string>{"neighbors", "growing", "predicting"}));
+}
+
+TEST(Braces, AreRowsAndParenthesesAShape) {
+  Classifier classifier;
+  classifier.fit({{0, 0}, {0, 1}, {5, 2}, {6, 3}}, {3, 3, 7, 7});
+  EXPECT_EQ(classifier.predict<int>({{6, 2}}), std::vector{7});
+  EXPECT_EQ(classifier.predict({{0.5, 0.5}, {6, 2}}), (std::vector<std::string>{"3", "7"}));
+  EXPECT_EQ(classifier.probabilities({{6, 2}}), classifier.probabilities(Matrix{{6, 2}}));
+  EXPECT_EQ(classifier.apply({{6, 2}}).size(), 1);
+  EXPECT_TRUE(fails_with("has 3 features", [&] { classifier.predict({{6, 2, 1}}); }));
+  const Matrix shape(3, 2);
+  EXPECT_EQ(classifier.predict(shape).size(), 3);
+}
+
+TEST(IntegerLabels, MustFitTheirType) {
+  const auto fitted = [](const std::string& label) {
+    return Classifier().fit({{0.0}, {1.0}}, std::vector<std::string>{"1", label});
+  };
+  const Matrix row{{1.0}};
+  EXPECT_TRUE(fails_with("does not fit", [&] { fitted("4294967297").predict<int>(row); }));
+  EXPECT_TRUE(fails_with("does not fit", [&] { fitted("-1").predict<unsigned>(row); }));
+  EXPECT_TRUE(fails_with("does not fit", [&] { fitted("2").predict<bool>(row); }));
+  EXPECT_TRUE(fails_with("does not fit",
+                         [&] { fitted("9223372036854775808").predict<std::int64_t>(row); }));
+  EXPECT_EQ(fitted("4294967297").predict<std::int64_t>(row)[0], 4294967297);
+  EXPECT_EQ(fitted("-128").predict<std::int8_t>(row)[0], -128);
+}
+
+TEST(CpuQuota, IsTheLeastOfAGroupAndItsAncestorsRoundedUp) {
+  const ScratchFolder folder;
+  const auto write = [&](const std::string& name, const std::string& text) {
+    create_directories((folder.path() / name).parent_path());
+    io::write_file(folder.path() / name, text);
+  };
+  const auto limit = [&](const std::string& groups) {
+    write("own", groups);
+    return quota_limit(folder.path() / "own", folder.path());
+  };
+  write("pod/box/cpu.max", "max 100000\n");
+  EXPECT_EQ(limit("0::/pod/box\n"), std::nullopt);
+  write("pod/cpu.max", "250000 100000\n");
+  EXPECT_EQ(limit("0::/pod/box\n"), 3);
+  write("cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+  write("cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
+  EXPECT_EQ(limit("3:cpu,cpuacct:/docker/abc\n"), std::nullopt);
+  write("cpu,cpuacct/cpu.cfs_quota_us", "50000\n");
+  EXPECT_EQ(limit("4:cpuset:/pod\n3:cpu,cpuacct:/docker/abc\n"), 1);
 }
 
 }  // namespace

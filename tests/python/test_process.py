@@ -6,6 +6,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
+from joblib import cpu_count
 from mdlgbc import MDLGBClassifier
 from sklearn.datasets import load_digits
 
@@ -88,3 +90,25 @@ print(locale.localeconv()["decimal_point"], MDLGBClassifier.load(sys.argv[1]).co
 def test_dask_gives_the_local_results(root):
     output = subprocess.check_output([sys.executable, root / "examples/on_dask.py"], text=True)
     assert output.count("equal the local ones: True") == 2
+
+
+LIMITS = {
+    "none": "count = threads_after_fit()",
+    "threadpoolctl": "with threadpool_limits(1): count = threads_after_fit()",
+    "joblib": "count = max(Parallel(os.cpu_count() + 1)(delayed(threads_after_fit)() for _ in 'a'))",
+}
+
+
+@pytest.mark.skipif(cpu_count() < 2, reason="one core bounds the threads already")
+@pytest.mark.parametrize("limit", LIMITS)
+def test_the_callers_limits_bound_the_default_threads(limit):
+    script = """
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+def threads_after_fit():
+    before = len(os.listdir("/proc/self/task"))
+    MDLGBClassifier(device="cpu").fit(X, y).predict(X)
+    return len(os.listdir("/proc/self/task")) - before
+"""
+    started = int(run(f"{script}{LIMITS[limit]}\nprint(count)"))
+    assert (started > 0) == (limit == "none")

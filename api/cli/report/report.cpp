@@ -155,6 +155,7 @@ ExitStatus run_report(const Arguments& arguments) {
       draw_balls(classifier, data.features, truth, findings) +
       confusion_matrix(model, costs, truth) + class_table(model) + draw_trees(model) + "</html>\n";
   io::write_file(arguments.output, html);
+  keep_messages_apart({arguments.output});
   if (arguments.json) {
     print_json({{"report", arguments.output}, {"bytes", html.size()}});
   } else {

@@ -3,12 +3,14 @@
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from joblib import cpu_count
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 from mdlgbc import _core
 
@@ -29,6 +31,17 @@ def _progress_printer() -> Callable[[str, int, int], None]:
     return report
 
 
+@cache
+def _openmp_pools() -> Any:
+    """scikit-learn's is among them, and has been loaded by now."""
+    return ThreadpoolController().select(user_api="openmp").lib_controllers
+
+
+def default_threads() -> int:
+    """The core's default, within what `threadpool_limits` allows OpenMP on this thread."""
+    return min([_core.default_threads(), *(pool.num_threads for pool in _openmp_pools())])
+
+
 def run_options(
     model: "MDLGBClassifier",
 ) -> tuple[str, int, Callable[[str, int, int], None] | None]:
@@ -36,8 +49,8 @@ def run_options(
         raise ValueError(f"device must be a string such as 'cpu', not {model.device!r}")
     if model.n_jobs is not None and (not isinstance(model.n_jobs, Integral) or model.n_jobs == 0):
         raise ValueError(f"n_jobs must be None or an integer other than 0, not {model.n_jobs!r}")
-    jobs = int(model.n_jobs or 0)
-    threads = jobs if jobs >= 0 else max(1, cpu_count() + 1 + jobs)
+    jobs = int(model.n_jobs or default_threads())
+    threads = jobs if jobs > 0 else max(1, cpu_count() + 1 + jobs)
     return model.device, threads, _progress_printer() if model.verbose else None
 
 

@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstdint>
 #include <initializer_list>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -65,6 +66,9 @@ class MatrixView {
   MatrixView(const double* row_major, Index rows, Index cols)
       : MatrixView(row_major, rows, cols, cols, 1) {}
   MatrixView(const Matrix& matrix) : MatrixView(matrix.data(), matrix.rows(), matrix.cols()) {}
+  /// Rows that are written out, as in `predict({{6, 2}})`. It keeps a copy of them.
+  MatrixView(std::initializer_list<std::initializer_list<double>> rows)
+      : MatrixView(std::make_shared<const Matrix>(rows)) {}
   template <StridedMatrix T>
   MatrixView(const T& matrix)
       : MatrixView(matrix.data(), matrix.rows(), matrix.cols(), matrix.rowStride(),
@@ -82,6 +86,11 @@ class MatrixView {
   const double* row(Index row, std::vector<double>& buffer) const;
 
  private:
+  explicit MatrixView(std::shared_ptr<const Matrix> owned) : MatrixView(*owned) {
+    owned_ = std::move(owned);
+  }
+
+  std::shared_ptr<const Matrix> owned_;
   const void* data_;
   Index rows_, cols_, row_stride_, col_stride_;
   std::size_t value_bytes_ = sizeof(double);

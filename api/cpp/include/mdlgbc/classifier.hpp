@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <filesystem>
+#include <limits>
 #include <memory>
 #include <string>
 #include <vector>
@@ -21,7 +22,7 @@ namespace mdlgbc {
 /// Where and how work runs, and what `fit` learns. The device and the threads never change a model.
 struct Options {
   std::string device = "auto";  ///< "auto", "cpu", "cuda", "cuda:N" or "reference".
-  int threads = 0;              ///< For the CPU; 0 means one for each core.
+  int threads = 0;              ///< For the CPU; 0 means one for each core that is allowed.
   ProgressCallback progress = {};
   /// Whether `fit` goes on to correct the balls so that they code the training labels better. This
   /// is our extension of the paper's method: more accurate and better calibrated, but slower.
@@ -57,6 +58,7 @@ class Classifier {
   Matrix encode(const Table& table) const;
 
   /// The label of each row, as text or, where the labels were integers, as `predict<int>`.
+  /// That throws `InputError` if any class does not fit the type.
   template <typename Label = std::string>
   requires std::integral<Label> || std::same_as<Label, std::string> std::vector<Label> predict(
       MatrixView features)
@@ -64,7 +66,8 @@ class Classifier {
     std::vector<Label> names, result;
     for (const std::string& name : classes()) {
       if constexpr (std::integral<Label>) {
-        names.push_back(static_cast<Label>(integer_label(name)));
+        names.push_back(static_cast<Label>(integer_label(name, std::numeric_limits<Label>::min(),
+                                                         std::numeric_limits<Label>::max())));
       } else {
         names.push_back(name);
       }
@@ -123,7 +126,8 @@ class Classifier {
   struct Fitted;
   struct TrainingRows;
 
-  static std::int64_t integer_label(const std::string& name);
+  static std::int64_t integer_label(const std::string& name, std::int64_t least,
+                                    std::uint64_t most);
 
   Options options_;
   std::shared_ptr<Fitted> fitted_;
