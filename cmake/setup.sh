@@ -81,17 +81,32 @@ cuda_fingerprint() {
   done
 }
 
+# Builds the command. A first build leaves CUDA out where there is no driver to run it.
+build_command() {
+  local first_options=()
+  [ -f "$root/build/build.ninja" ] || first_options=(-DMDLGBC_CUDA_NEEDS_DRIVER=ON)
+  build mdlgbc_cli
+}
+
+# Builds all, with CUDA wherever there is a toolkit.
+build_all() {
+  if grep -qs 'MDLGBC_CUDA_NEEDS_DRIVER:BOOL=ON' "$root/build/CMakeCache.txt"; then
+    configure default -DMDLGBC_CUDA_NEEDS_DRIVER=OFF
+  fi
+  build
+}
+
 # Builds targets of the default preset, or all of them.
 build() {
   local seen=$root/build/cuda_fingerprint.txt
   if [ ! -f "$root/build/build.ninja" ] || [ ! -f "$seen" ] || [ "${BASH_SOURCE[0]}" -nt "$seen" ] ||
     [ "$(cuda_fingerprint)" != "$(cat "$seen")" ]; then
-    configure default
+    configure default ${first_options[@]+"${first_options[@]}"}
     cuda_fingerprint >"$seen"
   fi
   cat "$root/build/cuda_notice.txt" >&2
   local ninja=(ninja -C "$root/build" -j "$(nproc)")
   [[ $("${ninja[@]}" -n "$@") == *"no work to do"* ]] && return 0
   echo "Building; the first time takes a few minutes" >&2
-  if [ -t 2 ]; then "${ninja[@]}" "$@" >&2 </dev/null; else quietly "${ninja[@]}" "$@"; fi
+  "${ninja[@]}" "$@" >&2 </dev/null
 }

@@ -8,6 +8,8 @@ mdlgbc_add_group(mdlgbc_commands report
   report/chart.cpp report/curves.cpp report/findings.cpp report/lengths.cpp report/picture.cpp
   report/report.cpp report/trees.cpp)
 mdlgbc_configure(mdlgbc_commands)
+# They only print what the library has worked out.
+target_compile_options(mdlgbc_commands PRIVATE -O1)
 target_link_libraries(mdlgbc_commands PUBLIC mdlgbc_tables nlohmann_json::nlohmann_json)
 
 add_library(mdlgbc_main OBJECT main.cpp)
