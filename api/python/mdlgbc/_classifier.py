@@ -46,10 +46,11 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         "auto" takes a GPU for a job that it expects to be faster there. If that GPU fails, it
         warns once and uses the CPU. Asking for a GPU that cannot do the work raises `DeviceError`.
     n_jobs : int, default=None
-        CPU threads. None and -1 mean one for each core, and -2 all but one.
+        CPU threads. None means one for each core, within the limits of `OMP_NUM_THREADS`,
+        threadpoolctl, joblib and a container. -1 means every core, and -2 all but one.
     refine : bool, default=False
-        Whether to go on from the paper's model and correct the balls so that they code the
-        training labels better. It is more accurate and better calibrated, and slower to fit.
+        Whether to go beyond the paper: to learn curves and weights for the features, and correct
+        five sets of balls. On real tables it is more accurate and better calibrated, but slower.
     verbose : bool, default=False
         Whether to report progress on standard error.
     max_categories : int, default=100
