@@ -95,7 +95,7 @@ def test_dask_gives_the_local_results(root):
 LIMITS = {
     "none": "count = threads_after_fit()",
     "threadpoolctl": "with threadpool_limits(1): count = threads_after_fit()",
-    "joblib": "count = max(Parallel(os.cpu_count() + 1)(delayed(threads_after_fit)() for _ in 'a'))",
+    "joblib": "count, = Parallel(os.cpu_count() + 1)([delayed(threads_after_fit)()])",
 }
 
 
