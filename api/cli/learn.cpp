@@ -13,6 +13,7 @@
 #include "core/columns/spelling.hpp"
 #include "core/evaluation.hpp"
 #include "core/io/file.hpp"
+#include "core/io/text.hpp"
 
 namespace mdlgbc::cli {
 namespace {

@@ -4,10 +4,12 @@
 
 #include <optional>
 #include <random>
+#include <utility>
 
 #include "core/io/descriptor.hpp"
 #include "core/io/file.hpp"
 #include "core/number.hpp"
+#include "mdlgbc/matrix.hpp"
 
 namespace mdlgbc::io {
 namespace {
