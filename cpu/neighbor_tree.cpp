@@ -137,10 +137,11 @@ class TreeBuilder {
     for (const Box& box : boxes)
       all.add(box.least.data(), box.greatest.data(), features_, box.label);
     std::vector<std::int32_t> features = varying(all, is_root);
-    const auto closing = std::ranges::stable_partition(features, [&](std::int32_t j) {
-      return std::ranges::all_of(boxes, [&](const Box& box) { return box.varies(j); });
-    });
-    node.open_count = static_cast<std::int32_t>(features.size() - closing.size());
+    const auto closing =
+        std::stable_partition(features.begin(), features.end(), [&](std::int32_t j) {
+          return std::ranges::all_of(boxes, [&](const Box& box) { return box.varies(j); });
+        });
+    node.open_count = static_cast<std::int32_t>(closing - features.begin());
     std::int32_t* values = lay_out(node, fan_out, features, 2 * fan_out);
     for (Index k = 0; k < count; ++k) {
       node.words[k] = boxes[k].label;

@@ -23,11 +23,14 @@ class Twins {
   }
 
   double with_key(const KeyAndLabel& row) const {
-    return static_cast<double>(
-        std::ranges::equal_range(sorted, row.first, {}, &KeyAndLabel::first).size());
+    return between({row.first, 0}, {row.first + 1, 0});
   }
   double with_both(const KeyAndLabel& row) const {
-    return static_cast<double>(std::ranges::equal_range(sorted, row).size());
+    return between(row, {row.first, row.second + 1});
+  }
+  double between(const KeyAndLabel& first, const KeyAndLabel& end) const {
+    return static_cast<double>(std::ranges::lower_bound(sorted, end) -
+                               std::ranges::lower_bound(sorted, first));
   }
 
   std::vector<KeyAndLabel> sorted;
