@@ -45,6 +45,13 @@ def data_folder() -> Path:
     return Path(os.environ.get("MDLGBC_DATA_DIR", ROOT.parent / "shared/data"))
 
 
+def tables_in(folder: str, pattern: str) -> list[Path]:
+    """The files of one data folder. Exits with advice where there are none."""
+    if found := sorted((data_folder() / folder).glob(pattern)):
+        return found
+    raise SystemExit(f"There are no tables in {data_folder() / folder}: name some CSV files.")
+
+
 def find_dataset(name: str) -> Path:
     """A CSV file, or one of the paper's datasets by name. Exits with advice where it is absent."""
     path = Path(name) if name.endswith(".csv") else data_folder() / f"paper/{name}.csv"

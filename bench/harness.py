@@ -21,6 +21,7 @@ from bench.datasets import ROOT
 
 PROGRAMS = ROOT / "build/bin"
 CACHE = ROOT / "build/peers"
+SCORES = {"accuracy": "accuracy", "macro_f1": "macro-F1", "log_loss": "log loss"}
 
 
 @dataclass(frozen=True)

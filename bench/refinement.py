@@ -6,10 +6,9 @@ from pathlib import Path
 from statistics import geometric_mean, mean, median
 
 from bench.datasets import PAPER, data_folder, find_dataset
-from bench.harness import Result, print_header, print_row, run_mdlgbc, run_peer, splits
+from bench.harness import SCORES, Result, print_header, print_row, run_mdlgbc, run_peer, splits
 
 METHODS = ("paper's rule", "refined", "XGBoost")
-SCORES = {"accuracy": "accuracy", "macro_f1": "macro-F1", "log_loss": "log loss"}
 LARGE_ROWS = 5000
 
 

@@ -10,10 +10,17 @@ from pathlib import Path
 from statistics import geometric_mean, mean
 from typing import NamedTuple
 
-from bench.datasets import data_folder
-from bench.harness import Result, print_header, print_row, recall_peer, run_mdlgbc, split_table
+from bench.datasets import tables_in
+from bench.harness import (
+    SCORES,
+    Result,
+    print_header,
+    print_row,
+    recall_peer,
+    run_mdlgbc,
+    split_table,
+)
 
-SCORES = {"accuracy": "accuracy", "macro_f1": "macro-F1", "log_loss": "log loss"}
 TIMES = {"fit_seconds": "fit s", "predict_seconds": "predict s"}
 PEERS = ("CatBoost", "XGBoost")
 
@@ -72,17 +79,15 @@ def main() -> None:
         "tables",
         nargs="*",
         type=Path,
-        default=sorted(data_folder().glob("suite/*.csv")),
         help="CSV files with a header and the label last; by default those in suite/",
     )
     parser.add_argument("--threads", type=int, default=1)
     options = parser.parse_args()
-    if not options.tables:
-        raise SystemExit(f"There are no tables in {data_folder() / 'suite'}: name some CSV files.")
+    tables = options.tables or tables_in("suite", "*.csv")
     print("Each cell is for: refined /", " / ".join(PEERS))
     print_header("table", *SCORES.values(), *TIMES.values())
     contests = []
-    for path in options.tables:
+    for path in tables:
         contests.append(hold_contest(path, options.threads))
         print_row([path.stem, *map(contests[-1].cell, [*SCORES, *TIMES])])
     if finished := [one for one in contests if all(one.results.values())]:

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from bench.datasets import data_folder
+from bench.datasets import tables_in
 from bench.harness import print_header, print_row, run_mdlgbc, run_peer
 
 TEST_ROWS = 1000
@@ -37,16 +37,14 @@ def main() -> None:
         "tables",
         nargs="*",
         type=Path,
-        default=sorted(data_folder().glob("large/*.csv.gz")),
         help="CSV files, perhaps gzipped, with the label last; by default those in large/",
     )
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--threads", type=int, default=2)
     options = parser.parse_args()
-    if not options.tables:
-        raise SystemExit(f"There are no tables in {data_folder() / 'large'}: name some CSV files.")
+    tables = options.tables or tables_in("large", "*.csv.gz")
     print_header("table", "rows", "fit s", "XGBoost s", "ratio", "peak MB")
-    ratios = [measure(path, options.repeats, options.threads) for path in options.tables]
+    ratios = [measure(path, options.repeats, options.threads) for path in tables]
     print(f"\nGeometric mean of the ratios: {geometric_mean(ratios):.2f}")
 
 
