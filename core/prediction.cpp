@@ -12,21 +12,25 @@ ModelPredictor::ModelPredictor(const Model& model, const Backend& backend, int t
 }
 
 Matrix ModelPredictor::class_costs(const Matrix& scaled_rows, Monitor& monitor) const {
-  const Index members = std::ssize(members_);
-  monitor.start("predicting", scaled_rows.rows() * members);
-  Matrix costs = model_.refinement ? Matrix(scaled_rows.rows(), model_.class_count())
+  monitor.start("predicting", scaled_rows.rows() * std::ssize(members_));
+  Matrix costs = model_.refinement ? refined_costs(scaled_rows, monitor)
                                    : members_[0]->class_costs(scaled_rows, monitor);
-  for (Index member = 0; member < members && model_.refinement; ++member) {
+  monitor.finish();
+  return costs;
+}
+
+Matrix ModelPredictor::refined_costs(const Matrix& scaled_rows, Monitor& monitor) const {
+  const double share = member_share(model_);
+  Matrix costs(scaled_rows.rows(), model_.class_count());
+  for (Index member = 0; member < std::ssize(members_); ++member) {
     Matrix mapped;
     on_threads(threads_, [&] { mapped = map_rows(Lens(model_, member), scaled_rows, monitor); });
     const Matrix own = members_[member]->class_costs(mapped, monitor);
-    const double share = member_share(model_);
     for (Index k = 0; k < costs.rows() * costs.cols(); ++k)
       costs.data()[k] += share * own.data()[k];
   }
-  for (Index i = 0; i < costs.rows() && model_.refinement; ++i)
+  for (Index i = 0; i < costs.rows(); ++i)
     refine::code_by_twins(model_, scaled_rows.row(i), costs.row(i));
-  monitor.finish();
   return costs;
 }
 

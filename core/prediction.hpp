@@ -16,6 +16,8 @@ class ModelPredictor {
   std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const;
 
  private:
+  Matrix refined_costs(const Matrix& scaled_rows, Monitor& monitor) const;
+
   const Model& model_;
   int threads_;
   std::vector<std::unique_ptr<Predictor>> members_;
