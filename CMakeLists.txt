@@ -7,6 +7,7 @@ option(MDLGBC_BUILD_TESTS "Build the tests" OFF)
 option(MDLGBC_BUILD_BENCHMARKS "Build the benchmarks, beside the tests" OFF)
 option(MDLGBC_WERROR "Treat warnings as errors" OFF)
 option(MDLGBC_UNITY "Compile related files as one, which is faster from clean" ON)
+option(MDLGBC_FOR_THIS_MACHINE "Leave out CUDA and vector code that this machine cannot run" OFF)
 option(MDLGBC_SANITIZE "Build with ASan and UBSan" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -38,24 +38,33 @@ function(mdlgbc_configure target)
   endif()
 endfunction()
 
-# mdlgbc_add_cuda_group(TARGET GROUP OPTIONS FILES...) is the next for CUDA, which CMake groups only
-# from 3.31 on. nvcc takes longer over its headers than over most of our files.
-function(mdlgbc_add_cuda_group target group options)
-  list(TRANSFORM ARGN PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ OUTPUT_VARIABLE files)
+# mdlgbc_add_group(TARGET GROUP FILES... [OPTIONS ...]) adds C++ or CUDA sources that are compiled
+# as one, so that headers are read and templates made once for all. That takes longer than most of
+# our files do. No two of them may have a private name in common.
+# CMake's own unity builds take no options for a group, and no CUDA before 3.31.
+function(mdlgbc_add_group target group)
+  cmake_parse_arguments(arg "" "" OPTIONS ${ARGN})
+  list(TRANSFORM arg_UNPARSED_ARGUMENTS PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ OUTPUT_VARIABLE files)
   if(MDLGBC_UNITY)
+    list(GET files 0 first)
+    cmake_path(GET first EXTENSION extension)
     list(TRANSFORM files REPLACE ".+" "#include \"\\0\"\n")
     string(JOIN "" content ${files})
-    set(files ${CMAKE_CURRENT_BINARY_DIR}/${group}.cu)
+    set(files ${CMAKE_CURRENT_BINARY_DIR}/${target}_${group}${extension})
     file(CONFIGURE OUTPUT ${files} CONTENT "${content}")
   endif()
   target_sources(${target} PRIVATE ${files})
-  set_source_files_properties(${files} TARGET_DIRECTORY ${target} PROPERTIES COMPILE_OPTIONS "${options}")
+  set_source_files_properties(${files} TARGET_DIRECTORY ${target}
+    PROPERTIES COMPILE_OPTIONS "${arg_OPTIONS}")
 endfunction()
 
-# mdlgbc_add_group(TARGET GROUP FILES...) adds sources that are compiled as one, so that the standard
-# headers are read once for all. No two of them may have a private name in common.
-function(mdlgbc_add_group target group)
-  target_sources(${target} PRIVATE ${ARGN})
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${MDLGBC_UNITY} UNITY_BUILD_MODE GROUP)
-  set_source_files_properties(${ARGN} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${group})
+# Sets `out` to an option that lowers an optimised build's level, and never raises another's.
+function(mdlgbc_at_most level out)
+  set(${out} "" PARENT_SCOPE)
+  if(CMAKE_CXX_FLAGS_RELEASE MATCHES -O3)
+    set(${out} $<$<CONFIG:Release>:${level}> PARENT_SCOPE)
+  endif()
 endfunction()
+# Code without numeric loops gains nothing from -O3, and code that only prints little from -O1.
+mdlgbc_at_most(-O2 MDLGBC_FOR_TEXT)
+mdlgbc_at_most(-Og MDLGBC_FOR_PRINTING)

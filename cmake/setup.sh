@@ -14,19 +14,22 @@ quietly() {
   return "$status"
 }
 
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
 # Installs Debian packages. On other systems it is left to CMake to name what is missing.
 need_packages() {
   command -v dpkg-query >/dev/null || return 0
-  local package missing=() sudo=() installed
+  local package missing=() installed
   installed=$(dpkg-query -W -f '${db:Status-Abbrev}${Package}\n' "$@" 2>/dev/null || true)
   for package; do
     [[ $installed$'\n' == *"ii $package"$'\n'* ]] || missing+=("$package")
   done
   [ ${#missing[@]} -gt 0 ] || return 0
   echo "Installing ${missing[*]}" >&2
-  [ "$(id -u)" -eq 0 ] || sudo=(sudo)
-  quietly "${sudo[@]}" apt-get update || echo "Going on with the package lists at hand" >&2
-  quietly "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+  quietly as_root apt-get update || echo "Going on with the package lists at hand" >&2
+  quietly as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y --no-install-recommends "${missing[@]}"
 }
 
@@ -65,11 +68,15 @@ need_catboost() {
   quietly "$venv/bin/pip" install --no-deps catboost six
 }
 
-# configure PRESET [CMAKE ARGUMENTS]
-configure() {
+need_libraries() {
   need_packages g++ cmake ninja-build libeigen3-dev libtbb-dev libhwy-dev libfmt-dev \
     libcli11-dev nlohmann-json3-dev libutf8proc-dev zlib1g-dev libarchive-dev libexpat1-dev \
     libgtest-dev libbenchmark-dev
+}
+
+# configure PRESET [CMAKE ARGUMENTS]
+configure() {
+  need_libraries
   quietly cmake -S "$root" --preset "$@"
 }
 
@@ -81,17 +88,17 @@ cuda_fingerprint() {
   done
 }
 
-# Builds the command. A first build leaves CUDA out where there is no driver to run it.
+# Builds the command. A first build leaves out what this machine cannot run.
 build_command() {
   local first_options=()
-  [ -f "$root/build/build.ninja" ] || first_options=(-DMDLGBC_CUDA_NEEDS_DRIVER=ON)
+  [ -f "$root/build/build.ninja" ] || first_options=(-DMDLGBC_FOR_THIS_MACHINE=ON)
   build mdlgbc_cli
 }
 
 # Builds all, with CUDA wherever there is a toolkit.
 build_all() {
-  if grep -qs 'MDLGBC_CUDA_NEEDS_DRIVER:BOOL=ON' "$root/build/CMakeCache.txt"; then
-    configure default -DMDLGBC_CUDA_NEEDS_DRIVER=OFF
+  if grep -qs 'MDLGBC_FOR_THIS_MACHINE:BOOL=ON' "$root/build/CMakeCache.txt"; then
+    configure default -DMDLGBC_FOR_THIS_MACHINE=OFF
   fi
   build
 }
@@ -109,4 +116,20 @@ build() {
   [[ $("${ninja[@]}" -n "$@") == *"no work to do"* ]] && return 0
   echo "Building; the first time takes a few minutes" >&2
   "${ninja[@]}" "$@" >&2 </dev/null
+}
+
+# Builds a wheel for the release preset's cards, and copies the libraries that it needs into it.
+build_wheel() {
+  need_libraries
+  need_python
+  quietly "$venv/bin/pip" install auditwheel patchelf
+  local work=$root/build/wheel cards
+  cards=$(cd "$root" && cmake --preset release -N | sed -n 's/.*MDLGBC_CUDA_CARDS="\(.*\)"/\1/p')
+  rm -rf "$work/plain"
+  "$venv/bin/python" -m build --wheel --outdir "$work/plain" "$root" -Cbuild-dir="$work/cmake" \
+    -Cbuild.tool-args="-j$(nproc)" -Ccmake.define.MDLGBC_CUDA=ON \
+    -Ccmake.define.MDLGBC_CUDA_CARDS="${cards:?}" >&2
+  rm -f "$root"/dist/mdlgbc-*manylinux*.whl
+  PATH=$venv/bin:$PATH quietly auditwheel repair --wheel-dir "$root/dist" "$work"/plain/*.whl
+  ls "$root"/dist/mdlgbc-*manylinux*.whl
 }

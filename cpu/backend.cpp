@@ -1,7 +1,5 @@
 #include "cpu/backend.hpp"
 
-#include <hwy/targets.h>
-
 #include "core/threads.hpp"
 
 #include "core/parallel.hpp"
@@ -77,10 +75,5 @@ class CpuBackend final : public Backend {
 }  // namespace
 
 std::unique_ptr<Backend> make_backend(int threads) { return std::make_unique<CpuBackend>(threads); }
-
-std::string instruction_set() {
-  const std::int64_t best = hwy::SupportedAndGeneratedTargets().front();
-  return best == HWY_AVX3 ? "AVX-512" : hwy::TargetName(best);
-}
 
 }  // namespace mdlgbc::cpu

@@ -6,7 +6,7 @@
 
 namespace mdlgbc::cpu {
 
-/// The pruned search on threads and vector instructions. Zero threads means one for each core.
+/// The pruned search on threads and vector instructions. Zero threads means the default.
 std::unique_ptr<Backend> make_backend(int threads);
 
 /// The instruction set that was picked at run time, such as "AVX2".

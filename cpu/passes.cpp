@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "core/parallel.hpp"
+#include "cpu/backend.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/passes.cpp"
@@ -316,6 +317,11 @@ namespace mdlgbc::cpu {
 HWY_EXPORT(target_passes);
 
 const Passes& passes() { return *HWY_DYNAMIC_DISPATCH(target_passes)(); }
+
+std::string instruction_set() {
+  const std::int64_t best = hwy::SupportedAndGeneratedTargets().front();
+  return best == HWY_AVX3 ? "AVX-512" : hwy::TargetName(best);
+}
 
 }  // namespace mdlgbc::cpu
 #endif

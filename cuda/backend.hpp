@@ -19,7 +19,7 @@ struct Gpu {
 std::vector<Gpu> find_gpus();
 
 /// The pruned search as kernels, on a GPU that has no problem. The host's threads solve only the
-/// eigenproblems; zero means one for each core.
+/// eigenproblems; zero means the default.
 std::unique_ptr<Backend> make_backend(int ordinal, int threads, const Limits& limits = {});
 
 /// The memory that a fit takes on the GPU, in its one allocation.

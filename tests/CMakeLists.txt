@@ -25,16 +25,14 @@ add_library(equivalence_body OBJECT equivalence/equivalence_test.cpp)
 mdlgbc_configure_test(equivalence_body)
 target_link_libraries(equivalence_body PUBLIC test_support)
 
-mdlgbc_add_tests(host_tests
-  SOURCES equivalence/host_backends.cpp
-  LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)
-mdlgbc_add_group(host_tests api
+mdlgbc_add_tests(host_tests LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)
+target_compile_definitions(host_tests PRIVATE ${MDLGBC_VECTOR_SETS})
+mdlgbc_add_group(host_tests all
   api/classifier_test.cpp api/dialects_test.cpp api/estimates_test.cpp api/model_file_test.cpp
   api/readers_test.cpp api/refinement_test.cpp api/study_test.cpp api/table_test.cpp
-  api/verify_output_test.cpp)
-mdlgbc_add_group(host_tests stages
+  api/verify_output_test.cpp
   core/bounds_test.cpp core/columns_test.cpp core/formulas_test.cpp core/reference_test.cpp
-  core/refine_test.cpp cpu/descent_test.cpp cpu/stages_test.cpp)
+  core/refine_test.cpp cpu/descent_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp)
 
 if(MDLGBC_HAS_CUDA)
   add_subdirectory(gpu_sim)
@@ -57,8 +55,8 @@ if(MDLGBC_HAS_CUDA)
     SOURCES equivalence/gpu_backends.cpp
     LIBRARIES equivalence_body cuda_stages_body mdlgbc)
   mdlgbc_add_tests(simulated_tests PREFIX "sim."
-    SOURCES equivalence/simulated_backends.cpp
     LIBRARIES equivalence_body cuda_stages_body mdlgbc_on_simulator)
   mdlgbc_add_group(simulated_tests manners
-    cuda/automatic_test.cpp cuda/failures_test.cpp cuda/manners_test.cpp)
+    cuda/automatic_test.cpp cuda/failures_test.cpp cuda/manners_test.cpp
+    equivalence/simulated_backends.cpp)
 endif()

@@ -3,13 +3,11 @@ mdlgbc_require(CLI11 libcli11-dev CONFIG)
 add_library(mdlgbc_commands STATIC)
 mdlgbc_add_group(mdlgbc_commands commands
   apply.cpp console.cpp explain.cpp input.cpp inspect.cpp learn.cpp listing.cpp progress_bar.cpp
-  recall.cpp summary.cpp trace.cpp)
-mdlgbc_add_group(mdlgbc_commands report
+  recall.cpp summary.cpp trace.cpp
   report/chart.cpp report/curves.cpp report/findings.cpp report/lengths.cpp report/picture.cpp
-  report/report.cpp report/trees.cpp)
+  report/report.cpp report/trees.cpp
+  OPTIONS ${MDLGBC_FOR_PRINTING})
 mdlgbc_configure(mdlgbc_commands)
-# They only print what the library has worked out.
-target_compile_options(mdlgbc_commands PRIVATE -O1)
 target_link_libraries(mdlgbc_commands PUBLIC mdlgbc_tables nlohmann_json::nlohmann_json)
 
 add_library(mdlgbc_main OBJECT main.cpp)

@@ -1,6 +1,5 @@
 // The commands that apply a model: predict and evaluate. And devices, which needs none.
-#include <fmt/compile.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
@@ -9,6 +8,7 @@
 #include "api/cli/progress_bar.hpp"
 #include "api/cli/recall.hpp"
 #include "core/evaluation.hpp"
+#include "core/io/text.hpp"
 #include "core/mixture.hpp"
 
 namespace mdlgbc::cli {
@@ -34,8 +34,7 @@ void print_csv(const std::vector<Index>& winners, const std::vector<std::string>
     std::string line = cells[winners[row]];
     if (!balls.empty()) line += fmt::format(",{}", balls[row]);
     for (const PerClass& block : blocks) {
-      for (const double value : block.values.row(row))
-        line += fmt::format(FMT_COMPILE(",{}"), value);
+      for (const double value : block.values.row(row)) io::append_number(line += ',', value);
     }
     fmt::print("{}\n", line);
   }

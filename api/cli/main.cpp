@@ -100,7 +100,7 @@ class Command {
     app_->add_option("--device", arguments_.options.device, "auto, cpu, cuda, cuda:N or reference")
         ->capture_default_str();
     app_->add_option("--threads", arguments_.options.threads,
-                     "CPU threads; one for each core by default");
+                     "CPU threads; one for each core that the process may use by default");
     return *this;
   }
 

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "core/columns/encoding.hpp"
+#include "core/greatest.hpp"
 #include "core/io/text.hpp"
 
 namespace mdlgbc::cli {
@@ -51,10 +52,8 @@ void Recall::print() const {
   fmt::print("label     {}\nmajority  {:.4f} of the rows are {}\n", printable(label_name_),
              majority_share(), printable(classes_[majority()]));
   std::vector<Index> shown = tables::first_rows(std::ssize(classes_));
-  if (shown.size() > most_shown) {
-    std::ranges::stable_sort(shown, {}, [&](Index label) { return recall(label); });
-    shown.resize(most_shown);
-  }
+  if (shown.size() > most_shown)
+    shown = greatest(std::ssize(shown), most_shown, [&](Index label) { return -recall(label); });
   fmt::print("\n{:>6} {:>8}  {}\n", "recall", "rows", "class");
   for (const Index label : shown)
     fmt::print("{:6.4f} {:8}  {}\n", recall(label), rows_[label], printable(classes_[label]));

@@ -1,5 +1,5 @@
 mdlgbc_add_group(mdlgbc_library api
-  automatic.cpp classifier.cpp devices.cpp estimates.cpp study.cpp)
+  automatic.cpp classifier.cpp devices.cpp estimates.cpp study.cpp OPTIONS ${MDLGBC_FOR_TEXT})
 target_include_directories(mdlgbc_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_definitions(mdlgbc_library PRIVATE MDLGBC_VERSION="${PROJECT_VERSION}")

@@ -13,7 +13,7 @@
 namespace mdlgbc::tables {
 namespace {
 
-using Kind = ArffTokens::Kind;
+using TokenKind = ArffTokens::Kind;
 using Type = Attribute::Type;
 
 class RowReader {
@@ -26,7 +26,7 @@ class RowReader {
   void read() {
     for (std::vector<ArffTokens::Token> tokens; read_arff_line(tokens_, tokens, false);) {
       const ArffLine line = without_weight(tokens);
-      line[0].kind == Kind::open ? split_sparse(line) : split_dense(line);
+      line[0].kind == TokenKind::open ? split_sparse(line) : split_dense(line);
       io::check_limit(std::ssize(file_.cells) + file_.columns(), io::limits::cells, file_.source,
                       "cells");
       file_.cells.insert(file_.cells.end(), row_.begin(), row_.end());
@@ -46,18 +46,20 @@ class RowReader {
 
   /// A row may end in its weight, such as "{2}".
   ArffLine without_weight(ArffLine line) {
-    if (line.size() < 4 || line.end()[-3].kind != Kind::open || line.back().kind != Kind::close)
+    if (line.size() < 4 || line.end()[-3].kind != TokenKind::open ||
+        line.back().kind != TokenKind::close)
       return line;
     const std::optional<double> weight = parse_number(file_.view(line.end()[-2].cell));
     if (!weight) tokens_.fail("the row's weight is not a number");
     weighted_rows_ += *weight != 1 ? 1 : 0;
     line = line.first(line.size() - 3);
-    return line.size() > 1 && line.back().kind == Kind::comma ? line.first(line.size() - 1) : line;
+    return line.size() > 1 && line.back().kind == TokenKind::comma ? line.first(line.size() - 1)
+                                                                   : line;
   }
 
   void split_dense(ArffLine line) {
     const auto is_brace = [](const auto& token) {
-      return token.kind == Kind::open || token.kind == Kind::close;
+      return token.kind == TokenKind::open || token.kind == TokenKind::close;
     };
     if (std::ranges::any_of(line, is_brace))
       tokens_.fail("a value with a brace in it needs quotes");
@@ -66,7 +68,7 @@ class RowReader {
     const std::size_t by_commas = row_.size();
     row_.clear();
     for (const ArffTokens::Token& token : line) {
-      if (token.kind == Kind::word) row_.push_back(token.cell);
+      if (token.kind == TokenKind::word) row_.push_back(token.cell);
     }
     if (std::ssize(row_) == file_.columns()) return;
     tokens_.fail(fmt::format("found {} columns where {} attributes are declared",
@@ -75,15 +77,15 @@ class RowReader {
 
   /// Such as {1 X, 3 Y}, with columns counted from 0.
   void split_sparse(ArffLine line) {
-    if (line.back().kind != Kind::close) tokens_.fail("the sparse row does not end in '}'");
+    if (line.back().kind != TokenKind::close) tokens_.fail("the sparse row does not end in '}'");
     row_.assign(file_.columns(), omitted);
     for (std::size_t i = 1; i + 1 < line.size(); ++i) {
-      if (line[i].kind == Kind::comma) continue;
+      if (line[i].kind == TokenKind::comma) continue;
       const std::string_view index = file_.view(line[i].cell);
       const std::optional<Index> column = parse_count(index);
       if (!column || *column >= file_.columns())
         tokens_.fail(fmt::format("{} names no attribute", io::quote(index)));
-      if (line[++i].kind != Kind::word || row_[*column].escapes != omitted.escapes)
+      if (line[++i].kind != TokenKind::word || row_[*column].escapes != omitted.escapes)
         tokens_.fail(fmt::format("index {} must have one value", index));
       row_[*column] = line[i].cell;
     }

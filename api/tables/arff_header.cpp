@@ -10,7 +10,7 @@
 namespace mdlgbc::tables {
 namespace {
 
-using Kind = ArffTokens::Kind;
+using TokenKind = ArffTokens::Kind;
 using Token = ArffTokens::Token;
 using Type = Attribute::Type;
 
@@ -97,14 +97,15 @@ class HeaderReader {
   }
 
   void add_attribute(ArffLine line) {
-    if (line.size() < 2 || line[0].kind != Kind::word)
+    if (line.size() < 2 || line[0].kind != TokenKind::word)
       tokens_.fail("the attribute needs a name and a type");
     io::check_limit(file_.columns() + 1, io::limits::columns, file_.source, "columns");
     Heading& heading = file_.headings.emplace_back(Heading{std::string(file_.view(line[0].cell))});
     Attribute& attribute = attributes_.emplace_back();
     const std::string type = io::lower(file_.view(line[1].cell));
-    if (line[1].kind == Kind::open) {
-      if (line.back().kind != Kind::close) tokens_.fail("the list of values does not end in '}'");
+    if (line[1].kind == TokenKind::open) {
+      if (line.back().kind != TokenKind::close)
+        tokens_.fail("the list of values does not end in '}'");
       attribute = {Type::nominal, texts(line.subspan(2, line.size() - 3))};
       if (!std::ranges::all_of(attribute.values, looks_numeric))
         heading.declared = Declared::categories;
@@ -157,10 +158,11 @@ bool read_arff_line(ArffTokens& tokens, std::vector<Token>& line, bool joins_lin
   line.clear();
   for (bool is_open = false;;) {
     const Token token = tokens.next();
-    if (token.kind == Kind::file_end) return !line.empty();
-    if (token.kind != Kind::line_end) {
+    if (token.kind == TokenKind::file_end) return !line.empty();
+    if (token.kind != TokenKind::line_end) {
       line.push_back(token);
-      if (token.kind == Kind::open || token.kind == Kind::close) is_open = token.kind == Kind::open;
+      if (token.kind == TokenKind::open || token.kind == TokenKind::close)
+        is_open = token.kind == TokenKind::open;
     } else if (!line.empty() && !(is_open && joins_lines)) {
       return true;
     }
@@ -171,11 +173,11 @@ void split_at_commas(ArffLine line, std::vector<Cell>& values) {
   values.assign(1, {});
   for (const Token& token : line) {
     Cell& value = values.back();
-    if (token.kind == Kind::comma) {
+    if (token.kind == TokenKind::comma) {
       values.emplace_back();
     } else if (value.length == 0) {
       value = token.cell;
-    } else if (token.kind == Kind::word) {
+    } else if (token.kind == TokenKind::word) {
       value.length = token.cell.offset + token.cell.length - value.offset;
     }
   }

@@ -204,7 +204,7 @@ struct Rule {
   std::string_view reason;
 };
 
-constexpr std::array rules{
+constexpr std::array label_rules{
     Rule{has_a_certain_name, "labels have that name"},
     Rule{outdoes_class, "'class' in mid-table is often a feature"},
     Rule{has_a_usual_name, "labels often have that name"},
@@ -271,7 +271,7 @@ Index choose_label(const DataFile& file, const Draft& draft, const FileOptions& 
                                  file.source, file.format));
   }
   const Candidates all(file, draft);
-  for (const Rule& rule : rules) {
+  for (const Rule& rule : label_rules) {
     const Choice chosen = rule.choose(all);
     if (!chosen) continue;
     const std::vector<std::string> rivals = describe_rivals(all, chosen);

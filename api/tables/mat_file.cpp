@@ -1,7 +1,6 @@
 #include "api/tables/mat_file.hpp"
 
-#include <fmt/compile.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -26,7 +25,7 @@ constexpr std::uint32_t cell_class = 1, struct_class = 2, char_class = 4, sparse
 constexpr std::uint32_t complex_flag = 0x800;
 
 Cell append_number(Cells& into, double x) {
-  return std::isnan(x) ? Cell() : into.append(fmt::format(FMT_COMPILE("{}"), x));
+  return std::isnan(x) ? Cell() : into.append(io::number_text(x));
 }
 
 }  // namespace

@@ -3,8 +3,8 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 
-#include "core/columns/encoding.hpp"
 #include "core/directions.hpp"
+#include "core/greatest.hpp"
 #include "core/insight/inputs.hpp"
 #include "core/io/text.hpp"
 
@@ -24,19 +24,18 @@ struct Scatter {
   MatrixXd within, between;
 };
 
-Scatter::Scatter(const Model& model) : features(tables::first_rows(model.feature_count())) {
+Scatter::Scatter(const Model& model) {
   const auto classes = static_cast<double>(model.class_count());
   std::vector<std::vector<double>> means;
   for (const ClassTree& tree : model.trees) means.push_back(class_mean(tree));
-  std::vector<double> telling(features.size());
-  for (const Index j : features) {
+  std::vector<double> telling(model.feature_count());
+  for (Index j = 0; j < model.feature_count(); ++j) {
     const auto [least, most] =
         std::ranges::minmax_element(means, {}, [&](const auto& own) { return own[j]; });
     telling[j] = (square((*most)[j] - (*least)[j]) + 1e-3 * square(model.variance[j])) /
                  (model.variance[j] + 1e-18);
   }
-  std::ranges::stable_sort(features, std::greater(), [&](Index j) { return telling[j]; });
-  features.resize(std::min(std::ssize(features), most_features));
+  features = greatest(model.feature_count(), most_features, [&](Index j) { return telling[j]; });
   const Index d = std::ssize(features);
   const auto chosen = [&](const std::vector<double>& values) {
     VectorXd part(d);
@@ -68,15 +67,28 @@ VectorXd take_top(MatrixXd& matrix) {
   return top;
 }
 
+/// W, such that W S W' is the identity. Eigen's LLT and its solver for whole matrices would take
+/// longer to compile than all else in this folder.
+MatrixXd whitening_of(const MatrixXd& scatter) {
+  const Eigen::LDLT<MatrixXd> factors(scatter);
+  MatrixXd whitening(scatter.rows(), scatter.rows());
+  for (Index j = 0; j < scatter.rows(); ++j) {
+    VectorXd column = VectorXd::Unit(scatter.rows(), j);
+    column = factors.transpositionsP() * column;
+    factors.matrixL().solveInPlace(column);
+    whitening.col(j) = column.cwiseQuotient(factors.vectorD().cwiseSqrt());
+  }
+  return whitening;
+}
+
 /// The columns that bring the most of an axis's variance.
 std::string main_columns(const Model& model, const std::vector<double>& by_feature) {
-  std::vector<Input> inputs = inputs_of(model);
-  std::ranges::stable_sort(inputs, std::greater(),
-                           [&](const Input& input) { return input.sum(by_feature); });
-  std::string text;
-  for (std::size_t i = 0; i < std::min<std::size_t>(inputs.size(), 3); ++i) {
-    if (i == 0 || inputs[i].sum(by_feature) > inputs[0].sum(by_feature) / 10)
-      text += (i > 0 ? ", " : "") + io::printable(inputs[i].name, 20);
+  const std::vector<Input> inputs = inputs_of(model);
+  const auto brought = [&](Index i) { return inputs[i].sum(by_feature); };
+  const std::vector<Index> main = greatest(std::ssize(inputs), 3, brought);
+  std::string text = io::printable(inputs[main[0]].name, 20);
+  for (const Index i : std::span(main).subspan(1)) {
+    if (brought(i) > brought(main[0]) / 10) text += ", " + io::printable(inputs[i].name, 20);
   }
   return text;
 }
@@ -103,7 +115,7 @@ std::vector<Axis> mixed_axes(const Model& model) {
   MatrixXd steady = scatter.within;
   steady.diagonal().array() +=
       0.02 * (scatter.within + scatter.between).trace() / static_cast<double>(d) + 1e-18;
-  const MatrixXd whitening = steady.llt().matrixL().solve(MatrixXd::Identity(d, d));
+  const MatrixXd whitening = whitening_of(steady);
   MatrixXd separation =
                whitening.lazyProduct(scatter.between).eval().lazyProduct(whitening.transpose()),
            spread = scatter.within;

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "core/columns/encoding.hpp"
+#include "core/greatest.hpp"
 #include "core/insight/words.hpp"
 #include "core/io/text.hpp"
 
@@ -30,13 +31,10 @@ class Condition {
       std::tie(low_, high_) = range(ball);
       return;
     }
-    std::vector<Index> values = tables::first_rows(input.count + 1);
-    std::vector<double> shares;
-    for (const Index value : values) shares.push_back(share(ball, value));
-    std::ranges::stable_sort(values, std::greater(), [&](Index value) { return shares[value]; });
-    for (coverage_ = 0;
-         coverage_ < enough_rows && values_.size() < std::min(most_values, values.size());)
-      coverage_ += shares[values_.emplace_back(values[values_.size()])];
+    const auto share_of = [&](Index value) { return share(ball, value); };
+    const std::vector<Index> values = greatest(input.count + 1, most_values, share_of);
+    for (coverage_ = 0; coverage_ < enough_rows && values_.size() < values.size();)
+      coverage_ += share_of(values_.emplace_back(values[values_.size()]));
   }
 
   double coverage() const { return coverage_; }
@@ -164,10 +162,8 @@ std::vector<MainBall> main_balls(const Model& model) {
   std::vector<MainBall> found;
   for (Index label = 0; label < std::min<Index>(model.class_count(), 40); ++label) {
     const std::vector<Ball>& balls = model.trees[label].balls;
-    std::vector<Index> largest = tables::first_rows(std::ssize(balls));
-    std::ranges::stable_sort(largest, std::greater(), [&](Index ball) { return balls[ball].size; });
-    largest.resize(std::min(each, std::ssize(largest)));
-    for (const Index ball : largest)
+    for (const Index ball :
+         greatest(std::ssize(balls), each, [&](Index ball) { return balls[ball].size; }))
       found.push_back({label, ball, tag_of(found.size()), describer.describe(label, balls[ball])});
   }
   return found;

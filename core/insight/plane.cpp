@@ -4,6 +4,7 @@
 
 #include "core/arithmetic.hpp"
 #include "core/evaluation.hpp"
+#include "core/greatest.hpp"
 #include "core/insight/inputs.hpp"
 #include "core/insight/specimens.hpp"
 
@@ -66,10 +67,9 @@ std::array<Axis, 2> choose_plane(const Model& model, const std::vector<double>& 
   // Along the others, the rows would fall on a line or two.
   std::erase_if(inputs,
                 [](const Input& input) { return !input.is_continuous() || input.is_lopsided; });
-  std::ranges::stable_sort(inputs, std::greater(),
-                           [&](const Input& input) { return importances[input.position]; });
   std::vector<Axis> axes = mixed_axes(model);
-  for (std::size_t i = 0; i < std::min(inputs.size(), most_columns); ++i)
+  for (const Index i : greatest(std::ssize(inputs), most_columns,
+                                [&](Index i) { return importances[inputs[i].position]; }))
     axes.push_back(feature_axis(model, inputs[i].first, inputs[i].name));
 
   const Specimens specimens(model, 600);

@@ -1,7 +1,6 @@
 #include "core/io/json_text.hpp"
 
-#include <fmt/compile.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
@@ -17,13 +16,10 @@ std::string json_string(const std::string& text) {
 }
 
 std::string json_numbers(std::span<const double> values) {
-  fmt::memory_buffer out;
-  out.push_back('[');
+  std::string text = "[";
   for (const double value : values)
-    fmt::format_to(fmt::appender(out), FMT_COMPILE("{}{}"), out.size() > 1 ? ", " : "",
-                   value + 0.0);
-  out.push_back(']');
-  return fmt::to_string(out);
+    append_number(text.append(text.size() > 1 ? ", " : ""), value + 0.0);
+  return text += ']';
 }
 
 }  // namespace mdlgbc::io

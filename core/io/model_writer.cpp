@@ -1,4 +1,3 @@
-#include <fmt/compile.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -58,20 +57,17 @@ std::string to_json(const Column& column) {
 }
 
 std::string to_json(const Decision& decision) {
-  const std::string head =
-      fmt::format(FMT_COMPILE(R"({{"size": {}, "L1": {}, "model": "{}")"), decision.size,
-                  decision.single_length, to_string(decision.model()));
+  const std::string head = fmt::format(R"({{"size": {}, "L1": {}, "model": "{}")", decision.size,
+                                       decision.single_length, to_string(decision.model()));
   if (decision.is_stable()) return head + "}";
-  return fmt::format(FMT_COMPILE(R"({}, "length": {}, "order": "{}", "cut": {}}})"), head,
-                     decision.length, to_string(decision.order), decision.cut);
+  return fmt::format(R"({}, "length": {}, "order": "{}", "cut": {}}})", head, decision.length,
+                     to_string(decision.order), decision.cut);
 }
 
 std::string to_json(const Ball& ball) {
   return fmt::format(
-      FMT_COMPILE(
-          R"({{"size": {}, "radius": {}, "mean_safety": {}, "center": {}, "variance": {}}})"),
-      ball.size, ball.radius, ball.mean_safety, json_numbers(ball.center),
-      json_numbers(ball.variance));
+      R"({{"size": {}, "radius": {}, "mean_safety": {}, "center": {}, "variance": {}}})", ball.size,
+      ball.radius, ball.mean_safety, json_numbers(ball.center), json_numbers(ball.variance));
 }
 
 std::string to_json(const RefinedBall& ball) {

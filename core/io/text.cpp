@@ -1,6 +1,6 @@
 #include "core/io/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/compile.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -73,6 +73,17 @@ bool is_among(std::string_view text, std::initializer_list<std::string_view> wor
   return std::ranges::any_of(words, [&](std::string_view word) {
     return std::ranges::equal(text, word, {}, lower_letter);
   });
+}
+
+void append_number(std::string& text, double number) {
+  std::array<char, 32> digits;
+  text.append(digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{}"), number));
+}
+
+std::string number_text(double number) {
+  std::string text;
+  append_number(text, number);
+  return text;
 }
 
 std::string counted(std::int64_t count, std::string_view noun) {

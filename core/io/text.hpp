@@ -29,6 +29,10 @@ std::string_view take_digits(std::string_view& text);
 /// Whether the text, in lower case, is one of the words.
 bool is_among(std::string_view text, std::initializer_list<std::string_view> words);
 
+/// Appends it with the fewest digits that read back exactly.
+void append_number(std::string& text, double number);
+std::string number_text(double number);
+
 /// Such as "1 row" or "2 classes".
 std::string counted(std::int64_t count, std::string_view noun);
 

@@ -1,5 +1,7 @@
 #include "core/refine/rows.hpp"
 
+#include <tbb/task_arena.h>
+
 #include <algorithm>
 #include <numeric>
 

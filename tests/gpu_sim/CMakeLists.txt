@@ -1,11 +1,11 @@
 # Test equipment: built for this machine's processor, and never installed.
 add_library(gpu_sim STATIC
   decode.cpp float_ops.cpp integer_ops.cpp memory_ops.cpp warp_ops.cpp timing/registers.cpp)
-mdlgbc_add_group(gpu_sim machine gpu_sim.cpp memory.cpp module.cpp races.cpp scheduler.cpp)
-mdlgbc_add_group(gpu_sim runtime
+mdlgbc_add_group(gpu_sim machine
+  gpu_sim.cpp memory.cpp module.cpp races.cpp scheduler.cpp
   runtime/context.cpp runtime/errors.cpp runtime/fat_binary.cpp runtime/kernels.cpp
-  runtime/streams.cpp runtime/transfers.cpp)
-mdlgbc_add_group(gpu_sim timing timing/card.cpp timing/steps.cpp timing/timer.cpp timing/traffic.cpp)
+  runtime/streams.cpp runtime/transfers.cpp
+  timing/card.cpp timing/steps.cpp timing/timer.cpp timing/traffic.cpp)
 mdlgbc_configure(gpu_sim)
 target_compile_options(gpu_sim PRIVATE -march=native -frounding-math)
 set_source_files_properties(timing/registers.cpp PROPERTIES COMPILE_DEFINITIONS
@@ -18,9 +18,9 @@ if(MDLGBC_SANITIZE)
   return()  # So its own tests would only repeat the default build's.
 endif()
 
-mdlgbc_add_tests(gpu_sim_tests PREFIX "sim."
-  SOURCES
-    tests/faults_test.cu tests/libraries_test.cu tests/races_test.cu tests/runtime_test.cu
-    tests/semantics_test.cu tests/timing_test.cu
-  LIBRARIES gpu_sim)
+mdlgbc_add_tests(gpu_sim_tests PREFIX "sim." LIBRARIES gpu_sim)
+mdlgbc_add_group(gpu_sim_tests kernels
+  tests/faults_test.cu tests/libraries_test.cu tests/races_test.cu tests/runtime_test.cu
+  tests/semantics_test.cu tests/timing_test.cu
+  OPTIONS -Xcompiler=-O0)
 set_target_properties(gpu_sim_tests PROPERTIES CUDA_ARCHITECTURES 75-virtual)

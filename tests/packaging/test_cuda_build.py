@@ -56,7 +56,7 @@ def test_the_cards_present_get_machine_code_and_an_unknown_one_a_notice(machine)
 @needs_nvcc
 def test_a_first_build_leaves_cuda_out_until_there_is_a_driver(machine):
     machine.add("nvidia-smi", "exit 9")
-    assert machine.configure("-DMDLGBC_CUDA_NEEDS_DRIVER=ON") == ""
+    assert machine.configure("-DMDLGBC_FOR_THIS_MACHINE=ON") == ""
     assert "no NVIDIA driver" in machine.command_for("absent.cpp")
     machine.add("nvidia-smi", "echo 8.9")
     machine.configure()

@@ -1,46 +1,26 @@
 """Installs the project each way that users do, and runs the README's examples."""
 
 import os
-import re
 import shutil
-import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+HERE = Path(__file__).resolve().parent
 
 # These builds test the packaging and not the code, so they are made as quickly as can be.
 QUICK = [
     "-DMDLGBC_CUDA=OFF",
-    "-DCMAKE_CXX_FLAGS_RELEASE=-O0",
-    "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache",
+    "-DCMAKE_BUILD_TYPE=Release",
+    f"-DCMAKE_CXX_COMPILER_LAUNCHER={sys.executable};{HERE}/reuse_object.py;{HERE}/../../build",
 ]
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    base = tmp_path_factory.getbasetemp()
-    environment = os.environ | {
-        "CMAKE_ARGS": " ".join(QUICK),
-        "SKBUILD_BUILD_DIR": "build",
-        "CCACHE_DIR": str(base / "ccache"),
-        "CCACHE_BASEDIR": str(base),
-        "TMPDIR": str(base),
-    }
-
-    def run_in(folder, *command, succeeds=True, shell=False):
-        done = subprocess.run(
-            command,
-            cwd=folder,
-            env=environment,
-            capture_output=True,
-            text=True,
-            shell=shell,
-            check=False,
-        )
-        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
-        return done.stdout if succeeds else done.stderr
-
-    return run_in
+@pytest.fixture(autouse=True)
+def quick_builds(monkeypatch, tmp_path):
+    monkeypatch.setenv("CMAKE_ARGS", " ".join(QUICK))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
 
 
 @pytest.fixture(scope="module")
@@ -56,17 +36,6 @@ def checkout(root, run, tmp_path_factory):
         shell=True,
     )
     return folder
-
-
-@pytest.fixture(scope="module")
-def readme(root):
-    def example(language, containing=""):
-        blocks = re.findall(
-            rf"```{language}\n(.*?)```", (root / "README.md").read_text(), re.DOTALL
-        )
-        return next(block for block in blocks if containing in block)
-
-    return example
 
 
 def test_a_wheel_the_sdist_and_git_each_install_a_working_package(

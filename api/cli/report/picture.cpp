@@ -6,6 +6,7 @@
 #include "api/cli/report/chart.hpp"
 #include "api/cli/report/report.hpp"
 #include "core/arithmetic.hpp"
+#include "core/greatest.hpp"
 #include "core/insight/plane.hpp"
 #include "core/insight/words.hpp"
 #include "core/scaling.hpp"
@@ -79,12 +80,13 @@ class Picture {
         axes_(insight::choose_plane(model_, findings.importances)),
         chart_{side, side, scale_along(model_, axes_[0], rows_, main_),
                scale_along(model_, axes_[1], rows_, main_)} {
+    std::vector<Drawn> all;
     for (Index label = 0; label < model_.class_count(); ++label) {
-      for (const Ball& ball : model_.trees[label].balls) balls_.push_back({&ball, label});
+      for (const Ball& ball : model_.trees[label].balls) all.push_back({&ball, label});
     }
-    std::ranges::stable_sort(balls_, std::greater(),
-                             [](const Drawn& drawn) { return drawn.ball->size; });
-    balls_.resize(std::min(std::ssize(balls_), most_balls));
+    for (const Index i :
+         greatest(std::ssize(all), most_balls, [&](Index i) { return all[i].ball->size; }))
+      balls_.push_back(all[i]);
   }
 
   std::string by_class(const std::vector<Index>& labels) const {

@@ -29,7 +29,7 @@ __global__ void write_from_all(int* out) { *out = 1; }
 __global__ void write_own_byte(char* out) { out[threadIdx.x] = 1; }
 __global__ void read_previous_block(int* out) { out[blockIdx.x + 1] = out[blockIdx.x]; }
 
-__global__ void count(int* out, bool clear_first) {
+__global__ void count_threads(int* out, bool clear_first) {
   if (clear_first && blockIdx.x == 0 && threadIdx.x == 0) *out = 0;
   atomicAdd(out, 1);
 }
@@ -100,9 +100,10 @@ TEST_F(Races, IncludeWritesOfOneValueButNotOfNeighbouringBytes) {
 }
 
 TEST_F(Races, IncludeAnAtomicBesideAPlainAccessButNotTwoAtomics) {
-  count<<<3, 64>>>(out, false);
+  count_threads<<<3, 64>>>(out, false);
   EXPECT_EQ(buffer.read()[0], 192);
-  EXPECT_FAULT((count<<<3, 1>>>(out, true)), "count: a race between blocks .*'st.*'atom");
+  EXPECT_FAULT((count_threads<<<3, 1>>>(out, true)),
+               "count_threads: a race between blocks .*'st.*'atom");
 }
 
 TEST_F(Races, AreFoundBehindReadsThatAreInOrder) {

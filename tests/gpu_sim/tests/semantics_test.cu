@@ -143,11 +143,11 @@ TEST(Warps, DivergedLanesMeetAtShufflesVotesAndBarriers) {
   }
 }
 
-__constant__ int increment = 1;
+__constant__ int addend = 1;
 __device__ int lock = 0;
 
 __global__ void contend(int* out) {
-  atomicAdd(out, increment);
+  atomicAdd(out, addend);
   atomicMax(out + 1, static_cast<int>(threadIdx.x));
   while (atomicCAS(&lock, 0, 1) != 0) {
   }
@@ -157,7 +157,7 @@ __global__ void contend(int* out) {
 
 TEST(Warps, AtomicsAndASpinLockCountEveryThread) {
   const int two = 2;
-  cudaMemcpyToSymbol(increment, &two, sizeof two);
+  cudaMemcpyToSymbol(addend, &two, sizeof two);
   const Buffer out(std::vector{0, 0, 0});
   contend<<<2, 40>>>(out.get());
   EXPECT_EQ(out.read(), (std::vector{160, 39, 80}));
