@@ -38,7 +38,7 @@ need_python() {
   cmp -s "$root/requirements-dev.txt" "$venv/requirements.txt" && return 0
   echo "Installing Python packages into build/venv" >&2
   quietly python3 -m venv "$venv"
-  quietly "$venv/bin/pip" install -r "$root/requirements-dev.txt"
+  quietly "$venv/bin/pip" install --no-compile -r "$root/requirements-dev.txt"
   cp "$root/requirements-dev.txt" "$venv/requirements.txt"
 }
 
@@ -58,7 +58,7 @@ need_xgboost() {
   local package=xgboost-cpu
   if nvidia-smi >/dev/null 2>&1; then package=xgboost; fi
   echo "Installing $package into build/venv" >&2
-  quietly "$venv/bin/pip" install "$package"
+  quietly "$venv/bin/pip" install --no-compile "$package"
 }
 
 # Its dependencies for drawing are left out.

@@ -17,6 +17,25 @@ Members sorted_by(Members members, Key key) {
   return members;
 }
 
+/// For each column of `table`, its squared distance to the point, summed in the features' order.
+#ifdef __x86_64__
+[[gnu::target_clones("avx2", "default")]]
+#endif
+void add_squares(const double* table, Index columns, std::span<const double> point,
+                 double* __restrict sums) {
+  Index j = 0;
+  const auto term = [&](Index feature, Index i) {
+    return square(table[feature * columns + i] - point[feature]);
+  };
+  for (; j + 4 <= std::ssize(point); j += 4) {
+    for (Index i = 0; i < columns; ++i)
+      sums[i] = sums[i] + term(j, i) + term(j + 1, i) + term(j + 2, i) + term(j + 3, i);
+  }
+  for (; j < std::ssize(point); ++j) {
+    for (Index i = 0; i < columns; ++i) sums[i] += term(j, i);
+  }
+}
+
 }  // namespace
 
 ClassView::ClassView(const TrainingSet& training, Index label, Monitor& monitor)
@@ -39,10 +58,7 @@ ClassView::ClassView(const TrainingSet& training, Index label, Monitor& monitor)
 std::vector<double> ClassView::negative_distances2(std::span<const double> point) const {
   monitor_.advance();
   std::vector<double> distances2(negatives_.size());
-  for (Index j = 0; j < terms_.features; ++j) {
-    const std::span<const double> column = negative_columns_.row(j);
-    for (std::size_t i = 0; i < column.size(); ++i) distances2[i] += square(column[i] - point[j]);
-  }
+  add_squares(negative_columns_.data(), terms_.negatives, point, distances2.data());
   return distances2;
 }
 

@@ -4,7 +4,7 @@ include(GoogleTest)
 # A library or program of test code. Little of a test's time is spent there, so it compiles quickly.
 function(mdlgbc_configure_test target)
   mdlgbc_configure(${target})
-  target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-O0>)
+  target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Og>)
   target_link_libraries(${target} PUBLIC GTest::gtest)
 endfunction()
 

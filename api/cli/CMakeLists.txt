@@ -14,7 +14,7 @@ add_library(mdlgbc_main OBJECT main.cpp)
 mdlgbc_configure(mdlgbc_main)
 target_link_libraries(mdlgbc_main PUBLIC mdlgbc_commands PRIVATE CLI11::CLI11)
 # Parsing arguments takes no time, and optimising the parser takes a while.
-target_compile_options(mdlgbc_main PRIVATE -O0)
+target_compile_options(mdlgbc_main PRIVATE -Og)
 
 add_executable(mdlgbc_cli)
 set_target_properties(mdlgbc_cli PROPERTIES OUTPUT_NAME mdlgbc)

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -13,13 +14,14 @@ HERE = Path(__file__).resolve().parent
 QUICK = [
     "-DMDLGBC_CUDA=OFF",
     "-DCMAKE_BUILD_TYPE=Release",
-    f"-DCMAKE_CXX_COMPILER_LAUNCHER={sys.executable};{HERE}/reuse_object.py;{HERE}/../../build",
+    f"-DCMAKE_CXX_COMPILER_LAUNCHER={sys.executable};-IS;{HERE}/reuse_object.py;{HERE}/../../build",
 ]
 
 
 @pytest.fixture(autouse=True)
 def quick_builds(monkeypatch, tmp_path):
     monkeypatch.setenv("CMAKE_ARGS", " ".join(QUICK))
+    monkeypatch.setenv("CMAKE_BUILD_PARALLEL_LEVEL", str(os.cpu_count()))
     monkeypatch.setenv("TMPDIR", str(tmp_path))
 
 
@@ -38,14 +40,20 @@ def checkout(root, run, tmp_path_factory):
     return folder
 
 
+def build_requirements(checkout):
+    return tomllib.loads((checkout / "pyproject.toml").read_text())["build-system"]["requires"]
+
+
 def test_a_wheel_the_sdist_and_git_each_install_a_working_package(
     run, checkout, readme, wine, tmp_path
 ):
     run(checkout, sys.executable, "-m", "build", "--outdir", tmp_path)
     run(tmp_path, sys.executable, "-m", "venv", "venv")
     programs = tmp_path / "venv/bin"
+    # The wheel was built in an environment of its own, which the other two need not repeat.
+    run(tmp_path, programs / "pip", "install", "--no-compile", *build_requirements(checkout))
     for source in (*tmp_path.glob("*.whl"), *tmp_path.glob("*.tar.gz"), f"git+file://{checkout}"):
-        run(tmp_path, programs / "pip", "install", "--no-compile", source)
+        run(tmp_path, programs / "pip", "install", "--no-compile", "--no-build-isolation", source)
         assert float(run(tmp_path, programs / "python", "-c", readme("python")).split()[0]) > 0.9
         assert "0.9667" in run(tmp_path, programs / "mdlgbc", "cv", wine)
         run(tmp_path, programs / "pip", "uninstall", "-y", "mdlgbc")

@@ -66,10 +66,8 @@ def test_threads_predict_from_one_model_at_once():
 
 
 def test_a_decimal_comma_locale_changes_nothing(cli, wine, tmp_path):
-    subprocess.run(
-        ["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8"], check=True
-    )
-    german = {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE.UTF-8"}
+    subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "de_DE"], check=True)
+    german = {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE"}
     script = """
 import locale
 locale.setlocale(locale.LC_ALL, "")
