@@ -10,7 +10,8 @@ target_link_libraries(_core PRIVATE mdlgbc fmt::fmt)
 
 if(SKBUILD)
   install(TARGETS _core DESTINATION mdlgbc)
-  install(TARGETS mdlgbc_cli DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  install(TARGETS mdlgbc_cli DESTINATION mdlgbc/bin)
+  install(PROGRAMS command.py DESTINATION ${SKBUILD_SCRIPTS_DIR} RENAME mdlgbc)
 else()
   # A package that can be imported from the build folder.
   set(package ${PROJECT_BINARY_DIR}/python/mdlgbc)

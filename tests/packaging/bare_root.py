@@ -36,8 +36,10 @@ def bare(run, root, wheel, tmp_path_factory):
 @pytest.fixture(scope="module")
 def inside(run, bare):
     def run_inside(*command, **options):
-        alone = ("chroot", bare, "/usr/bin/env", "-i", "PATH=/venv/bin:/usr/bin")
-        return run(bare, *alone, *command, **options)
+        # Without /proc, a program cannot find libraries by its own path.
+        enter = ("unshare", "--fork", "--pid", "--mount-proc", f"--root={bare}", "--wd=/")
+        alone = ("/usr/bin/env", "-i", "PATH=/venv/bin:/usr/bin")
+        return run(bare, *enter, *alone, *command, **options)
 
     run_inside("python3", "-m", "venv", "/venv")
     run_inside("pip", "install", "--no-compile", "--no-index", "--find-links=/wheels", "mdlgbc")
@@ -60,13 +62,20 @@ def test_it_reads_compressed_files_and_other_encodings(inside):
     assert "0.9667" in inside("bash", "-e", "-c", script)
 
 
-def test_both_programs_have_machine_code_for_every_card_of_the_release(run, root, inside, bare):
+def test_the_command_works_when_installed_for_one_user(inside):
+    inside("python", "-m", "venv", "--system-site-packages", "/shared")
+    install = "/shared/bin/pip install --user --no-deps /wheels/mdlgbc-*.whl"
+    script = f"export HOME=/root; {install}; ~/.local/bin/mdlgbc cv examples/wine.csv"
+    assert "0.9667" in inside("bash", "-e", "-c", script)
+
+
+def test_both_programs_have_machine_code_for_every_card_of_the_release(root, inside, bare):
     presets = json.loads((root / "CMakePresets.json").read_text())["configurePresets"]
     (release,) = (preset for preset in presets if preset["name"] == "release")
     cards = set(release["cacheVariables"]["MDLGBC_CUDA_CARDS"].split(";"))
-    cuobjdump = shutil.which("cuobjdump") or "/usr/local/cuda/bin/cuobjdump"
-    for pattern in ("mdlgbc/_core*.so", "mdlgbc.scripts/mdlgbc"):
+    for pattern in ("mdlgbc/_core*.so", "mdlgbc/bin/mdlgbc"):
         (program,) = bare.glob(f"venv/lib/*/site-packages/{pattern}")
-        assert set(re.findall(r"sm_(\d+)", run(bare, cuobjdump, "--list-elf", program))) == cards
+        found = re.findall(rb"-arch sm_(\d+)", program.read_bytes())
+        assert {card.decode() for card in found} == cards
     error = inside("mdlgbc", "cv", "examples/wine.csv", "--device", "cuda", succeeds=False)
     assert "driver" in error
