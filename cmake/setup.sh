@@ -3,6 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/build/venv
+# Packages are installed without bytecode, so Python must keep what it compiles of them.
+unset PYTHONDONTWRITEBYTECODE
 
 # Runs a command, and shows its output only if it fails.
 quietly() {
