@@ -1,6 +1,6 @@
 mdlgbc_require(benchmark libbenchmark-dev CONFIG)
 
-add_library(stage_cases OBJECT cpu_stages.cpp whole.cpp)
+add_library(stage_cases OBJECT cpu_stages.cpp descent.cpp whole.cpp)
 mdlgbc_configure(stage_cases)
 target_link_libraries(stage_cases PUBLIC test_support benchmark::benchmark_main TBB::tbb)
 
@@ -15,4 +15,9 @@ if(MDLGBC_HAS_CUDA)
   add_executable(stage_bench-sim simulated_clock.cpp)
   mdlgbc_configure(stage_bench-sim)
   target_link_libraries(stage_bench-sim PRIVATE stage_cases mdlgbc_on_simulator)
+
+  add_executable(refined_fit-sim refined_fit.cpp)
+  mdlgbc_configure(refined_fit-sim)
+  target_compile_options(refined_fit-sim PRIVATE -Og)
+  target_link_libraries(refined_fit-sim PRIVATE test_support mdlgbc_on_simulator)
 endif()

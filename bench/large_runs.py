@@ -52,7 +52,9 @@ def spread_rows(path: Path, count: int, target: Path) -> Path:
     return target
 
 
-def run_cuda(data: Path, folder: Path, check_races: bool, card: str | None) -> Run:
+def run_cuda(
+    data: Path, folder: Path, flags: list[str], check_races: bool, card: str | None
+) -> Run:
     """On the simulator as `card`, or else on the GPU. `folder` has the CPU's model and queries."""
 
     def run(*arguments: object) -> tuple[Any, Any]:
@@ -67,7 +69,7 @@ def run_cuda(data: Path, folder: Path, check_races: bool, card: str | None) -> R
         )
 
     model, theirs = folder / f"{card}.json", folder / "cpu.json"
-    fit, fit_counters = run("fit", data, "-o", model)
+    fit, fit_counters = run("fit", data, "-o", model, *flags)
     predict = ("predict", theirs, folder / "queries.csv", "--costs")
     found, predict_counters = run(*predict)
     expected = np.array(run_json([COMMAND, *predict, "--device", "cpu", "--json"])["costs"])
@@ -103,7 +105,9 @@ def main() -> None:
     parser.add_argument("datasets", nargs="*", default=LARGE)
     parser.add_argument("--races", action="store_true", help="check the first run for races")
     parser.add_argument("--predict", type=int, default=300, metavar="ROWS", help="300 by default")
+    parser.add_argument("--refine", action="store_true", help="on the simulator, for small data")
     options = parser.parse_args()
+    flags = ["--refine"] * options.refine
     paths = [find_dataset(name) for name in options.datasets]
     gpu = find_gpu()
     cards: list[str | None] = [None] if gpu else [*CARDS]
@@ -115,9 +119,9 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
             folder = Path(name)
             on_cpu = [COMMAND, "fit", path, "-o", folder / "cpu.json", "--device", "cpu", "--json"]
-            cpu_seconds = median(run_json(on_cpu)["fit_seconds"] for _ in range(3))
+            cpu_seconds = median(run_json([*on_cpu, *flags])["fit_seconds"] for _ in range(3))
             spread_rows(path, options.predict, folder / "queries.csv")
-            runs = list(pool.map(partial(run_cuda, path, folder, options.races), cards))
+            runs = list(pool.map(partial(run_cuda, path, folder, flags, options.races), cards))
         results[path.stem] = runs
         print_row(
             [

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -36,8 +37,14 @@ class Backend {
   virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                                       GrownRows* rows = nullptr) const = 0;
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
-  /// For refinement's descents on rows that outlive it. Null if the back end has no such passes.
-  virtual std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const;
+  /// For refinement's descents on rows that outlive it.
+  virtual std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const = 0;
+  /// Calls `fit` with the back end that is to do all of a refined fit of these rows, and again with
+  /// another if it may give that one up.
+  virtual void delegate_refining(const TrainingSet& /*training*/, Monitor& /*monitor*/,
+                                 const std::function<void(const Backend&)>& fit) const {
+    fit(*this);
+  }
 };
 
 }  // namespace mdlgbc

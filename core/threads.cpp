@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "core/thread_limits.hpp"
 
@@ -20,6 +21,9 @@ void stop_workers() {
   tbb::finalize(handle, std::nothrow);
 }
 
+/// The threads of the call of `on_threads` that this thread is in, or 0.
+thread_local int outer_threads = 0;
+
 int core_count() { return tbb::info::default_concurrency(); }
 
 }  // namespace
@@ -31,15 +35,20 @@ int default_threads() {
 
 void on_threads(int threads, const std::function<void()>& work) {
   [[maybe_unused]] static const int registered = pthread_atfork(stop_workers, nullptr, nullptr);
-  const int wanted = threads > 0 ? threads : default_threads();
+  int wanted = threads > 0 ? threads : default_threads();
+  if (outer_threads > 0) wanted = std::min(wanted, outer_threads);
+  const struct Scope {
+    int earlier;
+    ~Scope() { outer_threads = earlier; }
+  } scope{std::exchange(outer_threads, wanted)};
   // Within work that has such threads already, a second set would exceed the limit.
   if (tbb::this_task_arena::current_thread_index() >= 0 &&
       tbb::this_task_arena::max_concurrency() == wanted)
     return tbb::this_task_arena::isolate(work);
   // oneTBB starts no more threads than there are cores unless it is told to.
   std::optional<tbb::global_control> allowance;
-  if (threads > core_count())
-    allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  if (wanted > core_count())
+    allowance.emplace(tbb::global_control::max_allowed_parallelism, wanted);
   tbb::task_arena(wanted).execute(work);
 }
 

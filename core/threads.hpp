@@ -8,7 +8,8 @@ namespace mdlgbc {
 int default_threads();
 
 /// Runs `work` on the calling thread, with oneTBB's parallel steps within it held to `threads`.
-/// Zero means the default. The process may fork afterwards, and the child call this again.
+/// Zero means the default, and a call within another gets no more than that has. The process may
+/// fork afterwards, and the child call this again.
 void on_threads(int threads, const std::function<void()>& work);
 
 }  // namespace mdlgbc

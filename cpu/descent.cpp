@@ -84,6 +84,8 @@ void multiply_out(const Product& product) {
                  });
 }
 
+constexpr int fetched_ahead = 1;
+
 // clang-format off
 #include "core/refine/passes/exp-inl.hpp"
 #include "core/refine/passes/passes-inl.hpp"

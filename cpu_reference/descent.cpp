@@ -20,6 +20,8 @@ void multiply_out(const Product& product) {
   }
 }
 
+constexpr int fetched_ahead = 1;
+
 // clang-format off
 #include "core/refine/passes/passes-inl.hpp"
 #include "core/refine/passes/loops-inl.hpp"

@@ -3,6 +3,7 @@ if(MDLGBC_HAS_CUDA)
   list(TRANSFORM CUDAToolkit_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE toolkit)
   mdlgbc_add_group(mdlgbc_library cuda
     arena.cpp backend.cpp capacity.cpp device.cpp grow.cpp mixture.cpp principal_axes.cpp
+    refiner.cpp
     OPTIONS ${toolkit})
   # A register spill in one of our kernels fails the build. CUB's kernels are CUB's affair.
   set(spills "")
@@ -13,6 +14,7 @@ if(MDLGBC_HAS_CUDA)
     cut_bounds.cu cut_evaluation.cu cut_search.cu matrices.cu orders.cu sort.cu
     neighbor_product.cu neighbor_tree.cu neighbors.cu predict.cu row_gaps.cu
     OPTIONS ${spills})
+  mdlgbc_add_group(mdlgbc_library descent descent_passes.cu OPTIONS ${spills})
   mdlgbc_add_group(mdlgbc_library scans level.cu moments.cu)
 else()
   target_sources(mdlgbc_library PRIVATE absent.cpp)

@@ -6,6 +6,7 @@
 
 #include "cuda/grow.hpp"
 #include "cuda/predict.hpp"
+#include "cuda/refiner.hpp"
 
 namespace mdlgbc::cuda {
 namespace {
@@ -30,6 +31,9 @@ class CudaBackend final : public Backend {
     on_threads(threads_, [&] { made = make_predictor(ordinal_, mixture, limits_); });
     has_done_a_job = true;
     return made;
+  }
+  std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
+    return std::make_unique<DeviceRefiner>(ordinal_, places, limits_);
   }
 
  private:

@@ -24,6 +24,9 @@ inline constexpr int product_side = 128, product_depth = 16;
 /// The rows of one launch of it come back for every column, so they should stay in a large L2.
 inline constexpr Index cached_values = 6 << 20;
 
+/// The most rows of one member that a launch of refinement measures.
+inline constexpr Index most_strip_rows = 4096;
+
 /// The cuts that one order evaluates in a round: one at first, and then more and more.
 inline int cuts_in_round(int round) { return round < 3 ? 1 << 2 * round : warp_size; }
 

@@ -46,7 +46,8 @@ if(MDLGBC_HAS_CUDA)
   target_link_libraries(mdlgbc-sim PRIVATE mdlgbc_main mdlgbc_on_simulator)
 
   add_library(cuda_stages_body OBJECT)
-  mdlgbc_add_group(cuda_stages_body stages cuda/bounds_test.cpp cuda/limits_test.cpp cuda/stages_test.cpp)
+  mdlgbc_add_group(cuda_stages_body stages
+    cuda/bounds_test.cpp cuda/descent_test.cpp cuda/limits_test.cpp cuda/stages_test.cpp)
   mdlgbc_configure_test(cuda_stages_body)
   target_include_directories(cuda_stages_body SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   target_link_libraries(cuda_stages_body PUBLIC test_support)
@@ -58,5 +59,5 @@ if(MDLGBC_HAS_CUDA)
     LIBRARIES equivalence_body cuda_stages_body mdlgbc_on_simulator)
   mdlgbc_add_group(simulated_tests manners
     cuda/automatic_test.cpp cuda/failures_test.cpp cuda/manners_test.cpp
-    equivalence/simulated_backends.cpp)
+    cuda/refined_failures_test.cpp equivalence/simulated_backends.cpp)
 endif()

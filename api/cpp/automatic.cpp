@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "api/cpp/estimates.hpp"
+#include "core/refine/descent.hpp"
 #include "core/threads.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/backend.hpp"
@@ -102,6 +103,22 @@ class AutomaticBackend final : public Backend {
 
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return std::make_unique<AutomaticPredictor>(std::move(mixture), threads_);
+  }
+
+  std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
+    return cpu::make_backend(threads_)->refiner(places);
+  }
+
+  void delegate_refining(const TrainingSet& training, Monitor& monitor,
+                         const std::function<void(const Backend&)>& fit) const override {
+    const auto on_gpu = [&](int ordinal) {
+      cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
+      fit(*cuda::make_backend(ordinal, threads_));
+      return true;
+    };
+    if (!is_worth_a_gpu(estimate_refined_fit(training.rows(), training.features()), threads_) ||
+        !on_any_gpu(monitor, on_gpu))
+      fit(*cpu::make_backend(threads_));
   }
 
  private:

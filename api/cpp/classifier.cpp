@@ -14,7 +14,6 @@
 #include "core/io/text.hpp"
 #include "core/prediction.hpp"
 #include "core/refine/refine.hpp"
-#include "cpu/backend.hpp"
 #include "cpu_reference/audit.hpp"
 
 namespace mdlgbc {
@@ -91,10 +90,14 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   const auto backend = pick_backend(options_);
   GrownRows grown;
   GrownRows* const rows = options_.keeps_rows ? &grown : nullptr;
-  const auto on_cpu = cpu::make_backend(options_.threads);
-  Model model = options_.refine ? refine::fit(features, labels, training,
-                                              {*backend, *on_cpu, options_.threads}, monitor, rows)
-                                : training.model(backend->grow(training, monitor, rows));
+  Model model;
+  if (options_.refine) {
+    backend->delegate_refining(training, monitor, [&](const Backend& chosen) {
+      model = refine::fit(features, labels, training, chosen, options_.threads, monitor, rows);
+    });
+  } else {
+    model = training.model(backend->grow(training, monitor, rows));
+  }
   auto kept = std::make_shared<TrainingRows>();
   if (rows != nullptr) {
     kept->membership = membership_of(model.trees, grown);

@@ -1,5 +1,6 @@
 #include "api/cpp/estimates.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "cuda/tuning.hpp"
@@ -28,6 +29,19 @@ Estimate estimate_fit(Index rows, Index features) {
                pair_terms = features > cuda::most_box_features ? n * n / 2 * d : 0;
   return {visits * (1e-7 + 4e-8 * d) + pair_terms * 5e-11,
           levels * 1e-3 + visits * (1.5e-8 + 3e-9 * d) + pair_terms * 5e-13};
+}
+
+Estimate estimate_refined_fit(Index rows, Index features) {
+  // The five members grow about six sets of balls each on a sample, and one on all rows. Each takes
+  // about 900 steps, which the GPU takes for all at once.
+  const Estimate round = estimate_fit(std::min<Index>(rows, 16'000), features),
+                 last = estimate_fit(rows, features);
+  const auto n = static_cast<double>(rows), d = static_cast<double>(features);
+  const double lengths =
+                   5 * 900 * std::min(n, 256.0) * std::min(2000.0, n / (4 + 2 * std::sqrt(d))),
+               terms = lengths * (2 * std::min(d, 96.0) + 1);
+  return {30 * round.core_seconds + 5 * last.core_seconds + lengths * 3e-9 + terms * 1.5e-10,
+          30 * round.gpu_seconds + 5 * last.gpu_seconds + 900 * 7e-5 + terms * 1e-12};
 }
 
 Estimate estimate_prediction(Index rows, Index balls, Index features) {

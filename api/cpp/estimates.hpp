@@ -14,6 +14,7 @@ struct Estimate {
 };
 
 Estimate estimate_fit(Index rows, Index features);
+Estimate estimate_refined_fit(Index rows, Index features);
 Estimate estimate_prediction(Index rows, Index balls, Index features);
 
 }  // namespace mdlgbc

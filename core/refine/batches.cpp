@@ -7,8 +7,8 @@ namespace mdlgbc::refine {
 namespace {
 
 constexpr double learning_rate = 0.07;
-/// A batch is about this part of the rows, within these limits.
-constexpr Index batches_per_pass = 12, least_batch = 128, most_batch = 256;
+/// A batch is about this part of the rows, but no less than this nor more than `most_batch`.
+constexpr Index batches_per_pass = 12, least_batch = 128;
 /// This share of the picks is spread evenly, and the rest by the root of each row's miss.
 constexpr double even_share = 0.3;
 /// A row has helped to form its own ball, which flatters it, and the more the smaller that is. So

@@ -35,14 +35,35 @@ class Mailbox {
   std::vector<std::string> notices_;
 };
 
+/// A member that waits holds its thread, so these cannot be oneTBB's. Those that run share the
+/// crew's number of threads among them.
+void on_own_threads(Index members, const Crew& crew, const std::function<void(Index)>& run) {
+  const int threads = crew.threads > 0 ? crew.threads : default_threads(),
+            at_once = static_cast<int>(smaller<Index>(threads, members));
+  std::vector<std::future<void>> started;
+  started.reserve(members);
+  // None attends until all have a thread, or it might wait for one that never comes.
+  std::promise<void> have_threads;
+  const std::shared_future<void> ready = have_threads.get_future();
+  for (Index member = 0; member < members; ++member) {
+    started.push_back(std::async(std::launch::async, [=, &crew, &run] {
+      ready.get();
+      on_threads(threads / at_once, [&] { crew.meeting->attend([&] { run(member); }); });
+    }));
+  }
+  crew.meeting->expect(members, at_once);
+  have_threads.set_value();
+  for (std::future<void>& member : started) member.get();
+}
+
 }  // namespace
 
-void side_by_side(std::string_view stage, Index members, Index steps, int threads, Monitor& monitor,
-                  const std::function<void(const Job&)>& work) {
+void side_by_side(std::string_view stage, Index members, Index steps, const Crew& crew,
+                  Monitor& monitor, const std::function<void(const Job&)>& work) {
   monitor.start(stage, members * steps);
   Mailbox mailbox;
   std::vector<std::atomic<Index>> done(members);
-  const auto run = [&](Index member, Index) {
+  const auto run = [&](Index member) {
     // An exception that reached oneTBB would cut short the other jobs' loops, unknown to them.
     try {
       Monitor quiet([&](const Progress&) { return mailbox.is_open(); },
@@ -55,9 +76,10 @@ void side_by_side(std::string_view stage, Index members, Index steps, int thread
     }
   };
   std::future<void> jobs = std::async(std::launch::async, [&] {
-    on_threads(threads, [&] {
-      if (members > 0) for_each_range(members, 1, run);
-    });
+    if (members == 0) return;
+    if (crew.meeting != nullptr) return on_own_threads(members, crew, run);
+    on_threads(crew.threads,
+               [&] { for_each_range(members, 1, [&](Index member, Index) { run(member); }); });
   });
   try {
     Index reported = 0;

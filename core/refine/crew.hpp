@@ -6,6 +6,7 @@
 
 #include "core/arithmetic.hpp"
 #include "core/monitor.hpp"
+#include "core/refine/meeting.hpp"
 
 namespace mdlgbc::refine {
 
@@ -16,8 +17,13 @@ struct Job {
   std::atomic<Index>& done;  ///< The job's share of the stage's count, so far.
 };
 
+struct Crew {
+  int threads;
+  Meeting* meeting;  ///< Null where the members need not wait for one another.
+};
+
 /// A stage in which each member counts up to `steps`. The first exception ends all jobs.
-void side_by_side(std::string_view stage, Index members, Index steps, int threads, Monitor& monitor,
-                  const std::function<void(const Job&)>& work);
+void side_by_side(std::string_view stage, Index members, Index steps, const Crew& crew,
+                  Monitor& monitor, const std::function<void(const Job&)>& work);
 
 }  // namespace mdlgbc::refine

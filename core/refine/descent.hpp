@@ -22,13 +22,22 @@ struct Floats {
   std::vector<float> values;
 };
 
+template <typename Tables, typename... Arguments>
+Index bytes_for(const Arguments&... arguments) {
+  Carver counter;
+  [[maybe_unused]] const Tables tables(counter, arguments...);
+  return counter.bytes();
+}
+
 /// Tables that own their memory on the host, which starts as zeros.
 template <typename Tables>
 class Owned {
  public:
   template <typename... Arguments>
   explicit Owned(const Arguments&... arguments)
-      : bytes_(bytes_for(arguments...)), lines_(ceil_div(bytes_, sizeof(Line))), tables_([&] {
+      : bytes_(bytes_for<Tables>(arguments...)),
+        lines_(ceil_div(bytes_, sizeof(Line))),
+        tables_([&] {
           Carver memory(data());
           return Tables(memory, arguments...);
         }()) {}
@@ -47,13 +56,6 @@ class Owned {
   struct alignas(64) Line {
     std::array<std::byte, 64> bytes;
   };
-
-  template <typename... Arguments>
-  static Index bytes_for(const Arguments&... arguments) {
-    Carver counter;
-    [[maybe_unused]] const Tables tables(counter, arguments...);
-    return counter.bytes();
-  }
 
   Index bytes_;
   std::vector<Line> lines_;
@@ -81,6 +83,8 @@ class Descent {
   virtual Owned<Corrected> corrected() = 0;
 };
 
+class Meeting;
+
 /// Runs descents on one table of rows. Any number of threads may use it at once.
 class Refiner {
  public:
@@ -89,6 +93,8 @@ class Refiner {
   virtual std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const = 0;
   /// Of tables in the host's memory.
   virtual void multiply(const Product& product) const = 0;
+  /// Where the members must meet, if it runs their descents together.
+  virtual Meeting* meeting() const { return nullptr; }
 };
 
 }  // namespace mdlgbc::refine

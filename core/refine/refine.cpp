@@ -130,27 +130,26 @@ Member finish_other(const Workshop& shop, const Holdout& holdout, Choice& choice
 }  // namespace
 
 Model fit(MatrixView features, const Labels& labels, const TrainingSet& training,
-          const Devices& devices, Monitor& monitor, GrownRows* grown) {
+          const Backend& backend, int threads, Monitor& monitor, GrownRows* grown) {
   std::optional<Rows> made;
-  on_threads(devices.threads, [&] { made.emplace(features, labels, training, monitor); });
+  on_threads(threads, [&] { made.emplace(features, labels, training, monitor); });
   const Rows& rows = *made;
-  std::unique_ptr<Refiner> refiner = devices.backend.refiner(rows.places);
-  if (!refiner) refiner = devices.otherwise.refiner(rows.places);
-  const Workshop shop{rows, devices.backend, *refiner};
+  const std::unique_ptr<Refiner> refiner = backend.refiner(rows.places);
+  const Crew crew{threads, refiner->meeting()};
+  const Workshop shop{rows, backend, *refiner};
 
   const std::vector<Holdout> holdouts = hold_out(rows);
   std::vector<Choice> choices(holdouts.size());
   side_by_side(
-      "choosing", std::ssize(holdouts), most_rounds * most_descents, devices.threads, monitor,
+      "choosing", std::ssize(holdouts), most_rounds * most_descents, crew, monitor,
       [&](const Job& job) { choices[job.member] = choose(shop, holdouts[job.member], job); });
   if (choices.empty()) choices.push_back({starting_curves(rows, all_rows(rows.count())).front()});
 
-  GrownBalls first(rows, all_rows(rows.count()), choices[0].curves, Grain::fine, devices.backend,
-                   monitor);
+  GrownBalls first(rows, all_rows(rows.count()), choices[0].curves, Grain::fine, backend, monitor);
   Model model = rows.model;
   Refinement& refinement = *model.refinement;
   refinement.members.resize(choices.size());
-  side_by_side("refining", std::ssize(choices), most_descents + 1, devices.threads, monitor,
+  side_by_side("refining", std::ssize(choices), most_descents + 1, crew, monitor,
                [&](const Job& job) {
                  Choice& choice = choices[job.member];
                  refinement.members[job.member] =

@@ -4,17 +4,10 @@
 
 namespace mdlgbc::refine {
 
-/// Where a refined fit runs. None of it changes the model.
-struct Devices {
-  const Backend& backend;
-  const Backend& otherwise;  ///< For the descents, if `backend` has no passes for them.
-  int threads;
-};
-
 /// The refined model of these rows, with every choice made by the code length of labels that were
 /// held out from among them. `training` must be of the same rows. `grown` is as for
-/// `Backend::grow`.
+/// `Backend::grow`. Neither the back end nor the threads change the model.
 Model fit(MatrixView features, const Labels& labels, const TrainingSet& training,
-          const Devices& devices, Monitor& monitor, GrownRows* grown);
+          const Backend& backend, int threads, Monitor& monitor, GrownRows* grown);
 
 }  // namespace mdlgbc::refine

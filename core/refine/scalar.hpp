@@ -18,6 +18,14 @@ MDLGBC_HOST_DEVICE inline float doubled(float x, float times) {
   return from_bits<float>(from_bits<std::uint32_t>(x) + (from_bits<std::uint32_t>(times) << 23));
 }
 
+MDLGBC_HOST_DEVICE inline int lowest_bit(std::uint32_t bits) {
+#ifdef __CUDA_ARCH__
+  return __ffs(static_cast<int>(bits)) - 1;
+#else
+  return std::countr_zero(bits);
+#endif
+}
+
 namespace scalar {
 
 using Pack = float;

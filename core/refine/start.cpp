@@ -27,7 +27,9 @@ Shape shape_of(const GrownBalls& balls) {
     shape.segments += ceil_div(std::ssize(tree.balls), segment_balls);
   for (const LearnedCurve& curve : balls.growth.curves) {
     shape.knots += knot_count(curve);
-    if (knot_count(curve) > 2) shape.bent_knots += knot_count(curve);
+    if (knot_count(curve) == 2) continue;
+    shape.bent_knots += knot_count(curve);
+    shape.most_bent_knots = larger(shape.most_bent_knots, knot_count(curve));
   }
   return shape;
 }

@@ -14,6 +14,8 @@ namespace mdlgbc::refine {
 inline constexpr int most_lanes = 16;
 /// A class's balls are summed in segments of so many, which a GPU can take side by side.
 inline constexpr int segment_balls = 32;
+/// The most rows that one step learns from.
+inline constexpr Index most_batch = 256;
 /// What Adam keeps, at each step, of its mean slope and of its mean square.
 inline constexpr float mean_memory = 0.85F, square_memory = 0.99F;
 
@@ -21,8 +23,9 @@ MDLGBC_HOST_DEVICE constexpr Index padded(Index count) { return round_up(count, 
 
 struct Shape {
   Index features = 0, axes = 0, balls = 0, classes = 0, segments = 0;
-  Index knots = 0;       ///< Of all features' curves.
-  Index bent_knots = 0;  ///< Of those with over two. A straight curve has nothing to learn.
+  Index knots = 0;            ///< Of all features' curves.
+  Index bent_knots = 0;       ///< Of those with over two. A straight curve has nothing to learn.
+  Index most_bent_knots = 0;  ///< Of one curve.
 
   /// A length is a polynomial in the row: each axis squared, each axis, and 1.
   MDLGBC_HOST_DEVICE Index terms() const { return 2 * axes + 1; }

@@ -108,7 +108,7 @@ def test_the_gpu_report_models_every_cuda_benchmark_in_rehearsal(root, tmp_path)
     printed = run_script(root, "bench.gpu", "--rehearse", "-o", tmp_path / "report.md")
     assert (tmp_path / "report.md").read_text() == printed
     rows = [line.split(" | ") for line in printed.splitlines() if " | 1000 | 3 | " in line]
-    assert len(rows) == 9
+    assert len(rows) == 11
     assert all(float(row[5]) > 0 for row in rows)
 
 

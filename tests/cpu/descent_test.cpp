@@ -4,51 +4,15 @@
 #include "core/mixture.hpp"
 #include "core/refine/learner.hpp"
 #include "core/refine/scalar.hpp"
-#include "cpu/backend.hpp"
 #include "cpu/descent.hpp"
 #include "cpu_reference/descent.hpp"
-#include "tests/support/cases.hpp"
+#include "tests/support/grown.hpp"
 #include "tests/support/instruction_set.hpp"
 
 namespace mdlgbc::testing {
 namespace {
 
 using namespace refine;
-
-/// Blobs whose first feature has two values, so that its curve is straight.
-Data blobs_with_a_flag(Index rows, Index features) {
-  Data data = blobs(rows, features, 3, 1);
-  for (Index i = 0; i < rows; ++i)
-    data.features(i, 0) = data.features(i, 0) > data.features(0, 0) ? 1 : 0;
-  // Some wrong labels keep the slopes away from 0.
-  std::vector<std::int32_t> codes = data.labels.codes();
-  for (Index i = 0; i < rows; i += 4) codes[i] = static_cast<std::int32_t>(i % 3);
-  return {data.features, codes};
-}
-
-/// Fine balls on all the rows, ready for a descent.
-struct Grown {
-  Grown(Index count, Index features)
-      : data(blobs_with_a_flag(count, features)),
-        rows(data.features, data.labels, TrainingSet(data.features, data.labels), monitor),
-        balls(rows, all_rows(count), starting_curves(rows, all_rows(count)).front(), Grain::fine,
-              *cpu::make_backend(1), monitor),
-        start(rows, balls, *make_host_refiner(cpu::descent_passes(), rows.places)),
-        picks(plain_picks(rows, balls.members)) {}
-
-  HostDescent after_steps(const HostPasses& passes, Index steps) {
-    HostDescent descent(passes, rows.places, start.shape, start.given);
-    descent.follow(Batches(rows, balls, 1).plan(descent, 2, steps, monitor), monitor);
-    return descent;
-  }
-
-  Monitor monitor;
-  Data data;
-  Rows rows;
-  GrownBalls balls;
-  Start start;
-  std::vector<Pick> picks;
-};
 
 TEST(PortableExp, IsCloseEverywhereAndExactAtZero) {
   EXPECT_EQ(scalar::portable_exp(0.0F), 1);
@@ -166,10 +130,7 @@ TEST_P(FusedSet, DescendsAsTheReferenceDoesToTheBit) {
     EXPECT_TRUE(features == 100 || grown.start.shape.segments > 5);
     HostDescent found = grown.after_steps(cpu::descent_passes(), 4),
                 expected = grown.after_steps(reference::descent_passes(), 4);
-    const auto member = [&](HostDescent& descent) {
-      return member_of(grown.start, *descent.corrected(), grown.balls.growth.curves);
-    };
-    EXPECT_TRUE(member(found) == member(expected));
+    EXPECT_TRUE(grown.member(found) == grown.member(expected));
     EXPECT_EQ(found.class_costs(grown.picks, grown.monitor).values,
               expected.class_costs(grown.picks, grown.monitor).values);
     EXPECT_EQ(found.sensitivities(grown.picks, grown.monitor),

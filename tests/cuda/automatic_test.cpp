@@ -118,9 +118,25 @@ TEST_F(Auto, SendsALargeBatchToTheGpuAndPredictsOnTheCpuIfThatFails) {
   EXPECT_EXIT(predict(), ::testing::ExitedWithCode(0), "^mdlgbc: [^\n]*illegal memory[^\n]*\n$");
 }
 
+TEST_F(Auto, DoesARefinedFitAgainOnTheCpuIfAKernelDies) {
+  const auto fit = [] {
+    // Equal rows are quickly refined, however many they are.
+    const Data data{Matrix(20'000, 16), std::vector<int>(20'000)};
+    const auto refined = [&](const char* device) {
+      return Classifier({.device = device, .threads = 1, .refine = true})
+          .fit(data.features, data.labels)
+          .model();
+    };
+    settings().crash_launch = 1;
+    std::_Exit(refined("auto") == refined("cpu") ? 0 : 1);
+  };
+  EXPECT_EXIT(fit(), ::testing::ExitedWithCode(0), "^mdlgbc: [^\n]*illegal memory[^\n]*\n$");
+}
+
 TEST_F(Auto, StartsNoGpuForASmallFitOrForOneRowOfALargeModel) {
   const Data small = blobs(60, 2, 2, 1), data = large();
   Classifier().fit(small.features, small.labels).class_costs(small.features);
+  Classifier({.refine = true}).fit(small.features, small.labels);
   const Classifier fitted = Classifier({"cpu"}).fit(data.features, data.labels);
   fitted.with_options({"auto"}).class_costs({data.features.data(), 1, data.features.cols()});
   EXPECT_TRUE(counters().contexts.empty());

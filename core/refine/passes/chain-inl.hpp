@@ -32,9 +32,9 @@ struct SumSensitivities {
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) { return {s.features, 1}; }
   MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index feature, Index) {
     const float* slopes = s.curved_slopes + feature * s.strip;
-    float sum = strip.first > 0 ? s.sensitivities[feature] : 0;
-    for (Index i = 0; i < strip.count; ++i) sum += slopes[i] * slopes[i];
-    s.sensitivities[feature] = sum;
+    s.sensitivities[feature] =
+        add_in_turn(strip.first > 0 ? s.sensitivities[feature] : 0.0F, strip.count,
+                    [&](int i) { return slopes[i] * slopes[i]; });
   }
 };
 
@@ -52,6 +52,19 @@ struct SlopeMapByRows {
   }
 };
 
+/// What one row adds to the slopes of the two levels that it lies between.
+struct alignas(16) SharedSlope {
+  std::int32_t knot;
+  float lower, upper;
+};
+
+MDLGBC_HOST_DEVICE inline SharedSlope share_slope(const State& s, const CurveTerms& curve,
+                                                  Index at) {
+  const auto [knot, fraction] = Between(curve, s.row_places[at]);
+  const float slope = s.curved_slopes[at];
+  return {static_cast<std::int32_t>(knot), slope * (1 - fraction), slope * fraction};
+}
+
 struct SlopeLevelsByRows {
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) { return {s.features, 1}; }
   MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index feature, Index) {
@@ -60,10 +73,9 @@ struct SlopeLevelsByRows {
     for (Index k = 0; k < curve.knots && strip.first == 0; ++k)
       s.level_slopes[curve.first_knot + k] = 0;
     for (Index at = feature * s.strip; at < feature * s.strip + strip.count; ++at) {
-      const auto [knot, fraction] = Between(curve, s.row_places[at]);
-      const float slope = s.curved_slopes[at];
-      s.level_slopes[knot] += slope * (1 - fraction);
-      s.level_slopes[knot + 1] += slope * fraction;
+      const SharedSlope shared = share_slope(s, curve, at);
+      s.level_slopes[shared.knot] += shared.lower;
+      s.level_slopes[shared.knot + 1] += shared.upper;
     }
   }
 };
@@ -135,59 +147,74 @@ struct SlopeShifts {
 /// A level's slope by way of the centres, in `most_lanes` parts: each has every so-manieth ball.
 struct SlopeLevelsByCenters {
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) {
-    return {s.features, most_lanes};
+    return {s.features, s.most_bent_knots * most_lanes};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index feature, Index part) {
+  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index feature, Index at) {
     const CurveTerms curve = s.given.curves[feature];
-    if (curve.first_bent < 0) return;
-    const float* slopes = s.center_slopes + feature * s.ball_line() + part;
-    for (Index bent = curve.first_bent; bent < curve.first_bent + curve.knots; ++bent) {
-      const float* shares = s.given.knot_shares + bent * s.ball_line() + part;
-      Pack sum(0.0F);
-      for (Index ball = 0; ball < s.balls; ball += most_lanes)
-        sum = sum + load(slopes + ball) * load(shares + ball);
-      store(sum, s.level_slope_parts + bent * most_lanes + part);
-    }
+    const Index k = at / most_lanes, part = at % most_lanes, bent = curve.first_bent + k;
+    if (curve.first_bent < 0 || k >= curve.knots) return;
+    const float *slopes = s.center_slopes + feature * s.ball_line() + part,
+                *shares = s.given.knot_shares + bent * s.ball_line() + part;
+    store(add_in_turn(
+              Pack(0.0F), padded(s.balls) / most_lanes,
+              [&](int i) { return load(slopes + i * most_lanes) * load(shares + i * most_lanes); }),
+          s.level_slope_parts + bent * most_lanes + part);
   }
 };
 
-/// The items are the features' shifts, and then the axes' log precisions.
+struct SumLevelSlopes {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) {
+    return {s.features, s.most_bent_knots};
+  }
+  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index feature, Index k) {
+    const CurveTerms curve = s.given.curves[feature];
+    if (curve.first_bent < 0 || k >= curve.knots) return;
+    const float* parts = s.level_slope_parts + (curve.first_bent + k) * most_lanes;
+    float& slope = s.level_slopes[curve.first_knot + k];
+    slope = add_in_turn(slope, most_lanes, [&](int part) { return parts[part]; });
+  }
+};
+
+/// Along a line lie the classes' shifts of a feature, and then their log precisions of the axis
+/// with that number. There are no more axes than features.
 struct SlopeClasses {
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) {
-    return {s.features + s.axes, s.classes};
+    return {s.features, 2 * s.classes};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index item, Index label) {
-    const bool is_shift = item < s.features;
-    const Index line = is_shift ? item : item - s.features;
-    const float* slopes = (is_shift ? s.slope.shifts : s.slope.logs) + line * s.ball_line();
-    float sum = 0;
-    for (Index ball = s.given.class_balls[label]; ball < s.given.class_balls[label + 1]; ++ball)
-      sum += slopes[ball];
-    (is_shift ? s.slope.class_shifts : s.slope.class_logs)[line * s.classes + label] = sum;
+  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index line, Index at) {
+    const bool is_shift = at < s.classes;
+    if (!is_shift && line >= s.axes) return;
+    const Index label = is_shift ? at : at - s.classes, first = s.given.class_balls[label];
+    const float* slopes = (is_shift ? s.slope.shifts : s.slope.logs) + line * s.ball_line() + first;
+    (is_shift ? s.slope.class_shifts : s.slope.class_logs)[line * s.classes + label] = add_in_turn(
+        0.0F, s.given.class_balls[label + 1] - first, [&](int ball) { return slopes[ball]; });
   }
 };
 
-/// Undoes `BendCurves`. There are no more axes than features, so their slopes are summed here too.
+struct SlopeAxisLogs {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) { return {s.axes, 1}; }
+  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index axis, Index) {
+    const float* slopes = s.slope.class_logs + axis * s.classes;
+    s.slope.axis_logs[axis] =
+        add_in_turn(0.0F, s.classes, [&](int label) { return slopes[label]; });
+  }
+};
+
+/// Undoes `BendCurves`, from the last knot to the first.
 struct SlopeCurves {
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) { return {s.features, 1}; }
   MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index feature, Index) {
-    if (feature < s.axes) {
-      float sum = 0;
-      for (Index label = 0; label < s.classes; ++label)
-        sum += s.slope.class_logs[feature * s.classes + label];
-      s.slope.axis_logs[feature] = sum;
-    }
     const CurveTerms curve = s.given.curves[feature];
+    if (curve.first_bent < 0) return;
+    const int last = curve.first_knot + curve.knots - 1;
     float later = 0;
-    for (Index k = curve.knots - 1; k >= 0 && curve.first_bent >= 0; --k) {
-      const Index knot = curve.first_knot + k;
-      float slope = s.level_slopes[knot];
-      for (Index part = 0; part < most_lanes; ++part)
-        slope += s.level_slope_parts[(curve.first_bent + k) * most_lanes + part];
-      later += slope;
-      s.slope.rises[knot] = k > 0 ? later * curve.rise_step : 0;
-      s.slope.bumps[knot] = slope * curve.bump_step;
-    }
+    in_turn(
+        curve.knots, [&](int back) { return s.level_slopes[last - back]; },
+        [&](int back, float slope) {
+          later += slope;
+          s.slope.rises[last - back] = back + 1 < curve.knots ? later * curve.rise_step : 0;
+          s.slope.bumps[last - back] = slope * curve.bump_step;
+        });
   }
 };
 

@@ -12,15 +12,16 @@ struct SumSegments {
     if (strip.task == Task::learn) {
       for (std::uint32_t hidden = hidden_balls(s, strip, index, i); hidden != 0;
            hidden &= hidden - 1)
-        store(Pack(hidden_length), lengths + std::countr_zero(hidden) * line);
+        store(Pack(hidden_length), lengths + lowest_bit(hidden) * line);
     }
     Pack least(hidden_length), sum(0.0F);
-    for (Index k = 0; k < segment.balls; ++k) least = lesser(least, load(lengths + k * line));
-    for (Index k = 0; k < segment.balls; ++k) {
-      const Pack share = vanishing_exp(least - load(lengths + k * line));
+    const auto length_of = [&](int k) { return load(lengths + k * line); };
+    in_turn(segment.balls, length_of, [&](int, Pack length) { least = lesser(least, length); });
+    in_turn(segment.balls, length_of, [&](int k, Pack length) {
+      const Pack share = vanishing_exp(least - length);
       store(share, lengths + k * line);
       sum = sum + share;
-    }
+    });
     store(least, s.least + index * line + i);
     store(sum, s.sums + index * line + i);
   }
@@ -59,21 +60,25 @@ struct WeighSides {
   MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index, Index i) {
     const Pack label = load(s.labels + i), zero(0.0F), one(1.0F), hidden(hidden_length);
     Pack own = hidden, rival = hidden, own_sum = zero, rival_sum = zero;
-    for (Index k = 0; k < s.segments; ++k) {
-      const Pack owner(static_cast<float>(s.given.ball_segments[k].label)),
-          least = load(s.least + k * s.strip + i);
-      own = lesser(own, where_equal(label, owner, least, hidden));
-      rival = lesser(rival, where_equal(label, owner, hidden, least));
-    }
-    for (Index k = 0; k < s.segments; ++k) {
-      const Index at = k * s.strip + i;
-      const Pack owner(static_cast<float>(s.given.ball_segments[k].label)),
-          scale = vanishing_exp(where_equal(label, owner, own, rival) - load(s.least + at)),
-          sum = scale * load(s.sums + at);
-      store(scale, s.scales + at);
-      own_sum = own_sum + where_equal(label, owner, sum, zero);
-      rival_sum = rival_sum + where_equal(label, owner, zero, sum);
-    }
+    struct Summed {
+      Pack owner, least, sum;
+    };
+    const auto segments = static_cast<int>(s.segments);
+    const auto summed = [&](int k) {
+      return Summed{static_cast<float>(s.given.ball_segments[k].label),
+                    load(s.least + k * s.strip + i), load(s.sums + k * s.strip + i)};
+    };
+    in_turn(segments, summed, [&](int, const Summed& part) {
+      own = lesser(own, where_equal(label, part.owner, part.least, hidden));
+      rival = lesser(rival, where_equal(label, part.owner, hidden, part.least));
+    });
+    in_turn(segments, summed, [&](int k, const Summed& part) {
+      const Pack scale = vanishing_exp(where_equal(label, part.owner, own, rival) - part.least),
+                 sum = scale * part.sum;
+      store(scale, s.scales + k * s.strip + i);
+      own_sum = own_sum + where_equal(label, part.owner, sum, zero);
+      rival_sum = rival_sum + where_equal(label, part.owner, zero, sum);
+    });
     // Where all of a side is hidden, there is nothing to learn.
     const Pack miss =
                    where_less(greater(own, rival), Pack(nearly_hidden),
@@ -101,7 +106,8 @@ struct SlopeLengths {
                kept = where_less(size, Pack(negligible), Pack(0.0F), size),
                factor = where_equal(label, owner, kept, 0.0F - kept);
     float* const shares = s.lengths + segment.first_ball * line + i;
-    for (Index k = 0; k < segment.balls; ++k)
-      store(factor * load(shares + k * line), shares + k * line);
+    in_turn(
+        segment.balls, [&](int k) { return load(shares + k * line); },
+        [&](int k, Pack share) { store(factor * share, shares + k * line); });
   }
 };

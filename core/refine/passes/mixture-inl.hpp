@@ -4,19 +4,29 @@ struct BendCurves {
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) { return {s.features, 1}; }
   MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index feature, Index) {
     const CurveTerms curve = s.given.curves[feature];
-    const Index first = curve.first_knot, end = first + curve.knots;
+    const Index first = curve.first_knot;
+    float* const changes = s.level_changes + first;
     float risen = 0, total = 0;
-    for (Index knot = first; knot < end; ++knot) {
-      risen += s.value.rises[knot];
-      total += s.level_changes[knot] =
-          curve.rise_step * risen + curve.bump_step * s.value.bumps[knot];
-    }
+    in_turn(
+        curve.knots,
+        [&](int k) {
+          return Pair<float>{s.value.rises[first + k], s.value.bumps[first + k]};
+        },
+        [&](int k, Pair<float> own) {
+          risen += own.first;
+          total += changes[k] = curve.rise_step * risen + curve.bump_step * own.second;
+        });
     // Lifting a whole curve moves rows and centres alike. Near 0 they keep the most digits.
     const float mean = total / static_cast<float>(curve.knots);
-    for (Index knot = first; knot < end; ++knot) {
-      s.level_changes[knot] -= mean;
-      s.now.levels[knot] = s.given.levels[knot] + s.level_changes[knot];
-    }
+    in_turn(
+        curve.knots,
+        [&](int k) {
+          return Pair<float>{s.given.levels[first + k], changes[k]};
+        },
+        [&](int k, Pair<float> own) {
+          changes[k] = own.second - mean;
+          s.now.levels[first + k] = own.first + (own.second - mean);
+        });
   }
 };
 
@@ -32,9 +42,11 @@ struct MoveCenters {
         load(s.value.shifts + at) +
         look_up(s.value.class_shifts + feature * s.classes, s.given.ball_labels + ball);
     Pack center = load(s.given.centers + at) + load(s.given.deviations + at) * shift;
-    for (Index k = 0; k < curve.knots && curve.first_bent >= 0; ++k) {
-      center = center + s.level_changes[curve.first_knot + k] *
-                            load(s.given.knot_shares + (curve.first_bent + k) * line + ball);
+    if (curve.first_bent >= 0) {
+      const float *changes = s.level_changes + curve.first_knot,
+                  *shares = s.given.knot_shares + curve.first_bent * line + ball;
+      center = add_in_turn(center, curve.knots,
+                           [&](int k) { return changes[k] * load(shares + k * line); });
     }
     store(center, s.now.centers + at);
   }
@@ -81,8 +93,8 @@ struct SumConstants {
   MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index, Index ball) {
     const Index line = s.ball_line();
     const Pack bias = load(s.value.biases + ball);
-    Pack sum = load(s.given.offsets + ball) + bias;
-    for (Index axis = 0; axis < s.axes; ++axis) sum = sum + load(s.constants + axis * line + ball);
+    const Pack sum = add_in_turn(load(s.given.offsets + ball) + bias, s.axes,
+                                 [&](int axis) { return load(s.constants + axis * line + ball); });
     store(sum, s.coefficients + 2 * s.axes * line + ball);
     store(bias, s.now.biases + ball);
   }

@@ -1,0 +1,292 @@
+// refined_fit-sim FILE: the modelled time of a refined fit that is too long to simulate whole.
+//
+// The fit runs as it would on a GPU, with one thread, but the CPU gives the answers. Of all growths
+// and errands of about one size, the first is simulated and stands for the rest. A course is
+// extrapolated from its first two steps.
+#include <fmt/core.h>
+
+#include <chrono>
+#include <cmath>
+
+#include "core/refine/refine.hpp"
+#include "cpu/backend.hpp"
+#include "cuda/backend.hpp"
+#include "cuda/refiner.hpp"
+#include "tests/gpu_sim/gpu_sim.hpp"
+#include "tests/gpu_sim/timing/card.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mdlgbc::bench {
+namespace {
+
+using namespace refine;
+
+/// Sizes within this factor may count as one.
+constexpr double like_sizes = 1.6;
+
+template <typename Work>
+double seconds_of(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+/// Modelled seconds by kernel and overhead, and the host's measured ones as "host".
+struct Bill : std::map<std::string, double> {
+  void add(const Bill& other, double times = 1) {
+    for (const auto& [name, seconds] : other) (*this)[name] += times * seconds;
+  }
+  double modelled() const {
+    double sum = 0;
+    for (const auto& [name, seconds] : *this) sum += name == "host" ? 0 : seconds;
+    return sum;
+  }
+};
+
+class Ledger {
+ public:
+  /// Runs work whose time is not the fit's own.
+  template <typename Work>
+  auto aside(const Work& work) {
+    const struct Stopwatch {
+      double& total;
+      std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+      ~Stopwatch() {
+        total += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+      }
+    } watch{seconds_aside};
+    return work();
+  }
+
+  template <typename Work>
+  Bill simulate(const Work& work) {
+    gpu_sim::Counters& counted = gpu_sim::counters() = {};
+    const double seconds = seconds_of(work);
+    seconds_aside += seconds;
+    Bill bill;
+    for (const auto& [name, kernel] : counted.kernels) bill[name] = kernel.modelled_seconds;
+    for (const auto& [name, overhead] : counted.overheads) bill["(" + name + ")"] = overhead;
+    bill["host"] = seconds - counted.simulator_seconds;
+    return bill;
+  }
+
+  /// What work of this kind and size costs. It is simulated only if it is the first.
+  template <typename Work>
+  const Bill& like(const std::string& kind, double size, const Work& work) {
+    const auto [known, is_new] =
+        samples.try_emplace({kind, std::lround(std::log(size) / std::log(like_sizes))});
+    if (is_new) known->second = work();
+    return known->second;
+  }
+
+  std::map<std::string, Bill> stages;
+  std::map<std::pair<std::string, long>, Bill> samples;
+  double seconds_aside = 0;
+  /// Of the steps' three large products, and of all nine.
+  double large_operations = 0, operations = 0;
+};
+
+Ledger ledger;
+
+class SampledRefiner final : public cuda::DeviceRefiner {
+ public:
+  using DeviceRefiner::DeviceRefiner;
+
+  void run_together(std::span<cuda::Errand* const> errands, Monitor& monitor) const override {
+    if (errands.front()->task == Task::learn) return follow(errands, monitor);
+    double size = 0;
+    for (const cuda::Errand* errand : errands)
+      size += lengths_size(*errand->state, std::ssize(errand->picks));
+    const std::string kind = std::to_string(static_cast<int>(errands.front()->task));
+    ledger.stages["measuring rows"].add(ledger.like(kind, size, [&] {
+      return ledger.simulate([&] { DeviceRefiner::run_together(errands, monitor); });
+    }));
+  }
+
+ private:
+  static double lengths_size(const Shape& shape, Index rows) {
+    return static_cast<double>(rows * shape.balls * shape.terms());
+  }
+
+  /// The members of a stage all take as many steps.
+  void follow(std::span<cuda::Errand* const> errands, Monitor& monitor) const {
+    const auto steps = static_cast<double>(errands.front()->steps.size());
+    double size = 0, large = 0, thin = 0;
+    for (const cuda::Errand* errand : errands) {
+      const Shape& shape = *errand->state;
+      const Index batch = std::ssize(errand->picks) / std::ssize(errand->steps);
+      size += lengths_size(shape, batch);
+      large += static_cast<double>(2 * batch * shape.balls * (3 * shape.terms() - 1));
+      thin += static_cast<double>(6 * shape.features * shape.axes * (batch + shape.balls));
+    }
+    const auto first_steps = [&](std::size_t count) {
+      std::vector<cuda::Errand> shortened;
+      for (const cuda::Errand* errand : errands) {
+        cuda::Errand& copy = shortened.emplace_back(*errand);
+        copy.picks = copy.picks.first(copy.picks.size() / copy.steps.size() * count);
+        copy.steps = copy.steps.first(count);
+      }
+      std::vector<cuda::Errand*> pointers;
+      for (cuda::Errand& errand : shortened) pointers.push_back(&errand);
+      return ledger.simulate([&] { DeviceRefiner::run_together(pointers, monitor); });
+    };
+    Bill bill = ledger.like(fmt::format("{} steps", steps), size, [&] {
+      const Bill one = first_steps(1), two = first_steps(2);
+      Bill whole = one;
+      // What is paid once shows in both, unless it is an allocation.
+      for (const auto& [name, seconds] : two) {
+        if (one.contains(name)) whole[name] += (steps - 1) * larger(0.0, seconds - one.at(name));
+      }
+      whole["(allocations)"] = one.contains("(allocations)") ? one.at("(allocations)") : 0;
+      whole["large"] = steps * large;
+      whole["thin"] = steps * thin;
+      return whole;
+    });
+    ledger.large_operations += bill["large"];
+    ledger.operations += bill["large"] + bill["thin"];
+    bill.erase("large");
+    bill.erase("thin");
+    ledger.stages["steps"].add(bill);
+  }
+};
+
+/// Asks the device for the sake of its time, and gives the CPU's answer.
+class ShadowedDescent final : public Descent {
+ public:
+  ShadowedDescent(const Refiner& device, const Refiner& cpu, const Shape& shape,
+                  const Owned<Given>& given)
+      : cpu_(ledger.aside([&] { return cpu.start(shape, given); })) {
+    ledger.stages["starts and ends"].add(
+        ledger.simulate([&] { device_ = device.start(shape, given); }));
+  }
+  ~ShadowedDescent() override {
+    ledger.stages["starts and ends"].add(ledger.simulate([&] { device_.reset(); }));
+  }
+
+  void follow(const Course& course, Monitor& monitor) override {
+    both(&Descent::follow, course, monitor);
+  }
+  Floats class_costs(std::span<const Pick> picks, Monitor& monitor) override {
+    return both(&Descent::class_costs, picks, monitor);
+  }
+  std::vector<float> misses(std::span<const Pick> picks, Monitor& monitor) override {
+    return both(&Descent::misses, picks, monitor);
+  }
+  std::vector<float> sensitivities(std::span<const Pick> picks, Monitor& monitor) override {
+    return both(&Descent::sensitivities, picks, monitor);
+  }
+  Owned<Corrected> corrected() override {
+    ledger.stages["starts and ends"].add(ledger.simulate([&] { device_->corrected(); }));
+    return ledger.aside([&] { return cpu_->corrected(); });
+  }
+
+ private:
+  template <typename Answer, typename Parameter, typename Argument>
+  Answer both(Answer (Descent::*ask)(Parameter, Monitor&), const Argument& argument,
+              Monitor& monitor) {
+    (*device_.*ask)(argument, monitor);
+    return ledger.aside([&] { return (*cpu_.*ask)(argument, monitor); });
+  }
+
+  std::unique_ptr<Descent> cpu_, device_;
+};
+
+class ShadowedRefiner final : public Refiner {
+ public:
+  explicit ShadowedRefiner(const Floats& places) : cpu_(cpu::make_backend(1)->refiner(places)) {
+    ledger.stages["starts and ends"].add(
+        ledger.simulate([&] { device_.emplace(0, places, cuda::Limits()); }));
+  }
+
+  std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const override {
+    return std::make_unique<ShadowedDescent>(*device_, *cpu_, shape, given);
+  }
+  void multiply(const Product& product) const override {
+    const auto size = static_cast<double>(product.rows * product.cols * product.depth);
+    ledger.stages["starts and ends"].add(
+        ledger.like(product.rows < product.depth ? "deep" : "tall", size,
+                    [&] { return ledger.simulate([&] { device_->multiply(product); }); }));
+    ledger.aside([&] { cpu_->multiply(product); });
+  }
+  Meeting* meeting() const override { return device_->meeting(); }
+
+ private:
+  std::unique_ptr<Refiner> cpu_;
+  std::optional<SampledRefiner> device_;
+};
+
+class ShadowedBackend final : public Backend {
+ public:
+  std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
+                              GrownRows* rows) const override {
+    const std::string kind = fmt::format(
+        "growth, n_min near 2^{}", std::lround(std::log2(training.terms(0).min_ball_size) / 2) * 2);
+    const auto size = static_cast<double>(training.rows() * training.features());
+    ledger.stages["growths"].add(ledger.like(kind, size, [&] {
+      return ledger.simulate([&] { cuda::make_backend(0, 1)->grow(training, monitor, rows); });
+    }));
+    return ledger.aside([&] { return cpu::make_backend(1)->grow(training, monitor, rows); });
+  }
+  std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
+    return cpu::make_backend(1)->predictor(std::move(mixture));
+  }
+  std::unique_ptr<Refiner> refiner(const Floats& places) const override {
+    return std::make_unique<ShadowedRefiner>(places);
+  }
+};
+
+void print_ledger(double rest_seconds, double cpu_seconds) {
+  fmt::print("| stage | modelled ms | host, measured ms |\n|---|---|---|\n");
+  ledger.stages["all else"]["host"] = rest_seconds;
+  Bill all;
+  for (auto& [name, bill] : ledger.stages) {
+    fmt::print("| {} | {:.1f} | {:.0f} |\n", name, 1e3 * bill.modelled(), 1e3 * bill["host"]);
+    all.add(bill);
+  }
+  fmt::print("| all | {:.1f} | {:.0f} |\n\n", 1e3 * all.modelled(), 1e3 * all["host"]);
+  fmt::print("The host takes {:.2f} of the CPU's {:.2f} s. {} samples were simulated.\n",
+             all["host"] / cpu_seconds, cpu_seconds, ledger.samples.size());
+
+  const gpu_sim::Card& card = *gpu_sim::modelled_card();
+  const double peak = 2.0 * 32 * gpu_sim::schedulers * card.multiprocessors * card.hertz;
+  Bill& steps = ledger.stages["steps"];
+  fmt::print(
+      "Of the FP32 peak, the steps' large products reach {:.2f}, and whole steps {:.2f}.\n",
+      ledger.large_operations / (steps["multiply_lengths"] + steps["multiply_slopes"]) / peak,
+      ledger.operations / steps.modelled() / peak);
+  for (const auto& [stage, bill] : ledger.stages) {
+    fmt::print("\n{}:", stage);
+    for (const auto& [name, seconds] : bill) {
+      if (seconds > 0.03 * bill.modelled()) fmt::print(" {} {:.1f}", name, 1e3 * seconds);
+    }
+  }
+  fmt::print("\n");
+}
+
+int model_fit(const std::string& path) {
+  if (gpu_sim::settings().model.empty()) gpu_sim::settings().model = "rtx4090";
+  const testing::Data data = testing::read(path);
+  const TrainingSet training(data.features, data.labels);
+  Monitor monitor;
+  Model expected, found;
+  const auto fit_on = [&](const Backend& backend, Model& model) {
+    return seconds_of(
+        [&] { model = fit(data.features, data.labels, training, backend, 1, monitor, nullptr); });
+  };
+  const double cpu_seconds = fit_on(*cpu::make_backend(1), expected),
+               seconds = fit_on(ShadowedBackend(), found);
+  fmt::print("{}, on the simulator as {}\n\n", path, gpu_sim::settings().model);
+  print_ledger(seconds - ledger.seconds_aside, cpu_seconds);
+  return found == expected ? 0 : 1;
+}
+
+}  // namespace
+}  // namespace mdlgbc::bench
+
+int main(int count, char** arguments) try {
+  if (count != 2) throw mdlgbc::InputError("name one table, with its label last");
+  return mdlgbc::bench::model_fit(arguments[1]);
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "refined_fit-sim: %s\n", error.what());
+  return 2;
+}

@@ -1,0 +1,132 @@
+// The kernels of refinement's descent against the reference's loops, to the bit.
+#include <gtest/gtest.h>
+
+#include "core/refine/crew.hpp"
+#include "cpu_reference/descent.hpp"
+#include "cuda/refiner.hpp"
+#include "tests/support/grown.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+using refine::State;
+
+struct DescentSize {
+  Index rows, features;
+};
+
+class DescentStage : public ::testing::TestWithParam<DescentSize> {
+ protected:
+  Grown grown{GetParam().rows, GetParam().features};
+  Monitor& monitor = grown.monitor;
+  /// Its strips are as narrow as they can be.
+  cuda::DeviceRefiner refiner{0, grown.rows.places, {.values = 1}};
+  cuda::Device device{0};
+  cuda::DeviceDescent found{refiner, device, grown.start.shape, grown.start.given};
+};
+
+TEST_P(DescentStage, AStepLeavesEveryTableAsTheReferenceDoes) {
+  const refine::Course course = grown.course(2);
+  found.follow(course, monitor);
+  refine::HostPasses passes = reference::descent_passes();
+  passes.strip_rows = found.state().strip;
+  const refine::HostDescent expected = grown.after_steps(passes, 2);
+  const State& s = expected.state();
+  const auto same = [&](const float* table, Index lines, Index width, Index line) {
+    const std::vector<float> values =
+        device.download(found.state().given.levels + (table - s.given.levels), lines * line);
+    for (Index at = 0; at < lines * line; ++at) {
+      if (at % line < width && values[at] != table[at]) {
+        return ::testing::AssertionFailure() << "line " << at / line << ", place " << at % line
+                                             << ": " << values[at] << " for " << table[at];
+      }
+    }
+    return ::testing::AssertionSuccess();
+  };
+  const Index batch = std::ssize(course.picks) / 2, ball_line = s.ball_line();
+  // In the order of the launches that write them.
+  EXPECT_TRUE(same(s.row_terms, s.terms(), batch, s.strip));
+  EXPECT_TRUE(same(s.least, s.segments, batch, s.strip));
+  EXPECT_TRUE(same(s.misses, 1, batch, s.strip));
+  EXPECT_TRUE(same(s.lengths, s.balls, batch, s.strip));
+  EXPECT_TRUE(same(s.term_slopes, 2 * s.axes, batch, s.strip));
+  EXPECT_TRUE(same(s.coefficient_slopes, s.balls, s.terms(), s.term_line()));
+  EXPECT_TRUE(same(s.curved_slopes, s.features, batch, s.strip));
+  EXPECT_TRUE(same(s.slope.shifts, s.features, s.balls, ball_line));
+  EXPECT_TRUE(same(s.slope.map, s.features, s.axes, s.axis_line()));
+  EXPECT_TRUE(same(s.slope.rises, 1, s.knots, s.knots));
+  EXPECT_TRUE(same(s.slope.class_shifts, s.features, s.classes, s.classes));
+  EXPECT_TRUE(same(s.slope.axis_logs, 1, s.axes, s.axes));
+  EXPECT_TRUE(same(s.value.logs, s.axes, s.balls, ball_line));
+  EXPECT_TRUE(same(s.value.biases, 1, s.balls, ball_line));
+  EXPECT_TRUE(same(s.now.centers, s.features, s.balls, ball_line));
+  EXPECT_TRUE(same(s.coefficients, s.terms(), s.balls, ball_line));
+  EXPECT_NE(s.value.biases[0], 0);
+}
+
+TEST_P(DescentStage, MeasuresRowsAsTheReferenceDoesInOneStripOrSeveral) {
+  found.follow(grown.course(1), monitor);
+  refine::HostDescent expected = grown.after_steps(reference::descent_passes(), 1);
+  EXPECT_TRUE(grown.member(found) == grown.member(expected));
+  EXPECT_EQ(found.class_costs(grown.picks, monitor).values,
+            expected.class_costs(grown.picks, monitor).values);
+  EXPECT_EQ(found.misses(grown.picks, monitor), expected.misses(grown.picks, monitor));
+  EXPECT_EQ(found.sensitivities(grown.picks, monitor),
+            expected.sensitivities(grown.picks, monitor));
+}
+
+// One ragged tile; several segments, tiles and strips; and fewer axes than features.
+INSTANTIATE_TEST_SUITE_P(Cuda, DescentStage,
+                         ::testing::Values(DescentSize{7, 1}, DescentSize{900, 3},
+                                           DescentSize{90, 100}),
+                         [](const auto& test) {
+                           return std::to_string(test.param.rows) + "x" +
+                                  std::to_string(test.param.features);
+                         });
+
+TEST(DescentCompany, OfUnlikeMembersGivesEachWhatItGetsAlone) {
+  // More members than one launch takes, each with balls and steps of its own.
+  constexpr Index members = 7;
+  Grown grown(150, 3);
+  const cuda::DeviceRefiner on_device(0, grown.rows.places, {});
+  const auto on_host = make_host_refiner(reference::descent_passes(), grown.rows.places);
+  const auto learned = [&](const refine::Refiner& refiner) {
+    std::vector<Member> all(members);
+    refine::side_by_side(
+        "refining", members, 1, {2, refiner.meeting()}, grown.monitor, [&](const refine::Job& job) {
+          refine::Curves curves = grown.balls.growth.curves;
+          curves.resize(1 + job.member % 3);
+          const refine::GrownBalls balls(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
+                                         refine::Grain::fine, *cpu::make_backend(1), job.monitor);
+          refine::Learner learner(grown.rows, balls, refiner, job.member);
+          for (Index k = 0; k <= job.member % 2; ++k)
+            learner.descend(2, 1 + job.member % 3, job.monitor);
+          all[job.member] = learner.member(2, job.monitor);
+        });
+    return all;
+  };
+  EXPECT_TRUE(learned(on_device) == learned(*on_host));
+}
+
+TEST(DescentProduct, IsTheReferencesAroundTheEdgesOfATile) {
+  refine::Floats table(70, 80);
+  refine::Random random(1);
+  for (float& value : table.values) value = static_cast<float>(random.fraction() - 0.5);
+  const cuda::DeviceRefiner refiner(0, table, {});
+  for (const auto [rows, cols, depth] :
+       {std::array<Index, 3>{1, 1, 1}, {64, 32, 16}, {65, 33, 17}, {63, 31, 47}}) {
+    for (const bool adds : {false, true}) {
+      refine::Floats found = table, expected = table;
+      // The left is read by rows in one case, and by columns in the other.
+      refine::Product product{rows,     cols, depth,    table[0], adds ? 1 : 80, adds ? 80 : 1,
+                              table[1], 80,   found[0], 80,       adds};
+      refiner.multiply(product);
+      product.out = expected[0];
+      reference::descent_passes().multiply(product);
+      EXPECT_EQ(found.values, expected.values) << rows << " x " << cols << " x " << depth;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace mdlgbc::testing

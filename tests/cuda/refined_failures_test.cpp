@@ -1,0 +1,68 @@
+// A refined fit that fails or is stopped, with its members waiting for one another.
+#include <gtest/gtest.h>
+
+#include "mdlgbc/classifier.hpp"
+#include "tests/gpu_sim/tests/fixture.hpp"
+#include "tests/support/cases.hpp"
+#include "tests/support/expect.hpp"
+
+namespace mdlgbc::testing {
+namespace {
+
+class RefinedFailure : public gpu_sim::Fixture {
+ protected:
+  RefinedFailure() { gpu_sim::settings().check_races = false; }
+
+  /// A classifier that holds a model already, and whose next fit is refined on the GPU.
+  Classifier fitted(ProgressCallback progress = {}) const {
+    return earlier.with_options(
+        {.device = "cuda", .threads = 1, .progress = std::move(progress), .refine = true});
+  }
+  void expect_as_before(const Classifier& classifier) const {
+    EXPECT_EQ(classifier.to_json(), earlier.to_json());
+    EXPECT_EQ(gpu_sim::allocated_bytes(), 0);
+  }
+  static bool has_run(const char* kernel) { return gpu_sim::counters().kernels.contains(kernel); }
+
+  Data data = blobs(12, 1, 2, 1);
+  Classifier earlier = Classifier({"cpu"}).fit({{0, 0}, {1, 1}}, {0, 1});
+};
+
+TEST_F(RefinedFailure, OfAnAllocationLeavesTheEarlierModel) {
+  // The rows, five growths with a descent for each, the picks, and the next growth.
+  for (std::int64_t n = 1; n <= 13; ++n) {
+    Classifier classifier = fitted();
+    gpu_sim::settings().fail_allocation = n;
+    EXPECT_TRUE(fails_with<DeviceError>("out of memory",
+                                        [&] { classifier.fit(data.features, data.labels); }));
+    expect_as_before(classifier);
+  }
+  EXPECT_TRUE(has_run("take_step"));
+}
+
+TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {
+  for (std::int64_t* countdown :
+       {&gpu_sim::settings().fail_launch, &gpu_sim::settings().crash_launch}) {
+    // Until the launches of one step in turn have failed, each kernel's among them.
+    for (std::int64_t n = 1, in_steps = 0; in_steps < 8; n += has_run("take_step") ? 1 : 50) {
+      gpu_sim::restart();
+      gpu_sim::counters() = {};
+      Classifier classifier = fitted();
+      *countdown = n;
+      ASSERT_TRUE(fails_with<DeviceError>("CUDA failed while",
+                                          [&] { classifier.fit(data.features, data.labels); }));
+      expect_as_before(classifier);
+      in_steps += has_run("take_step") ? 1 : 0;
+    }
+  }
+}
+
+TEST_F(RefinedFailure, ToGoOnIsHeardByAllMembersAndLeavesTheEarlierModel) {
+  Classifier classifier = fitted([](const Progress& progress) { return progress.done == 0; });
+  EXPECT_THROW(classifier.fit(data.features, data.labels), Cancelled);
+  EXPECT_TRUE(has_run("take_step"));
+  expect_as_before(classifier);
+}
+
+}  // namespace
+}  // namespace mdlgbc::testing
