@@ -11,7 +11,9 @@
 #include "core/refine/refine.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/backend.hpp"
+#include "cuda/grow.hpp"
 #include "cuda/refiner.hpp"
+#include "cuda/spares.hpp"
 #include "tests/gpu_sim/gpu_sim.hpp"
 #include "tests/gpu_sim/timing/card.hpp"
 #include "tests/support/cases.hpp"
@@ -24,11 +26,27 @@ using namespace refine;
 /// Sizes within this factor may count as one.
 constexpr double like_sizes = 1.6;
 
+/// Adds the time that it lives to a total.
+class Stopwatch {
+ public:
+  explicit Stopwatch(double& total) : total_(total) {}
+  ~Stopwatch() { total_ += std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  double& total_;
+  Clock::time_point start_ = Clock::now();
+};
+
 template <typename Work>
 double seconds_of(const Work& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  double seconds = 0;
+  {
+    const Stopwatch watch(seconds);
+    work();
+  }
+  return seconds;
 }
 
 /// Modelled seconds by kernel and overhead, and the host's measured ones as "host".
@@ -48,13 +66,7 @@ class Ledger {
   /// Runs work whose time is not the fit's own.
   template <typename Work>
   auto aside(const Work& work) {
-    const struct Stopwatch {
-      double& total;
-      std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-      ~Stopwatch() {
-        total += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-      }
-    } watch{seconds_aside};
+    const Stopwatch watch(seconds_aside);
     return work();
   }
 
@@ -72,11 +84,13 @@ class Ledger {
 
   /// What work of this kind and size costs. It is simulated only if it is the first.
   template <typename Work>
-  const Bill& like(const std::string& kind, double size, const Work& work) {
+  Bill like(const std::string& kind, double size, const Work& work) {
     const auto [known, is_new] =
         samples.try_emplace({kind, std::lround(std::log(size) / std::log(like_sizes))});
-    if (is_new) known->second = work();
-    return known->second;
+    if (!is_new) return known->second;
+    const Bill first = known->second = work();
+    known->second.erase("(allocations)");  // Its memory serves the later ones.
+    return first;
   }
 
   std::map<std::string, Bill> stages;
@@ -193,9 +207,10 @@ class ShadowedDescent final : public Descent {
 
 class ShadowedRefiner final : public Refiner {
  public:
-  explicit ShadowedRefiner(const Floats& places) : cpu_(cpu::make_backend(1)->refiner(places)) {
+  ShadowedRefiner(const Floats& places, cuda::Spares& spares)
+      : cpu_(cpu::make_backend(1)->refiner(places)) {
     ledger.stages["starts and ends"].add(
-        ledger.simulate([&] { device_.emplace(0, places, cuda::Limits()); }));
+        ledger.simulate([&] { device_.emplace(0, places, cuda::Limits(), &spares); }));
   }
 
   std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const override {
@@ -222,8 +237,15 @@ class ShadowedBackend final : public Backend {
     const std::string kind = fmt::format(
         "growth, n_min near 2^{}", std::lround(std::log2(training.terms(0).min_ball_size) / 2) * 2);
     const auto size = static_cast<double>(training.rows() * training.features());
-    ledger.stages["growths"].add(ledger.like(kind, size, [&] {
-      return ledger.simulate([&] { cuda::make_backend(0, 1)->grow(training, monitor, rows); });
+    // Each growth takes its memory for real, since that costs nothing where some is spare.
+    Bill& growths = ledger.stages["growths"];
+    growths.add(ledger.simulate([&] {
+      const cuda::Device device(0, &spares_);
+      const cuda::Arena memory(device, cuda::expected_bytes(training));
+    }));
+    growths.add(ledger.like(kind, size, [&] {
+      return ledger.simulate(
+          [&] { cuda::grow(cuda::Device(0, &spares_), training, {}, monitor, rows); });
     }));
     return ledger.aside([&] { return cpu::make_backend(1)->grow(training, monitor, rows); });
   }
@@ -231,8 +253,11 @@ class ShadowedBackend final : public Backend {
     return cpu::make_backend(1)->predictor(std::move(mixture));
   }
   std::unique_ptr<Refiner> refiner(const Floats& places) const override {
-    return std::make_unique<ShadowedRefiner>(places);
+    return std::make_unique<ShadowedRefiner>(places, spares_);
   }
+
+ private:
+  mutable cuda::Spares spares_{0};
 };
 
 void print_ledger(double rest_seconds, double cpu_seconds) {
@@ -273,10 +298,12 @@ int model_fit(const std::string& path) {
     return seconds_of(
         [&] { model = fit(data.features, data.labels, training, backend, 1, monitor, nullptr); });
   };
-  const double cpu_seconds = fit_on(*cpu::make_backend(1), expected),
-               seconds = fit_on(ShadowedBackend(), found);
+  const double cpu_seconds = fit_on(*cpu::make_backend(1), expected);
+  auto shadowed = std::make_unique<ShadowedBackend>();
+  const double seconds = fit_on(*shadowed, found), rest_seconds = seconds - ledger.seconds_aside;
+  ledger.stages["starts and ends"].add(ledger.simulate([&] { shadowed.reset(); }));
   fmt::print("{}, on the simulator as {}\n\n", path, gpu_sim::settings().model);
-  print_ledger(seconds - ledger.seconds_aside, cpu_seconds);
+  print_ledger(rest_seconds, cpu_seconds);
   return found == expected ? 0 : 1;
 }
 

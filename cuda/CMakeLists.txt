@@ -3,7 +3,7 @@ if(MDLGBC_HAS_CUDA)
   list(TRANSFORM CUDAToolkit_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE toolkit)
   mdlgbc_add_group(mdlgbc_library cuda
     arena.cpp backend.cpp capacity.cpp device.cpp grow.cpp mixture.cpp principal_axes.cpp
-    refiner.cpp
+    refiner.cpp spares.cpp
     OPTIONS ${toolkit})
   # A register spill in one of our kernels fails the build. CUB's kernels are CUB's affair.
   set(spills "")

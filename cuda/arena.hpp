@@ -36,9 +36,11 @@ class Arena {
 
  private:
   void* take_bytes(Index bytes);
+  void* allocate(Index bytes);
 
   const Device* device_ = nullptr;
   int ordinal_ = 0;
+  Spares* spares_ = nullptr;
   Index size_ = 0, used_ = 0;
   std::vector<void*> allocations_;
 };

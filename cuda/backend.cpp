@@ -7,6 +7,7 @@
 #include "cuda/grow.hpp"
 #include "cuda/predict.hpp"
 #include "cuda/refiner.hpp"
+#include "cuda/spares.hpp"
 
 namespace mdlgbc::cuda {
 namespace {
@@ -15,12 +16,12 @@ std::atomic<bool> has_done_a_job = false;
 
 class CudaBackend final : public Backend {
  public:
-  CudaBackend(int ordinal, int threads, const Limits& limits)
-      : ordinal_(ordinal), threads_(threads), limits_(limits) {}
+  CudaBackend(int ordinal, int threads, const Limits& limits, Spares* spares = nullptr)
+      : ordinal_(ordinal), threads_(threads), limits_(limits), spares_(spares) {}
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                               GrownRows* rows) const override {
-    const Device device(ordinal_);
+    const Device device(ordinal_, spares_);
     std::vector<ClassTree> trees;
     on_threads(threads_, [&] { trees = cuda::grow(device, training, limits_, monitor, rows); });
     has_done_a_job = true;
@@ -33,12 +34,18 @@ class CudaBackend final : public Backend {
     return made;
   }
   std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
-    return std::make_unique<DeviceRefiner>(ordinal_, places, limits_);
+    return std::make_unique<DeviceRefiner>(ordinal_, places, limits_, spares_);
+  }
+  void delegate_refining(const TrainingSet& /*training*/, Monitor& /*monitor*/,
+                         const std::function<void(const Backend&)>& fit) const override {
+    Spares spares(ordinal_);
+    fit(CudaBackend(ordinal_, threads_, limits_, &spares));
   }
 
  private:
   int ordinal_, threads_;
   Limits limits_;
+  Spares* spares_;
 };
 
 Gpu unreachable(cudaError_t status) {

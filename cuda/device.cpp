@@ -67,7 +67,8 @@ CurrentGpu::~CurrentGpu() {
   reinterpret_cast<decltype(&cuCtxSetCurrent)>(restore_)(static_cast<CUcontext>(earlier_context_));
 }
 
-Device::Device(int ordinal) : current_(ordinal), ordinal_(ordinal) {
+Device::Device(int ordinal, Spares* spares)
+    : current_(ordinal), ordinal_(ordinal), spares_(spares) {
   check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, ordinal),
         "asking for the GPU's size");
   check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream");

@@ -82,8 +82,13 @@ std::vector<float> packed(const float* values, Index rows, Index cols, Index row
 
 }  // namespace
 
-DeviceRefiner::DeviceRefiner(int ordinal, const refine::Floats& places, const Limits& limits)
-    : ordinal_(ordinal), limits_(limits), rows_(places.rows), columns_(places.cols) {
+DeviceRefiner::DeviceRefiner(int ordinal, const refine::Floats& places, const Limits& limits,
+                             Spares* spares)
+    : ordinal_(ordinal),
+      limits_(limits),
+      spares_(spares),
+      rows_(places.rows),
+      columns_(places.cols) {
   const Device device(ordinal);
   places_ = device.upload_and_wait(
       places_memory_.emplace(device, 0).take<float>(std::ssize(places.values)),
@@ -92,12 +97,12 @@ DeviceRefiner::DeviceRefiner(int ordinal, const refine::Floats& places, const Li
 
 std::unique_ptr<refine::Descent> DeviceRefiner::start(
     const refine::Shape& shape, const refine::Owned<refine::Given>& given) const {
-  return std::make_unique<DeviceDescent>(*this, Device(ordinal_), shape, given);
+  return std::make_unique<DeviceDescent>(*this, Device(ordinal_, spares_), shape, given);
 }
 
 void DeviceRefiner::multiply(const refine::Product& product) const {
   const Index rows = product.rows, cols = product.cols, depth = product.depth, line = padded(cols);
-  const Device device(ordinal_);
+  const Device device(ordinal_, spares_);
   Arena memory(device, 0);
   float *const left = memory.take<float>(rows * padded(depth) + (depth + rows) * line),
                *const right = left + rows * padded(depth), *const out = right + depth * line;

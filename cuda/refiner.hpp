@@ -21,7 +21,8 @@ struct Errand : refine::Meeting::Request {
 
 class DeviceRefiner : public refine::Refiner {
  public:
-  DeviceRefiner(int ordinal, const refine::Floats& places, const Limits& limits);
+  DeviceRefiner(int ordinal, const refine::Floats& places, const Limits& limits,
+                Spares* spares = nullptr);
 
   std::unique_ptr<refine::Descent> start(const refine::Shape& shape,
                                          const refine::Owned<refine::Given>& given) const override;
@@ -36,6 +37,7 @@ class DeviceRefiner : public refine::Refiner {
 
   int ordinal_;
   Limits limits_;
+  Spares* spares_;
   Index rows_, columns_;
   std::optional<Arena> places_memory_;
   const float* places_;

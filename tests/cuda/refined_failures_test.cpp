@@ -1,6 +1,7 @@
 // A refined fit that fails or is stopped, with its members waiting for one another.
 #include <gtest/gtest.h>
 
+#include "cuda/spares.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/gpu_sim/tests/fixture.hpp"
 #include "tests/support/cases.hpp"
@@ -29,15 +30,27 @@ class RefinedFailure : public gpu_sim::Fixture {
 };
 
 TEST_F(RefinedFailure, OfAnAllocationLeavesTheEarlierModel) {
-  // The rows, five growths with a descent for each, the picks, and the next growth.
-  for (std::int64_t n = 1; n <= 13; ++n) {
+  // Each in turn, up to the first after a descent.
+  for (std::int64_t n = 1; !has_run("take_step"); ++n) {
     Classifier classifier = fitted();
     gpu_sim::settings().fail_allocation = n;
-    EXPECT_TRUE(fails_with<DeviceError>("out of memory",
+    ASSERT_TRUE(fails_with<DeviceError>("out of memory",
                                         [&] { classifier.fit(data.features, data.labels); }));
     expect_as_before(classifier);
   }
-  EXPECT_TRUE(has_run("take_step"));
+}
+
+TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByFreeingWhatLiesIdle) {
+  gpu_sim::settings().memory_bytes = 1000;
+  cuda::Spares spares(0);
+  const cuda::Device device(0);
+  void* const first = spares.take(device, 300);
+  spares.give_back(first);
+  EXPECT_EQ(spares.take(device, 350), first);
+  spares.give_back(first);
+  EXPECT_EQ(gpu_sim::counters().allocations, 1);
+  spares.give_back(spares.take(device, 900));
+  EXPECT_EQ(gpu_sim::allocated_bytes(), 900);
 }
 
 TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {

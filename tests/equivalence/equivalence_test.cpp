@@ -103,6 +103,25 @@ TEST(EveryBackEnd, GivesOneRefinedModel) {
   expect_equivalent(blobs(90, 3, 3, 1), {.refine = true});
 }
 
+TEST(EveryBackEnd, GivesOneRefinedModelOfATableWithCategoriesAndGaps) {
+  const Data data = blobs(24, 2, 2, 1);
+  std::vector<double> numbers;
+  std::vector<std::string> words;
+  for (Index i = 0; i < data.features.rows(); ++i) {
+    numbers.push_back(i % 5 == 0 ? NAN : data.features(i, 0));
+    words.emplace_back(i % 7 == 0 ? "" : data.features(i, 1) > data.features(0, 1) ? "up" : "down");
+  }
+  Table table;
+  table.add_numbers("size", numbers).add_categories("way", words);
+  const auto fit = [&](Options options) {
+    options.refine = true;
+    return Classifier(options).fit(table, data.labels).to_json();
+  };
+  const std::string expected = fit({oracle()});
+  for (const BackendUnderTest& backend : backends_under_test())
+    EXPECT_TRUE(fit(backend.select()) == expected) << backend.name;
+}
+
 TEST(EveryBackEnd, GivesOneModelUnderRandomAblations) {
   const std::vector<std::string> names = case_names();
   const char* count = std::getenv("MDLGBC_TRIALS");
