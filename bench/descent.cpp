@@ -23,7 +23,7 @@ bool add_descent_case(const std::string& stage, const std::string& device, Work 
     std::array<std::unique_ptr<refine::Descent>, members> descents;
     for (auto& descent : descents) descent = refiner->start(grown.start.shape, grown.start.given);
     repeat(state, [&] {
-      side_by_side(
+      refine::side_by_side(
           stage, members, 1, {0, refiner->meeting()}, load.monitor,
           [&](const refine::Job& job) { work(*descents[job.member], course, job.monitor); });
     });

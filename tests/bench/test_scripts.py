@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import ucimlrepo
 
-from bench import fetch, gpu
+from bench import fetch, gpu, modelled
 
 
 @pytest.fixture
@@ -136,6 +136,16 @@ def test_large_runs_prints_modelled_time_by_kernel_for_both_cards(root, wine):
     if printed.startswith("On the simulator"):
         assert "| wine | launches | RTX 4090 modelled ms | RTX 4090 limit | A4000 " in printed
         assert "| bound_tiles | " in printed
+
+
+def test_a_sampled_refined_fit_is_modelled_near_the_whole_one(root, tmp_path, wine):
+    if not (program := root / "build/bin/refined_fit-sim").exists():
+        pytest.skip("this build has no CUDA")
+    pd.read_csv(wine).iloc[::8, [0, 1, -1]].to_csv(table := tmp_path / "few.csv", index=False)
+    printed = subprocess.check_output([program, table], text=True)
+    sampled = float(printed.split("| all | ")[1].split()[0])
+    _, whole = modelled.run_modelled("rtx4090", ["fit", table, "--refine", "-o", tmp_path / "m"])
+    assert sampled == pytest.approx(1e3 * whole["modelled_seconds"], rel=0.15)
 
 
 def test_the_ablation_table_has_a_row_for_each_variant(root, cli, wine):

@@ -87,8 +87,30 @@ TEST(Crews, StopAllJobsOnOneFailureAndSpeakOnTheCallersThread) {
     job.monitor.notify("about to fail");
     throw std::bad_alloc();
   };
-  EXPECT_THROW(refine::side_by_side("stage", 5, 1, 3, monitor, work), std::bad_alloc);
+  EXPECT_THROW(refine::side_by_side("stage", 5, 1, {3, nullptr}, monitor, work), std::bad_alloc);
   EXPECT_EQ(notices, std::vector<std::string>{"about to fail"});
+}
+
+TEST(Crews, ThatMeetAreServedTogetherByKindAndKeepToTheirThreads) {
+  refine::Meeting meeting;
+  std::vector<std::pair<int, std::size_t>> served;
+  std::atomic<int> running = 0;
+  const auto ask = [&](int kind) {
+    EXPECT_LE(++running, 2);
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    --running;
+    refine::Meeting::Request request{kind};
+    meeting.ask(request, [&](std::span<refine::Meeting::Request* const> requests) {
+      served.emplace_back(requests[0]->kind, requests.size());
+    });
+  };
+  Monitor monitor;
+  refine::side_by_side("stage", 5, 1, {2, &meeting}, monitor, [&](const refine::Job& job) {
+    if (job.member < 2) ask(0);
+    ask(1);
+    if (job.member > 1) ask(1);
+  });
+  EXPECT_EQ(served, (decltype(served){{0, 2}, {1, 5}, {1, 3}}));
 }
 
 }  // namespace

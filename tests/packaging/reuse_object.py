@@ -12,6 +12,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 WITH_VALUES = {"-o", "-c", "-MT", "-MF", "-isystem"}
@@ -25,7 +26,7 @@ def recipe(command, folder):
     """All that decides an object's code: the options, and the text after preprocessing."""
     options = [
         word
-        for before, word in zip(command, command[1:], strict=False)
+        for before, word in pairwise(command)
         if not {before, word} & WITH_VALUES and not word.startswith(("-I", "-D", "-W", "-MD"))
     ]
     preprocess = [*command, "-E", "-P"]
