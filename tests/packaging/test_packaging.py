@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 import sys
 import tomllib
 from pathlib import Path
@@ -94,6 +95,12 @@ def test_add_subdirectory_builds_it_too_and_no_tests(run, checkout, readme, tmp_
     )
     build_example(run, tmp_path, readme, lists, *QUICK)
     assert not (tmp_path / "build/mdlgbc/tests").exists()
+
+
+def test_run_says_nothing_of_building_when_all_is_built(root):
+    for _ in range(2):
+        done = subprocess.run([root / "run", "devices"], capture_output=True, text=True, check=True)
+    assert "Building" not in done.stderr
 
 
 def test_the_readme_commands_run(run, root, readme, tmp_path):
