@@ -17,24 +17,29 @@ struct DescentSize {
 
 class DescentStage : public ::testing::TestWithParam<DescentSize> {
  protected:
+  // Not in the constructor, which runs even where the test is skipped for want of a GPU.
+  void SetUp() override {
+    refiner.emplace(0, grown.rows.places, cuda::Limits{.values = 1});  // The narrowest strips.
+    found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.given);
+  }
+
   Grown grown{GetParam().rows, GetParam().features};
   Monitor& monitor = grown.monitor;
-  /// Its strips are as narrow as they can be.
-  cuda::DeviceRefiner refiner{0, grown.rows.places, {.values = 1}};
-  cuda::Device device{0};
-  cuda::DeviceDescent found{refiner, device, grown.start.shape, grown.start.given};
+  std::optional<cuda::DeviceRefiner> refiner;
+  std::optional<cuda::Device> device;
+  std::optional<cuda::DeviceDescent> found;
 };
 
 TEST_P(DescentStage, AStepLeavesEveryTableAsTheReferenceDoes) {
   const refine::Course course = grown.course(2);
-  found.follow(course, monitor);
+  found->follow(course, monitor);
   refine::HostPasses passes = reference::descent_passes();
-  passes.strip_rows = found.state().strip;
+  passes.strip_rows = found->state().strip;
   const refine::HostDescent expected = grown.after_steps(passes, 2);
   const State& s = expected.state();
   const auto same = [&](const float* table, Index lines, Index width, Index line) {
     const std::vector<float> values =
-        device.download(found.state().given.levels + (table - s.given.levels), lines * line);
+        device->download(found->state().given.levels + (table - s.given.levels), lines * line);
     for (Index at = 0; at < lines * line; ++at) {
       if (at % line < width && values[at] != table[at]) {
         return ::testing::AssertionFailure() << "line " << at / line << ", place " << at % line
@@ -65,13 +70,13 @@ TEST_P(DescentStage, AStepLeavesEveryTableAsTheReferenceDoes) {
 }
 
 TEST_P(DescentStage, MeasuresRowsAsTheReferenceDoesInOneStripOrSeveral) {
-  found.follow(grown.course(1), monitor);
+  found->follow(grown.course(1), monitor);
   refine::HostDescent expected = grown.after_steps(reference::descent_passes(), 1);
-  EXPECT_TRUE(grown.member(found) == grown.member(expected));
-  EXPECT_EQ(found.class_costs(grown.picks, monitor).values,
+  EXPECT_TRUE(grown.member(*found) == grown.member(expected));
+  EXPECT_EQ(found->class_costs(grown.picks, monitor).values,
             expected.class_costs(grown.picks, monitor).values);
-  EXPECT_EQ(found.misses(grown.picks, monitor), expected.misses(grown.picks, monitor));
-  EXPECT_EQ(found.sensitivities(grown.picks, monitor),
+  EXPECT_EQ(found->misses(grown.picks, monitor), expected.misses(grown.picks, monitor));
+  EXPECT_EQ(found->sensitivities(grown.picks, monitor),
             expected.sensitivities(grown.picks, monitor));
 }
 
