@@ -43,7 +43,7 @@ def main() -> None:
         ratios.append(median(ours / theirs for ours, theirs in runs))
         times = [f"{1000 * median(run[side] for run in runs):.1f}" for side in (0, 1)]
         print_row([path.stem, len(rows), *times, f"{ratios[-1]:.2f}", f"{first[0] / first[1]:.2f}"])
-    print(f"\nGeometric mean of the ratios: {geometric_mean(ratios):.2f}")
+    print(f"\nGeometric mean of the ratios: {geometric_mean(ratios):.2g}")
 
 
 if __name__ == "__main__":

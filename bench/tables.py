@@ -45,7 +45,7 @@ def main() -> None:
     tables = options.tables or tables_in("large", "*.csv.gz")
     print_header("table", "rows", "fit s", "XGBoost s", "ratio", "peak MB")
     ratios = [measure(path, options.repeats, options.threads) for path in tables]
-    print(f"\nGeometric mean of the ratios: {geometric_mean(ratios):.2f}")
+    print(f"\nGeometric mean of the ratios: {geometric_mean(ratios):.2g}")
 
 
 if __name__ == "__main__":
