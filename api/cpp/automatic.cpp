@@ -113,7 +113,7 @@ class AutomaticBackend final : public Backend {
                          const std::function<void(const Backend&)>& fit) const override {
     const auto on_gpu = [&](int ordinal) {
       cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
-      fit(*cuda::make_backend(ordinal, threads_));
+      cuda::make_backend(ordinal, threads_)->delegate_refining(training, monitor, fit);
       return true;
     };
     if (!is_worth_a_gpu(estimate_refined_fit(training.rows(), training.features()), threads_) ||
