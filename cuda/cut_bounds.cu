@@ -9,7 +9,27 @@ __device__ float rough_slack(int size, int features) {
   return static_cast<float>(features + 3) * (1.5e-5F * static_cast<float>(size) + 4e-3F);
 }
 
-/// Of the lane's cut, without the terms that all cuts of the search share.
+/// Gives the block's first warp the sums of all, lane by lane.
+template <typename Sums>
+__device__ void gather_features(Sums& first, Sums& second) {
+  __shared__ cub::Uninitialized<Sums> handed[2][warp_size];
+#pragma unroll 1
+  for (int warp = 1; warp < block_warps; ++warp) {
+    if (warp_in_block() == warp) {
+      handed[0][lane()].Alias() = first;
+      handed[1][lane()].Alias() = second;
+    }
+    __syncthreads();
+    if (warp_in_block() == 0) {
+      first.add(handed[0][lane()].Alias());
+      second.add(handed[1][lane()].Alias());
+    }
+    __syncthreads();
+  }
+}
+
+/// Of the lane's cut, without the terms that all cuts of the search share. Of the warps that share
+/// a tile, only the first finds it.
 template <typename Real, int members, int negatives>
 __device__ Real bound_own_cut(const SearchData& data, const LevelBall& ball, const Search& search,
                               Sequence sequence, int tile, const TileState& state) {
@@ -34,14 +54,16 @@ __device__ Real bound_own_cut(const SearchData& data, const LevelBall& ball, con
                    *outermost_row = rows[sequence.rows[side * (size - 1)]];
   const int outside_count =
       side == 0 ? tile * tile_size : max(size - tile * tile_size - tile_size, 0);
-  for (int start = 0; start < d; start += half) {
+  const int sharers = sharing_warps(d), share = warp_in_block() % sharers,
+            end = d * (share + 1) / sharers;
+  for (int start = d * share / sharers; start < end; start += half) {
     const int feature = min(start + lane() % half, d - 1);
     const auto outside = OutsideRows<Real>::of(
         outside_count,
         sequence.between(side == 0 ? 0 : tile + 1, side == 0 ? tile : ball.tiles(), feature),
         outermost_row[feature]);
 #pragma unroll 1
-    for (int j = start; j < min(start + half, d); ++j) {
+    for (int j = start; j < min(start + half, end); ++j) {
       const Coordinate value = own_row[j];
       const OutsideRows<Real> before = from_lane(outside, j - start),
                               after = from_lane(outside, half + j - start);
@@ -51,6 +73,8 @@ __device__ Real bound_own_cut(const SearchData& data, const LevelBall& ball, con
       second.add(after, value, apart);
     }
   }
+  if (sharers > 1) gather_features(first.features, second.features);
+  if (share > 0) return 0;
 
   const float gap2 = rows.rough_gaps2[own], gap2_before = __shfl_up_sync(all_lanes, gap2, 1);
   Tangent<float> head, tail;
@@ -62,12 +86,15 @@ __device__ Real bound_own_cut(const SearchData& data, const LevelBall& ball, con
          second.length(cut, witness, state.outside[1] + warp_running_sum<true>(tail), ball.terms);
 }
 
-/// A warp owns a tile of one order, and a lane a cut. The first round has only one witness.
+/// A warp or a block owns a tile of one order, and a lane a cut. The first round has only one
+/// witness.
 template <typename Real, bool is_first>
-__global__ void __launch_bounds__(block_threads)
+__global__ void __launch_bounds__(block_threads, is_first ? 4 : 2)
     bound_tiles(SearchData data, int first_tile, int end_tile) {
   constexpr bool is_rough = std::is_same_v<Real, float>;
-  const int tile = first_tile + warp_in_grid(), order = blockIdx.y;
+  const int sharers = sharing_warps(data.rows.features),
+            tile = first_tile + warp_in_grid() / sharers, order = blockIdx.y;
+  const bool leads = warp_in_block() % sharers == 0;
   if (tile >= end_tile) return;
   TileState& state = data.tiles[data.place(tile, order)];
   bool lives = (state.live >> lane() & 1) != 0;
@@ -82,6 +109,7 @@ __global__ void __launch_bounds__(block_threads)
   float bound = is_first || !lives ? -INFINITY : kept;
   lives = lives && bound <= rough_best;
 
+  synchronize_sharers(sharers);  // All have read what the first will write.
   if (__any_sync(all_lanes, lives && (is_rough || bound >= rough_best - 2 * slack))) {
     const Real own = bound_own_cut < Real, is_first ? 0 : witness_slots,
                is_first
@@ -96,13 +124,12 @@ __global__ void __launch_bounds__(block_threads)
       bound = fine <= best ? fmaxf(bound, __double2float_rd(fine)) : INFINITY;
     }
     lives = lives && bound <= rough_best;
-    kept = bound;
+    if (leads) kept = bound;
   }
   const unsigned live = __ballot_sync(all_lanes, lives);
   const Word lowest =
       warp_min(lives ? tagged(bound, (tile - ball.first_tile) * tile_size + lane()) : no_tag);
-  __syncwarp();
-  if (lane() != 0) return;
+  if (lane() != 0 || !leads) return;
   state.live = live;
   state.lowest = lowest;
 }
@@ -115,7 +142,8 @@ void bound_cuts(const Fit& fit, const SearchData& data, const Level& level, int 
     in_slices(fit.device, fit.monitor, tiles,
               launch_steps / (order_count * tile_size * (fit.rows.features + 3) * term_steps),
               [&](Index first, Index count) {
-                launch_warps(fit.device, "bounding cuts", kernel, {count, order_count}, data, first,
+                launch_warps(fit.device, "bounding cuts", kernel,
+                             {count * sharing_warps(fit.rows.features), order_count}, data, first,
                              first + count);
               });
   };

@@ -1,4 +1,6 @@
 // The exact lengths of a round's cuts, in the steps that must follow one another.
+#include <cuda/std/utility>
+
 #include "cuda/search_steps.cuh"
 
 namespace mdlgbc::cuda {
@@ -18,30 +20,40 @@ __device__ void describe_children(const SearchData& data, int index) {
   const bool is_rest = side == 1 && cut < ball.size;
   const int count = is_rest ? ball.size - cut : cut;
   const RowId* rows = sequence.rows + tile * tile_size;
-  double log_variance_sum = 0;
-  for (int first = 0; first < d; first += half) {
-    const int j = min(first + lane() % half, d - 1);
+  const auto describe_feature = [&](int j) {
     Moments moments;
 #pragma unroll 8
     for (int i = side; i < past; i += 2) moments.add(data.rows[rows[i]][j]);
     moments = moments + from_lane(moments, lane() ^ half);
     moments = is_rest ? sequence.between(tile, ball.tiles(), j) - moments
                       : sequence.between(0, tile, j) + moments;
-    const double center = mean(count, moments.sum);
-    log_variance_sum = add_in_order(log_variance_sum, log_variance(variance(count, moments)),
-                                    side * half, min(half, d - first));
-    if (first + lane() % half < d)
-      data.queries.points.put((2 * Index{index} + side) * d + j, center);
+    return ::cuda::std::pair(mean(count, moments.sum), log_variance(variance(count, moments)));
+  };
+  __shared__ double logs[block_warps][warp_size];
+  const int sharers = sharing_warps(d), share = warp_in_block() % sharers;
+  double log_variance_sum = 0;
+  for (int first = 0; first < d; first += sharers * half) {
+    if (const int j = first + share * half + lane() % half; j - lane() % half < d) {
+      const auto [center, own_log] = describe_feature(min(j, d - 1));
+      logs[warp_in_block()][lane()] = own_log;
+      if (j < d) data.queries.points.put((2 * Index{index} + side) * d + j, center);
+    }
+    synchronize_sharers(sharers);
+#pragma unroll 8
+    for (int i = 0; i < (share == 0 ? min(sharers * half, d - first) : 0); ++i)
+      log_variance_sum += logs[warp_in_block() + i / half][side * half + i % half];
+    synchronize_sharers(sharers);
   }
-  if (lane() % half != 0) return;
+  if (share != 0 || lane() % half != 0) return;
   evaluation.children[side] = {log_variance_sum};
   data.queries.labels[2 * index + side] = ball.label;
 }
 
-/// A warp owns an evaluation.
+/// A warp or a block owns an evaluation.
 __global__ void begin_evaluations(SearchData data) {
-  for (int index = warp_in_grid(); index < evaluation_count(data); index += warps_in_grid())
-    describe_children(data, index);
+  const int sharers = sharing_warps(data.rows.features);
+  for (int warp = warp_in_grid(); warp / sharers < evaluation_count(data); warp += warps_in_grid())
+    describe_children(data, warp / sharers);
 }
 
 /// One warp's rows of one evaluation. A lane owns a row of each tile.
@@ -155,7 +167,7 @@ void evaluate_cuts(const Fit& fit, const SearchData& data, int cuts) {
               sweeps =
                   times * (data.level.count + data.level.tiles / sweep_tiles(data.rows.features));
   launch_warps(fit.device, "describing children", begin_evaluations,
-               filling(fit.device, evaluations), data);
+               filling(fit.device, evaluations * sharing_warps(data.rows.features)), data);
   launch_warps(fit.device, "measuring radii", sweep_radii, filling(fit.device, sweeps), data);
   launch_warps(fit.device, "summing safety", sweep_safety, filling(fit.device, sweeps), data);
   fit.neighbors.answer_queries(fit.device, 2 * evaluations, fit.monitor);

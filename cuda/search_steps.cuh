@@ -6,6 +6,19 @@
 
 namespace mdlgbc::cuda {
 
+/// The warps that share out the features of one tile or one evaluation: a block's, or just one.
+__host__ __device__ inline int sharing_warps(int features) {
+  return features > most_unshared_features ? block_warps : 1;
+}
+
+__device__ inline void synchronize_sharers(int sharers) {
+  if (sharers > 1) {
+    __syncthreads();
+  } else {
+    __syncwarp();
+  }
+}
+
 __device__ inline int sweeps_of(const LevelBall& ball, int features) {
   return (ball.tiles() - 1) / sweep_tiles(features) + 1;
 }

@@ -24,6 +24,9 @@ inline constexpr int product_side = 128, product_depth = 16;
 /// The rows of one launch of it come back for every column, so they should stay in a large L2.
 inline constexpr Index cached_values = 6 << 20;
 
+/// With more features than this, the warps of a block share out those of one tile or one cut.
+inline constexpr int most_unshared_features = 16;
+
 /// The most rows of one member that a launch of refinement measures.
 inline constexpr Index most_strip_rows = 4096;
 

@@ -7,7 +7,8 @@ namespace {
 class DeviceBounds : public Roots, public ::testing::WithParamInterface<std::string> {};
 
 TEST_P(DeviceBounds, NeverExceedTheExactLength) {
-  start(make_case(GetParam(), 3));
+  start(GetParam() == "shared_features" ? blobs(150, cuda::most_unshared_features + 3, 2, 1)
+                                        : make_case(GetParam(), 3));
   space().search.run(fit(), level(), build_orders());
   for (const cuda::LevelBall& ball : level().balls()) {
     const reference::Competition competition(views[ball.label], members(ball));
@@ -51,6 +52,7 @@ TEST_F(LargeBall, HasNoBoundAboveTheExactLengthNearItsBestCut) {
 std::vector<std::string> cases_with_cuts() {
   std::vector<std::string> names = case_names();
   std::erase(names, "one_row");
+  names.emplace_back("shared_features");
   return names;
 }
 
