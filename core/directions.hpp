@@ -43,6 +43,13 @@ MDLGBC_HOST_DEVICE inline double axis_from_gram(const double* weights, const Row
   return sum;
 }
 
+/// In feature order.
+MDLGBC_HOST_DEVICE inline double dot(const double* a, const double* b, Index features) {
+  double sum = 0;
+  for (Index j = 0; j < features; ++j) sum += a[j] * b[j];
+  return sum;
+}
+
 /// The steps over a ball's features, on one thread. A warp has its own, with the same results.
 struct SerialSteps {
   Index features;
@@ -51,12 +58,10 @@ struct SerialSteps {
   void each(const Step& step) const {
     for (Index j = 0; j < features; ++j) step(j);
   }
-  /// In feature order.
-  template <typename Term>
-  double sum(const Term& term) const {
-    double total = 0;
-    each([&](Index j) { total += term(j); });
-    return total;
+  /// A function of two directions' numbers, for as long as they stay as they are.
+  auto products(const double* directions) const {
+    return
+        [=, d = features](int a, int b) { return dot(directions + a * d, directions + b * d, d); };
   }
   /// The first feature with the largest of these values, none of which is negative.
   template <typename Value>
@@ -73,10 +78,6 @@ struct SerialSteps {
   }
   static double read(const double* values, Index j) { return values[j]; }
 };
-
-inline double dot(const double* a, const double* b, Index features) {
-  return SerialSteps{features}.sum([&](Index j) { return a[j] * b[j]; });
-}
 
 /// Completes `directions`, four rows of `features` values whose first holds the principal axis at
 /// any scale. Those that are kept have unit length; null, repeated and unwanted ones are not in the
@@ -98,15 +99,19 @@ MDLGBC_HOST_DEVICE OrderSet complete_directions(double* directions, const Direct
     var[j] = j == widest ? 1 : 0;
   });
 
-  const auto product = [&](int a, int b) {
-    return steps.sum([&](Index j) { return directions[a * d + j] * directions[b * d + j]; });
-  };
+  OrderSet usable;
+  const auto unscaled = steps.products(directions);
+  for (int order = 0; order < direction_count; ++order) {
+    const double norm = sqrt(unscaled(order, order));
+    if (norm <= 1e-12 || !terms.parts.has_order(order)) continue;
+    steps.each([&](Index j) { directions[order * d + j] /= norm; });
+    usable.mask |= 1U << order;
+  }
+  const auto product = steps.products(directions);
   OrderSet orders{
       terms.negatives > 0 && terms.parts.has_order(boundary_order) ? 1U << boundary_order : 0U, 0};
   for (int order = 0; order < direction_count; ++order) {
-    const double norm = sqrt(product(order, order));
-    if (norm <= 1e-12 || !terms.parts.has_order(order)) continue;
-    steps.each([&](Index j) { directions[order * d + j] /= norm; });
+    if (!usable.contains(order)) continue;
     bool repeated = false;
     for (int earlier = 0; earlier < order; ++earlier)
       repeated = repeated || (orders.contains(earlier) && fabs(product(order, earlier)) > 1 - 1e-8);

@@ -32,6 +32,11 @@ MDLGBC_HOST_DEVICE inline float screening_limit_from(float screened, Index featu
   return screened * screening_error(features) * screening_error(features);
 }
 
+/// The same for any query. The inner limit is above that other row's true distance.
+MDLGBC_HOST_DEVICE inline float screening_limit_around(float screened, Index features) {
+  return screening_limit(screening_limit(screened * 0x1p-62, features) * 0x1p-62, features);
+}
+
 /// For distances as |a|^2 + |b|^2 - 2 a.b. Rounding the rows and the sums changes one by under
 /// (d + 16) 2^-23 (|a|^2 + |b|^2), so with the norms times this, each is a lower bound.
 MDLGBC_HOST_DEVICE inline float norm_shrinkage(Index features) {

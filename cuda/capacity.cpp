@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/directions.hpp"
-#include "cuda/tuning.hpp"
+#include "cuda/level.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -16,7 +16,7 @@ Capacity::Capacity(const TrainingSet& training, const Limits& limits)
   for (Index label = 0; label < training.classes(); ++label) {
     const Index size = std::ssize(training.class_rows(label));
     most_balls += 1 + size / (2 * training.terms(label).min_ball_size);
-    most_entries += size * smaller(size, features);
+    most_entries += size * (smaller(size, features) + 1) / 2;
     most_covariances += size / features;
     largest = larger(largest, size);
   }
@@ -26,9 +26,9 @@ Capacity::Capacity(const TrainingSet& training, const Limits& limits)
   tiles = ceil_div(rows, tile_size) + balls / 2;
   // The roots of the balls' sizes add up to the most when the sizes are equal.
   neighbors = 2 * (ceil_sqrt(balls * rows) + balls) + balls * tile_size;
-  const Index side = smaller(largest, features);
-  entries = larger(side * side, std::min({most_entries, balls * side * side, values}));
-  covariance_entries = smaller(entries, most_covariances * features * features);
+  const Index matrix = triangle_size(smaller(largest, features));
+  entries = larger(matrix, std::min({most_entries, balls * matrix, values}));
+  covariance_entries = smaller(entries, most_covariances * triangle_size(features));
   evaluations =
       larger(balls, smaller(order_count * (2 * balls + warp_size), values / features / 2));
 }

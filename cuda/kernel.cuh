@@ -122,20 +122,14 @@ __device__ T warp_running_sum(T value) {
   return value;
 }
 
-/// Adds the values of `count` lanes from `first` on to `total`, one after the other.
-__device__ inline double add_in_order(double total, double value, int first, int count) {
-#pragma unroll 4
-  for (int i = 0; i < count; ++i) total += from_lane(value, first + i);
-  return total;
-}
-
 /// The sum of `term(0)` to `term(count - 1)` in that order. A lane works out every 32nd.
 template <typename Term>
 __device__ double warp_sum_in_order(int count, const Term& term) {
   double total = 0;
   for (int first = 0; first < count; first += warp_size) {
     const double own = first + lane() < count ? term(first + lane()) : 0;
-    total = add_in_order(total, own, 0, min(warp_size, count - first));
+#pragma unroll 4
+    for (int i = 0; i < min(warp_size, count - first); ++i) total += from_lane(own, i);
   }
   return total;
 }

@@ -31,10 +31,9 @@ Index Level::assign(const Device& device, std::span<const LevelBall> balls) {
     ball.negatives_wanted = static_cast<int>(negative_count(ball.size, ball.terms.negatives));
     LevelView grown = view_;
     ball.first_tile = std::exchange(grown.tiles, grown.tiles + ball.tiles());
-    ball.first_neighbor =
-        std::exchange(grown.neighbors, grown.neighbors + 2 * ball.negatives_wanted + tile_size);
+    ball.first_neighbor = std::exchange(grown.neighbors, grown.neighbors + ball.neighbor_room());
     ball.first_entry =
-        std::exchange(grown.entries, grown.entries + ball.matrix_side() * ball.matrix_side());
+        std::exchange(grown.entries, grown.entries + triangle_size(ball.matrix_side()));
     if (++grown.count > capacity_.balls || grown.tiles > capacity_.tiles ||
         grown.neighbors > capacity_.neighbors || grown.entries > capacity_.entries)
       break;

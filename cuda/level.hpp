@@ -23,6 +23,12 @@ struct Rows {
   }
 };
 
+/// A symmetric matrix is kept as its rows from the diagonal on, one after the other.
+MDLGBC_HOST_DEVICE inline Index triangle_size(Index side) { return side * (side + 1) / 2; }
+MDLGBC_HOST_DEVICE inline Index triangle_place(Index side, Index row, Index column) {
+  return row * side - triangle_size(row) + column;
+}
+
 struct LevelBall {
   Index begin = 0;  ///< Of its stretch in the list of all members.
   int size = 0;
@@ -40,6 +46,8 @@ struct LevelBall {
     mean_safety = measure.mean_safety;
   }
   MDLGBC_HOST_DEVICE int tiles() const { return (size - 1U) / tile_size + 1; }
+  /// A list of negatives is pruned once it is twice too long, and grows by a tile at a time.
+  MDLGBC_HOST_DEVICE int neighbor_room() const { return 2 * negatives_wanted + tile_size; }
   /// The side of its covariance or Gram matrix.
   MDLGBC_HOST_DEVICE Index matrix_side() const {
     return uses_gram_matrix(size, terms.features) ? size : terms.features;

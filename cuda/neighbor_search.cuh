@@ -127,9 +127,15 @@ __device__ inline double warp_distance2(const TreeView& tree, int leaf, int entr
   });
 }
 
-/// The lane's entry of a leaf, if it is a negative that passes the screen; else no neighbour.
-__device__ inline Neighbor examine(const TreeView& tree, int leaf, QueryPoint point,
-                                   std::int32_t own, float limit) {
+struct ScreenedEntry {
+  RowId row;
+  bool is_negative;
+  float screened;
+};
+
+/// The lane's entry of a leaf.
+__device__ inline ScreenedEntry screen_entry(const TreeView& tree, int leaf, QueryPoint point,
+                                             std::int32_t own) {
   const Index entry = Index{leaf} * tile_size + lane();
   const std::int32_t label = tree.labels[entry];
   const RowId row = tree.rows[entry];
@@ -138,7 +144,15 @@ __device__ inline Neighbor examine(const TreeView& tree, int leaf, QueryPoint po
 #pragma unroll 8
   for (int j = 0; j < tree.features; ++j)
     screened = add_square(screened, difference(values[j * tile_size], point.rounded[j]));
-  const bool passes = label != own && label != TreeView::empty && screened <= limit;
+  return {row, label != own && label != TreeView::empty, screened};
+}
+
+/// That entry, if it is a negative that passes the screen; else no neighbour.
+__device__ inline Neighbor examine(const TreeView& tree, int leaf, QueryPoint point,
+                                   std::int32_t own, float limit) {
+  const auto [row, is_negative, screened] = screen_entry(tree, leaf, point, own);
+  const Coordinate* values = tree.leaves + tree.place(leaf, lane());
+  const bool passes = is_negative && screened <= limit;
   unsigned passed = __ballot_sync(all_lanes, passes);
   Neighbor found;
   // An FP64 instruction costs the same for one lane as for all, so a few long rows go one by one.

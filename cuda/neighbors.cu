@@ -1,22 +1,7 @@
-#include "cuda/neighbor_search.cuh"
-#include "cuda/neighbors.hpp"
+#include "cuda/neighbor_list.cuh"
 
 namespace mdlgbc::cuda {
 namespace {
-
-/// The queries from `first` up to `end`, and if there are no boxes, a range of leaves.
-struct QuerySlice {
-  Centers points;
-  LeafBounds leaves;  ///< Of the first query.
-  int first, end;
-
-  __device__ QueryPoint point(const TreeView& tree, int query) const {
-    const Index place = Index{query} * tree.features;
-    return {points.exact + place,
-            points.rounded + place,
-            {leaves.bounds + Index{query - first} * tree.leaf_count, leaves.first, leaves.end}};
-  }
-};
 
 /// A warp owns a query.
 __global__ void __launch_bounds__(block_threads, 4)
@@ -41,54 +26,20 @@ __global__ void __launch_bounds__(block_threads, 4)
   if (lane() == 0) queries.nearest[query] = nearest;
 }
 
-/// Moves the `wanted` nearest of a list to its front, by quickselect, and returns the last of them.
-__device__ Neighbor keep_nearest(Neighbor* list, int& count, int wanted) {
-  __syncwarp();
-  Neighbor low{-1}, high, pivot = list[count / 2];
-  for (;;) {
-    // Counts up to the pivot, and picks the next pivot on each side of it.
-    int rank = 0;
-    unsigned below = ~0U, above = ~0U;
-    for (int i = lane(); i < count; i += warp_size) {
-      const Neighbor item = list[i];
-      const unsigned lot = (item.row * 0x9E3779B9U & 0x7FFE0000U) | i;
-      if (!(pivot < item)) ++rank;
-      if (low < item && item < pivot) below = min(below, lot);
-      if (pivot < item && item < high) above = min(above, lot);
-    }
-    rank = warp_sum(rank);
-    if (rank == wanted) break;
-    (rank < wanted ? low : high) = pivot;
-    // A list holds under 2^17 items, as k_B is at most the root of 2^31.
-    pivot = list[warp_min(rank < wanted ? above : below) & 0x1FFFF];
-  }
-  int kept = 0;
-  for (int first = 0; first < count; first += warp_size) {
-    const Neighbor item = first + lane() < count ? list[first + lane()] : Neighbor();
-    const bool keep = !(pivot < item);
-    const int place = warp_append(keep, kept);
-    __syncwarp();
-    if (keep) list[place] = item;
-  }
-  __syncwarp();
-  count = wanted;
-  return pivot;
-}
-
 /// A warp owns a ball. It lists the negatives that beat the k-th nearest so far, and prunes the
 /// list whenever it has grown to twice k. It goes on from what earlier ranges of leaves left.
 __global__ void __launch_bounds__(block_threads, 4)
-    nearest_negatives(TreeView tree, LevelView level, QuerySlice slice, int* counts,
+    nearest_negatives(TreeView tree, LevelView level, QuerySlice slice, ListState* states,
                       Neighbor* neighbors) {
   __shared__ WalkStack stacks[block_warps];
   const int query = slice.first + warp_in_grid();
   if (query >= slice.end) return;
   const LevelBall& ball = level.balls[query];
   const int wanted = ball.negatives_wanted, own = ball.label;
-  if (wanted == 0) return;
+  if (wanted == 0 || (tree.levels == 0 && states[query].is_settled)) return;
   const QueryPoint point = slice.point(tree, query);
   Neighbor* list = neighbors + ball.first_neighbor;
-  int count = slice.leaves.first == 0 ? 0 : counts[query];
+  int count = slice.leaves.first == 0 ? 0 : states[query].count;
   Neighbor last = count == wanted ? keep_nearest(list, count, wanted) : Neighbor();
   float limit = screening_limit(last.distance2, tree.features);
   visit_near_leaves(tree, stacks[warp_in_block()], point, own, limit, [&](int leaf) {
@@ -103,7 +54,7 @@ __global__ void __launch_bounds__(block_threads, 4)
   });
   if (count > wanted) keep_nearest(list, count, wanted);
   __syncwarp();
-  if (lane() == 0) counts[query] = count;
+  if (lane() == 0) states[query].count = count;
 }
 
 }  // namespace
@@ -116,7 +67,7 @@ Neighbors::Neighbors(Arena& arena, const Capacity& capacity)
                2 * capacity.evaluations},
       product_(arena, capacity, tree_.view(), queries_.capacity),
       open_(arena.take<int>(tree_.view().levels > 0 ? 0 : 1 + capacity.rows)),
-      list_counts_(arena.take<int>(capacity.balls)),
+      lists_(arena.take<ListState>(capacity.balls)),
       launch_steps_(capacity.launch_steps) {}
 
 void Neighbors::build(const Device& device, const Rows& rows, const Sorter& sorter) const {
@@ -154,11 +105,14 @@ void Neighbors::answer_queries(const Device& device, Index most, Monitor& monito
   });
 }
 
-void Neighbors::find_nearest_negatives(const Device& device, const LevelView& level,
-                                       Neighbor* neighbors, Monitor& monitor) const {
+void Neighbors::find_nearest_negatives(const Device& device, const Rows& rows,
+                                       const LevelView& level, Neighbor* neighbors,
+                                       Monitor& monitor) const {
   for_each_slice(device, level.count, monitor, [&](Index count, const QuerySlice& slice) {
+    if (tree_.view().levels == 0 && slice.leaves.first == 0)
+      shortlist(device, rows, tree_.view(), level, slice, lists_, neighbors);
     launch_warps(device, "finding the k nearest negatives", nearest_negatives, count, tree_.view(),
-                 level, slice, list_counts_, neighbors);
+                 level, slice, lists_, neighbors);
   });
 }
 

@@ -4,6 +4,12 @@
 
 namespace mdlgbc::cuda {
 
+/// Of one ball's list of nearest negatives.
+struct ListState {
+  int count = 0;  ///< So far, between ranges of leaves.
+  bool is_settled = false;
+};
+
 /// Every search for negatives. Each is screened in float32 and decided by exact distances.
 class Neighbors {
  public:
@@ -19,8 +25,8 @@ class Neighbors {
   void answer_queries(const Device& device, Index most, Monitor& monitor) const;
   /// With a query for each ball, leaves the k_B negatives nearest to it, in no order, at the start
   /// of the ball's share of `neighbors`.
-  void find_nearest_negatives(const Device& device, const LevelView& level, Neighbor* neighbors,
-                              Monitor& monitor) const;
+  void find_nearest_negatives(const Device& device, const Rows& rows, const LevelView& level,
+                              Neighbor* neighbors, Monitor& monitor) const;
 
  private:
   void find_gaps_by_boxes(const Device& device, const Rows& rows, Monitor& monitor) const;
@@ -32,8 +38,8 @@ class Neighbors {
   NeighborTree tree_;
   GapQueries queries_;
   NeighborProduct product_;
-  int* open_;         ///< A count, and then the entries whose gaps the product could not settle.
-  int* list_counts_;  ///< Of each ball's nearest negatives so far.
+  int* open_;  ///< A count, and then the entries whose gaps the product could not settle.
+  ListState* lists_;
   Index launch_steps_;
 };
 

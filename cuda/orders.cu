@@ -31,20 +31,6 @@ __global__ void find_centers(LevelView level, int features, const Moments* total
   if (item == 0) *queries.count = level.count;
 }
 
-/// A thread owns one feature of one ball's principal axis, which is its first direction.
-__global__ void place_axes(Rows rows, LevelView level, const double* centers,
-                           const double* eigenvectors, double* directions) {
-  const int d = rows.features;
-  const auto item = static_cast<unsigned>(thread_in_grid()), owner = item / d, j = item % d;
-  if (owner >= level.count) return;
-  const LevelBall& ball = level.balls[owner];
-  directions[Index{owner} * direction_count * d + j] =
-      uses_gram_matrix(ball.size, d)
-          ? axis_from_gram(eigenvectors + (item - j), rows.members + ball.begin, ball.size,
-                           rows.points + j, d, centers[item])
-          : eigenvectors[item];
-}
-
 /// `SerialSteps` on a warp. A lane owns every 32nd feature.
 struct WarpSteps {
   int features;
@@ -53,9 +39,14 @@ struct WarpSteps {
   __device__ void each(const Step& step) const {
     for (int j = lane(); j < features; j += warp_size) step(j);
   }
-  template <typename Term>
-  __device__ double sum(const Term& term) const {
-    return warp_sum_in_order(features, term);
+  /// A lane works out each pair's.
+  __device__ auto products(const double* directions) const {
+    const int a = lane() / direction_count % direction_count, b = lane() % direction_count;
+    __syncwarp();
+    const double own = dot(directions + a * features, directions + b * features, features);
+    __syncwarp();
+    return
+        [own](int first, int second) { return from_lane(own, first * direction_count + second); };
   }
   template <typename Value>
   __device__ Index first_largest(const Value& value) const {
@@ -79,45 +70,62 @@ struct DirectionInputs {
   const Moments* totals;
   const RowId* boundary;
   const Neighbor* negatives;
+  const double *centers, *eigenvectors;
 };
 
-/// A warp sums the rows behind one ball's directions. With few features, the lanes that are left
-/// over share out the rows.
-__device__ void sum_direction_rows(const Rows& rows, const LevelBall& ball, const Moments* totals,
-                                   const RowId* boundary, const Neighbor* negatives,
-                                   DirectionSums* sums) {
+/// A warp sums the rows behind one ball's directions, for 32 features from `first` on. With fewer,
+/// the lanes that are left over share out the rows.
+__device__ DirectionSums sum_direction_rows(const Rows& rows, const LevelBall& ball,
+                                            const DirectionInputs& inputs, int first) {
+  const RowId* boundary = inputs.boundary + Index{ball.first_tile} * tile_size;
+  const Neighbor* negatives = inputs.negatives + ball.first_neighbor;
   const int d = rows.features, k = ball.negatives_wanted, h = contrast_count(ball.size),
             last = ball.size - 1;
   int width = warp_size;
-  while (width / 2 >= d) width /= 2;
-  for (int first = 0; first < d; first += width) {
-    const int j = min(first + lane() % width, d - 1);
-    const auto sum = [&](int count, const auto& row_at) {
-      std::uint64_t total = 0;
+  while (width / 2 >= d - first) width /= 2;
+  const int j = min(first + lane() % width, d - 1);
+  const auto sum = [&](int count, const auto& row_at) {
+    std::uint64_t total = 0;
 #pragma unroll 8
-      for (int i = lane() / width; i < count; i += warp_size / width) total += rows[row_at(i)][j];
-      for (int step = width; step < warp_size; step *= 2) total += from_lane(total, lane() ^ step);
-      return total;
-    };
-    const DirectionSums found{totals[j], sum(k, [&](int i) { return negatives[i].row; }),
-                              sum(h, [&](int i) { return boundary[i]; }),
-                              sum(h, [&](int i) { return boundary[last - i]; })};
-    if (first + lane() < d) sums[j] = found;
+    for (int i = lane() / width; i < count; i += warp_size / width) total += rows[row_at(i)][j];
+    for (int step = width; step < warp_size; step *= 2) total += from_lane(total, lane() ^ step);
+    return total;
+  };
+  return {{},
+          sum(k, [&](int i) { return negatives[i].row; }),
+          sum(h, [&](int i) { return boundary[i]; }),
+          sum(h, [&](int i) { return boundary[last - i]; })};
+}
+
+/// A block of one warp owns 32 features of one ball. The grid's first copy places the principal
+/// axis, which is the first direction, and its second sums the rows behind the others.
+__global__ void begin_directions(Rows rows, LevelView level, DirectionInputs inputs,
+                                 DirectionSums* sums, double* directions) {
+  const int d = rows.features, owner = blockIdx.x % level.count,
+            first = blockIdx.x / level.count * warp_size, j = first + lane();
+  const LevelBall& ball = level.balls[owner];
+  const Index place = Index{owner} * d;
+  if (blockIdx.y == 1) {
+    DirectionSums found = sum_direction_rows(rows, ball, inputs, first);
+    if (j >= d) return;
+    found.members = inputs.totals[place + j];
+    sums[place + j] = found;
+  } else if (j < d) {
+    directions[place * direction_count + j] =
+        uses_gram_matrix(ball.size, d)
+            ? axis_from_gram(inputs.eigenvectors + place, rows.members + ball.begin, ball.size,
+                             rows.points + j, d, inputs.centers[place + j])
+            : inputs.eigenvectors[place + j];
   }
 }
 
-/// A warp owns a ball.
-__global__ void find_directions(Rows rows, LevelView level, DirectionInputs inputs,
-                                DirectionSums* all_sums, double* all_directions,
+/// A block of one warp owns a ball, which spreads the FP64 work over all multiprocessors.
+__global__ void find_directions(LevelView level, int d, const Neighbor* all_negatives,
+                                const DirectionSums* all_sums, double* all_directions,
                                 BallOrders* orders) {
-  if (warp_in_grid() >= level.count) return;
-  const LevelBall& ball = level.balls[warp_in_grid()];
-  const int d = rows.features;
-  const Index first = Index{warp_in_grid()} * d;
-  const Neighbor* negatives = inputs.negatives + ball.first_neighbor;
-  sum_direction_rows(rows, ball, inputs.totals + first,
-                     inputs.boundary + Index{ball.first_tile} * tile_size, negatives,
-                     all_sums + first);
+  const LevelBall& ball = level.balls[blockIdx.x];
+  const Index first = Index{blockIdx.x} * d;
+  const Neighbor* negatives = all_negatives + ball.first_neighbor;
   Neighbor nearest;
   for (int i = lane(); i < ball.negatives_wanted; i += warp_size)
     nearest = smaller(nearest, negatives[i]);
@@ -125,7 +133,7 @@ __global__ void find_directions(Rows rows, LevelView level, DirectionInputs inpu
                                            all_sums + first, ball.size, ball.terms, WarpSteps{d});
   const double selection = set.selection(lane() == 0 ? 0 : boundary_order, ball.size);
   const BallOrders found{set, warp_min(nearest).row, selection, from_lane(selection, 1)};
-  if (lane() == 0) orders[warp_in_grid()] = found;
+  if (lane() == 0) orders[blockIdx.x] = found;
 }
 
 }  // namespace
@@ -166,7 +174,7 @@ const Moments* Orders::find_matrices(const Fit& fit, const Level& level) {
 }
 
 const Neighbor* Orders::find_negatives(const Fit& fit, const LevelView& level) const {
-  fit.neighbors.find_nearest_negatives(fit.device, level, negatives_, fit.monitor);
+  fit.neighbors.find_nearest_negatives(fit.device, fit.rows, level, negatives_, fit.monitor);
   return negatives_;
 }
 
@@ -182,13 +190,15 @@ OrdersView Orders::build(const Fit& fit, const Level& level) {
   RowId* boundary = sorted_ + Index{boundary_order} * view.tiles * tile_size;
   list_with_keys(fit, view, nullptr, boundary);
   fit.sorter.sort_balls(fit.device, level, 1, boundary);
-  const DirectionInputs inputs{totals, boundary, find_negatives(fit, view)};
-  launch_threads(fit.device, "placing principal axes", place_axes,
-                 Index{view.count} * fit.rows.features, fit.rows, view,
-                 fit.neighbors.queries().points.exact, axes_.solve(fit.device, level, fit.monitor),
-                 directions_);
-  launch_warps(fit.device, "finding directions", find_directions, view.count, fit.rows, view,
-               inputs, sums_, directions_, balls_);
+  const DirectionInputs inputs{totals, boundary, find_negatives(fit, view),
+                               fit.neighbors.queries().points.exact,
+                               axes_.solve(fit.device, level, fit.monitor)};
+  const int d = fit.rows.features;
+  launch(fit.device, "beginning directions", begin_directions,
+         {view.count * ceil_div(d, warp_size), 2}, warp_size, fit.rows, view, inputs, sums_,
+         directions_);
+  launch(fit.device, "finding directions", find_directions, view.count, warp_size, view, d,
+         inputs.negatives, sums_, directions_, balls_);
   sort_by_directions(fit, level);
   return {fit.moments.sum_orders(fit.device, fit.rows, view, sorted_, order_count), balls_};
 }

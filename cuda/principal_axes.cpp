@@ -2,6 +2,8 @@
 
 #include <tbb/parallel_for.h>
 
+#include <algorithm>
+
 namespace mdlgbc::cuda {
 
 PrincipalAxes::PrincipalAxes(Arena& arena, const Capacity& capacity)
@@ -16,9 +18,14 @@ const double* PrincipalAxes::solve(const Device& device, const Level& level,
   const Index features = balls.front().terms.features;
   std::vector<double> vectors(balls.size() * features);
   tbb::parallel_for(Index{0}, Index{std::ssize(balls)}, [&](Index i) {
-    top_eigenvector(&on_host_[balls[i].first_entry], balls[i].matrix_side(),
-                    &vectors[i * features]);
-    if (balls[i].matrix_side() > tile_size) monitor.advance();
+    const Index side = balls[i].matrix_side();
+    std::vector<double> matrix(side * side);
+    for (Index row = 0; row < side; ++row) {
+      std::copy_n(&on_host_[balls[i].first_entry + triangle_place(side, row, row)], side - row,
+                  &matrix[row * side + row]);
+    }
+    top_eigenvector(matrix.data(), side, &vectors[i * features]);
+    if (side > tile_size) monitor.advance();
   });
   return device.upload(vectors_, std::move(vectors));
 }

@@ -69,6 +69,13 @@ TEST_F(Manners, TheMemoryEstimateIsAnUpperBound) {
   }
 }
 
+TEST_F(Manners, WithoutTiesTheShortlistsLeaveNoDistanceToTheSlowSearch) {
+  const Data wide = blobs(500, 20, 2, 1);
+  Classifier({"cuda"}).fit(wide.features, wide.labels);
+  EXPECT_GT(counters().kernels.at("shortlist_negatives").fp64, 0);
+  EXPECT_EQ(counters().kernels.at("nearest_negatives").fp64, 0);
+}
+
 TEST_F(Manners, ALaunchOnWideRowsIsShortAndARequestToStopIsHeardAfterIt) {
   // As many rows and features as MNIST has. Only a sample of the blocks runs, so the values are
   // never right, and may as well all be one.

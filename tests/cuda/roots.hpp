@@ -36,6 +36,19 @@ class Roots : public ::testing::Test {
   reference::Members members(const cuda::LevelBall& ball) const {
     return {training->class_rows(ball.label).begin(), training->class_rows(ball.label).end()};
   }
+  void expect_the_nearest_negatives() {
+    space().orders.find_matrices(fit(), level());
+    const Neighbor* negatives = space().orders.find_negatives(fit(), level().view());
+    for (const cuda::LevelBall& ball : level().balls()) {
+      std::vector<Neighbor> found =
+          device->download(negatives + ball.first_neighbor, ball.negatives_wanted);
+      std::sort(found.begin(), found.end());
+      const reference::ClassView& view = views[ball.label];
+      EXPECT_TRUE(std::ranges::equal(
+          found, view.nearest_negatives(view.ball(members(ball)).center, ball.negatives_wanted), {},
+          &Neighbor::row));
+    }
+  }
 
   Data data{{}, std::vector<int>()};
   std::optional<TrainingSet> training;

@@ -36,19 +36,7 @@ TEST_P(Stage, RowGapsAreThoseOfBruteForce) {
     ASSERT_EQ(gaps2[row], views[training->labels()[row]].gap2(row)) << row;
 }
 
-TEST_P(Stage, NearestNegativesAreThoseOfBruteForce) {
-  space().orders.find_matrices(fit(), level());
-  const Neighbor* negatives = space().orders.find_negatives(fit(), level().view());
-  for (const cuda::LevelBall& ball : level().balls()) {
-    std::vector<Neighbor> found =
-        device->download(negatives + ball.first_neighbor, ball.negatives_wanted);
-    std::sort(found.begin(), found.end());
-    const reference::ClassView& view = views[ball.label];
-    EXPECT_TRUE(std::ranges::equal(
-        found, view.nearest_negatives(view.ball(members(ball)).center, ball.negatives_wanted), {},
-        &Neighbor::row));
-  }
-}
+TEST_P(Stage, NearestNegativesAreThoseOfBruteForce) { expect_the_nearest_negatives(); }
 
 TEST_P(Stage, PrefixMomentsAreRunningSums) {
   const Index d = training->features();
@@ -127,6 +115,19 @@ INSTANTIATE_TEST_SUITE_P(Cuda, Stage,
                            return std::to_string(test.param.rows) + "x" +
                                   std::to_string(test.param.features);
                          });
+
+using Shortlist = Roots;
+
+TEST_F(Shortlist, GivesWayWhereTiesOverflowItsRowsOrItsLeaves) {
+  // The ball of 50 rows wants 8 negatives, and has room for 48.
+  for (const Index tied : {48, 49, 32 * 1024 + 1}) {
+    Matrix features(50 + tied, cuda::most_box_features + 1);
+    std::vector<int> labels(features.rows());
+    for (Index i = 0; i < 50; ++i) features(i, i % features.cols()) = labels[i] = 1;
+    start({features, labels});
+    expect_the_nearest_negatives();
+  }
+}
 
 }  // namespace
 }  // namespace mdlgbc::testing
