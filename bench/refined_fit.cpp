@@ -1,4 +1,5 @@
-// refined_fit-sim FILE: the modelled time of a refined fit that is too long to simulate whole.
+// refined_fit-sim FILE [--all-growths]: the modelled time of a refined fit that is too long to
+// simulate whole.
 //
 // The fit runs as it would on a GPU, with one thread, but the CPU gives the answers. Of all growths
 // and errands of about one size, the first is simulated and stands for the rest. A course is
@@ -11,9 +12,7 @@
 #include "core/refine/refine.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/backend.hpp"
-#include "cuda/grow.hpp"
 #include "cuda/refiner.hpp"
-#include "cuda/spares.hpp"
 #include "tests/gpu_sim/gpu_sim.hpp"
 #include "tests/gpu_sim/timing/card.hpp"
 #include "tests/support/cases.hpp"
@@ -95,6 +94,7 @@ class Ledger {
 
   std::map<std::string, Bill> stages;
   std::map<std::pair<std::string, long>, Bill> samples;
+  bool simulates_all_growths = false;
   double seconds_aside = 0;
   /// Of the steps' three large products, and of all nine.
   double large_operations = 0, operations = 0;
@@ -104,7 +104,7 @@ Ledger ledger;
 
 class SampledRefiner final : public cuda::DeviceRefiner {
  public:
-  using DeviceRefiner::DeviceRefiner;
+  using DeviceRefiner::DeviceRefiner, DeviceRefiner::spares;
 
   void run_together(std::span<cuda::Errand* const> errands, Monitor& monitor) const override {
     if (errands.front()->task == Task::learn) return follow(errands, monitor);
@@ -207,21 +207,39 @@ class ShadowedDescent final : public Descent {
 
 class ShadowedRefiner final : public Refiner {
  public:
-  ShadowedRefiner(const Floats& places, cuda::Spares& spares)
-      : cpu_(cpu::make_backend(1)->refiner(places)) {
+  explicit ShadowedRefiner(const Floats& places) : cpu_(cpu::make_backend(1)->refiner(places)) {
     ledger.stages["starts and ends"].add(
-        ledger.simulate([&] { device_.emplace(0, places, cuda::Limits(), &spares); }));
+        ledger.simulate([&] { device_.emplace(0, 1, places, cuda::Limits()); }));
+  }
+  ~ShadowedRefiner() override {
+    ledger.stages["starts and ends"].add(ledger.simulate([&] { device_.reset(); }));
   }
 
+  Model grow(CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
+             GrownRows& grown) const override {
+    const std::string kind = fmt::format(
+        "growth, n_min near 2^{}", std::lround(std::log2(classes.terms(0).min_ball_size) / 2) * 2);
+    const auto size = static_cast<double>(classes.rows() * classes.features());
+    // Each growth takes its memory for real, since that costs nothing where some is spare.
+    Bill& growths = ledger.stages["growths"];
+    growths.add(ledger.simulate([&] {
+      const cuda::Device device(0, &device_->spares());
+      const cuda::Arena memory(device, cuda::expected_bytes(classes));
+    }));
+    const auto simulate = [&] {
+      return ledger.simulate([&] { device_->grow(rows, classes, monitor, grown); });
+    };
+    growths.add(ledger.simulates_all_growths ? simulate() : ledger.like(kind, size, simulate));
+    return ledger.aside([&] { return cpu_->grow(rows, classes, monitor, grown); });
+  }
+  AxisSpread spread(const AxisQuery& query) const override {
+    const auto size = static_cast<double>(query.membership.size() * query.means.size());
+    ledger.stages["starts and ends"].add(ledger.like(
+        "spread", size, [&] { return ledger.simulate([&] { device_->spread(query); }); }));
+    return ledger.aside([&] { return cpu_->spread(query); });
+  }
   std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const override {
     return std::make_unique<ShadowedDescent>(*device_, *cpu_, shape, given);
-  }
-  void multiply(const Product& product) const override {
-    const auto size = static_cast<double>(product.rows * product.cols * product.depth);
-    ledger.stages["starts and ends"].add(
-        ledger.like(product.rows < product.depth ? "deep" : "tall", size,
-                    [&] { return ledger.simulate([&] { device_->multiply(product); }); }));
-    ledger.aside([&] { cpu_->multiply(product); });
   }
   Meeting* meeting() const override { return device_->meeting(); }
 
@@ -234,30 +252,14 @@ class ShadowedBackend final : public Backend {
  public:
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                               GrownRows* rows) const override {
-    const std::string kind = fmt::format(
-        "growth, n_min near 2^{}", std::lround(std::log2(training.terms(0).min_ball_size) / 2) * 2);
-    const auto size = static_cast<double>(training.rows() * training.features());
-    // Each growth takes its memory for real, since that costs nothing where some is spare.
-    Bill& growths = ledger.stages["growths"];
-    growths.add(ledger.simulate([&] {
-      const cuda::Device device(0, &spares_);
-      const cuda::Arena memory(device, cuda::expected_bytes(training));
-    }));
-    growths.add(ledger.like(kind, size, [&] {
-      return ledger.simulate(
-          [&] { cuda::grow(cuda::Device(0, &spares_), training, {}, monitor, rows); });
-    }));
-    return ledger.aside([&] { return cpu::make_backend(1)->grow(training, monitor, rows); });
+    return cpu::make_backend(1)->grow(training, monitor, rows);
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return cpu::make_backend(1)->predictor(std::move(mixture));
   }
   std::unique_ptr<Refiner> refiner(const Floats& places) const override {
-    return std::make_unique<ShadowedRefiner>(places, spares_);
+    return std::make_unique<ShadowedRefiner>(places);
   }
-
- private:
-  mutable cuda::Spares spares_{0};
 };
 
 void print_ledger(double rest_seconds, double cpu_seconds) {
@@ -282,7 +284,7 @@ void print_ledger(double rest_seconds, double cpu_seconds) {
   for (const auto& [stage, bill] : ledger.stages) {
     fmt::print("\n{}:", stage);
     for (const auto& [name, seconds] : bill) {
-      if (seconds > 0.03 * bill.modelled()) fmt::print(" {} {:.1f}", name, 1e3 * seconds);
+      if (seconds > 0.02 * bill.modelled()) fmt::print(" {} {:.1f}", name, 1e3 * seconds);
     }
   }
   fmt::print("\n");
@@ -299,9 +301,8 @@ int model_fit(const std::string& path) {
         [&] { model = fit(data.features, data.labels, training, backend, 1, monitor, nullptr); });
   };
   const double cpu_seconds = fit_on(*cpu::make_backend(1), expected);
-  auto shadowed = std::make_unique<ShadowedBackend>();
-  const double seconds = fit_on(*shadowed, found), rest_seconds = seconds - ledger.seconds_aside;
-  ledger.stages["starts and ends"].add(ledger.simulate([&] { shadowed.reset(); }));
+  const double seconds = fit_on(ShadowedBackend(), found),
+               rest_seconds = seconds - ledger.seconds_aside;
   fmt::print("{}, on the simulator as {}\n\n", path, gpu_sim::settings().model);
   print_ledger(rest_seconds, cpu_seconds);
   return found == expected ? 0 : 1;
@@ -311,7 +312,10 @@ int model_fit(const std::string& path) {
 }  // namespace mdlgbc::bench
 
 int main(int count, char** arguments) try {
-  if (count != 2) throw mdlgbc::InputError("name one table, with its label last");
+  const bool all_growths = count == 3 && std::string_view(arguments[2]) == "--all-growths";
+  if (count != 2 && !all_growths)
+    throw mdlgbc::InputError("name one table, with its label last, and then perhaps --all-growths");
+  mdlgbc::bench::ledger.simulates_all_growths = all_growths;
   return mdlgbc::bench::model_fit(arguments[1]);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "refined_fit-sim: %s\n", error.what());

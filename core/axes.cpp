@@ -1,9 +1,7 @@
 #include "core/axes.hpp"
 
-#include <algorithm>
-#include <numeric>
-
 #include "core/directions.hpp"
+#include "core/greatest.hpp"
 
 namespace mdlgbc {
 namespace {
@@ -12,7 +10,16 @@ constexpr Index most_sampled_rows = 4000, iterations = 2;
 /// This share of the largest variance is added to each, so that the axes stay independent.
 constexpr double ridge_share = 1e-4;
 
+CenteredRows in_host_memory(const refine::Floats& rows) {
+  return {rows[0], rows.rows, rows.cols, rows.cols};
+}
+
 }  // namespace
+
+CenteredRows CenteredRows::sample() const {
+  const Index step = ceil_div(rows, most_sampled_rows);
+  return {values, ceil_div(rows, step), features, step * line};
+}
 
 void make_orthonormal(Matrix& vectors) {
   const Index size = vectors.cols();
@@ -28,22 +35,17 @@ void make_orthonormal(Matrix& vectors) {
   }
 }
 
-refine::Floats leading_axes(const refine::Floats& rows, const std::vector<double>& variances,
-                            Index count, const Multiply& multiply) {
-  const Index features = rows.cols, line = refine::padded(count),
-              step = ceil_div(rows.rows, most_sampled_rows), sampled = ceil_div(rows.rows, step);
-  std::vector<Index> widest(features);
-  std::iota(widest.begin(), widest.end(), 0);
-  std::ranges::stable_sort(widest, std::greater(), [&](Index j) { return variances[j]; });
-  refine::Floats axes(features, line), along(sampled, line), turned(features, line);
+refine::Floats leading_axes(Index sampled_rows, const std::vector<double>& variances, Index count,
+                            const Turn& turn) {
+  const Index features = std::ssize(variances);
+  const std::vector<Index> widest =
+      greatest(features, count, [&](Index j) { return variances[j]; });
+  refine::Floats axes(features, refine::padded(count));
   for (Index k = 0; k < count; ++k) axes[widest[k]][k] = 1;
-  const double ridge = ridge_share * variances[widest[0]] * static_cast<double>(sampled);
+  const double ridge = ridge_share * variances[widest[0]] * static_cast<double>(sampled_rows);
   // Subspace iteration, without forming the covariance.
   for (Index iteration = 0; iteration < iterations && ridge > 0; ++iteration) {
-    multiply(
-        {sampled, count, features, rows[0], step * features, 1, axes[0], line, along[0], line});
-    multiply(
-        {features, count, sampled, rows[0], 1, step * features, along[0], line, turned[0], line});
+    const refine::Floats turned = turn(axes);
     Matrix vectors(count, features);
     for (Index j = 0; j < features; ++j) {
       for (Index k = 0; k < count; ++k) vectors(k, j) = turned[j][k] + ridge * axes[j][k];
@@ -56,11 +58,21 @@ refine::Floats leading_axes(const refine::Floats& rows, const std::vector<double
   return axes;
 }
 
+refine::Floats leading_axes(const refine::Floats& rows, const std::vector<double>& variances,
+                            Index count, const Multiply& multiply) {
+  const CenteredRows sample = in_host_memory(rows).sample();
+  refine::Floats along(sample.rows, refine::padded(count));
+  return leading_axes(sample.rows, variances, count, [&](refine::Floats axes) {
+    multiply(sample.onto(axes[0], axes.cols, along[0]));
+    multiply(sample.back(along[0], axes.cols, axes[0]));
+    return axes;
+  });
+}
+
 refine::Floats project(const refine::Floats& rows, const refine::Floats& axes,
                        const Multiply& multiply) {
   refine::Floats projected(rows.rows, axes.cols);
-  multiply({rows.rows, axes.cols, rows.cols, rows[0], rows.cols, 1, axes[0], axes.cols,
-            projected[0], axes.cols});
+  multiply(in_host_memory(rows).onto(axes[0], axes.cols, projected[0]));
   return projected;
 }
 

@@ -37,7 +37,7 @@ class Backend {
   virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                                       GrownRows* rows = nullptr) const = 0;
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
-  /// For refinement's descents on rows that outlive it.
+  /// For refinement, on rows that outlive it.
   virtual std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const = 0;
   /// Calls `fit` with the back end that is to do all of a refined fit of these rows, and again with
   /// another if it may give that one up.

@@ -103,12 +103,6 @@ double place_among_knots(const RankCurve& curve, double share, double blended) {
   return static_cast<double>(knot) + fraction;
 }
 
-double level_at(const std::vector<double>& levels, double place) {
-  const auto knot = static_cast<std::size_t>(place);
-  if (knot + 1 >= levels.size()) return levels.back();
-  return levels[knot] + (place - static_cast<double>(knot)) * (levels[knot + 1] - levels[knot]);
-}
-
 double blend_rank(const RankCurve& curve, double share, double value) {
   return mix(share, value, rank_at(curve, value, [](double knot, double) { return knot; }));
 }

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "core/arithmetic.hpp"
 #include "mdlgbc/refinement.hpp"
 
 namespace mdlgbc {
@@ -19,7 +20,14 @@ double blend_knot(const RankCurve& curve, double share, Index knot);
 double place_among_knots(const RankCurve& curve, double share, double blended);
 
 /// What a curve with these levels at the knots is at a place among them.
-double level_at(const std::vector<double>& levels, double place);
+MDLGBC_HOST_DEVICE inline double level_at(const double* levels, Index knots, double place) {
+  const auto knot = static_cast<Index>(place);
+  if (knot + 1 >= knots) return levels[knots - 1];
+  return levels[knot] + (place - static_cast<double>(knot)) * (levels[knot + 1] - levels[knot]);
+}
+inline double level_at(const std::vector<double>& levels, double place) {
+  return level_at(levels.data(), std::ssize(levels), place);
+}
 
 /// A min-max value mixed with its rank. It rises with the value, since `share` is below 1.
 double blend_rank(const RankCurve& curve, double share, double value);

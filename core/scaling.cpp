@@ -29,11 +29,6 @@ double half_unit(const Model& model, Index feature) {
   return least < most ? most / 2 - least / 2 : 0.5;
 }
 
-double span_of(const Model& model, Index feature) {
-  const Index unit = unit_of(model, feature);
-  return model.maximum[unit] > model.minimum[unit] ? model.maximum[unit] - model.minimum[unit] : 1;
-}
-
 double from_range_scale(const Model& model, Index feature, double by_range) {
   const double scaled = std::clamp(by_range, -farthest_scaled, farthest_scaled);
   const auto& refined = model.refinement;
@@ -79,9 +74,14 @@ void choose_shared_feature(Model& model) {
   }
 }
 
+double span_of(const Model& model, Index feature) {
+  const Index unit = unit_of(model, feature);
+  return model.maximum[unit] > model.minimum[unit] ? model.maximum[unit] - model.minimum[unit] : 1;
+}
+
 double scale_by_range(const Model& model, Index feature, double value) {
   const double least = model.minimum[feature], span = span_of(model, feature);
-  return std::isfinite(span) ? (value - least) / span
+  return std::isfinite(span) ? scale_in(value, least, span)
                              : (value / 2 - least / 2) / half_unit(model, feature);
 }
 
@@ -93,7 +93,7 @@ RangeScaler::RangeScaler(const Model& model) : model_(model) {
 
 void RangeScaler::operator()(const double* row, double* scaled) const {
   const double *least = model_.minimum.data(), *spans = spans_.data();
-  for (std::size_t j = 0; j < spans_.size(); ++j) scaled[j] = (row[j] - least[j]) / spans[j];
+  for (std::size_t j = 0; j < spans_.size(); ++j) scaled[j] = scale_in(row[j], least[j], spans[j]);
   for (const Index j : overflowing_) scaled[j] = scale_by_range(model_, j, row[j]);
 }
 

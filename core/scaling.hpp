@@ -1,6 +1,7 @@
 // From the data's units to the scaled ones in which balls live. `Model::unscale` is the way back.
 #pragma once
 
+#include "core/arithmetic.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc {
@@ -12,6 +13,13 @@ void check_values(MatrixView features);
 
 /// Sets `Model::shared_feature` from the model's ranges and variant.
 void choose_shared_feature(Model& model);
+
+/// One scaled unit of a feature, which may overflow.
+double span_of(const Model& model, Index feature);
+
+MDLGBC_HOST_DEVICE inline double scale_in(double value, double least, double span) {
+  return (value - least) / span;
+}
 
 /// By the training ranges alone, without a refined model's ranks.
 double scale_by_range(const Model& model, Index feature, double value);

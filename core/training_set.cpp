@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <atomic>
 #include <mutex>
-#include <numeric>
 
 #include "core/parallel.hpp"
 #include "core/screening.hpp"
@@ -43,38 +42,23 @@ class MomentSums {
 
 TrainingSet::TrainingSet(MatrixView features, const Labels& labels, const Variant& variant,
                          int threads)
-    : features_(features.cols()), labels_(labels.codes()) {
-  const Index n = features.rows(), d = features_, classes = std::ssize(labels.classes());
+    : TrainingSet(features, TrainingClasses(labels, larger(features.cols(), Index{0}), variant),
+                  threads) {}
+
+TrainingSet::TrainingSet(MatrixView features, TrainingClasses classes, int threads)
+    : TrainingClasses(std::move(classes)) {
+  const Index n = features.rows();
   if (n > max_rows) throw InputError(fmt::format("{} rows are past the limit of {}", n, max_rows));
   find_ranges(features, threads);
-  if (labels.size() != n)
-    throw InputError(fmt::format("there are {} rows but {} labels", n, labels.size()));
-
-  blank_.columns.resize(d);
-  blank_.classes = labels.classes();
-  blank_.variant = variant;
-  choose_shared_feature(blank_);
+  if (rows() != n) throw InputError(fmt::format("there are {} rows but {} labels", n, rows()));
   round_to_grid(features, threads);
-
-  class_begin_.assign(classes + 1, 0);
-  for (const std::int32_t label : labels_) ++class_begin_[label + 1];
-  for (Index c = 0; c < classes; ++c) {
-    const Index size = class_begin_[c + 1];
-    const Index least = variant.min_ball_size > 0 ? variant.min_ball_size : min_ball_size(size, d);
-    terms_.push_back({d, n - size, least, class_length(size, n, classes), variant.parts});
-  }
-  std::partial_sum(class_begin_.begin(), class_begin_.end(), class_begin_.begin());
-  by_class_.resize(n);
-  std::vector<Index> next = class_begin_;
-  for (Index i = 0; i < n; ++i) by_class_[next[labels_[i]]++] = static_cast<RowId>(i);
   for (const Moments& feature : moments_) blank_.variance.push_back(variance(n, feature));
 }
 
 void TrainingSet::find_ranges(MatrixView features, int threads) {
-  const Index d = features_;
+  const Index d = features.cols();
   if (features.rows() <= 0 || d <= 0) check_values(features);
-  blank_.minimum.assign(d, infinity);
-  blank_.maximum.assign(d, -infinity);
+  std::vector<double> minimum(d, infinity), maximum(d, -infinity);
   std::mutex mutex;
   std::atomic<bool> is_finite = true;
   for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
@@ -89,15 +73,16 @@ void TrainingSet::find_ranges(MatrixView features, int threads) {
     }
     const std::lock_guard lock(mutex);
     for (Index j = 0; j < d; ++j) {  // No -0 reaches the model file.
-      blank_.minimum[j] = smaller(blank_.minimum[j], least[j] + 0.0);
-      blank_.maximum[j] = larger(blank_.maximum[j], most[j] + 0.0);
+      minimum[j] = smaller(minimum[j], least[j] + 0.0);
+      maximum[j] = larger(maximum[j], most[j] + 0.0);
     }
   });
   if (!is_finite) check_values(features);
+  blank_ = blank_model(std::move(minimum), std::move(maximum));
 }
 
 void TrainingSet::round_to_grid(MatrixView features, int threads) {
-  const Index d = features_;
+  const Index d = features.cols();
   points_.reset(new Coordinate[features.rows() * d]);  // Not zeroed, which one thread would do.
   moments_.resize(d);
   const RangeScaler scaler(blank_);
@@ -119,10 +104,10 @@ void TrainingSet::round_to_grid(MatrixView features, int threads) {
 }
 
 std::vector<Moments> TrainingSet::moments(std::span<const RowId> members) const {
-  MomentSums sums(features_);
+  MomentSums sums(features());
   for (const RowId member : members) sums.add(row(member));
-  std::vector<Moments> result(features_);
-  for (Index j = 0; j < features_; ++j) result[j] = sums[j];
+  std::vector<Moments> result(features());
+  for (Index j = 0; j < features(); ++j) result[j] = sums[j];
   return result;
 }
 

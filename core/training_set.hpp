@@ -4,38 +4,24 @@
 #include <span>
 #include <vector>
 
-#include "core/formulas.hpp"
 #include "core/scaling.hpp"
-#include "mdlgbc/labels.hpp"
-#include "mdlgbc/model.hpp"
+#include "core/training_classes.hpp"
 
 namespace mdlgbc {
 
 /// The training rows, checked, scaled and rounded to the grid: what every back end starts from.
-class TrainingSet {
+class TrainingSet : public TrainingClasses {
  public:
   /// Throws `InputError` for an empty table, a value that is not finite, or too few or many labels.
   TrainingSet(MatrixView features, const Labels& labels, const Variant& variant = {},
               int threads = 1);
+  /// `classes` must be for as many features.
+  TrainingSet(MatrixView features, TrainingClasses classes, int threads = 1);
 
-  Index rows() const { return std::ssize(labels_); }
-  Index features() const { return features_; }
-  Index classes() const { return std::ssize(terms_); }
-  const Coordinate* row(Index row) const { return points_.get() + row * features_; }
+  const Coordinate* row(Index row) const { return points_.get() + row * features(); }
   std::span<const Coordinate> points() const { return {row(0), row(rows())}; }
   /// The greatest value of a feature.
   Coordinate top(Index feature) const { return tops_[feature]; }
-  std::span<const std::int32_t> labels() const { return labels_; }
-  const ClassTerms& terms(Index label) const { return terms_[label]; }
-  void set_min_ball_size(Index label, Index size) { terms_[label].min_ball_size = size; }
-
-  /// All rows by class, in input order within each: the root balls, one after the other.
-  std::span<const RowId> rows_by_class() const { return by_class_; }
-  Index class_begin(Index label) const { return class_begin_[label]; }
-  std::span<const RowId> class_rows(Index label) const {
-    return rows_by_class().subspan(class_begin_[label],
-                                   class_begin_[label + 1] - class_begin_[label]);
-  }
 
   std::vector<Moments> moments(std::span<const RowId> members) const;
   const std::vector<Moments>& all_moments() const { return moments_; }
@@ -46,15 +32,10 @@ class TrainingSet {
   void find_ranges(MatrixView features, int threads);
   void round_to_grid(MatrixView features, int threads);
 
-  Index features_;
   Model blank_;
   std::shared_ptr<Coordinate[]> points_;
   std::vector<Coordinate> tops_;
   std::vector<Moments> moments_;
-  std::vector<std::int32_t> labels_;
-  std::vector<RowId> by_class_;
-  std::vector<Index> class_begin_;
-  std::vector<ClassTerms> terms_;
 };
 
 /// The stable ball with these moments, one for each feature.

@@ -1,5 +1,6 @@
 #include "cpu/backend.hpp"
 
+#include "core/refine/host_refiner.hpp"
 #include "core/threads.hpp"
 
 #include "core/parallel.hpp"
@@ -65,7 +66,7 @@ class CpuBackend final : public Backend {
     return std::make_unique<BlockPredictor>(mixture, threads_);
   }
   std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
-    return refine::make_host_refiner(descent_passes(), places);
+    return refine::make_host_refiner(make_backend(threads_), descent_passes(), places);
   }
 
  private:

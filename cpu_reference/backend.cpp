@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "core/refine/host_refiner.hpp"
 #include "cpu_reference/competition.hpp"
 #include "cpu_reference/descent.hpp"
 
@@ -71,7 +72,7 @@ class ReferenceBackend final : public Backend {
     return std::make_unique<FullSum>(std::move(mixture));
   }
   std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
-    return refine::make_host_refiner(descent_passes(), places);
+    return refine::make_host_refiner(make_backend(), descent_passes(), places);
   }
 };
 

@@ -14,7 +14,7 @@ if(MDLGBC_HAS_CUDA)
     cut_bounds.cu cut_evaluation.cu cut_search.cu matrices.cu orders.cu sort.cu
     neighbor_product.cu neighbor_tree.cu neighbors.cu predict.cu row_gaps.cu shortlists.cu
     OPTIONS ${spills})
-  mdlgbc_add_group(mdlgbc_library descent descent_passes.cu OPTIONS ${spills})
+  mdlgbc_add_group(mdlgbc_library descent curving.cu descent_passes.cu spread.cu OPTIONS ${spills})
   mdlgbc_add_group(mdlgbc_library scans level.cu moments.cu)
 else()
   target_sources(mdlgbc_library PRIVATE absent.cpp)

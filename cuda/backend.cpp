@@ -7,7 +7,6 @@
 #include "cuda/grow.hpp"
 #include "cuda/predict.hpp"
 #include "cuda/refiner.hpp"
-#include "cuda/spares.hpp"
 
 namespace mdlgbc::cuda {
 namespace {
@@ -16,14 +15,16 @@ std::atomic<bool> has_done_a_job = false;
 
 class CudaBackend final : public Backend {
  public:
-  CudaBackend(int ordinal, int threads, const Limits& limits, Spares* spares = nullptr)
-      : ordinal_(ordinal), threads_(threads), limits_(limits), spares_(spares) {}
+  CudaBackend(int ordinal, int threads, const Limits& limits)
+      : ordinal_(ordinal), threads_(threads), limits_(limits) {}
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                               GrownRows* rows) const override {
-    const Device device(ordinal_, spares_);
+    const Device device(ordinal_);
     std::vector<ClassTree> trees;
-    on_threads(threads_, [&] { trees = cuda::grow(device, training, limits_, monitor, rows); });
+    on_threads(threads_, [&] {
+      trees = cuda::grow(device, training, uploading(device, training), limits_, monitor, rows);
+    });
     has_done_a_job = true;
     return trees;
   }
@@ -34,18 +35,14 @@ class CudaBackend final : public Backend {
     return made;
   }
   std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
-    return std::make_unique<DeviceRefiner>(ordinal_, places, limits_, spares_);
-  }
-  void delegate_refining(const TrainingSet& /*training*/, Monitor& /*monitor*/,
-                         const std::function<void(const Backend&)>& fit) const override {
-    Spares spares(ordinal_);
-    fit(CudaBackend(ordinal_, threads_, limits_, &spares));
+    auto made = std::make_unique<DeviceRefiner>(ordinal_, threads_, places, limits_);
+    has_done_a_job = true;
+    return made;
   }
 
  private:
   int ordinal_, threads_;
   Limits limits_;
-  Spares* spares_;
 };
 
 Gpu unreachable(cudaError_t status) {
@@ -89,7 +86,7 @@ std::vector<Gpu> find_gpus() {
   return gpus;
 }
 
-Index expected_bytes(const TrainingSet& training) {
+Index expected_bytes(const TrainingClasses& training) {
   return Arena::bytes_for<Workspace>(Capacity(training, {}));
 }
 

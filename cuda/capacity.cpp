@@ -7,7 +7,7 @@
 
 namespace mdlgbc::cuda {
 
-Capacity::Capacity(const TrainingSet& training, const Limits& limits)
+Capacity::Capacity(const TrainingClasses& training, const Limits& limits)
     : rows(training.rows()),
       features(training.features()),
       values(limits.values),

@@ -25,7 +25,7 @@ inline constexpr Index lone_warp_term = 1 << 20;
 }  // namespace steps
 
 struct Capacity {
-  Capacity(const TrainingSet& training, const Limits& limits);
+  Capacity(const TrainingClasses& training, const Limits& limits);
 
   Index rows, features;
   /// Of one batch of balls. A level that is larger goes through in several.

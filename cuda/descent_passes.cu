@@ -97,8 +97,11 @@ MDLGBC_DESCENT_KERNEL(find_sensitivities, FindSensitivities, "weighing the featu
 #undef MDLGBC_DESCENT_KERNEL
 
 __global__ void __launch_bounds__(ProductTile::threads) multiply_tables(refine::Product product) {
-  product.left_inner_step = 1;
-  ProductTile::multiply<true>(product, blockIdx.x);
+  if (product.left_inner_step == 1) {
+    ProductTile::multiply<true>(product, blockIdx.x);
+  } else {
+    ProductTile::multiply<false>(product, blockIdx.x);
+  }
 }
 
 void run_company(const Device& device, std::span<const MemberStrip> members) {

@@ -17,7 +17,7 @@ struct MemberStrip {
 /// last of the mixture to the next `apply` or `learn`.
 void run_passes(const Device& device, std::span<const MemberStrip> members);
 
-/// Of tables on the device. The left's inner step must be 1, and its lines padded.
+/// Of tables on the device. One of the left's steps must be 1, and its lines padded.
 void multiply(const Device& device, const refine::Product& product);
 
 }  // namespace mdlgbc::cuda

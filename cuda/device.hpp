@@ -76,6 +76,10 @@ class Device {
     return to;
   }
   template <typename T>
+  T* upload(T* to, std::span<const T> values) const {
+    return upload(to, std::vector(values.begin(), values.end()));
+  }
+  template <typename T>
   void download(std::span<T> to, const T* from) const {
     copy(to.data(), from, to.size_bytes(), cudaMemcpyDeviceToHost);
     synchronize();

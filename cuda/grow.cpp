@@ -76,16 +76,21 @@ Workspace::Workspace(Arena& arena, const Capacity& capacity)
       orders(arena, capacity),
       search(arena, capacity) {}
 
-DeviceTraining::DeviceTraining(const Device& device, const TrainingSet& training,
-                               const Limits& limits, Monitor& monitor)
+WritePoints uploading(const Device& device, const TrainingSet& training) {
+  return [&](Coordinate* points) { device.upload_and_wait(points, training.points()); };
+}
+
+DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& training,
+                               const WritePoints& write_points, const Limits& limits,
+                               Monitor& monitor)
     : capacity_(training, limits),
       arena_(device, limits.arrays_apart ? 0 : Arena::bytes_for<Workspace>(capacity_)),
       space_(arena_, capacity_),
       fit_{device, space_.rows, space_.neighbors, space_.sorter, space_.moments, monitor} {
   const Rows& rows = space_.rows;
-  device.upload_and_wait(rows.points, training.points());
-  device.upload_and_wait(rows.labels, training.labels());
-  device.upload_and_wait(rows.members, training.rows_by_class());
+  device.upload(rows.labels, training.labels());
+  device.upload(rows.members, training.rows_by_class());
+  write_points(rows.points);
   space_.neighbors.build(device, rows, space_.sorter);
   if (training.classes() > 1) {
     space_.neighbors.find_row_gaps(device, rows, monitor);
@@ -95,7 +100,7 @@ DeviceTraining::DeviceTraining(const Device& device, const TrainingSet& training
   }
 }
 
-std::vector<LevelBall> DeviceTraining::roots(const TrainingSet& training) {
+std::vector<LevelBall> DeviceTraining::roots(const TrainingClasses& training) {
   std::vector<LevelBall> balls;
   for (std::int32_t label = 0; label < training.classes(); ++label) {
     balls.push_back({training.class_begin(label),
@@ -111,10 +116,11 @@ std::vector<LevelBall> DeviceTraining::roots(const TrainingSet& training) {
   return balls;
 }
 
-std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, const Limits& limits,
-                            Monitor& monitor, GrownRows* rows) {
+std::vector<ClassTree> grow(const Device& device, const TrainingClasses& training,
+                            const WritePoints& write_points, const Limits& limits, Monitor& monitor,
+                            GrownRows* rows) {
   monitor.start("neighbors", training.rows());
-  DeviceTraining on_device(device, training, limits, monitor);
+  DeviceTraining on_device(device, training, write_points, limits, monitor);
   std::vector<LevelBall> balls = on_device.roots(training), stable;
   monitor.finish();
 

@@ -18,16 +18,20 @@ struct Workspace {
   CutSearch search;
 };
 
+/// Puts the rows on the device, as `TrainingSet::points` has them.
+using WritePoints = std::function<void(Coordinate* points)>;
+WritePoints uploading(const Device& device, const TrainingSet& training);
+
 /// A training set on the device, with every row's gap.
 class DeviceTraining {
  public:
-  DeviceTraining(const Device& device, const TrainingSet& training, const Limits& limits,
-                 Monitor& monitor);
+  DeviceTraining(const Device& device, const TrainingClasses& training,
+                 const WritePoints& write_points, const Limits& limits, Monitor& monitor);
 
   const Fit& fit() const { return fit_; }
   Workspace& space() { return space_; }
   /// Each class's root, in class order, measured.
-  std::vector<LevelBall> roots(const TrainingSet& training);
+  std::vector<LevelBall> roots(const TrainingClasses& training);
 
  private:
   Capacity capacity_;
@@ -39,7 +43,8 @@ class DeviceTraining {
 /// Grows every class's tree, a level at a time. The host sees sizes, lengths and the matrices of
 /// the eigenproblems; the rows and their orders stay on the device, unless `rows` asks for the
 /// last.
-std::vector<ClassTree> grow(const Device& device, const TrainingSet& training, const Limits& limits,
-                            Monitor& monitor, GrownRows* rows);
+std::vector<ClassTree> grow(const Device& device, const TrainingClasses& training,
+                            const WritePoints& write_points, const Limits& limits, Monitor& monitor,
+                            GrownRows* rows);
 
 }  // namespace mdlgbc::cuda

@@ -148,7 +148,7 @@ __device__ inline Word ordered_bits(double x) {
   return bits >> 63 != 0 ? ~bits : bits | Word{1} << 63;
 }
 
-__device__ inline double from_ordered_bits(Word bits) {
+MDLGBC_HOST_DEVICE inline double from_ordered_bits(Word bits) {
   return from_bits<double>(bits >> 63 != 0 ? bits & ~(Word{1} << 63) : ~bits);
 }
 
@@ -166,6 +166,11 @@ inline constexpr Word no_tag = ~Word{0};
 __device__ inline void atomic_add(WideSum& total, WideSum part) {
   atomicAdd(reinterpret_cast<Word*>(&total.low), part.low);
   atomicAdd(reinterpret_cast<Word*>(&total.high), part.high);
+}
+
+__device__ inline void atomic_add(Moments& total, const Moments& part) {
+  atomicAdd(reinterpret_cast<Word*>(&total.sum), part.sum);
+  atomic_add(total.squares, part.squares);
 }
 
 /// a - b, with one rounding. It can be 2^31, which is no 32-bit integer.

@@ -27,9 +27,7 @@ __global__ void sum_members(Rows rows, LevelView level, Moments* totals) {
   if (tile >= level.tiles) return;
   const LevelBall& ball = level.ball_of(tile);
   const Moments part = sum_tile(rows, ball, rows.members + ball.begin, tile, feature);
-  Moments& total = totals[Index{level.tile_owners[tile]} * rows.features + feature];
-  atomicAdd(reinterpret_cast<Word*>(&total.sum), part.sum);
-  atomic_add(total.squares, part.squares);
+  atomic_add(totals[Index{level.tile_owners[tile]} * rows.features + feature], part);
 }
 
 /// A thread owns one feature of one tile of one order. Neighbouring threads read one row.

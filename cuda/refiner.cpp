@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "core/threads.hpp"
 #include "cuda/descent_passes.hpp"
+#include "cuda/grow.hpp"
+#include "cuda/spread.hpp"
 #include "cuda/tuning.hpp"
 
 namespace mdlgbc::cuda {
@@ -31,6 +34,15 @@ int kind_of(Task task) {
   constexpr std::array order{Task::cost, Task::sense, Task::miss, Task::learn};
   return static_cast<int>(std::ranges::find(order, task) - order.begin());
 }
+
+/// What goes to the device and comes back for errands that are done together.
+struct Parcel {
+  Parcel(Arena& arena, Index pick_count, Index answer_count)
+      : picks(arena.take<Pick>(pick_count)), answers(arena.take<float>(answer_count)) {}
+
+  Pick* picks;
+  float* answers;
+};
 
 /// An errand, and where its picks and answers lie on the device.
 struct Placed {
@@ -70,51 +82,37 @@ void run_strips(const Device& device, std::span<const Placed> errands, Monitor& 
   if (learns) run_passes(device, members);
 }
 
-/// Lines of `cols` values, each padded.
-std::vector<float> packed(const float* values, Index rows, Index cols, Index row_step,
-                          Index col_step) {
-  refine::Floats table(rows, padded(cols));
-  for (Index i = 0; i < rows; ++i) {
-    for (Index j = 0; j < cols; ++j) table[i][j] = values[i * row_step + j * col_step];
-  }
-  return std::move(table.values);
-}
-
 }  // namespace
 
-DeviceRefiner::DeviceRefiner(int ordinal, const refine::Floats& places, const Limits& limits,
-                             Spares* spares)
-    : ordinal_(ordinal),
-      limits_(limits),
-      spares_(spares),
-      rows_(places.rows),
-      columns_(places.cols) {
+DeviceRefiner::DeviceRefiner(int ordinal, int threads, const refine::Floats& places,
+                             const Limits& limits)
+    : ordinal_(ordinal), threads_(threads), limits_(limits), spares_(ordinal) {
   const Device device(ordinal);
-  places_ = device.upload_and_wait(
-      places_memory_.emplace(device, 0).take<float>(std::ssize(places.values)),
-      std::span(places.values));
+  float* const values = places_memory_.emplace(device, 0).take<float>(std::ssize(places.values));
+  places_ = {device.upload_and_wait(values, std::span(places.values)), places.rows, places.cols};
+}
+
+Model DeviceRefiner::grow(refine::CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
+                          GrownRows& grown) const {
+  const Device device(ordinal_, &spares_);
+  const Curving curving(device, places_, rows);
+  Model model = curving.blank_model(classes);
+  const WritePoints write_points = [&](Coordinate* points) {
+    model.variance = curving.round_to_grid(model, points);
+  };
+  on_threads(threads_, [&] {
+    model.trees = cuda::grow(device, classes, write_points, limits_, monitor, &grown);
+  });
+  return model;
+}
+
+refine::AxisSpread DeviceRefiner::spread(const refine::AxisQuery& query) const {
+  return find_spread(Device(ordinal_, &spares_), places_, query);
 }
 
 std::unique_ptr<refine::Descent> DeviceRefiner::start(
     const refine::Shape& shape, const refine::Owned<refine::Given>& given) const {
-  return std::make_unique<DeviceDescent>(*this, Device(ordinal_, spares_), shape, given);
-}
-
-void DeviceRefiner::multiply(const refine::Product& product) const {
-  const Index rows = product.rows, cols = product.cols, depth = product.depth, line = padded(cols);
-  const Device device(ordinal_, spares_);
-  Arena memory(device, 0);
-  float *const left = memory.take<float>(rows * padded(depth) + (depth + rows) * line),
-               *const right = left + rows * padded(depth), *const out = right + depth * line;
-  device.upload(left,
-                packed(product.left, rows, depth, product.left_row_step, product.left_inner_step));
-  device.upload(right, packed(product.right, depth, cols, product.right_line, 1));
-  if (product.adds) device.upload(out, packed(product.out, rows, cols, product.out_line, 1));
-  cuda::multiply(device,
-                 {rows, cols, depth, left, padded(depth), 1, right, line, out, line, product.adds});
-  const std::vector<float> found = device.download(out, rows * line);
-  for (Index i = 0; i < rows; ++i)
-    std::copy_n(&found[i * line], cols, product.out + i * product.out_line);
+  return std::make_unique<DeviceDescent>(*this, Device(ordinal_, &spares_), shape, given);
 }
 
 void DeviceRefiner::run_together(std::span<Errand* const> errands, Monitor& monitor) const {
@@ -124,15 +122,10 @@ void DeviceRefiner::run_together(std::span<Errand* const> errands, Monitor& moni
     picks.insert(picks.end(), errand->picks.begin(), errand->picks.end());
     answer_count += std::ssize(errand->answers);
   }
-  const Device device(ordinal_);
-  const Index pick_bytes = std::ssize(picks) * Index{sizeof(Pick)},
-              bytes = pick_bytes + answer_count * Index{sizeof(float)};
-  if (scratch_ == nullptr || scratch_memory_->used_bytes() < bytes) {
-    scratch_ = nullptr;
-    scratch_ = scratch_memory_.emplace(device, 0).take<std::byte>(bytes + bytes / 2 + 1);
-  }
-  auto* const answers = reinterpret_cast<float*>(scratch_ + pick_bytes);
-  Placed next{nullptr, device.upload(reinterpret_cast<Pick*>(scratch_), std::move(picks)), answers};
+  const Device device(ordinal_, &spares_);
+  Arena memory(device, Arena::bytes_for<Parcel>(std::ssize(picks), answer_count));
+  const auto [on_device, answers] = Parcel(memory, std::ssize(picks), answer_count);
+  Placed next{nullptr, device.upload(on_device, std::move(picks)), answers};
   std::vector<Placed> placed;
   for (const Errand* errand : errands) {
     placed.push_back({errand, next.picks, next.answers});
@@ -150,13 +143,13 @@ void DeviceRefiner::run_together(std::span<Errand* const> errands, Monitor& moni
 DeviceDescent::DeviceDescent(const DeviceRefiner& refiner, const Device& device,
                              const refine::Shape& shape, const refine::Owned<refine::Given>& given)
     : refiner_(refiner),
-      strip_(strip_rows(shape, refiner.rows_, refiner.limits_)),
       memory_(device, 0),
-      state_(carve_state(memory_, shape, strip_)) {
-  state_.places = refiner.places_;
-  state_.columns = refiner.columns_;
+      state_(
+          carve_state(memory_, shape, strip_rows(shape, refiner.places_.rows, refiner.limits_))) {
+  state_.places = refiner.places_.values;
+  state_.columns = refiner.places_.columns;
   auto* const block = reinterpret_cast<std::byte*>(state_.given.curves);
-  device.zero(block + given.bytes(), state_bytes(shape, strip_) - given.bytes());
+  device.zero(block + given.bytes(), state_bytes(shape, state_.strip) - given.bytes());
   device.upload_and_wait(block, std::span(given.data(), given.bytes()));
   const MemberStrip member{state_, {Task::apply}};
   run_passes(device, {&member, 1});
@@ -182,12 +175,13 @@ void DeviceDescent::follow(const refine::Course& course, Monitor& monitor) {
 }
 
 refine::Floats DeviceDescent::class_costs(std::span<const Pick> picks, Monitor& monitor) {
+  const Index strip = state_.strip;
   refine::Floats costs(std::ssize(picks), state_.classes);
   const std::vector<float> found =
-      ask({.task = Task::cost, .picks = picks}, round_up(costs.rows, strip_) * costs.cols, monitor);
+      ask({.task = Task::cost, .picks = picks}, round_up(costs.rows, strip) * costs.cols, monitor);
   for (Index i = 0; i < costs.rows; ++i) {
-    const float* const own = &found[i / strip_ * strip_ * costs.cols + i % strip_];
-    for (Index label = 0; label < costs.cols; ++label) costs[i][label] = own[label * strip_];
+    const float* const own = &found[i / strip * strip * costs.cols + i % strip];
+    for (Index label = 0; label < costs.cols; ++label) costs[i][label] = own[label * strip];
   }
   return costs;
 }

@@ -1,12 +1,12 @@
-// Refinement's descents on a GPU. The rows and each descent's tables stay there.
+// Refinement on a GPU. The rows and each descent's tables stay there.
 #pragma once
 
 #include <optional>
 
-#include "core/refine/descent.hpp"
 #include "core/refine/meeting.hpp"
-#include "cuda/arena.hpp"
 #include "cuda/capacity.hpp"
+#include "cuda/curving.hpp"
+#include "cuda/spares.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -21,30 +21,30 @@ struct Errand : refine::Meeting::Request {
 
 class DeviceRefiner : public refine::Refiner {
  public:
-  DeviceRefiner(int ordinal, const refine::Floats& places, const Limits& limits,
-                Spares* spares = nullptr);
+  DeviceRefiner(int ordinal, int threads, const refine::Floats& places, const Limits& limits);
 
+  Model grow(refine::CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
+             GrownRows& grown) const override;
+  refine::AxisSpread spread(const refine::AxisQuery& query) const override;
   std::unique_ptr<refine::Descent> start(const refine::Shape& shape,
                                          const refine::Owned<refine::Given>& given) const override;
-  void multiply(const refine::Product& product) const override;
   refine::Meeting* meeting() const override { return &meeting_; }
 
   /// Does errands of one task in the same launches, and waits for the device once.
   virtual void run_together(std::span<Errand* const> errands, Monitor& monitor) const;
 
+ protected:
+  Spares& spares() const { return spares_; }
+
  private:
   friend class DeviceDescent;
 
-  int ordinal_;
+  int ordinal_, threads_;
   Limits limits_;
-  Spares* spares_;
-  Index rows_, columns_;
+  mutable Spares spares_;
   std::optional<Arena> places_memory_;
-  const float* places_;
+  Places places_;
   mutable refine::Meeting meeting_;
-  // For the picks and answers of one call of `run_together`.
-  mutable std::optional<Arena> scratch_memory_;
-  mutable std::byte* scratch_ = nullptr;
 };
 
 class DeviceDescent final : public refine::Descent {
@@ -65,7 +65,6 @@ class DeviceDescent final : public refine::Descent {
   std::vector<float> ask(Errand errand, Index answers, Monitor& monitor) const;
 
   const DeviceRefiner& refiner_;
-  Index strip_;
   Arena memory_;
   refine::State state_;
 };

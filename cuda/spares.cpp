@@ -15,7 +15,10 @@ void free_on(int ordinal, void* allocation) {
 
 void* Spares::take(const Device& device, Index bytes) {
   const std::lock_guard lock(mutex_);
-  if (const auto found = idle_.lower_bound(bytes); found != idle_.end())
+  // A small job must not sit on a large one's memory.
+  constexpr Index small = 1 << 20;
+  if (const auto found = idle_.lower_bound(bytes);
+      found != idle_.end() && found->first <= 4 * larger(bytes, small))
     return idle_.extract(found).mapped();
   // Where memory is short, none of it may lie idle. Otherwise a little more suits the next job too.
   Index size = bytes + bytes / 4;

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "api/cpp/estimates.hpp"
-#include "core/refine/descent.hpp"
+#include "core/refine/refiner.hpp"
 #include "core/threads.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/backend.hpp"
@@ -113,7 +113,7 @@ class AutomaticBackend final : public Backend {
                          const std::function<void(const Backend&)>& fit) const override {
     const auto on_gpu = [&](int ordinal) {
       cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
-      cuda::make_backend(ordinal, threads_)->delegate_refining(training, monitor, fit);
+      fit(*cuda::make_backend(ordinal, threads_));
       return true;
     };
     if (!is_worth_a_gpu(estimate_refined_fit(training.rows(), training.features()), threads_) ||

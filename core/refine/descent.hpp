@@ -1,4 +1,4 @@
-// What refinement asks of a back end. Every one must answer with the same bits.
+// A descent as the host sees it, on any back end, and the tables that pass between them.
 #pragma once
 
 #include <array>
@@ -81,20 +81,6 @@ class Descent {
   /// For each feature, the sum of the squares of those probabilities' weighted slopes along it.
   virtual std::vector<float> sensitivities(std::span<const Pick> picks, Monitor& monitor) = 0;
   virtual Owned<Corrected> corrected() = 0;
-};
-
-class Meeting;
-
-/// Runs descents on one table of rows. Any number of threads may use it at once.
-class Refiner {
- public:
-  virtual ~Refiner() = default;
-
-  virtual std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const = 0;
-  /// Of tables in the host's memory.
-  virtual void multiply(const Product& product) const = 0;
-  /// Where the members must meet, if it runs their descents together.
-  virtual Meeting* meeting() const { return nullptr; }
 };
 
 }  // namespace mdlgbc::refine

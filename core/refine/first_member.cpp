@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/ranks.hpp"
+#include "core/refine/host_refiner.hpp"
 
 namespace mdlgbc::refine {
 namespace {
@@ -84,8 +85,10 @@ void show_first_member(Model& model) {
 TrainingSet rows_as_grown(const Model& model, const Matrix& scaled, const Labels& labels) {
   const Growth& growth = model.refinement->growth;
   if (model.refinement->members.empty()) return {scaled, labels, model.variant};
-  TrainingSet training = curved_rows(places_of(*model.refinement, scaled), labels,
-                                     all_rows(scaled.rows()), growth.curves, model.variant);
+  const std::vector<RowId> members = all_rows(scaled.rows());
+  const CurvedRows curved{members, growth.curves};
+  TrainingSet training(levels_of(places_of(*model.refinement, scaled), curved),
+                       classes_of(curved, labels, model.variant));
   for (Index label = 0; label < model.class_count(); ++label)
     training.set_min_ball_size(label, growth.min_ball_sizes[label]);
   return training;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/ranks.hpp"
-
 namespace mdlgbc::refine {
 namespace {
 
@@ -11,7 +9,7 @@ namespace {
 /// very many features by the size of a table.
 constexpr Index most_balls = 2000, most_table_values = 1 << 21, most_balls_at_least = 200;
 
-std::vector<Index> min_ball_sizes(const TrainingSet& training, Grain grain) {
+std::vector<Index> min_ball_sizes(const TrainingClasses& training, Grain grain) {
   const auto rows = [&](Index label) { return std::ssize(training.class_rows(label)); };
   // Each class gets its part of the cap by the root of its size.
   double all_roots = 0;
@@ -29,30 +27,24 @@ std::vector<Index> min_ball_sizes(const TrainingSet& training, Grain grain) {
 
 }  // namespace
 
-TrainingSet curved_rows(const Floats& places, const Labels& labels, std::span<const RowId> members,
-                        const Curves& curves, Variant variant) {
-  Matrix levels(std::ssize(members), std::ssize(curves));
+TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant) {
   std::vector<std::int32_t> codes;
-  for (Index i = 0; i < levels.rows(); ++i) {
-    for (Index k = 0; k < levels.cols(); ++k)
-      levels(i, k) = level_at(curves[k].levels, places[members[i]][curves[k].feature]);
-    codes.push_back(labels.codes()[members[i]]);
-  }
+  for (const RowId member : rows.members) codes.push_back(labels.codes()[member]);
   variant.shares_scale = true;
-  return {levels, Labels(labels.classes(), std::move(codes)), variant};
+  return {Labels(labels.classes(), std::move(codes)), std::ssize(rows.curves), variant};
 }
 
 GrownBalls::GrownBalls(const Rows& rows, std::vector<RowId> from_rows, Curves on_curves,
-                       Grain grain, const Backend& backend, Monitor& monitor)
+                       Grain grain, const Refiner& refiner, Monitor& monitor)
     : members(std::move(from_rows)), growth{std::move(on_curves)} {
   const Variant& variant = rows.model.variant;
-  TrainingSet training = curved_rows(rows.places, rows.labels, members, growth.curves, variant);
+  TrainingClasses training = classes_of(curved(), rows.labels, variant);
   growth.min_ball_sizes = variant.min_ball_size > 0
                               ? std::vector<Index>(rows.classes(), variant.min_ball_size)
                               : min_ball_sizes(training, grain);
   for (Index label = 0; label < rows.classes(); ++label)
     training.set_min_ball_size(label, growth.min_ball_sizes[label]);
-  model = training.model(backend.grow(training, monitor, &grown));
+  model = refiner.grow(curved(), training, monitor, grown);
   membership = membership_of(model.trees, grown);
 }
 

@@ -1,21 +1,22 @@
 // Growing balls, by the paper's rule, on curved features.
 #pragma once
 
-#include "core/backend.hpp"
 #include "core/refine/curves.hpp"
+#include "core/refine/refiner.hpp"
 
 namespace mdlgbc::refine {
 
 /// Coarse balls have the paper's n_min, and fine ones a quarter of it.
 enum class Grain : std::uint8_t { coarse, fine };
 
-/// Some rows' levels on the curves, as a back end takes them. Every class must be among the rows.
-TrainingSet curved_rows(const Floats& places, const Labels& labels, std::span<const RowId> members,
-                        const Curves& curves, Variant variant);
+/// Those of curved rows, among which every class must be.
+TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant);
 
 struct GrownBalls {
   GrownBalls(const Rows& rows, std::vector<RowId> from_rows, Curves on_curves, Grain grain,
-             const Backend& backend, Monitor& monitor);
+             const Refiner& refiner, Monitor& monitor);
+
+  CurvedRows curved() const { return {members, growth.curves}; }
 
   std::vector<RowId> members;
   Growth growth;

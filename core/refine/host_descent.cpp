@@ -3,23 +3,6 @@
 #include <algorithm>
 
 namespace mdlgbc::refine {
-namespace {
-
-class HostRefiner final : public Refiner {
- public:
-  HostRefiner(const HostPasses& passes, const Floats& places) : passes_(passes), places_(places) {}
-
-  std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const override {
-    return std::make_unique<HostDescent>(passes_, places_, shape, given);
-  }
-  void multiply(const Product& product) const override { passes_.multiply(product); }
-
- private:
-  HostPasses passes_;
-  const Floats& places_;
-};
-
-}  // namespace
 
 HostDescent::HostDescent(const HostPasses& passes, const Floats& places, const Shape& shape,
                          const Owned<Given>& given)
@@ -79,10 +62,6 @@ Owned<Corrected> HostDescent::corrected() {
   Owned<Corrected> copy(static_cast<const Shape&>(*state_));
   std::copy_n(reinterpret_cast<const std::byte*>(state_->now.levels), copy.bytes(), copy.data());
   return copy;
-}
-
-std::unique_ptr<Refiner> make_host_refiner(const HostPasses& passes, const Floats& places) {
-  return std::make_unique<HostRefiner>(passes, places);
 }
 
 }  // namespace mdlgbc::refine

@@ -34,6 +34,4 @@ class HostDescent final : public Descent {
   Owned<State> state_;
 };
 
-std::unique_ptr<Refiner> make_host_refiner(const HostPasses& passes, const Floats& places);
-
 }  // namespace mdlgbc::refine

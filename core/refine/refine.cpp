@@ -25,7 +25,6 @@ constexpr Index steps_per_descent(Grain grain) { return grain == Grain::coarse ?
 
 struct Workshop {
   const Rows& rows;
-  const Backend& backend;
   const Refiner& refiner;
 };
 
@@ -36,7 +35,7 @@ class Trial {
         Random& random, Monitor& monitor)
       : learner(shop.rows,
                 GrownBalls(shop.rows, grain == Grain::coarse ? holdout.scouted : holdout.kept,
-                           curves, grain, shop.backend, monitor),
+                           curves, grain, shop.refiner, monitor),
                 shop.refiner, random.bits()),
         grown_on(curves),
         rows_(&shop.rows),
@@ -136,7 +135,7 @@ Model fit(MatrixView features, const Labels& labels, const TrainingSet& training
   const Rows& rows = *made;
   const std::unique_ptr<Refiner> refiner = backend.refiner(rows.places);
   const Crew crew{threads, refiner->meeting()};
-  const Workshop shop{rows, backend, *refiner};
+  const Workshop shop{rows, *refiner};
 
   const std::vector<Holdout> holdouts = hold_out(rows);
   std::vector<Choice> choices(holdouts.size());
@@ -145,7 +144,7 @@ Model fit(MatrixView features, const Labels& labels, const TrainingSet& training
       [&](const Job& job) { choices[job.member] = choose(shop, holdouts[job.member], job); });
   if (choices.empty()) choices.push_back({starting_curves(rows, all_rows(rows.count())).front()});
 
-  GrownBalls first(rows, all_rows(rows.count()), choices[0].curves, Grain::fine, backend, monitor);
+  GrownBalls first(rows, all_rows(rows.count()), choices[0].curves, Grain::fine, *refiner, monitor);
   Model model = rows.model;
   Refinement& refinement = *model.refinement;
   refinement.members.resize(choices.size());

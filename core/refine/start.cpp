@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/axes.hpp"
 #include "core/ranks.hpp"
 
 namespace mdlgbc::refine {
@@ -151,37 +150,15 @@ void share_knots(const Rows& rows, const GrownBalls& balls, const std::vector<co
 }
 
 /// Sets the map to the leading axes, and returns each ball's variances along them.
-Matrix variances_along_axes(const Rows& rows, const GrownBalls& balls,
-                            const std::vector<const Ball*>& list, const std::vector<double>& means,
+Matrix variances_along_axes(const GrownBalls& balls, const std::vector<double>& means,
                             const Shape& shape, const Refiner& refiner, Given& given) {
-  const Curves& curves = balls.growth.curves;
-  Floats centered(std::ssize(balls.members), shape.features);
-  for (Index i = 0; i < centered.rows; ++i) {
-    const float* const places = rows.places[balls.members[i]];
-    for (Index j = 0; j < shape.features; ++j)
-      centered[i][j] =
-          static_cast<float>(level_at(curves[j].levels, places[curves[j].feature]) - means[j]);
-  }
   const double unit2 = square(balls.model.unscale_deviation(0, 0, 1));
   std::vector<double> by_feature = balls.model.variance;
   for (double& variance : by_feature) variance *= unit2;
-  const Multiply multiply = [&](const Product& product) { refiner.multiply(product); };
-  const Floats axes = leading_axes(centered, by_feature, shape.axes, multiply),
-               projected = project(centered, axes, multiply);
-  std::ranges::copy(axes.values, given.map);
-  Matrix sums(shape.balls, shape.axes), variances = sums;
-  for (Index i = 0; i < projected.rows; ++i) {
-    for (Index k = 0; k < shape.axes; ++k) {
-      sums(balls.membership[i], k) += projected[i][k];
-      variances(balls.membership[i], k) += square(projected[i][k]);
-    }
-  }
-  for (Index ball = 0; ball < shape.balls; ++ball) {
-    const auto size = static_cast<double>(list[ball]->size);
-    for (Index k = 0; k < shape.axes; ++k)
-      variances(ball, k) = variances(ball, k) / size - square(sums(ball, k) / size);
-  }
-  return variances;
+  AxisSpread spread = refiner.spread(
+      {balls.curved(), means, std::move(by_feature), balls.membership, shape.balls, shape.axes});
+  std::ranges::copy(spread.axes.values, given.map);
+  return std::move(spread.variances);
 }
 
 }  // namespace
@@ -207,8 +184,7 @@ Start::Start(const Rows& rows, const GrownBalls& balls, const Refiner& refiner)
 
   const bool is_projected = shape.axes < shape.features;
   const Matrix projected =
-      is_projected ? variances_along_axes(rows, balls, list, means, shape, refiner, *given)
-                   : Matrix();
+      is_projected ? variances_along_axes(balls, means, shape, refiner, *given) : Matrix();
   for (Index j = 0; j < shape.features && !is_projected; ++j)
     given->map[j * shape.axis_line() + j] = 1;
   double first_offset = 0;

@@ -2,7 +2,9 @@
 #include <gtest/gtest.h>
 
 #include "core/refine/crew.hpp"
+#include "cpu_reference/backend.hpp"
 #include "cpu_reference/descent.hpp"
+#include "cuda/descent_passes.hpp"
 #include "cuda/refiner.hpp"
 #include "tests/support/grown.hpp"
 
@@ -19,7 +21,7 @@ class DescentStage : public ::testing::TestWithParam<DescentSize> {
  protected:
   // Not in the constructor, which runs even where the test is skipped for want of a GPU.
   void SetUp() override {
-    refiner.emplace(0, grown.rows.places, cuda::Limits{.values = 1});  // The narrowest strips.
+    refiner.emplace(0, 1, grown.rows.places, cuda::Limits{.values = 1});  // The narrowest strips.
     found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.given);
   }
 
@@ -80,6 +82,29 @@ TEST_P(DescentStage, MeasuresRowsAsTheReferenceDoesInOneStripOrSeveral) {
             expected.sensitivities(grown.picks, monitor));
 }
 
+TEST_P(DescentStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
+  // Not all rows, and curves that start above 0, bend back, or have only one knot.
+  std::vector<RowId> members = grown.balls.members;
+  members.resize(smaller<std::size_t>(members.size(), 200));
+  members.erase(members.begin() + 1);
+  refine::Curves curves = grown.balls.growth.curves;
+  for (double& level : curves.back().levels) level = 3 + square(level - 0.3);
+  curves.push_back({0, 1, {0.5}});
+  const auto on_host = reference::make_backend()->refiner(grown.rows.places);
+  const auto grow = [&](const refine::Refiner& with) {
+    return refine::GrownBalls(grown.rows, members, curves, refine::Grain::coarse, with, monitor);
+  };
+  const refine::GrownBalls balls = grow(*refiner), expected = grow(*on_host);
+  EXPECT_TRUE(balls.model == expected.model);
+  EXPECT_EQ(balls.membership, expected.membership);
+
+  const refine::AxisQuery query{balls.curved(),   balls.model.maximum,      balls.model.variance,
+                                balls.membership, balls.model.ball_count(), std::ssize(curves) - 1};
+  const refine::AxisSpread spread = refiner->spread(query), right = on_host->spread(query);
+  EXPECT_EQ(spread.axes.values, right.axes.values);
+  EXPECT_TRUE(spread.variances == right.variances);
+}
+
 // One ragged tile; several segments, tiles and strips; and fewer axes than features.
 INSTANTIATE_TEST_SUITE_P(Cuda, DescentStage,
                          ::testing::Values(DescentSize{7, 1}, DescentSize{900, 3},
@@ -93,8 +118,8 @@ TEST(DescentCompany, OfUnlikeMembersGivesEachWhatItGetsAlone) {
   // More members than one launch takes, each with balls and steps of its own.
   constexpr Index members = 7;
   Grown grown(150, 3);
-  const cuda::DeviceRefiner on_device(0, grown.rows.places, {});
-  const auto on_host = make_host_refiner(reference::descent_passes(), grown.rows.places);
+  const cuda::DeviceRefiner on_device(0, 1, grown.rows.places, {});
+  const auto on_host = reference::make_backend()->refiner(grown.rows.places);
   const auto learned = [&](const refine::Refiner& refiner) {
     std::vector<Member> all(members);
     refine::side_by_side(
@@ -102,7 +127,7 @@ TEST(DescentCompany, OfUnlikeMembersGivesEachWhatItGetsAlone) {
           refine::Curves curves = grown.balls.growth.curves;
           curves.resize(1 + job.member % 3);
           const refine::GrownBalls balls(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
-                                         refine::Grain::fine, *cpu::make_backend(1), job.monitor);
+                                         refine::Grain::fine, *grown.on_cpu, job.monitor);
           refine::Learner learner(grown.rows, balls, refiner, job.member);
           for (Index k = 0; k <= job.member % 2; ++k)
             learner.descend(2, 1 + job.member % 3, job.monitor);
@@ -117,17 +142,37 @@ TEST(DescentProduct, IsTheReferencesAroundTheEdgesOfATile) {
   refine::Floats table(70, 80);
   refine::Random random(1);
   for (float& value : table.values) value = static_cast<float>(random.fraction() - 0.5);
-  const cuda::DeviceRefiner refiner(0, table, {});
+  const cuda::Device device(0);
+  cuda::Arena memory(device, 0);
+  const Index count = std::ssize(table.values);
+  float *const in = device.upload(memory.take<float>(count), table.values), *const out =
+                                                                                memory.take<float>(
+                                                                                    count);
   for (const auto [rows, cols, depth] :
        {std::array<Index, 3>{1, 1, 1}, {64, 32, 16}, {65, 33, 17}, {63, 31, 47}}) {
     for (const bool adds : {false, true}) {
-      refine::Floats found = table, expected = table;
       // The left is read by rows in one case, and by columns in the other.
-      refine::Product product{rows,     cols, depth,    table[0], adds ? 1 : 80, adds ? 80 : 1,
-                              table[1], 80,   found[0], 80,       adds};
-      refiner.multiply(product);
+      refine::Product product{rows,
+                              cols,
+                              depth,
+                              in,
+                              adds ? 1 : 80,
+                              adds ? 80 : 1,
+                              in + 80,
+                              80,
+                              device.upload(out, table.values),
+                              80,
+                              adds};
+      cuda::multiply(device, product);
+      refine::Floats found = table, expected = table;
+      device.download(std::span(found.values), out);
+      product.left = table[0];
+      product.right = table[1];
       product.out = expected[0];
       reference::descent_passes().multiply(product);
+      // Whole lines are padded, and what lands in the padding is of no account.
+      for (Index i = 0; i < rows; ++i)
+        std::copy(expected[i] + cols, expected[i] + refine::padded(cols), found[i] + cols);
       EXPECT_EQ(found.values, expected.values) << rows << " x " << cols << " x " << depth;
     }
   }

@@ -53,6 +53,16 @@ TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByFreeingWhatLiesIdle) {
   EXPECT_EQ(gpu_sim::allocated_bytes(), 900);
 }
 
+TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByKeepingLargeSparesForLargeJobs) {
+  cuda::Spares spares(0);
+  const cuda::Device device(0);
+  void* const large = spares.take(device, 1 << 24);
+  spares.give_back(large);
+  void* const small = spares.take(device, 100);
+  EXPECT_NE(small, large);
+  spares.give_back(small);
+}
+
 TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {
   for (std::int64_t* countdown :
        {&gpu_sim::settings().fail_launch, &gpu_sim::settings().crash_launch}) {

@@ -21,7 +21,9 @@ class Roots : public ::testing::Test {
     training.emplace(data.features, data.labels);
     for (Index label = 0; label < training->classes(); ++label)
       views.emplace_back(*training, label, monitor);
-    on_device_.emplace(device.emplace(0), *training, cuda::Limits{.arrays_apart = true}, monitor);
+    device.emplace(0);
+    on_device_.emplace(*device, *training, uploading(*device, *training),
+                       cuda::Limits{.arrays_apart = true}, monitor);
     std::vector<cuda::LevelBall> roots = on_device_->roots(*training);
     std::erase_if(roots,
                   [](const cuda::LevelBall& root) { return !root.terms.can_cut(root.size); });

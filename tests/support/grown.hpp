@@ -24,10 +24,11 @@ struct Grown {
   explicit Grown(Data given)
       : data(std::move(given)),
         rows(data.features, data.labels, TrainingSet(data.features, data.labels), monitor),
+        on_cpu(cpu::make_backend(1)->refiner(rows.places)),
         balls(rows, refine::all_rows(rows.count()),
               starting_curves(rows, refine::all_rows(rows.count())).front(), refine::Grain::fine,
-              *cpu::make_backend(1), monitor),
-        start(rows, balls, *make_host_refiner(cpu::descent_passes(), rows.places)),
+              *on_cpu, monitor),
+        start(rows, balls, *on_cpu),
         picks(plain_picks(rows, balls.members)) {}
 
   /// The same for any back end.
@@ -47,6 +48,7 @@ struct Grown {
   Monitor monitor;
   Data data;
   refine::Rows rows;
+  std::unique_ptr<refine::Refiner> on_cpu;
   refine::GrownBalls balls;
   refine::Start start;
   std::vector<refine::Pick> picks;

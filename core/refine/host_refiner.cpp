@@ -1,0 +1,72 @@
+#include "core/refine/host_refiner.hpp"
+
+#include "core/axes.hpp"
+#include "core/ranks.hpp"
+
+namespace mdlgbc::refine {
+namespace {
+
+template <typename Take>
+void for_each_level(const Floats& places, CurvedRows rows, const Take& take) {
+  for (Index i = 0; i < std::ssize(rows.members); ++i) {
+    const float* const own = places[rows.members[i]];
+    for (Index k = 0; k < std::ssize(rows.curves); ++k)
+      take(i, k, level_at(rows.curves[k].levels, own[rows.curves[k].feature]));
+  }
+}
+
+class HostRefiner final : public Refiner {
+ public:
+  HostRefiner(std::unique_ptr<Backend> grower, const HostPasses& passes, const Floats& places)
+      : grower_(std::move(grower)), passes_(passes), places_(places) {}
+
+  Model grow(CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
+             GrownRows& grown) const override {
+    const TrainingSet training(levels_of(places_, rows), classes);
+    return training.model(grower_->grow(training, monitor, &grown));
+  }
+
+  AxisSpread spread(const AxisQuery& query) const override {
+    Floats centered(std::ssize(query.rows.members), std::ssize(query.rows.curves));
+    for_each_level(places_, query.rows, [&](Index i, Index k, double level) {
+      centered[i][k] = static_cast<float>(level - query.means[k]);
+    });
+    AxisSpread found{leading_axes(centered, query.variances, query.axes, passes_.multiply),
+                     Matrix(query.balls, query.axes)};
+    const Floats projected = project(centered, found.axes, passes_.multiply);
+    std::vector<AxisSums> sums(query.balls * query.axes);
+    std::vector<Index> sizes(query.balls);
+    for (Index i = 0; i < projected.rows; ++i) {
+      const Index ball = query.membership[i];
+      ++sizes[ball];
+      for (Index k = 0; k < query.axes; ++k) sums[ball * query.axes + k].add(projected[i][k]);
+    }
+    for (Index at = 0; at < std::ssize(sums); ++at)
+      found.variances.data()[at] = sums[at].variance(sizes[at / query.axes]);
+    return found;
+  }
+
+  std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const override {
+    return std::make_unique<HostDescent>(passes_, places_, shape, given);
+  }
+
+ private:
+  std::unique_ptr<Backend> grower_;
+  HostPasses passes_;
+  const Floats& places_;
+};
+
+}  // namespace
+
+Matrix levels_of(const Floats& places, CurvedRows rows) {
+  Matrix levels(std::ssize(rows.members), std::ssize(rows.curves));
+  for_each_level(places, rows, [&](Index i, Index k, double level) { levels(i, k) = level; });
+  return levels;
+}
+
+std::unique_ptr<Refiner> make_host_refiner(std::unique_ptr<Backend> grower,
+                                           const HostPasses& passes, const Floats& places) {
+  return std::make_unique<HostRefiner>(std::move(grower), passes, places);
+}
+
+}  // namespace mdlgbc::refine

@@ -1,0 +1,17 @@
+// Refinement in the host's memory.
+#pragma once
+
+#include "core/backend.hpp"
+#include "core/refine/host_descent.hpp"
+#include "core/refine/refiner.hpp"
+
+namespace mdlgbc::refine {
+
+/// By row and curve.
+Matrix levels_of(const Floats& places, CurvedRows rows);
+
+/// `places` must outlive it.
+std::unique_ptr<Refiner> make_host_refiner(std::unique_ptr<Backend> grower,
+                                           const HostPasses& passes, const Floats& places);
+
+}  // namespace mdlgbc::refine

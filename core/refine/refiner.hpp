@@ -1,0 +1,57 @@
+// What refinement asks of a back end. Every one must answer with the same bits.
+#pragma once
+
+#include "core/membership.hpp"
+#include "core/refine/descent.hpp"
+
+namespace mdlgbc::refine {
+
+class Meeting;
+
+/// Some training rows' levels on some curves. Each curve is a feature.
+struct CurvedRows {
+  std::span<const RowId> members;
+  std::span<const LearnedCurve> curves;
+};
+
+/// Balls on curved rows, which are to be measured along the rows' leading axes.
+struct AxisQuery {
+  CurvedRows rows;
+  std::vector<double> means, variances;  ///< Of each curve's levels.
+  std::span<const Index> membership;
+  Index balls, axes;
+};
+
+struct AxisSpread {
+  Floats axes;       ///< As `leading_axes` gives them.
+  Matrix variances;  ///< By ball and axis.
+};
+
+/// A ball's rows on one axis, which are added in the order of the members.
+struct AxisSums {
+  MDLGBC_HOST_DEVICE void add(double value) {
+    sum += value;
+    squares += square(value);
+  }
+  MDLGBC_HOST_DEVICE double variance(Index count) const {
+    return squares / static_cast<double>(count) - square(sum / static_cast<double>(count));
+  }
+
+  double sum = 0, squares = 0;
+};
+
+/// Does all the work that needs one table of rows. Any number of threads may use it at once.
+class Refiner {
+ public:
+  virtual ~Refiner() = default;
+
+  /// The paper's rule, as on a `TrainingSet` of those levels and classes.
+  virtual Model grow(CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
+                     GrownRows& grown) const = 0;
+  virtual AxisSpread spread(const AxisQuery& query) const = 0;
+  virtual std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const = 0;
+  /// Where the members must meet, if it runs their descents together.
+  virtual Meeting* meeting() const { return nullptr; }
+};
+
+}  // namespace mdlgbc::refine
