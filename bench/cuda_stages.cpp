@@ -14,7 +14,7 @@ using namespace cuda;
 void time_neighbors(benchmark::State& state, Workload& work) {
   const Device device(0);
   repeat(state, [&] {
-    const DeviceTraining on_device(device, work.training, uploading(device, work.training), {},
+    const DeviceTraining on_device(device, work.training, {uploading(device, work.training)}, {},
                                    work.monitor);
     device.synchronize();
   });
@@ -25,7 +25,7 @@ template <typename Step>
 bool add_root_case(const std::string& stage, Step step) {
   return add_case(stage + "/cuda", [step](benchmark::State& state, Workload& work) {
     const Device device(0);
-    DeviceTraining on_device(device, work.training, uploading(device, work.training), {},
+    DeviceTraining on_device(device, work.training, {uploading(device, work.training)}, {},
                              work.monitor);
     Workspace& space = on_device.space();
     std::vector<LevelBall> roots = on_device.roots(work.training);

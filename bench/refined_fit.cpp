@@ -11,7 +11,7 @@
 
 #include "core/refine/refine.hpp"
 #include "cpu/backend.hpp"
-#include "cuda/backend.hpp"
+#include "cuda/grow.hpp"
 #include "cuda/refiner.hpp"
 #include "tests/gpu_sim/gpu_sim.hpp"
 #include "tests/gpu_sim/timing/card.hpp"
@@ -215,22 +215,26 @@ class ShadowedRefiner final : public Refiner {
     ledger.stages["starts and ends"].add(ledger.simulate([&] { device_.reset(); }));
   }
 
-  Model grow(CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
-             GrownRows& grown) const override {
-    const std::string kind = fmt::format(
-        "growth, n_min near 2^{}", std::lround(std::log2(classes.terms(0).min_ball_size) / 2) * 2);
+  std::vector<GrownModel> grow(std::span<const CurvedRows> versions, const TrainingClasses& classes,
+                               Monitor& monitor) const override {
+    const std::string kind =
+        fmt::format("{} growths, n_min near 2^{}", versions.size(),
+                    std::lround(std::log2(classes.terms(0).min_ball_size) / 2) * 2);
     const auto size = static_cast<double>(classes.rows() * classes.features());
     // Each growth takes its memory for real, since that costs nothing where some is spare.
     Bill& growths = ledger.stages["growths"];
     growths.add(ledger.simulate([&] {
       const cuda::Device device(0, &device_->spares());
-      const cuda::Arena memory(device, cuda::expected_bytes(classes));
+      const Index together =
+          smaller<Index>(std::ssize(versions), cuda::versions_at_once(classes, {}));
+      const cuda::Arena memory(
+          device, cuda::Arena::bytes_for<cuda::Workspace>(cuda::Capacity(classes, {}, together)));
     }));
     const auto simulate = [&] {
-      return ledger.simulate([&] { device_->grow(rows, classes, monitor, grown); });
+      return ledger.simulate([&] { device_->grow(versions, classes, monitor); });
     };
     growths.add(ledger.simulates_all_growths ? simulate() : ledger.like(kind, size, simulate));
-    return ledger.aside([&] { return cpu_->grow(rows, classes, monitor, grown); });
+    return ledger.aside([&] { return cpu_->grow(versions, classes, monitor); });
   }
   AxisSpread spread(const AxisQuery& query) const override {
     const auto size = static_cast<double>(query.membership.size() * query.means.size());

@@ -21,12 +21,14 @@ class CudaBackend final : public Backend {
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                               GrownRows* rows) const override {
     const Device device(ordinal_);
-    std::vector<ClassTree> trees;
+    std::vector<GrownTrees> grown;
     on_threads(threads_, [&] {
-      trees = cuda::grow(device, training, uploading(device, training), limits_, monitor, rows);
+      grown = cuda::grow(device, training, {uploading(device, training)}, limits_, monitor,
+                         rows != nullptr);
     });
     has_done_a_job = true;
-    return trees;
+    if (rows != nullptr) *rows = std::move(grown.front().rows);
+    return std::move(grown.front().trees);
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     std::unique_ptr<Predictor> made;
@@ -86,7 +88,7 @@ std::vector<Gpu> find_gpus() {
   return gpus;
 }
 
-Index expected_bytes(const TrainingClasses& training) {
+Index expected_bytes(const TrainingSet& training) {
   return Arena::bytes_for<Workspace>(Capacity(training, {}));
 }
 

@@ -1,23 +1,30 @@
 #include "cuda/capacity.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "core/directions.hpp"
 #include "cuda/level.hpp"
 
 namespace mdlgbc::cuda {
 
-Capacity::Capacity(const TrainingClasses& training, const Limits& limits)
-    : rows(training.rows()),
+Index versions_at_once(const TrainingClasses& training, const Limits& limits) {
+  if (training.features() <= most_box_features) return 1;
+  return larger(Index{1}, limits.values / (training.rows() * training.features()));
+}
+
+Capacity::Capacity(const TrainingClasses& training, const Limits& limits, Index versions)
+    : labeling{static_cast<int>(std::bit_width<std::uint64_t>(training.classes() - 1))},
+      rows(versions * training.rows()),
       features(training.features()),
       values(limits.values),
       launch_steps(limits.launch_steps) {
   Index most_balls = 0, largest = 0, most_entries = 0, most_covariances = 0;
   for (Index label = 0; label < training.classes(); ++label) {
     const Index size = std::ssize(training.class_rows(label));
-    most_balls += 1 + size / (2 * training.terms(label).min_ball_size);
-    most_entries += size * (smaller(size, features) + 1) / 2;
-    most_covariances += size / features;
+    most_balls += versions * (1 + size / (2 * training.terms(label).min_ball_size));
+    most_entries += versions * (size * (smaller(size, features) + 1) / 2);
+    most_covariances += versions * (size / features);
     largest = larger(largest, size);
   }
   // A real tree's widest level has far fewer balls than could be, so this seldom splits a level.

@@ -119,16 +119,17 @@ Model Curving::blank_model(const TrainingClasses& classes) const {
   return classes.blank_model(std::move(minimum), std::move(maximum));
 }
 
-std::vector<double> Curving::round_to_grid(const Model& blank, Coordinate* points) const {
+Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points) const {
+  Model blank = blank_model(classes);
   const Index d = view_.features;
-  std::vector<double> scales, variances;
+  std::vector<double> scales;
   for (Index j = 0; j < d; ++j) scales.insert(scales.end(), {blank.minimum[j], span_of(blank, j)});
   launch_threads(device_, "rounding the levels", round_levels, run_threads(view_), view_,
                  device_.upload(arrays_.given, std::move(scales)), points,
                  device_.zero(arrays_.moments, d));
   for (const Moments& feature : device_.download(arrays_.moments, d))
-    variances.push_back(variance(view_.rows, feature));
-  return variances;
+    blank.variance.push_back(variance(view_.rows, feature));
+  return blank;
 }
 
 void Curving::center(const std::vector<double>& means, float* centered) const {

@@ -30,14 +30,14 @@ class Curving {
   /// `device` must outlive it.
   Curving(const Device& device, Places places, refine::CurvedRows rows);
 
-  /// With the levels' ranges.
-  Model blank_model(const TrainingClasses& classes) const;
-  /// Writes the rows as that model scales them, and returns each feature's variance.
-  std::vector<double> round_to_grid(const Model& blank, Coordinate* points) const;
+  /// Writes the points that a `TrainingSet` of the levels has, and returns its model without trees.
+  Model round_to_grid(const TrainingClasses& classes, Coordinate* points) const;
   /// Writes the levels less their means, in padded lines.
   void center(const std::vector<double>& means, float* centered) const;
 
  private:
+  Model blank_model(const TrainingClasses& classes) const;
+
   struct Arrays {
     Arrays(Arena& arena, refine::CurvedRows rows);
 

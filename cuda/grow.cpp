@@ -37,8 +37,22 @@ std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<L
   return best;
 }
 
+ClassTree& tree_of(const LevelBall& ball, Labeling labeling, std::vector<GrownTrees>& grown) {
+  return grown[labeling.version_of(ball.label)].trees[labeling.class_of(ball.label)];
+}
+
+void fetch_rows(const Fit& fit, std::vector<GrownTrees>& grown) {
+  const Index count = fit.rows.count / std::ssize(grown);
+  for (Index first = 0; GrownTrees & own : grown) {
+    own.rows = {fit.device.download(fit.rows.members + first, count),
+                fit.device.download(fit.rows.gaps2 + first, count)};
+    for (RowId& row : own.rows.members) row -= static_cast<RowId>(first);
+    first += count;
+  }
+}
+
 void describe_stable_balls(DeviceTraining& on_device, const std::vector<LevelBall>& stable,
-                           std::vector<ClassTree>& trees) {
+                           std::vector<GrownTrees>& grown) {
   const Fit& fit = on_device.fit();
   Level& level = on_device.space().level;
   const Index d = fit.rows.features;
@@ -47,8 +61,9 @@ void describe_stable_balls(DeviceTraining& on_device, const std::vector<LevelBal
         fit.device.download(fit.moments.sum_balls(fit.device, fit.rows, level.view()), count * d);
     for (Index i = 0; i < count; ++i) {
       const LevelBall& ball = stable[first + i];
-      trees[ball.label].balls.push_back(make_ball({ball.size, 0, ball.radius2, ball.mean_safety},
-                                                  std::span(moments).subspan(i * d, d)));
+      tree_of(ball, on_device.labeling(), grown)
+          .balls.push_back(make_ball({ball.size, 0, ball.radius2, ball.mean_safety},
+                                     std::span(moments).subspan(i * d, d)));
     }
   });
 }
@@ -81,16 +96,25 @@ WritePoints uploading(const Device& device, const TrainingSet& training) {
 }
 
 DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& training,
-                               const WritePoints& write_points, const Limits& limits,
+                               const std::vector<WritePoints>& versions, const Limits& limits,
                                Monitor& monitor)
-    : capacity_(training, limits),
+    : capacity_(training, limits, std::ssize(versions)),
       arena_(device, limits.arrays_apart ? 0 : Arena::bytes_for<Workspace>(capacity_)),
       space_(arena_, capacity_),
       fit_{device, space_.rows, space_.neighbors, space_.sorter, space_.moments, monitor} {
   const Rows& rows = space_.rows;
-  device.upload(rows.labels, training.labels());
-  device.upload(rows.members, training.rows_by_class());
-  write_points(rows.points);
+  std::vector<std::int32_t> labels;
+  std::vector<RowId> members;
+  for (Index version = 0; version < std::ssize(versions); ++version) {
+    const Index first = version * training.rows();
+    versions[version](rows.points + first * rows.features);
+    for (const std::int32_t own : training.labels())
+      labels.push_back(capacity_.labeling.label(version, own));
+    for (const RowId row : training.rows_by_class())
+      members.push_back(static_cast<RowId>(first + row));
+  }
+  device.upload(rows.labels, std::move(labels));
+  device.upload(rows.members, std::move(members));
   space_.neighbors.build(device, rows, space_.sorter);
   if (training.classes() > 1) {
     space_.neighbors.find_row_gaps(device, rows, monitor);
@@ -102,10 +126,12 @@ DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& trai
 
 std::vector<LevelBall> DeviceTraining::roots(const TrainingClasses& training) {
   std::vector<LevelBall> balls;
-  for (std::int32_t label = 0; label < training.classes(); ++label) {
-    balls.push_back({training.class_begin(label),
-                     static_cast<int>(training.class_rows(label).size()), label,
-                     training.terms(label)});
+  for (Index version = 0; version < capacity_.rows / training.rows(); ++version) {
+    for (Index own = 0; own < training.classes(); ++own) {
+      balls.push_back({version * training.rows() + training.class_begin(own),
+                       static_cast<int>(training.class_rows(own).size()),
+                       capacity_.labeling.label(version, own), training.terms(own)});
+    }
   }
   const LevelView& level = space_.level.view();
   in_batches(fit_.device, space_.level, balls, [&](Index first, Index /*count*/) {
@@ -116,16 +142,17 @@ std::vector<LevelBall> DeviceTraining::roots(const TrainingClasses& training) {
   return balls;
 }
 
-std::vector<ClassTree> grow(const Device& device, const TrainingClasses& training,
-                            const WritePoints& write_points, const Limits& limits, Monitor& monitor,
-                            GrownRows* rows) {
-  monitor.start("neighbors", training.rows());
-  DeviceTraining on_device(device, training, write_points, limits, monitor);
+std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& training,
+                             const std::vector<WritePoints>& versions, const Limits& limits,
+                             Monitor& monitor, bool wants_rows) {
+  const Index all_rows = training.rows() * std::ssize(versions);
+  monitor.start("neighbors", all_rows);
+  DeviceTraining on_device(device, training, versions, limits, monitor);
   std::vector<LevelBall> balls = on_device.roots(training), stable;
   monitor.finish();
 
-  monitor.start("growing", training.rows());
-  std::vector<ClassTree> trees(training.classes());
+  monitor.start("growing", all_rows);
+  std::vector<GrownTrees> grown(versions.size(), {std::vector<ClassTree>(training.classes())});
   while (!balls.empty()) {
     const std::vector<BestCut> best = search_level(on_device, balls);
     std::vector<LevelBall> children;
@@ -133,7 +160,7 @@ std::vector<ClassTree> grow(const Device& device, const TrainingClasses& trainin
     for (std::size_t i = 0; i < balls.size(); ++i) {
       const LevelBall& ball = balls[i];
       const Decision decision = make_decision(ball.size, ball.single_length, best[i].candidate);
-      trees[ball.label].decisions.push_back(decision);
+      tree_of(ball, on_device.labeling(), grown).decisions.push_back(decision);
       if (decision.is_stable()) {
         stable.push_back(ball);
         settled_rows += decision.size;
@@ -145,11 +172,10 @@ std::vector<ClassTree> grow(const Device& device, const TrainingClasses& trainin
     balls = std::move(children);
     monitor.advance(settled_rows);
   }
-  describe_stable_balls(on_device, stable, trees);
-  if (const Rows& held = on_device.fit().rows; rows != nullptr)
-    *rows = {device.download(held.members, held.count), device.download(held.gaps2, held.count)};
+  describe_stable_balls(on_device, stable, grown);
+  if (wants_rows) fetch_rows(on_device.fit(), grown);
   monitor.finish();
-  return trees;
+  return grown;
 }
 
 }  // namespace mdlgbc::cuda

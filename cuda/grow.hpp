@@ -18,19 +18,20 @@ struct Workspace {
   CutSearch search;
 };
 
-/// Puts the rows on the device, as `TrainingSet::points` has them.
+/// One version of the training rows: it puts them on the device, as `TrainingSet::points` has them.
 using WritePoints = std::function<void(Coordinate* points)>;
 WritePoints uploading(const Device& device, const TrainingSet& training);
 
-/// A training set on the device, with every row's gap.
+/// Versions of a training set on the device, with every row's gap.
 class DeviceTraining {
  public:
   DeviceTraining(const Device& device, const TrainingClasses& training,
-                 const WritePoints& write_points, const Limits& limits, Monitor& monitor);
+                 const std::vector<WritePoints>& versions, const Limits& limits, Monitor& monitor);
 
   const Fit& fit() const { return fit_; }
+  Labeling labeling() const { return capacity_.labeling; }
   Workspace& space() { return space_; }
-  /// Each class's root, in class order, measured.
+  /// Each class's root, by version and class, measured.
   std::vector<LevelBall> roots(const TrainingClasses& training);
 
  private:
@@ -40,11 +41,16 @@ class DeviceTraining {
   Fit fit_;
 };
 
-/// Grows every class's tree, a level at a time. The host sees sizes, lengths and the matrices of
-/// the eigenproblems; the rows and their orders stay on the device, unless `rows` asks for the
-/// last.
-std::vector<ClassTree> grow(const Device& device, const TrainingClasses& training,
-                            const WritePoints& write_points, const Limits& limits, Monitor& monitor,
-                            GrownRows* rows);
+struct GrownTrees {
+  std::vector<ClassTree> trees;
+  GrownRows rows;
+};
+
+/// Grows every class's tree in each version, a level at a time. The host sees sizes, lengths and
+/// the matrices of the eigenproblems; the rows and their orders stay on the device, unless it
+/// `wants_rows`. There may be up to `versions_at_once`.
+std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& training,
+                             const std::vector<WritePoints>& versions, const Limits& limits,
+                             Monitor& monitor, bool wants_rows);
 
 }  // namespace mdlgbc::cuda

@@ -96,14 +96,21 @@ struct LowestTwo {
 /// A block owns a square on or above the diagonal. Neighbouring blocks share their columns, which
 /// so stay in the cache.
 __global__ void __launch_bounds__(product_threads, 2)
-    screen_pairs(Panel entries, int first_row, int first_column, NearestTwo* nearest) {
+    screen_pairs(Panel entries, Labeling labeling, int first_row, int first_column,
+                 NearestTwo* nearest) {
   const int a = first_row + blockIdx.x, b = first_column + blockIdx.y;
   const Index rows = Index{a} * product_side, columns = Index{b} * product_side;
-  // The entries come by class.
-  if (b < a || entries.labels[rows] == entries.labels[columns + product_side - 1]) return;
+  if (b < a) return;
+  // The entries come by label.
+  const std::int32_t *row_labels = entries.labels + rows, *column_labels = entries.labels + columns;
+  constexpr int last = product_side - 1;
+  if (row_labels[0] == column_labels[last] ||
+      labeling.version_of(row_labels[last]) < labeling.version_of(column_labels[0]))
+    return;
   ProductSquare square(entries, a, entries, b);
-  if (entries.labels[rows + product_side - 1] >= entries.labels[columns])
-    square.keep_negatives(entries.labels + rows, entries.labels + columns);
+  if (row_labels[last] >= column_labels[0] ||
+      !labeling.are_negatives(row_labels[0], column_labels[last]))
+    square.keep_negatives(labeling, row_labels, column_labels);
   // Each lane ends up with the results of two rows and of one column.
   LowestTwo of_rows[2], of_column;
 #pragma unroll
@@ -126,12 +133,12 @@ __global__ void __launch_bounds__(product_threads, 2)
 
 /// A block owns a square of queries by entries, and a warp one leaf of it for half of the queries.
 __global__ void __launch_bounds__(product_threads, 2)
-    screen_queries(Panel queries, const int* count, int first, Panel entries, int leaves,
-                   float* bounds) {
+    screen_queries(Panel queries, const int* count, int first, Panel entries, Labeling labeling,
+                   int leaves, float* bounds) {
   const int left = *count - first - blockIdx.y * product_side;
   if (left <= 0) return;
   ProductSquare square(queries, blockIdx.y, entries, blockIdx.x);
-  square.keep_negatives(queries.labels + blockIdx.y * product_side,
+  square.keep_negatives(labeling, queries.labels + blockIdx.y * product_side,
                         entries.labels + Index{blockIdx.x} * product_side);
   const int leaf = blockIdx.x * product_tiles + warp_in_block() % product_tiles;
 #pragma unroll
@@ -155,7 +162,8 @@ Panel take_panel(Arena& arena, Index points, Index depth) {
 }  // namespace
 
 NeighborProduct::NeighborProduct(Arena& arena, const Capacity& capacity, const TreeView& tree,
-                                 Index most_queries) {
+                                 Index most_queries)
+    : labeling_(capacity.labeling) {
   if (tree.levels > 0) return;
   const Index depth = round_up(capacity.features, product_depth);
   rows_ = capacity.rows;
@@ -189,7 +197,7 @@ const NearestTwo* NeighborProduct::screen_all_pairs(const Device& device, Monito
     for (Index column = first; column < squares_; column += Grid::most_copies) {
       const auto columns = static_cast<int>(smaller<Index>(squares_ - column, Grid::most_copies));
       launch(device, "screening pairs", screen_pairs, {count, columns}, product_threads, entries_,
-             first, column, nearest_);
+             labeling_, first, column, nearest_);
     }
     monitor.advance(smaller(count * product_side, rows_ - first * product_side));
   });
@@ -203,7 +211,7 @@ const float* NeighborProduct::bound_leaves(const Device& device, const TreeView&
   launch(device, "centring queries", center_queries, squares * product_tiles, product_threads,
          queries, first, tree.features, origin_, queries_);
   launch(device, "screening queries", screen_queries, {squares_, squares}, product_threads,
-         queries_, queries.count, first, entries_, tree.leaf_count, leaf_bounds_);
+         queries_, queries.count, first, entries_, labeling_, tree.leaf_count, leaf_bounds_);
   return leaf_bounds_;
 }
 

@@ -36,6 +36,7 @@ class NeighborProduct {
                             Index first, Index count) const;
 
  private:
+  Labeling labeling_;
   Index rows_ = 0, squares_ = 0, squares_at_once_ = 0, queries_at_once_ = 0;
   Coordinate* origin_ = nullptr;
   Panel entries_, queries_;

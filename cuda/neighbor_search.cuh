@@ -144,7 +144,7 @@ __device__ inline ScreenedEntry screen_entry(const TreeView& tree, int leaf, Que
 #pragma unroll 8
   for (int j = 0; j < tree.features; ++j)
     screened = add_square(screened, difference(values[j * tile_size], point.rounded[j]));
-  return {row, label != own && label != TreeView::empty, screened};
+  return {row, tree.labeling.are_negatives(label, own), screened};
 }
 
 /// That entry, if it is a negative that passes the screen; else no neighbour.

@@ -77,7 +77,8 @@ __global__ void enclose(TreeView tree, Boxes children, int count, Boxes nodes) {
 
 NeighborTree::NeighborTree(Arena& arena, const Capacity& capacity)
     : view_{.leaf_count = static_cast<int>(ceil_div(capacity.rows, tile_size)),
-            .features = static_cast<int>(capacity.features)} {
+            .features = static_cast<int>(capacity.features),
+            .labeling = capacity.labeling} {
   if (capacity.features <= most_box_features) {
     while (view_.groups(view_.levels++) > 1) {
     }

@@ -18,6 +18,7 @@ struct TreeView {
   Coordinate *least = nullptr, *greatest = nullptr;
   std::int32_t* node_labels = nullptr;
   int leaf_count = 0, levels = 0, features = 0;
+  Labeling labeling;
 
   MDLGBC_HOST_DEVICE int groups(int level) const {
     return ((leaf_count - 1) >> 5 * (level + 1)) + 1;

@@ -36,13 +36,14 @@ struct ProductSquare {
     }
   }
 
-  /// Leaves bounds only between points of different classes.
-  __device__ void keep_negatives(const std::int32_t* row_labels,
+  /// Leaves bounds only between points that are each other's negatives.
+  __device__ void keep_negatives(Labeling labeling, const std::int32_t* row_labels,
                                  const std::int32_t* column_labels) {
 #pragma unroll
     for (int i = 0; i < own * own; ++i) {
-      const bool same = __ldg(row_labels + row(i / own)) == __ldg(column_labels + column(i % own));
-      bounds[i / own][i % own] = same ? no_bound : bounds[i / own][i % own];
+      const bool keep = labeling.are_negatives(__ldg(row_labels + row(i / own)),
+                                               __ldg(column_labels + column(i % own)));
+      bounds[i / own][i % own] = keep ? bounds[i / own][i % own] : no_bound;
     }
   }
 

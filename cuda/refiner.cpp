@@ -92,18 +92,28 @@ DeviceRefiner::DeviceRefiner(int ordinal, int threads, const refine::Floats& pla
   places_ = {device.upload_and_wait(values, std::span(places.values)), places.rows, places.cols};
 }
 
-Model DeviceRefiner::grow(refine::CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
-                          GrownRows& grown) const {
+std::vector<refine::GrownModel> DeviceRefiner::grow(std::span<const refine::CurvedRows> versions,
+                                                    const TrainingClasses& classes,
+                                                    Monitor& monitor) const {
   const Device device(ordinal_, &spares_);
-  const Curving curving(device, places_, rows);
-  Model model = curving.blank_model(classes);
-  const WritePoints write_points = [&](Coordinate* points) {
-    model.variance = curving.round_to_grid(model, points);
-  };
-  on_threads(threads_, [&] {
-    model.trees = cuda::grow(device, classes, write_points, limits_, monitor, &grown);
-  });
-  return model;
+  std::vector<refine::GrownModel> all(versions.size());
+  for (Index first = 0; first < std::ssize(versions);) {
+    const Index end =
+        smaller<Index>(first + versions_at_once(classes, limits_), std::ssize(versions));
+    std::vector<WritePoints> together;
+    for (Index i = first; i < end; ++i) {
+      together.emplace_back([&, i](Coordinate* points) {
+        all[i].model = Curving(device, places_, versions[i]).round_to_grid(classes, points);
+      });
+    }
+    on_threads(threads_, [&] {
+      for (GrownTrees& own : cuda::grow(device, classes, together, limits_, monitor, true)) {
+        all[first].model.trees = std::move(own.trees);
+        all[first++].grown = std::move(own.rows);
+      }
+    });
+  }
+  return all;
 }
 
 refine::AxisSpread DeviceRefiner::spread(const refine::AxisQuery& query) const {

@@ -23,8 +23,9 @@ class DeviceRefiner : public refine::Refiner {
  public:
   DeviceRefiner(int ordinal, int threads, const refine::Floats& places, const Limits& limits);
 
-  Model grow(refine::CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
-             GrownRows& grown) const override;
+  std::vector<refine::GrownModel> grow(std::span<const refine::CurvedRows> versions,
+                                       const TrainingClasses& classes,
+                                       Monitor& monitor) const override;
   refine::AxisSpread spread(const refine::AxisQuery& query) const override;
   std::unique_ptr<refine::Descent> start(const refine::Shape& shape,
                                          const refine::Owned<refine::Given>& given) const override;

@@ -34,18 +34,29 @@ TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant varian
   return {Labels(labels.classes(), std::move(codes)), std::ssize(rows.curves), variant};
 }
 
-GrownBalls::GrownBalls(const Rows& rows, std::vector<RowId> from_rows, Curves on_curves,
-                       Grain grain, const Refiner& refiner, Monitor& monitor)
-    : members(std::move(from_rows)), growth{std::move(on_curves)} {
+std::vector<GrownBalls> grow_on_each(const Rows& rows, const std::vector<RowId>& members,
+                                     const std::vector<Curves>& versions, Grain grain,
+                                     const Refiner& refiner, Monitor& monitor) {
+  std::vector<CurvedRows> curved;
+  for (const Curves& curves : versions) curved.push_back({members, curves});
   const Variant& variant = rows.model.variant;
-  TrainingClasses training = classes_of(curved(), rows.labels, variant);
-  growth.min_ball_sizes = variant.min_ball_size > 0
-                              ? std::vector<Index>(rows.classes(), variant.min_ball_size)
-                              : min_ball_sizes(training, grain);
+  TrainingClasses training = classes_of(curved.front(), rows.labels, variant);
+  const std::vector<Index> least = variant.min_ball_size > 0
+                                       ? std::vector<Index>(rows.classes(), variant.min_ball_size)
+                                       : min_ball_sizes(training, grain);
   for (Index label = 0; label < rows.classes(); ++label)
-    training.set_min_ball_size(label, growth.min_ball_sizes[label]);
-  model = refiner.grow(curved(), training, monitor, grown);
-  membership = membership_of(model.trees, grown);
+    training.set_min_ball_size(label, least[label]);
+  std::vector<GrownBalls> all;
+  for (GrownModel& own : refiner.grow(curved, training, monitor)) {
+    std::vector<Index> membership = membership_of(own.model.trees, own.grown);
+    all.push_back({std::move(own), members, {versions[all.size()], least}, std::move(membership)});
+  }
+  return all;
+}
+
+GrownBalls grow_on(const Rows& rows, const std::vector<RowId>& members, const Curves& curves,
+                   Grain grain, const Refiner& refiner, Monitor& monitor) {
+  return std::move(grow_on_each(rows, members, {curves}, grain, refiner, monitor).front());
 }
 
 }  // namespace mdlgbc::refine

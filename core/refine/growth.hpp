@@ -12,17 +12,19 @@ enum class Grain : std::uint8_t { coarse, fine };
 /// Those of curved rows, among which every class must be.
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant);
 
-struct GrownBalls {
-  GrownBalls(const Rows& rows, std::vector<RowId> from_rows, Curves on_curves, Grain grain,
-             const Refiner& refiner, Monitor& monitor);
-
+struct GrownBalls : GrownModel {
   CurvedRows curved() const { return {members, growth.curves}; }
 
   std::vector<RowId> members;
   Growth growth;
-  Model model;      ///< With a feature for each curve.
-  GrownRows grown;  ///< Its rows are positions in `members`.
   std::vector<Index> membership;
 };
+
+/// One set of balls for each of the `versions`, which must have as many curves.
+std::vector<GrownBalls> grow_on_each(const Rows& rows, const std::vector<RowId>& members,
+                                     const std::vector<Curves>& versions, Grain grain,
+                                     const Refiner& refiner, Monitor& monitor);
+GrownBalls grow_on(const Rows& rows, const std::vector<RowId>& members, const Curves& curves,
+                   Grain grain, const Refiner& refiner, Monitor& monitor);
 
 }  // namespace mdlgbc::refine

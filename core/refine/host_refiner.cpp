@@ -20,10 +20,15 @@ class HostRefiner final : public Refiner {
   HostRefiner(std::unique_ptr<Backend> grower, const HostPasses& passes, const Floats& places)
       : grower_(std::move(grower)), passes_(passes), places_(places) {}
 
-  Model grow(CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
-             GrownRows& grown) const override {
-    const TrainingSet training(levels_of(places_, rows), classes);
-    return training.model(grower_->grow(training, monitor, &grown));
+  std::vector<GrownModel> grow(std::span<const CurvedRows> versions, const TrainingClasses& classes,
+                               Monitor& monitor) const override {
+    std::vector<GrownModel> all;
+    for (const CurvedRows& rows : versions) {
+      const TrainingSet training(levels_of(places_, rows), classes);
+      GrownModel& own = all.emplace_back();
+      own.model = training.model(grower_->grow(training, monitor, &own.grown));
+    }
+    return all;
   }
 
   AxisSpread spread(const AxisQuery& query) const override {

@@ -24,6 +24,11 @@ constexpr double descent_length = 1, curves_length = 2;
 constexpr Index steps_per_descent(Grain grain) { return grain == Grain::coarse ? 30 : 40; }
 
 struct Workshop {
+  GrownBalls grow(const std::vector<RowId>& members, const Curves& curves, Grain grain,
+                  Monitor& monitor) const {
+    return grow_on(rows, members, curves, grain, refiner, monitor);
+  }
+
   const Rows& rows;
   const Refiner& refiner;
 };
@@ -31,13 +36,10 @@ struct Workshop {
 /// One set of balls, followed down the strengths for as long as the held labels' code shortens.
 class Trial {
  public:
-  Trial(const Workshop& shop, const Holdout& holdout, const Curves& curves, Grain grain,
+  Trial(const Workshop& shop, const Holdout& holdout, const GrownBalls& balls, Grain grain,
         Random& random, Monitor& monitor)
-      : learner(shop.rows,
-                GrownBalls(shop.rows, grain == Grain::coarse ? holdout.scouted : holdout.kept,
-                           curves, grain, shop.refiner, monitor),
-                shop.refiner, random.bits()),
-        grown_on(curves),
+      : learner(shop.rows, balls, shop.refiner, random.bits()),
+        grown_on(balls.growth.curves),
         rows_(&shop.rows),
         held_(&holdout.held),
         steps_(steps_per_descent(grain)) {
@@ -83,8 +85,10 @@ struct Choice {
 Choice choose(const Workshop& shop, const Holdout& holdout, const Job& job) {
   Random random(draw(1, job.member));
   std::optional<Trial> trial;
-  for (const Curves& curves : starting_curves(shop.rows, holdout.scouted)) {
-    Trial other(shop, holdout, curves, Grain::coarse, random, job.monitor);
+  for (const GrownBalls& balls :
+       grow_on_each(shop.rows, holdout.scouted, starting_curves(shop.rows, holdout.scouted),
+                    Grain::coarse, shop.refiner, job.monitor)) {
+    Trial other(shop, holdout, balls, Grain::coarse, random, job.monitor);
     if (!trial || other.length + curves_length < trial->length) trial = std::move(other);
   }
   Choice best;
@@ -100,8 +104,9 @@ Choice choose(const Workshop& shop, const Holdout& holdout, const Job& job) {
     shortest = trial->length;
     best = {std::move(trial->grown_on), trial->descents, std::move(trial->judged)};
     if (is_last) return best;
-    trial.emplace(shop, holdout, regrowing_curves(std::move(learned)), Grain::coarse, random,
-                  job.monitor);
+    const GrownBalls balls = shop.grow(holdout.scouted, regrowing_curves(std::move(learned)),
+                                       Grain::coarse, job.monitor);
+    trial.emplace(shop, holdout, balls, Grain::coarse, random, job.monitor);
   }
 }
 
@@ -117,7 +122,8 @@ Member finish_first(const Workshop& shop, const GrownBalls& balls, const Choice&
 /// Sets the choice's costs to those of the fine balls.
 Member finish_other(const Workshop& shop, const Holdout& holdout, Choice& choice, const Job& job) {
   Random random(draw(2, job.member));
-  Trial trial(shop, holdout, choice.curves, Grain::fine, random, job.monitor);
+  Trial trial(shop, holdout, shop.grow(holdout.kept, choice.curves, Grain::fine, job.monitor),
+              Grain::fine, random, job.monitor);
   while (trial.descend(job.monitor)) job.done = trial.descents;
   choice.judged = std::move(trial.judged);
   const double strength = strengths[trial.descents - 1];
@@ -144,7 +150,7 @@ Model fit(MatrixView features, const Labels& labels, const TrainingSet& training
       [&](const Job& job) { choices[job.member] = choose(shop, holdouts[job.member], job); });
   if (choices.empty()) choices.push_back({starting_curves(rows, all_rows(rows.count())).front()});
 
-  GrownBalls first(rows, all_rows(rows.count()), choices[0].curves, Grain::fine, *refiner, monitor);
+  GrownBalls first = shop.grow(all_rows(rows.count()), choices[0].curves, Grain::fine, monitor);
   Model model = rows.model;
   Refinement& refinement = *model.refinement;
   refinement.members.resize(choices.size());

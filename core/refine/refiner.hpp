@@ -14,6 +14,11 @@ struct CurvedRows {
   std::span<const LearnedCurve> curves;
 };
 
+struct GrownModel {
+  Model model;      ///< With a feature for each curve.
+  GrownRows grown;  ///< Its rows are positions among the members.
+};
+
 /// Balls on curved rows, which are to be measured along the rows' leading axes.
 struct AxisQuery {
   CurvedRows rows;
@@ -45,9 +50,9 @@ class Refiner {
  public:
   virtual ~Refiner() = default;
 
-  /// The paper's rule, as on a `TrainingSet` of those levels and classes.
-  virtual Model grow(CurvedRows rows, const TrainingClasses& classes, Monitor& monitor,
-                     GrownRows& grown) const = 0;
+  /// The paper's rule on each version, as on a `TrainingSet` of its levels and those classes.
+  virtual std::vector<GrownModel> grow(std::span<const CurvedRows> versions,
+                                       const TrainingClasses& classes, Monitor& monitor) const = 0;
   virtual AxisSpread spread(const AxisQuery& query) const = 0;
   virtual std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const = 0;
   /// Where the members must meet, if it runs their descents together.

@@ -92,7 +92,7 @@ TEST_P(DescentStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   curves.push_back({0, 1, {0.5}});
   const auto on_host = reference::make_backend()->refiner(grown.rows.places);
   const auto grow = [&](const refine::Refiner& with) {
-    return refine::GrownBalls(grown.rows, members, curves, refine::Grain::coarse, with, monitor);
+    return grow_on(grown.rows, members, curves, refine::Grain::coarse, with, monitor);
   };
   const refine::GrownBalls balls = grow(*refiner), expected = grow(*on_host);
   EXPECT_TRUE(balls.model == expected.model);
@@ -122,20 +122,45 @@ TEST(DescentCompany, OfUnlikeMembersGivesEachWhatItGetsAlone) {
   const auto on_host = reference::make_backend()->refiner(grown.rows.places);
   const auto learned = [&](const refine::Refiner& refiner) {
     std::vector<Member> all(members);
-    refine::side_by_side(
-        "refining", members, 1, {2, refiner.meeting()}, grown.monitor, [&](const refine::Job& job) {
-          refine::Curves curves = grown.balls.growth.curves;
-          curves.resize(1 + job.member % 3);
-          const refine::GrownBalls balls(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
-                                         refine::Grain::fine, *grown.on_cpu, job.monitor);
-          refine::Learner learner(grown.rows, balls, refiner, job.member);
-          for (Index k = 0; k <= job.member % 2; ++k)
-            learner.descend(2, 1 + job.member % 3, job.monitor);
-          all[job.member] = learner.member(2, job.monitor);
-        });
+    refine::side_by_side("refining", members, 1, {2, refiner.meeting()}, grown.monitor,
+                         [&](const refine::Job& job) {
+                           refine::Curves curves = grown.balls.growth.curves;
+                           curves.resize(1 + job.member % 3);
+                           const refine::GrownBalls balls =
+                               grow_on(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
+                                       refine::Grain::fine, *grown.on_cpu, job.monitor);
+                           refine::Learner learner(grown.rows, balls, refiner, job.member);
+                           for (Index k = 0; k <= job.member % 2; ++k)
+                             learner.descend(2, 1 + job.member % 3, job.monitor);
+                           all[job.member] = learner.member(2, job.monitor);
+                         });
     return all;
   };
   EXPECT_TRUE(learned(on_device) == learned(*on_host));
+}
+
+TEST(Versions, GrowTogetherAsEachDoesAlone) {
+  // Versions end inside a leaf and a square. The last repeats the first, so that each of its rows
+  // lies on one of another version. Only two fit under the lower limit.
+  Grown grown(150, cuda::most_box_features + 1);
+  std::vector<refine::Curves> versions = starting_curves(grown.rows, grown.balls.members);
+  ASSERT_GT(versions.size(), 1);
+  versions.resize(2);
+  versions.push_back(versions.front());
+  const auto grow = [&](const refine::Refiner& refiner) {
+    return grow_on_each(grown.rows, grown.balls.members, versions, refine::Grain::coarse, refiner,
+                        grown.monitor);
+  };
+  const std::vector<refine::GrownBalls> expected = grow(*grown.on_cpu);
+  for (const Index values : {cuda::Limits().values, 2 * std::ssize(grown.rows.places.values)}) {
+    const std::vector<refine::GrownBalls> found = grow(
+        cuda::DeviceRefiner(0, 1, grown.rows.places, {.values = values, .arrays_apart = true}));
+    for (std::size_t i = 0; i < versions.size(); ++i) {
+      EXPECT_TRUE(found[i].model == expected[i].model) << i;
+      EXPECT_EQ(found[i].membership, expected[i].membership);
+      EXPECT_EQ(found[i].grown.gaps2, expected[i].grown.gaps2);
+    }
+  }
 }
 
 TEST(DescentProduct, IsTheReferencesAroundTheEdgesOfATile) {

@@ -22,7 +22,7 @@ class Roots : public ::testing::Test {
     for (Index label = 0; label < training->classes(); ++label)
       views.emplace_back(*training, label, monitor);
     device.emplace(0);
-    on_device_.emplace(*device, *training, uploading(*device, *training),
+    on_device_.emplace(*device, *training, std::vector{uploading(*device, *training)},
                        cuda::Limits{.arrays_apart = true}, monitor);
     std::vector<cuda::LevelBall> roots = on_device_->roots(*training);
     std::erase_if(roots,

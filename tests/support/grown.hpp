@@ -25,9 +25,9 @@ struct Grown {
       : data(std::move(given)),
         rows(data.features, data.labels, TrainingSet(data.features, data.labels), monitor),
         on_cpu(cpu::make_backend(1)->refiner(rows.places)),
-        balls(rows, refine::all_rows(rows.count()),
-              starting_curves(rows, refine::all_rows(rows.count())).front(), refine::Grain::fine,
-              *on_cpu, monitor),
+        balls(grow_on(rows, refine::all_rows(rows.count()),
+                      starting_curves(rows, refine::all_rows(rows.count())).front(),
+                      refine::Grain::fine, *on_cpu, monitor)),
         start(rows, balls, *on_cpu),
         picks(plain_picks(rows, balls.members)) {}
 
