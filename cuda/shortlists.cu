@@ -6,8 +6,9 @@ namespace mdlgbc::cuda {
 namespace {
 
 constexpr int list_threads = 512, list_warps = list_threads / warp_size;
-/// Where more leaves than this are near, as among ties, the block gives up.
-constexpr int most_near_leaves = 2 * list_threads;
+/// Where more leaves are near than this, or than so many for each place in the list, the block
+/// gives up. That takes many ties.
+constexpr int most_near_leaves = 2 * list_threads, leaves_per_place = 4;
 
 /// Just above the `rank`-th least of the threads' values, but finite. None may be negative.
 __device__ float ranked_in_block(float value, int rank) {
@@ -21,7 +22,7 @@ __device__ float ranked_in_block(float value, int rank) {
 /// Calls `visit(row, screened)` for each negative of the leaves within `limit`, on the lane that
 /// owns its entry. Returns false if there were too many leaves to visit all.
 template <typename Visit>
-__device__ bool screen_near_leaves(const TreeView& tree, QueryPoint point, std::int32_t own,
+__device__ bool screen_near_leaves(const TreeView& tree, QueryPoint point, const LevelBall& ball,
                                    float limit, const Visit& visit) {
   __shared__ int near[most_near_leaves], found;
   if (threadIdx.x == 0) found = 0;
@@ -31,21 +32,23 @@ __device__ bool screen_near_leaves(const TreeView& tree, QueryPoint point, std::
     if (const int place = atomicAdd(&found, 1); place < most_near_leaves) near[place] = leaf;
   }
   __syncthreads();
-  const int count = found;
-  for (int i = warp_in_block(); i < count && count <= most_near_leaves; i += list_warps) {
+  const int count = found, own = ball.label;
+  const bool are_few = count <= min(most_near_leaves, leaves_per_place * ball.neighbor_room());
+  for (int i = warp_in_block(); i < count && are_few; i += list_warps) {
     const ScreenedEntry entry = screen_entry(tree, near[i], point, own);
     if (entry.is_negative) visit(entry.row, entry.screened);
   }
   __syncthreads();
-  return count <= most_near_leaves;
+  return are_few;
 }
 
-/// At least `wanted` negatives are nearer than any that this limit screens out.
-__device__ float limit_for(const TreeView& tree, QueryPoint point, std::int32_t own, int wanted) {
+/// At least k_B negatives are nearer than any that this limit screens out.
+__device__ float limit_for(const TreeView& tree, QueryPoint point, const LevelBall& ball) {
+  const int wanted = ball.negatives_wanted;
   float lowest = INFINITY, nearest = INFINITY;
   for (int leaf = threadIdx.x; leaf < tree.leaf_count; leaf += list_threads)
     lowest = fminf(lowest, point.leaves.bounds[leaf]);
-  screen_near_leaves(tree, point, own, ranked_in_block(lowest, wanted),
+  screen_near_leaves(tree, point, ball, ranked_in_block(lowest, wanted),
                      [&](RowId, float screened) { nearest = fminf(nearest, screened); });
   return fminf(screening_limit_around(ranked_in_block(nearest, wanted), tree.features), FLT_MAX);
 }
@@ -57,7 +60,7 @@ __global__ void __launch_bounds__(list_threads, 1)
   __shared__ int listed;
   const int query = slice.first + blockIdx.x;
   const LevelBall& ball = level.balls[query];
-  const int wanted = ball.negatives_wanted, own = ball.label, room = ball.neighbor_room();
+  const int wanted = ball.negatives_wanted, room = ball.neighbor_room();
   const QueryPoint point = slice.point(tree, query);
   Neighbor* list = neighbors + ball.first_neighbor;
   if (threadIdx.x == 0) {
@@ -65,8 +68,8 @@ __global__ void __launch_bounds__(list_threads, 1)
     states[query] = {};
   }
   if (wanted == 0 || wanted > list_threads) return;
-  const float limit = limit_for(tree, point, own, wanted);
-  const bool saw_all = screen_near_leaves(tree, point, own, limit, [&](RowId row, float screened) {
+  const float limit = limit_for(tree, point, ball);
+  const bool saw_all = screen_near_leaves(tree, point, ball, limit, [&](RowId row, float screened) {
     if (screened > limit) return;
     if (const int place = atomicAdd(&listed, 1); place < room) list[place].row = row;
   });

@@ -119,8 +119,8 @@ INSTANTIATE_TEST_SUITE_P(Cuda, Stage,
 using Shortlist = Roots;
 
 TEST_F(Shortlist, GivesWayWhereTiesOverflowItsRowsOrItsLeaves) {
-  // The ball of 50 rows wants 8 negatives, and has room for 48.
-  for (const Index tied : {48, 49, 32 * 1024 + 1}) {
+  // The ball of 50 rows wants 8 negatives, has room for 48, and screens up to 4 * 48 leaves.
+  for (const Index tied : {48, 49, 4 * 48 * 32 + 1}) {
     Matrix features(50 + tied, cuda::most_box_features + 1);
     std::vector<int> labels(features.rows());
     for (Index i = 0; i < 50; ++i) features(i, i % features.cols()) = labels[i] = 1;
