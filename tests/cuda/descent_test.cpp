@@ -6,6 +6,7 @@
 #include "cpu_reference/descent.hpp"
 #include "cuda/descent_passes.hpp"
 #include "cuda/refiner.hpp"
+#include "cuda/tuning.hpp"
 #include "tests/support/grown.hpp"
 
 namespace mdlgbc::testing {
