@@ -2,10 +2,10 @@ mdlgbc_add_group(mdlgbc_library core
   axes.cpp backend.cpp comparison.cpp evaluation.cpp explanation.cpp greatest.cpp labels.cpp
   matrix.cpp mixture.cpp members.cpp membership.cpp model.cpp parallel.cpp prediction.cpp ranks.cpp
   scaling.cpp spatial_order.cpp thread_limits.cpp threads.cpp training_classes.cpp
-  training_set.cpp variant.cpp refine/batches.cpp refine/crew.cpp refine/curves.cpp refine/first_member.cpp
-  refine/growth.cpp refine/holdout.cpp refine/host_descent.cpp refine/host_refiner.cpp
-  refine/learner.cpp refine/meeting.cpp refine/refine.cpp refine/repeats.cpp refine/rows.cpp
-  refine/start.cpp refine/state.cpp)
+  training_set.cpp variant.cpp refine/batches.cpp refine/crew.cpp refine/curves.cpp
+  refine/first_member.cpp refine/growth.cpp refine/holdout.cpp refine/host_descent.cpp
+  refine/host_refiner.cpp refine/learner.cpp refine/meeting.cpp refine/refine.cpp refine/repeats.cpp
+  refine/rows.cpp refine/start.cpp refine/state.cpp)
 # The first file's settings of Eigen hold for the rest.
 mdlgbc_add_group(mdlgbc_library eigen
   directions.cpp insight/axes.cpp insight/column_lines.cpp insight/description.cpp

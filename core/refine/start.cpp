@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/energy.hpp"
+#include "core/mixture.hpp"
 #include "core/ranks.hpp"
 
 namespace mdlgbc::refine {
