@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 #include "core/parallel.hpp"
 #include "cpu/backend.hpp"
@@ -26,6 +27,13 @@ using Doubles = hn::Vec<decltype(doubles)>;
 HWY_INLINE Doubles load(const Coordinate* values) {
   return hn::Abs(
       hn::PromoteTo(doubles, hn::LoadU(ints, reinterpret_cast<const std::int32_t*>(values))));
+}
+
+/// It wraps round. On AVX-512, GCC's `SumOfLanes` adds signed words, whose overflow is undefined.
+HWY_INLINE std::uint64_t sum_words(hn::Vec<decltype(words)> vector) {
+  std::array<std::uint64_t, lanes> each;
+  hn::StoreU(vector, words, each.data());
+  return std::accumulate(each.begin(), each.end(), std::uint64_t{0});
 }
 
 void project(std::span<const ProjectionTerm> terms, Index size, double* keys) {
@@ -65,8 +73,8 @@ HWY_INLINE std::array<WideSum, Others> sum_column_products(
   }
   std::array<WideSum, Others> sums;
   for (Index k = 0; k < Others; ++k) {
-    const std::uint64_t high = hn::GetLane(hn::SumOfLanes(words, highs[k]));
-    sums[k] = {hn::GetLane(hn::SumOfLanes(words, wholes[k])) - (high << 32), high};
+    const std::uint64_t high = sum_words(highs[k]);
+    sums[k] = {sum_words(wholes[k]) - (high << 32), high};
   }
   return sums;
 }
@@ -278,7 +286,7 @@ WideSum sum_safety(const double* gaps2, Index count, double radius2) {
       const Doubles value = hn::Div(gap2, hn::Add(gap2, hn::Set(doubles, radius2)));
       sum = hn::Add(sum, hn::Sub(hn::BitCast(words, hn::Add(value, one)), hn::BitCast(words, one)));
     }
-    total.add(hn::GetLane(hn::SumOfLanes(words, sum)));
+    total.add(sum_words(sum));
   }
   for (; i < count; ++i) total.add(fixed_fraction(safety(gaps2[i], radius2)));
   return total;
