@@ -68,3 +68,8 @@ endfunction()
 # Code without numeric loops gains nothing from -O3, and code that only prints little from -O1.
 mdlgbc_at_most(-O2 MDLGBC_FOR_TEXT)
 mdlgbc_at_most(-Og MDLGBC_FOR_PRINTING)
+if(MDLGBC_SANITIZE)
+  # Under the sanitizers this halves its compile time, and its tests take about as long.
+  set(MDLGBC_FOR_TEXT -Og)
+  set(MDLGBC_FOR_PRINTING -Og)
+endif()
