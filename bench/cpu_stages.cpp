@@ -1,9 +1,9 @@
 // The CPU's stages on the root balls. Each does the work of its namesake in cuda_stages.cpp.
 #include "bench/workload.hpp"
-#include "core/parallel.hpp"
-#include "cpu/cut_search.hpp"
-#include "cpu/grow.hpp"
-#include "cpu/neighbors.hpp"
+#include "core/base/parallel.hpp"
+#include "cpu/grow/cut_search.hpp"
+#include "cpu/grow/grow.hpp"
+#include "cpu/neighbors/row_gaps.hpp"
 
 namespace mdlgbc::bench {
 namespace {

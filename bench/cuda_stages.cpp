@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "bench/workload.hpp"
-#include "cuda/grow.hpp"
+#include "cuda/grow/grow.hpp"
 
 namespace mdlgbc::bench {
 namespace {

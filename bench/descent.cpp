@@ -1,6 +1,6 @@
 // Refinement's descent for five members, on fine balls: four steps, and the misses of their rows.
 #include "bench/workload.hpp"
-#include "core/refine/crew.hpp"
+#include "core/refine/member_threads.hpp"
 #include "cuda/backend.hpp"
 #include "tests/support/grown.hpp"
 

@@ -9,10 +9,10 @@
 #include <chrono>
 #include <cmath>
 
-#include "core/refine/refine.hpp"
+#include "core/refine/fit.hpp"
 #include "cpu/backend.hpp"
-#include "cuda/grow.hpp"
-#include "cuda/refiner.hpp"
+#include "cuda/grow/grow.hpp"
+#include "cuda/refine/refiner.hpp"
 #include "tests/gpu_sim/gpu_sim.hpp"
 #include "tests/gpu_sim/timing/card.hpp"
 #include "tests/support/cases.hpp"

@@ -7,8 +7,8 @@
 
 #include <cstdlib>
 
-#include "core/monitor.hpp"
-#include "core/training_set.hpp"
+#include "core/base/monitor.hpp"
+#include "core/method/training_set.hpp"
 #include "tests/support/cases.hpp"
 
 namespace mdlgbc::bench {

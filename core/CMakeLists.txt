@@ -1,20 +1,24 @@
 mdlgbc_add_group(mdlgbc_library core
-  axes.cpp backend.cpp comparison.cpp evaluation.cpp explanation.cpp greatest.cpp labels.cpp
-  matrix.cpp mixture.cpp members.cpp membership.cpp model.cpp parallel.cpp prediction.cpp ranks.cpp
-  scaling.cpp spatial_order.cpp thread_limits.cpp threads.cpp training_classes.cpp
-  training_set.cpp variant.cpp refine/batches.cpp refine/crew.cpp refine/curves.cpp
-  refine/first_member.cpp refine/growth.cpp refine/holdout.cpp refine/host_descent.cpp
-  refine/host_refiner.cpp refine/learner.cpp refine/meeting.cpp refine/refine.cpp refine/repeats.cpp
-  refine/rows.cpp refine/start.cpp refine/state.cpp)
+  backend.cpp
+  base/cpu_quota.cpp base/labels.cpp base/leading_axes.cpp base/matrix.cpp base/parallel.cpp
+  base/threads.cpp base/top_k.cpp
+  method/comparison.cpp method/membership.cpp method/spatial_order.cpp method/training_classes.cpp
+  method/training_set.cpp method/variant.cpp
+  model/ensemble.cpp model/explanation.cpp model/mixture.cpp model/model.cpp model/prediction.cpp
+  model/ranks.cpp model/scaling.cpp model/scores.cpp
+  refine/curves.cpp refine/first_member.cpp refine/fit.cpp refine/growth.cpp refine/host_refiner.cpp
+  refine/initialization.cpp refine/launch_batcher.cpp refine/member_threads.cpp refine/repeats.cpp
+  refine/splits.cpp refine/trainer.cpp refine/training_data.cpp
+  refine/train/host_network.cpp refine/train/sampler.cpp refine/train/state.cpp)
 # The first file's settings of Eigen hold for the rest.
 mdlgbc_add_group(mdlgbc_library eigen
-  directions.cpp insight/axes.cpp insight/column_lines.cpp insight/description.cpp
+  method/directions.cpp insight/plot_axes.cpp insight/column_lines.cpp insight/description.cpp
   insight/importance.cpp insight/inputs.cpp insight/plane.cpp insight/specimens.cpp insight/words.cpp)
 mdlgbc_add_group(mdlgbc_library text
   columns/cells.cpp columns/dates.cpp columns/decimal_marks.cpp columns/draft.cpp
   columns/encoding.cpp columns/gaps.cpp columns/kinds.cpp columns/known.cpp columns/levels.cpp
   columns/notation.cpp columns/numbers.cpp columns/profile.cpp columns/scan.cpp
-  columns/screening.cpp columns/spelling.cpp columns/table.cpp
+  columns/suspects.cpp columns/spelling.cpp columns/table.cpp
   io/file.cpp io/json_parser.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp
   io/refinement_reader.cpp io/saving.cpp io/text.cpp
   OPTIONS ${MDLGBC_FOR_TEXT})

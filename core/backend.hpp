@@ -4,10 +4,10 @@
 #include <memory>
 #include <vector>
 
-#include "core/membership.hpp"
-#include "core/mixture.hpp"
-#include "core/monitor.hpp"
-#include "core/training_set.hpp"
+#include "core/base/monitor.hpp"
+#include "core/method/membership.hpp"
+#include "core/method/training_set.hpp"
+#include "core/model/mixture.hpp"
 
 namespace mdlgbc {
 

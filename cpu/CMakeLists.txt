@@ -1,9 +1,10 @@
 # Each of these includes itself once for every instruction set.
-set(vector_files descent.cpp neighbor_product.cpp neighbor_search.cpp passes.cpp predict.cpp)
+set(vector_files simd.cpp neighbors/product.cpp neighbors/search.cpp predict/predict.cpp refine/step.cpp)
 target_sources(mdlgbc_library PRIVATE ${vector_files})
 mdlgbc_add_group(mdlgbc_library cpu
-  backend.cpp ball_blocks.cpp ball_rows.cpp cut_search.cpp grow.cpp neighbor_tree.cpp neighbors.cpp nonzeros.cpp
-  orders.cpp principal_axis.cpp proxies.cpp sort.cpp)
+  backend.cpp neighbors/proxies.cpp neighbors/row_gaps.cpp neighbors/tree.cpp predict/mixture.cpp
+  grow/ball_rows.cpp grow/cut_search.cpp grow/grow.cpp grow/nonzeros.cpp grow/orders.cpp
+  grow/principal_axes.cpp grow/sort.cpp)
 target_link_libraries(mdlgbc_library PRIVATE hwy::hwy)
 
 # Highway builds the vector code for AVX-512, AVX2, SSE4 and plain x86-64, and picks at run time.

@@ -1,12 +1,12 @@
 #include "cpu/backend.hpp"
 
+#include "core/base/threads.hpp"
 #include "core/refine/host_refiner.hpp"
-#include "core/threads.hpp"
 
-#include "core/parallel.hpp"
-#include "cpu/descent.hpp"
-#include "cpu/grow.hpp"
-#include "cpu/predict.hpp"
+#include "core/base/parallel.hpp"
+#include "cpu/grow/grow.hpp"
+#include "cpu/predict/predict.hpp"
+#include "cpu/refine/step.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

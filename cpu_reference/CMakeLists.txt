@@ -1,1 +1,1 @@
-mdlgbc_add_group(mdlgbc_library reference audit.cpp backend.cpp competition.cpp descent.cpp trace.cpp)
+mdlgbc_add_group(mdlgbc_library reference audit.cpp backend.cpp competition.cpp step.cpp trace.cpp)

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/comparison.hpp"
-#include "core/monitor.hpp"
-#include "core/training_set.hpp"
+#include "core/base/monitor.hpp"
+#include "core/method/comparison.hpp"
+#include "core/method/training_set.hpp"
 
 namespace mdlgbc::reference {
 

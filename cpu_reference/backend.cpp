@@ -5,7 +5,7 @@
 
 #include "core/refine/host_refiner.hpp"
 #include "cpu_reference/competition.hpp"
-#include "cpu_reference/descent.hpp"
+#include "cpu_reference/step.hpp"
 
 namespace mdlgbc::reference {
 namespace {

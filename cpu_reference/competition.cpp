@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/screening.hpp"
+#include "core/method/screening.hpp"
 
 namespace mdlgbc::reference {
 namespace {

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "core/directions.hpp"
-#include "core/monitor.hpp"
-#include "core/training_set.hpp"
+#include "core/base/monitor.hpp"
+#include "core/method/directions.hpp"
+#include "core/method/training_set.hpp"
 
 namespace mdlgbc::reference {
 

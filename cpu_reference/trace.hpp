@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/monitor.hpp"
-#include "core/training_set.hpp"
+#include "core/base/monitor.hpp"
+#include "core/method/training_set.hpp"
 #include "mdlgbc/trace.hpp"
 
 namespace mdlgbc::reference {

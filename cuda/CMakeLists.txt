@@ -2,8 +2,8 @@ if(MDLGBC_HAS_CUDA)
   # Only these files are told of the toolkit, so adding CUDA to a build compiles no others again.
   list(TRANSFORM CUDAToolkit_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE toolkit)
   mdlgbc_add_group(mdlgbc_library cuda
-    arena.cpp backend.cpp capacity.cpp device.cpp grow.cpp mixture.cpp principal_axes.cpp
-    refiner.cpp spares.cpp
+    backend.cpp runtime/device.cpp runtime/memory.cpp runtime/memory_pool.cpp
+    grow/capacity.cpp grow/grow.cpp grow/principal_axes.cpp predict/mixture.cpp refine/refiner.cpp
     OPTIONS ${toolkit})
   # A register spill in one of our kernels fails the build. CUB's kernels are CUB's affair.
   set(spills "")
@@ -11,11 +11,12 @@ if(MDLGBC_HAS_CUDA)
     set(spills -Xptxas=--warn-on-spills)
   endif()
   mdlgbc_add_group(mdlgbc_library kernels
-    cut_bounds.cu cut_evaluation.cu cut_search.cu matrices.cu orders.cu sort.cu
-    neighbor_product.cu neighbor_tree.cu neighbors.cu predict.cu row_gaps.cu shortlists.cu
-    OPTIONS ${spills})
-  mdlgbc_add_group(mdlgbc_library descent curving.cu descent_passes.cu spread.cu OPTIONS ${spills})
-  mdlgbc_add_group(mdlgbc_library scans level.cu moments.cu)
+    grow/cut_bounds.cu grow/cut_evaluation.cu grow/cut_search.cu grow/matrices.cu grow/orders.cu
+    grow/sort.cu neighbors/product.cu neighbors/tree.cu neighbors/neighbors.cu neighbors/row_gaps.cu
+    neighbors/shortlists.cu predict/predict.cu OPTIONS ${spills})
+  mdlgbc_add_group(mdlgbc_library refine
+    refine/curving.cu refine/spread.cu refine/step.cu OPTIONS ${spills})
+  mdlgbc_add_group(mdlgbc_library scans grow/level.cu grow/moments.cu)
 else()
   target_sources(mdlgbc_library PRIVATE absent.cpp)
   set_source_files_properties(absent.cpp TARGET_DIRECTORY mdlgbc_library

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "core/threads.hpp"
+#include "core/base/threads.hpp"
 
-#include "cuda/grow.hpp"
-#include "cuda/predict.hpp"
-#include "cuda/refiner.hpp"
+#include "cuda/grow/grow.hpp"
+#include "cuda/predict/predict.hpp"
+#include "cuda/refine/refiner.hpp"
 
 namespace mdlgbc::cuda {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/backend.hpp"
-#include "cuda/capacity.hpp"
+#include "cuda/grow/capacity.hpp"
 
 namespace mdlgbc::cuda {
 

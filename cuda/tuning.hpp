@@ -1,7 +1,7 @@
 // Sizes that change the speed and never the result.
 #pragma once
 
-#include "core/arithmetic.hpp"
+#include "core/base/arithmetic.hpp"
 
 namespace mdlgbc::cuda {
 

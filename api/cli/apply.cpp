@@ -7,9 +7,9 @@
 #include "api/cli/input.hpp"
 #include "api/cli/progress_bar.hpp"
 #include "api/cli/recall.hpp"
-#include "core/evaluation.hpp"
 #include "core/io/text.hpp"
-#include "core/mixture.hpp"
+#include "core/model/mixture.hpp"
+#include "core/model/scores.hpp"
 
 namespace mdlgbc::cli {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/number.hpp"
+#include "core/base/parse_number.hpp"
 
 namespace mdlgbc::cli {
 

@@ -8,7 +8,7 @@
 #include "core/insight/column_lines.hpp"
 #include "core/insight/description.hpp"
 #include "core/io/text.hpp"
-#include "core/members.hpp"
+#include "core/model/ensemble.hpp"
 
 namespace mdlgbc::cli {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "api/cli/console.hpp"
 #include "core/columns/encoding.hpp"
-#include "core/evaluation.hpp"
 #include "core/io/file.hpp"
+#include "core/model/scores.hpp"
 
 namespace mdlgbc::cli {
 namespace {

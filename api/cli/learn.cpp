@@ -11,9 +11,9 @@
 #include "api/cli/summary.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/spelling.hpp"
-#include "core/evaluation.hpp"
 #include "core/io/file.hpp"
 #include "core/io/text.hpp"
+#include "core/model/scores.hpp"
 
 namespace mdlgbc::cli {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "api/cli/console.hpp"
+#include "core/base/top_k.hpp"
 #include "core/columns/encoding.hpp"
-#include "core/greatest.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc::cli {

@@ -5,7 +5,7 @@
 
 #include "api/cli/commands.hpp"
 #include "api/cli/console.hpp"
-#include "core/number.hpp"
+#include "core/base/parse_number.hpp"
 
 namespace mdlgbc::cli {
 namespace {

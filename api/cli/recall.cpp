@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
+#include "core/base/top_k.hpp"
 #include "core/columns/encoding.hpp"
-#include "core/greatest.hpp"
 #include "core/io/text.hpp"
 
 namespace mdlgbc::cli {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "api/cli/console.hpp"
-#include "core/evaluation.hpp"
+#include "core/model/scores.hpp"
 
 namespace mdlgbc::cli {
 

@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "api/cli/console.hpp"
-#include "core/members.hpp"
+#include "core/model/ensemble.hpp"
 
 namespace mdlgbc::cli {
 

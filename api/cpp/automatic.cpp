@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "api/cpp/estimates.hpp"
+#include "core/base/threads.hpp"
 #include "core/refine/refiner.hpp"
-#include "core/threads.hpp"
 #include "cpu/backend.hpp"
 #include "cuda/backend.hpp"
 

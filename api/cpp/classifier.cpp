@@ -12,8 +12,8 @@
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
-#include "core/prediction.hpp"
-#include "core/refine/refine.hpp"
+#include "core/model/prediction.hpp"
+#include "core/refine/fit.hpp"
 #include "cpu_reference/audit.hpp"
 
 namespace mdlgbc {

@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "api/cpp/automatic.hpp"
+#include "core/base/parse_number.hpp"
+#include "core/base/threads.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
-#include "core/threads.hpp"
 #include "cpu/backend.hpp"
 #include "cpu_reference/backend.hpp"
 #include "cuda/backend.hpp"

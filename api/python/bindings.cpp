@@ -9,9 +9,9 @@
 #include <nanobind/stl/vector.h>
 
 #include "api/python/run.hpp"
-#include "core/members.hpp"
-#include "core/threads.hpp"
-#include "core/training_set.hpp"
+#include "core/base/threads.hpp"
+#include "core/method/training_set.hpp"
+#include "core/model/ensemble.hpp"
 #include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc::python {

@@ -4,11 +4,11 @@
 
 #include "api/tables/arff_header.hpp"
 #include "api/tables/formats.hpp"
+#include "core/base/parse_number.hpp"
 #include "core/columns/dates.hpp"
 #include "core/columns/spelling.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

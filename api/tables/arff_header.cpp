@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "core/base/parse_number.hpp"
 #include "core/columns/numbers.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

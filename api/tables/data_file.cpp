@@ -8,9 +8,9 @@
 #include "api/tables/decoding.hpp"
 #include "api/tables/formats.hpp"
 #include "api/tables/records.hpp"
+#include "core/base/parse_number.hpp"
 #include "core/io/file.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

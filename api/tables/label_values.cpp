@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <map>
 
+#include "core/base/parse_number.hpp"
 #include "core/columns/levels.hpp"
 #include "core/columns/numbers.hpp"
-#include "core/columns/screening.hpp"
+#include "core/columns/suspects.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

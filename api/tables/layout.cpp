@@ -4,8 +4,8 @@
 
 #include "api/tables/header.hpp"
 #include "api/tables/label_names.hpp"
+#include "core/base/parse_number.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

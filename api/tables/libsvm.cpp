@@ -4,11 +4,11 @@
 
 #include "api/tables/formats.hpp"
 #include "api/tables/records.hpp"
+#include "core/base/parse_number.hpp"
 #include "core/columns/numbers.hpp"
 #include "core/columns/spelling.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

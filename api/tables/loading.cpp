@@ -7,13 +7,13 @@
 #include "api/tables/label_choice.hpp"
 #include "api/tables/label_values.hpp"
 #include "api/tables/matching.hpp"
+#include "core/base/parse_number.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/gaps.hpp"
 #include "core/columns/known.hpp"
 #include "core/columns/profile.hpp"
-#include "core/columns/screening.hpp"
+#include "core/columns/suspects.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::tables {

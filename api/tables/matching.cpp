@@ -6,10 +6,10 @@
 
 #include "api/tables/label_choice.hpp"
 #include "api/tables/label_names.hpp"
+#include "core/base/parse_number.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/known.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::tables {

@@ -7,9 +7,9 @@
 #include "api/tables/formats.hpp"
 #include "api/tables/workbook.hpp"
 #include "api/tables/xml.hpp"
+#include "core/base/parse_number.hpp"
 #include "core/columns/dates.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

@@ -3,8 +3,8 @@
 #include <map>
 
 #include "api/tables/xml.hpp"
+#include "core/base/parse_number.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

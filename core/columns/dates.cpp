@@ -4,8 +4,8 @@
 
 #include <array>
 
+#include "core/base/parse_number.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

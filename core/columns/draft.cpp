@@ -9,7 +9,7 @@
 #include "core/columns/gaps.hpp"
 #include "core/columns/kinds.hpp"
 #include "core/columns/profile.hpp"
-#include "core/columns/screening.hpp"
+#include "core/columns/suspects.hpp"
 #include "core/io/text.hpp"
 #include "mdlgbc/error.hpp"
 

@@ -7,9 +7,9 @@
 #include <cstdlib>
 #include <memory>
 
+#include "core/base/parse_number.hpp"
 #include "core/columns/numbers.hpp"
 #include "core/io/text.hpp"
-#include "core/number.hpp"
 
 namespace mdlgbc::tables {
 namespace {

@@ -6,8 +6,8 @@
 #include <numeric>
 #include <tuple>
 
+#include "core/base/top_k.hpp"
 #include "core/columns/encoding.hpp"
-#include "core/greatest.hpp"
 #include "core/insight/words.hpp"
 #include "core/io/text.hpp"
 

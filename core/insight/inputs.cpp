@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/scaling.hpp"
+#include "core/model/scaling.hpp"
 
 namespace mdlgbc::insight {
 

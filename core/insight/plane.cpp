@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "core/arithmetic.hpp"
-#include "core/evaluation.hpp"
-#include "core/greatest.hpp"
+#include "core/base/arithmetic.hpp"
+#include "core/base/top_k.hpp"
 #include "core/insight/inputs.hpp"
 #include "core/insight/specimens.hpp"
+#include "core/model/scores.hpp"
 
 namespace mdlgbc::insight {
 namespace {

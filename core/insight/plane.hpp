@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "core/insight/axes.hpp"
+#include "core/insight/plot_axes.hpp"
 
 namespace mdlgbc::insight {
 

@@ -5,7 +5,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/arithmetic.hpp"
+#include "core/base/arithmetic.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc::io::fields {

@@ -5,7 +5,7 @@
 #include "core/io/json_parser.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/refinement_reader.hpp"
-#include "core/scaling.hpp"
+#include "core/model/scaling.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::io {

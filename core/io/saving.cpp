@@ -6,9 +6,9 @@
 #include <random>
 #include <utility>
 
+#include "core/base/parse_number.hpp"
 #include "core/io/descriptor.hpp"
 #include "core/io/file.hpp"
-#include "core/number.hpp"
 #include "mdlgbc/matrix.hpp"
 
 namespace mdlgbc::io {

@@ -1,7 +1,7 @@
 // The curves that balls are grown on. Each spans 0 to its weight.
 #pragma once
 
-#include "core/refine/rows.hpp"
+#include "core/refine/training_data.hpp"
 
 namespace mdlgbc::refine {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/ranks.hpp"
+#include "core/model/ranks.hpp"
 #include "core/refine/host_refiner.hpp"
 
 namespace mdlgbc::refine {

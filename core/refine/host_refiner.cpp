@@ -1,7 +1,7 @@
 #include "core/refine/host_refiner.hpp"
 
-#include "core/axes.hpp"
-#include "core/ranks.hpp"
+#include "core/base/leading_axes.hpp"
+#include "core/model/ranks.hpp"
 
 namespace mdlgbc::refine {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/backend.hpp"
-#include "core/refine/host_descent.hpp"
 #include "core/refine/refiner.hpp"
+#include "core/refine/train/host_network.hpp"
 
 namespace mdlgbc::refine {
 

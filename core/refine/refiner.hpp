@@ -1,8 +1,8 @@
 // What refinement asks of a back end. Every one must answer with the same bits.
 #pragma once
 
-#include "core/membership.hpp"
-#include "core/refine/descent.hpp"
+#include "core/method/membership.hpp"
+#include "core/refine/train/network.hpp"
 
 namespace mdlgbc::refine {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/energy.hpp"
-#include "core/refine/random.hpp"
+#include "core/base/random.hpp"
+#include "core/model/energy.hpp"
 
 namespace mdlgbc::refine {
 namespace {

@@ -1,7 +1,7 @@
 // Coding a label by those of the training rows that equal its row.
 #pragma once
 
-#include "core/refine/holdout.hpp"
+#include "core/refine/splits.hpp"
 
 namespace mdlgbc::refine {
 

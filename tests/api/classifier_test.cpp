@@ -6,8 +6,8 @@
 #include <set>
 #include <thread>
 
+#include "core/base/cpu_quota.hpp"
 #include "core/io/file.hpp"
-#include "core/thread_limits.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"
 

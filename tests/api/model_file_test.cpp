@@ -3,10 +3,10 @@
 
 #include <csignal>
 
-#include "core/comparison.hpp"
 #include "core/io/file.hpp"
 #include "core/io/json_parser.hpp"
 #include "core/io/model_file.hpp"
+#include "core/method/comparison.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"

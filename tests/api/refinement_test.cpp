@@ -4,9 +4,9 @@
 #include <numeric>
 #include <random>
 
-#include "core/evaluation.hpp"
 #include "core/io/file.hpp"
-#include "core/members.hpp"
+#include "core/model/ensemble.hpp"
+#include "core/model/scores.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"

@@ -1,4 +1,4 @@
-#include "core/bounds.hpp"
+#include "core/method/bounds.hpp"
 
 #include <gtest/gtest.h>
 

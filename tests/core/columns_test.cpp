@@ -4,11 +4,11 @@
 #include <cmath>
 #include <random>
 
+#include "core/base/parse_number.hpp"
 #include "core/columns/dates.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/numbers.hpp"
 #include "core/columns/spelling.hpp"
-#include "core/number.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::tables {

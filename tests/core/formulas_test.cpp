@@ -1,5 +1,5 @@
 // Each term against a case small enough to work out on paper.
-#include "core/formulas.hpp"
+#include "core/method/formulas.hpp"
 
 #include <gtest/gtest.h>
 #include <sys/mman.h>
@@ -8,8 +8,8 @@
 #include <numbers>
 #include <random>
 
-#include "core/directions.hpp"
-#include "core/mixture.hpp"
+#include "core/method/directions.hpp"
+#include "core/model/mixture.hpp"
 #include "cpu_reference/competition.hpp"
 
 namespace mdlgbc {

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
-#include "core/ranks.hpp"
-#include "core/refine/crew.hpp"
+#include "core/model/ranks.hpp"
 #include "core/refine/curves.hpp"
-#include "core/refine/holdout.hpp"
+#include "core/refine/member_threads.hpp"
+#include "core/refine/splits.hpp"
 #include "tests/support/cases.hpp"
 
 namespace mdlgbc::testing {

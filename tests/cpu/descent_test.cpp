@@ -1,11 +1,11 @@
 // The passes of refinement's descent, against finite differences and against each other.
 #include <gtest/gtest.h>
 
-#include "core/mixture.hpp"
-#include "core/refine/learner.hpp"
-#include "core/refine/scalar.hpp"
-#include "cpu/descent.hpp"
-#include "cpu_reference/descent.hpp"
+#include "core/model/mixture.hpp"
+#include "core/refine/train/scalar.hpp"
+#include "core/refine/trainer.hpp"
+#include "cpu/refine/step.hpp"
+#include "cpu_reference/step.hpp"
 #include "tests/support/grown.hpp"
 #include "tests/support/instruction_set.hpp"
 

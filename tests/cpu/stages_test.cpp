@@ -6,9 +6,9 @@
 #include <numeric>
 #include <random>
 
-#include "cpu/neighbors.hpp"
-#include "cpu/nonzeros.hpp"
-#include "cpu/sort.hpp"
+#include "cpu/grow/nonzeros.hpp"
+#include "cpu/grow/sort.hpp"
+#include "cpu/neighbors/row_gaps.hpp"
 #include "cpu_reference/competition.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"

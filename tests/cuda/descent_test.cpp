@@ -1,11 +1,11 @@
 // The kernels of refinement's descent against the reference's loops, to the bit.
 #include <gtest/gtest.h>
 
-#include "core/refine/crew.hpp"
+#include "core/refine/member_threads.hpp"
 #include "cpu_reference/backend.hpp"
-#include "cpu_reference/descent.hpp"
-#include "cuda/descent_passes.hpp"
-#include "cuda/refiner.hpp"
+#include "cpu_reference/step.hpp"
+#include "cuda/refine/refiner.hpp"
+#include "cuda/refine/step.hpp"
 #include "cuda/tuning.hpp"
 #include "tests/support/grown.hpp"
 

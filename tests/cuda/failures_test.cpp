@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "cuda/backend.hpp"
-#include "cuda/device.hpp"
+#include "cuda/runtime/device.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/gpu_sim/tests/fixture.hpp"
 #include "tests/support/cases.hpp"

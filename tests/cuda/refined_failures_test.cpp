@@ -1,7 +1,7 @@
 // A refined fit that fails or is stopped, with its members waiting for one another.
 #include <gtest/gtest.h>
 
-#include "cuda/spares.hpp"
+#include "cuda/runtime/memory_pool.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/gpu_sim/tests/fixture.hpp"
 #include "tests/support/cases.hpp"

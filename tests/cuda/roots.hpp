@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "cpu_reference/competition.hpp"
-#include "cuda/grow.hpp"
+#include "cuda/grow/grow.hpp"
 #include "tests/support/cases.hpp"
 
 namespace mdlgbc::testing {

@@ -6,7 +6,7 @@
 #include <random>
 #include <tuple>
 
-#include "core/scaling.hpp"
+#include "core/model/scaling.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/equivalence/backends.hpp"
 #include "tests/support/cases.hpp"

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/refine/learner.hpp"
+#include "core/refine/trainer.hpp"
 #include "cpu/backend.hpp"
-#include "cpu/descent.hpp"
+#include "cpu/refine/step.hpp"
 #include "tests/support/cases.hpp"
 
 namespace mdlgbc::testing {

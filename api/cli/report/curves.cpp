@@ -8,8 +8,8 @@
 #include "api/cli/report/report.hpp"
 #include "core/insight/words.hpp"
 #include "core/io/text.hpp"
-#include "core/members.hpp"
-#include "core/ranks.hpp"
+#include "core/model/ensemble.hpp"
+#include "core/model/ranks.hpp"
 
 namespace mdlgbc::cli::report {
 namespace {

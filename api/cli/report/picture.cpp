@@ -5,11 +5,11 @@
 
 #include "api/cli/report/chart.hpp"
 #include "api/cli/report/report.hpp"
-#include "core/arithmetic.hpp"
-#include "core/greatest.hpp"
+#include "core/base/arithmetic.hpp"
+#include "core/base/top_k.hpp"
 #include "core/insight/plane.hpp"
 #include "core/insight/words.hpp"
-#include "core/scaling.hpp"
+#include "core/model/scaling.hpp"
 
 namespace mdlgbc::cli::report {
 namespace {

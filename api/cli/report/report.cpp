@@ -9,10 +9,10 @@
 #include "api/cli/progress_bar.hpp"
 #include "api/cli/refinement.hpp"
 #include "api/cli/summary.hpp"
-#include "core/evaluation.hpp"
 #include "core/io/file.hpp"
 #include "core/io/text.hpp"
-#include "core/mixture.hpp"
+#include "core/model/mixture.hpp"
+#include "core/model/scores.hpp"
 
 namespace mdlgbc::cli {
 namespace report {

@@ -1,0 +1,44 @@
+#include "mdlgbc/labels.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "core/base/parse_number.hpp"
+#include "mdlgbc/error.hpp"
+
+namespace mdlgbc {
+
+Labels::Labels(const std::vector<std::string>& names, std::vector<std::int32_t> codes,
+               std::string type)
+    : codes_(std::move(codes)), type_(std::move(type)) {
+  std::vector<char> used(names.size());
+  for (const std::int32_t code : codes_) {
+    if (code < 0 || code >= std::ssize(names)) {
+      throw InputError(
+          fmt::format("label code {} is not one of the {} classes", code, names.size()));
+    }
+    used[code] = 1;
+  }
+  std::vector<std::tuple<double, std::string_view, std::size_t>> sorted;
+  bool numeric = true;
+  for (std::size_t code = 0; code < names.size(); ++code) {
+    if (used[code] == 0) continue;
+    const std::optional<double> number = parse_number(names[code]);
+    numeric = numeric && number.has_value();
+    sorted.emplace_back(number.value_or(0), names[code], code);
+  }
+  if (!numeric) {
+    for (auto& entry : sorted) std::get<double>(entry) = 0;
+  }
+  std::ranges::sort(sorted);
+  std::vector<std::int32_t> position(names.size());
+  for (const auto& [number, name, code] : sorted) {
+    if (classes_.empty() || classes_.back() != name) classes_.emplace_back(name);
+    position[code] = static_cast<std::int32_t>(classes_.size() - 1);
+  }
+  for (std::int32_t& code : codes_) code = position[code];
+}
+
+}  // namespace mdlgbc

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "core/method/training_set.hpp"
+
+namespace mdlgbc {
+
+/// What a back end knows of the training rows once it has grown the trees.
+struct GrownRows {
+  /// Class after class. Each ball's rows are one stretch, with its first child's before its
+  /// second's.
+  std::vector<RowId> members;
+  std::vector<double> gaps2;  ///< By training row. They mean nothing where there is one class.
+};
+
+/// For each training row, its stable ball's position among those of all classes.
+std::vector<Index> membership_of(const std::vector<ClassTree>& trees, const GrownRows& rows);
+
+/// For each training row, delta; infinite where there is one class.
+std::vector<double> gaps_of(const std::vector<ClassTree>& trees, GrownRows rows);
+
+}  // namespace mdlgbc

@@ -1,0 +1,136 @@
+#include "core/method/training_set.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+
+#include "core/base/parallel.hpp"
+#include "core/method/screening.hpp"
+#include "mdlgbc/error.hpp"
+
+namespace mdlgbc {
+namespace {
+
+/// The moments of all features with each limb in a run of its own, which vectors can add to.
+class MomentSums {
+ public:
+  explicit MomentSums(Index features) : features_(features), limbs_(3 * features) {}
+
+  void add(const Coordinate* row) {
+    const Index d = features_;
+    std::uint64_t *sums = limbs_.data(), *lows = sums + d, *highs = lows + d;
+    for (Index j = 0; j < d; ++j) {
+      Moments own;
+      own.add(row[j]);
+      sums[j] += own.sum;
+      lows[j] += own.squares.low;
+      highs[j] += own.squares.high;
+    }
+  }
+  Moments operator[](Index j) const {
+    return {limbs_[j], {limbs_[features_ + j], limbs_[2 * features_ + j]}};
+  }
+
+ private:
+  Index features_;
+  std::vector<std::uint64_t> limbs_;
+};
+
+}  // namespace
+
+TrainingSet::TrainingSet(MatrixView features, const Labels& labels, const Variant& variant,
+                         int threads)
+    : TrainingSet(features, TrainingClasses(labels, larger(features.cols(), Index{0}), variant),
+                  threads) {}
+
+TrainingSet::TrainingSet(MatrixView features, TrainingClasses classes, int threads)
+    : TrainingClasses(std::move(classes)) {
+  const Index n = features.rows();
+  if (n > max_rows) throw InputError(fmt::format("{} rows are past the limit of {}", n, max_rows));
+  find_ranges(features, threads);
+  if (rows() != n) throw InputError(fmt::format("there are {} rows but {} labels", n, rows()));
+  round_to_grid(features, threads);
+  for (const Moments& feature : moments_) blank_.variance.push_back(variance(n, feature));
+}
+
+void TrainingSet::find_ranges(MatrixView features, int threads) {
+  const Index d = features.cols();
+  if (features.rows() <= 0 || d <= 0) check_values(features);
+  std::vector<double> minimum(d, infinity), maximum(d, -infinity);
+  std::mutex mutex;
+  std::atomic<bool> is_finite = true;
+  for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
+    std::vector<double> buffer, least(d, infinity), most(d, -infinity);
+    for (Index i = begin; i < end; ++i) {
+      const double* row = features.row(i, buffer);
+      if (!are_finite(row, d)) return is_finite.store(false);
+      for (Index j = 0; j < d; ++j) {
+        least[j] = smaller(least[j], row[j]);
+        most[j] = larger(most[j], row[j]);
+      }
+    }
+    const std::lock_guard lock(mutex);
+    for (Index j = 0; j < d; ++j) {  // No -0 reaches the model file.
+      minimum[j] = smaller(minimum[j], least[j] + 0.0);
+      maximum[j] = larger(maximum[j], most[j] + 0.0);
+    }
+  });
+  if (!is_finite) check_values(features);
+  blank_ = blank_model(std::move(minimum), std::move(maximum));
+}
+
+void TrainingSet::round_to_grid(MatrixView features, int threads) {
+  const Index d = features.cols();
+  points_.reset(new Coordinate[features.rows() * d]);  // Not zeroed, which one thread would do.
+  moments_.resize(d);
+  const RangeScaler scaler(blank_);
+  std::mutex mutex;
+  for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
+    std::vector<double> buffer, scaled(d);
+    MomentSums sums(d);
+    for (Index i = begin; i < end; ++i) {
+      scaler(features.row(i, buffer), scaled.data());
+      std::ranges::transform(scaled, &points_[i * d],
+                             [](double x) { return nearest_coordinate(x); });
+      sums.add(row(i));
+    }
+    const std::lock_guard lock(mutex);
+    for (Index j = 0; j < d; ++j) moments_[j] = moments_[j] + sums[j];
+  });
+  for (Index j = 0; j < d; ++j)
+    tops_.push_back(nearest_coordinate(scale_by_range(blank_, j, blank_.maximum[j])));
+}
+
+std::vector<Moments> TrainingSet::moments(std::span<const RowId> members) const {
+  MomentSums sums(features());
+  for (const RowId member : members) sums.add(row(member));
+  std::vector<Moments> result(features());
+  for (Index j = 0; j < features(); ++j) result[j] = sums[j];
+  return result;
+}
+
+Model TrainingSet::model(std::vector<ClassTree> trees) const {
+  Model result = blank_;
+  result.trees = std::move(trees);
+  return result;
+}
+
+Ball make_ball(const BallMeasure& measure, std::span<const Moments> moments) {
+  Ball ball{measure.size, sqrt(measure.radius2), measure.mean_safety, {}, {}};
+  ball.center.reserve(moments.size());
+  ball.variance.reserve(moments.size());
+  for (const Moments& feature : moments) {
+    ball.center.push_back(mean(measure.size, feature.sum));
+    ball.variance.push_back(variance(measure.size, feature));
+  }
+  return ball;
+}
+
+Decision make_decision(Index size, double single_length, const Candidate& best) {
+  if (best.cut == 0) return {size, single_length, single_length};
+  return {size, single_length, best.length, static_cast<Order>(best.order), best.cut};
+}
+
+}  // namespace mdlgbc

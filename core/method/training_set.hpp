@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/method/training_classes.hpp"
+#include "core/model/scaling.hpp"
+
+namespace mdlgbc {
+
+/// The training rows, checked, scaled and rounded to the grid: what every back end starts from.
+class TrainingSet : public TrainingClasses {
+ public:
+  /// Throws `InputError` for an empty table, a value that is not finite, or too few or many labels.
+  TrainingSet(MatrixView features, const Labels& labels, const Variant& variant = {},
+              int threads = 1);
+  /// `classes` must be for as many features.
+  TrainingSet(MatrixView features, TrainingClasses classes, int threads = 1);
+
+  const Coordinate* row(Index row) const { return points_.get() + row * features(); }
+  std::span<const Coordinate> points() const { return {row(0), row(rows())}; }
+  /// The greatest value of a feature.
+  Coordinate top(Index feature) const { return tops_[feature]; }
+
+  std::vector<Moments> moments(std::span<const RowId> members) const;
+  const std::vector<Moments>& all_moments() const { return moments_; }
+  /// The model of these rows, given the trees that a back end grew.
+  Model model(std::vector<ClassTree> trees) const;
+
+ private:
+  void find_ranges(MatrixView features, int threads);
+  void round_to_grid(MatrixView features, int threads);
+
+  Model blank_;
+  std::shared_ptr<Coordinate[]> points_;
+  std::vector<Coordinate> tops_;
+  std::vector<Moments> moments_;
+};
+
+/// The stable ball with these moments, one for each feature.
+Ball make_ball(const BallMeasure& measure, std::span<const Moments> moments);
+
+/// The record of a competition that `best` won.
+Decision make_decision(Index size, double single_length, const Candidate& best);
+
+}  // namespace mdlgbc

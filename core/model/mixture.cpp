@@ -1,0 +1,144 @@
+#include "core/model/mixture.hpp"
+
+#include <algorithm>
+
+namespace mdlgbc {
+namespace {
+
+/// eta_j is this share of feature j's variance over the training rows.
+constexpr double variance_floor_share = 1e-4;
+
+}  // namespace
+
+double radius_floor(const Model& model) {
+  std::vector<double> radii;
+  for (const ClassTree& tree : model.trees) {
+    for (const Ball& ball : tree.balls) {
+      if (!is_point(ball)) radii.push_back(ball.radius);
+    }
+  }
+  if (radii.empty()) return epsilon_radius;
+  std::ranges::sort(radii);
+  return (radii[(radii.size() - 1) / 2] + radii[radii.size() / 2]) / 2;
+}
+
+Mixture::Mixture(const Model& model, Index member) : class_begin{0} {
+  const Lens lens(model, member);
+  const Index rows = model.row_count();
+  for (Index label = 0; label < model.class_count(); ++label) {
+    class_lengths.push_back(class_length(model.trees[label].size(), rows, model.class_count()));
+    // The sharpness will multiply this with the rest, and must leave the weight as it is.
+    if (!model.class_weights.empty()) {
+      class_lengths[label] -=
+          log(model.class_weights[label]) / (model.refinement ? model.refinement->sharpness : 1);
+    }
+    class_begin.push_back(class_begin.back() + (model.refinement
+                                                    ? std::ssize((*lens.refined_balls())[label])
+                                                    : std::ssize(model.trees[label].balls)));
+  }
+  if (lens.member() == nullptr) add_stable_balls(model);
+  if (model.refinement) add_refined_balls(model, lens);
+}
+
+void Mixture::add_stable_balls(const Model& model) {
+  const Index d = model.feature_count();
+  const double least_radius = radius_floor(model);
+  const Parts parts = model.variant.parts;
+  centers = precisions = Matrix(model.ball_count(), d);
+  for (const ClassTree& tree : model.trees) {
+    for (const Ball& ball : tree.balls) {
+      const Index b = std::ssize(constants);
+      const double radius = std::max({ball.radius, least_radius, epsilon_radius});
+      double normalizer = 0;
+      for (Index j = 0; j < d; ++j) {
+        const double variance =
+            std::max({ball.variance[j], variance_floor_share * model.variance[j],
+                      square(radius) / static_cast<double>(d), epsilon_variance});
+        centers(b, j) = ball.center[j];
+        precisions(b, j) = 1 / variance;
+        normalizer += normalizer_energy(variance);
+      }
+      constants.push_back({weight_length(tree.size(), ball.size), normalizer,
+                           parts.has(Part::risk) ? intrusion_length(1, ball.mean_safety) : 0,
+                           parts.has(Part::outside) ? radius : infinity});
+    }
+  }
+}
+
+/// Without members, the stable balls' weights and E_b stay, and the temper follows from the
+/// number of features.
+void Mixture::add_refined_balls(const Model& model, const Lens& lens) {
+  temper = lens.member() != nullptr
+               ? lens.member()->temper
+               : smaller(1.0, sqrt(2 / static_cast<double>(model.feature_count())));
+  const Index count = class_begin.back();
+  constants.resize(count);
+  centers = Matrix(count, lens.curve_count());
+  precisions = Matrix(count, lens.map() != nullptr ? lens.map()->cols() : lens.curve_count());
+  Index b = 0;
+  for (const std::vector<RefinedBall>& balls : *lens.refined_balls()) {
+    for (const RefinedBall& ball : balls) {
+      constants[b].weight_length += ball.bias;
+      constants[b].radius = infinity;  // No row is outside, so there is no E_o.
+      constants[b].normalizer = 0;
+      std::ranges::copy(ball.center, centers.row(b).begin());
+      for (Index j = 0; j < precisions.cols(); ++j) {
+        precisions(b, j) = temper / ball.variance[j];
+        constants[b].normalizer += temper * normalizer_energy(ball.variance[j]);
+      }
+      ++b;
+    }
+  }
+  centers = lens.mapped(std::move(centers));
+}
+
+double Mixture::class_cost(const double* scaled_row, Index label) const {
+  MixtureLength length;
+  for (Index ball = class_begin[label]; ball < class_begin[label + 1]; ++ball) {
+    length.add(constants[ball].weight_length + energies(scaled_row, ball).total());
+  }
+  return class_lengths[label] + length.value();
+}
+
+CodingBall Mixture::best_ball(const double* scaled_row, Index label, CodingBall best) const {
+  for (Index ball = class_begin[label]; ball < class_begin[label + 1]; ++ball) {
+    // Most balls are seen to be too long after a few features.
+    const double *center = centers.row(ball).data(), *precision = precisions.row(ball).data();
+    double bound = class_lengths[label] + constants[ball].offset() - 1;
+    for (Index j = 0; j < features() && bound < best.length; ++j)
+      bound += deviation_energy(scaled_row[j] - center[j], precision[j]);
+    if (bound >= best.length) continue;
+    const double length =
+        class_lengths[label] + constants[ball].weight_length + energies(scaled_row, ball).total();
+    if (length < best.length) best = {label, ball, length};
+  }
+  return best;
+}
+
+Index cheapest_class(std::span<const double> costs) {
+  return std::ranges::min_element(costs) - costs.begin();
+}
+
+std::vector<Index> cheapest_classes(const Matrix& costs) {
+  std::vector<Index> labels(costs.rows());
+  for (Index row = 0; row < costs.rows(); ++row) labels[row] = cheapest_class(costs.row(row));
+  return labels;
+}
+
+Matrix log_probabilities(Matrix costs) {
+  for (Index i = 0; i < costs.rows(); ++i) {
+    MixtureLength all;
+    for (const double cost : costs.row(i)) all.add(cost);
+    // The difference comes first: beside a huge cost, the logarithm would be rounded away.
+    for (double& cost : costs.row(i)) cost = (all.least - cost) - log(all.share);
+  }
+  return costs;
+}
+
+Matrix softmax(Matrix costs) {
+  Matrix result = log_probabilities(std::move(costs));
+  for (double& value : std::span(result.data(), result.rows() * result.cols())) value = exp(value);
+  return result;
+}
+
+}  // namespace mdlgbc

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/model/energy.hpp"
+#include "core/model/ensemble.hpp"
+#include "mdlgbc/explanation.hpp"
+#include "mdlgbc/model.hpp"
+
+namespace mdlgbc {
+
+/// A ball of a mixture, and the length of a row's code by way of it, with its class's and its own
+/// name.
+struct CodingBall {
+  Index label = 0, ball = 0;
+  double length = infinity;
+};
+
+/// The Gaussians that a model or one of its members predicts with, class after class: its stable
+/// balls with the prediction floors applied, or its refined balls on the axes of its `Lens`.
+struct Mixture {
+  explicit Mixture(const Model& model, Index member = 0);
+
+  Index features() const { return centers.cols(); }
+  Index classes() const { return std::ssize(class_lengths); }
+  Energies energies(const double* scaled_row, Index ball) const {
+    return ball_energies(scaled_row, centers.row(ball).data(), precisions.row(ball).data(),
+                         constants[ball], features());
+  }
+  /// S_c, summed over every ball of the class.
+  double class_cost(const double* scaled_row, Index label) const;
+  /// The ball of the class that codes the row best, if it beats `best`; the first among equals.
+  CodingBall best_ball(const double* scaled_row, Index label, CodingBall best) const;
+
+  std::vector<double> class_lengths;  ///< -ln of each prior and class weight.
+  std::vector<Index> class_begin;     ///< Each class's first ball, then the number of balls.
+  std::vector<BallConstants> constants;
+  Matrix centers;
+  Matrix precisions;  ///< `temper` over the variances.
+  double temper = 1;  ///< What E_g is multiplied by, in the precisions and the normalizers.
+
+ private:
+  void add_stable_balls(const Model& model);
+  void add_refined_balls(const Model& model, const Lens& lens);
+};
+
+/// -ln w of a ball with so many of its class's rows.
+inline double weight_length(Index class_rows, Index size) {
+  return Count(class_rows).ln - Count(size).ln;
+}
+
+/// One row, on a lens's curves and on its axes.
+struct Query {
+  std::span<const double> curved, mapped;
+};
+
+/// The part of E_g that depends on the row, split over the lens's curves. `ball` is the mixture's.
+std::vector<double> deviation_energies(const Lens& lens, const Mixture& mixture, const Query& row,
+                                       Index label, Index ball);
+
+/// A row's costs, from the full sums, taken apart.
+Explanation explain(const Model& model, std::span<const double> scaled_row);
+
+inline bool is_point(const Ball& ball) { return ball.radius <= 1e-9; }
+
+/// r_0: the median radius of the stable balls that are more than a point.
+double radius_floor(const Model& model);
+
+/// The class with the least cost; the first among equals.
+Index cheapest_class(std::span<const double> costs);
+std::vector<Index> cheapest_classes(const Matrix& costs);
+
+/// The logarithm of the softmax of the negated costs, row by row.
+Matrix log_probabilities(Matrix costs);
+
+/// The softmax of the negated costs, row by row.
+Matrix softmax(Matrix costs);
+
+}  // namespace mdlgbc

@@ -1,0 +1,142 @@
+#include "core/model/scaling.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "core/base/parallel.hpp"
+#include "core/model/ranks.hpp"
+#include "mdlgbc/error.hpp"
+
+namespace mdlgbc {
+namespace {
+
+/// A new row is not clipped to [0, 1], only held within this many spans, where its energy is
+/// finite.
+constexpr double farthest_scaled = 1e100;
+
+/// The feature whose training range is one scaled unit of this one.
+Index unit_of(const Model& model, Index feature) {
+  return model.shared_feature < 0 ? feature : model.shared_feature;
+}
+
+/// Half of one scaled unit, since a whole one may overflow.
+double half_unit(const Model& model, Index feature) {
+  const Index unit = unit_of(model, feature);
+  const double least = model.minimum[unit], most = model.maximum[unit];
+  return least < most ? most / 2 - least / 2 : 0.5;
+}
+
+double from_range_scale(const Model& model, Index feature, double by_range) {
+  const double scaled = std::clamp(by_range, -farthest_scaled, farthest_scaled);
+  const auto& refined = model.refinement;
+  return refined ? blend_rank(refined->curves[feature], refined->rank_share, scaled) : scaled;
+}
+
+double undo_ranks(const Model& model, Index feature, double scaled) {
+  if (!model.refinement) return scaled;
+  return unblend_rank(model.refinement->curves[feature], model.refinement->rank_share, scaled);
+}
+
+}  // namespace
+
+bool are_finite(const double* values, Index count) {
+  // With all bits of the exponent set, one more in it carries into the sign.
+  std::uint64_t carried = 0;
+  for (Index j = 0; j < count; ++j)
+    carried |= (from_bits<std::uint64_t>(values[j]) & 0x7FF0000000000000U) + 0x0010000000000000U;
+  return carried >> 63 == 0;
+}
+
+void check_values(MatrixView features) {
+  if (features.rows() <= 0) throw InputError("the data has no rows");
+  if (features.cols() <= 0) throw InputError("the data has no features");
+  for (Index i = 0; i < features.rows(); ++i) {
+    for (Index j = 0; j < features.cols(); ++j) {
+      if (std::isfinite(features(i, j))) continue;
+      throw InputError(fmt::format("row {}, feature {} is {}: every value must be finite", i + 1,
+                                   j + 1, std::isnan(features(i, j)) ? "NaN" : "infinity"));
+    }
+  }
+}
+
+void choose_shared_feature(Model& model) {
+  model.shared_feature = model.variant.shares_scale ? 0 : -1;
+  // The halves tell apart ranges that overflow.
+  const auto range = [&](Index j) {
+    return std::pair(model.maximum[j] - model.minimum[j],
+                     model.maximum[j] / 2 - model.minimum[j] / 2);
+  };
+  for (Index j = 1; j < model.feature_count() && model.variant.shares_scale; ++j) {
+    if (range(j) > range(model.shared_feature)) model.shared_feature = j;
+  }
+}
+
+double span_of(const Model& model, Index feature) {
+  const Index unit = unit_of(model, feature);
+  return model.maximum[unit] > model.minimum[unit] ? model.maximum[unit] - model.minimum[unit] : 1;
+}
+
+double scale_by_range(const Model& model, Index feature, double value) {
+  const double least = model.minimum[feature], span = span_of(model, feature);
+  return std::isfinite(span) ? scale_in(value, least, span)
+                             : (value / 2 - least / 2) / half_unit(model, feature);
+}
+
+RangeScaler::RangeScaler(const Model& model) : model_(model) {
+  for (Index j = 0; j < model.feature_count(); ++j) {
+    if (!std::isfinite(spans_.emplace_back(span_of(model, j)))) overflowing_.push_back(j);
+  }
+}
+
+void RangeScaler::operator()(const double* row, double* scaled) const {
+  const double *least = model_.minimum.data(), *spans = spans_.data();
+  for (std::size_t j = 0; j < spans_.size(); ++j) scaled[j] = scale_in(row[j], least[j], spans[j]);
+  for (const Index j : overflowing_) scaled[j] = scale_by_range(model_, j, row[j]);
+}
+
+double scale_value(const Model& model, Index feature, double value) {
+  return from_range_scale(model, feature, scale_by_range(model, feature, value));
+}
+
+Matrix scale_rows(const Model& model, MatrixView features, int threads) {
+  if (features.rows() > 0 && features.cols() != model.feature_count()) {
+    throw InputError(fmt::format("the data has {} features, but the model was fitted on {}",
+                                 features.cols(), model.feature_count()));
+  }
+  if (features.rows() <= 0 || features.cols() <= 0) check_values(features);
+  const Index d = features.cols();
+  const RangeScaler scaler(model);
+  Matrix scaled(features.rows(), d);
+  std::atomic<bool> is_finite = true;
+  for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
+    std::vector<double> buffer;
+    for (Index i = begin; i < end; ++i) {
+      const double* row = features.row(i, buffer);
+      double* const out = scaled.row(i).data();
+      if (!are_finite(row, d)) return is_finite.store(false);
+      scaler(row, out);
+      for (Index j = 0; j < d; ++j) out[j] = from_range_scale(model, j, out[j]);
+    }
+  });
+  if (!is_finite) check_values(features);
+  return scaled;
+}
+
+double Model::unscale(Index feature, double scaled) const {
+  const double value = undo_ranks(*this, feature, scaled), half = half_unit(*this, feature);
+  if (shared_feature >= 0) return minimum[feature] + value * half + value * half;
+  return minimum[feature] < maximum[feature] ? std::lerp(minimum[feature], maximum[feature], value)
+                                             : minimum[feature] + value;
+}
+
+double Model::unscale_deviation(Index feature, double center, double deviation) const {
+  const double width = refinement ? undo_ranks(*this, feature, center + deviation) -
+                                        undo_ranks(*this, feature, center - deviation)
+                                  : 2 * deviation;
+  return width * half_unit(*this, feature);
+}
+
+}  // namespace mdlgbc

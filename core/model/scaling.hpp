@@ -1,0 +1,47 @@
+// From the data's units to the scaled ones in which balls live. `Model::unscale` is the way back.
+#pragma once
+
+#include "core/base/arithmetic.hpp"
+#include "mdlgbc/model.hpp"
+
+namespace mdlgbc {
+
+bool are_finite(const double* values, Index count);
+
+/// Throws `InputError` for no rows, no features, or a value that is not finite.
+void check_values(MatrixView features);
+
+/// Sets `Model::shared_feature` from the model's ranges and variant.
+void choose_shared_feature(Model& model);
+
+/// One scaled unit of a feature, which may overflow.
+double span_of(const Model& model, Index feature);
+
+MDLGBC_HOST_DEVICE inline double scale_in(double value, double least, double span) {
+  return (value - least) / span;
+}
+
+/// By the training ranges alone, without a refined model's ranks.
+double scale_by_range(const Model& model, Index feature, double value);
+
+/// The same for whole rows.
+class RangeScaler {
+ public:
+  /// The model must outlive it.
+  explicit RangeScaler(const Model& model);
+
+  void operator()(const double* row, double* scaled) const;
+
+ private:
+  const Model& model_;
+  std::vector<double> spans_;
+  std::vector<Index> overflowing_;  ///< The features whose span is infinite.
+};
+
+/// A new value in the model's scaled units.
+double scale_value(const Model& model, Index feature, double value);
+
+/// New rows in those units. Throws as `check_values` does, and for the wrong width.
+Matrix scale_rows(const Model& model, MatrixView features, int threads = 1);
+
+}  // namespace mdlgbc

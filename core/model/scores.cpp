@@ -1,0 +1,105 @@
+#include "core/model/scores.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <random>
+
+#include "core/columns/spelling.hpp"
+#include "core/model/mixture.hpp"
+#include "mdlgbc/error.hpp"
+
+namespace mdlgbc {
+namespace {
+
+/// NumPy's legacy shuffle: Fisher-Yates from the back, drawing by masking and rejection.
+void shuffle_as_numpy(std::vector<int>& values, std::mt19937& random) {
+  for (std::size_t i = values.size() - 1; i > 0; --i) {
+    const std::size_t mask = std::bit_ceil(i + 1) - 1;
+    std::size_t j = random() & mask;
+    while (j > i) j = random() & mask;
+    std::swap(values[i], values[j]);
+  }
+}
+
+}  // namespace
+
+std::vector<int> stratified_folds(const Labels& labels, int folds, std::uint32_t seed) {
+  if (folds < 2 || folds > labels.size()) {
+    throw InputError(fmt::format(
+        "cannot make {} folds of {} rows: there must be at least 2, and no more than rows", folds,
+        labels.size()));
+  }
+  std::vector<std::vector<Index>> rows(labels.classes().size());
+  std::vector<int> by_first_appearance;
+  for (Index row = 0; row < labels.size(); ++row) {
+    const int label = labels.codes()[row];
+    if (rows[label].empty()) by_first_appearance.push_back(label);
+    rows[label].push_back(row);
+  }
+  std::mt19937 random(seed);
+  std::vector<int> result(labels.size());
+  Index dealt = 0;
+  for (const int label : by_first_appearance) {
+    std::vector<int> hand(rows[label].size());
+    for (int& fold : hand) fold = static_cast<int>(dealt++ % folds);
+    std::ranges::sort(hand);
+    shuffle_as_numpy(hand, random);
+    for (std::size_t i = 0; i < hand.size(); ++i) result[rows[label][i]] = hand[i];
+  }
+  return result;
+}
+
+std::vector<std::int32_t> take_codes(const Labels& labels, std::span<const Index> rows) {
+  std::vector<std::int32_t> codes;
+  for (const Index row : rows) codes.push_back(labels.codes()[row]);
+  return codes;
+}
+
+std::vector<Index> match_classes(const std::vector<std::string>& classes, const Labels& truth) {
+  const tables::Vocabulary known(classes);
+  std::vector<Index> positions;
+  Index next_unknown = std::ssize(classes);
+  for (const std::string& name : truth.classes()) {
+    const std::optional<Index> position = known.find(name);
+    positions.push_back(position ? *position : next_unknown++);
+  }
+  return positions;
+}
+
+Scores score(const Matrix& costs, const std::vector<std::string>& classes, const Labels& truth) {
+  const std::vector<Index> positions = match_classes(classes, truth);
+  const Matrix log_probability = log_probabilities(costs);
+  const double worst_loss = -std::log(0x1p-52);
+  // F1 is twice the hits over the times that a class was predicted or true.
+  std::vector<double> hits(classes.size() + positions.size()), mentions(hits.size());
+  Scores scores{.hits = std::vector<Index>(positions.size())};
+  for (Index row = 0; row < costs.rows(); ++row) {
+    const Index actual = positions[truth.codes()[row]], predicted = cheapest_class(costs.row(row));
+    ++mentions[actual];
+    ++mentions[predicted];
+    hits[actual] += actual == predicted ? 1 : 0;
+    scores.hits[truth.codes()[row]] += actual == predicted ? 1 : 0;
+    scores.log_loss +=
+        actual < costs.cols() ? smaller(-log_probability(row, actual), worst_loss) : worst_loss;
+  }
+  std::vector<double> f1;
+  for (std::size_t c = 0; c < hits.size(); ++c) {
+    if (mentions[c] > 0) f1.push_back(2 * hits[c] / mentions[c]);
+  }
+  const auto rows = static_cast<double>(costs.rows());
+  return {std::reduce(hits.begin(), hits.end()) / rows, spread(f1).mean, scores.log_loss / rows,
+          std::move(scores.hits)};
+}
+
+Spread spread(std::span<const double> values) {
+  const auto count = static_cast<double>(values.size());
+  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+  double scatter = 0;
+  for (const double value : values) scatter += square(value - mean);
+  return {mean, std::sqrt(scatter / count)};
+}
+
+}  // namespace mdlgbc

@@ -1,0 +1,211 @@
+#include "core/refine/initialization.hpp"
+
+#include <algorithm>
+
+#include "core/model/energy.hpp"
+#include "core/model/mixture.hpp"
+#include "core/model/ranks.hpp"
+
+namespace mdlgbc::refine {
+namespace {
+
+constexpr Index most_axes = 96;
+/// The temper, a ball's least variance and the rows' noise, in the units that `Extents` gives them.
+constexpr double temper_factor = 0.85, floor_factor = 0.6, noise_factor = 0.25;
+/// Narrower balls, beside the spread of all rows, would be lost in float32's rounding.
+constexpr double narrowest_share = 1.0 / 300;
+/// What a correction of 1 does to a curve of weight 1: a rise among 16 segments, and a bump.
+constexpr double rise_step = 0.15, bump_step = 0.03;
+
+/// A constant feature's single knot counts twice, so that every place lies between two.
+Index knot_count(const LearnedCurve& curve) { return larger<Index>(std::ssize(curve.levels), 2); }
+
+Shape shape_of(const GrownBalls& balls) {
+  const Model& model = balls.model;
+  Shape shape{model.feature_count(), smaller(model.feature_count(), most_axes), model.ball_count(),
+              model.class_count()};
+  for (const ClassTree& tree : model.trees)
+    shape.segments += ceil_div(std::ssize(tree.balls), segment_balls);
+  for (const LearnedCurve& curve : balls.growth.curves) {
+    shape.knots += knot_count(curve);
+    if (knot_count(curve) == 2) continue;
+    shape.bent_knots += knot_count(curve);
+    shape.most_bent_knots = larger(shape.most_bent_knots, knot_count(curve));
+  }
+  return shape;
+}
+
+/// How large things are, in the curves' units.
+struct Extents {
+  explicit Extents(const Model& model) : unit(model.unscale_deviation(0, 0, 1)) {
+    double total = 0, squares = 0;
+    for (const double variance : model.variance) {
+      total += variance;
+      squares += square(variance);
+    }
+    dimension = squares > 0 ? larger(1.0, square(total) / squares) : 1;
+    const bool has_extent = std::ranges::any_of(model.trees, [](const ClassTree& tree) {
+      return std::ranges::any_of(tree.balls, [](const Ball& ball) { return !is_point(ball); });
+    });
+    const double spread = total > 0 ? sqrt(total) : 1;
+    usual_radius =
+        unit * larger(has_extent ? radius_floor(model) : spread / 2, narrowest_share * spread);
+    for (const ClassTree& tree : model.trees) {
+      for (const Ball& ball : tree.balls)
+        floors.push_back(floor_factor * square(larger(unit * ball.radius, usual_radius)) /
+                         dimension);
+    }
+  }
+
+  double temper() const { return smaller(1.0, temper_factor * sqrt(2 / dimension)); }
+  /// Uniform noise reaches the root of 3 times its deviation.
+  double noise() const { return noise_factor * usual_radius * sqrt(3 / dimension); }
+
+  double unit;       ///< One of the grown model's scaled units.
+  double dimension;  ///< How many equal features would spread the rows as evenly.
+  double usual_radius;
+  std::vector<double> floors;  ///< Each ball's least variance.
+};
+
+/// The mean level of the rows on each curve.
+std::vector<double> mean_levels(const Model& model) {
+  std::vector<double> means(model.feature_count());
+  for (const ClassTree& tree : model.trees) {
+    for (const Ball& ball : tree.balls) {
+      for (std::size_t j = 0; j < means.size(); ++j)
+        means[j] += static_cast<double>(ball.size) * ball.center[j];
+    }
+  }
+  const auto rows = static_cast<double>(model.row_count());
+  for (Index j = 0; j < model.feature_count(); ++j) means[j] = model.unscale(j, means[j] / rows);
+  return means;
+}
+
+void lay_out_curves(const Curves& curves, const std::vector<double>& means, Given& given) {
+  std::int32_t knot = 0, bent = 0;
+  for (std::size_t j = 0; j < curves.size(); ++j) {
+    const LearnedCurve& curve = curves[j];
+    const auto knots = static_cast<std::int32_t>(knot_count(curve));
+    const double weight = knots > 2 ? curve.weight : 0;
+    given.curves[j] = {static_cast<std::int32_t>(curve.feature),
+                       knot,
+                       knots,
+                       knots > 2 ? bent : -1,
+                       static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
+                       static_cast<float>(weight * bump_step)};
+    for (Index k = 0; k < knots; ++k)
+      given.levels[knot++] = static_cast<float>(level_at(curve.levels, k) - means[j]);
+    if (knots > 2) bent += knots;
+  }
+}
+
+void lay_out_classes(const Model& model, Given& given) {
+  std::int32_t ball = 0, segment = 0;
+  for (std::int32_t label = 0; label < model.class_count(); ++label) {
+    for (Index left = std::ssize(model.trees[label].balls); left > 0; left -= segment_balls) {
+      const auto count = static_cast<std::int32_t>(smaller<Index>(left, segment_balls));
+      given.ball_segments[segment++] = {label, ball, count};
+      // The padding takes the last label.
+      std::fill(given.ball_labels + ball, given.ball_labels + padded(ball + count), label);
+      ball += count;
+    }
+    given.class_balls[label + 1] = ball;
+    given.class_segments[label + 1] = segment;
+  }
+}
+
+void lay_out_restraints(const Shape& shape, Given& given) {
+  const auto features = static_cast<float>(shape.features);
+  const Owned<Corrections> tables(shape);
+  const auto from = [&](const float* table, Restraint restraint) {
+    std::fill(given.restraints + (table - tables->all()) / most_lanes,
+              given.restraints + tables->count / most_lanes, restraint);
+  };
+  from(tables->rises, {1, 1, true});
+  // Many entries of the map move a row at once, so each must move the slower.
+  from(tables->map, {2 * sqrtf(features), smaller(1 / sqrtf(features), 2 / features), true});
+  from(tables->axis_logs, {2, 1, true});
+  from(tables->class_shifts, {0.5F, 1, false});
+  from(tables->class_logs, {1, 1, false});
+  from(tables->shifts, {1, 1, false});
+  from(tables->logs, {0.5F, 1, false});
+  from(tables->biases, {0.2F, 1, false});
+}
+
+/// How much each knot's level weighs in each ball's centre.
+void share_knots(const Rows& rows, const GrownBalls& balls, const std::vector<const Ball*>& list,
+                 const Shape& shape, Given& given) {
+  // Ball by ball, so that the sums stay in the cache.
+  for (const RowId member : balls.grown.members) {
+    const Index ball = balls.membership[member];
+    const float share = 1 / static_cast<float>(list[ball]->size);
+    const float* const places = rows.places[balls.members[member]];
+    for (const CurveTerms& curve : std::span(given.curves, shape.features)) {
+      if (curve.first_bent < 0) continue;
+      const auto [knot, fraction] = Between(curve, places[curve.column]);
+      float* const shares = given.knot_shares +
+                            (curve.first_bent + knot - curve.first_knot) * shape.ball_line() + ball;
+      shares[0] += (1 - fraction) * share;
+      shares[shape.ball_line()] += fraction * share;
+    }
+  }
+}
+
+/// Sets the map to the leading axes, and returns each ball's variances along them.
+Matrix variances_along_axes(const GrownBalls& balls, const std::vector<double>& means,
+                            const Shape& shape, const Refiner& refiner, Given& given) {
+  const double unit2 = square(balls.model.unscale_deviation(0, 0, 1));
+  std::vector<double> by_feature = balls.model.variance;
+  for (double& variance : by_feature) variance *= unit2;
+  AxisSpread spread = refiner.spread(
+      {balls.curved(), means, std::move(by_feature), balls.membership, shape.balls, shape.axes});
+  std::ranges::copy(spread.axes.values, given.map);
+  return std::move(spread.variances);
+}
+
+}  // namespace
+
+Start::Start(const Rows& rows, const GrownBalls& balls, const Refiner& refiner)
+    : shape(shape_of(balls)), given(shape) {
+  const Model& model = balls.model;
+  const Extents extents(model);
+  const std::vector<double> means = mean_levels(model);
+  std::vector<const Ball*> list;
+  for (const ClassTree& tree : model.trees) {
+    for (const Ball& ball : tree.balls) {
+      list.push_back(&ball);
+      weight_lengths.push_back(weight_length(tree.size(), ball.size));
+    }
+  }
+  lay_out_curves(balls.growth.curves, means, *given);
+  lay_out_classes(model, *given);
+  lay_out_restraints(shape, *given);
+  share_knots(rows, balls, list, shape, *given);
+  const float temper = *given->temper = static_cast<float>(extents.temper());
+  *given->noise = static_cast<float>(extents.noise());
+
+  const bool is_projected = shape.axes < shape.features;
+  const Matrix projected =
+      is_projected ? variances_along_axes(balls, means, shape, refiner, *given) : Matrix();
+  for (Index j = 0; j < shape.features && !is_projected; ++j)
+    given->map[j * shape.axis_line() + j] = 1;
+  double first_offset = 0;
+  for (Index b = 0; b < shape.balls; ++b) {
+    double offset = rows.class_lengths[given->ball_labels[b]] + weight_lengths[b];
+    for (Index j = 0; j < shape.features; ++j) {
+      const Index at = j * shape.ball_line() + b;
+      const double own = square(extents.unit) * list[b]->variance[j];
+      given->centers[at] = static_cast<float>(model.unscale(j, list[b]->center[j]) - means[j]);
+      given->deviations[at] = static_cast<float>(sqrt(larger(own, extents.floors[b])));
+      if (j >= shape.axes) continue;
+      const double variance = larger(is_projected ? projected(b, j) : own, extents.floors[b]);
+      given->precisions[at] = static_cast<float>(temper / variance);
+      offset += temper * normalizer_energy(variance);
+    }
+    // Only differences count, and small numbers keep more digits.
+    if (b == 0) first_offset = offset;
+    given->offsets[b] = static_cast<float>(offset - first_offset);
+  }
+}
+
+}  // namespace mdlgbc::refine

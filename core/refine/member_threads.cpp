@@ -1,0 +1,100 @@
+#include "core/refine/member_threads.hpp"
+
+#include <future>
+#include <mutex>
+
+#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
+
+namespace mdlgbc::refine {
+namespace {
+
+/// What the jobs have to tell the caller's thread.
+class Mailbox {
+ public:
+  bool is_open() const { return !has_failed_; }
+
+  void fail() {
+    const std::lock_guard lock(mutex_);
+    if (!has_failed_.exchange(true)) failure_ = std::current_exception();
+  }
+  void post(std::string_view notice) {
+    const std::lock_guard lock(mutex_);
+    notices_.emplace_back(notice);
+  }
+  /// Once all jobs have ended.
+  void deliver(const Monitor& monitor) const {
+    for (const std::string& notice : notices_) monitor.notify(notice);
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::atomic<bool> has_failed_ = false;
+  std::exception_ptr failure_;
+  std::vector<std::string> notices_;
+};
+
+/// A member that waits holds its thread, so these cannot be oneTBB's. Those that run share the
+/// crew's number of threads among them.
+void on_own_threads(Index members, const Crew& crew, const std::function<void(Index)>& run) {
+  const int threads = crew.threads > 0 ? crew.threads : default_threads(),
+            at_once = static_cast<int>(smaller<Index>(threads, members));
+  std::vector<std::future<void>> started;
+  started.reserve(members);
+  // None attends until all have a thread, or it might wait for one that never comes.
+  std::promise<void> have_threads;
+  const std::shared_future<void> ready = have_threads.get_future();
+  for (Index member = 0; member < members; ++member) {
+    started.push_back(std::async(std::launch::async, [=, &crew, &run] {
+      ready.get();
+      on_threads(threads / at_once, [&] { crew.meeting->attend([&] { run(member); }); });
+    }));
+  }
+  crew.meeting->expect(members, at_once);
+  have_threads.set_value();
+  for (std::future<void>& member : started) member.get();
+}
+
+}  // namespace
+
+void side_by_side(std::string_view stage, Index members, Index steps, const Crew& crew,
+                  Monitor& monitor, const std::function<void(const Job&)>& work) {
+  monitor.start(stage, members * steps);
+  Mailbox mailbox;
+  std::vector<std::atomic<Index>> done(members);
+  const auto run = [&](Index member) {
+    // An exception that reached oneTBB would cut short the other jobs' loops, unknown to them.
+    try {
+      Monitor quiet([&](const Progress&) { return mailbox.is_open(); },
+                    [&](std::string_view notice) { mailbox.post(notice); });
+      quiet.advance();
+      work({member, quiet, done[member]});
+      done[member] = steps;
+    } catch (...) {
+      mailbox.fail();
+    }
+  };
+  std::future<void> jobs = std::async(std::launch::async, [&] {
+    if (members == 0) return;
+    if (crew.meeting != nullptr) return on_own_threads(members, crew, run);
+    on_threads(crew.threads,
+               [&] { for_each_range(members, 1, [&](Index member, Index) { run(member); }); });
+  });
+  try {
+    Index reported = 0;
+    while (jobs.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
+      Index total = 0;
+      for (const std::atomic<Index>& count : done) total += count;
+      monitor.advance(total - reported);
+      reported = total;
+    }
+  } catch (...) {
+    mailbox.fail();
+  }
+  jobs.get();
+  mailbox.deliver(monitor);
+  monitor.finish();
+}
+
+}  // namespace mdlgbc::refine

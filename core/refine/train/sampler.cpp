@@ -1,0 +1,123 @@
+#include "core/refine/train/sampler.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace mdlgbc::refine {
+namespace {
+
+constexpr double learning_rate = 0.07;
+/// A batch is about this part of the rows, but no less than this nor more than `most_batch`.
+constexpr Index batches_per_pass = 12, least_batch = 128;
+/// This share of the picks is spread evenly, and the rest by the root of each row's miss.
+constexpr double even_share = 0.3;
+/// A row has helped to form its own ball, which flatters it, and the more the smaller that is. So
+/// the ball is hidden from so many of its rows, on average.
+constexpr double rows_without_own_ball = 3;
+constexpr Index most_sample_rows = 4096;
+/// Among very many rows most stay easy, so only so many of the neediest are measured again.
+constexpr Index most_measured_again = 16384;
+
+}  // namespace
+
+std::vector<Pick> plain_picks(const Rows& rows, std::span<const RowId> members) {
+  std::vector<Pick> picks;
+  for (const RowId row : members) picks.push_back({row, rows.label(row)});
+  return picks;
+}
+
+Batches::Batches(const Rows& rows, const GrownBalls& balls, std::uint64_t seed)
+    : rows_(plain_picks(rows, balls.members)), random_(seed) {
+  std::vector<float> chances;
+  for (const ClassTree& tree : balls.model.trees) {
+    for (const Ball& ball : tree.balls) {
+      const double chance = rows_without_own_ball / static_cast<double>(ball.size);
+      chances.push_back(tree.balls.size() > 1 ? static_cast<float>(chance) : 0);
+    }
+  }
+  for (const Index ball : balls.membership)
+    own_balls_.push_back({static_cast<std::int32_t>(ball), chances[ball]});
+}
+
+void Batches::add(const Rows& rows, std::span<const RowId> more) {
+  std::ranges::copy(plain_picks(rows, more), std::back_inserter(rows_));
+  own_balls_.resize(rows_.size());
+}
+
+void Batches::measure_needs(Descent& descent, Monitor& monitor) {
+  std::vector<RowId> stale = all_rows(std::ssize(rows_));
+  const Index known = std::ssize(needs_);
+  if (known > most_measured_again) {
+    const auto end = stale.begin() + known;
+    std::ranges::nth_element(stale.begin(), stale.begin() + most_measured_again, end,
+                             std::greater(), [&](RowId i) { return std::pair(needs_[i], i); });
+    stale.erase(stale.begin() + most_measured_again, end);
+  }
+  std::vector<Pick> picks;
+  for (const RowId i : stale) picks.push_back(rows_[i]);
+  const std::vector<float> misses = descent.misses(picks, monitor);
+  needs_.resize(rows_.size());
+  for (std::size_t k = 0; k < stale.size(); ++k) needs_[stale[k]] = sqrtf(misses[k] + 1e-20F);
+}
+
+std::vector<std::pair<Index, float>> Batches::choose(Descent& descent, Index count,
+                                                     Monitor& monitor) {
+  const Index rows = std::ssize(rows_);
+  std::vector<std::pair<Index, float>> chosen;
+  if (rows <= least_batch) {
+    for (Index i = 0; i < count; ++i) chosen.emplace_back(i % rows, 1);
+    return chosen;
+  }
+  measure_needs(descent, monitor);
+  const double mean_need =
+      std::accumulate(needs_.begin(), needs_.end(), 0.0) / static_cast<double>(rows);
+  // Systematic sampling: a row is picked wherever the running sum passes a whole number.
+  const double picks_per_row = static_cast<double>(count + 1) / static_cast<double>(rows);
+  double due = random_.fraction();
+  for (Index i = 0; i < rows; ++i) {
+    const double favour = even_share + (1 - even_share) * needs_[i] / mean_need;
+    due += favour * picks_per_row;
+    while (due >= 1) {
+      chosen.emplace_back(i, static_cast<float>(1 / favour));
+      due -= 1;
+    }
+  }
+  random_.shuffle(chosen);
+  chosen.resize(count);
+  return chosen;
+}
+
+std::vector<Step> Batches::schedule(double strength, Index steps, Index batch) {
+  std::vector<Step> schedule;
+  for (Index step = 0; step < steps; ++step) {
+    mean_memory_left_ *= mean_memory;
+    square_memory_left_ *= square_memory;
+    // The rate falls to 0 over the second half, which averages out the batches' noise.
+    const double left = 1 - (static_cast<double>(step) + 0.5) / static_cast<double>(steps),
+                 rate = learning_rate * smaller(1.0, 2 * left) * sqrt(1 - square_memory_left_) /
+                        (1 - mean_memory_left_);
+    schedule.push_back({random_.bits(), static_cast<float>(rate), static_cast<float>(strength),
+                        static_cast<float>(sqrt(strength)),
+                        static_cast<float>(rows_.size()) / static_cast<float>(batch)});
+  }
+  return schedule;
+}
+
+Course Batches::plan(Descent& descent, double strength, Index steps, Monitor& monitor) {
+  const Index rows = std::ssize(rows_),
+              batch = smaller(
+                  rows, round_up(std::clamp(rows / batches_per_pass, least_batch, most_batch), 64));
+  Course course{schedule(strength, steps, batch), {}};
+  sample_.clear();
+  for (const auto& [position, weight] : choose(descent, steps * batch, monitor)) {
+    const Pick& row = rows_[position];
+    const OwnBall& own = own_balls_[position];
+    course.picks.push_back(
+        {row.row, row.label, random_.fraction() < own.hiding_chance ? own.ball : -1, weight});
+    if (std::ssize(sample_) < smaller(rows, most_sample_rows))
+      sample_.push_back({row.row, row.label, -1, sqrtf(weight)});
+  }
+  return course;
+}
+
+}  // namespace mdlgbc::refine

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "core/method/training_set.hpp"
+#include "core/refine/train/network.hpp"
+
+namespace mdlgbc::refine {
+
+/// The training rows, as all members see them.
+struct Rows {
+  /// `training` must be of these features.
+  Rows(MatrixView features, const Labels& row_labels, const TrainingSet& training,
+       Monitor& monitor);
+
+  Index count() const { return places.rows; }
+  Index classes() const { return model.class_count(); }
+  std::int32_t label(RowId row) const { return labels.codes()[row]; }
+  const std::vector<RankCurve>& knots() const { return model.refinement->curves; }
+
+  const Labels& labels;
+  Model model;  ///< It can scale rows, but has no balls yet.
+  Matrix scaled;
+  Floats places;
+  std::vector<double> class_lengths;
+};
+
+/// Each value's place among its feature's knots.
+Floats places_of(const Refinement& refinement, const Matrix& scaled);
+
+/// From 0 up to `count`.
+std::vector<RowId> all_rows(Index count);
+
+}  // namespace mdlgbc::refine

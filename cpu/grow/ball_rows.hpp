@@ -1,0 +1,67 @@
+#pragma once
+
+#include "core/base/monitor.hpp"
+#include "cpu/grow/nonzeros.hpp"
+#include "cpu/simd.hpp"
+
+namespace mdlgbc::cpu {
+
+/// One ball's rows, and the exact passes over them. Its buffers serve one ball after another.
+///
+/// A feature that is constant in the ball adds exactly 0 to every difference, so only those that
+/// vary are kept, each in a *slot*. The rows are either copied together for vectors to go over, or
+/// read from the lists of their nonzeros.
+class BallRows {
+ public:
+  BallRows(const TrainingSet& training, const Nonzeros& nonzeros)
+      : training_(training), nonzeros_(nonzeros) {}
+
+  /// `members` must stay as they are while the ball is used. `moments` has theirs, by feature.
+  void gather(std::span<const RowId> members, std::span<const Moments> moments);
+
+  Index size() const { return std::ssize(members_); }
+  /// How many values a pass may read or write for the rows.
+  Index padded_size() const { return round_up(size(), DenseRows::row_padding); }
+  Index slots() const { return std::ssize(features_); }
+  /// The feature in each slot, rising.
+  std::span<const std::int32_t> features() const { return features_; }
+  /// That of `PackedMoments`, which go by slot.
+  Index width() const { return dense_.width; }
+  /// By feature.
+  const std::vector<double>& center() const { return center_; }
+  RowId member(Index i) const { return members_[i]; }
+  /// Writes a training row's values in the slots.
+  void read(RowId row, double* values) const;
+
+  /// `projection` of every row on a direction, which goes by feature.
+  void project(const double* direction, double* keys) const;
+  /// Adds the rows that `order` names to the packed moments `start`, and writes them to `out`.
+  void add_moments(const std::uint32_t* order, Index count, const std::uint64_t* start,
+                   std::uint64_t* out) const;
+  /// Of the rows that rank below the cut, and of the others. `centers` holds both children's, by
+  /// slot. Padding has rank -1.
+  std::array<Farthest, 2> farthest(const std::int32_t* ranks, Index cut,
+                                   const double* centers) const;
+  /// For each pair of slots a < b, sets `products[a * slots() + b]` to the sum over the rows.
+  void sum_products(std::span<const Moments> moments, std::vector<WideSum>& products,
+                    Monitor& monitor) const;
+
+ private:
+  void copy_rows();
+  std::array<Farthest, 2> farthest_by_lists(const std::int32_t* ranks, Index cut,
+                                            const double* centers) const;
+  void sum_dense_products(std::span<const Moments> moments, WideSum* products,
+                          Monitor& monitor) const;
+
+  const TrainingSet& training_;
+  const Nonzeros& nonzeros_;
+  const Passes& passes_ = passes();
+  std::span<const RowId> members_;
+  std::vector<std::int32_t> features_;
+  std::vector<std::int32_t> slots_;  ///< By feature. A constant one has the slot past the last.
+  std::vector<double> center_;
+  bool uses_lists_ = false, reads_in_place_ = false;
+  DenseRows dense_;
+};
+
+}  // namespace mdlgbc::cpu

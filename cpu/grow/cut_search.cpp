@@ -1,0 +1,259 @@
+#include "cpu/grow/cut_search.hpp"
+
+#include <algorithm>
+
+#include "core/base/parallel.hpp"
+
+namespace mdlgbc::cpu {
+namespace {
+
+/// A probe consults no more than this many of the newest witnesses.
+constexpr std::size_t witness_memory = 24;
+
+const double constant_log_variance = log_variance(0);
+
+/// A squared distance for bounds, summed in any order. It is off by under (count + 4) 2^-52 of
+/// itself.
+inline double rough_distance2(const double* a, const double* b, Index count) {
+  std::array<double, 4> sums{};
+  Index j = 0;
+  for (; j + 4 <= count; j += 4) {
+    for (Index k = 0; k < 4; ++k) sums[k] += square(a[j + k] - b[j + k]);
+  }
+  double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  for (; j < count; ++j) sum += square(a[j] - b[j]);
+  return sum;
+}
+
+Moments moments_of_copies(Coordinate value, Index count) {
+  Moments one;
+  one.add(value);
+  const auto times = static_cast<std::uint64_t>(count);
+  return {one.sum * times, {one.squares.low * times, one.squares.high * times}};
+}
+
+}  // namespace
+
+BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::int32_t label,
+                       const MeasuredBall& ball) {
+  members_ = members;
+  label_ = label;
+  terms_ = data_.training.terms(label);
+  orders_ = &orders;
+  slots_ = orders.rows().slots();
+  best_ = {Candidate::staying_whole(ball_length(ball.measure, terms_)), {}};
+  evaluations_ = 0;
+  tangent_count_ = {};
+  probes_.clear();
+  centers_.clear();
+  queue_.clear();
+  witnesses_.clear();
+  witness_values_.clear();
+  reuse(outermost_, 2 * order_count * slots_);
+  learn({true, static_cast<RowId>(std::ranges::find(members, ball.farthest) - members.begin())});
+  learn({false, orders_->nearest_negative()});
+
+  const Index size = std::ssize(members), first = terms_.min_ball_size, last = size - first;
+  const Count whole(size);
+  for (int order = 0; order < order_count; ++order) {
+    if (!orders_->set().contains(order)) continue;
+    order_terms_[order] = {terms_, whole, orders_->set().selection(order, whole)};
+    const std::uint32_t* positions = orders.sorted(order).order();
+    for (int side = 0; side < 2; ++side)
+      orders.rows().read(members[positions[side * (size - 1)]],
+                         outermost_.data() + (2 * order + side) * slots_);
+    const int high = probe(order, last);
+    enqueue(high, high, -infinity);
+    if (first < last) enqueue(probe(order, first), high, -infinity);
+  }
+  while (!queue_.empty() && queue_.front().bound <= best_.candidate.length) {
+    std::pop_heap(queue_.begin(), queue_.end());
+    const Range range = queue_.back();
+    queue_.pop_back();
+    if (range.evaluations_seen != evaluations_) {
+      enqueue(range.low, range.high, range.bound);
+    } else if (range.low == range.high) {
+      evaluate(range.low);
+    } else {
+      split(range);
+    }
+  }
+
+  return std::move(best_);
+}
+
+int CutSearch::probe(int order, Index cut) {
+  SortedRows& sorted = orders_->sorted(order);
+  const Index d = slots_, size = std::ssize(members_), rest = size - cut;
+  const PackedMoments before = sorted.moments_before(cut), total = sorted.total();
+  centers_.resize(centers_.size() + 2 * d);
+  double* centers = centers_.data() + centers_.size() - 2 * d;
+  VarianceSummary first, second;
+  for (Index j = 0; j < d; ++j) {
+    const Moments head = before[j], tail = total[j] - head;
+    first.add(variance(cut, head));
+    second.add(variance(rest, tail));
+    centers[j] = mean(cut, head.sum);
+    centers[d + j] = mean(rest, tail.sum);
+  }
+  Probe& added =
+      probes_.emplace_back(Probe{.order = order,
+                                 .cut = cut,
+                                 .evidence = {first.evidence(cut, order_terms_[order]),
+                                              second.evidence(rest, order_terms_[order])}});
+  for (int side = 0; side < 2; ++side) {
+    // The row at a child's outer end is in that child at every cut, and often its farthest.
+    added.child(side).reach2 =
+        rough_distance2(outermost_.data() + (2 * order + side) * d, centers + side * d, d);
+    added.child(side).log_variance_sum +=
+        static_cast<double>(terms_.features - d) * constant_log_variance;
+    added.child(side).gap2_sum = sorted.gap2_sum(side, cut);
+  }
+  return static_cast<int>(probes_.size()) - 1;
+}
+
+void CutSearch::learn(Witness witness) {
+  const auto recent = std::span(witnesses_).last(std::min(witnesses_.size(), witness_memory / 2));
+  const auto is_same = [&](const Witness& other) {
+    return other.is_member == witness.is_member && other.row == witness.row;
+  };
+  if (witness.row == no_row || std::ranges::any_of(recent, is_same)) return;
+  const BallRows& rows = orders_->rows();
+  if (!witness.is_member && slots_ < terms_.features) {
+    const Coordinate* values = data_.training.row(witness.row);
+    reuse(point_, terms_.features);
+    for (Index j = 0; j < terms_.features; ++j) point_[j] = real(values[j]);
+    for (const std::int32_t j : rows.features()) point_[j] = rows.center()[j];
+    witness.settled2 = rough_distance2(point_.data(), rows.center().data(), terms_.features);
+  }
+  witness_values_.resize(witness_values_.size() + slots_);
+  rows.read(witness.is_member ? members_[witness.row] : witness.row,
+            witness_values_.data() + witnesses_.size() * slots_);
+  witnesses_.push_back(witness);
+}
+
+void CutSearch::update(int index) {
+  Probe& probe = probes_[index];
+  const SortedRows& sorted = orders_->sorted(probe.order);
+  const std::size_t count = witnesses_.size(),
+                    unseen = std::min(count - probe.witnesses_seen, witness_memory);
+  probe.witnesses_seen = count;
+  // A gap must not be below the exact one, which a search for the nearest negative starts from.
+  const double rounded_up = 1 + static_cast<double>(terms_.features + 8) * 0x1p-50;
+  for (std::size_t k = count - unseen; k < count; ++k) {
+    const Witness& witness = witnesses_[k];
+    const auto distance2 = [&](int side) {
+      return rough_distance2(witness_values_.data() + k * slots_, center(index, side), slots_);
+    };
+    if (witness.is_member) {
+      const int side = sorted.ranks()[witness.row] < probe.cut ? 0 : 1;
+      probe.child(side).reach2 = larger(probe.child(side).reach2, distance2(side));
+      continue;
+    }
+    for (int side = 0; side < 2; ++side) {
+      double& gap2 = probe.child(side).center_gap2;
+      gap2 = smaller(gap2, (witness.settled2 + distance2(side)) * rounded_up);
+    }
+  }
+  if (probe.tangent_seen == tangent_count_[probe.order]) return;
+  probe.tangent_seen = tangent_count_[probe.order];
+  for (int side = 0; side < 2; ++side) probe.child(side).tangent = sorted.tangent(side, probe.cut);
+}
+
+void CutSearch::enqueue(int low, int high, double known_bound) {
+  if (probes_[high].cut == probes_[low].cut + 1) high = low;
+  update(low);
+  update(high);
+  const double bound =
+      larger(known_bound, cut_length_bound(probes_[low].evidence, probes_[high].evidence,
+                                           order_terms_[probes_[low].order]));
+  if (bound > best_.candidate.length) return;
+  queue_.push_back({bound, low, high, evaluations_});
+  std::push_heap(queue_.begin(), queue_.end());
+}
+
+void CutSearch::split(const Range& range) {
+  const int order = probes_[range.low].order;
+  const Index low = probes_[range.low].cut, high = probes_[range.high].cut,
+              block = orders_->sorted(order).block();
+  Index cut = (low + high) / 2;
+  if (const Index aligned = (cut + block / 2) & ~(block - 1); high - low >= 2 * block)
+    cut = aligned;
+  const int middle = probe(order, cut);
+  enqueue(range.low, middle, range.bound);
+  enqueue(middle, range.high, range.bound);
+}
+
+/// Sets the sizes, moments and variances of the children in `tried_`.
+void CutSearch::measure_spreads(const Probe& probe) {
+  SortedRows& sorted = orders_->sorted(probe.order);
+  const PackedMoments before = sorted.moments_before(probe.cut), total = sorted.total();
+  const Coordinate* any_row = data_.training.row(members_[0]);
+  const std::span<const std::int32_t> features = orders_->rows().features();
+  const std::array<Index, 2> sizes{probe.cut, std::ssize(members_) - probe.cut};
+  for (int side = 0; side < 2; ++side) {
+    tried_[side].measure = {sizes[side]};
+    tried_[side].moments.resize(terms_.features);
+  }
+  for (Index j = 0, slot = 0; j < terms_.features; ++j) {
+    const bool varies = slot < slots_ && features[slot] == j;
+    for (int side = 0; side < 2; ++side) {
+      const Moments& own = tried_[side].moments[j] =
+          !varies     ? moments_of_copies(any_row[j], sizes[side])
+          : side == 0 ? before[slot]
+                      : total[slot] - before[slot];
+      tried_[side].measure.log_variance_sum +=
+          varies ? log_variance(variance(sizes[side], own)) : constant_log_variance;
+    }
+    slot += varies ? 1 : 0;
+  }
+}
+
+void CutSearch::evaluate(int index) {
+  data_.monitor.advance();
+  ++evaluations_;
+  Probe& probe = probes_[index];
+  SortedRows& sorted = orders_->sorted(probe.order);
+  const BallRows& rows = orders_->rows();
+  const std::array<Farthest, 2> farthest =
+      rows.farthest(sorted.ranks(), probe.cut, center(index, 0));
+  measure_spreads(probe);
+  std::array<MeasuredBall, 2>& children = tried_;
+  for (int side = 0; side < 2; ++side) {
+    BallMeasure& child = children[side].measure;
+    children[side].farthest = members_[farthest[side].row];
+    child.radius2 = farthest[side].distance2;
+    if (terms_.negatives == 0) continue;
+    const double radius2 = effective_radius2(child.radius2);
+    child.mean_safety = mean_fraction(
+        child.size, passes().sum_safety(sorted.gaps2() + side * probe.cut, child.size, radius2));
+    child.center_gap2 = smaller(radius2, probe.child(side).center_gap2);
+    sorted.set_tangent(side, radius2);
+    learn({true, static_cast<RowId>(farthest[side].row)});
+  }
+  const auto candidate = [&] {
+    return Candidate{cut_length(children[0].measure, children[1].measure,
+                                order_terms_[probe.order].selection, terms_),
+                     probe.order, probe.cut};
+  };
+  if (terms_.negatives > 0) {
+    ++tangent_count_[probe.order];
+    // So far the centres' gaps are upper bounds. The true ones can only make the cut longer.
+    if (candidate().length - rounding_slack(order_terms_[probe.order]) > best_.candidate.length)
+      return;
+    for (int side = 0; side < 2; ++side) {
+      double& gap2 = children[side].measure.center_gap2;
+      point_ = rows.center();
+      for (Index k = 0; k < slots_; ++k) point_[rows.features()[k]] = center(index, side)[k];
+      const Neighbor nearest = nearest_negative(data_.tree, point_.data(), label_, {gap2});
+      gap2 = nearest.distance2;
+      learn({false, nearest.row});
+    }
+  }
+  if (const Candidate exact = candidate(); exact < best_.candidate) {
+    best_.candidate = exact;
+    std::swap(best_.children, children);
+  }
+}
+
+}  // namespace mdlgbc::cpu

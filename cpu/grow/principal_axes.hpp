@@ -1,0 +1,11 @@
+#pragma once
+
+#include "cpu/grow/ball_rows.hpp"
+
+namespace mdlgbc::cpu {
+
+/// Finds a ball's principal axis from the reference's matrix. `moments` and `axis` go by feature.
+void find_principal_axis(const BallRows& rows, std::span<const Moments> moments, double* axis,
+                         Monitor& monitor);
+
+}  // namespace mdlgbc::cpu

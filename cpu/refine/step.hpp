@@ -1,0 +1,10 @@
+#pragma once
+
+#include "core/refine/train/host_network.hpp"
+
+namespace mdlgbc::cpu {
+
+/// Refinement's passes on vectors. Without fused multiply-adds, the products round differently.
+refine::HostPasses descent_passes();
+
+}  // namespace mdlgbc::cpu

@@ -1,0 +1,91 @@
+// Vectorised passes over the rows of one ball. Each gives a row or a feature its own lane, and so
+// returns the bits of its scalar twin in core/.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "core/method/bounds.hpp"
+#include "core/method/training_set.hpp"
+
+namespace mdlgbc::cpu {
+
+/// A ball's rows, both by row and by feature.
+struct DenseRows {
+  /// Rows are padded to a multiple of this many features, and columns with zeros to one of
+  /// `row_padding` rows.
+  static constexpr Index feature_padding = 4, row_padding = 32;
+  /// The most rows that `add_moments` takes at a time.
+  static constexpr Index most_added = 64;
+
+  const Coordinate* column(Index j) const { return &columns[j * stride]; }
+
+  const Coordinate* row(Index i) const {
+    return rows + (numbers != nullptr ? numbers[i] : i) * width;
+  }
+
+  Index size = 0, features = 0, width = 0, stride = 0;
+  std::vector<Coordinate> copies, columns;
+  /// Row i is number `numbers[i]` of `rows`, or without numbers the i-th.
+  const Coordinate* rows = nullptr;
+  const RowId* numbers = nullptr;
+};
+
+/// A column times a weight or, without a column, a constant.
+struct ProjectionTerm {
+  const Coordinate* column;
+  double weight;
+};
+
+/// The moments of all features as three runs of `width` limbs: sums, low and high squares.
+struct PackedMoments {
+  static constexpr Index limbs = 3;
+  const std::uint64_t* values;
+  Index width;
+
+  Moments operator[](Index j) const {
+    return {values[j], {values[width + j], values[2 * width + j]}};
+  }
+};
+
+/// The row of a child that lies farthest from its centre.
+struct Farthest {
+  double distance2 = -1;
+  Index row = 0;
+};
+
+struct Passes {
+  /// The sums of the terms, in their order, for so many rows and their padding.
+  void (*project)(std::span<const ProjectionTerm> terms, Index size, double* keys);
+  /// Pairs each of the first `heads` features with all after it in the list, and adds the rows in
+  /// [begin, end) to their entry above the diagonal of a square table.
+  void (*sum_products)(const DenseRows& ball, std::span<const std::int32_t> features, Index heads,
+                       Index begin, Index end, WideSum* products);
+  /// Sets a bit for each value of a column that is not 0. The words must start as 0.
+  void (*pack_bits)(const Coordinate* column, Index size, std::uint64_t* words);
+  std::uint64_t (*count_common)(const std::uint64_t* a, const std::uint64_t* b, Index words);
+  /// `centered_product` of each centred row with those from it on, into a square matrix.
+  void (*gram_matrix)(const double* rows, Index size, Index features, double* matrix);
+  /// Adds the rows that `order` names to the packed moments `start`, and writes the result to
+  /// `out`.
+  void (*add_moments)(const DenseRows& ball, const std::uint32_t* order, Index count,
+                      const std::uint64_t* start, std::uint64_t* out);
+  /// For the rows in [begin, end) that rank below the cut, and for the others. `begin` is a
+  /// multiple of `row_padding`. `centers` holds both children's. Padding has rank -1.
+  std::array<Farthest, 2> (*farthest)(const DenseRows& ball, Index begin, Index end,
+                                      const std::int32_t* ranks, Index cut, const double* centers);
+  /// The sum of `fixed_fraction(safety(gap2, radius2))`.
+  WideSum (*sum_safety)(const double* gaps2, Index count, double radius2);
+  /// `TangentSums::add` over the gaps. Only a bound, so its bits may vary.
+  TangentSums (*sum_tangent)(const double* gaps2, Index count, double radius2);
+  /// Whether the screened distance between two rows is above a `screening_limit`.
+  bool (*is_beyond)(const Coordinate* a, const Coordinate* b, Index features, float limit);
+  /// For screening too, so its bits may vary. The right has a multiple of 16 columns.
+  void (*multiply)(const Matrix& left, const Matrix& right, Matrix& product);
+};
+
+/// Those for the best instruction set that this processor has.
+const Passes& passes();
+
+}  // namespace mdlgbc::cpu

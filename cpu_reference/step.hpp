@@ -1,0 +1,10 @@
+#pragma once
+
+#include "core/refine/train/host_network.hpp"
+
+namespace mdlgbc::reference {
+
+/// Refinement's passes as plain loops, one value at a time.
+refine::HostPasses descent_passes();
+
+}  // namespace mdlgbc::reference

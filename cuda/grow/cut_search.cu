@@ -1,0 +1,353 @@
+#include <algorithm>
+
+#include "cuda/grow/cut_search.hpp"
+#include "cuda/grow/search_steps.cuh"
+
+namespace mdlgbc::cuda {
+namespace {
+
+/// A warp owns a tile of one order. It opens the cuts, and sums the first tangents at a guess of
+/// the children's radii. The warp of a search's first tile opens the search too.
+__global__ void open_searches(SearchData data) {
+  const int tile = warp_in_grid(), order = blockIdx.y;
+  if (tile >= data.level.tiles) return;
+  const int owner = data.level.tile_owners[tile];
+  const LevelBall& ball = data.level.balls[owner];
+  const BallOrders& orders = data.orders.balls[owner];
+  const int position = (tile - ball.first_tile) * tile_size + lane(),
+            least = ball.terms.min_ball_size;
+  const float radius2 = tangent_radius2(ball.radius2) / 2,
+              gap2 = data.rows.rough_gaps2[data.orders.sequences.of(ball, order).rows[position]];
+  TileState& state = data.tiles[data.place(tile, order)];
+  sum_tangents(position < ball.size ? gap2 : 0, radius2, state);
+  const unsigned live = __ballot_sync(
+      all_lanes, orders.set.contains(order) && position >= least && position <= ball.size - least);
+  if (lane() == 0) state.live = live;
+  if (tile != ball.first_tile) return;
+
+  Search& search = data.search(owner, order);
+  const int side = lane() / (2 * witness_slots), kind = lane() / witness_slots % 2;
+  // Without negatives no bound uses those witnesses, but they are still read.
+  const RowId negative = orders.nearest_negative == no_row ? 0 : orders.nearest_negative;
+  search.witnesses[side][kind][lane() % witness_slots] =
+      kind == 1 ? negative : side * (ball.size - 1);
+  if (lane() % witness_slots == 0) search.next_slots[side][kind] = 0;
+  if (lane() < 2) search.tangent_radius2[lane()] = radius2;
+  if (lane() != 0) return;
+  search.selection =
+      order == boundary_order ? orders.boundary_selection : orders.direction_selection;
+  search.evaluations = search.rounds = 0;
+  search.best = {Candidate::staying_whole(ball.single_length)};
+  if (order == 0) data.ball_best[owner] = ordered_bits(search.best.candidate.length);
+}
+
+/// A lane completes the length of one of a search's evaluations, and the warp keeps the shortest.
+__device__ void finish_evaluations(const SearchData& data, int owner, int order, Search& search) {
+  const bool has_one = lane() < search.evaluations;
+  const int index = search.first_evaluation + (has_one ? lane() : 0);
+  const Evaluation& evaluation = data.evaluations[index];
+  const BallMeasure first = child_measure(data, index, 0), second = child_measure(data, index, 1);
+  const double length = cut_length(first, second, search.selection, data.level.balls[owner].terms);
+  const Word bits = ordered_bits(length), shortest = warp_min(bits);
+  // The lanes' cuts rise, so the first of equals is the smallest cut.
+  if (lane() == __ffs(__ballot_sync(all_lanes, bits == shortest)) - 1) {
+    const Candidate candidate{length, order, evaluation.cut};
+    if (candidate < search.best.candidate) search.best = {candidate, first, second};
+    atomicMin(data.ball_best + owner, shortest);
+  }
+  if (has_one && evaluation.sets_tangents) {
+    search.tangent_radius2[0] = tangent_radius2(effective_radius2(first.radius2));
+    search.tangent_radius2[1] = tangent_radius2(effective_radius2(second.radius2));
+  }
+}
+
+/// A lane owns a witness slot. The oldest witnesses give way to those of the cuts that had the
+/// lowest bounds, since those cuts' neighbours are the most in need of them.
+__device__ void learn_witnesses(const SearchData& data, Search& search) {
+  const int side = lane() / (2 * witness_slots), kind = lane() / witness_slots % 2,
+            slot = lane() % witness_slots;
+  const unsigned peers = ((1U << witness_slots) - 1) << (lane() - slot);
+  unsigned own = search.witnesses[side][kind][slot];
+  int next = search.next_slots[side][kind];
+  const int first = search.first_evaluation, count = search.evaluations;
+  unsigned rank = lane() < count
+                      ? (data.evaluations[first + lane()].rank / warp_size * warp_size) | lane()
+                      : ~0U;
+  for (int taken = 0, room = witness_slots; taken < count; ++taken) {
+    const unsigned lowest = warp_min(rank);
+    if (rank == lowest) rank = ~0U;
+    const int index = first + lowest % warp_size;
+    const auto found = kind == 0
+                           ? static_cast<unsigned>(data.evaluations[index].children[side].farthest)
+                           : data.queries.nearest[2 * index + side].row;
+    if ((__ballot_sync(all_lanes, found == own || found == no_row) & peers) != 0 || room == 0)
+      continue;
+    --room;
+    if (slot == next) own = found;
+    next = (next + 1) % witness_slots;
+  }
+  __syncwarp();
+  search.witnesses[side][kind][slot] = own;
+  if (slot == 0) search.next_slots[side][kind] = next;
+}
+
+/// Turns the tiles' own tangents into those of the rows outside them. What is carried from one
+/// step to the next is in doubles, so that the rounding does not grow with the ball.
+__device__ void scan_tangents(TileState* states, int tiles) {
+  TangentSums carried[2];
+  for (int first = 0; first < tiles; first += warp_size) {
+    const int step = first + lane();
+    const bool exists = step < tiles;
+    Tangent<float>* places[2] = {states[step].outside, states[tiles - 1 - step].outside + 1};
+    const Tangent<float> own[2] = {exists ? *places[0] : Tangent<float>(),
+                                   exists ? *places[1] : Tangent<float>()};
+#pragma unroll
+    for (int side = 0; side < 2; ++side) {
+      const Tangent<float> through = warp_running_sum(own[side]),
+                           before = from_lane(through, max(lane() - 1, 0));
+      Tangent<float> outside = lane() == 0 ? Tangent<float>() : before;
+      if (tiles > warp_size) {
+        const Tangent<float> all = from_lane(through, warp_size - 1);
+        outside = outside + Tangent<float>{static_cast<float>(carried[side].flat),
+                                           static_cast<float>(carried[side].slope)};
+        carried[side] = carried[side] + TangentSums{all.flat, all.slope};
+      }
+      if (exists) *places[side] = outside;
+    }
+  }
+}
+
+__device__ void clear_tally(const SearchData& data) {
+  *data.tally = {};
+  *data.queries.count = 0;
+}
+
+/// A warp owns a search, and takes in what its evaluations found.
+__global__ void __launch_bounds__(block_threads, 4) review_searches(SearchData data, int round) {
+  const int owner = warp_in_grid(), order = blockIdx.y;
+  if (owner >= data.level.count) return;
+  if (thread_in_grid() == 0 && order == 0) clear_tally(data);
+  Search& search = data.search(owner, order);
+  if (round > 0) {
+    if (search.evaluations == 0) return;
+    finish_evaluations(data, owner, order, search);
+    learn_witnesses(data, search);
+  }
+  const LevelBall& ball = data.level.balls[owner];
+  scan_tangents(data.tiles + data.place(ball.first_tile, order), ball.tiles());
+}
+
+struct Granted {
+  int first, count;
+};
+
+/// One thread asks for so many evaluations of a ball. Those that there is no room for in this
+/// round are the last to be asked for, so the others lie without a gap.
+__device__ Granted request_evaluations(const SearchData& data, const LevelBall& ball, int wanted) {
+  constexpr int sweep_bits = 40;
+  const int sweeps = sweeps_of(ball, data.rows.features);
+  const Word before =
+      atomicAdd(&data.tally->requested, wanted * ((Word{1} << sweep_bits) + sweeps));
+  const auto first = static_cast<int>(before >> sweep_bits),
+             first_sweep = static_cast<int>(
+                 smaller<Word>(before % (Word{1} << sweep_bits), data.most_sweeps));
+  const int count =
+      min(wanted, min(data.most_evaluations - first, (data.most_sweeps - first_sweep) / sweeps));
+  if (count <= 0) return {};
+  atomicMax(data.queries.count, 2 * (first + count));
+  atomicMax(&data.tally->sweeps, first_sweep + count * sweeps);
+  for (int i = 0; i < count; ++i) data.first_sweeps[first + i] = first_sweep + i * sweeps;
+  return {first, count};
+}
+
+/// A warp splits a search's live cuts into `parts` of equal number, and leaves the lowest bound of
+/// each in `lowest`, tagged with its cut.
+__device__ void find_lowest_of_parts(const TileState* states, const float* bounds, int first_tile,
+                                     int end_tile, int live, int parts, Word* lowest) {
+  lowest[lane()] = no_tag;
+  __syncwarp();
+  // With as many parts as cuts this is exact. Otherwise it rises by under 1 from cut to cut.
+  const Word parts_per_cut = ((Word{1} << 32) * parts + live - 1) / live;
+  const auto part_of = [&](int rank) {
+    return min(static_cast<int>(rank * parts_per_cut >> 32), parts - 1);
+  };
+  for (int first = first_tile, passed = 0; first < end_tile; first += warp_size) {
+    const int tile = first + lane();
+    unsigned cuts = tile < end_tile ? states[tile].live : 0;
+    const int through = passed + warp_running_sum(__popc(cuts));
+    passed = from_lane(through, warp_size - 1);
+    int rank = through - __popc(cuts);
+    if (cuts != 0 && part_of(rank) == part_of(through - 1)) {
+      atomicMin(lowest + part_of(rank), states[tile].lowest);
+      cuts = 0;
+    }
+    // All lanes help with each tile that holds the end of a part.
+    for (unsigned split = __ballot_sync(all_lanes, cuts != 0); split != 0; split &= split - 1) {
+      const int source = __ffs(split) - 1, cut = (first + source) * tile_size + lane();
+      const unsigned its_cuts = from_lane(cuts, source);
+      const int own_rank = from_lane(rank, source) + __popc(its_cuts & ((1U << lane()) - 1));
+      if ((its_cuts >> lane() & 1) != 0)
+        atomicMin(lowest + part_of(own_rank), tagged(bounds[cut], cut));
+    }
+  }
+  __syncwarp();
+}
+
+/// A warp owns a search, and asks for up to `wanted` evaluations. They are spread over its live
+/// cuts, so that their witnesses serve all of those.
+__global__ void __launch_bounds__(block_threads)
+    choose_cuts(SearchData data, int round, int wanted) {
+  __shared__ Word lowest[block_warps][warp_size];
+  const int owner = warp_in_grid(), order = blockIdx.y;
+  if (owner >= data.level.count) return;
+  Search& search = data.search(owner, order);
+  if (search.rounds < round) return;
+  const LevelBall& ball = data.level.balls[owner];
+  TileState* states = data.tiles + data.place(ball.first_tile, order);
+  int live = 0, first_tile = ball.tiles(), end_tile = 0;
+#pragma unroll 8
+  for (int tile = lane(); tile < ball.tiles(); tile += warp_size) {
+    const int count = __popc(states[tile].live);
+    live += count;
+    first_tile = count > 0 ? min(first_tile, tile) : first_tile;
+    end_tile = count > 0 ? tile + 1 : end_tile;
+  }
+  live = warp_sum(live);
+  __syncwarp();
+  Granted granted{};
+  if (lane() == 0) {
+    if (live > 0) granted = request_evaluations(data, ball, min(wanted, live));
+    search.first_evaluation = granted.first;
+    search.evaluations = granted.count;
+    search.rounds += live > 0 ? 1 : 0;
+  }
+  granted = from_lane(granted, 0);
+  if (granted.count == 0) return;
+  find_lowest_of_parts(states, data.bounds + data.place(ball.first_tile, order) * tile_size,
+                       warp_min(first_tile), warp_max(end_tile), live, granted.count,
+                       lowest[warp_in_block()]);
+  const Word own = lowest[warp_in_block()][lane()], best = warp_min(own);
+  if (lane() >= granted.count) return;
+  const auto cut = static_cast<int>(own);
+  atomicAnd(&states[cut / tile_size].live, ~(1U << cut % tile_size));
+  Evaluation& evaluation = data.evaluations[granted.first + lane()];
+  evaluation.owner = owner;
+  evaluation.order = order;
+  evaluation.cut = cut;
+  evaluation.rank = static_cast<unsigned>(own >> 32);
+  evaluation.sets_tangents = own == best;
+}
+
+/// The argmin over each ball's orders, and the partition. A warp owns a tile, and a lane a row. No
+/// search reads the members, so this may run before the searches have ended, and again after.
+__global__ void apply_winners(SearchData data, SearchOutcome* outcomes) {
+  const int tile = warp_in_grid();
+  if (tile >= data.level.tiles) return;
+  const int owner = data.level.tile_owners[tile];
+  const LevelBall& ball = data.level.balls[owner];
+  const Search& own = data.search(owner, min(lane(), order_count - 1));
+  const Word length = ordered_bits(own.best.candidate.length);
+  const bool is_shortest = length == data.ball_best[owner];
+  // A cut that only equals the length to beat is never kept, so M1 ties with nothing but itself.
+  const int winner = __ffs(__ballot_sync(all_lanes, is_shortest)) - 1,
+            rounds = warp_max(own.rounds);
+  const BestCut& best = data.search(owner, winner).best;
+  const int position = (tile - ball.first_tile) * tile_size + lane();
+  if (position == 0) outcomes[owner] = {best, rounds};
+  if (position < ball.size && best.candidate.cut != 0)
+    data.rows.members[ball.begin + position] =
+        data.orders.sequences.of(ball, winner).rows[position];
+}
+
+/// A thread owns a ball, which is the first child of a cut after its last row.
+__global__ void request_whole_balls(SearchData data) {
+  const auto owner = static_cast<int>(thread_in_grid());
+  if (owner >= data.level.count) return;
+  const LevelBall& ball = data.level.balls[owner];
+  data.evaluations[request_evaluations(data, ball, 1).first] = {owner, 0, ball.size};
+}
+
+__global__ void read_measures(SearchData data, SearchOutcome* outcomes) {
+  const auto index = static_cast<int>(thread_in_grid());
+  if (index < data.level.count)
+    outcomes[data.evaluations[index].owner] = {{{}, child_measure(data, index, 0)}};
+}
+
+}  // namespace
+
+CutSearch::CutSearch(Arena& arena, const Capacity& capacity)
+    : capacity_(capacity),
+      searches_(arena.take<Search>(order_count * capacity.balls)),
+      tiles_(arena.take<TileState>(order_count * capacity.tiles)),
+      bounds_(arena.take<float>(order_count * capacity.tiles * tile_size)),
+      ball_best_(arena.take<Word>(capacity.balls)),
+      evaluations_(arena.take<Evaluation>(capacity.evaluations)),
+      first_sweeps_(arena.take<int>(capacity.evaluations)),
+      tally_(arena.take<RoundTally>(1)),
+      outcomes_(arena.take<SearchOutcome>(capacity.balls)) {}
+
+SearchData CutSearch::data_for(const Fit& fit, const LevelView& level,
+                               const OrdersView& orders) const {
+  const int d = fit.rows.features, tiles = sweep_tiles(d);
+  // There is always room to sweep every ball once.
+  const Index most_sweeps =
+      larger(capacity_.launch_steps / (Index{tiles} * tile_size * (d + 3) * steps::exact_term),
+             Index{level.count} + level.tiles / tiles);
+  return {fit.rows,
+          level,
+          orders,
+          fit.neighbors.queries(),
+          searches_,
+          tiles_,
+          bounds_,
+          ball_best_,
+          evaluations_,
+          first_sweeps_,
+          tally_,
+          static_cast<int>(capacity_.evaluations),
+          static_cast<int>(most_sweeps)};
+}
+
+std::vector<BallMeasure> CutSearch::measure(const Fit& fit, const LevelView& level,
+                                            const Sequences& members) const {
+  const SearchData data = data_for(fit, level, {members});
+  // Both are copied whole, padding included, which compute-sanitizer would take for a fault.
+  fit.device.zero(searches_, order_count * capacity_.balls);
+  fit.device.zero(outcomes_, capacity_.balls);
+  fit.device.zero(data.tally, 1);
+  fit.device.zero(data.queries.count, 1);
+  launch_threads(fit.device, "listing balls", request_whole_balls, level.count, data);
+  evaluate_cuts(fit, data, 1);
+  launch_threads(fit.device, "reading measures", read_measures, level.count, data, outcomes_);
+  std::vector<BallMeasure> measures;
+  for (const SearchOutcome& outcome : fit.device.download(outcomes_, level.count))
+    measures.push_back(outcome.best.first);
+  return measures;
+}
+
+std::vector<BestCut> CutSearch::run(const Fit& fit, const Level& level, const OrdersView& orders) {
+  const Device& device = fit.device;
+  const SearchData data = data_for(fit, level.view(), orders);
+  const Grid searches{data.level.count, order_count};
+  launch_warps(device, "opening searches", open_searches, {data.level.tiles, order_count}, data);
+  for (int round = 0;; ++round) {
+    if (round > 0) evaluate_cuts(fit, data, cuts_in_round(round - 1));
+    launch_warps(device, "reviewing searches", review_searches, searches, data, round);
+    bound_cuts(fit, data, level, round, capacity_.launch_steps);
+    launch_warps(device, "choosing cuts", choose_cuts, searches, data, round, cuts_in_round(round));
+    if (round < expected_rounds_) continue;
+
+    launch_warps(device, "applying the winning cuts", apply_winners, data.level.tiles, data,
+                 outcomes_);
+    const std::vector<SearchOutcome> outcomes = device.download(outcomes_, data.level.count);
+    fit.monitor.advance();
+    const int needed = std::ranges::max(outcomes, {}, &SearchOutcome::rounds).rounds;
+    if (needed > round) continue;
+    expected_rounds_ = std::clamp(needed, 1, most_unasked_rounds);
+    std::vector<BestCut> best;
+    for (const SearchOutcome& outcome : outcomes) best.push_back(outcome.best);
+    return best;
+  }
+}
+
+}  // namespace mdlgbc::cuda

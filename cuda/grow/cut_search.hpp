@@ -1,0 +1,44 @@
+#pragma once
+
+#include "cuda/grow/search_state.hpp"
+
+namespace mdlgbc::cuda {
+
+struct SearchOutcome {
+  BestCut best;
+  int rounds = 0;  ///< In which the ball has had live cuts.
+};
+
+/// Finds the shortest cut of every ball of a level, in rounds. Each round bounds the cuts that are
+/// still live, evaluates a spread of the most promising in every order, and keeps their witnesses
+/// for the next bounds. Its buffers serve one level after another.
+class CutSearch {
+ public:
+  CutSearch(Arena& arena, const Capacity& capacity);
+
+  /// Measures balls from their members alone, as the roots need. `members` has one order.
+  std::vector<BallMeasure> measure(const Fit& fit, const LevelView& level,
+                                   const Sequences& members) const;
+  /// Leaves the members of each ball that is cut in the order that won.
+  std::vector<BestCut> run(const Fit& fit, const Level& level, const OrdersView& orders);
+  /// The last bound on each cut of that run, laid out as the orders' rows are. A cut that was ruled
+  /// out in doubles has infinity.
+  const float* bounds() const { return bounds_; }
+
+ private:
+  SearchData data_for(const Fit& fit, const LevelView& level, const OrdersView& orders) const;
+
+  Capacity capacity_;
+  Search* searches_;
+  TileState* tiles_;
+  float* bounds_;
+  Word* ball_best_;
+  Evaluation* evaluations_;
+  int* first_sweeps_;
+  RoundTally* tally_;
+  SearchOutcome* outcomes_;
+  /// What the last level needed. So many rounds are launched before the host asks if they sufficed.
+  int expected_rounds_ = 2;
+};
+
+}  // namespace mdlgbc::cuda

@@ -1,0 +1,181 @@
+#include "cuda/grow/grow.hpp"
+
+#include <algorithm>
+
+namespace mdlgbc::cuda {
+namespace {
+
+/// Calls `step(first, count)` with the level holding each batch of the balls in turn.
+template <typename Step>
+void in_batches(const Device& device, Level& level, std::span<const LevelBall> balls,
+                const Step& step) {
+  for (Index first = 0; first < std::ssize(balls);) {
+    const Index count = level.assign(device, balls.subspan(first));
+    step(first, count);
+    first += count;
+  }
+}
+
+/// The best cut of each ball. Those too small to cut never reach the device.
+std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<LevelBall>& balls) {
+  std::vector<Index> searched;
+  for (Index i = 0; i < std::ssize(balls); ++i) {
+    if (balls[i].terms.can_cut(balls[i].size)) searched.push_back(i);
+  }
+  std::ranges::sort(searched, std::greater(), [&](Index i) { return balls[i].size; });
+  std::vector<LevelBall> by_size;
+  for (const Index i : searched) by_size.push_back(balls[i]);
+
+  const Fit& fit = on_device.fit();
+  Workspace& space = on_device.space();
+  std::vector<BestCut> best(balls.size());
+  in_batches(fit.device, space.level, by_size, [&](Index first, Index /*count*/) {
+    for (const BestCut& found :
+         space.search.run(fit, space.level, space.orders.build(fit, space.level)))
+      best[searched[first++]] = found;
+  });
+  return best;
+}
+
+ClassTree& tree_of(const LevelBall& ball, Labeling labeling, std::vector<GrownTrees>& grown) {
+  return grown[labeling.version_of(ball.label)].trees[labeling.class_of(ball.label)];
+}
+
+void fetch_rows(const Fit& fit, std::vector<GrownTrees>& grown) {
+  const Index count = fit.rows.count / std::ssize(grown);
+  for (Index first = 0; GrownTrees & own : grown) {
+    own.rows = {fit.device.download(fit.rows.members + first, count),
+                fit.device.download(fit.rows.gaps2 + first, count)};
+    for (RowId& row : own.rows.members) row -= static_cast<RowId>(first);
+    first += count;
+  }
+}
+
+void describe_stable_balls(DeviceTraining& on_device, const std::vector<LevelBall>& stable,
+                           std::vector<GrownTrees>& grown) {
+  const Fit& fit = on_device.fit();
+  Level& level = on_device.space().level;
+  const Index d = fit.rows.features;
+  in_batches(fit.device, level, stable, [&](Index first, Index count) {
+    const std::vector<Moments> moments =
+        fit.device.download(fit.moments.sum_balls(fit.device, fit.rows, level.view()), count * d);
+    for (Index i = 0; i < count; ++i) {
+      const LevelBall& ball = stable[first + i];
+      tree_of(ball, on_device.labeling(), grown)
+          .balls.push_back(make_ball({ball.size, 0, ball.radius2, ball.mean_safety},
+                                     std::span(moments).subspan(i * d, d)));
+    }
+  });
+}
+
+LevelBall child_of(LevelBall parent, Index offset, const BallMeasure& measure) {
+  parent.begin += offset;
+  parent.set_measure(measure);
+  return parent;
+}
+
+}  // namespace
+
+Workspace::Workspace(Arena& arena, const Capacity& capacity)
+    : rows{arena.take<Coordinate>(capacity.rows * capacity.features),
+           arena.take<std::int32_t>(capacity.rows),
+           arena.take<double>(capacity.rows),
+           arena.take<float>(capacity.rows),
+           arena.take<RowId>(capacity.rows),
+           capacity.rows,
+           static_cast<int>(capacity.features)},
+      sorter(arena, capacity),
+      neighbors(arena, capacity),
+      moments(arena, capacity),
+      level(arena, capacity),
+      orders(arena, capacity),
+      search(arena, capacity) {}
+
+WritePoints uploading(const Device& device, const TrainingSet& training) {
+  return [&](Coordinate* points) { device.upload_and_wait(points, training.points()); };
+}
+
+DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& training,
+                               const std::vector<WritePoints>& versions, const Limits& limits,
+                               Monitor& monitor)
+    : capacity_(training, limits, std::ssize(versions)),
+      arena_(device, limits.arrays_apart ? 0 : Arena::bytes_for<Workspace>(capacity_)),
+      space_(arena_, capacity_),
+      fit_{device, space_.rows, space_.neighbors, space_.sorter, space_.moments, monitor} {
+  const Rows& rows = space_.rows;
+  std::vector<std::int32_t> labels;
+  std::vector<RowId> members;
+  for (Index version = 0; version < std::ssize(versions); ++version) {
+    const Index first = version * training.rows();
+    versions[version](rows.points + first * rows.features);
+    for (const std::int32_t own : training.labels())
+      labels.push_back(capacity_.labeling.label(version, own));
+    for (const RowId row : training.rows_by_class())
+      members.push_back(static_cast<RowId>(first + row));
+  }
+  device.upload(rows.labels, std::move(labels));
+  device.upload(rows.members, std::move(members));
+  space_.neighbors.build(device, rows, space_.sorter);
+  if (training.classes() > 1) {
+    space_.neighbors.find_row_gaps(device, rows, monitor);
+  } else {
+    device.zero(rows.gaps2, rows.count);
+    device.zero(rows.rough_gaps2, rows.count);
+  }
+}
+
+std::vector<LevelBall> DeviceTraining::roots(const TrainingClasses& training) {
+  std::vector<LevelBall> balls;
+  for (Index version = 0; version < capacity_.rows / training.rows(); ++version) {
+    for (Index own = 0; own < training.classes(); ++own) {
+      balls.push_back({version * training.rows() + training.class_begin(own),
+                       static_cast<int>(training.class_rows(own).size()),
+                       capacity_.labeling.label(version, own), training.terms(own)});
+    }
+  }
+  const LevelView& level = space_.level.view();
+  in_batches(fit_.device, space_.level, balls, [&](Index first, Index /*count*/) {
+    for (const BallMeasure& measure :
+         space_.search.measure(fit_, level, space_.orders.unsorted(fit_, level)))
+      balls[first++].set_measure(measure);
+  });
+  return balls;
+}
+
+std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& training,
+                             const std::vector<WritePoints>& versions, const Limits& limits,
+                             Monitor& monitor, bool wants_rows) {
+  const Index all_rows = training.rows() * std::ssize(versions);
+  monitor.start("neighbors", all_rows);
+  DeviceTraining on_device(device, training, versions, limits, monitor);
+  std::vector<LevelBall> balls = on_device.roots(training), stable;
+  monitor.finish();
+
+  monitor.start("growing", all_rows);
+  std::vector<GrownTrees> grown(versions.size(), {std::vector<ClassTree>(training.classes())});
+  while (!balls.empty()) {
+    const std::vector<BestCut> best = search_level(on_device, balls);
+    std::vector<LevelBall> children;
+    Index settled_rows = 0;
+    for (std::size_t i = 0; i < balls.size(); ++i) {
+      const LevelBall& ball = balls[i];
+      const Decision decision = make_decision(ball.size, ball.single_length, best[i].candidate);
+      tree_of(ball, on_device.labeling(), grown).decisions.push_back(decision);
+      if (decision.is_stable()) {
+        stable.push_back(ball);
+        settled_rows += decision.size;
+      } else {
+        children.push_back(child_of(ball, 0, best[i].first));
+        children.push_back(child_of(ball, decision.cut, best[i].second));
+      }
+    }
+    balls = std::move(children);
+    monitor.advance(settled_rows);
+  }
+  describe_stable_balls(on_device, stable, grown);
+  if (wants_rows) fetch_rows(on_device.fit(), grown);
+  monitor.finish();
+  return grown;
+}
+
+}  // namespace mdlgbc::cuda

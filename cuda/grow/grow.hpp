@@ -1,0 +1,56 @@
+#pragma once
+
+#include "core/method/membership.hpp"
+#include "cuda/grow/cut_search.hpp"
+
+namespace mdlgbc::cuda {
+
+/// All the device memory of a fit. Making one launches nothing.
+struct Workspace {
+  Workspace(Arena& arena, const Capacity& capacity);
+
+  Rows rows;
+  Sorter sorter;
+  Neighbors neighbors;
+  MomentSums moments;
+  Level level;
+  Orders orders;
+  CutSearch search;
+};
+
+/// One version of the training rows: it puts them on the device, as `TrainingSet::points` has them.
+using WritePoints = std::function<void(Coordinate* points)>;
+WritePoints uploading(const Device& device, const TrainingSet& training);
+
+/// Versions of a training set on the device, with every row's gap.
+class DeviceTraining {
+ public:
+  DeviceTraining(const Device& device, const TrainingClasses& training,
+                 const std::vector<WritePoints>& versions, const Limits& limits, Monitor& monitor);
+
+  const Fit& fit() const { return fit_; }
+  Labeling labeling() const { return capacity_.labeling; }
+  Workspace& space() { return space_; }
+  /// Each class's root, by version and class, measured.
+  std::vector<LevelBall> roots(const TrainingClasses& training);
+
+ private:
+  Capacity capacity_;
+  Arena arena_;
+  Workspace space_;
+  Fit fit_;
+};
+
+struct GrownTrees {
+  std::vector<ClassTree> trees;
+  GrownRows rows;
+};
+
+/// Grows every class's tree in each version, a level at a time. The host sees sizes, lengths and
+/// the matrices of the eigenproblems; the rows and their orders stay on the device, unless it
+/// `wants_rows`. There may be up to `versions_at_once`.
+std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& training,
+                             const std::vector<WritePoints>& versions, const Limits& limits,
+                             Monitor& monitor, bool wants_rows);
+
+}  // namespace mdlgbc::cuda

@@ -1,0 +1,33 @@
+#include "cuda/grow/principal_axes.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+
+namespace mdlgbc::cuda {
+
+PrincipalAxes::PrincipalAxes(Arena& arena, const Capacity& capacity)
+    : launch_steps_(capacity.launch_steps),
+      products_(arena.take<WideSum>(capacity.covariance_entries)),
+      matrices_(arena.take<double>(capacity.entries)),
+      vectors_(arena.take<double>(capacity.balls * capacity.features)) {}
+
+const double* PrincipalAxes::solve(const Device& device, const Level& level,
+                                   Monitor& monitor) const {
+  const std::vector<LevelBall>& balls = level.balls();
+  const Index features = balls.front().terms.features;
+  std::vector<double> vectors(balls.size() * features);
+  tbb::parallel_for(Index{0}, Index{std::ssize(balls)}, [&](Index i) {
+    const Index side = balls[i].matrix_side();
+    std::vector<double> matrix(side * side);
+    for (Index row = 0; row < side; ++row) {
+      std::copy_n(&on_host_[balls[i].first_entry + triangle_place(side, row, row)], side - row,
+                  &matrix[row * side + row]);
+    }
+    top_eigenvector(matrix.data(), side, &vectors[i * features]);
+    if (side > tile_size) monitor.advance();
+  });
+  return device.upload(vectors_, std::move(vectors));
+}
+
+}  // namespace mdlgbc::cuda

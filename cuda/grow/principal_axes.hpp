@@ -1,0 +1,27 @@
+// Each ball's covariance or Gram matrix, made on the device, and its top eigenvector.
+#pragma once
+
+#include "core/base/monitor.hpp"
+#include "cuda/grow/level.hpp"
+
+namespace mdlgbc::cuda {
+
+class PrincipalAxes {
+ public:
+  PrincipalAxes(Arena& arena, const Capacity& capacity);
+
+  /// Makes the matrices and brings them to the host.
+  void fetch_matrices(const Device& device, const Rows& rows, const Level& level,
+                      const Moments* totals, const double* centers, Monitor& monitor);
+  /// The eigenvectors on the device, in `features` values for each ball. The host's threads find
+  /// them with the routine of every back end, while the device goes on with what it was given.
+  const double* solve(const Device& device, const Level& level, Monitor& monitor) const;
+
+ private:
+  Index launch_steps_;
+  WideSum* products_;
+  double *matrices_, *vectors_;
+  std::vector<double> on_host_;
+};
+
+}  // namespace mdlgbc::cuda

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "cuda/neighbors/product.hpp"
+
+namespace mdlgbc::cuda {
+
+/// Of one ball's list of nearest negatives.
+struct ListState {
+  int count = 0;  ///< So far, between ranges of leaves.
+  bool is_settled = false;
+};
+
+/// Every search for negatives. Each is screened in float32 and decided by exact distances.
+class Neighbors {
+ public:
+  Neighbors(Arena& arena, const Capacity& capacity);
+
+  /// The members must still be the rows by class.
+  void build(const Device& device, const Rows& rows, const Sorter& sorter) const;
+  /// Writes each row's squared distance to its nearest negative. There must be two classes or more.
+  void find_row_gaps(const Device& device, const Rows& rows, Monitor& monitor) const;
+
+  const GapQueries& queries() const { return queries_; }
+  /// `most` is at least the number of queries.
+  void answer_queries(const Device& device, Index most, Monitor& monitor) const;
+  /// With a query for each ball, leaves the k_B negatives nearest to it, in no order, at the start
+  /// of the ball's share of `neighbors`.
+  void find_nearest_negatives(const Device& device, const Rows& rows, const LevelView& level,
+                              Neighbor* neighbors, Monitor& monitor) const;
+
+ private:
+  void find_gaps_by_boxes(const Device& device, const Rows& rows, Monitor& monitor) const;
+  void find_gaps_by_product(const Device& device, const Rows& rows, Monitor& monitor) const;
+  template <typename Launch>
+  void for_each_slice(const Device& device, Index most, Monitor& monitor,
+                      const Launch& launch) const;
+
+  NeighborTree tree_;
+  GapQueries queries_;
+  NeighborProduct product_;
+  int* open_;  ///< A count, and then the entries whose gaps the product could not settle.
+  ListState* lists_;
+  Index launch_steps_;
+};
+
+}  // namespace mdlgbc::cuda

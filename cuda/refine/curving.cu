@@ -1,0 +1,142 @@
+#include "core/method/screening.hpp"
+#include "core/model/ranks.hpp"
+#include "cuda/refine/curving.hpp"
+#include "cuda/runtime/kernel.cuh"
+
+namespace mdlgbc::cuda {
+namespace {
+
+/// A thread owns one feature of so many rows. Neighbouring threads read one row.
+constexpr int run_rows = 16;
+
+Index run_threads(const CurvingView& view) { return ceil_div(view.rows, run_rows) * view.features; }
+
+struct Run {
+  __device__ explicit Run(const CurvingView& view)
+      : first(thread_in_grid() / view.features * run_rows),
+        feature(static_cast<int>(thread_in_grid() % view.features)) {}
+
+  template <typename Take>
+  __device__ void for_each_level(const CurvingView& view, const Take& take) const {
+    const CurveSpan curve = view.curves[feature];
+    float places[run_rows];
+#pragma unroll
+    for (int i = 0; i < run_rows; ++i) {
+      const RowId row = view.members[smaller<Index>(first + i, view.rows - 1)];
+      places[i] = view.places.values[row * view.places.columns + curve.column];
+    }
+#pragma unroll
+    for (int i = 0; i < run_rows; ++i) {
+      if (first + i < view.rows)
+        take(first + i, level_at(view.levels + curve.first_knot, curve.knots, places[i]));
+    }
+  }
+
+  Index first;
+  int feature;
+};
+
+/// Each feature's least and greatest level, as ordered bits. The least is inverted, to start at 0.
+__global__ void find_level_ranges(CurvingView view, Word* ranges) {
+  const Run run(view);
+  if (run.first >= view.rows) return;
+  Word least = ~Word{0}, most = 0;
+  run.for_each_level(view, [&](Index, double level) {
+    least = smaller(least, ordered_bits(level));
+    most = larger(most, ordered_bits(level));
+  });
+  atomicMax(ranges + 2 * run.feature, ~least);
+  atomicMax(ranges + 2 * run.feature + 1, most);
+}
+
+/// `scales` has each feature's least level and its span.
+__global__ void round_levels(CurvingView view, const double* scales, Coordinate* points,
+                             Moments* totals) {
+  const Run run(view);
+  if (run.first >= view.rows) return;
+  const double least = scales[2 * run.feature], span = scales[2 * run.feature + 1];
+  Moments part;
+  run.for_each_level(view, [&](Index row, double level) {
+    part.add(points[row * view.features + run.feature] =
+                 nearest_coordinate(scale_in(level, least, span)));
+  });
+  atomic_add(totals[run.feature], part);
+}
+
+__global__ void center_levels(CurvingView view, const double* means, float* centered, Index line) {
+  const Run run(view);
+  if (run.first >= view.rows) return;
+  const double mean = means[run.feature];
+  run.for_each_level(view, [&](Index row, double level) {
+    centered[row * line + run.feature] = static_cast<float>(level - mean);
+  });
+}
+
+Index knots_of(std::span<const LearnedCurve> curves) {
+  Index count = 0;
+  for (const LearnedCurve& curve : curves) count += std::ssize(curve.levels);
+  return count;
+}
+
+}  // namespace
+
+Curving::Arrays::Arrays(Arena& arena, refine::CurvedRows rows)
+    : members(arena.take<RowId>(std::ssize(rows.members))),
+      curves(arena.take<CurveSpan>(std::ssize(rows.curves))),
+      levels(arena.take<double>(knots_of(rows.curves))),
+      given(arena.take<double>(2 * std::ssize(rows.curves))),
+      ranges(arena.take<Word>(2 * std::ssize(rows.curves))),
+      moments(arena.take<Moments>(std::ssize(rows.curves))) {}
+
+Curving::Curving(const Device& device, Places places, refine::CurvedRows rows)
+    : device_(device), memory_(device, Arena::bytes_for<Arrays>(rows)), arrays_(memory_, rows) {
+  std::vector<CurveSpan> curves;
+  std::vector<double> levels;
+  for (const LearnedCurve& curve : rows.curves) {
+    curves.push_back({static_cast<std::int32_t>(curve.feature),
+                      static_cast<std::int32_t>(levels.size()),
+                      static_cast<std::int32_t>(curve.levels.size())});
+    levels.insert(levels.end(), curve.levels.begin(), curve.levels.end());
+  }
+  view_ = {places,
+           device.upload(arrays_.members, rows.members),
+           device.upload(arrays_.curves, std::move(curves)),
+           device.upload(arrays_.levels, std::move(levels)),
+           static_cast<int>(rows.members.size()),
+           static_cast<int>(rows.curves.size())};
+}
+
+Model Curving::blank_model(const TrainingClasses& classes) const {
+  const Index d = view_.features;
+  launch_threads(device_, "finding the levels' ranges", find_level_ranges, run_threads(view_),
+                 view_, device_.zero(arrays_.ranges, 2 * d));
+  const std::vector<Word> ranges = device_.download(arrays_.ranges, 2 * d);
+  std::vector<double> minimum, maximum;
+  for (Index j = 0; j < d; ++j) {
+    minimum.push_back(from_ordered_bits(~ranges[2 * j]));
+    maximum.push_back(from_ordered_bits(ranges[2 * j + 1]));
+  }
+  return classes.blank_model(std::move(minimum), std::move(maximum));
+}
+
+Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points) const {
+  Model blank = blank_model(classes);
+  const Index d = view_.features;
+  std::vector<double> scales;
+  for (Index j = 0; j < d; ++j) scales.insert(scales.end(), {blank.minimum[j], span_of(blank, j)});
+  launch_threads(device_, "rounding the levels", round_levels, run_threads(view_), view_,
+                 device_.upload(arrays_.given, std::move(scales)), points,
+                 device_.zero(arrays_.moments, d));
+  for (const Moments& feature : device_.download(arrays_.moments, d))
+    blank.variance.push_back(variance(view_.rows, feature));
+  return blank;
+}
+
+void Curving::center(const std::vector<double>& means, float* centered) const {
+  const Index line = refine::padded(view_.features);
+  launch_threads(device_, "centring the levels", center_levels, run_threads(view_), view_,
+                 device_.upload(arrays_.given, means), device_.zero(centered, view_.rows * line),
+                 line);
+}
+
+}  // namespace mdlgbc::cuda

@@ -1,0 +1,57 @@
+// Rows' levels on curves, worked out on the device from the places that it keeps.
+#pragma once
+
+#include "core/refine/refiner.hpp"
+#include "cuda/runtime/memory.hpp"
+
+namespace mdlgbc::cuda {
+
+/// A table on the device, by training row and feature.
+struct Places {
+  const float* values;
+  Index rows, columns;
+};
+
+struct CurveSpan {
+  std::int32_t column, first_knot, knots;
+};
+
+/// `refine::CurvedRows` as a kernel reads them.
+struct CurvingView {
+  Places places;
+  const RowId* members;
+  const CurveSpan* curves;
+  const double* levels;
+  int rows, features;
+};
+
+class Curving {
+ public:
+  /// `device` must outlive it.
+  Curving(const Device& device, Places places, refine::CurvedRows rows);
+
+  /// Writes the points that a `TrainingSet` of the levels has, and returns its model without trees.
+  Model round_to_grid(const TrainingClasses& classes, Coordinate* points) const;
+  /// Writes the levels less their means, in padded lines.
+  void center(const std::vector<double>& means, float* centered) const;
+
+ private:
+  Model blank_model(const TrainingClasses& classes) const;
+
+  struct Arrays {
+    Arrays(Arena& arena, refine::CurvedRows rows);
+
+    RowId* members;
+    CurveSpan* curves;
+    double *levels, *given;  ///< The latter has up to two values for each feature.
+    Word* ranges;
+    Moments* moments;
+  };
+
+  const Device& device_;
+  Arena memory_;
+  Arrays arrays_;
+  CurvingView view_;
+};
+
+}  // namespace mdlgbc::cuda

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "cuda/refine/curving.hpp"
+
+namespace mdlgbc::cuda {
+
+/// `Refiner::spread`. The host sees only the axes, to make them orthonormal.
+refine::AxisSpread find_spread(const Device& device, Places places, const refine::AxisQuery& query);
+
+}  // namespace mdlgbc::cuda
