@@ -12,12 +12,12 @@ using namespace cpu;
 
 struct Root {
   Root(const FitData& data, std::int32_t label)
-      : members(data.training.class_rows(label)),
-        measured(measure_root(data, members, label)),
+      : row_ids(data.training.class_rows(label)),
+        measured(measure_root(data, row_ids, label)),
         orders(data),
         search(data) {}
 
-  std::span<const RowId> members;
+  std::span<const RowId> row_ids;
   MeasuredBall measured;
   BallOrders orders;
   CutSearch search;
@@ -39,13 +39,13 @@ void time_roots(benchmark::State& state, Workload& work) {
     for_each_range(2, 1, [&](Index label, Index /*end*/) { step(roots[label], label); });
   };
   const auto sort = [&](Root& root, Index label) {
-    root.orders.build(root.members, root.measured.moments, label);
+    root.orders.build(root.row_ids, root.measured.moments, label);
   };
   for_each_root(sort);
   while (state.KeepRunning()) {
     if (with_search) {
       for_each_root([](Root& root, Index label) {
-        root.search.run(root.orders, root.members, label, root.measured);
+        root.search.run(root.orders, root.row_ids, label, root.measured);
       });
     } else {
       for_each_root(sort);

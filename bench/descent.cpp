@@ -13,32 +13,33 @@ std::unique_ptr<Backend> backend_of(const std::string& device) {
   return device == "cpu" ? cpu::make_backend(0) : cuda::make_backend(0, 0);
 }
 
-/// Times `work(descent, course, monitor)`.
+/// Times `work(network, schedule, monitor)`.
 template <typename Work>
 bool add_descent_case(const std::string& stage, const std::string& device, Work work) {
   return add_case(stage + "/" + device, [=](benchmark::State& state, Workload& load) {
     testing::Grown grown(load.data);
-    const refine::Course course = grown.course(steps);
-    const std::unique_ptr<refine::Refiner> refiner = backend_of(device)->refiner(grown.rows.places);
-    std::array<std::unique_ptr<refine::Descent>, members> descents;
-    for (auto& descent : descents) descent = refiner->start(grown.start.shape, grown.start.given);
+    const refine::Schedule schedule = grown.schedule(steps);
+    const std::unique_ptr<refine::Refiner> refiner =
+        backend_of(device)->refiner(grown.rows.knot_positions);
+    std::array<std::unique_ptr<refine::Network>, members> descents;
+    for (auto& network : descents) network = refiner->start(grown.start.shape, grown.start.initial);
     repeat(state, [&] {
-      refine::side_by_side(
-          stage, members, 1, {0, refiner->meeting()}, load.monitor,
-          [&](const refine::Job& job) { work(*descents[job.member], course, job.monitor); });
+      refine::for_each_member(
+          stage, members, 1, {0, refiner->batcher()}, load.monitor,
+          [&](const refine::Job& job) { work(*descents[job.member], schedule, job.monitor); });
     });
   });
 }
 
 bool add_descent_cases(const std::string& device) {
-  using refine::Course, refine::Descent;
+  using refine::Schedule, refine::Network;
   return add_descent_case("descent_steps", device,
-                          [](Descent& descent, const Course& course, Monitor& monitor) {
-                            descent.follow(course, monitor);
+                          [](Network& network, const Schedule& schedule, Monitor& monitor) {
+                            network.train(schedule, monitor);
                           }) &&
          add_descent_case("descent_misses", device,
-                          [](Descent& descent, const Course& course, Monitor& monitor) {
-                            benchmark::DoNotOptimize(descent.misses(course.picks, monitor));
+                          [](Network& network, const Schedule& schedule, Monitor& monitor) {
+                            benchmark::DoNotOptimize(network.errors(schedule.samples, monitor));
                           });
 }
 

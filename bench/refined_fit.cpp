@@ -104,16 +104,16 @@ Ledger ledger;
 
 class SampledRefiner final : public cuda::DeviceRefiner {
  public:
-  using DeviceRefiner::DeviceRefiner, DeviceRefiner::spares;
+  using DeviceRefiner::DeviceRefiner, DeviceRefiner::pool;
 
-  void run_together(std::span<cuda::Errand* const> errands, Monitor& monitor) const override {
-    if (errands.front()->task == Task::learn) return follow(errands, monitor);
+  void run_together(std::span<cuda::Request* const> requests, Monitor& monitor) const override {
+    if (requests.front()->task == Task::train) return train(requests, monitor);
     double size = 0;
-    for (const cuda::Errand* errand : errands)
-      size += lengths_size(*errand->state, std::ssize(errand->picks));
-    const std::string kind = std::to_string(static_cast<int>(errands.front()->task));
+    for (const cuda::Request* request : requests)
+      size += lengths_size(*request->state, std::ssize(request->samples));
+    const std::string kind = std::to_string(static_cast<int>(requests.front()->task));
     ledger.stages["measuring rows"].add(ledger.like(kind, size, [&] {
-      return ledger.simulate([&] { DeviceRefiner::run_together(errands, monitor); });
+      return ledger.simulate([&] { DeviceRefiner::run_together(requests, monitor); });
     }));
   }
 
@@ -123,25 +123,25 @@ class SampledRefiner final : public cuda::DeviceRefiner {
   }
 
   /// The members of a stage all take as many steps.
-  void follow(std::span<cuda::Errand* const> errands, Monitor& monitor) const {
-    const auto steps = static_cast<double>(errands.front()->steps.size());
+  void train(std::span<cuda::Request* const> requests, Monitor& monitor) const {
+    const auto steps = static_cast<double>(requests.front()->steps.size());
     double size = 0, large = 0, thin = 0;
-    for (const cuda::Errand* errand : errands) {
-      const Shape& shape = *errand->state;
-      const Index batch = std::ssize(errand->picks) / std::ssize(errand->steps);
+    for (const cuda::Request* request : requests) {
+      const Shape& shape = *request->state;
+      const Index batch = std::ssize(request->samples) / std::ssize(request->steps);
       size += lengths_size(shape, batch);
       large += static_cast<double>(2 * batch * shape.balls * (3 * shape.terms() - 1));
       thin += static_cast<double>(6 * shape.features * shape.axes * (batch + shape.balls));
     }
     const auto first_steps = [&](std::size_t count) {
-      std::vector<cuda::Errand> shortened;
-      for (const cuda::Errand* errand : errands) {
-        cuda::Errand& copy = shortened.emplace_back(*errand);
-        copy.picks = copy.picks.first(copy.picks.size() / copy.steps.size() * count);
+      std::vector<cuda::Request> six_digits;
+      for (const cuda::Request* request : requests) {
+        cuda::Request& copy = six_digits.emplace_back(*request);
+        copy.samples = copy.samples.first(copy.samples.size() / copy.steps.size() * count);
         copy.steps = copy.steps.first(count);
       }
-      std::vector<cuda::Errand*> pointers;
-      for (cuda::Errand& errand : shortened) pointers.push_back(&errand);
+      std::vector<cuda::Request*> pointers;
+      for (cuda::Request& request : six_digits) pointers.push_back(&request);
       return ledger.simulate([&] { DeviceRefiner::run_together(pointers, monitor); });
     };
     Bill bill = ledger.like(fmt::format("{} steps", steps), size, [&] {
@@ -165,51 +165,52 @@ class SampledRefiner final : public cuda::DeviceRefiner {
 };
 
 /// Asks the device for the sake of its time, and gives the CPU's answer.
-class ShadowedDescent final : public Descent {
+class ShadowedNetwork final : public Network {
  public:
-  ShadowedDescent(const Refiner& device, const Refiner& cpu, const Shape& shape,
-                  const Owned<Given>& given)
-      : cpu_(ledger.aside([&] { return cpu.start(shape, given); })) {
+  ShadowedNetwork(const Refiner& device, const Refiner& cpu, const Shape& shape,
+                  const HostArrays<InitialParameters>& initial)
+      : cpu_(ledger.aside([&] { return cpu.start(shape, initial); })) {
     ledger.stages["starts and ends"].add(
-        ledger.simulate([&] { device_ = device.start(shape, given); }));
+        ledger.simulate([&] { device_ = device.start(shape, initial); }));
   }
-  ~ShadowedDescent() override {
+  ~ShadowedNetwork() override {
     ledger.stages["starts and ends"].add(ledger.simulate([&] { device_.reset(); }));
   }
 
-  void follow(const Course& course, Monitor& monitor) override {
-    both(&Descent::follow, course, monitor);
+  void train(const Schedule& schedule, Monitor& monitor) override {
+    both(&Network::train, schedule, monitor);
   }
-  Floats class_costs(std::span<const Pick> picks, Monitor& monitor) override {
-    return both(&Descent::class_costs, picks, monitor);
+  FloatMatrix class_costs(std::span<const Sample> samples, Monitor& monitor) override {
+    return both(&Network::class_costs, samples, monitor);
   }
-  std::vector<float> misses(std::span<const Pick> picks, Monitor& monitor) override {
-    return both(&Descent::misses, picks, monitor);
+  std::vector<float> errors(std::span<const Sample> samples, Monitor& monitor) override {
+    return both(&Network::errors, samples, monitor);
   }
-  std::vector<float> sensitivities(std::span<const Pick> picks, Monitor& monitor) override {
-    return both(&Descent::sensitivities, picks, monitor);
+  std::vector<float> sensitivities(std::span<const Sample> samples, Monitor& monitor) override {
+    return both(&Network::sensitivities, samples, monitor);
   }
-  Owned<Corrected> corrected() override {
-    ledger.stages["starts and ends"].add(ledger.simulate([&] { device_->corrected(); }));
-    return ledger.aside([&] { return cpu_->corrected(); });
+  HostArrays<Parameters> parameters() override {
+    ledger.stages["starts and ends"].add(ledger.simulate([&] { device_->parameters(); }));
+    return ledger.aside([&] { return cpu_->parameters(); });
   }
 
  private:
   template <typename Answer, typename Parameter, typename Argument>
-  Answer both(Answer (Descent::*ask)(Parameter, Monitor&), const Argument& argument,
+  Answer both(Answer (Network::*ask)(Parameter, Monitor&), const Argument& argument,
               Monitor& monitor) {
     (*device_.*ask)(argument, monitor);
     return ledger.aside([&] { return (*cpu_.*ask)(argument, monitor); });
   }
 
-  std::unique_ptr<Descent> cpu_, device_;
+  std::unique_ptr<Network> cpu_, device_;
 };
 
 class ShadowedRefiner final : public Refiner {
  public:
-  explicit ShadowedRefiner(const Floats& places) : cpu_(cpu::make_backend(1)->refiner(places)) {
+  explicit ShadowedRefiner(const FloatMatrix& knot_positions)
+      : cpu_(cpu::make_backend(1)->refiner(knot_positions)) {
     ledger.stages["starts and ends"].add(
-        ledger.simulate([&] { device_.emplace(0, 1, places, cuda::Limits()); }));
+        ledger.simulate([&] { device_.emplace(0, 1, knot_positions, cuda::Limits()); }));
   }
   ~ShadowedRefiner() override {
     ledger.stages["starts and ends"].add(ledger.simulate([&] { device_.reset(); }));
@@ -224,7 +225,7 @@ class ShadowedRefiner final : public Refiner {
     // Each growth takes its memory for real, since that costs nothing where some is spare.
     Bill& growths = ledger.stages["growths"];
     growths.add(ledger.simulate([&] {
-      const cuda::Device device(0, &device_->spares());
+      const cuda::Device device(0, &device_->pool());
       const Index together =
           smaller<Index>(std::ssize(versions), cuda::versions_at_once(classes, {}));
       const cuda::Arena memory(
@@ -242,10 +243,11 @@ class ShadowedRefiner final : public Refiner {
         "spread", size, [&] { return ledger.simulate([&] { device_->spread(query); }); }));
     return ledger.aside([&] { return cpu_->spread(query); });
   }
-  std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const override {
-    return std::make_unique<ShadowedDescent>(*device_, *cpu_, shape, given);
+  std::unique_ptr<Network> start(const Shape& shape,
+                                 const HostArrays<InitialParameters>& initial) const override {
+    return std::make_unique<ShadowedNetwork>(*device_, *cpu_, shape, initial);
   }
-  Meeting* meeting() const override { return device_->meeting(); }
+  LaunchBatcher* batcher() const override { return device_->batcher(); }
 
  private:
   std::unique_ptr<Refiner> cpu_;
@@ -261,8 +263,8 @@ class ShadowedBackend final : public Backend {
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return cpu::make_backend(1)->predictor(std::move(mixture));
   }
-  std::unique_ptr<Refiner> refiner(const Floats& places) const override {
-    return std::make_unique<ShadowedRefiner>(places);
+  std::unique_ptr<Refiner> refiner(const FloatMatrix& knot_positions) const override {
+    return std::make_unique<ShadowedRefiner>(knot_positions);
   }
 };
 

@@ -24,7 +24,7 @@ class Predictor {
 };
 
 namespace refine {
-struct Floats;
+struct FloatMatrix;
 class Refiner;
 }  // namespace refine
 
@@ -38,7 +38,8 @@ class Backend {
                                       GrownRows* rows = nullptr) const = 0;
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
   /// For refinement, on rows that outlive it.
-  virtual std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const = 0;
+  virtual std::unique_ptr<refine::Refiner> refiner(
+      const refine::FloatMatrix& knot_positions) const = 0;
   /// Calls `fit` with the back end that is to do all of a refined fit of these rows, and again with
   /// another if it may give that one up.
   virtual void delegate_refining(const TrainingSet& /*training*/, Monitor& /*monitor*/,

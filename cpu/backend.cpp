@@ -65,8 +65,9 @@ class CpuBackend final : public Backend {
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return std::make_unique<BlockPredictor>(mixture, threads_);
   }
-  std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
-    return refine::make_host_refiner(make_backend(threads_), descent_passes(), places);
+  std::unique_ptr<refine::Refiner> refiner(
+      const refine::FloatMatrix& knot_positions) const override {
+    return refine::make_host_refiner(make_backend(threads_), host_kernels(), knot_positions);
   }
 
  private:

@@ -308,10 +308,10 @@ TangentSums sum_tangent(const double* gaps2, Index count, double radius2) {
   return sums;
 }
 
-const Passes* target_passes() {
-  static constexpr Passes all{project,     sum_products, pack_bits, count_common,
-                              gram_matrix, add_moments,  farthest,  sum_safety,
-                              sum_tangent, is_beyond,    multiply};
+const Simd* target_simd() {
+  static constexpr Simd all{project,     sum_products, pack_bits, count_common,
+                            gram_matrix, add_moments,  farthest,  sum_safety,
+                            sum_tangent, is_beyond,    multiply};
   return &all;
 }
 
@@ -322,9 +322,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mdlgbc::cpu {
 
-HWY_EXPORT(target_passes);
+HWY_EXPORT(target_simd);
 
-const Passes& passes() { return *HWY_DYNAMIC_DISPATCH(target_passes)(); }
+const Simd& simd() { return *HWY_DYNAMIC_DISPATCH(target_simd)(); }
 
 std::string instruction_set() {
   const std::int64_t best = hwy::SupportedAndGeneratedTargets().front();

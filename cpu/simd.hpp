@@ -55,7 +55,7 @@ struct Farthest {
   Index row = 0;
 };
 
-struct Passes {
+struct Simd {
   /// The sums of the terms, in their order, for so many rows and their padding.
   void (*project)(std::span<const ProjectionTerm> terms, Index size, double* keys);
   /// Pairs each of the first `heads` features with all after it in the list, and adds the rows in
@@ -86,6 +86,6 @@ struct Passes {
 };
 
 /// Those for the best instruction set that this processor has.
-const Passes& passes();
+const Simd& simd();
 
 }  // namespace mdlgbc::cpu

@@ -61,23 +61,22 @@ Verification audit(const TrainingSet& training, const std::vector<ClassTree>& tr
     const ClassView view(training, label, monitor);
     const std::span<const RowId> root = training.class_rows(label);
     TreeChecker checker(trees[label], label, result);
-    for (std::deque unresolved{Members(root.begin(), root.end())}; !unresolved.empty();
+    for (std::deque unresolved{RowIds(root.begin(), root.end())}; !unresolved.empty();
          unresolved.pop_front()) {
-      const Members& members = unresolved.front();
-      const Competition competition(view, members);
+      const RowIds& row_ids = unresolved.front();
+      const Competition competition(view, row_ids);
       const bool in_full =
-          std::ssize(members) <= affordable || !view.terms().can_cut(std::ssize(members));
+          std::ssize(row_ids) <= affordable || !view.terms().can_cut(std::ssize(row_ids));
       ++(in_full ? result.checked_in_full : result.checked_by_sample);
       const Decision decision = in_full
                                     ? competition.decide()
                                     : competition.decide(shortest_of_sample(
                                           competition, checker.claimed(), options.rivals, random));
-      if (!checker.accept(decision, [&] { return view.ball(members); })) return result;
+      if (!checker.accept(decision, [&] { return view.ball(row_ids); })) return result;
       if (decision.is_stable()) {
         monitor.advance(decision.size);
       } else {
-        for (Members& child : competition.children(decision))
-          unresolved.push_back(std::move(child));
+        for (RowIds& child : competition.children(decision)) unresolved.push_back(std::move(child));
       }
     }
   }

@@ -10,26 +10,26 @@
 namespace mdlgbc::reference {
 namespace {
 
-/// A ball is a stretch of `rows.members`, which a cut leaves in the winning order.
+/// A ball is a stretch of `rows.row_ids`, which a cut leaves in the winning order.
 ClassTree grow_class(const TrainingSet& training, Index label, Monitor& monitor, GrownRows& rows) {
   const ClassView view(training, label, monitor);
   const std::span<RowId> root =
-      std::span(rows.members)
+      std::span(rows.row_ids)
           .subspan(training.class_begin(label), training.class_rows(label).size());
   for (const RowId row : root) rows.gaps2[row] = view.gap2(row);
   ClassTree tree;
   for (std::deque<std::span<RowId>> unresolved(1, root); !unresolved.empty();
        unresolved.pop_front()) {
-    const std::span<RowId> members = unresolved.front();
-    const Competition competition(view, {members.begin(), members.end()});
+    const std::span<RowId> row_ids = unresolved.front();
+    const Competition competition(view, {row_ids.begin(), row_ids.end()});
     const Decision decision = tree.decisions.emplace_back(competition.decide());
     if (decision.is_stable()) {
-      tree.balls.push_back(view.ball(members));
+      tree.balls.push_back(view.ball(row_ids));
       monitor.advance(decision.size);
     } else {
-      std::ranges::copy(competition.sorted(static_cast<int>(decision.order)), members.begin());
+      std::ranges::copy(competition.sorted(static_cast<int>(decision.order)), row_ids.begin());
       unresolved.insert(unresolved.end(),
-                        {members.first(decision.cut), members.subspan(decision.cut)});
+                        {row_ids.first(decision.cut), row_ids.subspan(decision.cut)});
     }
   }
   return tree;
@@ -71,8 +71,9 @@ class ReferenceBackend final : public Backend {
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return std::make_unique<FullSum>(std::move(mixture));
   }
-  std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
-    return refine::make_host_refiner(make_backend(), descent_passes(), places);
+  std::unique_ptr<refine::Refiner> refiner(
+      const refine::FloatMatrix& knot_positions) const override {
+    return refine::make_host_refiner(make_backend(), host_kernels(), knot_positions);
   }
 };
 

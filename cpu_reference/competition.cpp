@@ -12,9 +12,9 @@ std::vector<double> center_of(const std::vector<Moments>& moments, Index size) {
 }
 
 template <typename Key>
-Members sorted_by(Members members, Key key) {
-  std::ranges::stable_sort(members, {}, key);
-  return members;
+RowIds sorted_by(RowIds row_ids, Key key) {
+  std::ranges::stable_sort(row_ids, {}, key);
+  return row_ids;
 }
 
 /// For each column of `table`, its squared distance to the point, summed in the features' order.
@@ -68,49 +68,49 @@ double ClassView::nearest_negative2(std::span<const double> point) const {
   return least;
 }
 
-Members ClassView::nearest_negatives(std::span<const double> point, Index count) const {
+RowIds ClassView::nearest_negatives(std::span<const double> point, Index count) const {
   std::vector<Neighbor> all;
   for (const double distance2 : negative_distances2(point))
     all.push_back({distance2, negatives_[all.size()]});
   std::partial_sort(all.begin(), all.begin() + count, all.end());
-  Members nearest;
+  RowIds nearest;
   for (Index i = 0; i < count; ++i) nearest.push_back(all[i].row);
   return nearest;
 }
 
-BallMeasure ClassView::measure(std::span<const RowId> members) const {
-  BallMeasure ball{std::ssize(members)};
-  const std::vector<Moments> moments = training_.moments(members);
+BallMeasure ClassView::measure(std::span<const RowId> row_ids) const {
+  BallMeasure ball{std::ssize(row_ids)};
+  const std::vector<Moments> moments = training_.moments(row_ids);
   const std::vector<double> center = center_of(moments, ball.size);
   for (const Moments& feature : moments)
     ball.log_variance_sum += log_variance(variance(ball.size, feature));
-  for (const RowId row : members) {
+  for (const RowId row : row_ids) {
     ball.radius2 =
         larger(ball.radius2, squared_distance(training_.row(row), center.data(), terms_.features));
   }
   ball.center_gap2 = nearest_negative2(center);
   if (negatives_.empty()) return ball;
   WideSum safeties;
-  for (const RowId row : members)
+  for (const RowId row : row_ids)
     safeties.add(fixed_fraction(safety(gaps2_[row], effective_radius2(ball.radius2))));
   ball.mean_safety = mean_fraction(ball.size, safeties);
   return ball;
 }
 
-Ball ClassView::ball(std::span<const RowId> members) const {
-  return make_ball(measure(members), training_.moments(members));
+Ball ClassView::ball(std::span<const RowId> row_ids) const {
+  return make_ball(measure(row_ids), training_.moments(row_ids));
 }
 
-Competition::Competition(const ClassView& view, Members members)
+Competition::Competition(const ClassView& view, RowIds row_ids)
     : view_(view),
-      members_(std::move(members)),
-      single_length_(ball_length(view.measure(members_), view.terms())) {
+      row_ids_(std::move(row_ids)),
+      single_length_(ball_length(view.measure(row_ids_), view.terms())) {
   const TrainingSet& training = view.training();
-  const Index size = std::ssize(members_), d = training.features(), h = contrast_count(size);
+  const Index size = std::ssize(row_ids_), d = training.features(), h = contrast_count(size);
   if (!view.terms().can_cut(size)) return;
-  sorted_[boundary_order] = sorted_by(members_, [&](RowId row) { return -view.gap2(row); });
+  sorted_[boundary_order] = sorted_by(row_ids_, [&](RowId row) { return -view.gap2(row); });
 
-  const std::vector<Moments> moments = training.moments(members_);
+  const std::vector<Moments> moments = training.moments(row_ids_);
   const std::vector<double> center = center_of(moments, size);
   const auto negatives = training.moments(
       view.nearest_negatives(center, negative_count(size, view.terms().negatives)));
@@ -126,7 +126,7 @@ Competition::Competition(const ClassView& view, Members members)
 
   for (int order = 0; order < direction_count; ++order) {
     if (!orders_.contains(order)) continue;
-    sorted_[order] = sorted_by(members_, [&](RowId row) {
+    sorted_[order] = sorted_by(row_ids_, [&](RowId row) {
       return projection(training.row(row), direction(order).data(), d);
     });
   }
@@ -135,27 +135,27 @@ Competition::Competition(const ClassView& view, Members members)
 std::vector<double> Competition::principal_axis(const std::vector<Moments>& moments,
                                                 const std::vector<double>& center) const {
   const TrainingSet& training = view_.training();
-  const Index size = std::ssize(members_), d = training.features();
+  const Index size = std::ssize(row_ids_), d = training.features();
   std::vector<double> axis(d);
   if (uses_gram_matrix(size, d)) {
     Matrix gram(size, size);
     for (Index a = 0; a < size; ++a) {
       for (Index b = a; b < size; ++b)
-        gram(a, b) = centered_product(training.row(members_[a]), training.row(members_[b]),
+        gram(a, b) = centered_product(training.row(row_ids_[a]), training.row(row_ids_[b]),
                                       center.data(), d);
     }
     std::vector<double> weights(size);
     top_eigenvector(gram.data(), size, weights.data());
     for (Index j = 0; j < d; ++j)
       axis[j] =
-          axis_from_gram(weights.data(), members_.data(), size, training.row(0) + j, d, center[j]);
+          axis_from_gram(weights.data(), row_ids_.data(), size, training.row(0) + j, d, center[j]);
     return axis;
   }
   Matrix sigma(d, d);
   for (Index a = 0; a < d; ++a) {
     for (Index b = a; b < d; ++b) {
       WideSum products;
-      for (const RowId row : members_)
+      for (const RowId row : row_ids_)
         products.add(std::uint64_t{training.row(row)[a]} * training.row(row)[b]);
       sigma(a, b) = covariance(size, moments[a].sum, moments[b].sum, products);
     }
@@ -174,7 +174,7 @@ std::vector<Candidate> Competition::cuts() const {
   std::vector<Candidate> all;
   for (int order = 0; order < order_count; ++order) {
     if (!orders_.contains(order)) continue;
-    for (Index cut = least; cut <= std::ssize(members_) - least; ++cut)
+    for (Index cut = least; cut <= std::ssize(row_ids_) - least; ++cut)
       all.push_back({infinity, order, cut});
   }
   return all;
@@ -199,13 +199,13 @@ Candidate Competition::best_among(int first_order, int end_order) const {
 
 Decision Competition::decide(const Candidate& shortest) const {
   const bool splits = shortest.length < length_to_beat(single_length_);
-  return make_decision(std::ssize(members_), single_length_, splits ? shortest : Candidate{});
+  return make_decision(std::ssize(row_ids_), single_length_, splits ? shortest : Candidate{});
 }
 
-std::array<Members, 2> Competition::children(const Decision& decision) const {
-  const Members& rows = sorted_[static_cast<int>(decision.order)];
+std::array<RowIds, 2> Competition::children(const Decision& decision) const {
+  const RowIds& rows = sorted_[static_cast<int>(decision.order)];
   const auto cut = rows.begin() + decision.cut;
-  return {Members(rows.begin(), cut), Members(cut, rows.end())};
+  return {RowIds(rows.begin(), cut), RowIds(cut, rows.end())};
 }
 
 }  // namespace mdlgbc::reference

@@ -11,7 +11,7 @@
 
 namespace mdlgbc::reference {
 
-using Members = std::vector<RowId>;
+using RowIds = std::vector<RowId>;
 
 /// One class against the rest.
 class ClassView {
@@ -22,9 +22,9 @@ class ClassView {
   const ClassTerms& terms() const { return terms_; }
   /// The squared distance from a row of the class to its nearest negative.
   double gap2(RowId row) const { return gaps2_[row]; }
-  Members nearest_negatives(std::span<const double> point, Index count) const;
-  BallMeasure measure(std::span<const RowId> members) const;
-  Ball ball(std::span<const RowId> members) const;
+  RowIds nearest_negatives(std::span<const double> point, Index count) const;
+  BallMeasure measure(std::span<const RowId> row_ids) const;
+  Ball ball(std::span<const RowId> row_ids) const;
 
  private:
   std::vector<double> negative_distances2(std::span<const double> point) const;
@@ -33,7 +33,7 @@ class ClassView {
   const TrainingSet& training_;
   ClassTerms terms_;
   Monitor& monitor_;
-  Members negatives_;
+  RowIds negatives_;
   Matrix negative_columns_;
   std::vector<double> gaps2_;
 };
@@ -41,14 +41,14 @@ class ClassView {
 /// M1, M2 and M3 competing for one ball.
 class Competition {
  public:
-  Competition(const ClassView& view, Members members);
+  Competition(const ClassView& view, RowIds row_ids);
 
-  Index size() const { return std::ssize(members_); }
+  Index size() const { return std::ssize(row_ids_); }
   double single_length() const { return single_length_; }
   OrderSet orders() const { return orders_; }
   /// Of one of `orders()`; empty for the boundary order.
   std::span<const double> direction(int order) const;
-  const Members& sorted(int order) const { return sorted_[order]; }
+  const RowIds& sorted(int order) const { return sorted_[order]; }
   /// Every admissible cut of every order, without its length.
   std::vector<Candidate> cuts() const;
   Candidate evaluate(int order, Index cut) const;
@@ -59,7 +59,7 @@ class Competition {
   /// The selection rule, given the shortest cut.
   Decision decide(const Candidate& shortest) const;
   Decision decide() const { return decide(smaller(best_two_ball(), best_core_boundary())); }
-  std::array<Members, 2> children(const Decision& decision) const;
+  std::array<RowIds, 2> children(const Decision& decision) const;
 
  private:
   std::vector<double> principal_axis(const std::vector<Moments>& moments,
@@ -67,11 +67,11 @@ class Competition {
   Candidate best_among(int first_order, int end_order) const;
 
   const ClassView& view_;
-  Members members_;
+  RowIds row_ids_;
   double single_length_;
   OrderSet orders_;
   std::vector<double> directions_;
-  std::array<Members, order_count> sorted_;
+  std::array<RowIds, order_count> sorted_;
 };
 
 }  // namespace mdlgbc::reference

@@ -29,6 +29,6 @@ constexpr int fetched_ahead = 1;
 
 }  // namespace
 
-refine::HostPasses descent_passes() { return {run_passes, multiply_out, 256}; }
+refine::HostKernels host_kernels() { return {run_passes, multiply_out, 256}; }
 
 }  // namespace mdlgbc::reference

@@ -5,6 +5,6 @@
 namespace mdlgbc::reference {
 
 /// Refinement's passes as plain loops, one value at a time.
-refine::HostPasses descent_passes();
+refine::HostKernels host_kernels();
 
 }  // namespace mdlgbc::reference

@@ -5,8 +5,8 @@
 namespace mdlgbc::reference {
 namespace {
 
-BallTrace trace_ball(const ClassView& view, std::span<const RowId> members) {
-  const BallMeasure ball = view.measure(members);
+BallTrace trace_ball(const ClassView& view, std::span<const RowId> row_ids) {
+  const BallMeasure ball = view.measure(row_ids);
   const BallLength terms = ball_terms(ball, view.terms());
   return {ball.size,          terms.total(),        terms.data,
           terms.intrusion,    terms.margin,         terms.prior,
@@ -38,19 +38,19 @@ void check_same_ball(const Competition& ball, const Decision& recorded) {
 }
 
 /// The rows of a node, by following the tree's cuts from its root.
-Members members_of(const ClassView& view, const ClassTree& tree, Index label, Index node) {
+RowIds rows_of_node(const ClassView& view, const ClassTree& tree, Index label, Index node) {
   const std::vector<TreeLink> links = tree.links();
   std::vector<Index> path;
   for (Index step = node; step > 0; step = links[step].parent) path.insert(path.begin(), step);
   const std::span<const RowId> root = view.training().class_rows(label);
-  Members members(root.begin(), root.end());
+  RowIds row_ids(root.begin(), root.end());
   for (const Index step : path) {
     const Index parent = links[step].parent;
-    const Competition ball(view, std::move(members));
+    const Competition ball(view, std::move(row_ids));
     check_same_ball(ball, tree.decisions[parent]);
-    members = ball.children(tree.decisions[parent])[step - links[parent].first_child];
+    row_ids = ball.children(tree.decisions[parent])[step - links[parent].first_child];
   }
-  return members;
+  return row_ids;
 }
 
 }  // namespace
@@ -59,22 +59,22 @@ Trace trace(const TrainingSet& training, const ClassTree& tree, Index label, Ind
             Monitor& monitor) {
   monitor.start("neighbors", training.rows());
   const ClassView view(training, label, monitor);
-  const Members members = members_of(view, tree, label, node);
-  const Competition ball(view, members);
+  const RowIds row_ids = rows_of_node(view, tree, label, node);
+  const Competition ball(view, row_ids);
   check_same_ball(ball, tree.decisions[node]);
   monitor.finish();
 
   Trace result{label,
                tree.links()[node].depth,
                view.terms().min_ball_size,
-               {members.begin(), members.end()},
-               trace_ball(view, members)};
+               {row_ids.begin(), row_ids.end()},
+               trace_ball(view, row_ids)};
   const std::vector<Candidate> cuts = ball.cuts();
   monitor.start("tracing", std::ssize(cuts));
   Candidate two_ball, core_boundary;
   for (const Candidate& cut : cuts) {
     if (cut.cut == result.min_ball_size) {
-      const Members& rows = ball.sorted(cut.order);
+      const RowIds& rows = ball.sorted(cut.order);
       const std::span<const double> direction = ball.direction(cut.order);
       result.orders.push_back({static_cast<Order>(cut.order),
                                {direction.begin(), direction.end()},

@@ -36,8 +36,9 @@ class CudaBackend final : public Backend {
     has_done_a_job = true;
     return made;
   }
-  std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
-    auto made = std::make_unique<DeviceRefiner>(ordinal_, threads_, places, limits_);
+  std::unique_ptr<refine::Refiner> refiner(
+      const refine::FloatMatrix& knot_positions) const override {
+    auto made = std::make_unique<DeviceRefiner>(ordinal_, threads_, knot_positions, limits_);
     has_done_a_job = true;
     return made;
   }

@@ -28,7 +28,7 @@ inline constexpr Index cached_values = 6 << 20;
 inline constexpr int most_unshared_features = 16;
 
 /// The most rows of one member that a launch of refinement measures.
-inline constexpr Index most_strip_rows = 4096;
+inline constexpr Index max_micro_batch = 4096;
 
 /// The cuts that one order evaluates in a round: one at first, and then more and more.
 inline int cuts_in_round(int round) { return round < 3 ? 1 << 2 * round : warp_size; }

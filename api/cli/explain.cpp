@@ -144,7 +144,7 @@ ExitStatus run_explain(const Arguments& arguments) {
                                  arguments.row, data.values.rows()));
   }
   const Index row = arguments.row - 1;
-  const Matrix features = tables::encode(data, model.columns, {&row, 1});
+  const Matrix features = columns::encode(data, model.columns, {&row, 1});
   const Explanation explanation = classifier.explain(features.row(0));
   const std::vector<ColumnLine> lines =
       insight::column_lines(model, explanation, features.row(0), data.values.row(row));

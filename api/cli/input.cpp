@@ -31,13 +31,13 @@ tables::Loaded load_training_data(const Arguments& arguments) {
 
 std::vector<Column> learn_columns(const tables::Loaded& data, std::span<const Index> rows,
                                   const Arguments& arguments) {
-  return tables::learn_columns(data.columns, data.values, rows,
-                               arguments.table.values.max_categories);
+  return columns::learn_columns(data.columns, data.values, rows,
+                                arguments.table.values.max_categories);
 }
 
 Examples examples(const tables::Loaded& data, const std::vector<Column>& columns,
                   std::span<const Index> rows) {
-  Examples result{tables::encode(data, columns, rows), {}, data.label_name};
+  Examples result{columns::encode(data, columns, rows), {}, data.label_name};
   if (data.labels) result.labels = Labels(data.labels->classes(), take_codes(*data.labels, rows));
   return result;
 }
@@ -54,7 +54,7 @@ tables::Loaded load_for(const Model& model, const Arguments& arguments,
 Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels) {
   const tables::Loaded data = load_for(
       model, arguments, with_labels ? tables::Labelling::required : tables::Labelling::none);
-  return examples(data, model.columns, tables::first_rows(data.values.rows()));
+  return examples(data, model.columns, columns::first_rows(data.values.rows()));
 }
 
 void keep_messages_apart(std::initializer_list<std::string> outputs) {

@@ -21,7 +21,7 @@ namespace {
 /// The whole data file, with what was learned about its columns.
 std::pair<Examples, std::vector<Column>> load_whole(const Arguments& arguments) {
   const tables::Loaded data = load_training_data(arguments);
-  const std::vector<Index> rows = tables::first_rows(data.values.rows());
+  const std::vector<Index> rows = columns::first_rows(data.values.rows());
   const std::vector<Column> columns = learn_columns(data, rows, arguments);
   Examples whole = examples(data, columns, rows);
   whole.lines = data.lines;
@@ -62,7 +62,7 @@ void warn_of_small_classes(const Labels& labels, int folds) {
 
 /// The options, without the weights of classes that the data has and a fold lacks.
 Options for_fold(Options options, const Labels& all, const Labels& fold) {
-  const tables::Vocabulary in_all(all.classes()), in_fold(fold.classes());
+  const columns::Vocabulary in_all(all.classes()), in_fold(fold.classes());
   std::erase_if(options.class_weight.by_label, [&](const auto& entry) {
     return in_all.find(entry.first) && !in_fold.find(entry.first);
   });
@@ -136,7 +136,7 @@ ExitStatus run_cv(const Arguments& arguments) {
     balls.push_back(static_cast<double>(classifier.model().ball_count()));
   }
   if (arguments.json) {
-    const std::vector<Index> rows = tables::first_rows(data.values.rows());
+    const std::vector<Index> rows = columns::first_rows(data.values.rows());
     Json json{{"rows", data.values.rows()},
               {"features", feature_count(learn_columns(data, rows, arguments))},
               {"classes", data.labels->classes().size()},

@@ -88,9 +88,9 @@ class Command {
     app_->add_option_function<std::string>(
             "--missing",
             [&table](const std::string& rule) {
-              table.values.missing = rule == "error"  ? tables::Missing::error
-                                     : rule == "drop" ? tables::Missing::drop
-                                                      : tables::Missing::median;
+              table.values.missing = rule == "error"  ? columns::Missing::error
+                                     : rule == "drop" ? columns::Missing::drop
+                                                      : columns::Missing::median;
             },
             "What becomes of missing values; median by default")
         ->check(CLI::IsMember({"median", "error", "drop"}));

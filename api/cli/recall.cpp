@@ -51,7 +51,7 @@ void Recall::print() const {
   constexpr std::size_t most_shown = 30;
   fmt::print("label     {}\nmajority  {:.4f} of the rows are {}\n", printable(label_name_),
              majority_share(), printable(classes_[majority()]));
-  std::vector<Index> shown = tables::first_rows(std::ssize(classes_));
+  std::vector<Index> shown = columns::first_rows(std::ssize(classes_));
   if (shown.size() > most_shown)
     shown = greatest(std::ssize(shown), most_shown, [&](Index label) { return -recall(label); });
   fmt::print("\n{:>6} {:>8}  {}\n", "recall", "rows", "class");

@@ -105,8 +105,9 @@ class AutomaticBackend final : public Backend {
     return std::make_unique<AutomaticPredictor>(std::move(mixture), threads_);
   }
 
-  std::unique_ptr<refine::Refiner> refiner(const refine::Floats& places) const override {
-    return cpu::make_backend(threads_)->refiner(places);
+  std::unique_ptr<refine::Refiner> refiner(
+      const refine::FloatMatrix& knot_positions) const override {
+    return cpu::make_backend(threads_)->refiner(knot_positions);
   }
 
   void delegate_refining(const TrainingSet& training, Monitor& monitor,

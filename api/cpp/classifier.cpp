@@ -19,9 +19,9 @@
 namespace mdlgbc {
 namespace {
 
-void report_doubts(const std::vector<tables::Notice>& notices, const Options& options) {
+void report_doubts(const std::vector<columns::Notice>& notices, const Options& options) {
   const Monitor monitor({}, options.notice);
-  for (const tables::Notice& notice : notices) {
+  for (const columns::Notice& notice : notices) {
     if (!notice.is_routine) monitor.notify(notice.text);
   }
 }
@@ -36,7 +36,7 @@ std::vector<double> class_weights(const ClassWeight& wanted, const TrainingSet& 
         static_cast<double>(training.rows()) /
         static_cast<double>(training.classes() * std::ssize(training.class_rows(label)));
   }
-  const tables::Vocabulary classes(labels.classes());
+  const columns::Vocabulary classes(labels.classes());
   for (const auto& [name, weight] : wanted.by_label) {
     const std::optional<Index> label = classes.find(name);
     if (!label)
@@ -112,14 +112,14 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
 }
 
 Classifier& Classifier::fit(const Table& table, const Labels& labels) {
-  tables::Encoded encoded =
-      tables::encode_to_learn(table, {.max_categories = options_.max_categories});
+  columns::Encoded encoded =
+      columns::encode_to_learn(table, {.max_categories = options_.max_categories});
   report_doubts(encoded.notices, options_);
   return fit(encoded.features, labels, std::move(encoded.columns));
 }
 
 Matrix Classifier::encode(const Table& table) const {
-  tables::Encoded encoded = tables::encode_for(table, model().columns);
+  columns::Encoded encoded = columns::encode_for(table, model().columns);
   report_doubts(encoded.notices, options_);
   return std::move(encoded.features);
 }

@@ -19,7 +19,7 @@ std::vector<Index> Classifier::apply(MatrixView features) const {
   std::vector<Index> balls(scaled.rows());
   monitor.start("applying", scaled.rows());
   on_threads(options_.threads, [&] {
-    const Matrix rows = map_rows(Lens(model()), scaled, monitor);
+    const Matrix rows = map_rows(Embedding(model()), scaled, monitor);
     for_each_range(rows.rows(), 16, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
         CodingBall best;
@@ -55,12 +55,13 @@ Trace Classifier::trace(MatrixView features, const Labels& labels, Index decisio
   Monitor monitor(options_.progress, options_.notice);
   Trace trace = reference::trace(training, fitted.trees[label], label, node, monitor);
   // The first member may have left out features.
-  const Lens lens(fitted);
+  const Embedding embedding(fitted);
   for (OrderTrace& order : trace.orders) {
     if (order.direction.empty()) continue;
     const std::vector<double> own =
         std::exchange(order.direction, std::vector<double>(fitted.feature_count()));
-    for (Index k = 0; k < lens.curve_count(); ++k) order.direction[lens.feature(k)] = own[k];
+    for (Index k = 0; k < embedding.curve_count(); ++k)
+      order.direction[embedding.feature(k)] = own[k];
   }
   return trace;
 }

@@ -43,8 +43,8 @@ std::vector<Column> numeric_columns(const Features& features,
   std::vector<Column> columns(features.shape(1), {.allows_missing = true});
   for (std::size_t j = 0; j < std::min(names.size(), columns.size()); ++j)
     columns[j].name = names[j];
-  return tables::learn_columns(std::move(columns), view(features),
-                               tables::first_rows(view(features).rows()), 0);
+  return columns::learn_columns(std::move(columns), view(features),
+                                columns::first_rows(view(features).rows()), 0);
 }
 
 }  // namespace
@@ -85,30 +85,30 @@ void bind_tables(nb::module_& module) {
       .def("add_numbers", add_numbers)
       .def("add_texts", add_texts)
       .def("add_dates", add_dates);
-  nb::class_<tables::Notice>(module, "Notice")
-      .def_ro("text", &tables::Notice::text)
-      .def_ro("is_routine", &tables::Notice::is_routine);
-  nb::class_<tables::Encoded>(module, "Encoded")
-      .def_ro("columns", &tables::Encoded::columns)
+  nb::class_<columns::Notice>(module, "Notice")
+      .def_ro("text", &columns::Notice::text)
+      .def_ro("is_routine", &columns::Notice::is_routine);
+  nb::class_<columns::Encoded>(module, "Encoded")
+      .def_ro("columns", &columns::Encoded::columns)
       .def("take_values",
-           [](tables::Encoded& encoded) { return to_numpy(std::exchange(encoded.values, {})); })
-      .def_ro("notices", &tables::Encoded::notices)
+           [](columns::Encoded& encoded) { return to_numpy(std::exchange(encoded.values, {})); })
+      .def_ro("notices", &columns::Encoded::notices)
       .def("take_features",
-           [](tables::Encoded& encoded) { return to_numpy(std::exchange(encoded.features, {})); });
+           [](columns::Encoded& encoded) { return to_numpy(std::exchange(encoded.features, {})); });
   module.def("check_shape", io::check_shape);
   module.def("numeric_columns", numeric_columns, Unlocked());
   module.def(
       "encode_to_learn",
       [](const Table& table, Index max_categories, bool keeps_columns) {
-        return tables::encode_to_learn(
+        return columns::encode_to_learn(
             table, {.max_categories = max_categories, .keeps_columns = keeps_columns});
       },
       Unlocked());
   module.def(
       "encode_for",
       [](const Table& table, const Model& model, bool is_encoded) {
-        return tables::encode_for(
-            table, is_encoded ? tables::columns_of_features(model.columns) : model.columns);
+        return columns::encode_for(
+            table, is_encoded ? columns::columns_of_features(model.columns) : model.columns);
       },
       Unlocked());
 }

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "core/columns/cells.hpp"
+#include "api/tables/cells.hpp"
 
 namespace mdlgbc::tables {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/columns/cells.hpp"
+#include "api/tables/cells.hpp"
 #include "core/columns/dataset.hpp"
 
 namespace mdlgbc::tables {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/columns/cells.hpp"
+#include "api/tables/cells.hpp"
 
 namespace mdlgbc::tables {
 

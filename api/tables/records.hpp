@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "core/columns/cells.hpp"
+#include "api/tables/cells.hpp"
 
 namespace mdlgbc::tables {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "api/tables/archive.hpp"
-#include "core/columns/cells.hpp"
+#include "api/tables/cells.hpp"
 
 namespace mdlgbc::tables {
 

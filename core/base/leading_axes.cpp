@@ -10,7 +10,7 @@ constexpr Index most_sampled_rows = 4000, iterations = 2;
 /// This share of the largest variance is added to each, so that the axes stay independent.
 constexpr double ridge_share = 1e-4;
 
-CenteredRows in_host_memory(const refine::Floats& rows) {
+CenteredRows in_host_memory(const refine::FloatMatrix& rows) {
   return {rows[0], rows.rows, rows.cols, rows.cols};
 }
 
@@ -35,17 +35,16 @@ void make_orthonormal(Matrix& vectors) {
   }
 }
 
-refine::Floats leading_axes(Index sampled_rows, const std::vector<double>& variances, Index count,
-                            const Turn& turn) {
+refine::FloatMatrix leading_axes(Index sampled_rows, const std::vector<double>& variances,
+                                 Index count, const Turn& turn) {
   const Index features = std::ssize(variances);
-  const std::vector<Index> widest =
-      greatest(features, count, [&](Index j) { return variances[j]; });
-  refine::Floats axes(features, refine::padded(count));
+  const std::vector<Index> widest = top_k(features, count, [&](Index j) { return variances[j]; });
+  refine::FloatMatrix axes(features, refine::padded(count));
   for (Index k = 0; k < count; ++k) axes[widest[k]][k] = 1;
   const double ridge = ridge_share * variances[widest[0]] * static_cast<double>(sampled_rows);
   // Subspace iteration, without forming the covariance.
   for (Index iteration = 0; iteration < iterations && ridge > 0; ++iteration) {
-    const refine::Floats turned = turn(axes);
+    const refine::FloatMatrix turned = turn(axes);
     Matrix vectors(count, features);
     for (Index j = 0; j < features; ++j) {
       for (Index k = 0; k < count; ++k) vectors(k, j) = turned[j][k] + ridge * axes[j][k];
@@ -58,20 +57,21 @@ refine::Floats leading_axes(Index sampled_rows, const std::vector<double>& varia
   return axes;
 }
 
-refine::Floats leading_axes(const refine::Floats& rows, const std::vector<double>& variances,
-                            Index count, const Multiply& multiply) {
+refine::FloatMatrix leading_axes(const refine::FloatMatrix& rows,
+                                 const std::vector<double>& variances, Index count,
+                                 const Multiply& multiply) {
   const CenteredRows sample = in_host_memory(rows).sample();
-  refine::Floats along(sample.rows, refine::padded(count));
-  return leading_axes(sample.rows, variances, count, [&](refine::Floats axes) {
+  refine::FloatMatrix along(sample.rows, refine::padded(count));
+  return leading_axes(sample.rows, variances, count, [&](refine::FloatMatrix axes) {
     multiply(sample.onto(axes[0], axes.cols, along[0]));
     multiply(sample.back(along[0], axes.cols, axes[0]));
     return axes;
   });
 }
 
-refine::Floats project(const refine::Floats& rows, const refine::Floats& axes,
-                       const Multiply& multiply) {
-  refine::Floats projected(rows.rows, axes.cols);
+refine::FloatMatrix project(const refine::FloatMatrix& rows, const refine::FloatMatrix& axes,
+                            const Multiply& multiply) {
+  refine::FloatMatrix projected(rows.rows, axes.cols);
   multiply(in_host_memory(rows).onto(axes[0], axes.cols, projected[0]));
   return projected;
 }

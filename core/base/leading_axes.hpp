@@ -9,7 +9,7 @@ namespace mdlgbc {
 
 using Multiply = std::function<void(const refine::Product&)>;
 /// From axes to a sample of centred rows, summed with their coordinates on each axis as weights.
-using Turn = std::function<refine::Floats(refine::Floats axes)>;
+using Turn = std::function<refine::FloatMatrix(refine::FloatMatrix axes)>;
 
 /// Centred rows, in the memory of whoever multiplies them. Its other tables have lines of `width`.
 struct CenteredRows {
@@ -32,14 +32,15 @@ void make_orthonormal(Matrix& vectors);
 
 /// Orthonormal axes along which centred rows vary much, by feature and axis, with padded lines.
 /// They only come near the principal ones.
-refine::Floats leading_axes(Index sampled_rows, const std::vector<double>& variances, Index count,
-                            const Turn& turn);
+refine::FloatMatrix leading_axes(Index sampled_rows, const std::vector<double>& variances,
+                                 Index count, const Turn& turn);
 /// The same for rows in the host's memory.
-refine::Floats leading_axes(const refine::Floats& rows, const std::vector<double>& variances,
-                            Index count, const Multiply& multiply);
+refine::FloatMatrix leading_axes(const refine::FloatMatrix& rows,
+                                 const std::vector<double>& variances, Index count,
+                                 const Multiply& multiply);
 
 /// The rows on those axes, with padded lines.
-refine::Floats project(const refine::Floats& rows, const refine::Floats& axes,
-                       const Multiply& multiply);
+refine::FloatMatrix project(const refine::FloatMatrix& rows, const refine::FloatMatrix& axes,
+                            const Multiply& multiply);
 
 }  // namespace mdlgbc

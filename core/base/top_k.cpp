@@ -5,7 +5,7 @@
 
 namespace mdlgbc {
 
-std::vector<Index> greatest(Index count, Index most, const std::function<double(Index)>& key) {
+std::vector<Index> top_k(Index count, Index most, const std::function<double(Index)>& key) {
   std::vector<Index> positions(count);
   std::iota(positions.begin(), positions.end(), 0);
   std::vector<double> keys(count);

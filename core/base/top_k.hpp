@@ -8,6 +8,6 @@
 namespace mdlgbc {
 
 /// Up to `most` of the positions from 0 to `count`, by falling key. Ties keep their order.
-std::vector<Index> greatest(Index count, Index most, const std::function<double(Index)>& key);
+std::vector<Index> top_k(Index count, Index most, const std::function<double(Index)>& key);
 
 }  // namespace mdlgbc

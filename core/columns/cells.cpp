@@ -8,7 +8,7 @@
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 Declared declared_by(Table::Type type) {
@@ -69,4 +69,4 @@ Cells cells_of(const Table& table) {
   return cells;
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

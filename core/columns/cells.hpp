@@ -9,7 +9,7 @@
 #include "mdlgbc/matrix.hpp"
 #include "mdlgbc/table.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// A stretch of a table's text.
 struct Cell {
@@ -63,4 +63,4 @@ struct Cells {
 /// The table must outlive them.
 Cells cells_of(const Table& table);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -7,7 +7,7 @@
 
 #include "mdlgbc/model.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// What becomes of a missing value.
 enum class Missing : std::uint8_t { median, error, drop };
@@ -42,4 +42,4 @@ struct Dataset {
   std::vector<Notice> notices = {};
 };
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

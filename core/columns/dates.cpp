@@ -7,7 +7,7 @@
 #include "core/base/parse_number.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 using namespace std::chrono;
@@ -168,4 +168,4 @@ std::string write_date(Table::Date date) {
   return text;
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -7,7 +7,7 @@
 
 #include "mdlgbc/table.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// Days since 1970, from a date with or without a time. A time with a zone is taken to UTC.
 /// `day_first` settles "01/02/2024". Months may be English names.
@@ -19,4 +19,4 @@ std::optional<double> read_time(std::string_view cell);
 /// As in ISO 8601, without the time at midnight.
 std::string write_date(Table::Date date);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

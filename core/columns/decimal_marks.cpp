@@ -2,7 +2,7 @@
 
 #include "core/columns/numbers.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 bool is_doubtful(std::string_view text) {
   const std::optional<Quantity> point = read_quantity(text, '.'), comma = read_quantity(text, ',');
@@ -64,4 +64,4 @@ std::vector<MarkChoice> choose_marks(const std::vector<MarkEvidence>& evidence,
   return choices;
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -8,7 +8,7 @@
 #include "core/columns/levels.hpp"
 #include "mdlgbc/model.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// What one column's cells show.
 struct MarkEvidence {
@@ -43,4 +43,4 @@ struct MarkChoice {
 std::vector<MarkChoice> choose_marks(const std::vector<MarkEvidence>& evidence,
                                      const std::vector<Column>& known, std::optional<char> stated);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

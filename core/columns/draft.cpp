@@ -13,7 +13,7 @@
 #include "core/io/text.hpp"
 #include "mdlgbc/error.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 using Role = Column::Role;
@@ -163,4 +163,4 @@ Dataset Draft::finish() && {
   return data;
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

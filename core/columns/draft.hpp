@@ -5,7 +5,7 @@
 
 #include "core/columns/scan.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// A table to learn from, with each column's kind worked out. Which column is the label may still
 /// be open, so a column's faults count only once it is known to be a feature.
@@ -45,4 +45,4 @@ class Draft {
   Scan scan_;
 };
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

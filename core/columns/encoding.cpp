@@ -9,7 +9,7 @@
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 using Role = Column::Role;
@@ -171,4 +171,4 @@ std::vector<Column> columns_of_features(const std::vector<Column>& columns) {
   return features;
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

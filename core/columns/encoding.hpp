@@ -7,7 +7,7 @@
 #include "core/columns/dataset.hpp"
 #include "mdlgbc/table.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 std::vector<Index> first_rows(Index count);
 
@@ -35,4 +35,4 @@ Encoded encode_for(const Table& table, const std::vector<Column>& columns);
 /// One numeric column for each feature, to read rows that are encoded already but have gaps.
 std::vector<Column> columns_of_features(const std::vector<Column>& columns);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

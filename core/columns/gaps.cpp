@@ -7,7 +7,7 @@
 
 #include "mdlgbc/error.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 std::vector<Notice> count_gaps(const Scan& scan, const std::vector<Column>& columns,
                                const ValueOptions& options, Index unseen) {
@@ -50,4 +50,4 @@ std::vector<Index> complete_rows(const Dataset& data) {
   return rows;
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -4,7 +4,7 @@
 
 #include "core/columns/scan.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// Counts the gaps in the input columns, and the `unseen` categories with them. Throws `InputError`
 /// at the first gap that the options or its column do not allow.
@@ -14,4 +14,4 @@ std::vector<Notice> count_gaps(const Scan& scan, const std::vector<Column>& colu
 /// The rows with no gap in any input column.
 std::vector<Index> complete_rows(const Dataset& data);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

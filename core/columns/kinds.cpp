@@ -7,7 +7,7 @@
 #include "core/columns/numbers.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 /// Such as "V45" or "PC 17599".
@@ -115,4 +115,4 @@ bool hardly_repeats(Index distinct, Index rows) {
 
 bool are_few(Index distinct, Index rows) { return distinct <= 20 && 2 * distinct <= rows; }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

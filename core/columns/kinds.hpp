@@ -5,7 +5,7 @@
 
 #include "core/columns/notation.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 struct KindRule {
   bool is_text = false;     ///< Otherwise the misfits are errors.
@@ -21,4 +21,4 @@ bool hardly_repeats(Index distinct, Index rows);
 /// Whether they are few enough to be the answers to one question.
 bool are_few(Index distinct, Index rows);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -12,7 +12,7 @@
 #include "core/io/text.hpp"
 #include "mdlgbc/error.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 std::string name_key(std::string_view name) {
@@ -114,4 +114,4 @@ Dataset read_known(const Cells& cells, const std::vector<Column>& columns,
   return {columns, std::move(scan.values), std::move(notices)};
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

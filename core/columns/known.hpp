@@ -5,7 +5,7 @@
 
 #include "core/columns/scan.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// For each of the model's columns, the table's column of that name, or `Scan::nowhere`. Names
 /// match as they are, or else but for their spelling or a leading "#". Equal names pair up in
@@ -16,4 +16,4 @@ std::vector<Index> places_by_name(const Cells& cells, const std::vector<Column>&
 Dataset read_known(const Cells& cells, const std::vector<Column>& columns,
                    std::vector<Index> places, const ValueOptions& options);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

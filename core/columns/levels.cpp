@@ -6,7 +6,7 @@
 #include <cmath>
 #include <unordered_map>
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 template <typename Key, typename KeyOf, typename Spell>
@@ -46,4 +46,4 @@ void Levels::spread(const std::vector<double>& by_level, Matrix& values, Index s
   for (Index row = 0; row < std::ssize(codes); ++row) values(row, slot) = by_level[codes[row]];
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

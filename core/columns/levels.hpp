@@ -6,7 +6,7 @@
 
 #include "core/columns/cells.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// A column as its distinct texts, so that each is interpreted once. Numbers are spelled out.
 struct Levels {
@@ -21,4 +21,4 @@ struct Levels {
   std::vector<std::int32_t> codes;  ///< Each row's level.
 };
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

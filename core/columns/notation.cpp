@@ -11,7 +11,7 @@
 #include "core/columns/numbers.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 using io::quote;
@@ -227,4 +227,4 @@ std::string describe_misfit(Scan& scan, Index slot, const Reading& reading,
                       : "make it a gap"));
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

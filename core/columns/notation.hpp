@@ -6,7 +6,7 @@
 
 #include "core/columns/scan.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// A column's levels under one notation.
 struct Reading {
@@ -30,4 +30,4 @@ Reading read_as(Scan& scan, Index slot, const Notation& known, const ValueOption
 std::string describe_misfit(Scan& scan, Index slot, const Reading& reading,
                             const ValueOptions& options, bool is_learning);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -6,7 +6,7 @@
 #include "core/base/parse_number.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 using namespace std::string_view_literals;
@@ -138,4 +138,4 @@ bool is_infinite(std::string_view cell) {
          (error == std::errc::result_out_of_range || (error == std::errc() && std::isinf(value)));
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

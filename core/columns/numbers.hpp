@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 inline char other_mark(char decimal_mark) { return decimal_mark == '.' ? ',' : '.'; }
 
@@ -31,4 +31,4 @@ bool looks_numeric(std::string_view cell);
 /// "inf" and its like, and numbers beyond the range of a double.
 bool is_infinite(std::string_view cell);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <unordered_map>
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 Profile::Profile(const Matrix& table, Index column, Index most_rows) {
   for (const Index step : {(table.rows() / most_rows) | 1, Index{1}}) {
@@ -47,4 +47,4 @@ bool mirrors(const Matrix& values, Index column, Index other) {
   return true;
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

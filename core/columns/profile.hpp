@@ -6,7 +6,7 @@
 
 #include "mdlgbc/matrix.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 struct Profile {
   /// Enough rows to judge most columns by.
@@ -31,4 +31,4 @@ bool counts_rows(const Matrix& values, Index column);
 /// Whether each value of one column goes with exactly one of the other.
 bool mirrors(const Matrix& values, Index column, Index other);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -7,7 +7,7 @@
 #include "core/base/parse_number.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 /// Most numbers are a sign and up to 15 digits, perhaps with `mark` among them. A double holds the
@@ -142,4 +142,4 @@ void Scan::apply_stated_gaps(Index slot) {
   }
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -8,7 +8,7 @@
 #include "core/columns/levels.hpp"
 #include "core/columns/spelling.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// Reads, in one pass, all that is a plain number or a gap. That settles most columns. The others
 /// are left to be read by their levels, under the decimal mark that is chosen here.
@@ -57,4 +57,4 @@ class Scan {
   std::vector<MarkChoice> marks_;
 };
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -11,7 +11,7 @@
 #include "core/columns/numbers.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 using io::is_among;
@@ -103,4 +103,4 @@ std::optional<Index> Vocabulary::find(std::string_view text) const {
   return found->second;
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

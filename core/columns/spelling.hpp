@@ -10,7 +10,7 @@
 
 #include "mdlgbc/matrix.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// The texts that stand for a missing value in one column. An empty cell always does.
 struct GapMarks {
@@ -54,4 +54,4 @@ class Vocabulary {
   std::optional<std::pair<Index, Index>> twins_;
 };
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -10,7 +10,7 @@
 #include "core/columns/spelling.hpp"
 #include "core/io/text.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 using io::is_among;
@@ -124,4 +124,4 @@ std::optional<Notice> doubt_twins(const std::vector<std::string>& texts, const s
                             io::quote(texts[twins->first]), io::quote(texts[twins->second]))};
 }
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -9,7 +9,7 @@
 #include "core/columns/cells.hpp"
 #include "core/columns/dataset.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 
 /// Such as "id", "customer_id" or "PassengerId", but not "LIPID".
 bool is_identifier_name(std::string_view name);
@@ -24,4 +24,4 @@ std::vector<Notice> doubt_numbers(const Cells& cells, const Dataset& data,
 /// A notice where two of these labels or categories differ only in their spelling.
 std::optional<Notice> doubt_twins(const std::vector<std::string>& texts, const std::string& where);
 
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

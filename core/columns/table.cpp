@@ -46,7 +46,7 @@ Table& Table::add_dates(std::string name, const std::vector<std::optional<Date>>
   // As text, so that a date has one way to its number, whether it comes from here or from a file.
   std::vector<std::string> texts;
   for (const std::optional<Date>& value : values)
-    texts.push_back(value ? tables::write_date(*value) : "");
+    texts.push_back(value ? columns::write_date(*value) : "");
   return add_texts(std::move(name), std::move(texts));
 }
 

@@ -32,7 +32,7 @@ class Condition {
       return;
     }
     const auto share_of = [&](Index value) { return share(ball, value); };
-    const std::vector<Index> values = greatest(input.count + 1, most_values, share_of);
+    const std::vector<Index> values = top_k(input.count + 1, most_values, share_of);
     for (coverage_ = 0; coverage_ < enough_rows && values_.size() < values.size();)
       coverage_ += share_of(values_.emplace_back(values[values_.size()]));
   }
@@ -139,7 +139,7 @@ std::string Describer::describe(Index label, const Ball& ball, double own_weight
     for (Index k = 0; k < passing.cols(); ++k) passing(row, k) = condition.passes(*others_[k].ball);
   }
   std::string text;
-  std::vector<Index> open = tables::first_rows(std::ssize(conditions));
+  std::vector<Index> open = columns::first_rows(std::ssize(conditions));
   for (std::size_t count = 0; count < most_conditions && !open.empty(); ++count) {
     const double before = std::reduce(left.begin(), left.end());
     const auto gain = [&](Index i) {
@@ -163,7 +163,7 @@ std::vector<MainBall> main_balls(const Model& model) {
   for (Index label = 0; label < std::min<Index>(model.class_count(), 40); ++label) {
     const std::vector<Ball>& balls = model.trees[label].balls;
     for (const Index ball :
-         greatest(std::ssize(balls), each, [&](Index ball) { return balls[ball].size; }))
+         top_k(std::ssize(balls), each, [&](Index ball) { return balls[ball].size; }))
       found.push_back({label, ball, tag_of(found.size()), describer.describe(label, balls[ball])});
   }
   return found;

@@ -17,8 +17,8 @@ constexpr int draws = 16;
 
 /// A row's deviation energy by curve, as a mean over the balls of its own class, or of all
 /// others.
-std::vector<double> mean_deviations(const Lens& lens, const Mixture& mixture, const Query& row,
-                                    Index own_label, bool is_own_side) {
+std::vector<double> mean_deviations(const Embedding& embedding, const Mixture& mixture,
+                                    const EmbeddedRow& row, Index own_label, bool is_own_side) {
   // At full strength the nearest ball would take all, and its chance traits would pass for the
   // class's.
   const double softening =
@@ -35,14 +35,14 @@ std::vector<double> mean_deviations(const Lens& lens, const Mixture& mixture, co
                   .length);
     }
   }
-  std::vector<double> mean(lens.curve_count());
+  std::vector<double> mean(embedding.curve_count());
   double drawn = 0.5;
   for (const auto& [label, ball, length] : balls) {
     drawn += draws * exp(all.least - length) / all.share;
     const double times = std::floor(drawn);
     if (times < 1) continue;
     drawn -= times;
-    const std::vector<double> deviations = deviation_energies(lens, mixture, row, label, ball);
+    const std::vector<double> deviations = deviation_energies(embedding, mixture, row, label, ball);
     for (std::size_t j = 0; j < mean.size(); ++j) mean[j] += times / draws * deviations[j];
   }
   return mean;
@@ -50,15 +50,18 @@ std::vector<double> mean_deviations(const Lens& lens, const Mixture& mixture, co
 
 /// By specimen and feature, adds what the other classes' balls cost more than its own class's.
 void add_separations(const Model& model, Index member, const Specimens& specimens, Matrix& sums) {
-  const Lens lens(model, member);
+  const Embedding embedding(model, member);
   const Mixture mixture(model, member);
-  const Matrix curved = lens.curved(specimens.rows), mapped = lens.mapped(curved);
+  const Matrix curved = embedding.curved(specimens.rows), mapped = embedding.mapped(curved);
   for (Index i = 0; i < mapped.rows(); ++i) {
-    const Query row{curved.row(i), mapped.row(i)};
-    const std::vector<double> near = mean_deviations(lens, mixture, row, specimens.labels[i], true),
-                              far = mean_deviations(lens, mixture, row, specimens.labels[i], false);
-    for (Index k = 0; k < lens.curve_count(); ++k)
-      sums(i, lens.feature(k)) += (far[k] - near[k]) / static_cast<double>(member_count(model));
+    const EmbeddedRow row{curved.row(i), mapped.row(i)};
+    const std::vector<double> near = mean_deviations(embedding, mixture, row, specimens.labels[i],
+                                                     true),
+                              far = mean_deviations(embedding, mixture, row, specimens.labels[i],
+                                                    false);
+    for (Index k = 0; k < embedding.curve_count(); ++k)
+      sums(i, embedding.feature(k)) +=
+          (far[k] - near[k]) / static_cast<double>(member_count(model));
   }
 }
 

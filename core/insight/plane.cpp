@@ -68,8 +68,8 @@ std::array<Axis, 2> choose_plane(const Model& model, const std::vector<double>& 
   std::erase_if(inputs,
                 [](const Input& input) { return !input.is_continuous() || input.is_lopsided; });
   std::vector<Axis> axes = mixed_axes(model);
-  for (const Index i : greatest(std::ssize(inputs), most_columns,
-                                [&](Index i) { return importances[inputs[i].position]; }))
+  for (const Index i : top_k(std::ssize(inputs), most_columns,
+                             [&](Index i) { return importances[inputs[i].position]; }))
     axes.push_back(feature_axis(model, inputs[i].first, inputs[i].name));
 
   const Specimens specimens(model, 600);

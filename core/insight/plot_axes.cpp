@@ -35,7 +35,7 @@ Scatter::Scatter(const Model& model) {
     telling[j] = (square((*most)[j] - (*least)[j]) + 1e-3 * square(model.variance[j])) /
                  (model.variance[j] + 1e-18);
   }
-  features = greatest(model.feature_count(), most_features, [&](Index j) { return telling[j]; });
+  features = top_k(model.feature_count(), most_features, [&](Index j) { return telling[j]; });
   const Index d = std::ssize(features);
   const auto chosen = [&](const std::vector<double>& values) {
     VectorXd part(d);
@@ -85,7 +85,7 @@ MatrixXd whitening_of(const MatrixXd& scatter) {
 std::string main_columns(const Model& model, const std::vector<double>& by_feature) {
   const std::vector<Input> inputs = inputs_of(model);
   const auto brought = [&](Index i) { return inputs[i].sum(by_feature); };
-  const std::vector<Index> main = greatest(std::ssize(inputs), 3, brought);
+  const std::vector<Index> main = top_k(std::ssize(inputs), 3, brought);
   std::string text = io::printable(inputs[main[0]].name, 20);
   for (const Index i : std::span(main).subspan(1)) {
     if (brought(i) > brought(main[0]) / 10) text += ", " + io::printable(inputs[i].name, 20);

@@ -42,8 +42,8 @@ std::string write_value(const Column& column, double value, double precision) {
     return value == 1 ? "true" : "false";
   if (notation.kind == Notation::Kind::date && std::abs(value) < 3e6) {
     const minutes moment(std::llround(value * 1440));
-    return tables::write_date(precision >= 0.5 ? Table::Date(round<days>(moment))
-                                               : Table::Date(moment));
+    return columns::write_date(precision >= 0.5 ? Table::Date(round<days>(moment))
+                                                : Table::Date(moment));
   }
   if (notation.kind == Notation::Kind::time && value >= 0 && value < 1e9) {
     const long long whole = std::llround(value);
@@ -54,7 +54,7 @@ std::string write_value(const Column& column, double value, double precision) {
   if (unit == "%") return write_rounded(100 * value, 100 * precision) + '%';
   std::string number = write_rounded(value, precision);
   if (unit.empty()) return number;
-  return tables::is_currency(unit) && !io::is_letter(unit.back())
+  return columns::is_currency(unit) && !io::is_letter(unit.back())
              ? unit + number
              : number + ' ' + io::printable(unit);
 }

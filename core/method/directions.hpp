@@ -23,7 +23,7 @@ struct OrderSet {
 
 /// The rows behind a ball's directions, summed for one feature.
 struct DirectionSums {
-  Moments members;
+  Moments own;
   std::uint64_t negatives = 0;  ///< The k_B negatives nearest to the centre.
   std::uint64_t safe = 0;       ///< The first h_B rows of the boundary order.
   std::uint64_t risky = 0;      ///< Its last h_B rows.
@@ -35,11 +35,11 @@ MDLGBC_HOST_DEVICE inline bool uses_gram_matrix(Index size, Index features) {
 }
 
 /// One component of the principal axis, from the top eigenvector of the Gram matrix.
-MDLGBC_HOST_DEVICE inline double axis_from_gram(const double* weights, const RowId* members,
+MDLGBC_HOST_DEVICE inline double axis_from_gram(const double* weights, const RowId* row_ids,
                                                 Index size, const Coordinate* column, Index stride,
                                                 double center) {
   double sum = 0;
-  for (Index i = 0; i < size; ++i) sum += weights[i] * (real(column[members[i] * stride]) - center);
+  for (Index i = 0; i < size; ++i) sum += weights[i] * (real(column[row_ids[i] * stride]) - center);
   return sum;
 }
 
@@ -89,12 +89,11 @@ MDLGBC_HOST_DEVICE OrderSet complete_directions(double* directions, const Direct
   const Index d = terms.features;
   double *pca = directions, *neg = pca + d, *sb = neg + d, *var = sb + d;
   const Index k = negative_count(size, terms.negatives), h = contrast_count(size);
-  const Index widest =
-      steps.first_largest([&](Index j) { return variance(size, sums[j].members); });
+  const Index widest = steps.first_largest([&](Index j) { return variance(size, sums[j].own); });
   const double pivot = steps.read(pca, steps.first_largest([&](Index j) { return fabs(pca[j]); }));
   steps.each([&](Index j) {
     if (pivot != 0) pca[j] /= pivot;
-    neg[j] = k == 0 ? 0 : mean(size, sums[j].members.sum) - mean(k, sums[j].negatives);
+    neg[j] = k == 0 ? 0 : mean(size, sums[j].own.sum) - mean(k, sums[j].negatives);
     sb[j] = k == 0 ? 0 : mean(h, sums[j].safe) - mean(h, sums[j].risky);
     var[j] = j == widest ? 1 : 0;
   });

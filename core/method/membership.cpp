@@ -3,7 +3,7 @@
 namespace mdlgbc {
 
 std::vector<Index> membership_of(const std::vector<ClassTree>& trees, const GrownRows& rows) {
-  std::vector<Index> membership(rows.members.size());
+  std::vector<Index> membership(rows.row_ids.size());
   Index class_begin = 0, ball = 0;
   for (const ClassTree& tree : trees) {
     std::vector<Index> begins{class_begin};
@@ -11,7 +11,7 @@ std::vector<Index> membership_of(const std::vector<ClassTree>& trees, const Grow
       const Decision& decision = tree.decisions[node];
       const Index begin = begins[node];
       if (decision.is_stable()) {
-        for (Index i = begin; i < begin + decision.size; ++i) membership[rows.members[i]] = ball;
+        for (Index i = begin; i < begin + decision.size; ++i) membership[rows.row_ids[i]] = ball;
         ++ball;
       } else {
         begins.insert(begins.end(), {begin, begin + decision.cut});

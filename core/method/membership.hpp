@@ -10,7 +10,7 @@ namespace mdlgbc {
 struct GrownRows {
   /// Class after class. Each ball's rows are one stretch, with its first child's before its
   /// second's.
-  std::vector<RowId> members;
+  std::vector<RowId> row_ids;
   std::vector<double> gaps2;  ///< By training row. They mean nothing where there is one class.
 };
 

@@ -103,9 +103,9 @@ void TrainingSet::round_to_grid(MatrixView features, int threads) {
     tops_.push_back(nearest_coordinate(scale_by_range(blank_, j, blank_.maximum[j])));
 }
 
-std::vector<Moments> TrainingSet::moments(std::span<const RowId> members) const {
+std::vector<Moments> TrainingSet::moments(std::span<const RowId> row_ids) const {
   MomentSums sums(features());
-  for (const RowId member : members) sums.add(row(member));
+  for (const RowId row_id : row_ids) sums.add(row(row_id));
   std::vector<Moments> result(features());
   for (Index j = 0; j < features(); ++j) result[j] = sums[j];
   return result;

@@ -23,7 +23,7 @@ class TrainingSet : public TrainingClasses {
   /// The greatest value of a feature.
   Coordinate top(Index feature) const { return tops_[feature]; }
 
-  std::vector<Moments> moments(std::span<const RowId> members) const;
+  std::vector<Moments> moments(std::span<const RowId> row_ids) const;
   const std::vector<Moments>& all_moments() const { return moments_; }
   /// The model of these rows, given the trees that a back end grew.
   Model model(std::vector<ClassTree> trees) const;

@@ -17,7 +17,7 @@ double member_share(const Model& model) {
 }
 
 std::vector<double> feature_weights(const Model& model) {
-  const bool has_members = Lens(model).member() != nullptr;
+  const bool has_members = Embedding(model).member() != nullptr;
   std::vector<double> weights(model.feature_count(), has_members ? 0 : 1);
   for (Index k = 0; has_members && k < member_count(model); ++k) {
     for (const LearnedCurve& curve : model.refinement->members[k].curves)
@@ -26,7 +26,7 @@ std::vector<double> feature_weights(const Model& model) {
   return weights;
 }
 
-Lens::Lens(const Model& model, Index member) : model_(&model) {
+Embedding::Embedding(const Model& model, Index member) : model_(&model) {
   if (!model.refinement) return;
   const Refinement& refinement = *model.refinement;
   if (!refinement.members.empty()) member_ = &refinement.members[member];
@@ -34,30 +34,30 @@ Lens::Lens(const Model& model, Index member) : model_(&model) {
   balls_ = member_ != nullptr ? &member_->balls : &refinement.balls;
 }
 
-Index Lens::curve_count() const {
+Index Embedding::curve_count() const {
   return member_ != nullptr ? std::ssize(member_->curves) : model_->feature_count();
 }
 
-const std::vector<double>& Lens::center(Index label, Index ball) const {
+const std::vector<double>& Embedding::center(Index label, Index ball) const {
   return balls_ != nullptr ? (*balls_)[label][ball].center
                            : model_->trees[label].balls[ball].center;
 }
 
-Matrix Lens::curved(MatrixView scaled_rows) const {
+Matrix Embedding::curved(MatrixView scaled_rows) const {
   Matrix levels(scaled_rows.rows(), curve_count());
   for (Index i = 0; i < levels.rows(); ++i) {
     for (Index k = 0; k < levels.cols(); ++k) {
       double& level = levels(i, k) = scaled_rows(i, feature(k));
       if (member_ == nullptr) continue;
       const Refinement& refinement = *model_->refinement;
-      level = level_at(member_->curves[k].levels, place_among_knots(refinement.curves[feature(k)],
-                                                                    refinement.rank_share, level));
+      level = level_at(member_->curves[k].levels,
+                       knot_position(refinement.curves[feature(k)], refinement.rank_share, level));
     }
   }
   return levels;
 }
 
-Matrix Lens::mapped(Matrix curved_rows) const {
+Matrix Embedding::mapped(Matrix curved_rows) const {
   if (map_ == nullptr) return curved_rows;
   const Index axes = map_->cols();
   Matrix result(curved_rows.rows(), axes);
@@ -71,13 +71,13 @@ Matrix Lens::mapped(Matrix curved_rows) const {
   return result;
 }
 
-Matrix map_rows(const Lens& lens, const Matrix& scaled_rows, Monitor& monitor) {
+Matrix map_rows(const Embedding& embedding, const Matrix& scaled_rows, Monitor& monitor) {
   Matrix result(scaled_rows.rows(),
-                lens.map() != nullptr ? lens.map()->cols() : lens.curve_count());
+                embedding.map() != nullptr ? embedding.map()->cols() : embedding.curve_count());
   if (result.rows() == 0) return result;
   for_each_range(result.rows(), 64, [&](Index begin, Index end) {
-    const Matrix part =
-        lens.mapped(lens.curved({scaled_rows.row(begin).data(), end - begin, scaled_rows.cols()}));
+    const Matrix part = embedding.mapped(
+        embedding.curved({scaled_rows.row(begin).data(), end - begin, scaled_rows.cols()}));
     std::copy_n(part.data(), part.rows() * part.cols(), result.row(begin).data());
     monitor.advance();
   });

@@ -17,10 +17,10 @@ std::vector<double> feature_weights(const Model& model);
 
 /// Rows go from scaled units through a member's curves, and then by its map on to its axes. The
 /// paper's model has neither, and a refined one of version 3 no curves.
-class Lens {
+class Embedding {
  public:
   /// The model must outlive it.
-  explicit Lens(const Model& model, Index member = 0);
+  explicit Embedding(const Model& model, Index member = 0);
 
   /// Null for a model without members.
   const Member* member() const { return member_; }
@@ -47,6 +47,6 @@ class Lens {
 };
 
 /// Scaled rows on the axes of a member's mixture, worked out on the arena's threads.
-Matrix map_rows(const Lens& lens, const Matrix& scaled_rows, Monitor& monitor);
+Matrix map_rows(const Embedding& embedding, const Matrix& scaled_rows, Monitor& monitor);
 
 }  // namespace mdlgbc

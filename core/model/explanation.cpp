@@ -9,21 +9,22 @@ namespace {
 
 /// Gives what belongs to each axis to the features, by their shares of the axis's squared length.
 /// Without members, each axis simply goes to the feature that it started from.
-void add_by_feature(const Lens& lens, const std::vector<double>& by_axis,
+void add_by_feature(const Embedding& embedding, const std::vector<double>& by_axis,
                     std::vector<double>& sums) {
   for (Index axis = 0; axis < std::ssize(by_axis); ++axis) {
     double length2 = 0;
-    for (Index k = 0; k < lens.curve_count() && lens.member() != nullptr; ++k)
-      length2 += square((*lens.map())(k, axis));
-    if (length2 == 0) sums[lens.feature(axis)] += by_axis[axis];
-    for (Index k = 0; k < lens.curve_count() && length2 > 0; ++k)
-      sums[lens.feature(k)] += by_axis[axis] * (square((*lens.map())(k, axis)) / length2);
+    for (Index k = 0; k < embedding.curve_count() && embedding.member() != nullptr; ++k)
+      length2 += square((*embedding.map())(k, axis));
+    if (length2 == 0) sums[embedding.feature(axis)] += by_axis[axis];
+    for (Index k = 0; k < embedding.curve_count() && length2 > 0; ++k)
+      sums[embedding.feature(k)] += by_axis[axis] * (square((*embedding.map())(k, axis)) / length2);
   }
 }
 
 /// Adds one member's share of a class's cost to its parts, and returns all the member's balls.
-std::vector<BallShare> add_member(const Model& model, const Lens& lens, const Mixture& mixture,
-                                  const Query& row, Index label, ClassExplanation& result) {
+std::vector<BallShare> add_member(const Model& model, const Embedding& embedding,
+                                  const Mixture& mixture, const EmbeddedRow& row, Index label,
+                                  ClassExplanation& result) {
   const Index first = mixture.class_begin[label];
   const double sharpness = model.refinement ? model.refinement->sharpness : 1,
                factor = member_share(model);
@@ -52,17 +53,17 @@ std::vector<BallShare> add_member(const Model& model, const Lens& lens, const Mi
     result.sharing += share * log_shares(0, ball.ball);
     if (share == 0) continue;
     const std::vector<double> deviations =
-        deviation_energies(lens, mixture, row, label, first + ball.ball);
-    for (Index k = 0; k < lens.curve_count(); ++k) {
-      result.feature_energy[lens.feature(k)] += share * deviations[k];
-      result.feature_deviation[lens.feature(k)] += share * deviations[k];
+        deviation_energies(embedding, mixture, row, label, first + ball.ball);
+    for (Index k = 0; k < embedding.curve_count(); ++k) {
+      result.feature_energy[embedding.feature(k)] += share * deviations[k];
+      result.feature_deviation[embedding.feature(k)] += share * deviations[k];
     }
     for (Index axis = 0; axis < mixture.features(); ++axis) {
       const double variance = mixture.temper / mixture.precisions(first + ball.ball, axis);
       normalizers[axis] += share * mixture.temper * normalizer_energy(variance);
     }
   }
-  add_by_feature(lens, normalizers, result.feature_energy);
+  add_by_feature(embedding, normalizers, result.feature_energy);
   return balls;
 }
 
@@ -85,18 +86,19 @@ void name_carriers(const Model& model, Index label, std::vector<BallShare> balls
 
 }  // namespace
 
-std::vector<double> deviation_energies(const Lens& lens, const Mixture& mixture, const Query& row,
-                                       Index label, Index ball) {
+std::vector<double> deviation_energies(const Embedding& embedding, const Mixture& mixture,
+                                       const EmbeddedRow& row, Index label, Index ball) {
   const Index axes = mixture.features();
-  const std::vector<double>& center = lens.center(label, ball - mixture.class_begin[label]);
+  const std::vector<double>& center = embedding.center(label, ball - mixture.class_begin[label]);
   // The deviation energy is half of each difference times the energy's slope along it. That holds
   // on any axes, so the slopes are taken back through the map to the curves.
-  std::vector<double> slopes(axes), energies(lens.curve_count());
+  std::vector<double> slopes(axes), energies(embedding.curve_count());
   for (Index j = 0; j < axes; ++j)
     slopes[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
-  for (Index k = 0; k < lens.curve_count(); ++k) {
-    const double slope =
-        lens.map() != nullptr ? dot(lens.map()->row(k).data(), slopes.data(), axes) : slopes[k];
+  for (Index k = 0; k < embedding.curve_count(); ++k) {
+    const double slope = embedding.map() != nullptr
+                             ? dot(embedding.map()->row(k).data(), slopes.data(), axes)
+                             : slopes[k];
     energies[k] = 0.5 * (row.curved[k] - center[k]) * slope;
   }
   return energies;
@@ -114,20 +116,20 @@ Explanation explain(const Model& model, std::span<const double> scaled_row) {
   result.classes.assign(model.class_count(),
                         {.feature_energy = zeros, .center = zeros, .feature_deviation = zeros});
   for (Index member = 0; member < member_count(model); ++member) {
-    const Lens lens(model, member);
+    const Embedding embedding(model, member);
     const Mixture mixture(model, member);
-    const Matrix curved = lens.curved({scaled_row.data(), 1, std::ssize(scaled_row)}),
-                 mapped = lens.mapped(curved);
+    const Matrix curved = embedding.curved({scaled_row.data(), 1, std::ssize(scaled_row)}),
+                 mapped = embedding.mapped(curved);
     for (Index label = 0; label < model.class_count(); ++label) {
       ClassExplanation& part = result.classes[label];
       std::vector<BallShare> balls =
-          add_member(model, lens, mixture, {curved.row(0), mapped.row(0)}, label, part);
+          add_member(model, embedding, mixture, {curved.row(0), mapped.row(0)}, label, part);
       if (member == 0) name_carriers(model, label, std::move(balls), part);
     }
   }
   std::vector<double> costs;
   for (const ClassExplanation& part : result.classes) costs.push_back(part.cost);
-  if (model.refinement) refine::code_by_twins(model, scaled_row, costs);
+  if (model.refinement) refine::apply_repeats(model, scaled_row, costs);
   for (Index label = 0; label < model.class_count(); ++label) {
     ClassExplanation& part = result.classes[label];
     part.repeats = costs[label] - part.cost;

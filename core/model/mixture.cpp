@@ -23,7 +23,7 @@ double radius_floor(const Model& model) {
 }
 
 Mixture::Mixture(const Model& model, Index member) : class_begin{0} {
-  const Lens lens(model, member);
+  const Embedding embedding(model, member);
   const Index rows = model.row_count();
   for (Index label = 0; label < model.class_count(); ++label) {
     class_lengths.push_back(class_length(model.trees[label].size(), rows, model.class_count()));
@@ -32,12 +32,12 @@ Mixture::Mixture(const Model& model, Index member) : class_begin{0} {
       class_lengths[label] -=
           log(model.class_weights[label]) / (model.refinement ? model.refinement->sharpness : 1);
     }
-    class_begin.push_back(class_begin.back() + (model.refinement
-                                                    ? std::ssize((*lens.refined_balls())[label])
-                                                    : std::ssize(model.trees[label].balls)));
+    class_begin.push_back(class_begin.back() +
+                          (model.refinement ? std::ssize((*embedding.refined_balls())[label])
+                                            : std::ssize(model.trees[label].balls)));
   }
-  if (lens.member() == nullptr) add_stable_balls(model);
-  if (model.refinement) add_refined_balls(model, lens);
+  if (embedding.member() == nullptr) add_stable_balls(model);
+  if (model.refinement) add_refined_balls(model, embedding);
 }
 
 void Mixture::add_stable_balls(const Model& model) {
@@ -67,16 +67,17 @@ void Mixture::add_stable_balls(const Model& model) {
 
 /// Without members, the stable balls' weights and E_b stay, and the temper follows from the
 /// number of features.
-void Mixture::add_refined_balls(const Model& model, const Lens& lens) {
-  temper = lens.member() != nullptr
-               ? lens.member()->temper
+void Mixture::add_refined_balls(const Model& model, const Embedding& embedding) {
+  temper = embedding.member() != nullptr
+               ? embedding.member()->temper
                : smaller(1.0, sqrt(2 / static_cast<double>(model.feature_count())));
   const Index count = class_begin.back();
   constants.resize(count);
-  centers = Matrix(count, lens.curve_count());
-  precisions = Matrix(count, lens.map() != nullptr ? lens.map()->cols() : lens.curve_count());
+  centers = Matrix(count, embedding.curve_count());
+  precisions =
+      Matrix(count, embedding.map() != nullptr ? embedding.map()->cols() : embedding.curve_count());
   Index b = 0;
-  for (const std::vector<RefinedBall>& balls : *lens.refined_balls()) {
+  for (const std::vector<RefinedBall>& balls : *embedding.refined_balls()) {
     for (const RefinedBall& ball : balls) {
       constants[b].weight_length += ball.bias;
       constants[b].radius = infinity;  // No row is outside, so there is no E_o.
@@ -89,7 +90,7 @@ void Mixture::add_refined_balls(const Model& model, const Lens& lens) {
       ++b;
     }
   }
-  centers = lens.mapped(std::move(centers));
+  centers = embedding.mapped(std::move(centers));
 }
 
 double Mixture::class_cost(const double* scaled_row, Index label) const {

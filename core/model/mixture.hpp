@@ -18,7 +18,7 @@ struct CodingBall {
 };
 
 /// The Gaussians that a model or one of its members predicts with, class after class: its stable
-/// balls with the prediction floors applied, or its refined balls on the axes of its `Lens`.
+/// balls with the prediction floors applied, or its refined balls on the axes of its `Embedding`.
 struct Mixture {
   explicit Mixture(const Model& model, Index member = 0);
 
@@ -42,7 +42,7 @@ struct Mixture {
 
  private:
   void add_stable_balls(const Model& model);
-  void add_refined_balls(const Model& model, const Lens& lens);
+  void add_refined_balls(const Model& model, const Embedding& embedding);
 };
 
 /// -ln w of a ball with so many of its class's rows.
@@ -50,14 +50,15 @@ inline double weight_length(Index class_rows, Index size) {
   return Count(class_rows).ln - Count(size).ln;
 }
 
-/// One row, on a lens's curves and on its axes.
-struct Query {
+/// One row, on a embedding's curves and on its axes.
+struct EmbeddedRow {
   std::span<const double> curved, mapped;
 };
 
-/// The part of E_g that depends on the row, split over the lens's curves. `ball` is the mixture's.
-std::vector<double> deviation_energies(const Lens& lens, const Mixture& mixture, const Query& row,
-                                       Index label, Index ball);
+/// The part of E_g that depends on the row, split over the embedding's curves. `ball` is the
+/// mixture's.
+std::vector<double> deviation_energies(const Embedding& embedding, const Mixture& mixture,
+                                       const EmbeddedRow& row, Index label, Index ball);
 
 /// A row's costs, from the full sums, taken apart.
 Explanation explain(const Model& model, std::span<const double> scaled_row);

@@ -24,13 +24,14 @@ Matrix ModelPredictor::refined_costs(const Matrix& scaled_rows, Monitor& monitor
   Matrix costs(scaled_rows.rows(), model_.class_count());
   for (Index member = 0; member < std::ssize(members_); ++member) {
     Matrix mapped;
-    on_threads(threads_, [&] { mapped = map_rows(Lens(model_, member), scaled_rows, monitor); });
+    on_threads(threads_,
+               [&] { mapped = map_rows(Embedding(model_, member), scaled_rows, monitor); });
     const Matrix own = members_[member]->class_costs(mapped, monitor);
     for (Index k = 0; k < costs.rows() * costs.cols(); ++k)
       costs.data()[k] += share * own.data()[k];
   }
   for (Index i = 0; i < costs.rows(); ++i)
-    refine::code_by_twins(model_, scaled_rows.row(i), costs.row(i));
+    refine::apply_repeats(model_, scaled_rows.row(i), costs.row(i));
   return costs;
 }
 

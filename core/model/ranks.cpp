@@ -97,7 +97,7 @@ double blend_knot(const RankCurve& curve, double share, Index knot) {
   return mix(share, curve.values[knot], curve.ranks[knot]);
 }
 
-double place_among_knots(const RankCurve& curve, double share, double blended) {
+double knot_position(const RankCurve& curve, double share, double blended) {
   const auto [knot, fraction] =
       locate(curve, blended, [&](double value, double rank) { return mix(share, value, rank); });
   return static_cast<double>(knot) + fraction;

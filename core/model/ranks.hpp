@@ -17,7 +17,7 @@ double blend_knot(const RankCurve& curve, double share, Index knot);
 
 /// Where a blended value lies among the knots: 2.5 is halfway from knot 2 to knot 3. One beyond
 /// them lies at the last or the first.
-double place_among_knots(const RankCurve& curve, double share, double blended);
+double knot_position(const RankCurve& curve, double share, double blended);
 
 /// What a curve with these levels at the knots is at a place among them.
 MDLGBC_HOST_DEVICE inline double level_at(const double* levels, Index knots, double place) {

@@ -59,7 +59,7 @@ std::vector<std::int32_t> take_codes(const Labels& labels, std::span<const Index
 }
 
 std::vector<Index> match_classes(const std::vector<std::string>& classes, const Labels& truth) {
-  const tables::Vocabulary known(classes);
+  const columns::Vocabulary known(classes);
   std::vector<Index> positions;
   Index next_unknown = std::ssize(classes);
   for (const std::string& name : truth.classes()) {

@@ -13,19 +13,19 @@ constexpr double least_weight = 0.05;
 /// Stretches a curve to span 0 to `weight`.
 void stretch(LearnedCurve& curve, double weight) {
   const auto [low, high] = std::ranges::minmax(curve.levels);
-  curve.weight = shortened(weight);
+  curve.weight = six_digits(weight);
   for (double& level : curve.levels)
-    level = high > low ? shortened((level - low) / (high - low) * weight) : 0;
+    level = high > low ? six_digits((level - low) / (high - low) * weight) : 0;
 }
 
-Curves blended_curves(const Rows& rows, double rank_share) {
+Curves blended_curves(const TrainingData& rows, double rank_share) {
   Curves curves;
-  for (Index j = 0; j < rows.places.cols; ++j) {
+  for (Index j = 0; j < rows.knot_positions.cols; ++j) {
     const RankCurve& knots = rows.knots()[j];
     if (knots.values.size() < 2) continue;
     LearnedCurve& curve = curves.emplace_back(LearnedCurve{j});
     for (Index knot = 0; knot < std::ssize(knots.values); ++knot)
-      curve.levels.push_back(shortened(blend_knot(knots, rank_share, knot)));
+      curve.levels.push_back(six_digits(blend_knot(knots, rank_share, knot)));
   }
   // Where all features are constant, a ball still needs somewhere to be.
   if (curves.empty()) curves.push_back({0, 1, {0}});
@@ -53,7 +53,7 @@ double saving(const Matrix& counts) {
 }
 
 /// For each curve, the most that its feature saves alone, in 2, 4 or 8 bins.
-std::vector<double> savings(const Rows& rows, std::span<const RowId> members,
+std::vector<double> savings(const TrainingData& rows, std::span<const RowId> row_ids,
                             const Curves& curves) {
   std::vector<double> best(curves.size());
   for (const Index bins : {2, 4, 8}) {
@@ -63,9 +63,9 @@ std::vector<double> savings(const Rows& rows, std::span<const RowId> members,
       bins_per_knot.push_back(static_cast<double>(bins - 1) /
                               static_cast<double>(larger<Index>(std::ssize(curve.levels) - 1, 1)));
     }
-    for (const RowId row : members) {
+    for (const RowId row : row_ids) {
       for (std::size_t k = 0; k < curves.size(); ++k) {
-        const double half_bins = 2 * rows.places[row][curves[k].feature] * bins_per_knot[k];
+        const double half_bins = 2 * rows.knot_positions[row][curves[k].feature] * bins_per_knot[k];
         ++counts[k]((static_cast<Index>(half_bins) + 1) / 2, rows.label(row));
       }
     }
@@ -76,11 +76,11 @@ std::vector<double> savings(const Rows& rows, std::span<const RowId> members,
 
 }  // namespace
 
-std::vector<Curves> starting_curves(const Rows& rows, std::span<const RowId> members) {
+std::vector<Curves> starting_curves(const TrainingData& rows, std::span<const RowId> row_ids) {
   const Curves ranked = blended_curves(rows, 0.5), plain = blended_curves(rows, 0);
   // Among hundreds of idle features, balls are too alike for a descent to find the others.
   Curves weighted = ranked;
-  const std::vector<double> saved = savings(rows, members, ranked);
+  const std::vector<double> saved = savings(rows, row_ids, ranked);
   const double most = std::ranges::max(saved);
   for (std::size_t k = 0; k < weighted.size() && most > 0; ++k)
     stretch(weighted[k], larger(least_weight, sqrt(sqrt(saved[k] / most))));
@@ -96,7 +96,7 @@ Curves regrowing_curves(Curves learned) {
   return learned;
 }
 
-double shortened(double value) {
+double six_digits(double value) {
   // The power of ten stays exact, so the quotient is the double that the digits are read as.
   double power = 1;
   while (fabs(value) * power < 1e5 && power < 1e20) power *= 10;

@@ -35,14 +35,14 @@ double scaled_at(const Refinement& refinement, const LearnedCurve& curve, double
 
 }  // namespace
 
-void show_grown_balls(const Rows& rows, const GrownBalls& balls, Model& model) {
+void show_grown_balls(const TrainingData& rows, const GrownBalls& balls, Model& model) {
   // The scaled features span 0 to 1 already, so the training set's own scaling changes nothing.
   const TrainingSet training(rows.scaled, rows.labels);
   model.variance = training.model({}).variance;
   model.trees = balls.model.trees;
-  std::vector<std::vector<RowId>> members(model.ball_count());
-  for (RowId row = 0; row < rows.count(); ++row) members[balls.membership[row]].push_back(row);
-  auto own = members.begin();
+  std::vector<std::vector<RowId>> row_ids(model.ball_count());
+  for (RowId row = 0; row < rows.count(); ++row) row_ids[balls.membership[row]].push_back(row);
+  auto own = row_ids.begin();
   for (ClassTree& tree : model.trees) {
     for (Ball& ball : tree.balls) {
       ball =
@@ -85,9 +85,9 @@ void show_first_member(Model& model) {
 TrainingSet rows_as_grown(const Model& model, const Matrix& scaled, const Labels& labels) {
   const Growth& growth = model.refinement->growth;
   if (model.refinement->members.empty()) return {scaled, labels, model.variant};
-  const std::vector<RowId> members = all_rows(scaled.rows());
-  const CurvedRows curved{members, growth.curves};
-  TrainingSet training(levels_of(places_of(*model.refinement, scaled), curved),
+  const std::vector<RowId> row_ids = all_rows(scaled.rows());
+  const CurvedRows curved{row_ids, growth.curves};
+  TrainingSet training(levels_of(knot_positions_of(*model.refinement, scaled), curved),
                        classes_of(curved, labels, model.variant));
   for (Index label = 0; label < model.class_count(); ++label)
     training.set_min_ball_size(label, growth.min_ball_sizes[label]);

@@ -7,7 +7,7 @@ namespace mdlgbc::refine {
 
 /// Sets the model's trees and variances. The decisions are those that grew the balls, on all rows;
 /// each ball's centre, variance and radius are those of its rows in scaled units.
-void show_grown_balls(const Rows& rows, const GrownBalls& balls, Model& model);
+void show_grown_balls(const TrainingData& rows, const GrownBalls& balls, Model& model);
 
 /// Sets the refinement's `strength`, `map` and `balls`.
 void show_first_member(Model& model);

@@ -23,25 +23,25 @@ constexpr double descent_length = 1, curves_length = 2;
 
 constexpr Index steps_per_descent(Grain grain) { return grain == Grain::coarse ? 30 : 40; }
 
-struct Workshop {
+struct FitContext {
   GrownBalls grow(const std::vector<RowId>& members, const Curves& curves, Grain grain,
                   Monitor& monitor) const {
     return grow_on(rows, members, curves, grain, refiner, monitor);
   }
 
-  const Rows& rows;
+  const TrainingData& rows;
   const Refiner& refiner;
 };
 
 /// One set of balls, followed down the strengths for as long as the held labels' code shortens.
 class Trial {
  public:
-  Trial(const Workshop& shop, const Holdout& holdout, const GrownBalls& balls, Grain grain,
+  Trial(const FitContext& context, const Split& split, const GrownBalls& balls, Grain grain,
         Random& random, Monitor& monitor)
-      : learner(shop.rows, balls, shop.refiner, random.bits()),
+      : trainer(context.rows, balls, context.refiner, random.bits()),
         grown_on(balls.growth.curves),
-        rows_(&shop.rows),
-        held_(&holdout.held),
+        rows_(&context.rows),
+        held_(&split.validation_sample),
         steps_(steps_per_descent(grain)) {
     descend(monitor);
   }
@@ -49,8 +49,8 @@ class Trial {
   /// Tries the next strength, if there is one. Returns whether it gave the shortest code so far.
   bool descend(Monitor& monitor) {
     if (descents == most_descents) return false;
-    learner.descend(strengths[descents], steps_, monitor);
-    Judged tried{*held_, learner.class_costs(*held_, monitor)};
+    trainer.descend(strengths[descents], steps_, monitor);
+    ValidationCosts tried{*held_, trainer.class_costs(*held_, monitor)};
     const double tried_length =
         calibrate(*rows_, {&tried, 1}).length + descent_length * static_cast<double>(descents);
     if (descents > 0 && !(tried_length < length)) return false;
@@ -60,15 +60,15 @@ class Trial {
     return true;
   }
 
-  Learner learner;
+  Trainer trainer;
   Curves grown_on;
   // At the best strength:
   Index descents = 0;
   double length = infinity;
-  Judged judged;
+  ValidationCosts judged;
 
  private:
-  const Rows* rows_;
+  const TrainingData* rows_;
   const std::vector<RowId>* held_;
   Index steps_;
 };
@@ -77,18 +77,18 @@ class Trial {
 struct Choice {
   Curves curves;
   Index descents = 1;
-  Judged judged = {};
+  ValidationCosts judged = {};
 };
 
 /// The starts compete at the first strength. After that, each round grows balls on what the last
 /// has learned, until one does no better.
-Choice choose(const Workshop& shop, const Holdout& holdout, const Job& job) {
+Choice choose(const FitContext& context, const Split& split, const Job& job) {
   Random random(draw(1, job.member));
   std::optional<Trial> trial;
-  for (const GrownBalls& balls :
-       grow_on_each(shop.rows, holdout.scouted, starting_curves(shop.rows, holdout.scouted),
-                    Grain::coarse, shop.refiner, job.monitor)) {
-    Trial other(shop, holdout, balls, Grain::coarse, random, job.monitor);
+  for (const GrownBalls& balls : grow_on_each(context.rows, split.train_sample,
+                                              starting_curves(context.rows, split.train_sample),
+                                              Grain::coarse, context.refiner, job.monitor)) {
+    Trial other(context, split, balls, Grain::coarse, random, job.monitor);
     if (!trial || other.length + curves_length < trial->length) trial = std::move(other);
   }
   Choice best;
@@ -97,74 +97,74 @@ Choice choose(const Workshop& shop, const Holdout& holdout, const Job& job) {
     const bool is_last = round + 1 == most_rounds;
     Curves learned;
     do {
-      if (!is_last) learned = trial->learner.curves(job.monitor);
+      if (!is_last) learned = trial->trainer.curves(job.monitor);
       job.done = round * most_descents + trial->descents;
     } while (trial->descend(job.monitor));
     if (round > 0 && !(trial->length + curves_length < shortest)) return best;
     shortest = trial->length;
     best = {std::move(trial->grown_on), trial->descents, std::move(trial->judged)};
     if (is_last) return best;
-    const GrownBalls balls = shop.grow(holdout.scouted, regrowing_curves(std::move(learned)),
-                                       Grain::coarse, job.monitor);
-    trial.emplace(shop, holdout, balls, Grain::coarse, random, job.monitor);
+    const GrownBalls balls = context.grow(split.train_sample, regrowing_curves(std::move(learned)),
+                                          Grain::coarse, job.monitor);
+    trial.emplace(context, split, balls, Grain::coarse, random, job.monitor);
   }
 }
 
 /// Its balls cover all the rows, so none is left to judge it by: it keeps the rounds' strength.
-Member finish_first(const Workshop& shop, const GrownBalls& balls, const Choice& choice,
+Member finish_first(const FitContext& context, const GrownBalls& balls, const Choice& choice,
                     const Job& job) {
-  Learner learner(shop.rows, balls, shop.refiner, draw(2, job.member));
+  Trainer trainer(context.rows, balls, context.refiner, draw(2, job.member));
   for (Index k = 0; k < choice.descents; job.done = ++k)
-    learner.descend(all_rows_share * strengths[k], steps_per_descent(Grain::fine), job.monitor);
-  return learner.member(strengths[choice.descents - 1], job.monitor);
+    trainer.descend(all_rows_share * strengths[k], steps_per_descent(Grain::fine), job.monitor);
+  return trainer.member(strengths[choice.descents - 1], job.monitor);
 }
 
 /// Sets the choice's costs to those of the fine balls.
-Member finish_other(const Workshop& shop, const Holdout& holdout, Choice& choice, const Job& job) {
+Member finish_other(const FitContext& context, const Split& split, Choice& choice, const Job& job) {
   Random random(draw(2, job.member));
-  Trial trial(shop, holdout, shop.grow(holdout.kept, choice.curves, Grain::fine, job.monitor),
+  Trial trial(context, split, context.grow(split.train, choice.curves, Grain::fine, job.monitor),
               Grain::fine, random, job.monitor);
   while (trial.descend(job.monitor)) job.done = trial.descents;
   choice.judged = std::move(trial.judged);
   const double strength = strengths[trial.descents - 1];
-  trial.learner.also_learn_from(holdout.spared);
-  trial.learner.descend(all_rows_share * strength, steps_per_descent(Grain::fine), job.monitor);
-  return trial.learner.member(strength, job.monitor);
+  trial.trainer.also_learn_from(split.validation);
+  trial.trainer.descend(all_rows_share * strength, steps_per_descent(Grain::fine), job.monitor);
+  return trial.trainer.member(strength, job.monitor);
 }
 
 }  // namespace
 
 Model fit(MatrixView features, const Labels& labels, const TrainingSet& training,
           const Backend& backend, int threads, Monitor& monitor, GrownRows* grown) {
-  std::optional<Rows> made;
+  std::optional<TrainingData> made;
   on_threads(threads, [&] { made.emplace(features, labels, training, monitor); });
-  const Rows& rows = *made;
-  const std::unique_ptr<Refiner> refiner = backend.refiner(rows.places);
-  const Crew crew{threads, refiner->meeting()};
-  const Workshop shop{rows, *refiner};
+  const TrainingData& rows = *made;
+  const std::unique_ptr<Refiner> refiner = backend.refiner(rows.knot_positions);
+  const MemberThreads crew{threads, refiner->batcher()};
+  const FitContext context{rows, *refiner};
 
-  const std::vector<Holdout> holdouts = hold_out(rows);
-  std::vector<Choice> choices(holdouts.size());
-  side_by_side(
-      "choosing", std::ssize(holdouts), most_rounds * most_descents, crew, monitor,
-      [&](const Job& job) { choices[job.member] = choose(shop, holdouts[job.member], job); });
+  const std::vector<Split> splits = make_splits(rows);
+  std::vector<Choice> choices(splits.size());
+  for_each_member(
+      "choosing", std::ssize(splits), most_rounds * most_descents, crew, monitor,
+      [&](const Job& job) { choices[job.member] = choose(context, splits[job.member], job); });
   if (choices.empty()) choices.push_back({starting_curves(rows, all_rows(rows.count())).front()});
 
-  GrownBalls first = shop.grow(all_rows(rows.count()), choices[0].curves, Grain::fine, monitor);
+  GrownBalls first = context.grow(all_rows(rows.count()), choices[0].curves, Grain::fine, monitor);
   Model model = rows.model;
   Refinement& refinement = *model.refinement;
   refinement.members.resize(choices.size());
-  side_by_side("refining", std::ssize(choices), most_descents + 1, crew, monitor,
-               [&](const Job& job) {
-                 Choice& choice = choices[job.member];
-                 refinement.members[job.member] =
-                     job.member == 0 ? finish_first(shop, first, choice, job)
-                                     : finish_other(shop, holdouts[job.member], choice, job);
-               });
+  for_each_member("refining", std::ssize(choices), most_descents + 1, crew, monitor,
+                  [&](const Job& job) {
+                    Choice& choice = choices[job.member];
+                    refinement.members[job.member] =
+                        job.member == 0 ? finish_first(context, first, choice, job)
+                                        : finish_other(context, splits[job.member], choice, job);
+                  });
 
-  std::vector<Judged> judged;
+  std::vector<ValidationCosts> judged;
   for (Choice& choice : choices) judged.push_back(std::move(choice.judged));
-  refinement.sharpness = shortened(calibrate(rows, judged).sharpness);
+  refinement.sharpness = six_digits(calibrate(rows, judged).sharpness);
   refinement.repeats = learn_repeats(rows, judged, refinement.sharpness);
   refinement.growth = first.growth;
   show_grown_balls(rows, first, model);

@@ -29,16 +29,16 @@ std::vector<Index> min_ball_sizes(const TrainingClasses& training, Grain grain) 
 
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant) {
   std::vector<std::int32_t> codes;
-  for (const RowId member : rows.members) codes.push_back(labels.codes()[member]);
+  for (const RowId member : rows.row_ids) codes.push_back(labels.codes()[member]);
   variant.shares_scale = true;
   return {Labels(labels.classes(), std::move(codes)), std::ssize(rows.curves), variant};
 }
 
-std::vector<GrownBalls> grow_on_each(const Rows& rows, const std::vector<RowId>& members,
+std::vector<GrownBalls> grow_on_each(const TrainingData& rows, const std::vector<RowId>& row_ids,
                                      const std::vector<Curves>& versions, Grain grain,
                                      const Refiner& refiner, Monitor& monitor) {
   std::vector<CurvedRows> curved;
-  for (const Curves& curves : versions) curved.push_back({members, curves});
+  for (const Curves& curves : versions) curved.push_back({row_ids, curves});
   const Variant& variant = rows.model.variant;
   TrainingClasses training = classes_of(curved.front(), rows.labels, variant);
   const std::vector<Index> least = variant.min_ball_size > 0
@@ -49,14 +49,14 @@ std::vector<GrownBalls> grow_on_each(const Rows& rows, const std::vector<RowId>&
   std::vector<GrownBalls> all;
   for (GrownModel& own : refiner.grow(curved, training, monitor)) {
     std::vector<Index> membership = membership_of(own.model.trees, own.grown);
-    all.push_back({std::move(own), members, {versions[all.size()], least}, std::move(membership)});
+    all.push_back({std::move(own), row_ids, {versions[all.size()], least}, std::move(membership)});
   }
   return all;
 }
 
-GrownBalls grow_on(const Rows& rows, const std::vector<RowId>& members, const Curves& curves,
-                   Grain grain, const Refiner& refiner, Monitor& monitor) {
-  return std::move(grow_on_each(rows, members, {curves}, grain, refiner, monitor).front());
+GrownBalls grow_on(const TrainingData& rows, const std::vector<RowId>& row_ids,
+                   const Curves& curves, Grain grain, const Refiner& refiner, Monitor& monitor) {
+  return std::move(grow_on_each(rows, row_ids, {curves}, grain, refiner, monitor).front());
 }
 
 }  // namespace mdlgbc::refine

@@ -13,18 +13,18 @@ enum class Grain : std::uint8_t { coarse, fine };
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant);
 
 struct GrownBalls : GrownModel {
-  CurvedRows curved() const { return {members, growth.curves}; }
+  CurvedRows curved() const { return {row_ids, growth.curves}; }
 
-  std::vector<RowId> members;
+  std::vector<RowId> row_ids;
   Growth growth;
   std::vector<Index> membership;
 };
 
 /// One set of balls for each of the `versions`, which must have as many curves.
-std::vector<GrownBalls> grow_on_each(const Rows& rows, const std::vector<RowId>& members,
+std::vector<GrownBalls> grow_on_each(const TrainingData& rows, const std::vector<RowId>& row_ids,
                                      const std::vector<Curves>& versions, Grain grain,
                                      const Refiner& refiner, Monitor& monitor);
-GrownBalls grow_on(const Rows& rows, const std::vector<RowId>& members, const Curves& curves,
-                   Grain grain, const Refiner& refiner, Monitor& monitor);
+GrownBalls grow_on(const TrainingData& rows, const std::vector<RowId>& row_ids,
+                   const Curves& curves, Grain grain, const Refiner& refiner, Monitor& monitor);
 
 }  // namespace mdlgbc::refine

@@ -7,9 +7,9 @@ namespace mdlgbc::refine {
 namespace {
 
 template <typename Take>
-void for_each_level(const Floats& places, CurvedRows rows, const Take& take) {
-  for (Index i = 0; i < std::ssize(rows.members); ++i) {
-    const float* const own = places[rows.members[i]];
+void for_each_level(const FloatMatrix& knot_positions, CurvedRows rows, const Take& take) {
+  for (Index i = 0; i < std::ssize(rows.row_ids); ++i) {
+    const float* const own = knot_positions[rows.row_ids[i]];
     for (Index k = 0; k < std::ssize(rows.curves); ++k)
       take(i, k, level_at(rows.curves[k].levels, own[rows.curves[k].feature]));
   }
@@ -17,14 +17,15 @@ void for_each_level(const Floats& places, CurvedRows rows, const Take& take) {
 
 class HostRefiner final : public Refiner {
  public:
-  HostRefiner(std::unique_ptr<Backend> grower, const HostPasses& passes, const Floats& places)
-      : grower_(std::move(grower)), passes_(passes), places_(places) {}
+  HostRefiner(std::unique_ptr<Backend> grower, const HostKernels& passes,
+              const FloatMatrix& knot_positions)
+      : grower_(std::move(grower)), passes_(passes), knot_positions_(knot_positions) {}
 
   std::vector<GrownModel> grow(std::span<const CurvedRows> versions, const TrainingClasses& classes,
                                Monitor& monitor) const override {
     std::vector<GrownModel> all;
     for (const CurvedRows& rows : versions) {
-      const TrainingSet training(levels_of(places_, rows), classes);
+      const TrainingSet training(levels_of(knot_positions_, rows), classes);
       GrownModel& own = all.emplace_back();
       own.model = training.model(grower_->grow(training, monitor, &own.grown));
     }
@@ -32,13 +33,13 @@ class HostRefiner final : public Refiner {
   }
 
   AxisSpread spread(const AxisQuery& query) const override {
-    Floats centered(std::ssize(query.rows.members), std::ssize(query.rows.curves));
-    for_each_level(places_, query.rows, [&](Index i, Index k, double level) {
+    FloatMatrix centered(std::ssize(query.rows.row_ids), std::ssize(query.rows.curves));
+    for_each_level(knot_positions_, query.rows, [&](Index i, Index k, double level) {
       centered[i][k] = static_cast<float>(level - query.means[k]);
     });
     AxisSpread found{leading_axes(centered, query.variances, query.axes, passes_.multiply),
                      Matrix(query.balls, query.axes)};
-    const Floats projected = project(centered, found.axes, passes_.multiply);
+    const FloatMatrix projected = project(centered, found.axes, passes_.multiply);
     std::vector<AxisSums> sums(query.balls * query.axes);
     std::vector<Index> sizes(query.balls);
     for (Index i = 0; i < projected.rows; ++i) {
@@ -51,27 +52,30 @@ class HostRefiner final : public Refiner {
     return found;
   }
 
-  std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const override {
-    return std::make_unique<HostDescent>(passes_, places_, shape, given);
+  std::unique_ptr<Network> start(const Shape& shape,
+                                 const HostArrays<InitialParameters>& initial) const override {
+    return std::make_unique<HostNetwork>(passes_, knot_positions_, shape, initial);
   }
 
  private:
   std::unique_ptr<Backend> grower_;
-  HostPasses passes_;
-  const Floats& places_;
+  HostKernels passes_;
+  const FloatMatrix& knot_positions_;
 };
 
 }  // namespace
 
-Matrix levels_of(const Floats& places, CurvedRows rows) {
-  Matrix levels(std::ssize(rows.members), std::ssize(rows.curves));
-  for_each_level(places, rows, [&](Index i, Index k, double level) { levels(i, k) = level; });
+Matrix levels_of(const FloatMatrix& knot_positions, CurvedRows rows) {
+  Matrix levels(std::ssize(rows.row_ids), std::ssize(rows.curves));
+  for_each_level(knot_positions, rows,
+                 [&](Index i, Index k, double level) { levels(i, k) = level; });
   return levels;
 }
 
 std::unique_ptr<Refiner> make_host_refiner(std::unique_ptr<Backend> grower,
-                                           const HostPasses& passes, const Floats& places) {
-  return std::make_unique<HostRefiner>(std::move(grower), passes, places);
+                                           const HostKernels& passes,
+                                           const FloatMatrix& knot_positions) {
+  return std::make_unique<HostRefiner>(std::move(grower), passes, knot_positions);
 }
 
 }  // namespace mdlgbc::refine

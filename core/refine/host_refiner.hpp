@@ -8,10 +8,11 @@
 namespace mdlgbc::refine {
 
 /// By row and curve.
-Matrix levels_of(const Floats& places, CurvedRows rows);
+Matrix levels_of(const FloatMatrix& knot_positions, CurvedRows rows);
 
-/// `places` must outlive it.
+/// `knot_positions` must outlive it.
 std::unique_ptr<Refiner> make_host_refiner(std::unique_ptr<Backend> grower,
-                                           const HostPasses& passes, const Floats& places);
+                                           const HostKernels& passes,
+                                           const FloatMatrix& knot_positions);
 
 }  // namespace mdlgbc::refine

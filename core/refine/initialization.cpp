@@ -81,45 +81,46 @@ std::vector<double> mean_levels(const Model& model) {
   return means;
 }
 
-void lay_out_curves(const Curves& curves, const std::vector<double>& means, Given& given) {
+void lay_out_curves(const Curves& curves, const std::vector<double>& means,
+                    InitialParameters& initial) {
   std::int32_t knot = 0, bent = 0;
   for (std::size_t j = 0; j < curves.size(); ++j) {
     const LearnedCurve& curve = curves[j];
     const auto knots = static_cast<std::int32_t>(knot_count(curve));
     const double weight = knots > 2 ? curve.weight : 0;
-    given.curves[j] = {static_cast<std::int32_t>(curve.feature),
-                       knot,
-                       knots,
-                       knots > 2 ? bent : -1,
-                       static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
-                       static_cast<float>(weight * bump_step)};
+    initial.curves[j] = {static_cast<std::int32_t>(curve.feature),
+                         knot,
+                         knots,
+                         knots > 2 ? bent : -1,
+                         static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
+                         static_cast<float>(weight * bump_step)};
     for (Index k = 0; k < knots; ++k)
-      given.levels[knot++] = static_cast<float>(level_at(curve.levels, k) - means[j]);
+      initial.levels[knot++] = static_cast<float>(level_at(curve.levels, k) - means[j]);
     if (knots > 2) bent += knots;
   }
 }
 
-void lay_out_classes(const Model& model, Given& given) {
+void lay_out_classes(const Model& model, InitialParameters& initial) {
   std::int32_t ball = 0, segment = 0;
   for (std::int32_t label = 0; label < model.class_count(); ++label) {
     for (Index left = std::ssize(model.trees[label].balls); left > 0; left -= segment_balls) {
       const auto count = static_cast<std::int32_t>(smaller<Index>(left, segment_balls));
-      given.ball_segments[segment++] = {label, ball, count};
+      initial.ball_segments[segment++] = {label, ball, count};
       // The padding takes the last label.
-      std::fill(given.ball_labels + ball, given.ball_labels + padded(ball + count), label);
+      std::fill(initial.ball_labels + ball, initial.ball_labels + padded(ball + count), label);
       ball += count;
     }
-    given.class_balls[label + 1] = ball;
-    given.class_segments[label + 1] = segment;
+    initial.class_balls[label + 1] = ball;
+    initial.class_segments[label + 1] = segment;
   }
 }
 
-void lay_out_restraints(const Shape& shape, Given& given) {
+void lay_out_groups(const Shape& shape, InitialParameters& initial) {
   const auto features = static_cast<float>(shape.features);
-  const Owned<Corrections> tables(shape);
-  const auto from = [&](const float* table, Restraint restraint) {
-    std::fill(given.restraints + (table - tables->all()) / most_lanes,
-              given.restraints + tables->count / most_lanes, restraint);
+  const HostArrays<Deltas> tables(shape);
+  const auto from = [&](const float* table, ParameterGroup group) {
+    std::fill(initial.groups + (table - tables->all()) / max_lanes,
+              initial.groups + tables->count / max_lanes, group);
   };
   from(tables->rises, {1, 1, true});
   // Many entries of the map move a row at once, so each must move the slower.
@@ -133,40 +134,44 @@ void lay_out_restraints(const Shape& shape, Given& given) {
 }
 
 /// How much each knot's level weighs in each ball's centre.
-void share_knots(const Rows& rows, const GrownBalls& balls, const std::vector<const Ball*>& list,
-                 const Shape& shape, Given& given) {
+void share_knots(const TrainingData& rows, const GrownBalls& balls,
+                 const std::vector<const Ball*>& list, const Shape& shape,
+                 InitialParameters& initial) {
   // Ball by ball, so that the sums stay in the cache.
-  for (const RowId member : balls.grown.members) {
+  for (const RowId member : balls.grown.row_ids) {
     const Index ball = balls.membership[member];
     const float share = 1 / static_cast<float>(list[ball]->size);
-    const float* const places = rows.places[balls.members[member]];
-    for (const CurveTerms& curve : std::span(given.curves, shape.features)) {
+    const float* const knot_positions = rows.knot_positions[balls.row_ids[member]];
+    for (const CurveTerms& curve : std::span(initial.curves, shape.features)) {
       if (curve.first_bent < 0) continue;
-      const auto [knot, fraction] = Between(curve, places[curve.column]);
-      float* const shares = given.knot_shares +
-                            (curve.first_bent + knot - curve.first_knot) * shape.ball_line() + ball;
+      const auto [knot, fraction] = Between(curve, knot_positions[curve.column]);
+      float* const shares = initial.knot_shares +
+                            (curve.first_bent + knot - curve.first_knot) * shape.ball_stride() +
+                            ball;
       shares[0] += (1 - fraction) * share;
-      shares[shape.ball_line()] += fraction * share;
+      shares[shape.ball_stride()] += fraction * share;
     }
   }
 }
 
 /// Sets the map to the leading axes, and returns each ball's variances along them.
 Matrix variances_along_axes(const GrownBalls& balls, const std::vector<double>& means,
-                            const Shape& shape, const Refiner& refiner, Given& given) {
+                            const Shape& shape, const Refiner& refiner,
+                            InitialParameters& initial) {
   const double unit2 = square(balls.model.unscale_deviation(0, 0, 1));
   std::vector<double> by_feature = balls.model.variance;
   for (double& variance : by_feature) variance *= unit2;
   AxisSpread spread = refiner.spread(
       {balls.curved(), means, std::move(by_feature), balls.membership, shape.balls, shape.axes});
-  std::ranges::copy(spread.axes.values, given.map);
+  std::ranges::copy(spread.axes.values, initial.map);
   return std::move(spread.variances);
 }
 
 }  // namespace
 
-Start::Start(const Rows& rows, const GrownBalls& balls, const Refiner& refiner)
-    : shape(shape_of(balls)), given(shape) {
+Initialization::Initialization(const TrainingData& rows, const GrownBalls& balls,
+                               const Refiner& refiner)
+    : shape(shape_of(balls)), initial(shape) {
   const Model& model = balls.model;
   const Extents extents(model);
   const std::vector<double> means = mean_levels(model);
@@ -177,34 +182,34 @@ Start::Start(const Rows& rows, const GrownBalls& balls, const Refiner& refiner)
       weight_lengths.push_back(weight_length(tree.size(), ball.size));
     }
   }
-  lay_out_curves(balls.growth.curves, means, *given);
-  lay_out_classes(model, *given);
-  lay_out_restraints(shape, *given);
-  share_knots(rows, balls, list, shape, *given);
-  const float temper = *given->temper = static_cast<float>(extents.temper());
-  *given->noise = static_cast<float>(extents.noise());
+  lay_out_curves(balls.growth.curves, means, *initial);
+  lay_out_classes(model, *initial);
+  lay_out_groups(shape, *initial);
+  share_knots(rows, balls, list, shape, *initial);
+  const float temper = *initial->temper = static_cast<float>(extents.temper());
+  *initial->noise = static_cast<float>(extents.noise());
 
   const bool is_projected = shape.axes < shape.features;
   const Matrix projected =
-      is_projected ? variances_along_axes(balls, means, shape, refiner, *given) : Matrix();
+      is_projected ? variances_along_axes(balls, means, shape, refiner, *initial) : Matrix();
   for (Index j = 0; j < shape.features && !is_projected; ++j)
-    given->map[j * shape.axis_line() + j] = 1;
+    initial->map[j * shape.axis_stride() + j] = 1;
   double first_offset = 0;
   for (Index b = 0; b < shape.balls; ++b) {
-    double offset = rows.class_lengths[given->ball_labels[b]] + weight_lengths[b];
+    double offset = rows.class_lengths[initial->ball_labels[b]] + weight_lengths[b];
     for (Index j = 0; j < shape.features; ++j) {
-      const Index at = j * shape.ball_line() + b;
+      const Index at = j * shape.ball_stride() + b;
       const double own = square(extents.unit) * list[b]->variance[j];
-      given->centers[at] = static_cast<float>(model.unscale(j, list[b]->center[j]) - means[j]);
-      given->deviations[at] = static_cast<float>(sqrt(larger(own, extents.floors[b])));
+      initial->centers[at] = static_cast<float>(model.unscale(j, list[b]->center[j]) - means[j]);
+      initial->deviations[at] = static_cast<float>(sqrt(larger(own, extents.floors[b])));
       if (j >= shape.axes) continue;
       const double variance = larger(is_projected ? projected(b, j) : own, extents.floors[b]);
-      given->precisions[at] = static_cast<float>(temper / variance);
+      initial->precisions[at] = static_cast<float>(temper / variance);
       offset += temper * normalizer_energy(variance);
     }
     // Only differences count, and small numbers keep more digits.
     if (b == 0) first_offset = offset;
-    given->offsets[b] = static_cast<float>(offset - first_offset);
+    initial->offsets[b] = static_cast<float>(offset - first_offset);
   }
 }
 

@@ -5,11 +5,11 @@
 namespace mdlgbc::refine {
 
 /// The mixture that grown balls give before any correction, laid out for a descent.
-struct Start {
-  Start(const Rows& rows, const GrownBalls& balls, const Refiner& refiner);
+struct Initialization {
+  Initialization(const TrainingData& rows, const GrownBalls& balls, const Refiner& refiner);
 
   Shape shape;
-  Owned<Given> given;
+  HostArrays<InitialParameters> initial;
   std::vector<double> weight_lengths;  ///< -ln w of each ball.
 };
 

@@ -4,13 +4,13 @@
 
 namespace mdlgbc::refine {
 
-void Meeting::expect(Index members, int at_once) {
+void LaunchBatcher::expect(Index members, int at_once) {
   const std::lock_guard lock(mutex_);
   present_ = members;
   free_turns_ = at_once;
 }
 
-void Meeting::attend(const std::function<void()>& work) {
+void LaunchBatcher::attend(const std::function<void()>& work) {
   std::unique_lock lock(mutex_);
   take_turn(lock);
   lock.unlock();
@@ -20,7 +20,7 @@ void Meeting::attend(const std::function<void()>& work) {
   give_turn();
 }
 
-void Meeting::ask(Request& request, const Serve& serve) {
+void LaunchBatcher::ask(Request& request, const Serve& serve) {
   std::unique_lock lock(mutex_);
   waiting_.push_back(&request);
   give_turn();
@@ -35,17 +35,17 @@ void Meeting::ask(Request& request, const Serve& serve) {
   if (request.failure) std::rethrow_exception(request.failure);
 }
 
-void Meeting::take_turn(std::unique_lock<std::mutex>& lock) {
+void LaunchBatcher::take_turn(std::unique_lock<std::mutex>& lock) {
   changed_.wait(lock, [&] { return free_turns_ > 0; });
   --free_turns_;
 }
 
-void Meeting::give_turn() {
+void LaunchBatcher::give_turn() {
   ++free_turns_;
   changed_.notify_all();
 }
 
-void Meeting::serve_lowest_kind(const Serve& serve) {
+void LaunchBatcher::serve_lowest_kind(const Serve& serve) {
   const int kind = std::ranges::min(waiting_, {}, &Request::kind)->kind;
   const auto chosen = std::partition(waiting_.begin(), waiting_.end(),
                                      [&](const Request* request) { return request->kind != kind; });

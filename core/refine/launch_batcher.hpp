@@ -14,7 +14,7 @@ namespace mdlgbc::refine {
 
 /// Each member has a thread of its own. Once all that are present have asked for something, the
 /// requests of the lowest kind are served together, and the others wait on for more company.
-class Meeting {
+class LaunchBatcher {
  public:
   struct Request {
     int kind = 0;

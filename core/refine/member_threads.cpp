@@ -37,7 +37,8 @@ class Mailbox {
 
 /// A member that waits holds its thread, so these cannot be oneTBB's. Those that run share the
 /// crew's number of threads among them.
-void on_own_threads(Index members, const Crew& crew, const std::function<void(Index)>& run) {
+void on_own_threads(Index members, const MemberThreads& crew,
+                    const std::function<void(Index)>& run) {
   const int threads = crew.threads > 0 ? crew.threads : default_threads(),
             at_once = static_cast<int>(smaller<Index>(threads, members));
   std::vector<std::future<void>> started;
@@ -48,18 +49,18 @@ void on_own_threads(Index members, const Crew& crew, const std::function<void(In
   for (Index member = 0; member < members; ++member) {
     started.push_back(std::async(std::launch::async, [=, &crew, &run] {
       ready.get();
-      on_threads(threads / at_once, [&] { crew.meeting->attend([&] { run(member); }); });
+      on_threads(threads / at_once, [&] { crew.batcher->attend([&] { run(member); }); });
     }));
   }
-  crew.meeting->expect(members, at_once);
+  crew.batcher->expect(members, at_once);
   have_threads.set_value();
   for (std::future<void>& member : started) member.get();
 }
 
 }  // namespace
 
-void side_by_side(std::string_view stage, Index members, Index steps, const Crew& crew,
-                  Monitor& monitor, const std::function<void(const Job&)>& work) {
+void for_each_member(std::string_view stage, Index members, Index steps, const MemberThreads& crew,
+                     Monitor& monitor, const std::function<void(const Job&)>& work) {
   monitor.start(stage, members * steps);
   Mailbox mailbox;
   std::vector<std::atomic<Index>> done(members);
@@ -77,7 +78,7 @@ void side_by_side(std::string_view stage, Index members, Index steps, const Crew
   };
   std::future<void> jobs = std::async(std::launch::async, [&] {
     if (members == 0) return;
-    if (crew.meeting != nullptr) return on_own_threads(members, crew, run);
+    if (crew.batcher != nullptr) return on_own_threads(members, crew, run);
     on_threads(crew.threads,
                [&] { for_each_range(members, 1, [&](Index member, Index) { run(member); }); });
   });

@@ -17,13 +17,13 @@ struct Job {
   std::atomic<Index>& done;  ///< The job's share of the stage's count, so far.
 };
 
-struct Crew {
+struct MemberThreads {
   int threads;
-  Meeting* meeting;  ///< Null where the members need not wait for one another.
+  LaunchBatcher* batcher;  ///< Null where the members need not wait for one another.
 };
 
 /// A stage in which each member counts up to `steps`. The first exception ends all jobs.
-void side_by_side(std::string_view stage, Index members, Index steps, const Crew& crew,
-                  Monitor& monitor, const std::function<void(const Job&)>& work);
+void for_each_member(std::string_view stage, Index members, Index steps, const MemberThreads& crew,
+                     Monitor& monitor, const std::function<void(const Job&)>& work);
 
 }  // namespace mdlgbc::refine

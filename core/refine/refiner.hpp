@@ -6,11 +6,11 @@
 
 namespace mdlgbc::refine {
 
-class Meeting;
+class LaunchBatcher;
 
 /// Some training rows' levels on some curves. Each curve is a feature.
 struct CurvedRows {
-  std::span<const RowId> members;
+  std::span<const RowId> row_ids;
   std::span<const LearnedCurve> curves;
 };
 
@@ -28,7 +28,7 @@ struct AxisQuery {
 };
 
 struct AxisSpread {
-  Floats axes;       ///< As `leading_axes` gives them.
+  FloatMatrix axes;  ///< As `leading_axes` gives them.
   Matrix variances;  ///< By ball and axis.
 };
 
@@ -54,9 +54,10 @@ class Refiner {
   virtual std::vector<GrownModel> grow(std::span<const CurvedRows> versions,
                                        const TrainingClasses& classes, Monitor& monitor) const = 0;
   virtual AxisSpread spread(const AxisQuery& query) const = 0;
-  virtual std::unique_ptr<Descent> start(const Shape& shape, const Owned<Given>& given) const = 0;
+  virtual std::unique_ptr<Network> start(const Shape& shape,
+                                         const HostArrays<InitialParameters>& initial) const = 0;
   /// Where the members must meet, if it runs their descents together.
-  virtual Meeting* meeting() const { return nullptr; }
+  virtual LaunchBatcher* batcher() const { return nullptr; }
 };
 
 }  // namespace mdlgbc::refine

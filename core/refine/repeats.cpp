@@ -17,8 +17,8 @@ using KeyAndLabel = std::pair<std::int64_t, std::int32_t>;
 /// How many of some rows have a key, and how many have the label too.
 class Twins {
  public:
-  Twins(const std::vector<KeyAndLabel>& all, std::span<const RowId> members) {
-    for (const RowId row : members) sorted.push_back(all[row]);
+  Twins(const std::vector<KeyAndLabel>& all, std::span<const RowId> row_ids) {
+    for (const RowId row : row_ids) sorted.push_back(all[row]);
     std::ranges::sort(sorted);
   }
 
@@ -45,21 +45,22 @@ std::int64_t key_of(std::span<const double> scaled_row) {
   return static_cast<std::int64_t>(hash % key_limit);
 }
 
-Repeats learn_repeats(const Rows& rows, std::span<const Judged> parts, double sharpness) {
+Repeats learn_repeats(const TrainingData& rows, std::span<const ValidationCosts> parts,
+                      double sharpness) {
   std::vector<KeyAndLabel> keyed;
   for (RowId row = 0; row < rows.count(); ++row)
     keyed.emplace_back(key_of(rows.scaled.row(row)), rows.label(row));
   const Twins all(keyed, all_rows(rows.count()));
   double plain_length = 0;
   std::vector<double> savings(most_doublings - least_doublings + 1);
-  for (const auto& [members, costs] : parts) {
-    const Twins held(keyed, members);
+  for (const auto& [row_ids, costs] : parts) {
+    const Twins validation_sample(keyed, row_ids);
     for (Index i = 0; i < costs.rows; ++i) {
-      const KeyAndLabel& row = keyed[members[i]];
-      const double chance = chance_of(row.second, {costs[i], static_cast<std::size_t>(costs.cols)},
-                                      sharpness),
-                   twins = all.with_key(row) - held.with_key(row),
-                   agreeing = all.with_both(row) - held.with_both(row);
+      const KeyAndLabel& row = keyed[row_ids[i]];
+      const double chance = label_probability(
+                       row.second, {costs[i], static_cast<std::size_t>(costs.cols)}, sharpness),
+                   twins = all.with_key(row) - validation_sample.with_key(row),
+                   agreeing = all.with_both(row) - validation_sample.with_both(row);
       plain_length -= portable_log(chance);
       for (int k = 0; k < std::ssize(savings) && twins > 0; ++k) {
         const double strength = std::ldexp(1.0, least_doublings + k);
@@ -82,7 +83,7 @@ Repeats learn_repeats(const Rows& rows, std::span<const Judged> parts, double sh
   return repeats;
 }
 
-void code_by_twins(const Model& model, std::span<const double> scaled_row,
+void apply_repeats(const Model& model, std::span<const double> scaled_row,
                    std::span<double> costs) {
   const Repeats& repeats = model.refinement->repeats;
   if (repeats.keys.empty()) return;

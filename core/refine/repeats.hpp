@@ -12,10 +12,11 @@ inline constexpr std::int64_t key_limit = std::int64_t{1} << 48;
 std::int64_t key_of(std::span<const double> scaled_row);
 
 /// The rows' counts, if they shorten the code of the held labels by enough, and else nothing.
-Repeats learn_repeats(const Rows& rows, std::span<const Judged> parts, double sharpness);
+Repeats learn_repeats(const TrainingData& rows, std::span<const ValidationCosts> parts,
+                      double sharpness);
 
 /// Shortens a row's class costs by its twins, so that their softmax goes from p to one that is as
 /// twins + strength p. The costs may include class weights, which stay as they are.
-void code_by_twins(const Model& model, std::span<const double> scaled_row, std::span<double> costs);
+void apply_repeats(const Model& model, std::span<const double> scaled_row, std::span<double> costs);
 
 }  // namespace mdlgbc::refine

@@ -17,8 +17,8 @@ constexpr double sharpness_precision = 8;
 constexpr double least_chance = 2e-9;
 
 /// The first so many, and the first of any class that they lack if `has_all_classes`, sorted.
-std::vector<RowId> sample_of(const Rows& rows, const std::vector<RowId>& shuffled, Index count,
-                             bool has_all_classes) {
+std::vector<RowId> sample_of(const TrainingData& rows, const std::vector<RowId>& shuffled,
+                             Index count, bool has_all_classes) {
   std::vector<RowId> sample;
   std::vector<bool> seen(rows.classes(), !has_all_classes);
   for (const RowId row : shuffled) {
@@ -38,7 +38,7 @@ double sharpness_at(int step) {
 
 }  // namespace
 
-std::vector<Holdout> hold_out(const Rows& rows) {
+std::vector<Split> make_splits(const TrainingData& rows) {
   if (rows.classes() == 1) return {};
   const Index members = smaller(most_members, rows.count() - rows.classes());
   std::vector<RowId> shuffled = all_rows(rows.count());
@@ -53,20 +53,20 @@ std::vector<Holdout> hold_out(const Rows& rows) {
     if (seen[rows.label(row)]) folds[row] = next_turn[rows.label(row)]++ % members;
     seen[rows.label(row)] = true;
   }
-  std::vector<Holdout> holdouts(members);
+  std::vector<Split> splits(members);
   for (Index member = 0; member < members; ++member) {
-    std::vector<RowId> kept, spared;
-    for (const RowId row : shuffled) (folds[row] == member ? spared : kept).push_back(row);
-    Holdout& holdout = holdouts[member];
-    holdout.scouted = sample_of(rows, kept, most_scouted_rows, true);
-    holdout.held = sample_of(rows, spared, most_held_rows, false);
+    std::vector<RowId> train, validation;
+    for (const RowId row : shuffled) (folds[row] == member ? validation : train).push_back(row);
+    Split& split = splits[member];
+    split.train_sample = sample_of(rows, train, most_scouted_rows, true);
+    split.validation_sample = sample_of(rows, validation, most_held_rows, false);
     for (RowId row = 0; row < rows.count(); ++row)
-      (folds[row] == member ? holdout.spared : holdout.kept).push_back(row);
+      (folds[row] == member ? split.validation : split.train).push_back(row);
   }
-  return holdouts;
+  return splits;
 }
 
-double chance_of(std::int32_t label, std::span<const float> costs, double sharpness) {
+double label_probability(std::int32_t label, std::span<const float> costs, double sharpness) {
   const float least = std::ranges::min(costs);
   const auto share = [&](float cost) {
     return scalar::vanishing_exp(static_cast<float>(sharpness) * (least - cost));
@@ -76,7 +76,7 @@ double chance_of(std::int32_t label, std::span<const float> costs, double sharpn
   return larger(share(costs[label]) / sum, least_chance);
 }
 
-Calibration calibrate(const Rows& rows, std::span<const Judged> parts) {
+Calibration calibrate(const TrainingData& rows, std::span<const ValidationCosts> parts) {
   Calibration best;
   int best_step = 0;
   const auto consider = [&](int step) {
@@ -84,7 +84,7 @@ Calibration calibrate(const Rows& rows, std::span<const Judged> parts) {
     double length = deviation_energy(portable_log(sharpness), sharpness_precision);
     for (const auto& [members, costs] : parts) {
       for (Index i = 0; i < costs.rows && length < best.length; ++i) {
-        length -= portable_log(chance_of(
+        length -= portable_log(label_probability(
             rows.label(members[i]), {costs[i], static_cast<std::size_t>(costs.cols)}, sharpness));
       }
     }

@@ -6,18 +6,20 @@
 namespace mdlgbc::refine {
 
 /// One member's parts of the rows. All lists rise, and every class is in the first two.
-struct Holdout {
-  std::vector<RowId> kept, scouted;  ///< The second is a sample of the first, for finding curves.
-  std::vector<RowId> spared, held;   ///< The others, and a sample of them to judge by.
+struct Split {
+  std::vector<RowId> train,
+      train_sample;  ///< The second is a sample of the first, for finding curves.
+  std::vector<RowId> validation,
+      validation_sample;  ///< The others, and a sample of them to judge by.
 };
 
 /// Up to five stratified folds. There are none where no class has a row to spare, or only one.
-std::vector<Holdout> hold_out(const Rows& rows);
+std::vector<Split> make_splits(const TrainingData& rows);
 
 /// Held rows, and their class costs under a mixture that has not seen them.
-struct Judged {
+struct ValidationCosts {
   std::vector<RowId> rows;
-  Floats costs;
+  FloatMatrix costs;
 };
 
 struct Calibration {
@@ -26,10 +28,10 @@ struct Calibration {
 };
 
 /// The factor on the class costs that gives the shortest code.
-Calibration calibrate(const Rows& rows, std::span<const Judged> parts);
+Calibration calibrate(const TrainingData& rows, std::span<const ValidationCosts> parts);
 
 /// The probability of a label, from a row's class costs. It is never so small that one wild row
 /// could decide.
-double chance_of(std::int32_t label, std::span<const float> costs, double sharpness);
+double label_probability(std::int32_t label, std::span<const float> costs, double sharpness);
 
 }  // namespace mdlgbc::refine

@@ -5,35 +5,35 @@
 namespace mdlgbc::refine {
 namespace {
 
-Curves with_levels(Curves curves, const Given& given, const Corrected& now) {
+Curves with_levels(Curves curves, const InitialParameters& initial, const Parameters& now) {
   for (std::size_t j = 0; j < curves.size(); ++j) {
     for (std::size_t knot = 0; knot < curves[j].levels.size(); ++knot)
-      curves[j].levels[knot] = shortened(now.levels[given.curves[j].first_knot + knot]);
+      curves[j].levels[knot] = six_digits(now.levels[initial.curves[j].first_knot + knot]);
   }
   return curves;
 }
 
 }  // namespace
 
-Learner::Learner(const Rows& rows, const GrownBalls& balls, const Refiner& refiner,
+Trainer::Trainer(const TrainingData& rows, const GrownBalls& balls, const Refiner& refiner,
                  std::uint64_t seed)
     : rows_(&rows),
       grown_on_(balls.growth.curves),
       start_(rows, balls, refiner),
-      descent_(refiner.start(start_.shape, start_.given)),
-      batches_(rows, balls, seed) {}
+      network_(refiner.start(start_.shape, start_.initial)),
+      sampler_(rows, balls, seed) {}
 
-void Learner::descend(double strength, Index steps, Monitor& monitor) {
-  descent_->follow(batches_.plan(*descent_, strength, steps, monitor), monitor);
+void Trainer::descend(double strength, Index steps, Monitor& monitor) {
+  network_->train(sampler_.plan(*network_, strength, steps, monitor), monitor);
 }
 
-Floats Learner::class_costs(std::span<const RowId> members, Monitor& monitor) const {
-  return descent_->class_costs(plain_picks(*rows_, members), monitor);
+FloatMatrix Trainer::class_costs(std::span<const RowId> row_ids, Monitor& monitor) const {
+  return network_->class_costs(plain_samples(*rows_, row_ids), monitor);
 }
 
-Curves Learner::curves(Monitor& monitor) const {
-  Curves curves = with_levels(grown_on_, *start_.given, *descent_->corrected());
-  const std::vector<float> squares = descent_->sensitivities(batches_.sample(), monitor);
+Curves Trainer::curves(Monitor& monitor) const {
+  Curves curves = with_levels(grown_on_, *start_.initial, *network_->parameters());
+  const std::vector<float> squares = network_->sensitivities(sampler_.sample(), monitor);
   std::vector<double> weights;
   for (const LearnedCurve& curve : curves) {
     const auto [low, high] = std::ranges::minmax(curve.levels);
@@ -42,34 +42,35 @@ Curves Learner::curves(Monitor& monitor) const {
   // Where no row is in any doubt, the weights stay.
   const double most = std::ranges::max(weights);
   for (std::size_t j = 0; j < curves.size() && most > 0; ++j)
-    curves[j].weight = shortened(weights[j] / most);
+    curves[j].weight = six_digits(weights[j] / most);
   return curves;
 }
 
-Member Learner::member(double strength, Monitor& monitor) const {
-  Member member = member_of(start_, *descent_->corrected(), curves(monitor));
+Member Trainer::member(double strength, Monitor& monitor) const {
+  Member member = member_of(start_, *network_->parameters(), curves(monitor));
   member.strength = strength;
   return member;
 }
 
-Member member_of(const Start& start, const Corrected& now, Curves curves) {
+Member member_of(const Initialization& start, const Parameters& now, Curves curves) {
   const Shape& shape = start.shape;
-  const Given& given = *start.given;
-  Member member{.temper = shortened(*given.temper),
-                .curves = with_levels(std::move(curves), given, now),
+  const InitialParameters& initial = *start.initial;
+  Member member{.temper = six_digits(*initial.temper),
+                .curves = with_levels(std::move(curves), initial, now),
                 .map = Matrix(shape.features, shape.axes)};
   for (Index j = 0; j < shape.features; ++j) {
     for (Index k = 0; k < shape.axes; ++k)
-      member.map(j, k) = shortened(now.map[j * shape.axis_line() + k]);
+      member.map(j, k) = six_digits(now.map[j * shape.axis_stride() + k]);
   }
   member.balls.resize(shape.classes);
   for (Index b = 0; b < shape.balls; ++b) {
-    RefinedBall& ball = member.balls[given.ball_labels[b]].emplace_back();
-    ball.bias = shortened(start.weight_lengths[b] + now.biases[b]);
+    RefinedBall& ball = member.balls[initial.ball_labels[b]].emplace_back();
+    ball.bias = six_digits(start.weight_lengths[b] + now.biases[b]);
     for (Index j = 0; j < shape.features; ++j)
-      ball.center.push_back(shortened(now.centers[j * shape.ball_line() + b]));
+      ball.center.push_back(six_digits(now.centers[j * shape.ball_stride() + b]));
     for (Index k = 0; k < shape.axes; ++k)
-      ball.variance.push_back(shortened(member.temper / now.precisions[k * shape.ball_line() + b]));
+      ball.variance.push_back(
+          six_digits(member.temper / now.precisions[k * shape.ball_stride() + b]));
   }
   return member;
 }

@@ -6,14 +6,15 @@
 namespace mdlgbc::refine {
 
 /// Corrects one set of grown balls, so that they code the labels in fewer nats.
-class Learner {
+class Trainer {
  public:
-  Learner(const Rows& rows, const GrownBalls& balls, const Refiner& refiner, std::uint64_t seed);
+  Trainer(const TrainingData& rows, const GrownBalls& balls, const Refiner& refiner,
+          std::uint64_t seed);
 
   /// Goes on from where the last descent ended.
   void descend(double strength, Index steps, Monitor& monitor);
-  void also_learn_from(std::span<const RowId> more) { batches_.add(*rows_, more); }
-  Floats class_costs(std::span<const RowId> members, Monitor& monitor) const;
+  void also_learn_from(std::span<const RowId> more) { sampler_.add(*rows_, more); }
+  FloatMatrix class_costs(std::span<const RowId> row_ids, Monitor& monitor) const;
 
   /// The curves as they are now. A weight is the curve's range times the root mean square of the
   /// slopes of the labels' probabilities along it, as in the recursive feature machine.
@@ -21,14 +22,14 @@ class Learner {
   Member member(double strength, Monitor& monitor) const;
 
  private:
-  const Rows* rows_;
+  const TrainingData* rows_;
   Curves grown_on_;
-  Start start_;
-  std::unique_ptr<Descent> descent_;
-  Batches batches_;
+  Initialization start_;
+  std::unique_ptr<Network> network_;
+  Sampler sampler_;
 };
 
 /// The mixture that these corrected tables stand for, with the curves' features and weights.
-Member member_of(const Start& start, const Corrected& now, Curves curves);
+Member member_of(const Initialization& start, const Parameters& now, Curves curves);
 
 }  // namespace mdlgbc::refine

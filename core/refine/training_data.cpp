@@ -32,26 +32,26 @@ std::vector<RankCurve> rank_curves(const Model& model, MatrixView features, Moni
 
 }  // namespace
 
-Rows::Rows(MatrixView features, const Labels& row_labels, const TrainingSet& training,
-           Monitor& monitor)
+TrainingData::TrainingData(MatrixView features, const Labels& row_labels,
+                           const TrainingSet& training, Monitor& monitor)
     : labels(row_labels), model(training.model({})) {
   model.refinement = {.rank_share = scaled_rank_share,
                       .curves = rank_curves(model, features, monitor)};
   scaled = scale_rows(model, features, tbb::this_task_arena::max_concurrency());
-  places = places_of(*model.refinement, scaled);
+  knot_positions = knot_positions_of(*model.refinement, scaled);
   for (Index label = 0; label < classes(); ++label)
     class_lengths.push_back(training.terms(label).class_length);
 }
 
-Floats places_of(const Refinement& refinement, const Matrix& scaled) {
-  Floats places(scaled.rows(), scaled.cols());
-  for (Index i = 0; i < places.rows; ++i) {
-    for (Index j = 0; j < places.cols; ++j) {
-      places[i][j] = static_cast<float>(
-          place_among_knots(refinement.curves[j], refinement.rank_share, scaled(i, j)));
+FloatMatrix knot_positions_of(const Refinement& refinement, const Matrix& scaled) {
+  FloatMatrix knot_positions(scaled.rows(), scaled.cols());
+  for (Index i = 0; i < knot_positions.rows; ++i) {
+    for (Index j = 0; j < knot_positions.cols; ++j) {
+      knot_positions[i][j] = static_cast<float>(
+          knot_position(refinement.curves[j], refinement.rank_share, scaled(i, j)));
     }
   }
-  return places;
+  return knot_positions;
 }
 
 std::vector<RowId> all_rows(Index count) {

@@ -18,8 +18,8 @@ constexpr Index task_values = 1 << 17;
 
 }  // namespace
 
-void BallRows::gather(std::span<const RowId> members, std::span<const Moments> moments) {
-  members_ = members;
+void BallRows::gather(std::span<const RowId> row_ids, std::span<const Moments> moments) {
+  row_ids_ = row_ids;
   const Index d = training_.features();
   features_.clear();
   center_.resize(d);
@@ -49,7 +49,7 @@ void BallRows::copy_rows() {
   dense_.stride = padded_size() | DenseRows::row_padding;
   Coordinate* const rows = reads_in_place_ ? nullptr : reuse(dense_.copies, size() * dense_.width);
   dense_.rows = reads_in_place_ ? training_.row(0) : rows;
-  dense_.numbers = reads_in_place_ ? members_.data() : nullptr;
+  dense_.numbers = reads_in_place_ ? row_ids_.data() : nullptr;
   // The largest balls are few, so their memory is not kept for the rest of the fit.
   if (std::ssize(dense_.columns) > 2 * dense_.stride * slots() + most_idle_values)
     dense_.columns = std::vector<Coordinate>();
@@ -62,8 +62,8 @@ void BallRows::copy_rows() {
       const Index last = smaller(first + tile, size());
       std::array<const Coordinate*, tile> sources;
       for (Index i = first; i < last; ++i) {
-        hwy::Prefetch(training_.row(members_[smaller(i + tile, size() - 1)]));
-        const Coordinate* values = training_.row(members_[i]);
+        hwy::Prefetch(training_.row(row_ids_[smaller(i + tile, size() - 1)]));
+        const Coordinate* values = training_.row(row_ids_[i]);
         for (Index k = 0; k < count && rows != nullptr; ++k)
           rows[i * width + k] = values[features[k]];
         sources[i - first] = dense_.row(i);
@@ -88,7 +88,7 @@ void BallRows::project(const double* direction, double* keys) const {
   if (uses_lists_) {
     for (Index i = 0; i < size(); ++i) {
       double sum = 0;
-      for (const auto [feature, value] : nonzeros_.row(members_[i]))
+      for (const auto [feature, value] : nonzeros_.row(row_ids_[i]))
         sum += value * direction[feature];
       keys[i] = sum;
     }
@@ -96,7 +96,7 @@ void BallRows::project(const double* direction, double* keys) const {
   }
   static thread_local std::vector<ProjectionTerm> terms;
   terms.clear();
-  const Coordinate* const any_row = training_.row(members_[0]);
+  const Coordinate* const any_row = training_.row(row_ids_[0]);
   for (Index j = 0; j < training_.features(); ++j) {
     if (direction[j] == 0) continue;
     if (slots_[j] < slots()) {
@@ -105,16 +105,16 @@ void BallRows::project(const double* direction, double* keys) const {
       terms.push_back({nullptr, any_row[j] * direction[j]});
     }
   }
-  passes_.project(terms, size(), keys);
+  simd_.project(terms, size(), keys);
 }
 
 void BallRows::add_moments(const std::uint32_t* order, Index count, const std::uint64_t* start,
                            std::uint64_t* out) const {
-  if (!uses_lists_) return passes_.add_moments(dense_, order, count, start, out);
+  if (!uses_lists_) return simd_.add_moments(dense_, order, count, start, out);
   const Index step = width();
   std::copy_n(start, PackedMoments::limbs * step, out);
   for (Index i = 0; i < count; ++i) {
-    for (const auto [feature, value] : nonzeros_.row(members_[order[i]])) {
+    for (const auto [feature, value] : nonzeros_.row(row_ids_[order[i]])) {
       Moments own;
       own.add(value);
       std::uint64_t* const limbs = out + slots_[feature];
@@ -129,11 +129,11 @@ std::array<Farthest, 2> BallRows::farthest(const std::int32_t* ranks, Index cut,
                                            const double* centers) const {
   if (uses_lists_) return farthest_by_lists(ranks, cut, centers);
   const Index piece = round_up(ceil_div(task_values, dense_.width), DenseRows::row_padding);
-  if (size() <= piece) return passes_.farthest(dense_, 0, size(), ranks, cut, centers);
+  if (size() <= piece) return simd_.farthest(dense_, 0, size(), ranks, cut, centers);
   std::vector<std::array<Farthest, 2>> pieces(ceil_div(size(), piece));
   for_each_range(std::ssize(pieces), 1, [&](Index i, Index /*end*/) {
     pieces[i] =
-        passes_.farthest(dense_, i * piece, smaller((i + 1) * piece, size()), ranks, cut, centers);
+        simd_.farthest(dense_, i * piece, smaller((i + 1) * piece, size()), ranks, cut, centers);
   });
   std::array<Farthest, 2> result;
   for (int side = 0; side < 2; ++side)
@@ -154,7 +154,7 @@ std::array<Farthest, 2> BallRows::farthest_by_lists(const std::int32_t* ranks, I
   for (Index i = 0; i < size(); ++i) {
     const int side = ranks[i] < cut ? 0 : 1;
     double sum = 0;
-    for (const auto [feature, value] : nonzeros_.row(members_[i])) {
+    for (const auto [feature, value] : nonzeros_.row(row_ids_[i])) {
       if (const Index slot = slots_[feature]; slot < count)
         sum += real(value) * (real(value) - 2 * centers[side * count + slot]);
     }
@@ -168,10 +168,10 @@ std::array<Farthest, 2> BallRows::farthest_by_lists(const std::int32_t* ranks, I
     const int side = ranks[i] < cut ? 0 : 1;
     Farthest& child = result[side];
     if (screened[i] < most[side] - slack ||
-        (child.distance2 >= 0 && std::ranges::equal(nonzeros_.row(members_[i]),
-                                                    nonzeros_.row(members_[child.row]), is_same)))
+        (child.distance2 >= 0 && std::ranges::equal(nonzeros_.row(row_ids_[i]),
+                                                    nonzeros_.row(row_ids_[child.row]), is_same)))
       continue;
-    const Coordinate* values = training_.row(members_[i]);
+    const Coordinate* values = training_.row(row_ids_[i]);
     double distance2 = 0;
     for (Index k = 0; k < count; ++k)
       distance2 += square(real_difference(values[features_[k]], centers[side * count + k]));
@@ -186,7 +186,7 @@ void BallRows::sum_products(std::span<const Moments> moments, std::vector<WideSu
   products.assign(count * count, {});
   if (!uses_lists_) return sum_dense_products(moments, products.data(), monitor);
   std::vector<Nonzeros::Entry> varying;
-  for (const RowId row : members_) {
+  for (const RowId row : row_ids_) {
     varying.clear();
     for (const auto [feature, value] : nonzeros_.row(row)) {
       const auto slot = static_cast<std::uint32_t>(slots_[feature]);
@@ -210,13 +210,13 @@ void BallRows::sum_dense_products(std::span<const Moments> moments, WideSum* pro
   }
   std::vector<std::uint64_t> bits(flags.size() * words);
   for (std::size_t k = 0; k < flags.size(); ++k)
-    passes_.pack_bits(dense_.column(flags[k]), size(), &bits[k * words]);
+    simd_.pack_bits(dense_.column(flags[k]), size(), &bits[k * words]);
   for (std::size_t a = 0; a < flags.size(); ++a) {
     for (std::size_t b = a + 1; b < flags.size(); ++b) {
       WideSum one;
       one.add(std::uint64_t{training_.top(features_[flags[a]])} *
               training_.top(features_[flags[b]]));
-      const std::uint64_t both = passes_.count_common(&bits[a * words], &bits[b * words], words);
+      const std::uint64_t both = simd_.count_common(&bits[a * words], &bits[b * words], words);
       products[flags[a] * count + flags[b]] = {one.low * both, one.high * both};
     }
   }
@@ -229,8 +229,8 @@ void BallRows::sum_dense_products(std::span<const Moments> moments, WideSum* pro
   for_each_range(heads, is_heavy ? cached_columns : heads, [&](Index first, Index end) {
     for (Index begin = 0; begin < size(); begin += cached_rows) {
       if (is_heavy) monitor.advance();
-      passes_.sum_products(dense_, std::span(others).subspan(first), end - first, begin,
-                           smaller(begin + cached_rows, size()), products);
+      simd_.sum_products(dense_, std::span(others).subspan(first), end - first, begin,
+                         smaller(begin + cached_rows, size()), products);
     }
   });
 }

@@ -16,10 +16,10 @@ class BallRows {
   BallRows(const TrainingSet& training, const Nonzeros& nonzeros)
       : training_(training), nonzeros_(nonzeros) {}
 
-  /// `members` must stay as they are while the ball is used. `moments` has theirs, by feature.
-  void gather(std::span<const RowId> members, std::span<const Moments> moments);
+  /// `row_ids` must stay as they are while the ball is used. `moments` has theirs, by feature.
+  void gather(std::span<const RowId> row_ids, std::span<const Moments> moments);
 
-  Index size() const { return std::ssize(members_); }
+  Index size() const { return std::ssize(row_ids_); }
   /// How many values a pass may read or write for the rows.
   Index padded_size() const { return round_up(size(), DenseRows::row_padding); }
   Index slots() const { return std::ssize(features_); }
@@ -29,7 +29,7 @@ class BallRows {
   Index width() const { return dense_.width; }
   /// By feature.
   const std::vector<double>& center() const { return center_; }
-  RowId member(Index i) const { return members_[i]; }
+  RowId row_id(Index i) const { return row_ids_[i]; }
   /// Writes a training row's values in the slots.
   void read(RowId row, double* values) const;
 
@@ -55,8 +55,8 @@ class BallRows {
 
   const TrainingSet& training_;
   const Nonzeros& nonzeros_;
-  const Passes& passes_ = passes();
-  std::span<const RowId> members_;
+  const Simd& simd_ = simd();
+  std::span<const RowId> row_ids_;
   std::vector<std::int32_t> features_;
   std::vector<std::int32_t> slots_;  ///< By feature. A constant one has the slot past the last.
   std::vector<double> center_;

@@ -34,9 +34,9 @@ Moments moments_of_copies(Coordinate value, Index count) {
 
 }  // namespace
 
-BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::int32_t label,
+BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::int32_t label,
                        const MeasuredBall& ball) {
-  members_ = members;
+  row_ids_ = row_ids;
   label_ = label;
   terms_ = data_.training.terms(label);
   orders_ = &orders;
@@ -50,17 +50,17 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::
   witnesses_.clear();
   witness_values_.clear();
   reuse(outermost_, 2 * order_count * slots_);
-  learn({true, static_cast<RowId>(std::ranges::find(members, ball.farthest) - members.begin())});
+  learn({true, static_cast<RowId>(std::ranges::find(row_ids, ball.farthest) - row_ids.begin())});
   learn({false, orders_->nearest_negative()});
 
-  const Index size = std::ssize(members), first = terms_.min_ball_size, last = size - first;
+  const Index size = std::ssize(row_ids), first = terms_.min_ball_size, last = size - first;
   const Count whole(size);
   for (int order = 0; order < order_count; ++order) {
     if (!orders_->set().contains(order)) continue;
     order_terms_[order] = {terms_, whole, orders_->set().selection(order, whole)};
     const std::uint32_t* positions = orders.sorted(order).order();
     for (int side = 0; side < 2; ++side)
-      orders.rows().read(members[positions[side * (size - 1)]],
+      orders.rows().read(row_ids[positions[side * (size - 1)]],
                          outermost_.data() + (2 * order + side) * slots_);
     const int high = probe(order, last);
     enqueue(high, high, -infinity);
@@ -84,7 +84,7 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> members, std::
 
 int CutSearch::probe(int order, Index cut) {
   SortedRows& sorted = orders_->sorted(order);
-  const Index d = slots_, size = std::ssize(members_), rest = size - cut;
+  const Index d = slots_, size = std::ssize(row_ids_), rest = size - cut;
   const PackedMoments before = sorted.moments_before(cut), total = sorted.total();
   centers_.resize(centers_.size() + 2 * d);
   double* centers = centers_.data() + centers_.size() - 2 * d;
@@ -115,11 +115,11 @@ int CutSearch::probe(int order, Index cut) {
 void CutSearch::learn(Witness witness) {
   const auto recent = std::span(witnesses_).last(std::min(witnesses_.size(), witness_memory / 2));
   const auto is_same = [&](const Witness& other) {
-    return other.is_member == witness.is_member && other.row == witness.row;
+    return other.is_in_ball == witness.is_in_ball && other.row == witness.row;
   };
   if (witness.row == no_row || std::ranges::any_of(recent, is_same)) return;
   const BallRows& rows = orders_->rows();
-  if (!witness.is_member && slots_ < terms_.features) {
+  if (!witness.is_in_ball && slots_ < terms_.features) {
     const Coordinate* values = data_.training.row(witness.row);
     reuse(point_, terms_.features);
     for (Index j = 0; j < terms_.features; ++j) point_[j] = real(values[j]);
@@ -127,7 +127,7 @@ void CutSearch::learn(Witness witness) {
     witness.settled2 = rough_distance2(point_.data(), rows.center().data(), terms_.features);
   }
   witness_values_.resize(witness_values_.size() + slots_);
-  rows.read(witness.is_member ? members_[witness.row] : witness.row,
+  rows.read(witness.is_in_ball ? row_ids_[witness.row] : witness.row,
             witness_values_.data() + witnesses_.size() * slots_);
   witnesses_.push_back(witness);
 }
@@ -145,7 +145,7 @@ void CutSearch::update(int index) {
     const auto distance2 = [&](int side) {
       return rough_distance2(witness_values_.data() + k * slots_, center(index, side), slots_);
     };
-    if (witness.is_member) {
+    if (witness.is_in_ball) {
       const int side = sorted.ranks()[witness.row] < probe.cut ? 0 : 1;
       probe.child(side).reach2 = larger(probe.child(side).reach2, distance2(side));
       continue;
@@ -188,9 +188,9 @@ void CutSearch::split(const Range& range) {
 void CutSearch::measure_spreads(const Probe& probe) {
   SortedRows& sorted = orders_->sorted(probe.order);
   const PackedMoments before = sorted.moments_before(probe.cut), total = sorted.total();
-  const Coordinate* any_row = data_.training.row(members_[0]);
+  const Coordinate* any_row = data_.training.row(row_ids_[0]);
   const std::span<const std::int32_t> features = orders_->rows().features();
-  const std::array<Index, 2> sizes{probe.cut, std::ssize(members_) - probe.cut};
+  const std::array<Index, 2> sizes{probe.cut, std::ssize(row_ids_) - probe.cut};
   for (int side = 0; side < 2; ++side) {
     tried_[side].measure = {sizes[side]};
     tried_[side].moments.resize(terms_.features);
@@ -221,12 +221,12 @@ void CutSearch::evaluate(int index) {
   std::array<MeasuredBall, 2>& children = tried_;
   for (int side = 0; side < 2; ++side) {
     BallMeasure& child = children[side].measure;
-    children[side].farthest = members_[farthest[side].row];
+    children[side].farthest = row_ids_[farthest[side].row];
     child.radius2 = farthest[side].distance2;
     if (terms_.negatives == 0) continue;
     const double radius2 = effective_radius2(child.radius2);
     child.mean_safety = mean_fraction(
-        child.size, passes().sum_safety(sorted.gaps2() + side * probe.cut, child.size, radius2));
+        child.size, simd().sum_safety(sorted.gaps2() + side * probe.cut, child.size, radius2));
     child.center_gap2 = smaller(radius2, probe.child(side).center_gap2);
     sorted.set_tangent(side, radius2);
     learn({true, static_cast<RowId>(farthest[side].row)});

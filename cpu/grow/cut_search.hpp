@@ -27,8 +27,8 @@ class CutSearch {
  public:
   explicit CutSearch(const FitData& data) : data_(data) {}
 
-  /// `orders` must have been built from `members`.
-  BestCut run(BallOrders& orders, std::span<const RowId> members, std::int32_t label,
+  /// `orders` must have been built from `row_ids`.
+  BestCut run(BallOrders& orders, std::span<const RowId> row_ids, std::int32_t label,
               const MeasuredBall& ball);
 
  private:
@@ -54,8 +54,8 @@ class CutSearch {
   };
   /// A row of the ball, which bounds radii, or a negative, which bounds the gaps of centres.
   struct Witness {
-    bool is_member;
-    RowId row;            ///< A member's position in the ball, or a negative's training row.
+    bool is_in_ball;
+    RowId row;            ///< A row's position in the ball, or a negative's training row.
     double settled2 = 0;  ///< Its squared distance from the ball along the features without a slot.
   };
 
@@ -73,7 +73,7 @@ class CutSearch {
   const FitData& data_;
 
   BallOrders* orders_ = nullptr;
-  std::span<const RowId> members_;
+  std::span<const RowId> row_ids_;
   std::int32_t label_ = 0;
   Index slots_ = 0;
   ClassTerms terms_;

@@ -13,10 +13,10 @@
 namespace mdlgbc::cpu {
 namespace {
 
-/// A ball of the growing forest. It owns a stretch of the shared list of members.
+/// A ball of the growing forest. It owns a stretch of the shared list of rows.
 struct Node {
   std::int32_t label = 0;
-  std::span<RowId> members;
+  std::span<RowId> row_ids;
   MeasuredBall measured;
   Decision decision;
   Ball ball;
@@ -28,9 +28,9 @@ struct Worker {
   explicit Worker(const FitData& fit) : orders(fit), search(fit) {}
 
   BestCut cut(Node& node) {
-    orders.build(node.members, node.measured.moments, node.label);
-    BestCut best = search.run(orders, node.members, node.label, node.measured);
-    if (best.candidate.cut != 0) orders.reorder(node.members, best.candidate.order);
+    orders.build(node.row_ids, node.measured.moments, node.label);
+    BestCut best = search.run(orders, node.row_ids, node.label, node.measured);
+    if (best.candidate.cut != 0) orders.reorder(node.row_ids, best.candidate.order);
     return best;
   }
 
@@ -54,10 +54,10 @@ ClassTree breadth_first(Node* root) {
 
 }  // namespace
 
-MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, std::int32_t label) {
+MeasuredBall measure_root(const FitData& data, std::span<const RowId> row_ids, std::int32_t label) {
   const TrainingSet& training = data.training;
-  const Index size = std::ssize(members), d = training.features();
-  MeasuredBall root{{size}, members.front(), training.moments(members)};
+  const Index size = std::ssize(row_ids), d = training.features();
+  MeasuredBall root{{size}, row_ids.front(), training.moments(row_ids)};
   BallMeasure& measure = root.measure;
   const Ball ball = make_ball(measure, root.moments);
   for (const double variance : ball.variance) measure.log_variance_sum += log_variance(variance);
@@ -65,8 +65,8 @@ MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, s
   std::ranges::transform(ball.center, rounded.begin(), nearest_coordinate);
   // Most rows are seen in float32 to lie within the radius so far. That undoes `screening_limit`.
   float inside = -1;
-  for (const RowId row : members) {
-    if (!passes().is_beyond(training.row(row), rounded.data(), d, inside)) continue;
+  for (const RowId row : row_ids) {
+    if (!simd().is_beyond(training.row(row), rounded.data(), d, inside)) continue;
     const double distance2 = squared_distance(training.row(row), ball.center.data(), d);
     if (distance2 <= measure.radius2) continue;
     measure.radius2 = distance2;
@@ -77,7 +77,7 @@ MeasuredBall measure_root(const FitData& data, std::span<const RowId> members, s
   if (training.terms(label).negatives == 0) return root;
   const double radius2 = effective_radius2(measure.radius2);
   WideSum safeties;
-  for (const RowId row : members) safeties.add(fixed_fraction(safety(data.gaps2[row], radius2)));
+  for (const RowId row : row_ids) safeties.add(fixed_fraction(safety(data.gaps2[row], radius2)));
   measure.mean_safety = mean_fraction(measure.size, safeties);
   measure.center_gap2 = nearest_negative(data.tree, ball.center.data(), label, {radius2}).distance2;
   return root;
@@ -93,22 +93,22 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
   monitor.start("growing", training.rows());
   const Nonzeros nonzeros(training);
   const FitData data{training, tree, nonzeros, gaps2, monitor};
-  std::vector<RowId> members(training.rows_by_class().begin(), training.rows_by_class().end());
+  std::vector<RowId> row_ids(training.rows_by_class().begin(), training.rows_by_class().end());
   tbb::concurrent_vector<Node> nodes(training.classes());
   std::vector<Node*> roots;
   for (std::int32_t label = 0; label < training.classes(); ++label) {
     nodes[label].label = label;
-    nodes[label].members =
-        std::span(members).subspan(training.class_begin(label), training.class_rows(label).size());
+    nodes[label].row_ids =
+        std::span(row_ids).subspan(training.class_begin(label), training.class_rows(label).size());
     roots.push_back(&nodes[label]);
   }
   tbb::enumerable_thread_specific<Worker> workers(std::cref(data));
 
   tbb::parallel_for_each(roots, [&](Node* node, tbb::feeder<Node*>& unresolved) {
     const ClassTerms& terms = training.terms(node->label);
-    const Index size = std::ssize(node->members);
+    const Index size = std::ssize(node->row_ids);
     if (node->measured.measure.size == 0)
-      node->measured = measure_root(data, node->members, node->label);
+      node->measured = measure_root(data, node->row_ids, node->label);
     BestCut best = terms.can_cut(size) ? workers.local().cut(*node) : BestCut{};
     node->decision =
         make_decision(size, ball_length(node->measured.measure, terms), best.candidate);
@@ -122,7 +122,7 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
     for (int side = 0; side < 2; ++side) {
       Node& child = *nodes.emplace_back();
       child.label = node->label;
-      child.members = side == 0 ? node->members.first(cut) : node->members.subspan(cut);
+      child.row_ids = side == 0 ? node->row_ids.first(cut) : node->row_ids.subspan(cut);
       child.measured = std::move(best.children[side]);
       node->children[side] = &child;
     }
@@ -134,7 +134,7 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
 
   std::vector<ClassTree> trees;
   for (Node* root : roots) trees.push_back(breadth_first(root));
-  if (rows != nullptr) *rows = {std::move(members), std::move(gaps2)};
+  if (rows != nullptr) *rows = {std::move(row_ids), std::move(gaps2)};
   monitor.finish();
   return trees;
 }

@@ -57,7 +57,7 @@ constexpr auto plain_sum = [](const double* values, Index count) {
 
 void SortedRows::sort(const BallRows& ball, const double* keys, const double* ball_gaps2) {
   ball_ = &ball;
-  passes_ = &passes();
+  simd_ = &simd();
   const Index size = ball.size(), limbs = PackedMoments::limbs * ball.width();
   block_ = std::clamp<Index>(static_cast<Index>(std::bit_floor<std::uint64_t>(size / 64)), 8,
                              DenseRows::most_added);
@@ -97,7 +97,7 @@ double SortedRows::gap2_sum(int side, Index cut) const {
 void SortedRows::set_tangent(int side, double radius2) {
   tangent_radius2_[side] = radius2;
   sum_blocks(side, tangents_[side], [&](const double* gaps2, Index count) {
-    return passes_->sum_tangent(gaps2, count, radius2);
+    return simd_->sum_tangent(gaps2, count, radius2);
   });
 }
 
@@ -105,17 +105,17 @@ TangentSums SortedRows::tangent(int side, Index cut) const {
   const double radius2 = tangent_radius2_[side];
   if (radius2 == 0) return ChildEvidence().tangent;
   return complete(side, cut, tangents_[side], [&](const double* gaps2, Index count) {
-    return passes_->sum_tangent(gaps2, count, radius2);
+    return simd_->sum_tangent(gaps2, count, radius2);
   });
 }
 
-void BallOrders::build(std::span<const RowId> members, std::span<const Moments> moments,
+void BallOrders::build(std::span<const RowId> row_ids, std::span<const Moments> moments,
                        std::int32_t label) {
   const ClassTerms& terms = data_.training.terms(label);
-  rows_.gather(members, moments);
+  rows_.gather(row_ids, moments);
   const Index size = rows_.size(), d = terms.features;
   reuse(gaps2_, size);
-  for (Index i = 0; i < size; ++i) gaps2_[i] = data_.gaps2[members[i]];
+  for (Index i = 0; i < size; ++i) gaps2_[i] = data_.gaps2[row_ids[i]];
   sums_.clear();
   for (const Moments& feature : moments) sums_.push_back({feature});
   reuse(directions_, direction_count * d);
@@ -135,11 +135,11 @@ void BallOrders::build(std::span<const RowId> members, std::span<const Moments> 
   });
 }
 
-void BallOrders::reorder(std::span<RowId> members, int order) {
+void BallOrders::reorder(std::span<RowId> row_ids, int order) {
   const std::uint32_t* positions = sorted_[order].order();
   RowId* reordered = reuse(reordered_, rows_.size());
-  for (Index i = 0; i < rows_.size(); ++i) reordered[i] = members[positions[i]];
-  std::copy_n(reordered, rows_.size(), members.begin());
+  for (Index i = 0; i < rows_.size(); ++i) reordered[i] = row_ids[positions[i]];
+  std::copy_n(reordered, rows_.size(), row_ids.begin());
 }
 
 void BallOrders::sort_by_boundary() {
@@ -154,7 +154,7 @@ void BallOrders::sort_by_boundary() {
   for (Index k = 0; k < rows_.slots(); ++k) sums_[features[k]].safe = safe[k].sum;
   const PackedMoments not_risky = sorted.moments_before(rows_.size() - ends);
   for (Index k = 0; k < rows_.slots(); ++k)
-    sums_[features[k]].risky = sums_[features[k]].members.sum - not_risky[k].sum;
+    sums_[features[k]].risky = sums_[features[k]].own.sum - not_risky[k].sum;
 }
 
 void BallOrders::find_negatives(std::int32_t label) {

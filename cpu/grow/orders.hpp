@@ -43,7 +43,7 @@ class SortedRows {
   T complete(int side, Index cut, const std::vector<T>& sums, const Sum& sum) const;
 
   const BallRows* ball_ = nullptr;
-  const Passes* passes_ = nullptr;
+  const Simd* simd_ = nullptr;
   Index block_ = 0, blocks_ = 0;
   std::vector<std::uint32_t> order_;
   std::vector<std::int32_t> ranks_;
@@ -69,14 +69,14 @@ class BallOrders {
  public:
   explicit BallOrders(const FitData& data) : data_(data), rows_(data.training, data.nonzeros) {}
 
-  /// `moments` are those of the members, by feature.
-  void build(std::span<const RowId> members, std::span<const Moments> moments, std::int32_t label);
+  /// `moments` are those of the rows, by feature.
+  void build(std::span<const RowId> row_ids, std::span<const Moments> moments, std::int32_t label);
 
   const BallRows& rows() const { return rows_; }
   OrderSet set() const { return set_; }
   SortedRows& sorted(int order) { return sorted_[order]; }
-  /// Puts the members that the orders were built from into one of them.
-  void reorder(std::span<RowId> members, int order);
+  /// Puts the rows that the orders were built from into one of them.
+  void reorder(std::span<RowId> row_ids, int order);
   /// The negative nearest to the ball's centre, if there is any.
   RowId nearest_negative() const {
     return negatives_.empty() ? no_row

@@ -30,10 +30,10 @@ void find_by_gram(const BallRows& rows, double* axis) {
   const std::span<const std::int32_t> features = rows.features();
   Matrix centered(size, slots), gram(size, size);
   for (Index i = 0; i < size; ++i) {
-    rows.read(rows.member(i), centered.row(i).data());
+    rows.read(rows.row_id(i), centered.row(i).data());
     for (Index k = 0; k < slots; ++k) centered(i, k) -= rows.center()[features[k]];
   }
-  passes().gram_matrix(centered.data(), size, slots, gram.data());
+  simd().gram_matrix(centered.data(), size, slots, gram.data());
   std::vector<double> weights(size);
   top_eigenvector(gram.data(), size, weights.data());
   // As `axis_from_gram`, a row at a time.

@@ -74,9 +74,9 @@ HWY_INLINE bool screen_leaf(const BoxNode& leaf, float settled, const std::int32
 }
 
 /// A point whose negatives are searched for.
-struct Query {
+struct QueryPoint {
   /// For a point that is no row. It uses the thread's buffer.
-  static Query at(const NeighborTree& all, const double* point, std::int32_t own) {
+  static QueryPoint at(const NeighborTree& all, const double* point, std::int32_t own) {
     static thread_local std::vector<Coordinate> buffer;
     const Index d = all.training.features();
     Coordinate *proxy = reuse(buffer, all.proxies.features() + d),
@@ -94,7 +94,7 @@ struct Query {
   }
 
   const Coordinate *proxy, *rounded;
-  const double* point;
+  const double* exact;
   std::int32_t own;
   float limit = no_limit;
   double wanted2 = infinity;
@@ -103,7 +103,8 @@ struct Query {
 /// For each query, writes the children's distances, and then the parts of those from the features
 /// that are constant there. `settled` is that part in the node itself.
 template <Index Count>
-HWY_INLINE void screen_boxes(const BoxNode& node, const std::array<const Query*, Count>& queries,
+HWY_INLINE void screen_boxes(const BoxNode& node,
+                             const std::array<const QueryPoint*, Count>& queries,
                              const std::array<float, Count>& settled, float* lines) {
   const hn::RebindToUnsigned<decltype(floats)> grid;
   const std::int32_t* features = node.features();

@@ -129,7 +129,7 @@ void pair_block(const NeighborTree& tree, const Operands& operands, Index begin,
   std::array<Index, block> class_end{};
   for (Index i = begin; i < end; ++i)
     class_end[i - begin] = training.class_begin(training.labels()[ids[i]] + 1);
-  const auto is_beyond = passes().is_beyond;
+  const auto is_beyond = simd().is_beyond;
   const auto pair = [&](Index a, Index b) {
     const Coordinate *first = training.row(ids[a]), *second = training.row(ids[b]);
     if (is_beyond(first, second, d, screening_limit(larger(nearest.gaps2[a], nearest.gaps2[b]), d)))

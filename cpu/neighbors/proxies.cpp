@@ -26,7 +26,7 @@ double sum_of_squares(std::span<const float> values) {
 Matrix sketch_axes(const TrainingSet& training, const std::vector<double>& mean) {
   const Index d = training.features(), step = ceil_div(training.rows(), sampled_rows),
               count = smaller(most_sketch_axes, d / 6 / axis_step * axis_step);
-  refine::Floats sample(ceil_div(training.rows(), step), d);
+  refine::FloatMatrix sample(ceil_div(training.rows(), step), d);
   Index nonzeros = 0;
   for (Index i = 0; i < sample.rows; ++i) {
     const Coordinate* values = training.row(i * step);
@@ -38,8 +38,8 @@ Matrix sketch_axes(const TrainingSet& training, const std::vector<double>& mean)
   std::vector<double> variances;
   for (const Moments& feature : training.all_moments())
     variances.push_back(variance(training.rows(), feature));
-  const Multiply multiply = descent_passes().multiply;
-  const refine::Floats rough = leading_axes(sample, variances, count, multiply);
+  const Multiply multiply = host_kernels().multiply;
+  const refine::FloatMatrix rough = leading_axes(sample, variances, count, multiply);
   const double all = sum_of_squares(sample.values);
   if (!(sum_of_squares(project(sample, rough, multiply).values) > least_held_share * all))
     return {};
@@ -74,7 +74,7 @@ Proxies::Proxies(const TrainingSet& training, Monitor& monitor)
     for (Index i = begin; i < end; ++i) {
       for (Index j = 0; j < d; ++j) centered(i - begin, j) = real(training.row(i)[j]) - mean_[j];
     }
-    passes().multiply(centered, axes_, along);
+    simd().multiply(centered, axes_, along);
     for (Index i = begin; i < end; ++i)
       sketch(centered.row(i - begin).data(), along.row(i - begin).data(),
              &sketches_[i * features_]);
@@ -97,7 +97,7 @@ void Proxies::place(const double* point, Coordinate* proxy) const {
   }
   Matrix centered(1, axes_.rows()), along(1, axes_.cols());
   std::transform(point, point + axes_.rows(), mean_.begin(), centered.data(), std::minus());
-  passes().multiply(centered, axes_, along);
+  simd().multiply(centered, axes_, along);
   sketch(centered.data(), along.data(), proxy);
 }
 

@@ -29,15 +29,15 @@ bool product_is_cheaper(const NeighborTree& all) {
 }
 
 std::vector<double> search_for_all(const NeighborTree& all, Effort effort, Monitor& monitor) {
-  constexpr Index party_size = 512;
+  constexpr Index packet_size = 512;
   std::vector<double> gaps2(all.training.rows());
   for (const BoxTree& tree : all.trees) {
     const Index entries = std::ssize(tree.first_row);
-    for_each_range(ceil_div(entries, party_size), 1, [&](Index party, Index /*end*/) {
+    for_each_range(ceil_div(entries, packet_size), 1, [&](Index packet, Index /*end*/) {
       const auto rows =
           std::span(tree.first_row)
-              .subspan(party * party_size, smaller(party_size, entries - party * party_size));
-      std::array<double, party_size> found;
+              .subspan(packet * packet_size, smaller(packet_size, entries - packet * packet_size));
+      std::array<double, packet_size> found;
       search_for_rows(all, rows, effort, found.data());
       Index done = 0;
       for (std::size_t i = 0; i < rows.size(); ++i) {

@@ -1,4 +1,4 @@
-// Queries on the neighbour tree, alone and in parties.
+// Queries on the neighbour tree, alone and in packets.
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -27,7 +27,7 @@ constexpr Index glance_leaves = 8;
 /// may lower what it wants. Returns the number of values read beyond the leaf's.
 template <typename Offer>
 HWY_INLINE Index scan_leaf(const NeighborTree& all, const BoxTree& tree, const BoxNode& leaf,
-                           float settled, const Query& query, const Offer& offer) {
+                           float settled, const QueryPoint& query, const Offer& offer) {
   std::array<float, leaf_size> distances;
   if (!screen_leaf(leaf, settled, query.screened(), query.own, query.limit, distances.data()))
     return 0;
@@ -39,14 +39,14 @@ HWY_INLINE Index scan_leaf(const NeighborTree& all, const BoxTree& tree, const B
     const RowId row = tree.first_row[leaf.first_entry + nearest];
     if (all.proxies.are_sketches()) {
       values += d;
-      if (passes().is_beyond(all.training.row(row), query.rounded, d,
-                             screening_limit(query.wanted2, d)))
+      if (simd().is_beyond(all.training.row(row), query.rounded, d,
+                           screening_limit(query.wanted2, d)))
         continue;
     }
     // A leaf that has the whole row is in the cache already.
     const auto* entry = reinterpret_cast<const Coordinate*>(leaf.values()) + nearest;
-    offer(row, leaf.feature_count == d ? squared_distance(entry, query.point, d, leaf_size)
-                                       : squared_distance(all.training.row(row), query.point, d));
+    offer(row, leaf.feature_count == d ? squared_distance(entry, query.exact, d, leaf_size)
+                                       : squared_distance(all.training.row(row), query.exact, d));
   }
   return values;
 }
@@ -54,7 +54,7 @@ HWY_INLINE Index scan_leaf(const NeighborTree& all, const BoxTree& tree, const B
 /// The same over a tree, nearest box first. It stops once it has read over `most_values`, and
 /// returns how many it read.
 template <typename Offer>
-HWY_INLINE Index traverse(const NeighborTree& all, const BoxTree& tree, const Query& query,
+HWY_INLINE Index traverse(const NeighborTree& all, const BoxTree& tree, const QueryPoint& query,
                           Index most_values, const Offer& offer) {
   if (tree.label == query.own) return 0;
   struct Visit {
@@ -92,59 +92,59 @@ HWY_INLINE Index traverse(const NeighborTree& all, const BoxTree& tree, const Qu
 }
 
 /// A search for the one nearest negative.
-struct Hunt {
+struct Query {
   HWY_INLINE void offer(const NeighborTree& all, Neighbor next) {
     if (next.distance2 >= nearest.distance2) return;
     nearest = next;
-    query.want(all, next.distance2 > 0 ? next.distance2 - least_gain2 : -1);
+    point.want(all, next.distance2 > 0 ? next.distance2 - least_gain2 : -1);
   }
   HWY_INLINE Index through(const NeighborTree& all, const BoxTree& tree, Index most_values) {
-    return traverse(all, tree, query, most_values, [&](RowId row, double distance2) HWY_ATTR {
+    return traverse(all, tree, point, most_values, [&](RowId row, double distance2) HWY_ATTR {
       offer(all, {distance2, row});
     });
   }
 
-  Query query;
+  QueryPoint point;
   double least_gain2 = 0;
   Neighbor nearest = {};
 };
 
-/// Takes many hunts for nearby points through a tree together. Each node is then fetched once for
+/// Takes many queries for nearby points through a tree together. Each node is then fetched once for
 /// all that reach it, and its loops end alike for each.
-class Party {
+class QueryPacket {
  public:
-  struct Member {
-    Hunt* hunt;
+  struct Entry {
+    Query* query;
     float settled;
   };
 
-  Party(const NeighborTree& all, const BoxTree& tree)
+  QueryPacket(const NeighborTree& all, const BoxTree& tree)
       : all_(all), tree_(tree), levels_(tree.height) {}
 
-  void visit(const BoxNode& node, std::span<const Member> members, Index depth) {
+  void visit(const BoxNode& node, std::span<const Entry> entries, Index depth) {
     if (node.is_leaf()) {
-      for (const auto [hunt, settled] : members) {
-        scan_leaf(all_, tree_, node, settled, hunt->query,
-                  [&, own = hunt](RowId row, double distance2) HWY_ATTR {
+      for (const auto [query, settled] : entries) {
+        scan_leaf(all_, tree_, node, settled, query->point,
+                  [&, own = query](RowId row, double distance2) HWY_ATTR {
                     own->offer(all_, {distance2, row});
                   });
       }
       return;
     }
-    const Index count = std::ssize(members);
+    const Index count = std::ssize(entries);
     float* const lines = reuse(levels_[depth].lines, 2 * count * fan_out);
-    Member* const going = reuse(levels_[depth].going, count);
-    // For each member, a bit for each child that it wants.
+    Entry* const going = reuse(levels_[depth].going, count);
+    // For each query, a bit for each child that it wants.
     std::uint8_t* const wants = reuse(levels_[depth].wants, round_up(count, 64));
     std::fill(wants + count, wants + round_up(count, 64), 0);
     std::array<float, fan_out> nearest;
     nearest.fill(INFINITY);
     Index screened = 0;
     for (; screened + 4 <= count; screened += 4)
-      screen<4>(node, &members[screened], lines + 2 * screened * fan_out, wants + screened,
+      screen<4>(node, &entries[screened], lines + 2 * screened * fan_out, wants + screened,
                 nearest);
     for (; screened < count; ++screened)
-      screen<1>(node, &members[screened], lines + 2 * screened * fan_out, wants + screened,
+      screen<1>(node, &entries[screened], lines + 2 * screened * fan_out, wants + screened,
                 nearest);
     while (within(nearest, 0) != 0) {
       const int child = position_of_least(nearest);
@@ -154,8 +154,8 @@ class Party {
         for (std::uint64_t bits = bit_of_each(wants + first, child); bits != 0; bits &= bits - 1) {
           const Index i = first + std::countr_zero(bits);
           const float* const line = lines + 2 * i * fan_out + child;
-          going[found] = {members[i].hunt, line[fan_out]};
-          found += line[0] <= members[i].hunt->query.limit ? 1 : 0;
+          going[found] = {entries[i].query, line[fan_out]};
+          found += line[0] <= entries[i].query->point.limit ? 1 : 0;
         }
       }
       if (found > 0)
@@ -164,15 +164,15 @@ class Party {
   }
 
  private:
-  /// `nearest` keeps how far each box is beyond any member's limit, so that the likeliest go first.
+  /// `nearest` keeps how far each box is beyond any query's limit, so that the likeliest go first.
   template <Index Count>
-  HWY_INLINE static void screen(const BoxNode& node, const Member* members, float* lines,
+  HWY_INLINE static void screen(const BoxNode& node, const Entry* entries, float* lines,
                                 std::uint8_t* wants, std::array<float, fan_out>& nearest) {
-    std::array<const Query*, Count> queries;
+    std::array<const QueryPoint*, Count> queries;
     std::array<float, Count> settled;
     for (Index i = 0; i < Count; ++i) {
-      queries[i] = &members[i].hunt->query;
-      settled[i] = members[i].settled;
+      queries[i] = &entries[i].query->point;
+      settled[i] = entries[i].settled;
     }
     screen_boxes<Count>(node, queries, settled, lines);
     for (Index i = 0; i < Count; ++i) {
@@ -199,9 +199,9 @@ class Party {
   }
 
   struct Level {
-    std::vector<float> lines;  ///< For each member, the children's distances and settled parts.
+    std::vector<float> lines;  ///< For each query, the children's distances and settled parts.
     std::vector<std::uint8_t> wants;
-    std::vector<Member> going;
+    std::vector<Entry> going;
   };
 
   const NeighborTree& all_;
@@ -222,15 +222,15 @@ HWY_INLINE void replace_farthest(std::vector<Neighbor>& heap, Neighbor next) {
 
 Neighbor find_one(const NeighborTree& all, const double* point, std::int32_t label,
                   Neighbor known) {
-  Hunt hunt{Query::at(all, point, label)};
-  hunt.offer(all, known);
-  for (const BoxTree& tree : all.trees) hunt.through(all, tree, no_end);
-  return hunt.nearest;
+  Query query{QueryPoint::at(all, point, label)};
+  query.offer(all, known);
+  for (const BoxTree& tree : all.trees) query.through(all, tree, no_end);
+  return query.nearest;
 }
 
 void find_many(const NeighborTree& all, const double* point, std::int32_t label, Index count,
                std::vector<Neighbor>& heap) {
-  Query query = Query::at(all, point, label);
+  QueryPoint query = QueryPoint::at(all, point, label);
   heap.assign(count, Neighbor{});
   for (const BoxTree& tree : all.trees) {
     traverse(all, tree, query, no_end, [&](RowId row, double distance2) HWY_ATTR {
@@ -247,33 +247,33 @@ Index find_for_rows(const NeighborTree& all, std::span<const RowId> rows, Effort
   const TrainingSet& training = all.training;
   const Index d = training.features();
   Matrix points(std::ssize(rows), d);
-  std::vector<Hunt> hunts;
-  hunts.reserve(rows.size());
-  std::vector<std::vector<Party::Member>> unfinished(all.trees.size());
+  std::vector<Query> queries;
+  queries.reserve(rows.size());
+  std::vector<std::vector<QueryPacket::Entry>> unfinished(all.trees.size());
   const Index glance = glance_leaves * leaf_size * (all.proxies.features() + 2),
               most = effort == Effort::alone    ? no_end
                      : effort == Effort::glance ? glance
                                                 : glance / 2;
   Index all_values = 0;
   for (const RowId row : rows) {
-    double* const point = points.row(std::ssize(hunts)).data();
+    double* const point = points.row(std::ssize(queries)).data();
     for (Index j = 0; j < d; ++j) point[j] = real(training.row(row)[j]);
     const std::int32_t label = training.labels()[row];
     // Consecutive rows lie close together, so the last answer is a good first guess.
-    const RowId guess = hunts.empty() ? no_row : hunts.back().nearest.row;
-    Hunt& hunt = hunts.emplace_back(
-        Hunt{{all.proxies.row(row), training.row(row), point, label}, all.distance2_step});
+    const RowId guess = queries.empty() ? no_row : queries.back().nearest.row;
+    Query& query = queries.emplace_back(
+        Query{{all.proxies.row(row), training.row(row), point, label}, all.distance2_step});
     if (guess != no_row && training.labels()[guess] != label)
-      hunt.offer(all, {squared_distance(training.row(guess), point, d), guess});
+      query.offer(all, {squared_distance(training.row(guess), point, d), guess});
     for (std::size_t k = 0; k < all.trees.size(); ++k) {
-      const Index values = hunt.through(all, all.trees[k], most);
-      if (values > most && effort == Effort::together) unfinished[k].push_back({&hunt, 0});
+      const Index values = query.through(all, all.trees[k], most);
+      if (values > most && effort == Effort::together) unfinished[k].push_back({&query, 0});
       all_values += values;
     }
   }
   for (std::size_t k = 0; k < all.trees.size(); ++k)
-    Party(all, all.trees[k]).visit(all.trees[k].root, unfinished[k], 0);
-  for (const Hunt& hunt : hunts) *gaps2++ = hunt.nearest.distance2;
+    QueryPacket(all, all.trees[k]).visit(all.trees[k].root, unfinished[k], 0);
+  for (const Query& query : queries) *gaps2++ = query.nearest.distance2;
   return all_values;
 }
 

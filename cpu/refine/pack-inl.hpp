@@ -2,7 +2,7 @@
 // set, inside its namespace.
 
 namespace hn = hwy::HWY_NAMESPACE;
-constexpr hn::CappedTag<float, refine::most_lanes> floats;
+constexpr hn::CappedTag<float, refine::max_lanes> floats;
 constexpr hn::RebindToSigned<decltype(floats)> integers;
 constexpr auto lanes = static_cast<Index>(hn::MaxLanes(floats));
 using Vector = hn::Vec<decltype(floats)>;

@@ -102,17 +102,17 @@ namespace mdlgbc::cpu {
 HWY_EXPORT(run_passes);
 HWY_EXPORT(multiply_out);
 
-refine::HostPasses descent_passes() {
+refine::HostKernels host_kernels() {
   // The lengths of so many rows stay in the second cache.
-  constexpr Index strip_rows = 64;
-  return {[](const refine::State& state, const refine::Strip& strip) {
+  constexpr Index micro_batch_rows = 64;
+  return {[](const refine::State& state, const refine::MicroBatch& strip) {
             HWY_DYNAMIC_DISPATCH(run_passes)(state, strip);
           },
           [](const refine::Product& product) {
             HWY_DYNAMIC_DISPATCH(multiply_out)
             (product);
           },
-          strip_rows};
+          micro_batch_rows};
 }
 
 }  // namespace mdlgbc::cpu

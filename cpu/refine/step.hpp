@@ -5,6 +5,6 @@
 namespace mdlgbc::cpu {
 
 /// Refinement's passes on vectors. Without fused multiply-adds, the products round differently.
-refine::HostPasses descent_passes();
+refine::HostKernels host_kernels();
 
 }  // namespace mdlgbc::cpu

@@ -62,7 +62,7 @@ struct OutsideRows {
 };
 
 /// What a child's features add up to. Any share of them can be summed apart.
-template <typename Real, int members, int negatives>
+template <typename Real, int own_rows, int negatives>
 struct FeatureSums {
   __device__ void add(const FeatureSums& other) {
     variances.multiply(other.variances);
@@ -70,14 +70,14 @@ struct FeatureSums {
     outermost2 += other.outermost2;
     innermost2 += other.innermost2;
 #pragma unroll
-    for (int w = 0; w < members; ++w) reach2[w] += other.reach2[w];
+    for (int w = 0; w < own_rows; ++w) reach2[w] += other.reach2[w];
 #pragma unroll
     for (int w = 0; w < negatives; ++w) gap2[w] += other.gap2[w];
   }
 
   LongProduct<Real> variances;
   Real total_variance = 0, outermost2 = 0, innermost2 = 0;
-  Real reach2[larger(members, 1)] = {}, gap2[negatives] = {};
+  Real reach2[larger(own_rows, 1)] = {}, gap2[negatives] = {};
 };
 
 /// One feature of some of the tile's rows, from the centre of those outside it.
@@ -91,8 +91,8 @@ struct Deviations {
 };
 
 /// A lane owns a cut, and gathers its child on one side a feature at a time. It consults so many
-/// of the search's `members` and `negatives`.
-template <typename Real, int side, int members, int negatives>
+/// of the search's `own_rows` and `negatives`.
+template <typename Real, int side, int own_rows, int negatives>
 class ChildBound {
  public:
   /// `adds_row` says whether the lane's cut brings in a row that the cut next further out lacks.
@@ -101,9 +101,9 @@ class ChildBound {
 
   /// `value` is of that row. `witness` is of the lane's own witness, from the outermost row.
   __device__ void add(const OutsideRows<Real>& outside, Coordinate value, Real witness) {
-    Real of_members[larger(members, 1)], of_negatives[negatives];
+    Real of_own_rows[larger(own_rows, 1)], of_negatives[negatives];
 #pragma unroll
-    for (int w = 0; w < members; ++w) of_members[w] = from_lane(witness, first_lane + w);
+    for (int w = 0; w < own_rows; ++w) of_own_rows[w] = from_lane(witness, first_lane + w);
 #pragma unroll
     for (int w = 0; w < negatives; ++w)
       of_negatives[w] = from_lane(witness, first_lane + witness_slots + w);
@@ -121,7 +121,7 @@ class ChildBound {
     add_square(features.outermost2, 0);
     add_square(features.innermost2, row);
 #pragma unroll
-    for (int w = 0; w < members; ++w) add_square(features.reach2[w], of_members[w]);
+    for (int w = 0; w < own_rows; ++w) add_square(features.reach2[w], of_own_rows[w]);
 #pragma unroll
     for (int w = 0; w < negatives; ++w) add_square(features.gap2[w], of_negatives[w]);
   }
@@ -133,7 +133,7 @@ class ChildBound {
                          const ClassTerms& terms) const {
     Real reach2 = larger(features.outermost2, features.innermost2), gap2 = features.gap2[0];
 #pragma unroll
-    for (int w = 0; w < members; ++w) {
+    for (int w = 0; w < own_rows; ++w) {
       const bool inside =
           (static_cast<int>(from_lane(witness, first_lane + w)) < cut) == (side == 0);
       reach2 = larger(reach2, inside ? features.reach2[w] : 0);
@@ -153,7 +153,7 @@ class ChildBound {
            (terms.negatives > 0 ? count_ * rate : 0);
   }
 
-  FeatureSums<Real, members, negatives> features;
+  FeatureSums<Real, own_rows, negatives> features;
 
  private:
   static constexpr Real step2 = grid_step * grid_step;

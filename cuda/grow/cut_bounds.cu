@@ -30,7 +30,7 @@ __device__ void gather_features(Sums& first, Sums& second) {
 
 /// Of the lane's cut, without the terms that all cuts of the search share. Of the warps that share
 /// a tile, only the first finds it.
-template <typename Real, int members, int negatives>
+template <typename Real, int own_rows, int negatives>
 __device__ Real bound_own_cut(const SearchData& data, const LevelBall& ball, const Search& search,
                               Sequence sequence, int tile, const TileState& state) {
   constexpr int half = warp_size / 2;
@@ -39,8 +39,8 @@ __device__ Real bound_own_cut(const SearchData& data, const LevelBall& ball, con
   // Lanes without a cut go through the motions, for the sake of the scans.
   const int cut = min(max(position, 1), size - 1);
   const bool adds[2] = {lane() > 0 && position <= size, position < size};
-  ChildBound<Real, 0, members, negatives> first(cut, adds[0]);
-  ChildBound<Real, 1, members, negatives> second(size - cut, adds[1]);
+  ChildBound<Real, 0, own_rows, negatives> first(cut, adds[0]);
+  ChildBound<Real, 1, own_rows, negatives> second(size - cut, adds[1]);
 
   // Each half of the warp also serves one side: with its witnesses, and with 16 features at a time
   // of its rows outside the tile.

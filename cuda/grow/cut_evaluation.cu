@@ -115,7 +115,7 @@ __global__ void sweep_radii(SearchData data) {
       if (lane() != __ffs(__ballot_sync(all_lanes, radius == radius2[side])) - 1) continue;
       EvaluatedChild& child = data.evaluations[sweep.index].children[side];
       atomicMax(&child.radius2, radius);
-      // Any member is a witness, so the distance's upper half is enough to choose one.
+      // Any row is a witness, so the distance's upper half is enough to choose one.
       atomicMax(&child.farthest, radius >> 32 << 32 | farthest[side]);
     }
   }

@@ -239,7 +239,7 @@ __global__ void __launch_bounds__(block_threads)
 }
 
 /// The argmin over each ball's orders, and the partition. A warp owns a tile, and a lane a row. No
-/// search reads the members, so this may run before the searches have ended, and again after.
+/// search reads the rows, so this may run before the searches have ended, and again after.
 __global__ void apply_winners(SearchData data, SearchOutcome* outcomes) {
   const int tile = warp_in_grid();
   if (tile >= data.level.tiles) return;
@@ -255,7 +255,7 @@ __global__ void apply_winners(SearchData data, SearchOutcome* outcomes) {
   const int position = (tile - ball.first_tile) * tile_size + lane();
   if (position == 0) outcomes[owner] = {best, rounds};
   if (position < ball.size && best.candidate.cut != 0)
-    data.rows.members[ball.begin + position] =
+    data.rows.row_ids[ball.begin + position] =
         data.orders.sequences.of(ball, winner).rows[position];
 }
 
@@ -309,8 +309,8 @@ SearchData CutSearch::data_for(const Fit& fit, const LevelView& level,
 }
 
 std::vector<BallMeasure> CutSearch::measure(const Fit& fit, const LevelView& level,
-                                            const Sequences& members) const {
-  const SearchData data = data_for(fit, level, {members});
+                                            const Sequences& row_ids) const {
+  const SearchData data = data_for(fit, level, {row_ids});
   // Both are copied whole, padding included, which compute-sanitizer would take for a fault.
   fit.device.zero(searches_, order_count * capacity_.balls);
   fit.device.zero(outcomes_, capacity_.balls);

@@ -16,10 +16,10 @@ class CutSearch {
  public:
   CutSearch(Arena& arena, const Capacity& capacity);
 
-  /// Measures balls from their members alone, as the roots need. `members` has one order.
+  /// Measures balls from their rows alone, as the roots need. `row_ids` has one order.
   std::vector<BallMeasure> measure(const Fit& fit, const LevelView& level,
-                                   const Sequences& members) const;
-  /// Leaves the members of each ball that is cut in the order that won.
+                                   const Sequences& row_ids) const;
+  /// Leaves the rows of each ball that is cut in the order that won.
   std::vector<BestCut> run(const Fit& fit, const Level& level, const OrdersView& orders);
   /// The last bound on each cut of that run, laid out as the orders' rows are. A cut that was ruled
   /// out in doubles has infinity.

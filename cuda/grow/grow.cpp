@@ -44,9 +44,9 @@ ClassTree& tree_of(const LevelBall& ball, Labeling labeling, std::vector<GrownTr
 void fetch_rows(const Fit& fit, std::vector<GrownTrees>& grown) {
   const Index count = fit.rows.count / std::ssize(grown);
   for (Index first = 0; GrownTrees & own : grown) {
-    own.rows = {fit.device.download(fit.rows.members + first, count),
+    own.rows = {fit.device.download(fit.rows.row_ids + first, count),
                 fit.device.download(fit.rows.gaps2 + first, count)};
-    for (RowId& row : own.rows.members) row -= static_cast<RowId>(first);
+    for (RowId& row : own.rows.row_ids) row -= static_cast<RowId>(first);
     first += count;
   }
 }
@@ -104,17 +104,17 @@ DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& trai
       fit_{device, space_.rows, space_.neighbors, space_.sorter, space_.moments, monitor} {
   const Rows& rows = space_.rows;
   std::vector<std::int32_t> labels;
-  std::vector<RowId> members;
+  std::vector<RowId> row_ids;
   for (Index version = 0; version < std::ssize(versions); ++version) {
     const Index first = version * training.rows();
     versions[version](rows.points + first * rows.features);
     for (const std::int32_t own : training.labels())
       labels.push_back(capacity_.labeling.label(version, own));
     for (const RowId row : training.rows_by_class())
-      members.push_back(static_cast<RowId>(first + row));
+      row_ids.push_back(static_cast<RowId>(first + row));
   }
   device.upload(rows.labels, std::move(labels));
-  device.upload(rows.members, std::move(members));
+  device.upload(rows.row_ids, std::move(row_ids));
   space_.neighbors.build(device, rows, space_.sorter);
   if (training.classes() > 1) {
     space_.neighbors.find_row_gaps(device, rows, monitor);

@@ -14,7 +14,7 @@ struct Rows {
   std::int32_t* labels = nullptr;
   double* gaps2 = nullptr;
   float* rough_gaps2 = nullptr;  ///< Rounded up, for bounds.
-  RowId* members = nullptr;      ///< Each ball owns a stretch of this list.
+  RowId* row_ids = nullptr;      ///< Each ball owns a stretch of this list.
   Index count = 0;
   int features = 0;
 
@@ -30,7 +30,7 @@ MDLGBC_HOST_DEVICE inline Index triangle_place(Index side, Index row, Index colu
 }
 
 struct LevelBall {
-  Index begin = 0;  ///< Of its stretch in the list of all members.
+  Index begin = 0;  ///< Of its stretch in the list of all rows.
   int size = 0;
   std::int32_t label = 0;
   ClassTerms terms;

@@ -27,11 +27,11 @@ __global__ void __launch_bounds__(block_threads, 4)
   const int a = pair % groups, b = (a + pair / groups) % groups,
             first = (tile - ball.first_tile) * tile_size,
             count = min(run_tiles(d) * tile_size, ball.size - first);
-  const RowId* members = rows.members + ball.begin + first;
+  const RowId* row_ids = rows.row_ids + ball.begin + first;
   WideSum sums[group_size][group_size];
   constexpr int at_once = 4;
-  const auto member = [&](int i) { return members[min(i, count - 1)]; };
-  RowId next[at_once] = {member(0), member(1), member(2), member(3)};
+  const auto row_id = [&](int i) { return row_ids[min(i, count - 1)]; };
+  RowId next[at_once] = {row_id(0), row_id(1), row_id(2), row_id(3)};
 #pragma unroll 1
   for (int done = 0; done < count; done += at_once) {
     Coordinate x[at_once][group_size], y[at_once][group_size];
@@ -42,7 +42,7 @@ __global__ void __launch_bounds__(block_threads, 4)
       y[i][p] = rows[next[i]][min(b + p * groups, d - 1)];
     }
 #pragma unroll
-    for (int i = 0; i < at_once; ++i) next[i] = member(done + at_once + i);
+    for (int i = 0; i < at_once; ++i) next[i] = row_id(done + at_once + i);
 #pragma unroll
     for (int k = 0; k < group_size * group_size; ++k) {
       const int p = k / group_size, q = k % group_size;
@@ -105,7 +105,7 @@ __global__ void __launch_bounds__(gram_threads)
       const int staged = i / 2 * warps + warp_in_block(), position = firsts[i % 2] + staged;
       if (i % 2 < sides && position < size)
         centered[i % 2][staged][lane()] =
-            real(rows[rows.members[ball.begin + position]][j]) - center[j];
+            real(rows[rows.row_ids[ball.begin + position]][j]) - center[j];
     }
     __syncthreads();
 #pragma unroll 8

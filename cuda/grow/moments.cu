@@ -26,7 +26,7 @@ __global__ void sum_members(Rows rows, LevelView level, Moments* totals) {
   const int tile = item / rows.features, feature = item % rows.features;
   if (tile >= level.tiles) return;
   const LevelBall& ball = level.ball_of(tile);
-  const Moments part = sum_tile(rows, ball, rows.members + ball.begin, tile, feature);
+  const Moments part = sum_tile(rows, ball, rows.row_ids + ball.begin, tile, feature);
   atomic_add(totals[Index{level.tile_owners[tile]} * rows.features + feature], part);
 }
 

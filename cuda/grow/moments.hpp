@@ -19,7 +19,7 @@ struct Sequence {
   }
 };
 
-/// Lists of all the level's tiles, one for each order. A ball's last tile is padded with members.
+/// Lists of all the level's tiles, one for each order. A ball's last tile is padded with rows.
 struct Sequences {
   const RowId* rows = nullptr;
   const Moments* sums = nullptr;

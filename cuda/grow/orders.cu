@@ -12,7 +12,7 @@ __global__ void write_keys(Rows rows, LevelView level, int first_tile, int end_t
   if (tile >= end_tile) return;
   const LevelBall& ball = level.ball_of(tile);
   const int position = (tile - ball.first_tile) * tile_size + lane();
-  const RowId row = rows.members[ball.begin + min(position, ball.size - 1)];
+  const RowId row = rows.row_ids[ball.begin + min(position, ball.size - 1)];
   const Index direction = Index{level.tile_owners[tile]} * direction_count + blockIdx.y,
               item = Index{blockIdx.y * level.tiles + tile} * tile_size + lane();
   const double key = directions != nullptr ? projection(rows[row], directions + direction * d, d)
@@ -108,12 +108,12 @@ __global__ void begin_directions(Rows rows, LevelView level, DirectionInputs inp
   if (blockIdx.y == 1) {
     DirectionSums found = sum_direction_rows(rows, ball, inputs, first);
     if (j >= d) return;
-    found.members = inputs.totals[place + j];
+    found.own = inputs.totals[place + j];
     sums[place + j] = found;
   } else if (j < d) {
     directions[place * direction_count + j] =
         uses_gram_matrix(ball.size, d)
-            ? axis_from_gram(inputs.eigenvectors + place, rows.members + ball.begin, ball.size,
+            ? axis_from_gram(inputs.eigenvectors + place, rows.row_ids + ball.begin, ball.size,
                              rows.points + j, d, inputs.centers[place + j])
             : inputs.eigenvectors[place + j];
   }

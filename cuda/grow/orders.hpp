@@ -34,7 +34,7 @@ class Orders {
   Orders(Arena& arena, const Capacity& capacity);
 
   OrdersView build(const Fit& fit, const Level& level);
-  /// Only one order, numbered 0: that of the members as they are.
+  /// Only one order, numbered 0: that of the rows as they are.
   Sequences unsorted(const Fit& fit, const LevelView& level) const;
 
   // Steps of `build`, which tests and benchmarks repeat on their own.

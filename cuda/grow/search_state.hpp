@@ -20,12 +20,12 @@ struct alignas(16) TileState {
   unsigned live;  ///< The cuts neither evaluated nor ruled out.
 };
 
-/// A search keeps so many members and so many negatives for the children on each side: one
+/// A search keeps so many rows and so many negatives for the children on each side: one
 /// witness for each lane of a warp.
 inline constexpr int witness_slots = warp_size / 4;
 
 struct Search {
-  /// By side, then by kind: members as positions in the order, and negatives as rows.
+  /// By side, then by kind: rows as positions in the order, and negatives as rows.
   unsigned witnesses[2][2][witness_slots];
   int next_slots[2][2];
   float tangent_radius2[2];  ///< Any radius gives a tangent, so rounding it does no harm.

@@ -15,7 +15,7 @@ class Neighbors {
  public:
   Neighbors(Arena& arena, const Capacity& capacity);
 
-  /// The members must still be the rows by class.
+  /// The rows must still be the rows by class.
   void build(const Device& device, const Rows& rows, const Sorter& sorter) const;
   /// Writes each row's squared distance to its nearest negative. There must be two classes or more.
   void find_row_gaps(const Device& device, const Rows& rows, Monitor& monitor) const;

@@ -9,7 +9,7 @@ namespace {
 /// Padding repeats the last row, so it widens no box.
 __global__ void list_rows(Rows rows, TreeView tree) {
   if (warp_in_grid() < tree.leaf_count)
-    tree.rows[thread_in_grid()] = rows.members[smaller(thread_in_grid(), rows.count - 1)];
+    tree.rows[thread_in_grid()] = rows.row_ids[smaller(thread_in_grid(), rows.count - 1)];
 }
 
 /// A warp owns a cell, and finds the feature in which a sample of its rows varies most.

@@ -40,7 +40,7 @@ class NeighborTree {
  public:
   NeighborTree(Arena& arena, const Capacity& capacity);
 
-  /// The members must still be the rows by class.
+  /// The rows must still be the rows by class.
   void build(const Device& device, const Rows& rows, const Sorter& sorter) const;
   const TreeView& view() const { return view_; }
 

@@ -31,7 +31,7 @@ concept IsForBlocks = requires {
 };
 
 template <typename Pass>
-MDLGBC_HOST_DEVICE refine::Extent extent_of(const MemberStrip& member) {
+MDLGBC_HOST_DEVICE refine::Extent extent_of(const MemberBatch& member) {
   if constexpr (IsProduct<Pass>) {
     const refine::Product product = Pass::product(member.state, member.strip);
     return {product.rows, refine::padded(product.cols)};
@@ -46,18 +46,18 @@ struct Chain {
   using First = std::tuple_element_t<0, std::tuple<Passes...>>;
 
   /// The first pass must reach as far as any.
-  MDLGBC_HOST_DEVICE static int blocks(const MemberStrip& member) {
+  MDLGBC_HOST_DEVICE static int blocks(const MemberBatch& member) {
     const refine::Extent extent = extent_of<First>(member);
     return pieces<Items>(extent.items) * pieces<Width>(extent.width);
   }
 
-  static int threads(const MemberStrip& member) {
+  static int threads(const MemberBatch& member) {
     const auto most = std::max({points<Passes>(patch_of<Passes>(member, 0, 0))...});
     return static_cast<int>(
         std::clamp<Index>(round_up(most, warp_size), warp_size, most_chain_threads));
   }
 
-  __device__ static void run(const MemberStrip& member, int block) {
+  __device__ static void run(const MemberBatch& member, int block) {
     const int across = pieces<Width>(extent_of<First>(member).width);
     const int item = Items == 0 ? 0 : block / across * Items,
               first = (Items == 0 ? block : block % across) * Width;
@@ -74,7 +74,7 @@ struct Chain {
   }
 
   template <typename Pass>
-  MDLGBC_HOST_DEVICE static Patch patch_of(const MemberStrip& member, int item, int first) {
+  MDLGBC_HOST_DEVICE static Patch patch_of(const MemberBatch& member, int item, int first) {
     const refine::Extent extent = extent_of<Pass>(member);
     const int items = static_cast<int>(extent.items) - item,
               width = static_cast<int>(extent.width) - first;
@@ -88,7 +88,7 @@ struct Chain {
   }
 
   template <typename Pass>
-  __device__ static void run_pass(const MemberStrip& member, const Patch& patch) {
+  __device__ static void run_pass(const MemberBatch& member, const Patch& patch) {
     if constexpr (!std::is_same_v<Pass, First>) __syncthreads();
     if constexpr (IsForBlocks<Pass>) {
       Pass::run_in_block(member.state, member.strip, patch.first_item);
@@ -116,11 +116,11 @@ struct Chain {
 /// A chain of one large product.
 template <typename Pass, bool along_depth>
 struct Tiles {
-  MDLGBC_HOST_DEVICE static int blocks(const MemberStrip& member) {
+  MDLGBC_HOST_DEVICE static int blocks(const MemberBatch& member) {
     return ProductTile::count(Pass::product(member.state, member.strip));
   }
-  static int threads(const MemberStrip&) { return ProductTile::threads; }
-  __device__ static void run(const MemberStrip& member, int block) {
+  static int threads(const MemberBatch&) { return ProductTile::threads; }
+  __device__ static void run(const MemberBatch& member, int block) {
     ProductTile::multiply<along_depth>(Pass::product(member.state, member.strip), block);
   }
 };
@@ -128,50 +128,50 @@ struct Tiles {
 /// A chain that has no blocks but for these tasks.
 template <typename Inner, refine::Task... tasks>
 struct OnlyTo : Inner {
-  MDLGBC_HOST_DEVICE static int blocks(const MemberStrip& member) {
+  MDLGBC_HOST_DEVICE static int blocks(const MemberBatch& member) {
     return ((member.strip.task == tasks) || ...) ? Inner::blocks(member) : 0;
   }
 };
 
 /// A launch's members. They travel as its argument, so every block finds them in the constant
 /// cache.
-struct Company {
+struct LaunchArguments {
   static constexpr int most = 5;
 
-  explicit Company(std::span<const MemberStrip> given)
-      : members{given[0], at(given, 1), at(given, 2), at(given, 3), at(given, 4)} {}
+  explicit LaunchArguments(std::span<const MemberBatch> initial)
+      : members{initial[0], at(initial, 1), at(initial, 2), at(initial, 3), at(initial, 4)} {}
 
-  MemberStrip members[most];
+  MemberBatch members[most];
 
  private:
-  static const MemberStrip& at(std::span<const MemberStrip> given, std::size_t i) {
-    return given[i < given.size() ? i : 0];
+  static const MemberBatch& at(std::span<const MemberBatch> initial, std::size_t i) {
+    return initial[i < initial.size() ? i : 0];
   }
 };
-static_assert(sizeof(Company) <= 4096, "the most that a kernel's arguments may take");
+static_assert(sizeof(LaunchArguments) <= 4096, "the most that a kernel's arguments may take");
 
 template <typename... Chains>
 struct SideBySide {
   /// `kernel` must call `run`.
-  static void launch(const Device& device, const char* action, void (*kernel)(Company),
-                     std::span<const MemberStrip> members) {
+  static void launch(const Device& device, const char* action, void (*kernel)(LaunchArguments),
+                     std::span<const MemberBatch> members) {
     int blocks = 0, threads = 0;
-    for (const MemberStrip& member : members) {
+    for (const MemberBatch& member : members) {
       blocks = std::max(blocks, (Chains::blocks(member) + ...));
       threads = std::max({threads, (Chains::blocks(member) > 0 ? Chains::threads(member) : 0)...});
     }
     cuda::launch(device, action, kernel, {blocks, static_cast<int>(members.size())}, threads,
-                 Company(members));
+                 LaunchArguments(members));
   }
 
-  __device__ static void run(const Company& company) {
+  __device__ static void run(const LaunchArguments& arguments) {
     int block = blockIdx.x;
-    static_cast<void>((run_if_own<Chains>(company.members[blockIdx.y], block) || ...));
+    static_cast<void>((run_if_own<Chains>(arguments.members[blockIdx.y], block) || ...));
   }
 
  private:
   template <typename Chain>
-  __device__ static bool run_if_own(const MemberStrip& member, int& block) {
+  __device__ static bool run_if_own(const MemberBatch& member, int& block) {
     const int blocks = Chain::blocks(member);
     if (block >= blocks) {
       block -= blocks;

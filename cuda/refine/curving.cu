@@ -19,16 +19,17 @@ struct Run {
   template <typename Take>
   __device__ void for_each_level(const CurvingView& view, const Take& take) const {
     const CurveSpan curve = view.curves[feature];
-    float places[run_rows];
+    float knot_positions[run_rows];
 #pragma unroll
     for (int i = 0; i < run_rows; ++i) {
-      const RowId row = view.members[smaller<Index>(first + i, view.rows - 1)];
-      places[i] = view.places.values[row * view.places.columns + curve.column];
+      const RowId row = view.row_ids[smaller<Index>(first + i, view.rows - 1)];
+      knot_positions[i] =
+          view.knot_positions.values[row * view.knot_positions.columns + curve.column];
     }
 #pragma unroll
     for (int i = 0; i < run_rows; ++i) {
       if (first + i < view.rows)
-        take(first + i, level_at(view.levels + curve.first_knot, curve.knots, places[i]));
+        take(first + i, level_at(view.levels + curve.first_knot, curve.knots, knot_positions[i]));
     }
   }
 
@@ -81,14 +82,14 @@ Index knots_of(std::span<const LearnedCurve> curves) {
 }  // namespace
 
 Curving::Arrays::Arrays(Arena& arena, refine::CurvedRows rows)
-    : members(arena.take<RowId>(std::ssize(rows.members))),
+    : row_ids(arena.take<RowId>(std::ssize(rows.row_ids))),
       curves(arena.take<CurveSpan>(std::ssize(rows.curves))),
       levels(arena.take<double>(knots_of(rows.curves))),
-      given(arena.take<double>(2 * std::ssize(rows.curves))),
+      initial(arena.take<double>(2 * std::ssize(rows.curves))),
       ranges(arena.take<Word>(2 * std::ssize(rows.curves))),
       moments(arena.take<Moments>(std::ssize(rows.curves))) {}
 
-Curving::Curving(const Device& device, Places places, refine::CurvedRows rows)
+Curving::Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows)
     : device_(device), memory_(device, Arena::bytes_for<Arrays>(rows)), arrays_(memory_, rows) {
   std::vector<CurveSpan> curves;
   std::vector<double> levels;
@@ -98,11 +99,11 @@ Curving::Curving(const Device& device, Places places, refine::CurvedRows rows)
                       static_cast<std::int32_t>(curve.levels.size())});
     levels.insert(levels.end(), curve.levels.begin(), curve.levels.end());
   }
-  view_ = {places,
-           device.upload(arrays_.members, rows.members),
+  view_ = {knot_positions,
+           device.upload(arrays_.row_ids, rows.row_ids),
            device.upload(arrays_.curves, std::move(curves)),
            device.upload(arrays_.levels, std::move(levels)),
-           static_cast<int>(rows.members.size()),
+           static_cast<int>(rows.row_ids.size()),
            static_cast<int>(rows.curves.size())};
 }
 
@@ -125,7 +126,7 @@ Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points)
   std::vector<double> scales;
   for (Index j = 0; j < d; ++j) scales.insert(scales.end(), {blank.minimum[j], span_of(blank, j)});
   launch_threads(device_, "rounding the levels", round_levels, run_threads(view_), view_,
-                 device_.upload(arrays_.given, std::move(scales)), points,
+                 device_.upload(arrays_.initial, std::move(scales)), points,
                  device_.zero(arrays_.moments, d));
   for (const Moments& feature : device_.download(arrays_.moments, d))
     blank.variance.push_back(variance(view_.rows, feature));
@@ -135,7 +136,7 @@ Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points)
 void Curving::center(const std::vector<double>& means, float* centered) const {
   const Index line = refine::padded(view_.features);
   launch_threads(device_, "centring the levels", center_levels, run_threads(view_), view_,
-                 device_.upload(arrays_.given, means), device_.zero(centered, view_.rows * line),
+                 device_.upload(arrays_.initial, means), device_.zero(centered, view_.rows * line),
                  line);
 }
 

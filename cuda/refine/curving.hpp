@@ -7,7 +7,7 @@
 namespace mdlgbc::cuda {
 
 /// A table on the device, by training row and feature.
-struct Places {
+struct KnotPositions {
   const float* values;
   Index rows, columns;
 };
@@ -18,8 +18,8 @@ struct CurveSpan {
 
 /// `refine::CurvedRows` as a kernel reads them.
 struct CurvingView {
-  Places places;
-  const RowId* members;
+  KnotPositions knot_positions;
+  const RowId* row_ids;
   const CurveSpan* curves;
   const double* levels;
   int rows, features;
@@ -28,7 +28,7 @@ struct CurvingView {
 class Curving {
  public:
   /// `device` must outlive it.
-  Curving(const Device& device, Places places, refine::CurvedRows rows);
+  Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows);
 
   /// Writes the points that a `TrainingSet` of the levels has, and returns its model without trees.
   Model round_to_grid(const TrainingClasses& classes, Coordinate* points) const;
@@ -41,9 +41,9 @@ class Curving {
   struct Arrays {
     Arrays(Arena& arena, refine::CurvedRows rows);
 
-    RowId* members;
+    RowId* row_ids;
     CurveSpan* curves;
-    double *levels, *given;  ///< The latter has up to two values for each feature.
+    double *levels, *initial;  ///< The latter has up to two values for each feature.
     Word* ranges;
     Moments* moments;
   };

@@ -11,59 +11,63 @@
 namespace mdlgbc::cuda {
 
 /// What a descent asks of the device.
-struct Errand : refine::Meeting::Request {
+struct Request : refine::LaunchBatcher::Request {
   const refine::State* state;
   refine::Task task;
-  std::span<const refine::Pick> picks;
-  std::span<const refine::Step> steps;  ///< For `Task::learn`.
+  std::span<const refine::Sample> samples;
+  std::span<const refine::Step> steps;  ///< For `Task::train`.
   std::span<float> answers;             ///< Each strip's, as `State` lays them out.
 };
 
 class DeviceRefiner : public refine::Refiner {
  public:
-  DeviceRefiner(int ordinal, int threads, const refine::Floats& places, const Limits& limits);
+  DeviceRefiner(int ordinal, int threads, const refine::FloatMatrix& knot_positions,
+                const Limits& limits);
 
   std::vector<refine::GrownModel> grow(std::span<const refine::CurvedRows> versions,
                                        const TrainingClasses& classes,
                                        Monitor& monitor) const override;
   refine::AxisSpread spread(const refine::AxisQuery& query) const override;
-  std::unique_ptr<refine::Descent> start(const refine::Shape& shape,
-                                         const refine::Owned<refine::Given>& given) const override;
-  refine::Meeting* meeting() const override { return &meeting_; }
+  std::unique_ptr<refine::Network> start(
+      const refine::Shape& shape,
+      const refine::HostArrays<refine::InitialParameters>& initial) const override;
+  refine::LaunchBatcher* batcher() const override { return &batcher_; }
 
   /// Does errands of one task in the same launches, and waits for the device once.
-  virtual void run_together(std::span<Errand* const> errands, Monitor& monitor) const;
+  virtual void run_together(std::span<Request* const> requests, Monitor& monitor) const;
 
  protected:
-  Spares& spares() const { return spares_; }
+  MemoryPool& pool() const { return pool_; }
 
  private:
-  friend class DeviceDescent;
+  friend class DeviceNetwork;
 
   int ordinal_, threads_;
   Limits limits_;
-  mutable Spares spares_;
-  std::optional<Arena> places_memory_;
-  Places places_;
-  mutable refine::Meeting meeting_;
+  mutable MemoryPool pool_;
+  std::optional<Arena> positions_memory_;
+  KnotPositions knot_positions_;
+  mutable refine::LaunchBatcher batcher_;
 };
 
-class DeviceDescent final : public refine::Descent {
+class DeviceNetwork final : public refine::Network {
  public:
-  DeviceDescent(const DeviceRefiner& refiner, const Device& device, const refine::Shape& shape,
-                const refine::Owned<refine::Given>& given);
+  DeviceNetwork(const DeviceRefiner& refiner, const Device& device, const refine::Shape& shape,
+                const refine::HostArrays<refine::InitialParameters>& initial);
 
-  void follow(const refine::Course& course, Monitor& monitor) override;
-  refine::Floats class_costs(std::span<const refine::Pick> picks, Monitor& monitor) override;
-  std::vector<float> misses(std::span<const refine::Pick> picks, Monitor& monitor) override;
-  std::vector<float> sensitivities(std::span<const refine::Pick> picks, Monitor& monitor) override;
-  refine::Owned<refine::Corrected> corrected() override;
+  void train(const refine::Schedule& schedule, Monitor& monitor) override;
+  refine::FloatMatrix class_costs(std::span<const refine::Sample> samples,
+                                  Monitor& monitor) override;
+  std::vector<float> errors(std::span<const refine::Sample> samples, Monitor& monitor) override;
+  std::vector<float> sensitivities(std::span<const refine::Sample> samples,
+                                   Monitor& monitor) override;
+  refine::HostArrays<refine::Parameters> parameters() override;
 
   /// Its pointers are the device's.
   const refine::State& state() const { return state_; }
 
  private:
-  std::vector<float> ask(Errand errand, Index answers, Monitor& monitor) const;
+  std::vector<float> ask(Request request, Index answers, Monitor& monitor) const;
 
   const DeviceRefiner& refiner_;
   Arena memory_;

@@ -8,7 +8,7 @@
 namespace mdlgbc::cuda {
 namespace {
 
-using refine::AxisQuery, refine::Floats;
+using refine::AxisQuery, refine::FloatMatrix;
 
 /// Each ball's rows, which rise, after where each ball's start and where the last one's end.
 std::vector<RowId> rows_by_ball(const AxisQuery& query) {
@@ -54,18 +54,19 @@ __global__ void measure_axes(SpreadArrays arrays, Index balls, Index axes) {
 
 }  // namespace
 
-refine::AxisSpread find_spread(const Device& device, Places places, const AxisQuery& query) {
-  const Curving curving(device, places, query.rows);
+refine::AxisSpread find_spread(const Device& device, KnotPositions knot_positions,
+                               const AxisQuery& query) {
+  const Curving curving(device, knot_positions, query.rows);
   Arena memory(device, Arena::bytes_for<SpreadArrays>(query));
   const SpreadArrays arrays(memory, query);
   curving.center(query.means, arrays.centered);
   const CenteredRows all{arrays.centered, arrays.rows, arrays.features,
                          refine::padded(arrays.features)},
       sample = all.sample();
-  const auto project = [&](const CenteredRows& rows, const Floats& axes) {
+  const auto project = [&](const CenteredRows& rows, const FloatMatrix& axes) {
     multiply(device, rows.onto(device.upload(arrays.axes, axes.values), arrays.line, arrays.along));
   };
-  const Turn turn = [&](Floats axes) {
+  const Turn turn = [&](FloatMatrix axes) {
     project(sample, axes);
     multiply(device, sample.back(arrays.along, arrays.line, arrays.axes));
     device.download(std::span(axes.values), arrays.axes);

@@ -5,6 +5,7 @@
 namespace mdlgbc::cuda {
 
 /// `Refiner::spread`. The host sees only the axes, to make them orthonormal.
-refine::AxisSpread find_spread(const Device& device, Places places, const refine::AxisQuery& query);
+refine::AxisSpread find_spread(const Device& device, KnotPositions knot_positions,
+                               const refine::AxisQuery& query);
 
 }  // namespace mdlgbc::cuda

@@ -12,14 +12,14 @@ constexpr int fetched_ahead = 16;
 
 #include "core/refine/train/layers-inl.hpp"
 
-/// `SlopeLevelsByRows` with a thread for each knot, which takes the rows in the same order.
+/// `CurvesBackward` with a thread for each knot, which takes the rows in the same order.
 struct SlopeKnotsByRows {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip&) {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch&) {
     return {s.features, s.most_bent_knots};
   }
-  __device__ static void run_in_block(const State& s, const Strip& strip, Index feature) {
-    __shared__ SharedSlope rows[most_batch];
-    const CurveTerms curve = s.given.curves[feature];
+  __device__ static void run_in_block(const State& s, const MicroBatch& strip, Index feature) {
+    __shared__ SharedSlope rows[max_batch];
+    const CurveTerms curve = s.initial.curves[feature];
     const int count = curve.first_bent >= 0 ? static_cast<int>(strip.count) : 0;
     for (int i = threadIdx.x; i < count; i += blockDim.x)
       rows[i] = share_slope(s, curve, feature * s.strip + i);
@@ -27,7 +27,7 @@ struct SlopeKnotsByRows {
     for (int k = threadIdx.x; k < curve.knots && count > 0; k += blockDim.x) {
       const int knot = curve.first_knot + k;
       // A sum that starts from 0 is never -0, so adding 0 changes no bit.
-      s.level_slopes[knot] = add_in_turn(0.0F, count, [&](int i) {
+      s.d_levels[knot] = add_in_turn(0.0F, count, [&](int i) {
         const SharedSlope row = rows[i];
         return row.knot == knot ? row.lower : row.knot + 1 == knot ? row.upper : 0;
       });
@@ -37,34 +37,37 @@ struct SlopeKnotsByRows {
 
 /// A block owns a few rows of the strip, or a few balls.
 template <typename... Passes>
-using ByColumns = Chain<0, most_lanes, Passes...>;
+using ByColumns = Chain<0, max_lanes, Passes...>;
 /// A block owns a feature, and the axis with that number.
 template <typename... Passes>
 using ByFeature = Chain<1, 0, Passes...>;
 template <typename Pass>
 using Flat = Chain<1, most_chain_threads, Pass>;
 template <typename Inner>
-using ToLearn = OnlyTo<Inner, Task::learn>;
+using ToLearn = OnlyTo<Inner, Task::train>;
 
 /// Each is one launch, and a step takes them in this order.
-using PrepareFactors = SideBySide<
-    OnlyTo<ByColumns<MapCenters, ExpandEnergies, SumConstants>, Task::apply, Task::learn>,
-    ByColumns<CurveRows, MapRows, SquareRows>>;
-using MultiplyLengths = SideBySide<Tiles<MeasureLengths, false>>;
-using CodeLabels = SideBySide<ByColumns<ReadPicks, SumSegments, WeighSides, SlopeLengths>>;
-using MultiplySlopes = SideBySide<Tiles<SlopeTerms, true>, ToLearn<Tiles<SlopeCoefficients, true>>>;
-using SlopeFeatures = SideBySide<ByColumns<SlopeAxes, SlopeCurved>,
-                                 ToLearn<ByColumns<SlopeEnergies, SlopeCenters, SlopeShifts>>>;
-using SlopeShared =
-    SideBySide<Chain<most_lanes, most_lanes, SlopeMapByRows, SlopeMapByCenters>,
-               ByFeature<SlopeKnotsByRows, SlopeLevelsByCenters, SumLevelSlopes, SlopeCurves>,
-               ByFeature<SlopeClasses, SlopeAxisLogs>>;
-using TakeStep = SideBySide<Flat<MoveCorrections>>;
-using BendAndMove = SideBySide<ByFeature<BendCurves, MoveCenters>, Flat<CorrectMap>>;
+using PrepareFactors =
+    SideBySide<OnlyTo<ByColumns<ProjectCentersForward, CoefficientsForward, ConstantsForward>,
+                      Task::parameters, Task::train>,
+               ByColumns<CurvesForward, ProjectRowsForward, TermsForward>>;
+using MultiplyLengths = SideBySide<Tiles<LengthsForward, false>>;
+using CodeLabels = SideBySide<ByColumns<ReadSamples, SegmentsForward, LossForward, LossBackward>>;
+using MultiplySlopes = SideBySide<Tiles<LengthsBackwardToTerms, true>,
+                                  ToLearn<Tiles<LengthsBackwardToCoefficients, true>>>;
+using SlopeFeatures = SideBySide<
+    ByColumns<TermsBackward, ProjectRowsBackward>,
+    ToLearn<ByColumns<CoefficientsBackward, ProjectCentersBackward, CentersBackwardToShifts>>>;
+using SlopeShared = SideBySide<
+    Chain<max_lanes, max_lanes, ProjectRowsBackwardToMap, ProjectCentersBackwardToMap>,
+    ByFeature<SlopeKnotsByRows, CentersBackwardToLevels, SumLevelGradients, LevelsBackward>,
+    ByFeature<ClassDeltasBackward, AxisLogsBackward>>;
+using TakeStep = SideBySide<Flat<AdamUpdate>>;
+using BendAndMove = SideBySide<ByFeature<LevelsForward, CentersForward>, Flat<MapForward>>;
 
 /// These end the tasks that do not learn.
-using FindCosts = SideBySide<ByColumns<ReadPicks, SumSegments, CostClasses>>;
-using FindMisses = SideBySide<ByColumns<ReadPicks, SumSegments, WeighSides>>;
+using FindCosts = SideBySide<ByColumns<ReadSamples, SegmentsForward, ClassCostsForward>>;
+using FindMisses = SideBySide<ByColumns<ReadSamples, SegmentsForward, LossForward>>;
 using FindSensitivities = SideBySide<ByFeature<SumSensitivities>>;
 
 }  // namespace passes
@@ -76,10 +79,10 @@ using refine::Task;
 // A kernel of its own name for each launch, so that a profile tells them apart.
 #define MDLGBC_DESCENT_KERNEL(name, Launch, action)                                \
   __global__ void __launch_bounds__(most_chain_threads, 2)                         \
-      name(const __grid_constant__ Company company) {                              \
-    passes::Launch::run(company);                                                  \
+      name(const __grid_constant__ LaunchArguments arguments) {                    \
+    passes::Launch::run(arguments);                                                \
   }                                                                                \
-  void launch_##name(const Device& device, std::span<const MemberStrip> members) { \
+  void launch_##name(const Device& device, std::span<const MemberBatch> members) { \
     passes::Launch::launch(device, action, name, members);                         \
   }
 
@@ -104,29 +107,29 @@ __global__ void __launch_bounds__(ProductTile::threads) multiply_tables(refine::
   }
 }
 
-void run_company(const Device& device, std::span<const MemberStrip> members) {
+void run_company(const Device& device, std::span<const MemberBatch> members) {
   const Task task = members.front().strip.task;
   if (task == Task::correct) launch_take_step(device, members);
-  if (task == Task::correct || task == Task::apply) launch_bend_and_move(device, members);
+  if (task == Task::correct || task == Task::parameters) launch_bend_and_move(device, members);
   if (task == Task::correct) return;
   launch_prepare_factors(device, members);
-  if (task == Task::apply) return;
+  if (task == Task::parameters) return;
   launch_multiply_lengths(device, members);
-  if (task == Task::cost) return launch_find_costs(device, members);
-  if (task == Task::miss) return launch_find_misses(device, members);
+  if (task == Task::costs) return launch_find_costs(device, members);
+  if (task == Task::errors) return launch_find_misses(device, members);
   launch_code_labels(device, members);
   launch_multiply_slopes(device, members);
   launch_slope_features(device, members);
-  if (task == Task::sense) return launch_find_sensitivities(device, members);
+  if (task == Task::sensitivities) return launch_find_sensitivities(device, members);
   launch_slope_shared(device, members);
 }
 
 }  // namespace
 
-void run_passes(const Device& device, std::span<const MemberStrip> members) {
-  for (std::size_t first = 0; first < members.size(); first += Company::most)
-    run_company(device, members.subspan(
-                            first, smaller<std::size_t>(Company::most, members.size() - first)));
+void run_passes(const Device& device, std::span<const MemberBatch> members) {
+  for (std::size_t first = 0; first < members.size(); first += LaunchArguments::most)
+    run_company(device, members.subspan(first, smaller<std::size_t>(LaunchArguments::most,
+                                                                    members.size() - first)));
 }
 
 void multiply(const Device& device, const refine::Product& product) {

@@ -7,15 +7,15 @@
 namespace mdlgbc::cuda {
 
 /// What one member has to do, with all its tables on the device.
-struct MemberStrip {
+struct MemberBatch {
   refine::State state;
-  refine::Strip strip;
+  refine::MicroBatch strip;
 };
 
 /// Does what a host's passes do for each strip. All must have the same task. A strip to learn from
 /// must be a whole batch, and all its slopes are carried back at once. `Task::correct` leaves the
 /// last of the mixture to the next `apply` or `learn`.
-void run_passes(const Device& device, std::span<const MemberStrip> members);
+void run_passes(const Device& device, std::span<const MemberBatch> members);
 
 /// Of tables on the device. One of the left's steps must be 1, and its lines padded.
 void multiply(const Device& device, const refine::Product& product);

@@ -67,8 +67,7 @@ CurrentGpu::~CurrentGpu() {
   reinterpret_cast<decltype(&cuCtxSetCurrent)>(restore_)(static_cast<CUcontext>(earlier_context_));
 }
 
-Device::Device(int ordinal, Spares* spares)
-    : current_(ordinal), ordinal_(ordinal), spares_(spares) {
+Device::Device(int ordinal, MemoryPool* pool) : current_(ordinal), ordinal_(ordinal), pool_(pool) {
   check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, ordinal),
         "asking for the GPU's size");
   check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream");

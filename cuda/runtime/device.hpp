@@ -34,20 +34,20 @@ class CurrentGpu {
   void* restore_ = nullptr;
 };
 
-class Spares;
+class MemoryPool;
 
 /// Keeps a GPU current while it lives, and owns the stream that all work goes to.
 class Device {
  public:
-  /// With `spares`, its arenas take their memory from these and leave it there.
-  explicit Device(int ordinal, Spares* spares = nullptr);
+  /// With `pool`, its arenas take their memory from these and leave it there.
+  explicit Device(int ordinal, MemoryPool* pool = nullptr);
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
   ~Device();
 
   int ordinal() const { return ordinal_; }
   int multiprocessors() const { return multiprocessors_; }
-  Spares* spares() const { return spares_; }
+  MemoryPool* pool() const { return pool_; }
   cudaStream_t stream() const { return stream_; }
   void synchronize() const;
   Index free_bytes() const;
@@ -96,7 +96,7 @@ class Device {
 
   CurrentGpu current_;
   int ordinal_, multiprocessors_ = 0;
-  Spares* spares_;
+  MemoryPool* pool_;
   cudaStream_t stream_ = nullptr;
   mutable std::vector<std::shared_ptr<const void>> in_flight_;
 };

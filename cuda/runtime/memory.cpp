@@ -8,15 +8,15 @@
 namespace mdlgbc::cuda {
 
 Arena::Arena(const Device& device, Index bytes)
-    : device_(&device), ordinal_(device.ordinal()), spares_(device.spares()), size_(bytes) {
+    : device_(&device), ordinal_(device.ordinal()), pool_(device.pool()), size_(bytes) {
   if (bytes > 0) allocate(bytes);
 }
 
 Arena::~Arena() {
   for (void* allocation : allocations_) {
     // A job that was cut short may have left kernels running.
-    if (spares_ != nullptr && std::uncaught_exceptions() == 0) {
-      spares_->give_back(allocation);
+    if (pool_ != nullptr && std::uncaught_exceptions() == 0) {
+      pool_->give_back(allocation);
     } else {
       free_on(ordinal_, allocation);
     }
@@ -25,8 +25,8 @@ Arena::~Arena() {
 
 void* Arena::allocate(Index bytes) {
   allocations_.reserve(allocations_.size() + 1);
-  return allocations_.emplace_back(spares_ != nullptr ? spares_->take(*device_, bytes)
-                                                      : device_->allocate(bytes));
+  return allocations_.emplace_back(pool_ != nullptr ? pool_->take(*device_, bytes)
+                                                    : device_->allocate(bytes));
 }
 
 void* Arena::take_bytes(Index bytes) {

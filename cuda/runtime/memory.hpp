@@ -40,7 +40,7 @@ class Arena {
 
   const Device* device_ = nullptr;
   int ordinal_ = 0;
-  Spares* spares_ = nullptr;
+  MemoryPool* pool_ = nullptr;
   Index size_ = 0, used_ = 0;
   std::vector<void*> allocations_;
 };

@@ -13,7 +13,7 @@ void free_on(int ordinal, void* allocation) {
   }
 }
 
-void* Spares::take(const Device& device, Index bytes) {
+void* MemoryPool::take(const Device& device, Index bytes) {
   const std::lock_guard lock(mutex_);
   // A small job must not sit on a large one's memory.
   constexpr Index small = 1 << 20;
@@ -31,12 +31,12 @@ void* Spares::take(const Device& device, Index bytes) {
   return allocation;
 }
 
-void Spares::give_back(void* allocation) {
+void MemoryPool::give_back(void* allocation) {
   const std::lock_guard lock(mutex_);
   idle_.emplace(sizes_.at(allocation), allocation);
 }
 
-void Spares::free_idle() {
+void MemoryPool::free_idle() {
   for (const auto& [size, allocation] : idle_) free_on(ordinal_, allocation);
   idle_.clear();
 }

@@ -12,12 +12,12 @@ void free_on(int ordinal, void* allocation);
 
 /// Allocations that the jobs of one refined fit hand on to later ones. Freeing each would hold up
 /// every member, since it waits for the whole device. Any number of threads may use it at once.
-class Spares {
+class MemoryPool {
  public:
-  explicit Spares(int ordinal) : ordinal_(ordinal) {}
-  Spares(const Spares&) = delete;
-  Spares& operator=(const Spares&) = delete;
-  ~Spares() { free_idle(); }
+  explicit MemoryPool(int ordinal) : ordinal_(ordinal) {}
+  MemoryPool(const MemoryPool&) = delete;
+  MemoryPool& operator=(const MemoryPool&) = delete;
+  ~MemoryPool() { free_idle(); }
 
   /// At least so many bytes, which may hold anything.
   void* take(const Device& device, Index bytes);

@@ -63,19 +63,19 @@ void check_bounds(const Data& data, const Variant& variant) {
   for (Index label = 0; label < training.classes(); ++label) {
     const reference::ClassView view(training, label, monitor);
     // The root, then one child after another down to a stable ball.
-    for (reference::Members members(training.class_rows(label).begin(),
-                                    training.class_rows(label).end());
-         !members.empty();) {
-      const reference::Competition ball(view, members);
+    for (reference::RowIds row_ids(training.class_rows(label).begin(),
+                                   training.class_rows(label).end());
+         !row_ids.empty();) {
+      const reference::Competition ball(view, row_ids);
       const OrderSet orders = ball.orders();
-      const Count whole(std::ssize(members));
+      const Count whole(std::ssize(row_ids));
       for (int order = 0; order < order_count; ++order) {
         if (orders.contains(order))
           check_order(view, ball, order, {view.terms(), whole, orders.selection(order, whole)},
                       random);
       }
       const Decision decision = ball.decide();
-      members = decision.is_stable() ? reference::Members() : ball.children(decision)[random() % 2];
+      row_ids = decision.is_stable() ? reference::RowIds() : ball.children(decision)[random() % 2];
     }
   }
 }

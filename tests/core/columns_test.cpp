@@ -11,7 +11,7 @@
 #include "core/columns/spelling.hpp"
 #include "mdlgbc/error.hpp"
 
-namespace mdlgbc::tables {
+namespace mdlgbc::columns {
 namespace {
 
 using Role = Column::Role;
@@ -136,4 +136,4 @@ TEST(WhatAModelKnows, IsNotGuessedAgain) {
 }
 
 }  // namespace
-}  // namespace mdlgbc::tables
+}  // namespace mdlgbc::columns

@@ -112,8 +112,8 @@ TEST(Directions, NullAndRepeatedOnesAreDropped) {
   // coincide.
   const Coordinate one = 1U << 31;
   std::array<DirectionSums, 2> sums{};
-  sums[0].members.add(one);
-  sums[1].members.add(one / 2);
+  sums[0].own.add(one);
+  sums[1].own.add(one / 2);
   std::array<double, 8> directions{-2, -1};
   const OrderSet orders = complete_directions(directions.data(), sums.data(), 2,
                                               {.features = 2, .negatives = 1}, SerialSteps{2});

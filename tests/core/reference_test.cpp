@@ -17,7 +17,7 @@ struct KnownClass {
   double first_row_cost;
 };
 
-reference::Members root_of(const TrainingSet& training, Index label) {
+reference::RowIds root_of(const TrainingSet& training, Index label) {
   return {training.class_rows(label).begin(), training.class_rows(label).end()};
 }
 

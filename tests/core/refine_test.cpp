@@ -12,7 +12,7 @@
 namespace mdlgbc::testing {
 namespace {
 
-refine::Rows rows_of(const Data& data) {
+refine::TrainingData rows_of(const Data& data) {
   Monitor monitor;
   return {data.features, data.labels, TrainingSet(data.features, data.labels), monitor};
 }
@@ -21,8 +21,8 @@ TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
   const RankCurve curve = rank_curve({0, 0.1, 0.1, 0.1, 1, 1}, 8);
   EXPECT_EQ(curve, (RankCurve{{0, 0.1, 1}, {0, 4.0 / 9, 1}}));
   EXPECT_EQ(rank_curve({0, 0}, 8), (RankCurve{{0}, {0}}));
-  EXPECT_DOUBLE_EQ(place_among_knots(curve, 0.5, blend_rank(curve, 0.5, 0.55)), 1.5);
-  EXPECT_EQ(place_among_knots(curve, 0.5, 1e100), 2);
+  EXPECT_DOUBLE_EQ(knot_position(curve, 0.5, blend_rank(curve, 0.5, 0.55)), 1.5);
+  EXPECT_EQ(knot_position(curve, 0.5, 1e100), 2);
   EXPECT_EQ(level_at({3, 1, 2}, 1.5), 1.5);
 }
 
@@ -39,15 +39,15 @@ TEST(Holdouts, SpareEachRowOnceButAClassesFirst) {
   std::vector<std::int32_t> codes = data.labels.codes();
   codes[50] = 3;
   data.labels = codes;
-  const std::vector<refine::Holdout> holdouts = refine::hold_out(rows_of(data));
-  ASSERT_EQ(holdouts.size(), 5);
+  const std::vector<refine::Split> splits = refine::make_splits(rows_of(data));
+  ASSERT_EQ(splits.size(), 5);
   std::vector<int> times_held(103);
-  for (const refine::Holdout& holdout : holdouts) {
-    EXPECT_EQ(holdout.kept.size() + holdout.held.size(), 103);
-    EXPECT_NEAR(holdout.held.size(), 20, 1);
-    for (const RowId row : holdout.held) {
+  for (const refine::Split& split : splits) {
+    EXPECT_EQ(split.train.size() + split.validation_sample.size(), 103);
+    EXPECT_NEAR(split.validation_sample.size(), 20, 1);
+    for (const RowId row : split.validation_sample) {
       ++times_held[row];
-      EXPECT_FALSE(std::ranges::binary_search(holdout.kept, row));
+      EXPECT_FALSE(std::ranges::binary_search(split.train, row));
     }
   }
   EXPECT_EQ(std::ranges::count(times_held, 1), 103 - 4);
@@ -57,7 +57,7 @@ TEST(Holdouts, SpareEachRowOnceButAClassesFirst) {
 TEST(Calibration, UndoesAFactorOnTrueCosts) {
   // Labels are 1 in four cases of five, and the costs are four times too sure of that.
   std::vector<int> labels;
-  refine::Judged judged{refine::all_rows(2000), refine::Floats(2000, 2)};
+  refine::ValidationCosts judged{refine::all_rows(2000), refine::FloatMatrix(2000, 2)};
   for (Index i = 0; i < 2000; ++i) {
     labels.push_back(i % 5 == 0 ? 0 : 1);
     judged.costs[i][0] = 4 * std::log(4.0F);
@@ -70,9 +70,9 @@ TEST(Calibration, UndoesAFactorOnTrueCosts) {
 }
 
 TEST(Shortened, NumbersHaveSixDigits) {
-  EXPECT_EQ(refine::shortened(0.1234567891), 0.123457);
-  EXPECT_EQ(refine::shortened(-2.0 / 3e7), -6.66667e-8);
-  EXPECT_EQ(refine::shortened(0), 0);
+  EXPECT_EQ(refine::six_digits(0.1234567891), 0.123457);
+  EXPECT_EQ(refine::six_digits(-2.0 / 3e7), -6.66667e-8);
+  EXPECT_EQ(refine::six_digits(0), 0);
 }
 
 TEST(Crews, StopAllJobsOnOneFailureAndSpeakOnTheCallersThread) {
@@ -87,25 +87,25 @@ TEST(Crews, StopAllJobsOnOneFailureAndSpeakOnTheCallersThread) {
     job.monitor.notify("about to fail");
     throw std::bad_alloc();
   };
-  EXPECT_THROW(refine::side_by_side("stage", 5, 1, {3, nullptr}, monitor, work), std::bad_alloc);
+  EXPECT_THROW(refine::for_each_member("stage", 5, 1, {3, nullptr}, monitor, work), std::bad_alloc);
   EXPECT_EQ(notices, std::vector<std::string>{"about to fail"});
 }
 
 TEST(Crews, ThatMeetAreServedTogetherByKindAndKeepToTheirThreads) {
-  refine::Meeting meeting;
+  refine::LaunchBatcher batcher;
   std::vector<std::pair<int, std::size_t>> served;
   std::atomic<int> running = 0;
   const auto ask = [&](int kind) {
     EXPECT_LE(++running, 2);
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
     --running;
-    refine::Meeting::Request request{kind};
-    meeting.ask(request, [&](std::span<refine::Meeting::Request* const> requests) {
+    refine::LaunchBatcher::Request request{kind};
+    batcher.ask(request, [&](std::span<refine::LaunchBatcher::Request* const> requests) {
       served.emplace_back(requests[0]->kind, requests.size());
     });
   };
   Monitor monitor;
-  refine::side_by_side("stage", 5, 1, {2, &meeting}, monitor, [&](const refine::Job& job) {
+  refine::for_each_member("stage", 5, 1, {2, &batcher}, monitor, [&](const refine::Job& job) {
     if (job.member < 2) ask(0);
     ask(1);
     if (job.member > 1) ask(1);

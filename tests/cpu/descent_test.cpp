@@ -29,57 +29,57 @@ class DescentOf : public ::testing::TestWithParam<Index> {};
 
 TEST_P(DescentOf, CostsWhatItsMemberDoes) {
   Grown grown(200, GetParam());
-  HostDescent descent = grown.after_steps(cpu::descent_passes(), 10);
+  HostNetwork network = grown.after_steps(cpu::host_kernels(), 10);
   Model model = grown.rows.model;
   model.trees = grown.balls.model.trees;
   model.refinement->members = {
-      member_of(grown.start, *descent.corrected(), grown.balls.growth.curves)};
+      member_of(grown.start, *network.parameters(), grown.balls.growth.curves)};
   const Mixture mixture(model);
-  const Matrix mapped = map_rows(Lens(model), grown.rows.scaled, grown.monitor);
-  const Floats costs = descent.class_costs(grown.picks, grown.monitor);
-  const std::vector<float> misses = descent.misses(grown.picks, grown.monitor);
+  const Matrix mapped = map_rows(Embedding(model), grown.rows.scaled, grown.monitor);
+  const FloatMatrix costs = network.class_costs(grown.samples, grown.monitor);
+  const std::vector<float> errors = network.errors(grown.samples, grown.monitor);
   for (Index i = 0; i < costs.rows; ++i) {
     Matrix exact(1, 3);
     for (Index label = 0; label < 3; ++label) {
       exact(0, label) = mixture.class_cost(mapped.row(i).data(), label);
       EXPECT_NEAR(costs[i][label] - costs[i][0], exact(0, label) - exact(0, 0), 2e-3);
     }
-    EXPECT_NEAR(misses[i], 1 - softmax(exact)(0, grown.picks[i].label), 1e-3);
+    EXPECT_NEAR(errors[i], 1 - softmax(exact)(0, grown.samples[i].label), 1e-3);
   }
 }
 
 TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
   Grown grown(200, GetParam());
-  HostPasses passes = cpu::descent_passes();
-  passes.strip_rows = 208;
-  const HostDescent descent = grown.after_steps(passes, 10);
-  const State& state = descent.state();
-  for (Pick& pick : grown.picks) {
-    pick.weight = 0.5F + static_cast<float>(pick.row % 3) / 2;
-    if (pick.row % 5 == 0) pick.label = (pick.label + 1) % 3;  // Or little is left to learn.
-    if (pick.row % 7 == 0)
-      pick.hidden_ball = static_cast<std::int32_t>(grown.balls.membership[pick.row]);
+  HostKernels passes = cpu::host_kernels();
+  passes.micro_batch_rows = 208;
+  const HostNetwork network = grown.after_steps(passes, 10);
+  const State& state = network.state();
+  for (Sample& sample : grown.samples) {
+    sample.weight = 0.5F + static_cast<float>(sample.row % 3) / 2;
+    if (sample.row % 5 == 0) sample.label = (sample.label + 1) % 3;  // Or little is left to learn.
+    if (sample.row % 7 == 0)
+      sample.hidden_ball = static_cast<std::int32_t>(grown.balls.membership[sample.row]);
   }
   // The same seed gives the same noise and hides the same balls. A rate of 0 moves nothing.
-  const Step step{.seed = 5, .rate = 0, .strength = 9, .root_strength = 3, .rows_per_pick = 1.5F};
+  const Step step{.seed = 5, .rate = 0, .strength = 9, .root_strength = 3, .rows_per_sample = 1.5F};
   const auto code_length = [&] {
-    passes.run(state, {Task::apply});
-    passes.run(state, {Task::learn, grown.picks.data(), 200, 0, step});
+    passes.run(state, {Task::parameters});
+    passes.run(state, {Task::train, grown.samples.data(), 200, 0, step});
     double length = 0;
-    for (const Pick& pick : grown.picks) {
+    for (const Sample& sample : grown.samples) {
       MixtureLength own, all;
       for (Index k = 0; k < state.segments; ++k) {
-        const Index at = k * state.strip + pick.row;
+        const Index at = k * state.strip + sample.row;
         const double segment = state.least[at] - std::log(double{state.sums[at]});
         all.add(segment);
-        if (state.given.ball_segments[k].label == pick.label) own.add(segment);
+        if (state.initial.ball_segments[k].label == sample.label) own.add(segment);
       }
-      length += 1.5 * pick.weight * (own.value() - all.value());
+      length += 1.5 * sample.weight * (own.value() - all.value());
     }
     return length;
   };
   code_length();
-  std::fill_n(state.mean_slopes, state.value.count, 0);
+  std::fill_n(state.adam_m, state.delta.count, 0);
   passes.run(state, {.task = Task::correct, .step = step});
 
   struct Table {
@@ -88,12 +88,12 @@ TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
     Index lines, width, line;
     double stiffness;  // As docs/refinement.md has it.
   };
-  const Corrections& value = state.value;
-  const Index d = state.features, m = state.axes, balls = state.balls, line = state.ball_line();
+  const Deltas& value = state.delta;
+  const Index d = state.features, m = state.axes, balls = state.balls, line = state.ball_stride();
   for (const Table& table :
        {Table{"rises", value.rises, 1, state.knots, 0, 3},
         {"bumps", value.bumps, 1, state.knots, 0, 3},
-        {"map", value.map, d, m, state.axis_line(), 2 * std::sqrt(9.0 * static_cast<double>(d))},
+        {"map", value.map, d, m, state.axis_stride(), 2 * std::sqrt(9.0 * static_cast<double>(d))},
         {"axis_logs", value.axis_logs, 1, m, 0, 6},
         {"class_shifts", value.class_shifts, d, 3, 3, 4.5},
         {"class_logs", value.class_logs, m, 3, 3, 9},
@@ -109,7 +109,7 @@ TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
         return code_length() + table.stiffness * square(moved) / 2;
       };
       const double expected = (objective(at + reach) - objective(at - reach)) / (2 * reach),
-                   found = state.mean_slopes[entry - value.all()] / (1 - mean_memory);
+                   found = state.adam_m[entry - value.all()] / (1 - beta1);
       *entry = at;
       EXPECT_NEAR(found, expected, 0.01 * std::abs(expected) + 6e-4 / reach) << table.name << k;
       largest_of_data = std::max(largest_of_data, std::abs(expected - table.stiffness * at));
@@ -128,13 +128,13 @@ TEST_P(FusedSet, DescendsAsTheReferenceDoesToTheBit) {
   for (const auto& [count, features] : {std::pair<Index, Index>{900, 3}, {90, 100}}) {
     Grown grown(count, features);
     EXPECT_TRUE(features == 100 || grown.start.shape.segments > 5);
-    HostDescent found = grown.after_steps(cpu::descent_passes(), 4),
-                expected = grown.after_steps(reference::descent_passes(), 4);
+    HostNetwork found = grown.after_steps(cpu::host_kernels(), 4),
+                expected = grown.after_steps(reference::host_kernels(), 4);
     EXPECT_TRUE(grown.member(found) == grown.member(expected));
-    EXPECT_EQ(found.class_costs(grown.picks, grown.monitor).values,
-              expected.class_costs(grown.picks, grown.monitor).values);
-    EXPECT_EQ(found.sensitivities(grown.picks, grown.monitor),
-              expected.sensitivities(grown.picks, grown.monitor));
+    EXPECT_EQ(found.class_costs(grown.samples, grown.monitor).values,
+              expected.class_costs(grown.samples, grown.monitor).values);
+    EXPECT_EQ(found.sensitivities(grown.samples, grown.monitor),
+              expected.sensitivities(grown.samples, grown.monitor));
   }
 }
 
@@ -152,11 +152,11 @@ GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(FusedSet);
 
 TEST_P(InstructionSet, DescendsNearlyAsTheReferenceDoes) {
   Grown grown(200, 4);
-  const auto costs = [&](const HostPasses& passes) {
-    return grown.after_steps(passes, 2).misses(grown.picks, grown.monitor);
+  const auto costs = [&](const HostKernels& passes) {
+    return grown.after_steps(passes, 2).errors(grown.samples, grown.monitor);
   };
-  const std::vector<float> found = costs(cpu::descent_passes()),
-                           expected = costs(reference::descent_passes());
+  const std::vector<float> found = costs(cpu::host_kernels()),
+                           expected = costs(reference::host_kernels());
   for (std::size_t i = 0; i < found.size(); ++i) EXPECT_NEAR(found[i], expected[i], 0.01);
 }
 

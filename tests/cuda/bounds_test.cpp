@@ -11,7 +11,7 @@ TEST_P(DeviceBounds, NeverExceedTheExactLength) {
                                         : make_case(GetParam(), 3));
   space().search.run(fit(), level(), build_orders());
   for (const cuda::LevelBall& ball : level().balls()) {
-    const reference::Competition competition(views[ball.label], members(ball));
+    const reference::Competition competition(views[ball.label], row_ids(ball));
     std::vector<std::vector<float>> bounds;
     for (int order = 0; order < order_count; ++order) {
       const Index tile = order * level().view().tiles + ball.first_tile;
@@ -38,7 +38,7 @@ TEST_F(LargeBall, HasNoBoundAboveTheExactLengthNearItsBestCut) {
     const Candidate best = space().search.run(fit(), level(), build_orders())[0].candidate;
     ASSERT_GT(best.cut, 100);
     const cuda::LevelBall& ball = level().balls()[0];
-    const reference::Competition competition(views[0], members(ball));
+    const reference::Competition competition(views[0], row_ids(ball));
     const std::vector<float> bounds = device->download(
         space().search.bounds() + Index{best.order} * level().view().tiles * cuda::tile_size,
         ball.size);

@@ -22,27 +22,28 @@ class DescentStage : public ::testing::TestWithParam<DescentSize> {
  protected:
   // Not in the constructor, which runs even where the test is skipped for want of a GPU.
   void SetUp() override {
-    refiner.emplace(0, 1, grown.rows.places, cuda::Limits{.values = 1});  // The narrowest strips.
-    found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.given);
+    refiner.emplace(0, 1, grown.rows.knot_positions,
+                    cuda::Limits{.values = 1});  // The narrowest strips.
+    found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.initial);
   }
 
   Grown grown{GetParam().rows, GetParam().features};
   Monitor& monitor = grown.monitor;
   std::optional<cuda::DeviceRefiner> refiner;
   std::optional<cuda::Device> device;
-  std::optional<cuda::DeviceDescent> found;
+  std::optional<cuda::DeviceNetwork> found;
 };
 
 TEST_P(DescentStage, AStepLeavesEveryTableAsTheReferenceDoes) {
-  const refine::Course course = grown.course(2);
-  found->follow(course, monitor);
-  refine::HostPasses passes = reference::descent_passes();
-  passes.strip_rows = found->state().strip;
-  const refine::HostDescent expected = grown.after_steps(passes, 2);
+  const refine::Schedule schedule = grown.schedule(2);
+  found->train(schedule, monitor);
+  refine::HostKernels passes = reference::host_kernels();
+  passes.micro_batch_rows = found->state().strip;
+  const refine::HostNetwork expected = grown.after_steps(passes, 2);
   const State& s = expected.state();
   const auto same = [&](const float* table, Index lines, Index width, Index line) {
     const std::vector<float> values =
-        device->download(found->state().given.levels + (table - s.given.levels), lines * line);
+        device->download(found->state().initial.levels + (table - s.initial.levels), lines * line);
     for (Index at = 0; at < lines * line; ++at) {
       if (at % line < width && values[at] != table[at]) {
         return ::testing::AssertionFailure() << "line " << at / line << ", place " << at % line
@@ -51,47 +52,47 @@ TEST_P(DescentStage, AStepLeavesEveryTableAsTheReferenceDoes) {
     }
     return ::testing::AssertionSuccess();
   };
-  const Index batch = std::ssize(course.picks) / 2, ball_line = s.ball_line();
+  const Index batch = std::ssize(schedule.samples) / 2, ball_stride = s.ball_stride();
   // In the order of the launches that write them.
   EXPECT_TRUE(same(s.row_terms, s.terms(), batch, s.strip));
   EXPECT_TRUE(same(s.least, s.segments, batch, s.strip));
-  EXPECT_TRUE(same(s.misses, 1, batch, s.strip));
+  EXPECT_TRUE(same(s.errors, 1, batch, s.strip));
   EXPECT_TRUE(same(s.lengths, s.balls, batch, s.strip));
-  EXPECT_TRUE(same(s.term_slopes, 2 * s.axes, batch, s.strip));
-  EXPECT_TRUE(same(s.coefficient_slopes, s.balls, s.terms(), s.term_line()));
-  EXPECT_TRUE(same(s.curved_slopes, s.features, batch, s.strip));
-  EXPECT_TRUE(same(s.slope.shifts, s.features, s.balls, ball_line));
-  EXPECT_TRUE(same(s.slope.map, s.features, s.axes, s.axis_line()));
-  EXPECT_TRUE(same(s.slope.rises, 1, s.knots, s.knots));
-  EXPECT_TRUE(same(s.slope.class_shifts, s.features, s.classes, s.classes));
-  EXPECT_TRUE(same(s.slope.axis_logs, 1, s.axes, s.axes));
-  EXPECT_TRUE(same(s.value.logs, s.axes, s.balls, ball_line));
-  EXPECT_TRUE(same(s.value.biases, 1, s.balls, ball_line));
-  EXPECT_TRUE(same(s.now.centers, s.features, s.balls, ball_line));
-  EXPECT_TRUE(same(s.coefficients, s.terms(), s.balls, ball_line));
-  EXPECT_NE(s.value.biases[0], 0);
+  EXPECT_TRUE(same(s.d_row_terms, 2 * s.axes, batch, s.strip));
+  EXPECT_TRUE(same(s.d_coefficients_t, s.balls, s.terms(), s.term_stride()));
+  EXPECT_TRUE(same(s.d_curved, s.features, batch, s.strip));
+  EXPECT_TRUE(same(s.gradient.shifts, s.features, s.balls, ball_stride));
+  EXPECT_TRUE(same(s.gradient.map, s.features, s.axes, s.axis_stride()));
+  EXPECT_TRUE(same(s.gradient.rises, 1, s.knots, s.knots));
+  EXPECT_TRUE(same(s.gradient.class_shifts, s.features, s.classes, s.classes));
+  EXPECT_TRUE(same(s.gradient.axis_logs, 1, s.axes, s.axes));
+  EXPECT_TRUE(same(s.delta.logs, s.axes, s.balls, ball_stride));
+  EXPECT_TRUE(same(s.delta.biases, 1, s.balls, ball_stride));
+  EXPECT_TRUE(same(s.current.centers, s.features, s.balls, ball_stride));
+  EXPECT_TRUE(same(s.coefficients, s.terms(), s.balls, ball_stride));
+  EXPECT_NE(s.delta.biases[0], 0);
 }
 
 TEST_P(DescentStage, MeasuresRowsAsTheReferenceDoesInOneStripOrSeveral) {
-  found->follow(grown.course(1), monitor);
-  refine::HostDescent expected = grown.after_steps(reference::descent_passes(), 1);
+  found->train(grown.schedule(1), monitor);
+  refine::HostNetwork expected = grown.after_steps(reference::host_kernels(), 1);
   EXPECT_TRUE(grown.member(*found) == grown.member(expected));
-  EXPECT_EQ(found->class_costs(grown.picks, monitor).values,
-            expected.class_costs(grown.picks, monitor).values);
-  EXPECT_EQ(found->misses(grown.picks, monitor), expected.misses(grown.picks, monitor));
-  EXPECT_EQ(found->sensitivities(grown.picks, monitor),
-            expected.sensitivities(grown.picks, monitor));
+  EXPECT_EQ(found->class_costs(grown.samples, monitor).values,
+            expected.class_costs(grown.samples, monitor).values);
+  EXPECT_EQ(found->errors(grown.samples, monitor), expected.errors(grown.samples, monitor));
+  EXPECT_EQ(found->sensitivities(grown.samples, monitor),
+            expected.sensitivities(grown.samples, monitor));
 }
 
 TEST_P(DescentStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   // Not all rows, and curves that start above 0, bend back, or have only one knot.
-  std::vector<RowId> members = grown.balls.members;
+  std::vector<RowId> members = grown.balls.row_ids;
   members.resize(smaller<std::size_t>(members.size(), 200));
   members.erase(members.begin() + 1);
   refine::Curves curves = grown.balls.growth.curves;
   for (double& level : curves.back().levels) level = 3 + square(level - 0.3);
   curves.push_back({0, 1, {0.5}});
-  const auto on_host = reference::make_backend()->refiner(grown.rows.places);
+  const auto on_host = reference::make_backend()->refiner(grown.rows.knot_positions);
   const auto grow = [&](const refine::Refiner& with) {
     return grow_on(grown.rows, members, curves, refine::Grain::coarse, with, monitor);
   };
@@ -119,22 +120,22 @@ TEST(DescentCompany, OfUnlikeMembersGivesEachWhatItGetsAlone) {
   // More members than one launch takes, each with balls and steps of its own.
   constexpr Index members = 7;
   Grown grown(150, 3);
-  const cuda::DeviceRefiner on_device(0, 1, grown.rows.places, {});
-  const auto on_host = reference::make_backend()->refiner(grown.rows.places);
+  const cuda::DeviceRefiner on_device(0, 1, grown.rows.knot_positions, {});
+  const auto on_host = reference::make_backend()->refiner(grown.rows.knot_positions);
   const auto learned = [&](const refine::Refiner& refiner) {
     std::vector<Member> all(members);
-    refine::side_by_side("refining", members, 1, {2, refiner.meeting()}, grown.monitor,
-                         [&](const refine::Job& job) {
-                           refine::Curves curves = grown.balls.growth.curves;
-                           curves.resize(1 + job.member % 3);
-                           const refine::GrownBalls balls =
-                               grow_on(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
-                                       refine::Grain::fine, *grown.on_cpu, job.monitor);
-                           refine::Learner learner(grown.rows, balls, refiner, job.member);
-                           for (Index k = 0; k <= job.member % 2; ++k)
-                             learner.descend(2, 1 + job.member % 3, job.monitor);
-                           all[job.member] = learner.member(2, job.monitor);
-                         });
+    refine::for_each_member("refining", members, 1, {2, refiner.batcher()}, grown.monitor,
+                            [&](const refine::Job& job) {
+                              refine::Curves curves = grown.balls.growth.curves;
+                              curves.resize(1 + job.member % 3);
+                              const refine::GrownBalls balls =
+                                  grow_on(grown.rows, refine::all_rows(30 + 20 * job.member),
+                                          curves, refine::Grain::fine, *grown.on_cpu, job.monitor);
+                              refine::Trainer trainer(grown.rows, balls, refiner, job.member);
+                              for (Index k = 0; k <= job.member % 2; ++k)
+                                trainer.descend(2, 1 + job.member % 3, job.monitor);
+                              all[job.member] = trainer.member(2, job.monitor);
+                            });
     return all;
   };
   EXPECT_TRUE(learned(on_device) == learned(*on_host));
@@ -144,18 +145,19 @@ TEST(Versions, GrowTogetherAsEachDoesAlone) {
   // Versions end inside a leaf and a square. The last repeats the first, so that each of its rows
   // lies on one of another version. Only two fit under the lower limit.
   Grown grown(150, cuda::most_box_features + 1);
-  std::vector<refine::Curves> versions = starting_curves(grown.rows, grown.balls.members);
+  std::vector<refine::Curves> versions = starting_curves(grown.rows, grown.balls.row_ids);
   ASSERT_GT(versions.size(), 1);
   versions.resize(2);
   versions.push_back(versions.front());
   const auto grow = [&](const refine::Refiner& refiner) {
-    return grow_on_each(grown.rows, grown.balls.members, versions, refine::Grain::coarse, refiner,
+    return grow_on_each(grown.rows, grown.balls.row_ids, versions, refine::Grain::coarse, refiner,
                         grown.monitor);
   };
   const std::vector<refine::GrownBalls> expected = grow(*grown.on_cpu);
-  for (const Index values : {cuda::Limits().values, 2 * std::ssize(grown.rows.places.values)}) {
-    const std::vector<refine::GrownBalls> found = grow(
-        cuda::DeviceRefiner(0, 1, grown.rows.places, {.values = values, .arrays_apart = true}));
+  for (const Index values :
+       {cuda::Limits().values, 2 * std::ssize(grown.rows.knot_positions.values)}) {
+    const std::vector<refine::GrownBalls> found = grow(cuda::DeviceRefiner(
+        0, 1, grown.rows.knot_positions, {.values = values, .arrays_apart = true}));
     for (std::size_t i = 0; i < versions.size(); ++i) {
       EXPECT_TRUE(found[i].model == expected[i].model) << i;
       EXPECT_EQ(found[i].membership, expected[i].membership);
@@ -165,7 +167,7 @@ TEST(Versions, GrowTogetherAsEachDoesAlone) {
 }
 
 TEST(DescentProduct, IsTheReferencesAroundTheEdgesOfATile) {
-  refine::Floats table(70, 80);
+  refine::FloatMatrix table(70, 80);
   refine::Random random(1);
   for (float& value : table.values) value = static_cast<float>(random.fraction() - 0.5);
   const cuda::Device device(0);
@@ -190,12 +192,12 @@ TEST(DescentProduct, IsTheReferencesAroundTheEdgesOfATile) {
                               80,
                               adds};
       cuda::multiply(device, product);
-      refine::Floats found = table, expected = table;
+      refine::FloatMatrix found = table, expected = table;
       device.download(std::span(found.values), out);
       product.left = table[0];
       product.right = table[1];
       product.out = expected[0];
-      reference::descent_passes().multiply(product);
+      reference::host_kernels().multiply(product);
       // Whole lines are padded, and what lands in the padding is of no account.
       for (Index i = 0; i < rows; ++i)
         std::copy(expected[i] + cols, expected[i] + refine::padded(cols), found[i] + cols);

@@ -42,25 +42,25 @@ TEST_F(RefinedFailure, OfAnAllocationLeavesTheEarlierModel) {
 
 TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByFreeingWhatLiesIdle) {
   gpu_sim::settings().memory_bytes = 1000;
-  cuda::Spares spares(0);
+  cuda::MemoryPool pool(0);
   const cuda::Device device(0);
-  void* const first = spares.take(device, 300);
-  spares.give_back(first);
-  EXPECT_EQ(spares.take(device, 350), first);
-  spares.give_back(first);
+  void* const first = pool.take(device, 300);
+  pool.give_back(first);
+  EXPECT_EQ(pool.take(device, 350), first);
+  pool.give_back(first);
   EXPECT_EQ(gpu_sim::counters().allocations, 1);
-  spares.give_back(spares.take(device, 900));
+  pool.give_back(pool.take(device, 900));
   EXPECT_EQ(gpu_sim::allocated_bytes(), 900);
 }
 
 TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByKeepingLargeSparesForLargeJobs) {
-  cuda::Spares spares(0);
+  cuda::MemoryPool pool(0);
   const cuda::Device device(0);
-  void* const large = spares.take(device, 1 << 24);
-  spares.give_back(large);
-  void* const small = spares.take(device, 100);
+  void* const large = pool.take(device, 1 << 24);
+  pool.give_back(large);
+  void* const small = pool.take(device, 100);
   EXPECT_NE(small, large);
-  spares.give_back(small);
+  pool.give_back(small);
 }
 
 TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {

@@ -35,7 +35,7 @@ class Roots : public ::testing::Test {
   cuda::Workspace& space() { return on_device_->space(); }
   cuda::Level& level() { return space().level; }
   cuda::OrdersView build_orders() { return space().orders.build(fit(), level()); }
-  reference::Members members(const cuda::LevelBall& ball) const {
+  reference::RowIds row_ids(const cuda::LevelBall& ball) const {
     return {training->class_rows(ball.label).begin(), training->class_rows(ball.label).end()};
   }
   void expect_the_nearest_negatives() {
@@ -47,7 +47,7 @@ class Roots : public ::testing::Test {
       std::sort(found.begin(), found.end());
       const reference::ClassView& view = views[ball.label];
       EXPECT_TRUE(std::ranges::equal(
-          found, view.nearest_negatives(view.ball(members(ball)).center, ball.negatives_wanted), {},
+          found, view.nearest_negatives(view.ball(row_ids(ball)).center, ball.negatives_wanted), {},
           &Neighbor::row));
     }
   }

@@ -57,7 +57,7 @@ TEST_P(Stage, PrefixMomentsAreRunningSums) {
 
 TEST_P(Stage, BallStatisticsAreTheReferences) {
   for (const cuda::LevelBall& ball : level().balls()) {
-    const BallMeasure expected = views[ball.label].measure(members(ball));
+    const BallMeasure expected = views[ball.label].measure(row_ids(ball));
     EXPECT_EQ(ball.radius2, expected.radius2);
     EXPECT_EQ(ball.single_length, ball_length(expected, ball.terms));
   }
@@ -66,7 +66,7 @@ TEST_P(Stage, BallStatisticsAreTheReferences) {
 TEST_P(Stage, DirectionsAndSortsGiveTheReferencesOrders) {
   const cuda::OrdersView built = build_orders();
   for (Index i = 0; const cuda::LevelBall& ball : level().balls()) {
-    const reference::Competition expected(views[ball.label], members(ball));
+    const reference::Competition expected(views[ball.label], row_ids(ball));
     const OrderSet set = device->download(built.balls + i++, 1)[0].set;
     EXPECT_EQ(set.mask, expected.orders().mask);
     for (int order = 0; order < order_count; ++order) {
@@ -81,7 +81,7 @@ TEST_P(Stage, DirectionsAndSortsGiveTheReferencesOrders) {
 TEST_P(Stage, SearchAndPartitionGiveTheShortestCut) {
   const std::vector<cuda::BestCut> best = space().search.run(fit(), level(), build_orders());
   for (Index i = 0; const cuda::LevelBall& ball : level().balls()) {
-    const reference::Competition competition(views[ball.label], members(ball));
+    const reference::Competition competition(views[ball.label], row_ids(ball));
     // The reference would take minutes over the largest.
     const Decision expected = ball.size < 2000 ? competition.decide()
                                                : Classifier({"cpu"})
@@ -90,8 +90,8 @@ TEST_P(Stage, SearchAndPartitionGiveTheShortestCut) {
                                                      .trees[ball.label]
                                                      .decisions[0];
     EXPECT_EQ(make_decision(ball.size, ball.single_length, best[i++].candidate), expected);
-    EXPECT_EQ(device->download(fit().rows.members + ball.begin, ball.size),
-              expected.is_stable() ? members(ball)
+    EXPECT_EQ(device->download(fit().rows.row_ids + ball.begin, ball.size),
+              expected.is_stable() ? row_ids(ball)
                                    : competition.sorted(static_cast<int>(expected.order)));
   }
 }

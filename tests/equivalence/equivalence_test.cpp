@@ -30,13 +30,13 @@ Matrix queries_for(const Matrix& features) {
 }
 
 /// The rows that `membership` gives each ball must have its size, centre and radius.
-void expect_balls_of_members(const Classifier& classifier, const Data& data) {
+void expect_balls_of_their_rows(const Classifier& classifier, const Data& data) {
   const Model& model = classifier.model();
   const Matrix scaled = scale_rows(model, data.features);
-  std::vector<std::vector<Index>> members(model.ball_count());
+  std::vector<std::vector<Index>> ball_rows(model.ball_count());
   for (Index row = 0; row < scaled.rows(); ++row)
-    members.at(classifier.membership().at(row)).push_back(row);
-  auto rows = members.begin();
+    ball_rows.at(classifier.membership().at(row)).push_back(row);
+  auto rows = ball_rows.begin();
   for (Index label = 0; label < model.class_count(); ++label) {
     for (const Ball& ball : model.trees[label].balls) {
       ASSERT_EQ(std::ssize(*rows), ball.size);
@@ -65,7 +65,7 @@ void expect_equivalent(const Data& data, Options settings = {}) {
     return Classifier(settings).fit(data.features, data.labels);
   };
   const Classifier expected = fit({oracle()});
-  expect_balls_of_members(expected, data);
+  expect_balls_of_their_rows(expected, data);
   const Matrix queries = queries_for(data.features);
   const Matrix costs = expected.with_options({"reference"}).class_costs(queries);
   for (const BackendUnderTest& backend : backends_under_test()) {

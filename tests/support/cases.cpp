@@ -113,7 +113,7 @@ std::map<std::string, Maker> makers() {
 
 Data read(const std::filesystem::path& path) {
   tables::Loaded data = tables::load_to_learn(tables::read_data_file(path), {});
-  return {tables::encode(data, data.columns, tables::first_rows(data.values.rows())),
+  return {columns::encode(data, data.columns, columns::first_rows(data.values.rows())),
           std::move(data.labels).value()};
 }
 

@@ -21,37 +21,38 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
 /// Fine balls on all the rows, ready for a descent.
 struct Grown {
   Grown(Index count, Index features) : Grown(blobs_with_a_flag(count, features)) {}
-  explicit Grown(Data given)
-      : data(std::move(given)),
+  explicit Grown(Data initial)
+      : data(std::move(initial)),
         rows(data.features, data.labels, TrainingSet(data.features, data.labels), monitor),
-        on_cpu(cpu::make_backend(1)->refiner(rows.places)),
+        on_cpu(cpu::make_backend(1)->refiner(rows.knot_positions)),
         balls(grow_on(rows, refine::all_rows(rows.count()),
                       starting_curves(rows, refine::all_rows(rows.count())).front(),
                       refine::Grain::fine, *on_cpu, monitor)),
         start(rows, balls, *on_cpu),
-        picks(plain_picks(rows, balls.members)) {}
+        samples(plain_samples(rows, balls.row_ids)) {}
 
   /// The same for any back end.
-  refine::Course course(Index steps) {
-    refine::HostDescent descent(cpu::descent_passes(), rows.places, start.shape, start.given);
-    return refine::Batches(rows, balls, 1).plan(descent, 2, steps, monitor);
+  refine::Schedule schedule(Index steps) {
+    refine::HostNetwork network(cpu::host_kernels(), rows.knot_positions, start.shape,
+                                start.initial);
+    return refine::Sampler(rows, balls, 1).plan(network, 2, steps, monitor);
   }
-  refine::HostDescent after_steps(const refine::HostPasses& passes, Index steps) {
-    refine::HostDescent descent(passes, rows.places, start.shape, start.given);
-    descent.follow(course(steps), monitor);
-    return descent;
+  refine::HostNetwork after_steps(const refine::HostKernels& passes, Index steps) {
+    refine::HostNetwork network(passes, rows.knot_positions, start.shape, start.initial);
+    network.train(schedule(steps), monitor);
+    return network;
   }
-  Member member(refine::Descent& descent) const {
-    return member_of(start, *descent.corrected(), balls.growth.curves);
+  Member member(refine::Network& network) const {
+    return member_of(start, *network.parameters(), balls.growth.curves);
   }
 
   Monitor monitor;
   Data data;
-  refine::Rows rows;
+  refine::TrainingData rows;
   std::unique_ptr<refine::Refiner> on_cpu;
   refine::GrownBalls balls;
-  refine::Start start;
-  std::vector<refine::Pick> picks;
+  refine::Initialization start;
+  std::vector<refine::Sample> samples;
 };
 
 }  // namespace mdlgbc::testing

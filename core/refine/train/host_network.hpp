@@ -5,33 +5,33 @@
 
 namespace mdlgbc::refine {
 
-struct HostPasses {
-  void (*run)(const State&, const Strip&);
+struct HostKernels {
+  void (*run)(const State&, const MicroBatch&);
   void (*multiply)(const Product&);
-  Index strip_rows;  ///< A multiple of `most_lanes`.
+  Index micro_batch_rows;  ///< A multiple of `max_lanes`.
 };
 
-class HostDescent final : public Descent {
+class HostNetwork final : public Network {
  public:
-  /// `places` must outlive it.
-  HostDescent(const HostPasses& passes, const Floats& places, const Shape& shape,
-              const Owned<Given>& given);
+  /// `knot_positions` must outlive it.
+  HostNetwork(const HostKernels& passes, const FloatMatrix& knot_positions, const Shape& shape,
+              const HostArrays<InitialParameters>& initial);
 
-  void follow(const Course& course, Monitor& monitor) override;
-  Floats class_costs(std::span<const Pick> picks, Monitor& monitor) override;
-  std::vector<float> misses(std::span<const Pick> picks, Monitor& monitor) override;
-  std::vector<float> sensitivities(std::span<const Pick> picks, Monitor& monitor) override;
-  Owned<Corrected> corrected() override;
+  void train(const Schedule& schedule, Monitor& monitor) override;
+  FloatMatrix class_costs(std::span<const Sample> samples, Monitor& monitor) override;
+  std::vector<float> errors(std::span<const Sample> samples, Monitor& monitor) override;
+  std::vector<float> sensitivities(std::span<const Sample> samples, Monitor& monitor) override;
+  HostArrays<Parameters> parameters() override;
 
   const State& state() const { return *state_; }
 
  private:
   template <typename Collect>
-  void in_strips(Task task, std::span<const Pick> picks, const Step& step, Monitor& monitor,
+  void in_strips(Task task, std::span<const Sample> samples, const Step& step, Monitor& monitor,
                  const Collect& collect);
 
-  HostPasses passes_;
-  Owned<State> state_;
+  HostKernels passes_;
+  HostArrays<State> state_;
 };
 
 }  // namespace mdlgbc::refine

@@ -4,34 +4,36 @@
 inline constexpr float hidden_length = 1e30F, nearly_hidden = 1e29F;
 
 /// The strip's padding repeats its last row.
-struct CurveRows {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip& strip) {
+struct CurvesForward {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch& strip) {
     return {s.features, strip.width()};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index feature, Index i) {
-    const CurveTerms& curve = s.given.curves[feature];
-    const RowId row = strip.picks[smaller(i, strip.count - 1)].row;
-    const float place = s.places[row * s.columns + curve.column];
+  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch& strip, Index feature,
+                                     Index i) {
+    const CurveTerms& curve = s.initial.curves[feature];
+    const RowId row = strip.samples[smaller(i, strip.count - 1)].row;
+    const float place = s.knot_positions[row * s.columns + curve.column];
     const auto [knot, fraction] = Between(curve, place);
-    float level = s.now.levels[knot] + fraction * (s.now.levels[knot + 1] - s.now.levels[knot]);
-    if (strip.task == Task::learn) {
+    float level =
+        s.current.levels[knot] + fraction * (s.current.levels[knot + 1] - s.current.levels[knot]);
+    if (strip.task == Task::train) {
       const auto noise = static_cast<std::int32_t>(
           draw(strip.step.seed, (strip.first + i) * s.features + feature));
-      level += static_cast<float>(noise) * (*s.given.noise * 0x1p-31F);
+      level += static_cast<float>(noise) * (*s.initial.noise * 0x1p-31F);
     }
-    s.row_places[feature * s.strip + i] = place;
+    s.row_positions[feature * s.strip + i] = place;
     s.curved[feature * s.strip + i] = level;
   }
 };
 
-struct MapRows {
-  MDLGBC_HOST_DEVICE static Product product(const State& s, const Strip& strip) {
+struct ProjectRowsForward {
+  MDLGBC_HOST_DEVICE static Product product(const State& s, const MicroBatch& strip) {
     return {s.axes,
             strip.width(),
             s.features,
-            s.now.map,
+            s.current.map,
             1,
-            s.axis_line(),
+            s.axis_stride(),
             s.curved,
             s.strip,
             s.row_terms + s.axes * s.strip,
@@ -40,36 +42,36 @@ struct MapRows {
 };
 
 /// The last item is the constant term.
-struct SquareRows {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip& strip) {
+struct TermsForward {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch& strip) {
     return {s.axes + 1, strip.width()};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index axis, Index i) {
-    const Index plain = s.axes + axis, line = s.term_line();
+  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch& strip, Index axis, Index i) {
+    const Index plain = s.axes + axis, line = s.term_stride();
     const bool is_constant = axis == s.axes;
     const Pack value = is_constant ? Pack(1.0F) : load(s.row_terms + plain * s.strip + i);
     store(value * value, s.row_terms + (is_constant ? plain : axis) * s.strip + i);
-    if (strip.task != Task::learn) return;
-    store_apart(value, s.terms_by_row + i * line + plain, line);
-    if (!is_constant) store_apart(value * value, s.terms_by_row + i * line + axis, line);
+    if (strip.task != Task::train) return;
+    store_apart(value, s.row_terms_t + i * line + plain, line);
+    if (!is_constant) store_apart(value * value, s.row_terms_t + i * line + axis, line);
   }
 };
 
-struct MeasureLengths {
-  MDLGBC_HOST_DEVICE static Product product(const State& s, const Strip& strip) {
-    return {s.balls,       strip.width(), s.terms(), s.coefficients, 1,
-            s.ball_line(), s.row_terms,   s.strip,   s.lengths,      s.strip};
+struct LengthsForward {
+  MDLGBC_HOST_DEVICE static Product product(const State& s, const MicroBatch& strip) {
+    return {s.balls,         strip.width(), s.terms(), s.coefficients, 1,
+            s.ball_stride(), s.row_terms,   s.strip,   s.lengths,      s.strip};
   }
 };
 
-struct ReadPicks {
-  MDLGBC_HOST_DEVICE static Extent extent(const State&, const Strip& strip) {
+struct ReadSamples {
+  MDLGBC_HOST_DEVICE static Extent extent(const State&, const MicroBatch& strip) {
     return {1, strip.width()};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index, Index i) {
-    const Pick pick = strip.picks[smaller(i, strip.count - 1)];
-    s.labels[i] = static_cast<float>(pick.label);
-    s.weights[i] = i < strip.count ? pick.weight : 0;
-    if (pick.hidden_ball >= 0) s.lengths[pick.hidden_ball * s.strip + i] = hidden_length;
+  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch& strip, Index, Index i) {
+    const Sample sample = strip.samples[smaller(i, strip.count - 1)];
+    s.labels[i] = static_cast<float>(sample.label);
+    s.weights[i] = i < strip.count ? sample.weight : 0;
+    if (sample.hidden_ball >= 0) s.lengths[sample.hidden_ball * s.strip + i] = hidden_length;
   }
 };

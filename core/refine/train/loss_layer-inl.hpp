@@ -1,15 +1,16 @@
 // Part of passes-inl.hpp. From the lengths to the code of each row's label, and its slope by them.
 
 /// Turns a segment's lengths into shares of its shortest ball's likelihood, and sums these.
-struct SumSegments {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip& strip) {
+struct SegmentsForward {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch& strip) {
     return {s.segments, strip.width()};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index index, Index i) {
-    const Segment segment = s.given.ball_segments[index];
+  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch& strip, Index index,
+                                     Index i) {
+    const Segment segment = s.initial.ball_segments[index];
     const Index line = s.strip;
     float* const lengths = s.lengths + segment.first_ball * line + i;
-    if (strip.task == Task::learn) {
+    if (strip.task == Task::train) {
       for (std::uint32_t hidden = hidden_balls(s, strip, index, i); hidden != 0;
            hidden &= hidden - 1)
         store(Pack(hidden_length), lengths + lowest_bit(hidden) * line);
@@ -26,23 +27,23 @@ struct SumSegments {
     store(sum, s.sums + index * line + i);
   }
 
-  /// A bit for each of the segment's balls, set one time in eight, and alike for `most_lanes` rows.
+  /// A bit for each of the segment's balls, set one time in eight, and alike for `max_lanes` rows.
   /// So a ball's neighbours must code its rows too, as they will have to code new ones.
-  MDLGBC_HOST_DEVICE static std::uint32_t hidden_balls(const State& s, const Strip& strip,
+  MDLGBC_HOST_DEVICE static std::uint32_t hidden_balls(const State& s, const MicroBatch& strip,
                                                        Index index, Index i) {
     const std::uint64_t bits =
-        draw(~strip.step.seed, (strip.first + i) / most_lanes * s.segments + index);
+        draw(~strip.step.seed, (strip.first + i) / max_lanes * s.segments + index);
     return static_cast<std::uint32_t>(bits & bits >> 32 & scramble(bits)) &
-           ~0U >> (segment_balls - s.given.ball_segments[index].balls);
+           ~0U >> (segment_balls - s.initial.ball_segments[index].balls);
   }
 };
 
-struct CostClasses {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip& strip) {
+struct ClassCostsForward {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch& strip) {
     return {s.classes, strip.count};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index label, Index i) {
-    const Index first = s.given.class_segments[label], end = s.given.class_segments[label + 1];
+  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch&, Index label, Index i) {
+    const Index first = s.initial.class_segments[label], end = s.initial.class_segments[label + 1];
     float least = hidden_length, sum = 0;
     for (Index k = first; k < end; ++k) least = lesser(least, s.least[k * s.strip + i]);
     for (Index k = first; k < end; ++k)
@@ -53,11 +54,11 @@ struct CostClasses {
 
 /// Weighs a row's own class against all others. The label's code is -ln(1 - miss). Its slope by a
 /// ball's length is the miss times the ball's share of its side: positive on the own side.
-struct WeighSides {
-  MDLGBC_HOST_DEVICE static Extent extent(const State&, const Strip& strip) {
+struct LossForward {
+  MDLGBC_HOST_DEVICE static Extent extent(const State&, const MicroBatch& strip) {
     return {1, strip.width()};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip& strip, Index, Index i) {
+  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch& strip, Index, Index i) {
     const Pack label = load(s.labels + i), zero(0.0F), one(1.0F), hidden(hidden_length);
     Pack own = hidden, rival = hidden, own_sum = zero, rival_sum = zero;
     struct Summed {
@@ -65,7 +66,7 @@ struct WeighSides {
     };
     const auto segments = static_cast<int>(s.segments);
     const auto summed = [&](int k) {
-      return Summed{static_cast<float>(s.given.ball_segments[k].label),
+      return Summed{static_cast<float>(s.initial.ball_segments[k].label),
                     load(s.least + k * s.strip + i), load(s.sums + k * s.strip + i)};
     };
     in_turn(segments, summed, [&](int, const Summed& part) {
@@ -83,21 +84,21 @@ struct WeighSides {
     const Pack miss =
                    where_less(greater(own, rival), Pack(nearly_hidden),
                               rival_sum / (rival_sum + own_sum * bounded_exp(rival - own)), zero),
-               force =
-                   load(s.weights + i) * (strip.task == Task::sense ? miss * (one - miss) : miss);
-    store(miss, s.misses + i);
+               force = load(s.weights + i) *
+                       (strip.task == Task::sensitivities ? miss * (one - miss) : miss);
+    store(miss, s.errors + i);
     store(force / own_sum, s.pulls + i);
     store(force / greater(rival_sum, one), s.pushes + i);
   }
 };
 
-struct SlopeLengths {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const Strip& strip) {
+struct LossBackward {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch& strip) {
     return {s.segments, strip.width()};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const Strip&, Index index, Index i) {
+  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch&, Index index, Index i) {
     constexpr float negligible = 1e-10F;
-    const Segment segment = s.given.ball_segments[index];
+    const Segment segment = s.initial.ball_segments[index];
     const Index line = s.strip;
     const Pack label = load(s.labels + i), owner(static_cast<float>(segment.label)),
                force = where_equal(label, owner, load(s.pulls + i), load(s.pushes + i)),

@@ -12,8 +12,9 @@
 namespace mdlgbc::refine {
 
 /// A row-major table of floats.
-struct Floats {
-  Floats(Index height = 0, Index width = 0) : rows(height), cols(width), values(height * width) {}
+struct FloatMatrix {
+  FloatMatrix(Index height = 0, Index width = 0)
+      : rows(height), cols(width), values(height * width) {}
 
   float* operator[](Index row) { return values.data() + row * cols; }
   const float* operator[](Index row) const { return values.data() + row * cols; }
@@ -31,18 +32,18 @@ Index bytes_for(const Arguments&... arguments) {
 
 /// Tables that own their memory on the host, which starts as zeros.
 template <typename Tables>
-class Owned {
+class HostArrays {
  public:
   template <typename... Arguments>
-  explicit Owned(const Arguments&... arguments)
+  explicit HostArrays(const Arguments&... arguments)
       : bytes_(bytes_for<Tables>(arguments...)),
         lines_(ceil_div(bytes_, sizeof(Line))),
         tables_([&] {
           Carver memory(data());
           return Tables(memory, arguments...);
         }()) {}
-  Owned(Owned&&) noexcept = default;
-  Owned& operator=(Owned&&) noexcept = default;
+  HostArrays(HostArrays&&) noexcept = default;
+  HostArrays& operator=(HostArrays&&) noexcept = default;
 
   Tables& operator*() { return tables_; }
   const Tables& operator*() const { return tables_; }
@@ -63,24 +64,24 @@ class Owned {
 };
 
 /// The steps at one strength, each with a batch of as many picks.
-struct Course {
+struct Schedule {
   std::vector<Step> steps;
-  std::vector<Pick> picks;
+  std::vector<Sample> samples;
 };
 
 /// One set of balls whose corrections are being learned. The monitor is only asked whether to stop.
-class Descent {
+class Network {
  public:
-  virtual ~Descent() = default;
+  virtual ~Network() = default;
 
-  virtual void follow(const Course& course, Monitor& monitor) = 0;
+  virtual void train(const Schedule& schedule, Monitor& monitor) = 0;
   /// By pick and class. Each row's may be off by a constant.
-  virtual Floats class_costs(std::span<const Pick> picks, Monitor& monitor) = 0;
+  virtual FloatMatrix class_costs(std::span<const Sample> samples, Monitor& monitor) = 0;
   /// For each pick, the probability of the wrong classes.
-  virtual std::vector<float> misses(std::span<const Pick> picks, Monitor& monitor) = 0;
+  virtual std::vector<float> errors(std::span<const Sample> samples, Monitor& monitor) = 0;
   /// For each feature, the sum of the squares of those probabilities' weighted slopes along it.
-  virtual std::vector<float> sensitivities(std::span<const Pick> picks, Monitor& monitor) = 0;
-  virtual Owned<Corrected> corrected() = 0;
+  virtual std::vector<float> sensitivities(std::span<const Sample> samples, Monitor& monitor) = 0;
+  virtual HostArrays<Parameters> parameters() = 0;
 };
 
 }  // namespace mdlgbc::refine

@@ -7,7 +7,7 @@ namespace mdlgbc::refine {
 namespace {
 
 constexpr double learning_rate = 0.07;
-/// A batch is about this part of the rows, but no less than this nor more than `most_batch`.
+/// A batch is about this part of the rows, but no less than this nor more than `max_batch`.
 constexpr Index batches_per_pass = 12, least_batch = 128;
 /// This share of the picks is spread evenly, and the rest by the root of each row's miss.
 constexpr double even_share = 0.3;
@@ -20,14 +20,14 @@ constexpr Index most_measured_again = 16384;
 
 }  // namespace
 
-std::vector<Pick> plain_picks(const Rows& rows, std::span<const RowId> members) {
-  std::vector<Pick> picks;
-  for (const RowId row : members) picks.push_back({row, rows.label(row)});
-  return picks;
+std::vector<Sample> plain_samples(const TrainingData& rows, std::span<const RowId> row_ids) {
+  std::vector<Sample> samples;
+  for (const RowId row : row_ids) samples.push_back({row, rows.label(row)});
+  return samples;
 }
 
-Batches::Batches(const Rows& rows, const GrownBalls& balls, std::uint64_t seed)
-    : rows_(plain_picks(rows, balls.members)), random_(seed) {
+Sampler::Sampler(const TrainingData& rows, const GrownBalls& balls, std::uint64_t seed)
+    : rows_(plain_samples(rows, balls.row_ids)), random_(seed) {
   std::vector<float> chances;
   for (const ClassTree& tree : balls.model.trees) {
     for (const Ball& ball : tree.balls) {
@@ -39,12 +39,12 @@ Batches::Batches(const Rows& rows, const GrownBalls& balls, std::uint64_t seed)
     own_balls_.push_back({static_cast<std::int32_t>(ball), chances[ball]});
 }
 
-void Batches::add(const Rows& rows, std::span<const RowId> more) {
-  std::ranges::copy(plain_picks(rows, more), std::back_inserter(rows_));
+void Sampler::add(const TrainingData& rows, std::span<const RowId> more) {
+  std::ranges::copy(plain_samples(rows, more), std::back_inserter(rows_));
   own_balls_.resize(rows_.size());
 }
 
-void Batches::measure_needs(Descent& descent, Monitor& monitor) {
+void Sampler::measure_needs(Network& network, Monitor& monitor) {
   std::vector<RowId> stale = all_rows(std::ssize(rows_));
   const Index known = std::ssize(needs_);
   if (known > most_measured_again) {
@@ -53,14 +53,14 @@ void Batches::measure_needs(Descent& descent, Monitor& monitor) {
                              std::greater(), [&](RowId i) { return std::pair(needs_[i], i); });
     stale.erase(stale.begin() + most_measured_again, end);
   }
-  std::vector<Pick> picks;
-  for (const RowId i : stale) picks.push_back(rows_[i]);
-  const std::vector<float> misses = descent.misses(picks, monitor);
+  std::vector<Sample> samples;
+  for (const RowId i : stale) samples.push_back(rows_[i]);
+  const std::vector<float> errors = network.errors(samples, monitor);
   needs_.resize(rows_.size());
-  for (std::size_t k = 0; k < stale.size(); ++k) needs_[stale[k]] = sqrtf(misses[k] + 1e-20F);
+  for (std::size_t k = 0; k < stale.size(); ++k) needs_[stale[k]] = sqrtf(errors[k] + 1e-20F);
 }
 
-std::vector<std::pair<Index, float>> Batches::choose(Descent& descent, Index count,
+std::vector<std::pair<Index, float>> Sampler::choose(Network& network, Index count,
                                                      Monitor& monitor) {
   const Index rows = std::ssize(rows_);
   std::vector<std::pair<Index, float>> chosen;
@@ -68,7 +68,7 @@ std::vector<std::pair<Index, float>> Batches::choose(Descent& descent, Index cou
     for (Index i = 0; i < count; ++i) chosen.emplace_back(i % rows, 1);
     return chosen;
   }
-  measure_needs(descent, monitor);
+  measure_needs(network, monitor);
   const double mean_need =
       std::accumulate(needs_.begin(), needs_.end(), 0.0) / static_cast<double>(rows);
   // Systematic sampling: a row is picked wherever the running sum passes a whole number.
@@ -87,15 +87,15 @@ std::vector<std::pair<Index, float>> Batches::choose(Descent& descent, Index cou
   return chosen;
 }
 
-std::vector<Step> Batches::schedule(double strength, Index steps, Index batch) {
+std::vector<Step> Sampler::make_steps(double strength, Index steps, Index batch) {
   std::vector<Step> schedule;
   for (Index step = 0; step < steps; ++step) {
-    mean_memory_left_ *= mean_memory;
-    square_memory_left_ *= square_memory;
+    beta1_power_ *= beta1;
+    beta2_power_ *= beta2;
     // The rate falls to 0 over the second half, which averages out the batches' noise.
     const double left = 1 - (static_cast<double>(step) + 0.5) / static_cast<double>(steps),
-                 rate = learning_rate * smaller(1.0, 2 * left) * sqrt(1 - square_memory_left_) /
-                        (1 - mean_memory_left_);
+                 rate = learning_rate * smaller(1.0, 2 * left) * sqrt(1 - beta2_power_) /
+                        (1 - beta1_power_);
     schedule.push_back({random_.bits(), static_cast<float>(rate), static_cast<float>(strength),
                         static_cast<float>(sqrt(strength)),
                         static_cast<float>(rows_.size()) / static_cast<float>(batch)});
@@ -103,21 +103,21 @@ std::vector<Step> Batches::schedule(double strength, Index steps, Index batch) {
   return schedule;
 }
 
-Course Batches::plan(Descent& descent, double strength, Index steps, Monitor& monitor) {
+Schedule Sampler::plan(Network& network, double strength, Index steps, Monitor& monitor) {
   const Index rows = std::ssize(rows_),
               batch = smaller(
-                  rows, round_up(std::clamp(rows / batches_per_pass, least_batch, most_batch), 64));
-  Course course{schedule(strength, steps, batch), {}};
+                  rows, round_up(std::clamp(rows / batches_per_pass, least_batch, max_batch), 64));
+  Schedule schedule{make_steps(strength, steps, batch), {}};
   sample_.clear();
-  for (const auto& [position, weight] : choose(descent, steps * batch, monitor)) {
-    const Pick& row = rows_[position];
+  for (const auto& [position, weight] : choose(network, steps * batch, monitor)) {
+    const Sample& row = rows_[position];
     const OwnBall& own = own_balls_[position];
-    course.picks.push_back(
+    schedule.samples.push_back(
         {row.row, row.label, random_.fraction() < own.hiding_chance ? own.ball : -1, weight});
     if (std::ssize(sample_) < smaller(rows, most_sample_rows))
       sample_.push_back({row.row, row.label, -1, sqrtf(weight)});
   }
-  return course;
+  return schedule;
 }
 
 }  // namespace mdlgbc::refine

@@ -7,36 +7,36 @@
 namespace mdlgbc::refine {
 
 /// Picks of these rows, each with its label and a weight of 1.
-std::vector<Pick> plain_picks(const Rows& rows, std::span<const RowId> members);
+std::vector<Sample> plain_samples(const TrainingData& rows, std::span<const RowId> row_ids);
 
-class Batches {
+class Sampler {
  public:
   /// From the rows that the balls were grown on.
-  Batches(const Rows& rows, const GrownBalls& balls, std::uint64_t seed);
+  Sampler(const TrainingData& rows, const GrownBalls& balls, std::uint64_t seed);
 
   /// Learns from these too, which are in no ball.
-  void add(const Rows& rows, std::span<const RowId> more);
+  void add(const TrainingData& rows, std::span<const RowId> more);
   /// The next steps. It asks the descent which rows it misses, and picks those more often.
-  Course plan(Descent& descent, double strength, Index steps, Monitor& monitor);
+  Schedule plan(Network& network, double strength, Index steps, Monitor& monitor);
   /// Rows of the last course, weighted so that a sum of squares over them is as over all rows.
-  const std::vector<Pick>& sample() const { return sample_; }
+  const std::vector<Sample>& sample() const { return sample_; }
 
  private:
-  void measure_needs(Descent& descent, Monitor& monitor);
+  void measure_needs(Network& network, Monitor& monitor);
   /// Positions in `rows_`, each as often as its miss asks for, and their weights.
-  std::vector<std::pair<Index, float>> choose(Descent& descent, Index count, Monitor& monitor);
-  std::vector<Step> schedule(double strength, Index steps, Index batch);
+  std::vector<std::pair<Index, float>> choose(Network& network, Index count, Monitor& monitor);
+  std::vector<Step> make_steps(double strength, Index steps, Index batch);
 
   struct OwnBall {
     std::int32_t ball = -1;
     float hiding_chance = 0;
   };
 
-  std::vector<Pick> rows_, sample_;
+  std::vector<Sample> rows_, sample_;
   std::vector<OwnBall> own_balls_;
   std::vector<float> needs_;  ///< The root of each row's miss, when it was last measured.
   Random random_;
-  double mean_memory_left_ = 1, square_memory_left_ = 1;  ///< Of Adam's starting zeros.
+  double beta1_power_ = 1, beta2_power_ = 1;  ///< Of Adam's starting zeros.
 };
 
 }  // namespace mdlgbc::refine

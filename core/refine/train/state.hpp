@@ -11,15 +11,15 @@
 namespace mdlgbc::refine {
 
 /// Lines are padded to a multiple of this, and no device has more lanes.
-inline constexpr int most_lanes = 16;
+inline constexpr int max_lanes = 16;
 /// A class's balls are summed in segments of so many, which a GPU can take side by side.
 inline constexpr int segment_balls = 32;
 /// The most rows that one step learns from.
-inline constexpr Index most_batch = 256;
+inline constexpr Index max_batch = 256;
 /// What Adam keeps, at each step, of its mean slope and of its mean square.
-inline constexpr float mean_memory = 0.85F, square_memory = 0.99F;
+inline constexpr float beta1 = 0.85F, beta2 = 0.99F;
 
-MDLGBC_HOST_DEVICE constexpr Index padded(Index count) { return round_up(count, most_lanes); }
+MDLGBC_HOST_DEVICE constexpr Index padded(Index count) { return round_up(count, max_lanes); }
 
 struct Shape {
   Index features = 0, axes = 0, balls = 0, classes = 0, segments = 0;
@@ -30,9 +30,9 @@ struct Shape {
   /// A length is a polynomial in the row: each axis squared, each axis, and 1.
   MDLGBC_HOST_DEVICE Index terms() const { return 2 * axes + 1; }
   /// An odd number of cache lines, so that a table's columns do not crowd into one set.
-  MDLGBC_HOST_DEVICE Index ball_line() const { return padded(balls) | most_lanes; }
-  MDLGBC_HOST_DEVICE Index axis_line() const { return padded(axes); }
-  MDLGBC_HOST_DEVICE Index term_line() const { return padded(terms()); }
+  MDLGBC_HOST_DEVICE Index ball_stride() const { return padded(balls) | max_lanes; }
+  MDLGBC_HOST_DEVICE Index axis_stride() const { return padded(axes); }
+  MDLGBC_HOST_DEVICE Index term_stride() const { return padded(terms()); }
 };
 
 /// Cuts arrays from one block of memory. Without a block, it only counts.
@@ -57,8 +57,8 @@ class Carver {
 };
 
 /// What is learned. Each table starts at 0, and they lie one after the other in this order.
-struct Corrections {
-  Corrections(Carver& memory, const Shape& shape);
+struct Deltas {
+  Deltas(Carver& memory, const Shape& shape);
 
   float* rises;         ///< By knot: lifts the curve there and at all later knots.
   float* bumps;         ///< By knot: lifts it there alone.
@@ -74,8 +74,8 @@ struct Corrections {
   MDLGBC_HOST_DEVICE float* all() const { return rises; }
 };
 
-/// How `most_lanes` neighbouring corrections are held back and moved.
-struct Restraint {
+/// How `max_lanes` neighbouring corrections are held back and moved.
+struct ParameterGroup {
   float penalty;  ///< Half of a correction's square times this, times lambda, is added to the code.
   float pace;     ///< A factor on the learning rate.
   bool is_shared;  ///< All rows bear on it, so it is held by the root of lambda.
@@ -84,7 +84,8 @@ struct Restraint {
 struct CurveTerms {
   std::int32_t column;  ///< In the table of places.
   std::int32_t first_knot, knots;
-  std::int32_t first_bent;     ///< Its first line of `Given::knot_shares`, or -1 if it is straight.
+  std::int32_t
+      first_bent;  ///< Its first line of `InitialParameters::knot_shares`, or -1 if it is straight.
   float rise_step, bump_step;  ///< How far a correction of 1 moves a level.
 };
 
@@ -105,12 +106,12 @@ struct Segment {
 };
 
 /// What a descent starts from, and never changes.
-struct Given {
-  Given(Carver& memory, const Shape& shape);
+struct InitialParameters {
+  InitialParameters(Carver& memory, const Shape& shape);
 
   CurveTerms* curves;
   Segment* ball_segments;
-  Restraint* restraints;
+  ParameterGroup* groups;
   std::int32_t *class_balls, *class_segments;  ///< Each class's first, and then their number.
   std::int32_t* ball_labels;
   float *levels, *map;
@@ -124,48 +125,48 @@ struct Given {
 };
 
 /// What the corrections make of that.
-struct Corrected {
-  Corrected(Carver& memory, const Shape& shape);
+struct Parameters {
+  Parameters(Carver& memory, const Shape& shape);
 
   float *levels, *map, *centers, *precisions, *biases;
 };
 
-/// Everything, for strips of up to `strip` rows. It must start as zeros, but for `given`.
+/// Everything, for strips of up to `strip` rows. It must start as zeros, but for `initial`.
 struct State : Shape {
-  State(Carver& memory, const Shape& shape, Index strip_rows);
+  State(Carver& memory, const Shape& shape, Index micro_batch_rows);
 
   Index strip;
-  const float* places = nullptr;  ///< By training row and column.
+  const float* knot_positions = nullptr;  ///< By training row and column.
   Index columns = 0;
 
-  Given given;
-  Corrected now;
-  Corrections value, slope;
-  float *mean_slopes, *mean_squares;  ///< Adam's, in the order of `Corrections::all`.
+  InitialParameters initial;
+  Parameters current;
+  Deltas delta, gradient;
+  float *adam_m, *adam_v;  ///< Adam's, in the order of `Deltas::all`.
 
   float* level_changes;
-  float *mapped_centers, *constants;  ///< By axis and ball.
-  float* coefficients;                ///< By term and ball.
+  float *projected_centers, *constants;  ///< By axis and ball.
+  float* coefficients;                   ///< By term and ball.
 
   // Each of these has a value for every row of the strip along its lines.
-  float *row_places, *curved;    ///< By feature.
-  float* row_terms;              ///< By term.
-  float* lengths;                ///< By ball. They become shares, and then the lengths' slopes.
-  float *least, *sums, *scales;  ///< By segment.
-  float *labels, *weights, *misses, *pulls, *pushes;
+  float *row_positions, *curved;  ///< By feature.
+  float* row_terms;               ///< By term.
+  float* lengths;                 ///< By ball. They become shares, and then the lengths' slopes.
+  float *least, *sums, *scales;   ///< By segment.
+  float *labels, *weights, *errors, *pulls, *pushes;
   float* costs;  ///< By class.
-  float *term_slopes, *axis_slopes, *curved_slopes;
+  float *d_row_terms, *d_projected, *d_curved;
   // The same by row, for the right of a product.
-  float *terms_by_row, *axis_slopes_by_row;
+  float *row_terms_t, *d_projected_t;
 
-  float* coefficient_slopes;  ///< By ball and term.
-  float *mapped_center_slopes, *mapped_center_slopes_by_ball, *center_slopes;
-  float *level_slopes, *level_slope_parts;
+  float* d_coefficients_t;  ///< By ball and term.
+  float *d_projected_centers, *d_projected_centers_t, *d_centers;
+  float *d_levels, *d_level_parts;
   float* sensitivities;  ///< By feature.
 };
 
 /// A row in a batch.
-struct Pick {
+struct Sample {
   RowId row;
   std::int32_t label;
   std::int32_t hidden_ball = -1;  ///< One that may not code it.
@@ -174,11 +175,11 @@ struct Pick {
 
 /// What the passes are to do with a strip of rows, or at the end of a step.
 enum class Task : std::uint8_t {
-  apply,   ///< Work out the mixture from the corrections.
-  cost,    ///< Set `costs`.
-  miss,    ///< Set `misses`: the probability of the wrong classes.
-  sense,   ///< Add to `sensitivities`: the squared slopes of that by the curved features.
-  learn,   ///< Add to the slopes of the labels' code, with noise on the rows and balls hidden.
+  parameters,     ///< Work out the mixture from the corrections.
+  costs,          ///< Set `costs`.
+  errors,         ///< Set `errors`: the probability of the wrong classes.
+  sensitivities,  ///< Add to `sensitivities`: the squared slopes of that by the curved features.
+  train,   ///< Add to the slopes of the labels' code, with noise on the rows and balls hidden.
   correct  ///< Carry those back to the corrections, move these, and apply them.
 };
 
@@ -186,12 +187,12 @@ enum class Task : std::uint8_t {
 struct Step {
   std::uint64_t seed = 0;
   float rate = 0, strength = 0, root_strength = 0;
-  float rows_per_pick = 1;  ///< The batch stands for all rows.
+  float rows_per_sample = 1;  ///< The batch stands for all rows.
 };
 
-struct Strip {
+struct MicroBatch {
   Task task;
-  const Pick* picks = nullptr;
+  const Sample* samples = nullptr;
   Index count = 0;
   Index first = 0;  ///< Its position in the batch. How a batch is cut into strips changes no bit.
   Step step = {};
