@@ -1,6 +1,6 @@
 // The CPU's stages on the root balls. Each does the work of its namesake in cuda_stages.cpp.
 #include "bench/workload.hpp"
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "cpu/grow/cut_search.hpp"
 #include "cpu/grow/grow.hpp"
 #include "cpu/neighbors/row_gaps.hpp"

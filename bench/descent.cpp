@@ -1,4 +1,4 @@
-// Refinement's descent for five members, on fine balls: four steps, and the misses of their rows.
+// Refinement's descent for five members, on fine balls: four steps, and the errors of their rows.
 #include "bench/workload.hpp"
 #include "core/refine/member_threads.hpp"
 #include "cuda/backend.hpp"
@@ -22,10 +22,11 @@ bool add_descent_case(const std::string& stage, const std::string& device, Work 
     const std::unique_ptr<refine::Refiner> refiner =
         backend_of(device)->refiner(grown.rows.knot_positions);
     std::array<std::unique_ptr<refine::Network>, members> descents;
-    for (auto& network : descents) network = refiner->start(grown.start.shape, grown.start.initial);
+    for (auto& network : descents)
+      network = refiner->make_network(grown.start.shape, grown.start.initial);
     repeat(state, [&] {
-      refine::for_each_member(
-          stage, members, 1, {0, refiner->batcher()}, load.monitor,
+      refine::MemberThreads{0, refiner->batcher()}.for_each_member(
+          stage, members, 1, load.monitor,
           [&](const refine::Job& job) { work(*descents[job.member], schedule, job.monitor); });
     });
   });

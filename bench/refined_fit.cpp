@@ -2,7 +2,7 @@
 // simulate whole.
 //
 // The fit runs as it would on a GPU, with one thread, but the CPU gives the answers. Of all growths
-// and errands of about one size, the first is simulated and stands for the rest. A course is
+// and requests of about one size, the first is simulated and stands for the rest. A schedule is
 // extrapolated from its first two steps.
 #include <fmt/core.h>
 
@@ -134,14 +134,14 @@ class SampledRefiner final : public cuda::DeviceRefiner {
       thin += static_cast<double>(6 * shape.features * shape.axes * (batch + shape.balls));
     }
     const auto first_steps = [&](std::size_t count) {
-      std::vector<cuda::Request> six_digits;
+      std::vector<cuda::Request> shortened;
       for (const cuda::Request* request : requests) {
-        cuda::Request& copy = six_digits.emplace_back(*request);
+        cuda::Request& copy = shortened.emplace_back(*request);
         copy.samples = copy.samples.first(copy.samples.size() / copy.steps.size() * count);
         copy.steps = copy.steps.first(count);
       }
       std::vector<cuda::Request*> pointers;
-      for (cuda::Request& request : six_digits) pointers.push_back(&request);
+      for (cuda::Request& request : shortened) pointers.push_back(&request);
       return ledger.simulate([&] { DeviceRefiner::run_together(pointers, monitor); });
     };
     Bill bill = ledger.like(fmt::format("{} steps", steps), size, [&] {
@@ -169,9 +169,9 @@ class ShadowedNetwork final : public Network {
  public:
   ShadowedNetwork(const Refiner& device, const Refiner& cpu, const Shape& shape,
                   const HostArrays<InitialParameters>& initial)
-      : cpu_(ledger.aside([&] { return cpu.start(shape, initial); })) {
+      : cpu_(ledger.aside([&] { return cpu.make_network(shape, initial); })) {
     ledger.stages["starts and ends"].add(
-        ledger.simulate([&] { device_ = device.start(shape, initial); }));
+        ledger.simulate([&] { device_ = device.make_network(shape, initial); }));
   }
   ~ShadowedNetwork() override {
     ledger.stages["starts and ends"].add(ledger.simulate([&] { device_.reset(); }));
@@ -228,8 +228,8 @@ class ShadowedRefiner final : public Refiner {
       const cuda::Device device(0, &device_->pool());
       const Index together =
           smaller<Index>(std::ssize(versions), cuda::versions_at_once(classes, {}));
-      const cuda::Arena memory(
-          device, cuda::Arena::bytes_for<cuda::Workspace>(cuda::Capacity(classes, {}, together)));
+      const cuda::DeviceMemory memory(
+          device, bytes_for<cuda::Workspace>(cuda::Capacity(classes, {}, together)));
     }));
     const auto simulate = [&] {
       return ledger.simulate([&] { device_->grow(versions, classes, monitor); });
@@ -243,8 +243,8 @@ class ShadowedRefiner final : public Refiner {
         "spread", size, [&] { return ledger.simulate([&] { device_->spread(query); }); }));
     return ledger.aside([&] { return cpu_->spread(query); });
   }
-  std::unique_ptr<Network> start(const Shape& shape,
-                                 const HostArrays<InitialParameters>& initial) const override {
+  std::unique_ptr<Network> make_network(
+      const Shape& shape, const HostArrays<InitialParameters>& initial) const override {
     return std::make_unique<ShadowedNetwork>(*device_, *cpu_, shape, initial);
   }
   LaunchBatcher* batcher() const override { return device_->batcher(); }
@@ -285,7 +285,7 @@ void print_ledger(double rest_seconds, double cpu_seconds) {
   Bill& steps = ledger.stages["steps"];
   fmt::print(
       "Of the FP32 peak, the steps' large products reach {:.2f}, and whole steps {:.2f}.\n",
-      ledger.large_operations / (steps["multiply_lengths"] + steps["multiply_slopes"]) / peak,
+      ledger.large_operations / (steps["forward_lengths"] + steps["backward_lengths"]) / peak,
       ledger.operations / steps.modelled() / peak);
   for (const auto& [stage, bill] : ledger.stages) {
     fmt::print("\n{}:", stage);
@@ -299,12 +299,13 @@ void print_ledger(double rest_seconds, double cpu_seconds) {
 int model_fit(const std::string& path) {
   if (gpu_sim::settings().model.empty()) gpu_sim::settings().model = "rtx4090";
   const testing::Data data = testing::read(path);
-  const TrainingSet training(data.features, data.labels);
+  const Model unfitted = TrainingSet(data.features, data.labels).model({});
   Monitor monitor;
   Model expected, found;
   const auto fit_on = [&](const Backend& backend, Model& model) {
-    return seconds_of(
-        [&] { model = fit(data.features, data.labels, training, backend, 1, monitor, nullptr); });
+    return seconds_of([&] {
+      model = fit({data.features, data.labels, unfitted, 1, monitor}, backend, 1, monitor, nullptr);
+    });
   };
   const double cpu_seconds = fit_on(*cpu::make_backend(1), expected);
   const double seconds = fit_on(ShadowedBackend(), found),

@@ -1,18 +1,17 @@
 mdlgbc_add_group(mdlgbc_library core
-  backend.cpp
-  base/cpu_quota.cpp base/labels.cpp base/leading_axes.cpp base/matrix.cpp base/parallel.cpp
-  base/threads.cpp base/top_k.cpp
+  base/cpu_quota.cpp base/labels.cpp base/leading_axes.cpp base/matrix.cpp base/threads.cpp
   method/comparison.cpp method/membership.cpp method/spatial_order.cpp method/training_classes.cpp
-  method/training_set.cpp method/variant.cpp
-  model/ensemble.cpp model/explanation.cpp model/mixture.cpp model/model.cpp model/prediction.cpp
-  model/ranks.cpp model/scaling.cpp model/scores.cpp
-  refine/curves.cpp refine/first_member.cpp refine/fit.cpp refine/growth.cpp refine/host_refiner.cpp
+  method/training_set.cpp method/variant.cpp model/ensemble.cpp model/explanation.cpp
+  model/first_member.cpp model/mixture.cpp model/model.cpp model/prediction.cpp model/ranks.cpp
+  model/repeats.cpp model/scaling.cpp model/scores.cpp)
+mdlgbc_add_group(mdlgbc_library refinement
+  refine/calibration.cpp refine/curves.cpp refine/fit.cpp refine/growth.cpp refine/host_refiner.cpp
   refine/initialization.cpp refine/launch_batcher.cpp refine/member_threads.cpp refine/repeats.cpp
-  refine/splits.cpp refine/trainer.cpp refine/training_data.cpp
+  refine/splits.cpp refine/trainer.cpp refine/training_data.cpp refine/trees.cpp
   refine/train/host_network.cpp refine/train/sampler.cpp refine/train/state.cpp)
 # The first file's settings of Eigen hold for the rest.
 mdlgbc_add_group(mdlgbc_library eigen
-  method/directions.cpp insight/plot_axes.cpp insight/column_lines.cpp insight/description.cpp
+  base/eigenvector.cpp insight/plot_axes.cpp insight/column_lines.cpp insight/description.cpp
   insight/importance.cpp insight/inputs.cpp insight/plane.cpp insight/specimens.cpp insight/words.cpp)
 mdlgbc_add_group(mdlgbc_library text
   columns/cells.cpp columns/dates.cpp columns/decimal_marks.cpp columns/draft.cpp

@@ -8,6 +8,7 @@
 #include "core/method/membership.hpp"
 #include "core/method/training_set.hpp"
 #include "core/model/mixture.hpp"
+#include "core/model/probabilities.hpp"
 
 namespace mdlgbc {
 
@@ -19,16 +20,18 @@ class Predictor {
   /// S_c for each class and each row on the mixture's axes, within 1e-9 of `Mixture::class_cost`.
   /// On any one device, a row's costs do not depend on the other rows.
   virtual Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const = 0;
-  /// Each row's `cheapest_class` by those costs, which it need not work out.
-  virtual std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const;
+  /// Each row's `cheapest_class`. A device may find it without working out the costs in full.
+  virtual std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const {
+    return cheapest_classes(class_costs(scaled_rows, monitor));
+  }
 };
 
-namespace refine {
 struct FloatMatrix;
+namespace refine {
 class Refiner;
 }  // namespace refine
 
-/// One way of carrying out the method.
+/// One implementation of the method: the reference, the CPU's or CUDA's.
 class Backend {
  public:
   virtual ~Backend() = default;
@@ -37,12 +40,11 @@ class Backend {
   virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                                       GrownRows* rows = nullptr) const = 0;
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
-  /// For refinement, on rows that outlive it.
-  virtual std::unique_ptr<refine::Refiner> refiner(
-      const refine::FloatMatrix& knot_positions) const = 0;
-  /// Calls `fit` with the back end that is to do all of a refined fit of these rows, and again with
-  /// another if it may give that one up.
-  virtual void delegate_refining(const TrainingSet& /*training*/, Monitor& /*monitor*/,
+  /// What a refined fit needs of the device. `knot_positions` must outlive the refiner.
+  virtual std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const = 0;
+  /// Calls `fit` with the back end that is to do a whole refined fit. If `auto` picks a GPU that
+  /// then fails, it calls `fit` again with the CPU.
+  virtual void delegate_refining(const TrainingClasses& /*training*/, Monitor& /*monitor*/,
                                  const std::function<void(const Backend&)>& fit) const {
     fit(*this);
   }

@@ -2,8 +2,6 @@
 
 #include "core/base/threads.hpp"
 #include "core/refine/host_refiner.hpp"
-
-#include "core/base/parallel.hpp"
 #include "cpu/grow/grow.hpp"
 #include "cpu/predict/predict.hpp"
 #include "cpu/refine/step.hpp"
@@ -16,8 +14,8 @@ class BlockPredictor final : public Predictor {
   BlockPredictor(const Mixture& mixture, int threads)
       : threads_(threads), classes_(mixture.classes()) {
     on_threads(threads, [&] {
-      for_each_range(mixture.classes(), 1,
-                     [&](Index label, Index) { classes_[label] = BallBlocks(mixture, label); });
+      for_each_index(mixture.classes(), true,
+                     [&](Index label) { classes_[label] = BallBlocks(mixture, label); });
     });
   }
 
@@ -39,13 +37,13 @@ class BlockPredictor final : public Predictor {
   template <typename Work>
   void in_tasks(Index rows, Monitor& monitor, const Work& work) const {
     constexpr Index task_rows = 64;
-    const auto task = [&](Index index, Index /*end*/) {
+    const auto task = [&](Index index) {
       const Index begin = index * task_rows, end = smaller(begin + task_rows, rows);
       work(begin, end);
       monitor.advance(end - begin);
     };
-    if (rows <= task_rows) return task(0, 1);
-    on_threads(threads_, [&] { for_each_range(ceil_div(rows, task_rows), 1, task); });
+    if (rows <= task_rows) return task(0);
+    on_threads(threads_, [&] { for_each_index(ceil_div(rows, task_rows), true, task); });
   }
 
   int threads_;
@@ -65,8 +63,7 @@ class CpuBackend final : public Backend {
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return std::make_unique<BlockPredictor>(mixture, threads_);
   }
-  std::unique_ptr<refine::Refiner> refiner(
-      const refine::FloatMatrix& knot_positions) const override {
+  std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const override {
     return refine::make_host_refiner(make_backend(threads_), host_kernels(), knot_positions);
   }
 

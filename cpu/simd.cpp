@@ -4,8 +4,9 @@
 #include <bit>
 #include <numeric>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "cpu/backend.hpp"
+#include "cpu/scratch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/simd.cpp"
@@ -23,13 +24,14 @@ constexpr hn::RebindToUnsigned<decltype(doubles)> words;
 constexpr auto lanes = static_cast<Index>(hn::MaxLanes(doubles));
 using Doubles = hn::Vec<decltype(doubles)>;
 
-/// In grid steps. 2^31 converts as -2^31, which the absolute value mends.
+/// Loads coordinates as doubles, in grid steps. 2^31 converts as -2^31, hence the absolute value.
 HWY_INLINE Doubles load(const Coordinate* values) {
   return hn::Abs(
       hn::PromoteTo(doubles, hn::LoadU(ints, reinterpret_cast<const std::int32_t*>(values))));
 }
 
-/// It wraps round. On AVX-512, GCC's `SumOfLanes` adds signed words, whose overflow is undefined.
+/// The sum of the lanes, modulo 2^64. On AVX-512, GCC's `SumOfLanes` adds signed words, whose
+/// overflow is undefined.
 HWY_INLINE std::uint64_t sum_words(hn::Vec<decltype(words)> vector) {
   std::array<std::uint64_t, lanes> each;
   hn::StoreU(vector, words, each.data());
@@ -63,7 +65,7 @@ HWY_INLINE std::array<WideSum, Others> sum_column_products(
   for (Index i = 0; i < count; i += step) {
     for (Index k = 0; k < Others; ++k) {
       auto sum = hn::MulEven(hn::LoadU(narrow, column + i), hn::LoadU(narrow, others[k] + i));
-      // One value on, the odd rows are the even ones.
+      // `MulEven` takes the even lanes, so loading one value further on gives it the odd rows.
       if (step > 1)
         sum = hn::Add(sum, hn::MulEven(hn::LoadU(narrow, column + i + 1),
                                        hn::LoadU(narrow, others[k] + i + 1)));
@@ -308,10 +310,12 @@ TangentSums sum_tangent(const double* gaps2, Index count, double radius2) {
   return sums;
 }
 
+#include "cpu/product-inl.hpp"
+
 const Simd* target_simd() {
   static constexpr Simd all{project,     sum_products, pack_bits, count_common,
                             gram_matrix, add_moments,  farthest,  sum_safety,
-                            sum_tangent, is_beyond,    multiply};
+                            sum_tangent, is_beyond,    multiply,  multiply_floats};
   return &all;
 }
 

@@ -1,11 +1,12 @@
-// Vectorised passes over the rows of one ball. Each gives a row or a feature its own lane, and so
-// returns the bits of its scalar twin in core/.
+// The vectorised inner loops of the CPU's search. Each gives a row or a feature its own lane, and
+// so returns the same bits as the scalar function in core/ that it stands for.
 #pragma once
 
 #include <array>
 #include <span>
 #include <vector>
 
+#include "core/base/float_matrix.hpp"
 #include "core/method/bounds.hpp"
 #include "core/method/training_set.hpp"
 
@@ -27,7 +28,7 @@ struct DenseRows {
 
   Index size = 0, features = 0, width = 0, stride = 0;
   std::vector<Coordinate> copies, columns;
-  /// Row i is number `numbers[i]` of `rows`, or without numbers the i-th.
+  /// Row i is row `numbers[i]` of `rows`. If `numbers` is null, it is row i.
   const Coordinate* rows = nullptr;
   const RowId* numbers = nullptr;
 };
@@ -56,7 +57,7 @@ struct Farthest {
 };
 
 struct Simd {
-  /// The sums of the terms, in their order, for so many rows and their padding.
+  /// Sets the key of each of `size` rows, and of their padding, to the sum of the terms in order.
   void (*project)(std::span<const ProjectionTerm> terms, Index size, double* keys);
   /// Pairs each of the first `heads` features with all after it in the list, and adds the rows in
   /// [begin, end) to their entry above the diagonal of a square table.
@@ -65,14 +66,14 @@ struct Simd {
   /// Sets a bit for each value of a column that is not 0. The words must start as 0.
   void (*pack_bits)(const Coordinate* column, Index size, std::uint64_t* words);
   std::uint64_t (*count_common)(const std::uint64_t* a, const std::uint64_t* b, Index words);
-  /// `centered_product` of each centred row with those from it on, into a square matrix.
+  /// Writes the upper triangle of a square matrix: the `centered_product` of each pair of rows.
   void (*gram_matrix)(const double* rows, Index size, Index features, double* matrix);
   /// Adds the rows that `order` names to the packed moments `start`, and writes the result to
   /// `out`.
   void (*add_moments)(const DenseRows& ball, const std::uint32_t* order, Index count,
                       const std::uint64_t* start, std::uint64_t* out);
-  /// For the rows in [begin, end) that rank below the cut, and for the others. `begin` is a
-  /// multiple of `row_padding`. `centers` holds both children's. Padding has rank -1.
+  /// The farthest row of [begin, end) in each child: those that rank below the cut, and the others.
+  /// `begin` is a multiple of `row_padding`. `centers` holds both children's. Padding has rank -1.
   std::array<Farthest, 2> (*farthest)(const DenseRows& ball, Index begin, Index end,
                                       const std::int32_t* ranks, Index cut, const double* centers);
   /// The sum of `fixed_fraction(safety(gap2, radius2))`.
@@ -81,11 +82,15 @@ struct Simd {
   TangentSums (*sum_tangent)(const double* gaps2, Index count, double radius2);
   /// Whether the screened distance between two rows is above a `screening_limit`.
   bool (*is_beyond)(const Coordinate* a, const Coordinate* b, Index features, float limit);
-  /// For screening too, so its bits may vary. The right has a multiple of 16 columns.
+  /// A product that only screening uses, so its bits may vary. `right` has a multiple of 16
+  /// columns.
   void (*multiply)(const Matrix& left, const Matrix& right, Matrix& product);
+  /// Uses any idle threads if the product is large. A processor without fused multiply-adds rounds
+  /// it differently from every other device.
+  void (*multiply_floats)(const Product& product);
 };
 
-/// Those for the best instruction set that this processor has.
+/// The loops as compiled for the best instruction set that this processor has.
 const Simd& simd();
 
 }  // namespace mdlgbc::cpu

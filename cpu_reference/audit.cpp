@@ -1,6 +1,5 @@
 #include "cpu_reference/audit.hpp"
 
-#include <algorithm>
 #include <deque>
 #include <map>
 #include <random>

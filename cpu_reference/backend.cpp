@@ -71,8 +71,7 @@ class ReferenceBackend final : public Backend {
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     return std::make_unique<FullSum>(std::move(mixture));
   }
-  std::unique_ptr<refine::Refiner> refiner(
-      const refine::FloatMatrix& knot_positions) const override {
+  std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const override {
     return refine::make_host_refiner(make_backend(), host_kernels(), knot_positions);
   }
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/eigenvector.hpp"
 #include "core/method/screening.hpp"
 
 namespace mdlgbc::reference {

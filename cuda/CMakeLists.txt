@@ -4,7 +4,7 @@ if(MDLGBC_HAS_CUDA)
   mdlgbc_add_group(mdlgbc_library cuda
     backend.cpp runtime/device.cpp runtime/memory.cpp runtime/memory_pool.cpp
     grow/capacity.cpp grow/grow.cpp grow/principal_axes.cpp predict/mixture.cpp refine/refiner.cpp
-    OPTIONS ${toolkit})
+    refine/requests.cpp OPTIONS ${toolkit})
   # A register spill in one of our kernels fails the build. CUB's kernels are CUB's affair.
   set(spills "")
   if(MDLGBC_WERROR)

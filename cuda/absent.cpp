@@ -7,7 +7,7 @@ std::vector<Gpu> find_gpus() {
   return {{"", "this mdlgbc was built without CUDA: " MDLGBC_WHY_NO_CUDA, false}};
 }
 
-Index expected_bytes(const TrainingSet& /*training*/) { return 0; }
+Index expected_bytes(const TrainingClasses& /*training*/) { return 0; }
 
 bool has_started() { return false; }
 

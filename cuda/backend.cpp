@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "core/base/threads.hpp"
-
 #include "cuda/grow/grow.hpp"
 #include "cuda/predict/predict.hpp"
 #include "cuda/refine/refiner.hpp"
@@ -36,8 +35,7 @@ class CudaBackend final : public Backend {
     has_done_a_job = true;
     return made;
   }
-  std::unique_ptr<refine::Refiner> refiner(
-      const refine::FloatMatrix& knot_positions) const override {
+  std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const override {
     auto made = std::make_unique<DeviceRefiner>(ordinal_, threads_, knot_positions, limits_);
     has_done_a_job = true;
     return made;
@@ -89,8 +87,8 @@ std::vector<Gpu> find_gpus() {
   return gpus;
 }
 
-Index expected_bytes(const TrainingSet& training) {
-  return Arena::bytes_for<Workspace>(Capacity(training, {}));
+Index expected_bytes(const TrainingClasses& training) {
+  return bytes_for<Workspace>(Capacity(training, {}));
 }
 
 bool has_started() { return has_done_a_job; }

@@ -23,7 +23,7 @@ std::vector<Gpu> find_gpus();
 std::unique_ptr<Backend> make_backend(int ordinal, int threads, const Limits& limits = {});
 
 /// The memory that a fit takes on the GPU, in its one allocation.
-Index expected_bytes(const TrainingSet& training);
+Index expected_bytes(const TrainingClasses& training);
 
 /// Whether this process has used a GPU, and so has paid for starting CUDA.
 bool has_started();

@@ -27,7 +27,7 @@ inline constexpr Index cached_values = 6 << 20;
 /// With more features than this, the warps of a block share out those of one tile or one cut.
 inline constexpr int most_unshared_features = 16;
 
-/// The most rows of one member that a launch of refinement measures.
+/// The most rows in one member's micro-batch, in refinement.
 inline constexpr Index max_micro_batch = 4096;
 
 /// The cuts that one order evaluates in a round: one at first, and then more and more.

@@ -32,7 +32,7 @@ mdlgbc_add_group(host_tests all
   api/readers_test.cpp api/refinement_test.cpp api/study_test.cpp api/table_test.cpp
   api/verify_output_test.cpp
   core/bounds_test.cpp core/columns_test.cpp core/formulas_test.cpp core/reference_test.cpp
-  core/refine_test.cpp cpu/descent_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp)
+  core/refine_test.cpp cpu/network_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp)
 
 if(MDLGBC_HAS_CUDA)
   add_subdirectory(gpu_sim)
@@ -47,7 +47,7 @@ if(MDLGBC_HAS_CUDA)
 
   add_library(cuda_stages_body OBJECT)
   mdlgbc_add_group(cuda_stages_body stages
-    cuda/bounds_test.cpp cuda/descent_test.cpp cuda/limits_test.cpp cuda/stages_test.cpp)
+    cuda/bounds_test.cpp cuda/network_test.cpp cuda/limits_test.cpp cuda/stages_test.cpp)
   mdlgbc_configure_test(cuda_stages_body)
   target_include_directories(cuda_stages_body SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   target_link_libraries(cuda_stages_body PUBLIC test_support)

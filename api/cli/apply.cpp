@@ -8,7 +8,7 @@
 #include "api/cli/progress_bar.hpp"
 #include "api/cli/recall.hpp"
 #include "core/io/text.hpp"
-#include "core/model/mixture.hpp"
+#include "core/model/probabilities.hpp"
 #include "core/model/scores.hpp"
 
 namespace mdlgbc::cli {

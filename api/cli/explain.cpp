@@ -69,7 +69,7 @@ void print_costs(const Model& model, const Explanation& explanation) {
   fmt::print("\n{:<{}} {:>10} = {:>7} {:>7} {:>10} {:>8} {:>7} {:>7}\n", "class", width, "cost",
              "prior", "weight", "gaussian", "boundary", "outside", "sharing");
   for (const Index label :
-       greatest(model.class_count(), 30, [&](Index c) { return -explanation.classes[c].cost; })) {
+       top_k(model.class_count(), 30, [&](Index c) { return -explanation.classes[c].cost; })) {
     const ClassExplanation& part = explanation.classes[label];
     fmt::print("{:<{}} {:10.3f} = {:7.3f} {:7.3f} {:10.3f} {:8.3f} {:7.3f} {:7.3f}\n",
                printable(model.classes[label]), width, part.cost, part.prior, part.weight,
@@ -112,8 +112,8 @@ void print_columns(const Model& model, const Explanation& explanation,
   std::array<std::vector<std::string>, 4> cells{
       {{"column"}, {"this row"}, {"in " + winner}, {"in " + runner_up}}};
   std::vector<std::string> nats{fmt::format("{:>9} {:>9}", "by value", "in all")};
-  for (const Index i : greatest(std::ssize(lines), std::ssize(lines),
-                                [&](Index k) { return std::abs(lines[k].by_value); })) {
+  for (const Index i : top_k(std::ssize(lines), std::ssize(lines),
+                             [&](Index k) { return std::abs(lines[k].by_value); })) {
     const ColumnLine& line = lines[i];
     if (nats.size() > (line.is_missing ? 2 * most : most)) continue;
     const std::array texts{line.name, line.value, line.in_winner, line.in_runner_up};

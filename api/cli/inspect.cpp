@@ -55,7 +55,7 @@ Json model_json(const Model& model) {
 void print_importances(const Model& model) {
   const std::vector<double> shares = insight::column_importances(model);
   const char* lead = "\nThe columns that tell the classes apart:\n";
-  for (const Index column : greatest(std::ssize(shares), 8, [&](Index i) { return shares[i]; })) {
+  for (const Index column : top_k(std::ssize(shares), 8, [&](Index i) { return shares[i]; })) {
     if (shares[column] > 0)
       fmt::print("{}  {:3.0f}%  {}\n", std::exchange(lead, ""), 100 * shares[column],
                  printable(model.column_name(column)));
@@ -67,8 +67,7 @@ void print_largest_balls(const Model& model, Index most) {
   for (Index label = 0; label < model.class_count() && most > 0; ++label) {
     const std::vector<Ball>& balls = model.trees[label].balls;
     fmt::print("\nThe largest balls of {}:\n", printable(model.classes[label]));
-    for (const Index i :
-         greatest(std::ssize(balls), most, [&](Index b) { return balls[b].size; })) {
+    for (const Index i : top_k(std::ssize(balls), most, [&](Index b) { return balls[b].size; })) {
       fmt::print("  ball {}, {}, risk {:.2f}: {}\n", model.first_ball(label) + i,
                  io::counted(balls[i].size, "row"), balls[i].boundary_risk(),
                  describer.describe(label, balls[i]));

@@ -53,7 +53,7 @@ void Recall::print() const {
              majority_share(), printable(classes_[majority()]));
   std::vector<Index> shown = columns::first_rows(std::ssize(classes_));
   if (shown.size() > most_shown)
-    shown = greatest(std::ssize(shown), most_shown, [&](Index label) { return -recall(label); });
+    shown = top_k(std::ssize(shown), most_shown, [&](Index label) { return -recall(label); });
   fmt::print("\n{:>6} {:>8}  {}\n", "recall", "rows", "class");
   for (const Index label : shown)
     fmt::print("{:6.4f} {:8}  {}\n", recall(label), rows_[label], printable(classes_[label]));

@@ -77,8 +77,8 @@ void print_orders(const Model& model, const Trace& trace) {
   for (const OrderTrace& order : trace.orders) {
     const auto best = std::ranges::min_element(order.lengths);
     std::string parts;
-    for (const Index j : greatest(std::ssize(order.direction), 3,
-                                  [&](Index i) { return std::abs(order.direction[i]); })) {
+    for (const Index j : top_k(std::ssize(order.direction), 3,
+                               [&](Index i) { return std::abs(order.direction[i]); })) {
       if (std::abs(order.direction[j]) >= 0.005)
         parts += fmt::format("{}{:+.2f} {}", parts.empty() ? ": " : ", ", order.direction[j],
                              io::printable(names[j], 20));

@@ -19,7 +19,7 @@ bool is_worth_a_gpu(const Estimate& job, int threads) {
                         cuda::has_started());
 }
 
-/// A forked child has a say of its own.
+/// Gives the notice once in each process, so a forked child gives it again.
 void say_once(const Monitor& monitor, const std::string& problem) {
   static std::atomic<pid_t> said_by = 0;
   if (said_by.exchange(getpid()) != getpid())
@@ -105,12 +105,11 @@ class AutomaticBackend final : public Backend {
     return std::make_unique<AutomaticPredictor>(std::move(mixture), threads_);
   }
 
-  std::unique_ptr<refine::Refiner> refiner(
-      const refine::FloatMatrix& knot_positions) const override {
+  std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const override {
     return cpu::make_backend(threads_)->refiner(knot_positions);
   }
 
-  void delegate_refining(const TrainingSet& training, Monitor& monitor,
+  void delegate_refining(const TrainingClasses& training, Monitor& monitor,
                          const std::function<void(const Backend&)>& fit) const override {
     const auto on_gpu = [&](int ordinal) {
       cuda::check_free_memory(ordinal, cuda::expected_bytes(training));

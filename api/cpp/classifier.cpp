@@ -12,6 +12,7 @@
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
+#include "core/model/explanation.hpp"
 #include "core/model/prediction.hpp"
 #include "core/refine/fit.hpp"
 #include "cpu_reference/audit.hpp"
@@ -27,7 +28,7 @@ void report_doubts(const std::vector<columns::Notice>& notices, const Options& o
 }
 
 /// One for each class, or none where no weight is asked for.
-std::vector<double> class_weights(const ClassWeight& wanted, const TrainingSet& training,
+std::vector<double> class_weights(const ClassWeight& wanted, const TrainingClasses& training,
                                   const Labels& labels) {
   if (!wanted.balanced && wanted.by_label.empty()) return {};
   std::vector<double> weights(training.classes(), 1);
@@ -79,9 +80,10 @@ Classifier::Classifier(Options options)
 
 Classifier& Classifier::fit(MatrixView features, const Labels& labels,
                             std::vector<Column> columns) {
-  const Variant variant = variant_of(options_);
-  const TrainingSet training(features, labels, variant, options_.threads);
-  std::vector<double> weights = class_weights(options_.class_weight, training, labels);
+  const int threads = options_.threads;
+  TrainingClasses classes(labels, features.cols(), variant_of(options_));
+  Model model = classes.unfitted_model(features, threads);
+  std::vector<double> weights = class_weights(options_.class_weight, classes, labels);
   if (!columns.empty() && feature_count(columns) != features.cols()) {
     throw InputError(fmt::format("the columns describe {} features, but the data has {}",
                                  feature_count(columns), features.cols()));
@@ -90,12 +92,13 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   const auto backend = pick_backend(options_);
   GrownRows grown;
   GrownRows* const rows = options_.keeps_rows ? &grown : nullptr;
-  Model model;
   if (options_.refine) {
-    backend->delegate_refining(training, monitor, [&](const Backend& chosen) {
-      model = refine::fit(features, labels, training, chosen, options_.threads, monitor, rows);
+    const refine::TrainingData data(features, labels, std::move(model), threads, monitor);
+    backend->delegate_refining(classes, monitor, [&](const Backend& chosen) {
+      model = refine::fit(data, chosen, threads, monitor, rows);
     });
   } else {
+    const TrainingSet training(features, std::move(classes), std::move(model), threads);
     model = training.model(backend->grow(training, monitor, rows));
   }
   auto kept = std::make_shared<TrainingRows>();

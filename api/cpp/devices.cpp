@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <optional>
-#include <utility>
 
 #include "api/cpp/automatic.hpp"
 #include "core/base/parse_number.hpp"

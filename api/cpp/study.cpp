@@ -1,12 +1,11 @@
 // The members of `Classifier` that look into a model.
 #include <fmt/core.h>
 
-#include "core/base/parallel.hpp"
 #include "core/base/threads.hpp"
 #include "core/insight/description.hpp"
 #include "core/insight/importance.hpp"
 #include "core/model/mixture.hpp"
-#include "core/refine/first_member.hpp"
+#include "core/refine/trees.hpp"
 #include "cpu_reference/trace.hpp"
 #include "mdlgbc/classifier.hpp"
 

@@ -10,8 +10,8 @@
 
 #include "api/python/run.hpp"
 #include "core/base/threads.hpp"
-#include "core/method/training_set.hpp"
 #include "core/model/ensemble.hpp"
+#include "core/model/scaling.hpp"
 #include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc::python {
@@ -171,21 +171,14 @@ void bind_classifier(nb::module_& module) {
   nb::class_<Options>(module, "Options").def("__init__", make_options);
   nb::class_<Classifier> bound(module, "Classifier");
   bind_study(module, bound);
+  def_for_rows(bound, "class_costs", &Classifier::class_costs);
+  def_for_rows(bound, "predict_index", &Classifier::predict_index);
   bound
       .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "label_type"_a, "columns"_a,
                   "options"_a, "device"_a, "threads"_a, "report"_a.none())
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)
-      .def(
-          "class_costs",
-          [](Classifier& self, const Features& features, const std::string& device, int threads,
-             nb::handle report) {
-            return to_numpy(run(self, {device, threads}, report, [&](const Classifier& classifier) {
-              return classifier.class_costs(view(features));
-            }));
-          },
-          "features"_a, "device"_a, "threads"_a, "report"_a.none())
       .def("explain",
            [](const Classifier& self, const std::vector<double>& row) { return self.explain(row); })
       .def("__getstate__", &Classifier::to_json)

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <nanobind/nanobind.h>
-
 #include "api/python/tables.hpp"
 #include "mdlgbc/classifier.hpp"
 
@@ -38,6 +36,20 @@ auto run(Classifier& self, Options options, nb::handle report, const Work& work)
   } catch (const Cancelled&) {
     std::rethrow_exception(raised);
   }
+}
+
+/// Binds a method that takes rows, runs where it is told to, and returns an array.
+template <typename Result>
+void def_for_rows(nb::class_<Classifier>& bound, const char* name,
+                  Result (Classifier::*method)(MatrixView) const) {
+  bound.def(
+      name,
+      [method](Classifier& self, const Features& features, const std::string& device, int threads,
+               nb::handle report) {
+        return to_numpy(run(self, {device, threads}, report,
+                            [&](const Classifier& own) { return (own.*method)(view(features)); }));
+      },
+      nb::arg("features"), nb::arg("device"), nb::arg("threads"), nb::arg("report").none());
 }
 
 /// Adds what looks into a model: the rows' balls, traces, words and pictures.

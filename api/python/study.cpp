@@ -13,13 +13,6 @@
 namespace mdlgbc::python {
 namespace {
 
-template <typename T>
-nb::object copy_to_numpy(const std::vector<T>& values) {
-  return nb::cast(
-      nb::ndarray<nb::numpy, T>(const_cast<T*>(values.data()), {values.size()}, nb::handle()),
-      nb::rv_policy::copy);
-}
-
 void bind_trace(nb::module_& module) {
   nb::class_<BallTrace>(module, "BallTrace")
       .def_ro("size", &BallTrace::size)
@@ -84,30 +77,11 @@ void bind_insight(nb::module_& module) {
 
 void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
   using namespace nb::literals;
-  using Unlocked = nb::call_guard<nb::gil_scoped_release>;
   bind_trace(module);
   bind_insight(module);
-  classifier
-      .def("membership", [](const Classifier& self) { return copy_to_numpy(self.membership()); })
-      .def("gaps", [](const Classifier& self) { return copy_to_numpy(self.gaps()); })
-      .def(
-          "predict_index",
-          [](Classifier& self, const Features& features, const std::string& device, int threads,
-             nb::handle report) {
-            return copy_to_numpy(run(self, {device, threads}, report, [&](const Classifier& own) {
-              return own.predict_index(view(features));
-            }));
-          },
-          "features"_a, "device"_a, "threads"_a, "report"_a.none())
-      .def(
-          "apply",
-          [](Classifier& self, const Features& features, const std::string& device, int threads,
-             nb::handle report) {
-            return copy_to_numpy(run(self, {device, threads}, report, [&](const Classifier& own) {
-              return own.apply(view(features));
-            }));
-          },
-          "features"_a, "device"_a, "threads"_a, "report"_a.none())
+  def_for_rows(classifier, "apply", &Classifier::apply);
+  classifier.def("membership", [](const Classifier& self) { return to_numpy(self.membership()); })
+      .def("gaps", [](const Classifier& self) { return to_numpy(self.gaps()); })
       .def(
           "trace",
           [](Classifier& self, const Features& features, const Codes& codes,

@@ -72,7 +72,6 @@ nb::ndarray<nb::numpy, double> to_numpy(Matrix values) {
 }
 
 void bind_tables(nb::module_& module) {
-  using Unlocked = nb::call_guard<nb::gil_scoped_release>;
   nb::class_<Column>(module, "Column")
       .def_ro("name", &Column::name)
       .def_prop_ro("feature_count", &Column::feature_count)

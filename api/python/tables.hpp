@@ -13,8 +13,16 @@ namespace nb = nanobind;
 /// Of float64, float32 or uint8.
 using Features = nb::ndarray<nb::ro, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+
 MatrixView view(const Features& features);
 nb::ndarray<nb::numpy, double> to_numpy(Matrix values);
+template <typename T>
+nb::object to_numpy(const std::vector<T>& values) {
+  return nb::cast(
+      nb::ndarray<nb::numpy, T>(const_cast<T*>(values.data()), {values.size()}, nb::handle()),
+      nb::rv_policy::copy);
+}
 
 void bind_tables(nb::module_& module);
 

@@ -1,7 +1,6 @@
 // Compressed files and archives, through libarchive. Nothing is ever written to disk.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>

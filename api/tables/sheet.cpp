@@ -1,5 +1,4 @@
 // A worksheet is turned into CSV, so that its titles and header are found as any file's are.
-#include <algorithm>
 #include <cmath>
 #include <map>
 #include <utility>

@@ -127,7 +127,8 @@ struct Moments {
 };
 
 #ifdef __CUDA_ARCH__
-/// A coordinate plus 2^21, whose last place is a grid step. It takes no FP64 instruction.
+/// A coordinate's value plus 2^21. The last bit of such a double is one grid step, so it can be
+/// made from the coordinate's bits without an FP64 instruction.
 __device__ inline double lifted(Coordinate x) {
   return __hiloint2double(0x41400000, static_cast<int>(x));
 }
@@ -172,7 +173,15 @@ MDLGBC_HOST_DEVICE inline double covariance(Index count, std::uint64_t sum_x, st
          covariance_scale(count);
 }
 
-/// From differences, in feature order. Vector code keeps that order by giving each row a lane.
+/// Summed in feature order.
+MDLGBC_HOST_DEVICE inline double dot(const double* a, const double* b, Index features) {
+  double sum = 0;
+  for (Index j = 0; j < features; ++j) sum += a[j] * b[j];
+  return sum;
+}
+
+/// Summed from differences, in feature order. Vector code keeps that order by giving each row a
+/// lane.
 template <typename T>
 MDLGBC_HOST_DEVICE inline double squared_distance(const Coordinate* row, const T* point,
                                                   Index features, Index row_step = 1,
@@ -201,7 +210,7 @@ MDLGBC_HOST_DEVICE inline double centered_product(const Coordinate* a, const Coo
 
 inline constexpr double fraction_step = 0x1p-52;
 
-/// A number between 0 and 1 in steps of 2^-52, so that a sum of them has no order.
+/// A number between 0 and 1 in steps of 2^-52, so that a sum of them is the same in any order.
 MDLGBC_HOST_DEVICE inline std::uint64_t fixed_fraction(double x) {
   return from_bits<std::uint64_t>(x + 1.0) - from_bits<std::uint64_t>(1.0);
 }

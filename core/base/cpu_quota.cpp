@@ -1,6 +1,5 @@
 #include "core/base/cpu_quota.hpp"
 
-#include <algorithm>
 #include <cstdlib>
 #include <fstream>
 #include <string>

@@ -37,7 +37,7 @@ class Monitor {
     if (std::this_thread::get_id() == owner_ && Clock::now() >= next_report_) report();
   }
 
-  /// For work that starts its stage again on another device.
+  /// Sets the stage's count back to 0, for work that starts again on another device.
   void rewind() { done_ = 0; }
 
   void finish() {

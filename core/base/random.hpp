@@ -1,4 +1,4 @@
-// Chance that is the same on every machine, which the standard's distributions are not.
+// Random numbers that are the same on every machine, unlike those of the standard distributions.
 #pragma once
 
 #include <utility>
@@ -6,7 +6,7 @@
 
 #include "core/base/arithmetic.hpp"
 
-namespace mdlgbc::refine {
+namespace mdlgbc {
 
 /// The mixing function of SplitMix64: one to one, and every bit depends on all.
 MDLGBC_HOST_DEVICE inline std::uint64_t scramble(std::uint64_t bits) {
@@ -25,7 +25,7 @@ class Random {
   explicit Random(std::uint64_t seed) : seed_(seed) {}
 
   std::uint64_t bits() { return draw(seed_, count_++); }
-  /// From 0 up to 1.
+  /// Uniform from 0 up to 1.
   double fraction() { return static_cast<double>(bits() >> 11) * 0x1p-53; }
 
   template <typename T>
@@ -38,4 +38,4 @@ class Random {
   std::uint64_t seed_, count_ = 0;
 };
 
-}  // namespace mdlgbc::refine
+}  // namespace mdlgbc

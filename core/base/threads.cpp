@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <tbb/global_control.h>
 #include <tbb/info.h>
+#include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>
@@ -14,8 +15,8 @@
 namespace mdlgbc {
 namespace {
 
-/// A child inherits the workers' locks but not the workers, so they are sent home first. If another
-/// thread is using them this does nothing, and the child's calling thread does all its work.
+/// A forked child inherits the workers' locks but not the workers, so they are stopped before a
+/// fork. If another thread is using them this does nothing, and the child works on one thread.
 void stop_workers() {
   tbb::task_scheduler_handle handle{tbb::attach()};
   tbb::finalize(handle, std::nothrow);
@@ -50,6 +51,21 @@ void on_threads(int threads, const std::function<void()>& work) {
   if (wanted > core_count())
     allowance.emplace(tbb::global_control::max_allowed_parallelism, wanted);
   tbb::task_arena(wanted).execute(work);
+}
+
+void split_among_threads(Index count, Index grain, const RangeBody& body) {
+  tbb::this_task_arena::isolate([&] {
+    tbb::parallel_for(
+        tbb::blocked_range<Index>(0, count, grain),
+        [&](const tbb::blocked_range<Index>& range) { body(range.begin(), range.end()); },
+        tbb::simple_partitioner());
+  });
+}
+
+void for_each_block(Index rows, Index width, int threads, const RangeBody& body) {
+  const Index grain = ceil_div(1 << 16, width);
+  if (threads == 1 || rows <= grain) return body(0, rows);
+  on_threads(threads, [&] { for_each_range(rows, larger(grain, rows / 256), body); });
 }
 
 }  // namespace mdlgbc

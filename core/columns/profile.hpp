@@ -1,7 +1,6 @@
 // What the values of one column look like, once they are numbers or the codes of categories.
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "mdlgbc/matrix.hpp"

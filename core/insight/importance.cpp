@@ -5,7 +5,7 @@
 
 #include "core/insight/inputs.hpp"
 #include "core/insight/specimens.hpp"
-#include "core/model/mixture.hpp"
+#include "core/model/explanation.hpp"
 
 namespace mdlgbc::insight {
 namespace {

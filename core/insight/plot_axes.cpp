@@ -3,10 +3,10 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 
+#include "core/base/eigenvector.hpp"
 #include "core/base/top_k.hpp"
 #include "core/insight/inputs.hpp"
 #include "core/io/text.hpp"
-#include "core/method/directions.hpp"
 
 namespace mdlgbc::insight {
 namespace {

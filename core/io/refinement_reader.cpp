@@ -1,8 +1,9 @@
-// The bounds here are far past what a fit gives, and keep every row's costs finite.
+// Reads a refined model's keys. Each number must lie within bounds that are far wider than what a
+// fit gives, and narrow enough to keep every row's costs finite.
 #include "core/io/refinement_reader.hpp"
 
-#include "core/refine/first_member.hpp"
-#include "core/refine/repeats.hpp"
+#include "core/model/ensemble.hpp"
+#include "core/model/repeats.hpp"
 
 namespace mdlgbc::io {
 namespace {
@@ -94,7 +95,7 @@ Repeats read_repeats(const Json& json, const Model& model) {
   const Json &keys = by_class(json, "keys", model), &counts = by_class(json, "counts", model);
   for (Index label = 0; label < model.class_count(); ++label) {
     const auto& own =
-        repeats.keys.emplace_back(read_integers(keys[label], "keys", {0, refine::key_limit - 1}));
+        repeats.keys.emplace_back(read_integers(keys[label], "keys", {0, key_limit - 1}));
     repeats.counts.push_back(read_integers(counts[label], "counts", {1, max_rows}));
     require(own.size() == repeats.counts[label].size() &&
                 std::ranges::adjacent_find(own, std::greater_equal()) == own.end(),
@@ -117,7 +118,7 @@ void read_members(const Json& json, Model& model) {
           "its first member was grown on other features than it uses");
   if (json.contains("repeats"))
     refinement.repeats = read_repeats(member(json, "repeats", &Json::is_object), model);
-  refine::show_first_member(model);
+  summarize_first_member(model);
 }
 
 }  // namespace

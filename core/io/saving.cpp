@@ -4,7 +4,6 @@
 
 #include <optional>
 #include <random>
-#include <utility>
 
 #include "core/base/parse_number.hpp"
 #include "core/io/descriptor.hpp"

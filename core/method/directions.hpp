@@ -21,9 +21,9 @@ struct OrderSet {
   }
 };
 
-/// The rows behind a ball's directions, summed for one feature.
+/// The sums of one feature that a ball's directions are made from.
 struct DirectionSums {
-  Moments own;
+  Moments own;                  ///< The ball's rows.
   std::uint64_t negatives = 0;  ///< The k_B negatives nearest to the centre.
   std::uint64_t safe = 0;       ///< The first h_B rows of the boundary order.
   std::uint64_t risky = 0;      ///< Its last h_B rows.
@@ -43,14 +43,8 @@ MDLGBC_HOST_DEVICE inline double axis_from_gram(const double* weights, const Row
   return sum;
 }
 
-/// In feature order.
-MDLGBC_HOST_DEVICE inline double dot(const double* a, const double* b, Index features) {
-  double sum = 0;
-  for (Index j = 0; j < features; ++j) sum += a[j] * b[j];
-  return sum;
-}
-
-/// The steps over a ball's features, on one thread. A warp has its own, with the same results.
+/// The loops over features that `complete_directions` needs, on one thread. CUDA's `WarpSteps` has
+/// the same loops for a warp, with the same results.
 struct SerialSteps {
   Index features;
 
@@ -58,7 +52,8 @@ struct SerialSteps {
   void each(const Step& step) const {
     for (Index j = 0; j < features; ++j) step(j);
   }
-  /// A function of two directions' numbers, for as long as they stay as they are.
+  /// Returns a function from two directions' numbers to their dot product. It is valid until the
+  /// directions change.
   auto products(const double* directions) const {
     return
         [=, d = features](int a, int b) { return dot(directions + a * d, directions + b * d, d); };
@@ -120,9 +115,5 @@ MDLGBC_HOST_DEVICE OrderSet complete_directions(double* directions, const Direct
   }
   return orders;
 }
-
-/// Writes an eigenvector for the largest eigenvalue of a symmetric, positive semi-definite matrix.
-/// Only the entries `matrix[a * size + b]` with b >= a are read.
-void top_eigenvector(const double* matrix, Index size, double* vector);
 
 }  // namespace mdlgbc

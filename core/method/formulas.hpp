@@ -15,8 +15,8 @@ inline constexpr double epsilon_numeric = 1e-12;
 inline constexpr double epsilon_mdl = 1e-9;
 inline constexpr double ln_2pi = 1.837877066409345483561;
 
-// The formulas that are templates decide in doubles, and serve bounds in float32 as well. Their
-// width is always named and never deduced.
+// Some formulas are templates: decisions use them in doubles, and the GPU's bounds in float32. This
+// alias stops the compiler from deducing the type, so that a caller must name float32 to get it.
 template <typename Real>
 using Exactly = std::type_identity_t<Real>;
 
@@ -93,8 +93,8 @@ struct BallMeasure {
   double log_variance_sum = 0;
   double radius2 = 0;
   double mean_safety = 1;
-  /// Every value from the effective radius upwards gives the same length, so a search may stop
-  /// there.
+  /// From the centre to the nearest negative. Every gap beyond the effective radius gives the same
+  /// length, so a search for that negative may stop at the radius.
   double center_gap2 = infinity;
 };
 

@@ -8,8 +8,8 @@ namespace mdlgbc {
 
 /// What a back end knows of the training rows once it has grown the trees.
 struct GrownRows {
-  /// Class after class. Each ball's rows are one stretch, with its first child's before its
-  /// second's.
+  /// All row numbers, class after class. Each ball's rows are consecutive, and its first child's
+  /// come before its second child's.
   std::vector<RowId> row_ids;
   std::vector<double> gaps2;  ///< By training row. They mean nothing where there is one class.
 };

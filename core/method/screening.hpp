@@ -13,8 +13,8 @@ MDLGBC_HOST_DEVICE inline Coordinate nearest_coordinate(double x) {
   return static_cast<Coordinate>(from_bits<std::uint64_t>(x * 0x1p31 + 0x1p52));
 }
 
-/// What the conversions, products and sums of a screened distance can multiply it by, and more:
-/// each adds a relative error of 2^-24.
+/// An upper bound on the factor by which rounding changes a screened distance. Each conversion,
+/// product and sum adds a relative error of 2^-24.
 MDLGBC_HOST_DEVICE inline float screening_error(Index features) {
   return 1 + static_cast<float>(static_cast<int>(features) + 16) * 0x1p-23F;
 }
@@ -27,12 +27,13 @@ MDLGBC_HOST_DEVICE inline float screening_limit(double distance2, Index features
   return reach * reach * screening_error(features);
 }
 
-/// The same for a query that is a training row, given another row's screened squared distance.
+/// The limit beyond which a row is farther than another whose screened squared distance is given.
+/// The query must be a training row, and so lie on the grid.
 MDLGBC_HOST_DEVICE inline float screening_limit_from(float screened, Index features) {
   return screened * screening_error(features) * screening_error(features);
 }
 
-/// The same for any query. The inner limit is above that other row's true distance.
+/// The same for a query off the grid. The inner call bounds that other row's true distance.
 MDLGBC_HOST_DEVICE inline float screening_limit_around(float screened, Index features) {
   return screening_limit(screening_limit(screened * 0x1p-62, features) * 0x1p-62, features);
 }

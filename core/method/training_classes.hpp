@@ -9,7 +9,7 @@
 
 namespace mdlgbc {
 
-/// All that is known of the training rows without their values.
+/// The training rows' labels, and all that follows from those and the number of features.
 class TrainingClasses {
  public:
   TrainingClasses(const Labels& labels, Index features, const Variant& variant);
@@ -29,6 +29,9 @@ class TrainingClasses {
                                    class_begin_[label + 1] - class_begin_[label]);
   }
 
+  /// Checks the rows, finds their ranges, and returns the `blank_model` of those. Throws
+  /// `InputError` for an empty table, a value that is not finite, or too few or many labels.
+  Model unfitted_model(MatrixView features, int threads) const;
   /// The model of rows with these ranges. It can scale them, but has no variances and no trees.
   Model blank_model(std::vector<double> minimum, std::vector<double> maximum) const;
 

@@ -1,14 +1,10 @@
 #include "core/method/training_set.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <atomic>
 #include <mutex>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "core/method/screening.hpp"
-#include "mdlgbc/error.hpp"
 
 namespace mdlgbc {
 namespace {
@@ -40,45 +36,13 @@ class MomentSums {
 
 }  // namespace
 
-TrainingSet::TrainingSet(MatrixView features, const Labels& labels, const Variant& variant,
-                         int threads)
-    : TrainingSet(features, TrainingClasses(labels, larger(features.cols(), Index{0}), variant),
-                  threads) {}
+TrainingSet::TrainingSet(MatrixView features, const TrainingClasses& classes)
+    : TrainingSet(features, classes, classes.unfitted_model(features, 1), 1) {}
 
-TrainingSet::TrainingSet(MatrixView features, TrainingClasses classes, int threads)
-    : TrainingClasses(std::move(classes)) {
-  const Index n = features.rows();
-  if (n > max_rows) throw InputError(fmt::format("{} rows are past the limit of {}", n, max_rows));
-  find_ranges(features, threads);
-  if (rows() != n) throw InputError(fmt::format("there are {} rows but {} labels", n, rows()));
+TrainingSet::TrainingSet(MatrixView features, TrainingClasses classes, Model unfitted, int threads)
+    : TrainingClasses(std::move(classes)), blank_(std::move(unfitted)) {
   round_to_grid(features, threads);
-  for (const Moments& feature : moments_) blank_.variance.push_back(variance(n, feature));
-}
-
-void TrainingSet::find_ranges(MatrixView features, int threads) {
-  const Index d = features.cols();
-  if (features.rows() <= 0 || d <= 0) check_values(features);
-  std::vector<double> minimum(d, infinity), maximum(d, -infinity);
-  std::mutex mutex;
-  std::atomic<bool> is_finite = true;
-  for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
-    std::vector<double> buffer, least(d, infinity), most(d, -infinity);
-    for (Index i = begin; i < end; ++i) {
-      const double* row = features.row(i, buffer);
-      if (!are_finite(row, d)) return is_finite.store(false);
-      for (Index j = 0; j < d; ++j) {
-        least[j] = smaller(least[j], row[j]);
-        most[j] = larger(most[j], row[j]);
-      }
-    }
-    const std::lock_guard lock(mutex);
-    for (Index j = 0; j < d; ++j) {  // No -0 reaches the model file.
-      minimum[j] = smaller(minimum[j], least[j] + 0.0);
-      maximum[j] = larger(maximum[j], most[j] + 0.0);
-    }
-  });
-  if (!is_finite) check_values(features);
-  blank_ = blank_model(std::move(minimum), std::move(maximum));
+  for (const Moments& feature : moments_) blank_.variance.push_back(variance(rows(), feature));
 }
 
 void TrainingSet::round_to_grid(MatrixView features, int threads) {

@@ -12,11 +12,12 @@ namespace mdlgbc {
 /// The training rows, checked, scaled and rounded to the grid: what every back end starts from.
 class TrainingSet : public TrainingClasses {
  public:
-  /// Throws `InputError` for an empty table, a value that is not finite, or too few or many labels.
-  TrainingSet(MatrixView features, const Labels& labels, const Variant& variant = {},
-              int threads = 1);
-  /// `classes` must be for as many features.
-  TrainingSet(MatrixView features, TrainingClasses classes, int threads = 1);
+  /// `unfitted` must be `classes.unfitted_model(features)`.
+  TrainingSet(MatrixView features, TrainingClasses classes, Model unfitted, int threads);
+  /// These two call `unfitted_model` themselves, and throw as it does.
+  TrainingSet(MatrixView features, const TrainingClasses& classes);
+  TrainingSet(MatrixView features, const Labels& labels, const Variant& variant = {})
+      : TrainingSet(features, TrainingClasses(labels, features.cols(), variant)) {}
 
   const Coordinate* row(Index row) const { return points_.get() + row * features(); }
   std::span<const Coordinate> points() const { return {row(0), row(rows())}; }
@@ -29,7 +30,6 @@ class TrainingSet : public TrainingClasses {
   Model model(std::vector<ClassTree> trees) const;
 
  private:
-  void find_ranges(MatrixView features, int threads);
   void round_to_grid(MatrixView features, int threads);
 
   Model blank_;

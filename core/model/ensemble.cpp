@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "core/model/ranks.hpp"
 
 namespace mdlgbc {

@@ -1,4 +1,4 @@
-// How each mixture of a model sees a row. A model without members counts as having one.
+// A refined model is an ensemble of mixtures, its *members*. Any other model counts as one member.
 #pragma once
 
 #include "core/base/monitor.hpp"
@@ -11,12 +11,16 @@ Index member_count(const Model& model);
 /// What a member's costs are multiplied by before they are added: the sharpness over the members.
 double member_share(const Model& model);
 
-/// For each feature, the members' mean weight; one that leaves it out counts as 0. All 1 without
-/// any.
+/// Each feature's weight, averaged over the members. A member that leaves the feature out counts as
+/// 0. For a model that is no ensemble, every weight is 1.
 std::vector<double> feature_weights(const Model& model);
 
-/// Rows go from scaled units through a member's curves, and then by its map on to its axes. The
-/// paper's model has neither, and a refined one of version 3 no curves.
+/// Sets the refinement's `strength`, `map` and `balls`, which describe a single mixture in scaled
+/// units, from the ensemble's first member. Programs read those fields; prediction does not.
+void summarize_first_member(Model& model);
+
+/// How a member sees a row: the scaled row goes through its curves, and then its map takes that to
+/// its axes. The paper's model has neither step, and a refined model of format 3 has only the map.
 class Embedding {
  public:
   /// The model must outlive it.
@@ -33,7 +37,7 @@ class Embedding {
   }
   /// By class. Null for the paper's model.
   const std::vector<std::vector<RefinedBall>>* refined_balls() const { return balls_; }
-  /// On the curves. `ball` counts within the class.
+  /// A ball's centre after the curves but before the map. `ball` counts within the class.
   const std::vector<double>& center(Index label, Index ball) const;
 
   Matrix curved(MatrixView scaled_rows) const;
@@ -46,7 +50,7 @@ class Embedding {
   const std::vector<std::vector<RefinedBall>>* balls_ = nullptr;
 };
 
-/// Scaled rows on the axes of a member's mixture, worked out on the arena's threads.
+/// Scaled rows on the axes of a member's mixture, worked out in parallel.
 Matrix map_rows(const Embedding& embedding, const Matrix& scaled_rows, Monitor& monitor);
 
 }  // namespace mdlgbc

@@ -1,8 +1,7 @@
-#include <algorithm>
+#include "core/model/explanation.hpp"
 
-#include "core/method/directions.hpp"
-#include "core/model/mixture.hpp"
-#include "core/refine/repeats.hpp"
+#include "core/model/probabilities.hpp"
+#include "core/model/repeats.hpp"
 
 namespace mdlgbc {
 namespace {
@@ -67,9 +66,9 @@ std::vector<BallShare> add_member(const Model& model, const Embedding& embedding
   return balls;
 }
 
-/// Lists the balls that matter, and sets their mean centre.
-void name_carriers(const Model& model, Index label, std::vector<BallShare> balls,
-                   ClassExplanation& result) {
+/// Lists the balls with a thousandth or more of the likelihood, and sets the balls' mean centre.
+void list_main_balls(const Model& model, Index label, std::vector<BallShare> balls,
+                     ClassExplanation& result) {
   for (const BallShare& ball : balls) {
     const std::vector<double>& center = model.refinement
                                             ? model.refinement->balls[label][ball.ball].center
@@ -90,16 +89,16 @@ std::vector<double> deviation_energies(const Embedding& embedding, const Mixture
                                        const EmbeddedRow& row, Index label, Index ball) {
   const Index axes = mixture.features();
   const std::vector<double>& center = embedding.center(label, ball - mixture.class_begin[label]);
-  // The deviation energy is half of each difference times the energy's slope along it. That holds
-  // on any axes, so the slopes are taken back through the map to the curves.
-  std::vector<double> slopes(axes), energies(embedding.curve_count());
+  // The deviation energy is half of each difference times the energy's gradient along it. That
+  // holds on any axes, so the gradients are taken back through the map to the curves.
+  std::vector<double> gradients(axes), energies(embedding.curve_count());
   for (Index j = 0; j < axes; ++j)
-    slopes[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
+    gradients[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
   for (Index k = 0; k < embedding.curve_count(); ++k) {
-    const double slope = embedding.map() != nullptr
-                             ? dot(embedding.map()->row(k).data(), slopes.data(), axes)
-                             : slopes[k];
-    energies[k] = 0.5 * (row.curved[k] - center[k]) * slope;
+    const double gradient = embedding.map() != nullptr
+                                ? dot(embedding.map()->row(k).data(), gradients.data(), axes)
+                                : gradients[k];
+    energies[k] = 0.5 * (row.curved[k] - center[k]) * gradient;
   }
   return energies;
 }
@@ -124,12 +123,12 @@ Explanation explain(const Model& model, std::span<const double> scaled_row) {
       ClassExplanation& part = result.classes[label];
       std::vector<BallShare> balls =
           add_member(model, embedding, mixture, {curved.row(0), mapped.row(0)}, label, part);
-      if (member == 0) name_carriers(model, label, std::move(balls), part);
+      if (member == 0) list_main_balls(model, label, std::move(balls), part);
     }
   }
   std::vector<double> costs;
   for (const ClassExplanation& part : result.classes) costs.push_back(part.cost);
-  if (model.refinement) refine::apply_repeats(model, scaled_row, costs);
+  if (model.refinement) apply_repeats(model, scaled_row, costs);
   for (Index label = 0; label < model.class_count(); ++label) {
     ClassExplanation& part = result.classes[label];
     part.repeats = costs[label] - part.cost;

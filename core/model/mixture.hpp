@@ -1,17 +1,15 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "core/model/energy.hpp"
 #include "core/model/ensemble.hpp"
-#include "mdlgbc/explanation.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc {
 
-/// A ball of a mixture, and the length of a row's code by way of it, with its class's and its own
-/// name.
+/// A ball of a mixture, and the length of a row's code under it. That includes the nats that name
+/// the class and the ball.
 struct CodingBall {
   Index label = 0, ball = 0;
   double length = infinity;
@@ -50,32 +48,9 @@ inline double weight_length(Index class_rows, Index size) {
   return Count(class_rows).ln - Count(size).ln;
 }
 
-/// One row, on a embedding's curves and on its axes.
-struct EmbeddedRow {
-  std::span<const double> curved, mapped;
-};
-
-/// The part of E_g that depends on the row, split over the embedding's curves. `ball` is the
-/// mixture's.
-std::vector<double> deviation_energies(const Embedding& embedding, const Mixture& mixture,
-                                       const EmbeddedRow& row, Index label, Index ball);
-
-/// A row's costs, from the full sums, taken apart.
-Explanation explain(const Model& model, std::span<const double> scaled_row);
-
 inline bool is_point(const Ball& ball) { return ball.radius <= 1e-9; }
 
 /// r_0: the median radius of the stable balls that are more than a point.
 double radius_floor(const Model& model);
-
-/// The class with the least cost; the first among equals.
-Index cheapest_class(std::span<const double> costs);
-std::vector<Index> cheapest_classes(const Matrix& costs);
-
-/// The logarithm of the softmax of the negated costs, row by row.
-Matrix log_probabilities(Matrix costs);
-
-/// The softmax of the negated costs, row by row.
-Matrix softmax(Matrix costs);
 
 }  // namespace mdlgbc

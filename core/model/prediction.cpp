@@ -1,7 +1,7 @@
 #include "core/model/prediction.hpp"
 
 #include "core/base/threads.hpp"
-#include "core/refine/repeats.hpp"
+#include "core/model/repeats.hpp"
 
 namespace mdlgbc {
 
@@ -30,8 +30,7 @@ Matrix ModelPredictor::refined_costs(const Matrix& scaled_rows, Monitor& monitor
     for (Index k = 0; k < costs.rows() * costs.cols(); ++k)
       costs.data()[k] += share * own.data()[k];
   }
-  for (Index i = 0; i < costs.rows(); ++i)
-    refine::apply_repeats(model_, scaled_rows.row(i), costs.row(i));
+  for (Index i = 0; i < costs.rows(); ++i) apply_repeats(model_, scaled_rows.row(i), costs.row(i));
   return costs;
 }
 

@@ -7,10 +7,10 @@ namespace mdlgbc {
 /// A model's mixtures, laid out for one device. Any number of threads may use it at once.
 class ModelPredictor {
  public:
-  /// The model must outlive it. `threads` take rows on to a refined model's axes.
+  /// The model must outlive the predictor. A refined model embeds the rows on `threads` threads.
   ModelPredictor(const Model& model, const Backend& backend, int threads);
 
-  /// A stage of its own, which counts each row once for each member.
+  /// Reports the stage "predicting", which counts each row once for each member.
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const;
   /// Likewise, each row's cheapest class.
   std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const;

@@ -8,8 +8,9 @@
 
 namespace mdlgbc {
 
-/// The curve through a feature's min-max values: all the distinct ones if they make no more than
-/// `segments`, and else about so many quantiles and the commonest values.
+/// Chooses a feature's knots among its min-max values, and ranks them. If the distinct values make
+/// at most `segments` segments, each is a knot. Otherwise the knots are about that many quantiles,
+/// and the commonest values with their neighbours.
 RankCurve rank_curve(std::vector<double> values, Index segments);
 
 /// One knot's value mixed with its rank.
@@ -19,7 +20,7 @@ double blend_knot(const RankCurve& curve, double share, Index knot);
 /// them lies at the last or the first.
 double knot_position(const RankCurve& curve, double share, double blended);
 
-/// What a curve with these levels at the knots is at a place among them.
+/// A curve's value at a `knot_position`, given its levels at the knots.
 MDLGBC_HOST_DEVICE inline double level_at(const double* levels, Index knots, double place) {
   const auto knot = static_cast<Index>(place);
   if (knot + 1 >= knots) return levels[knots - 1];

@@ -6,7 +6,7 @@
 #include <atomic>
 #include <cmath>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "core/model/ranks.hpp"
 #include "mdlgbc/error.hpp"
 

@@ -14,17 +14,17 @@ void check_values(MatrixView features);
 /// Sets `Model::shared_feature` from the model's ranges and variant.
 void choose_shared_feature(Model& model);
 
-/// One scaled unit of a feature, which may overflow.
+/// The size of one scaled unit of a feature, in the data's units. It is infinite if that overflows.
 double span_of(const Model& model, Index feature);
 
 MDLGBC_HOST_DEVICE inline double scale_in(double value, double least, double span) {
   return (value - least) / span;
 }
 
-/// By the training ranges alone, without a refined model's ranks.
+/// Min-max scaling by the training range, without a refined model's ranks.
 double scale_by_range(const Model& model, Index feature, double value);
 
-/// The same for whole rows.
+/// `scale_by_range` for whole rows.
 class RangeScaler {
  public:
   /// The model must outlive it.
@@ -41,7 +41,7 @@ class RangeScaler {
 /// A new value in the model's scaled units.
 double scale_value(const Model& model, Index feature, double value);
 
-/// New rows in those units. Throws as `check_values` does, and for the wrong width.
+/// New rows in the model's scaled units. Throws as `check_values` does, and for the wrong width.
 Matrix scale_rows(const Model& model, MatrixView features, int threads = 1);
 
 }  // namespace mdlgbc

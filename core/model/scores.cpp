@@ -8,7 +8,7 @@
 #include <random>
 
 #include "core/columns/spelling.hpp"
-#include "core/model/mixture.hpp"
+#include "core/model/probabilities.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc {

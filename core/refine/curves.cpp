@@ -7,7 +7,7 @@
 namespace mdlgbc::refine {
 namespace {
 
-/// A feature that counts for less, beside the one that counts most, is left out when regrowing.
+/// A feature with less than this share of the greatest weight is left out of the next round.
 constexpr double least_weight = 0.05;
 
 /// Stretches a curve to span 0 to `weight`.
@@ -18,10 +18,10 @@ void stretch(LearnedCurve& curve, double weight) {
     level = high > low ? six_digits((level - low) / (high - low) * weight) : 0;
 }
 
-Curves blended_curves(const TrainingData& rows, double rank_share) {
+Curves blended_curves(const TrainingData& data, double rank_share) {
   Curves curves;
-  for (Index j = 0; j < rows.knot_positions.cols; ++j) {
-    const RankCurve& knots = rows.knots()[j];
+  for (Index j = 0; j < data.knot_positions.cols; ++j) {
+    const RankCurve& knots = data.knots()[j];
     if (knots.values.size() < 2) continue;
     LearnedCurve& curve = curves.emplace_back(LearnedCurve{j});
     for (Index knot = 0; knot < std::ssize(knots.values); ++knot)
@@ -32,7 +32,8 @@ Curves blended_curves(const TrainingData& rows, double rank_share) {
   return curves;
 }
 
-/// The nats that knowing a row's bin saves on the labels, less one for each share that it takes.
+/// The nats that knowing each row's bin saves on the labels, less one nat for each free parameter.
+/// `counts` has the rows by bin and class.
 double saving(const Matrix& counts) {
   const auto nats = [](double count) { return count > 0 ? count * portable_log(count) : 0; };
   std::vector<double> by_class(counts.cols());
@@ -53,11 +54,11 @@ double saving(const Matrix& counts) {
 }
 
 /// For each curve, the most that its feature saves alone, in 2, 4 or 8 bins.
-std::vector<double> savings(const TrainingData& rows, std::span<const RowId> row_ids,
+std::vector<double> savings(const TrainingData& data, std::span<const RowId> row_ids,
                             const Curves& curves) {
   std::vector<double> best(curves.size());
   for (const Index bins : {2, 4, 8}) {
-    std::vector<Matrix> counts(curves.size(), Matrix(bins, rows.classes()));
+    std::vector<Matrix> counts(curves.size(), Matrix(bins, data.classes()));
     std::vector<double> bins_per_knot;
     for (const LearnedCurve& curve : curves) {
       bins_per_knot.push_back(static_cast<double>(bins - 1) /
@@ -65,8 +66,8 @@ std::vector<double> savings(const TrainingData& rows, std::span<const RowId> row
     }
     for (const RowId row : row_ids) {
       for (std::size_t k = 0; k < curves.size(); ++k) {
-        const double half_bins = 2 * rows.knot_positions[row][curves[k].feature] * bins_per_knot[k];
-        ++counts[k]((static_cast<Index>(half_bins) + 1) / 2, rows.label(row));
+        const double half_bins = 2 * data.knot_positions[row][curves[k].feature] * bins_per_knot[k];
+        ++counts[k]((static_cast<Index>(half_bins) + 1) / 2, data.label(row));
       }
     }
     for (std::size_t k = 0; k < curves.size(); ++k) best[k] = larger(best[k], saving(counts[k]));
@@ -76,11 +77,12 @@ std::vector<double> savings(const TrainingData& rows, std::span<const RowId> row
 
 }  // namespace
 
-std::vector<Curves> starting_curves(const TrainingData& rows, std::span<const RowId> row_ids) {
-  const Curves ranked = blended_curves(rows, 0.5), plain = blended_curves(rows, 0);
-  // Among hundreds of idle features, balls are too alike for a descent to find the others.
+std::vector<Curves> starting_curves(const TrainingData& data, std::span<const RowId> row_ids) {
+  const Curves ranked = blended_curves(data, 0.5), plain = blended_curves(data, 0);
+  // Among hundreds of useless features, the balls are too alike for training to find the useful
+  // ones. Weighting the features beforehand helps there.
   Curves weighted = ranked;
-  const std::vector<double> saved = savings(rows, row_ids, ranked);
+  const std::vector<double> saved = savings(data, row_ids, ranked);
   const double most = std::ranges::max(saved);
   for (std::size_t k = 0; k < weighted.size() && most > 0; ++k)
     stretch(weighted[k], larger(least_weight, sqrt(sqrt(saved[k] / most))));

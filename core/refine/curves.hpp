@@ -1,4 +1,5 @@
-// The curves that balls are grown on. Each spans 0 to its weight.
+// The curves that the features go through before balls are grown on them. A curve's levels run from
+// 0 to its weight.
 #pragma once
 
 #include "core/refine/training_data.hpp"
@@ -7,13 +8,15 @@ namespace mdlgbc::refine {
 
 using Curves = std::vector<LearnedCurve>;
 
-/// Those that compete for a member's first round.
-std::vector<Curves> starting_curves(const TrainingData& rows, std::span<const RowId> row_ids);
+/// The sets of curves that compete in a member's first round: half rank and half value; the same,
+/// weighted by what each feature says of the label; and the plain values.
+std::vector<Curves> starting_curves(const TrainingData& data, std::span<const RowId> row_ids);
 
-/// From curves whose levels and weights a descent has learned, without those that count for little.
+/// The curves for the next round: the trained ones, stretched to their weights, and without those
+/// of very little weight.
 Curves regrowing_curves(Curves learned);
 
-/// The nearest number of six digits. More would only fill the model file.
+/// Rounds to six significant digits. More would only fill the model file.
 double six_digits(double value);
 
 }  // namespace mdlgbc::refine

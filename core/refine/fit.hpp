@@ -1,13 +1,14 @@
 #pragma once
 
 #include "core/backend.hpp"
+#include "core/refine/training_data.hpp"
 
 namespace mdlgbc::refine {
 
-/// The refined model of these rows, with every choice made by the code length of labels that were
-/// held out from among them. `training` must be of the same rows. `grown` is as for
-/// `Backend::grow`. Neither the back end nor the threads change the model.
-Model fit(MatrixView features, const Labels& labels, const TrainingSet& training,
-          const Backend& backend, int threads, Monitor& monitor, GrownRows* grown);
+/// Fits the refined model: an ensemble of up to five members, each a mixture of balls that is
+/// trained as a network. The code length of validation labels makes every choice. `grown` is as for
+/// `Backend::grow`. Neither the back end nor the number of threads changes the model.
+Model fit(const TrainingData& data, const Backend& backend, int threads, Monitor& monitor,
+          GrownRows* grown);
 
 }  // namespace mdlgbc::refine

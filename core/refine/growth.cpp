@@ -5,13 +5,13 @@
 namespace mdlgbc::refine {
 namespace {
 
-/// A step measures every row of a batch by every ball, so their number is capped: by this, or with
-/// very many features by the size of a table.
+/// A training step measures every row of its batch against every ball, so the number of balls is
+/// capped. With very many features the cap is lower, to limit the size of the parameter arrays.
 constexpr Index most_balls = 2000, most_table_values = 1 << 21, most_balls_at_least = 200;
 
 std::vector<Index> min_ball_sizes(const TrainingClasses& training, Grain grain) {
   const auto rows = [&](Index label) { return std::ssize(training.class_rows(label)); };
-  // Each class gets its part of the cap by the root of its size.
+  // The classes share the cap in proportion to the square roots of their sizes.
   double all_roots = 0;
   for (Index label = 0; label < training.classes(); ++label) all_roots += sqrt(rows(label));
   const auto cap = static_cast<double>(
@@ -29,22 +29,22 @@ std::vector<Index> min_ball_sizes(const TrainingClasses& training, Grain grain) 
 
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant) {
   std::vector<std::int32_t> codes;
-  for (const RowId member : rows.row_ids) codes.push_back(labels.codes()[member]);
+  for (const RowId row : rows.row_ids) codes.push_back(labels.codes()[row]);
   variant.shares_scale = true;
   return {Labels(labels.classes(), std::move(codes)), std::ssize(rows.curves), variant};
 }
 
-std::vector<GrownBalls> grow_on_each(const TrainingData& rows, const std::vector<RowId>& row_ids,
+std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector<RowId>& row_ids,
                                      const std::vector<Curves>& versions, Grain grain,
                                      const Refiner& refiner, Monitor& monitor) {
   std::vector<CurvedRows> curved;
   for (const Curves& curves : versions) curved.push_back({row_ids, curves});
-  const Variant& variant = rows.model.variant;
-  TrainingClasses training = classes_of(curved.front(), rows.labels, variant);
+  const Variant& variant = data.model.variant;
+  TrainingClasses training = classes_of(curved.front(), data.labels, variant);
   const std::vector<Index> least = variant.min_ball_size > 0
-                                       ? std::vector<Index>(rows.classes(), variant.min_ball_size)
+                                       ? std::vector<Index>(data.classes(), variant.min_ball_size)
                                        : min_ball_sizes(training, grain);
-  for (Index label = 0; label < rows.classes(); ++label)
+  for (Index label = 0; label < data.classes(); ++label)
     training.set_min_ball_size(label, least[label]);
   std::vector<GrownBalls> all;
   for (GrownModel& own : refiner.grow(curved, training, monitor)) {
@@ -54,9 +54,9 @@ std::vector<GrownBalls> grow_on_each(const TrainingData& rows, const std::vector
   return all;
 }
 
-GrownBalls grow_on(const TrainingData& rows, const std::vector<RowId>& row_ids,
+GrownBalls grow_on(const TrainingData& data, const std::vector<RowId>& row_ids,
                    const Curves& curves, Grain grain, const Refiner& refiner, Monitor& monitor) {
-  return std::move(grow_on_each(rows, row_ids, {curves}, grain, refiner, monitor).front());
+  return std::move(grow_on_each(data, row_ids, {curves}, grain, refiner, monitor).front());
 }
 
 }  // namespace mdlgbc::refine

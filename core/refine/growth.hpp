@@ -9,7 +9,7 @@ namespace mdlgbc::refine {
 /// Coarse balls have the paper's n_min, and fine ones a quarter of it.
 enum class Grain : std::uint8_t { coarse, fine };
 
-/// Those of curved rows, among which every class must be.
+/// The classes of these curved rows. Every class must have a row among them.
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant);
 
 struct GrownBalls : GrownModel {
@@ -17,14 +17,14 @@ struct GrownBalls : GrownModel {
 
   std::vector<RowId> row_ids;
   Growth growth;
-  std::vector<Index> membership;
+  std::vector<Index> membership;  ///< The ball of each of `row_ids`.
 };
 
-/// One set of balls for each of the `versions`, which must have as many curves.
-std::vector<GrownBalls> grow_on_each(const TrainingData& rows, const std::vector<RowId>& row_ids,
+/// Grows one set of balls on each set of curves. All the sets must have the same number of curves.
+std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector<RowId>& row_ids,
                                      const std::vector<Curves>& versions, Grain grain,
                                      const Refiner& refiner, Monitor& monitor);
-GrownBalls grow_on(const TrainingData& rows, const std::vector<RowId>& row_ids,
+GrownBalls grow_on(const TrainingData& data, const std::vector<RowId>& row_ids,
                    const Curves& curves, Grain grain, const Refiner& refiner, Monitor& monitor);
 
 }  // namespace mdlgbc::refine

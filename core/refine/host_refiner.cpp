@@ -17,9 +17,9 @@ void for_each_level(const FloatMatrix& knot_positions, CurvedRows rows, const Ta
 
 class HostRefiner final : public Refiner {
  public:
-  HostRefiner(std::unique_ptr<Backend> grower, const HostKernels& passes,
+  HostRefiner(std::unique_ptr<Backend> grower, const HostKernels& kernels,
               const FloatMatrix& knot_positions)
-      : grower_(std::move(grower)), passes_(passes), knot_positions_(knot_positions) {}
+      : grower_(std::move(grower)), kernels_(kernels), knot_positions_(knot_positions) {}
 
   std::vector<GrownModel> grow(std::span<const CurvedRows> versions, const TrainingClasses& classes,
                                Monitor& monitor) const override {
@@ -37,9 +37,9 @@ class HostRefiner final : public Refiner {
     for_each_level(knot_positions_, query.rows, [&](Index i, Index k, double level) {
       centered[i][k] = static_cast<float>(level - query.means[k]);
     });
-    AxisSpread found{leading_axes(centered, query.variances, query.axes, passes_.multiply),
+    AxisSpread found{leading_axes(centered.view(), query.variances, query.axes, kernels_.multiply),
                      Matrix(query.balls, query.axes)};
-    const FloatMatrix projected = project(centered, found.axes, passes_.multiply);
+    const FloatMatrix projected = project(centered.view(), found.axes.view(), kernels_.multiply);
     std::vector<AxisSums> sums(query.balls * query.axes);
     std::vector<Index> sizes(query.balls);
     for (Index i = 0; i < projected.rows; ++i) {
@@ -52,14 +52,14 @@ class HostRefiner final : public Refiner {
     return found;
   }
 
-  std::unique_ptr<Network> start(const Shape& shape,
-                                 const HostArrays<InitialParameters>& initial) const override {
-    return std::make_unique<HostNetwork>(passes_, knot_positions_, shape, initial);
+  std::unique_ptr<Network> make_network(
+      const Shape& shape, const HostArrays<InitialParameters>& initial) const override {
+    return std::make_unique<HostNetwork>(kernels_, knot_positions_, shape, initial);
   }
 
  private:
   std::unique_ptr<Backend> grower_;
-  HostKernels passes_;
+  HostKernels kernels_;
   const FloatMatrix& knot_positions_;
 };
 
@@ -73,9 +73,9 @@ Matrix levels_of(const FloatMatrix& knot_positions, CurvedRows rows) {
 }
 
 std::unique_ptr<Refiner> make_host_refiner(std::unique_ptr<Backend> grower,
-                                           const HostKernels& passes,
+                                           const HostKernels& kernels,
                                            const FloatMatrix& knot_positions) {
-  return std::make_unique<HostRefiner>(std::move(grower), passes, knot_positions);
+  return std::make_unique<HostRefiner>(std::move(grower), kernels, knot_positions);
 }
 
 }  // namespace mdlgbc::refine

@@ -1,4 +1,4 @@
-// Refinement in the host's memory.
+// The `Refiner` of the CPU back end and of the reference.
 #pragma once
 
 #include "core/backend.hpp"
@@ -7,12 +7,12 @@
 
 namespace mdlgbc::refine {
 
-/// By row and curve.
+/// The table that `rows` stands for, by row and curve.
 Matrix levels_of(const FloatMatrix& knot_positions, CurvedRows rows);
 
-/// `knot_positions` must outlive it.
+/// `knot_positions` must outlive the refiner.
 std::unique_ptr<Refiner> make_host_refiner(std::unique_ptr<Backend> grower,
-                                           const HostKernels& passes,
+                                           const HostKernels& kernels,
                                            const FloatMatrix& knot_positions);
 
 }  // namespace mdlgbc::refine

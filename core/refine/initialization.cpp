@@ -10,14 +10,14 @@ namespace mdlgbc::refine {
 namespace {
 
 constexpr Index most_axes = 96;
-/// The temper, a ball's least variance and the rows' noise, in the units that `Extents` gives them.
+/// Factors on the temper, on a ball's least variance and on the rows' noise. See `Scales`.
 constexpr double temper_factor = 0.85, floor_factor = 0.6, noise_factor = 0.25;
-/// Narrower balls, beside the spread of all rows, would be lost in float32's rounding.
+/// A ball narrower than this share of the spread of all rows would be lost in float32's rounding.
 constexpr double narrowest_share = 1.0 / 300;
-/// What a correction of 1 does to a curve of weight 1: a rise among 16 segments, and a bump.
+/// How far a rise of 1 moves a curve of weight 1 and 16 segments, and how far a bump of 1 does.
 constexpr double rise_step = 0.15, bump_step = 0.03;
 
-/// A constant feature's single knot counts twice, so that every place lies between two.
+/// A constant feature's single knot counts twice, so that every value lies between two.
 Index knot_count(const LearnedCurve& curve) { return larger<Index>(std::ssize(curve.levels), 2); }
 
 Shape shape_of(const GrownBalls& balls) {
@@ -29,15 +29,16 @@ Shape shape_of(const GrownBalls& balls) {
   for (const LearnedCurve& curve : balls.growth.curves) {
     shape.knots += knot_count(curve);
     if (knot_count(curve) == 2) continue;
-    shape.bent_knots += knot_count(curve);
-    shape.most_bent_knots = larger(shape.most_bent_knots, knot_count(curve));
+    shape.trained_knots += knot_count(curve);
+    shape.max_curve_knots = larger(shape.max_curve_knots, knot_count(curve));
   }
   return shape;
 }
 
-/// How large things are, in the curves' units.
-struct Extents {
-  explicit Extents(const Model& model) : unit(model.unscale_deviation(0, 0, 1)) {
+/// The typical sizes in a grown model, in the curves' units, and the settings that follow from
+/// them.
+struct Scales {
+  explicit Scales(const Model& model) : unit(model.unscale_deviation(0, 0, 1)) {
     double total = 0, squares = 0;
     for (const double variance : model.variance) {
       total += variance;
@@ -62,7 +63,7 @@ struct Extents {
   double noise() const { return noise_factor * usual_radius * sqrt(3 / dimension); }
 
   double unit;       ///< One of the grown model's scaled units.
-  double dimension;  ///< How many equal features would spread the rows as evenly.
+  double dimension;  ///< The effective number of features: (sum of variances)^2 / sum of squares.
   double usual_radius;
   std::vector<double> floors;  ///< Each ball's least variance.
 };
@@ -83,7 +84,7 @@ std::vector<double> mean_levels(const Model& model) {
 
 void lay_out_curves(const Curves& curves, const std::vector<double>& means,
                     InitialParameters& initial) {
-  std::int32_t knot = 0, bent = 0;
+  std::int32_t knot = 0, trained = 0;
   for (std::size_t j = 0; j < curves.size(); ++j) {
     const LearnedCurve& curve = curves[j];
     const auto knots = static_cast<std::int32_t>(knot_count(curve));
@@ -91,12 +92,12 @@ void lay_out_curves(const Curves& curves, const std::vector<double>& means,
     initial.curves[j] = {static_cast<std::int32_t>(curve.feature),
                          knot,
                          knots,
-                         knots > 2 ? bent : -1,
+                         knots > 2 ? trained : -1,
                          static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
                          static_cast<float>(weight * bump_step)};
     for (Index k = 0; k < knots; ++k)
       initial.levels[knot++] = static_cast<float>(level_at(curve.levels, k) - means[j]);
-    if (knots > 2) bent += knots;
+    if (knots > 2) trained += knots;
   }
 }
 
@@ -117,36 +118,36 @@ void lay_out_classes(const Model& model, InitialParameters& initial) {
 
 void lay_out_groups(const Shape& shape, InitialParameters& initial) {
   const auto features = static_cast<float>(shape.features);
-  const HostArrays<Deltas> tables(shape);
-  const auto from = [&](const float* table, ParameterGroup group) {
-    std::fill(initial.groups + (table - tables->all()) / max_lanes,
-              initial.groups + tables->count / max_lanes, group);
+  const HostArrays<Deltas> deltas(shape);
+  const auto from = [&](const float* array, ParameterGroup group) {
+    std::fill(initial.groups + (array - deltas->all()) / max_lanes,
+              initial.groups + deltas->count / max_lanes, group);
   };
-  from(tables->rises, {1, 1, true});
-  // Many entries of the map move a row at once, so each must move the slower.
-  from(tables->map, {2 * sqrtf(features), smaller(1 / sqrtf(features), 2 / features), true});
-  from(tables->axis_logs, {2, 1, true});
-  from(tables->class_shifts, {0.5F, 1, false});
-  from(tables->class_logs, {1, 1, false});
-  from(tables->shifts, {1, 1, false});
-  from(tables->logs, {0.5F, 1, false});
-  from(tables->biases, {0.2F, 1, false});
+  from(deltas->rises, {1, 1, true});
+  // Many entries of the map move a row at once, so each gets a lower learning rate.
+  from(deltas->map, {2 * sqrtf(features), smaller(1 / sqrtf(features), 2 / features), true});
+  from(deltas->axis_logs, {2, 1, true});
+  from(deltas->class_shifts, {0.5F, 1, false});
+  from(deltas->class_logs, {1, 1, false});
+  from(deltas->shifts, {1, 1, false});
+  from(deltas->logs, {0.5F, 1, false});
+  from(deltas->biases, {0.2F, 1, false});
 }
 
 /// How much each knot's level weighs in each ball's centre.
-void share_knots(const TrainingData& rows, const GrownBalls& balls,
+void share_knots(const TrainingData& data, const GrownBalls& balls,
                  const std::vector<const Ball*>& list, const Shape& shape,
                  InitialParameters& initial) {
   // Ball by ball, so that the sums stay in the cache.
-  for (const RowId member : balls.grown.row_ids) {
-    const Index ball = balls.membership[member];
+  for (const RowId i : balls.grown.row_ids) {
+    const Index ball = balls.membership[i];
     const float share = 1 / static_cast<float>(list[ball]->size);
-    const float* const knot_positions = rows.knot_positions[balls.row_ids[member]];
-    for (const CurveTerms& curve : std::span(initial.curves, shape.features)) {
-      if (curve.first_bent < 0) continue;
-      const auto [knot, fraction] = Between(curve, knot_positions[curve.column]);
+    const float* const knot_positions = data.knot_positions[balls.row_ids[i]];
+    for (const CurveLayout& curve : std::span(initial.curves, shape.features)) {
+      if (curve.first_trained < 0) continue;
+      const auto [knot, fraction] = KnotInterval(curve, knot_positions[curve.column]);
       float* const shares = initial.knot_shares +
-                            (curve.first_bent + knot - curve.first_knot) * shape.ball_stride() +
+                            (curve.first_trained + knot - curve.first_knot) * shape.ball_stride() +
                             ball;
       shares[0] += (1 - fraction) * share;
       shares[shape.ball_stride()] += fraction * share;
@@ -169,11 +170,11 @@ Matrix variances_along_axes(const GrownBalls& balls, const std::vector<double>& 
 
 }  // namespace
 
-Initialization::Initialization(const TrainingData& rows, const GrownBalls& balls,
+Initialization::Initialization(const TrainingData& data, const GrownBalls& balls,
                                const Refiner& refiner)
     : shape(shape_of(balls)), initial(shape) {
   const Model& model = balls.model;
-  const Extents extents(model);
+  const Scales scales(model);
   const std::vector<double> means = mean_levels(model);
   std::vector<const Ball*> list;
   for (const ClassTree& tree : model.trees) {
@@ -185,9 +186,9 @@ Initialization::Initialization(const TrainingData& rows, const GrownBalls& balls
   lay_out_curves(balls.growth.curves, means, *initial);
   lay_out_classes(model, *initial);
   lay_out_groups(shape, *initial);
-  share_knots(rows, balls, list, shape, *initial);
-  const float temper = *initial->temper = static_cast<float>(extents.temper());
-  *initial->noise = static_cast<float>(extents.noise());
+  share_knots(data, balls, list, shape, *initial);
+  const float temper = *initial->temper = static_cast<float>(scales.temper());
+  *initial->noise = static_cast<float>(scales.noise());
 
   const bool is_projected = shape.axes < shape.features;
   const Matrix projected =
@@ -196,14 +197,14 @@ Initialization::Initialization(const TrainingData& rows, const GrownBalls& balls
     initial->map[j * shape.axis_stride() + j] = 1;
   double first_offset = 0;
   for (Index b = 0; b < shape.balls; ++b) {
-    double offset = rows.class_lengths[initial->ball_labels[b]] + weight_lengths[b];
+    double offset = data.class_lengths[initial->ball_labels[b]] + weight_lengths[b];
     for (Index j = 0; j < shape.features; ++j) {
       const Index at = j * shape.ball_stride() + b;
-      const double own = square(extents.unit) * list[b]->variance[j];
+      const double own = square(scales.unit) * list[b]->variance[j];
       initial->centers[at] = static_cast<float>(model.unscale(j, list[b]->center[j]) - means[j]);
-      initial->deviations[at] = static_cast<float>(sqrt(larger(own, extents.floors[b])));
+      initial->deviations[at] = static_cast<float>(sqrt(larger(own, scales.floors[b])));
       if (j >= shape.axes) continue;
-      const double variance = larger(is_projected ? projected(b, j) : own, extents.floors[b]);
+      const double variance = larger(is_projected ? projected(b, j) : own, scales.floors[b]);
       initial->precisions[at] = static_cast<float>(temper / variance);
       offset += temper * normalizer_energy(variance);
     }

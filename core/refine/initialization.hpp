@@ -4,9 +4,9 @@
 
 namespace mdlgbc::refine {
 
-/// The mixture that grown balls give before any correction, laid out for a descent.
+/// The shape and the initial parameters of the network that a set of grown balls gives.
 struct Initialization {
-  Initialization(const TrainingData& rows, const GrownBalls& balls, const Refiner& refiner);
+  Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner);
 
   Shape shape;
   HostArrays<InitialParameters> initial;

@@ -1,4 +1,4 @@
-// Members that wait for one another, so that a device can do the same work for all at once.
+// Makes the ensemble's members wait for one another, so that one launch on a GPU serves them all.
 #pragma once
 
 #include <condition_variable>
@@ -12,35 +12,35 @@
 
 namespace mdlgbc::refine {
 
-/// Each member has a thread of its own. Once all that are present have asked for something, the
-/// requests of the lowest kind are served together, and the others wait on for more company.
+/// Each member runs on a thread of its own. Once every running member has submitted a ticket, the
+/// tickets with the lowest `priority` number are served together, and the others go on waiting.
 class LaunchBatcher {
  public:
-  struct Request {
-    int kind = 0;
+  struct Ticket {
+    int priority = 0;
     bool is_served = false;
     std::exception_ptr failure = nullptr;
   };
-  using Serve = std::function<void(std::span<Request* const>)>;
+  using Serve = std::function<void(std::span<Ticket* const>)>;
 
-  /// Each of so many members must then `attend`. At most `at_once` of them run at a time.
+  /// Announces that `members` threads will call `run_member`. At most `at_once` may run at a time.
   void expect(Index members, int at_once);
   /// Runs a member's work, which must not throw.
-  void attend(const std::function<void()>& work);
-  /// Returns once some member's `serve` has had the request, and throws what that threw. Where no
-  /// members are expected, it is served at once. No two calls of `serve` overlap.
-  void ask(Request& request, const Serve& serve);
+  void run_member(const std::function<void()>& work);
+  /// Returns once the ticket has been served, by any member's `serve`, and throws what that threw.
+  /// If no members were announced, it is served at once. No two calls of `serve` overlap.
+  void submit(Ticket& ticket, const Serve& serve);
 
  private:
-  void take_turn(std::unique_lock<std::mutex>& lock);
-  void give_turn();
-  void serve_lowest_kind(const Serve& serve);
+  void take_thread(std::unique_lock<std::mutex>& lock);
+  void release_thread();
+  void serve_first_priority(const Serve& serve);
 
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::vector<Request*> waiting_;
+  std::vector<Ticket*> waiting_;
   Index present_ = 0;
-  int free_turns_ = 0;
+  int free_threads_ = 0;
 };
 
 }  // namespace mdlgbc::refine

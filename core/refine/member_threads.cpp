@@ -3,13 +3,12 @@
 #include <future>
 #include <mutex>
 
-#include "core/base/parallel.hpp"
 #include "core/base/threads.hpp"
 
 namespace mdlgbc::refine {
 namespace {
 
-/// What the jobs have to tell the caller's thread.
+/// Keeps the jobs' notices and their first exception for the caller's thread.
 class Mailbox {
  public:
   bool is_open() const { return !has_failed_; }
@@ -22,7 +21,7 @@ class Mailbox {
     const std::lock_guard lock(mutex_);
     notices_.emplace_back(notice);
   }
-  /// Once all jobs have ended.
+  /// Call this once all jobs have ended.
   void deliver(const Monitor& monitor) const {
     for (const std::string& notice : notices_) monitor.notify(notice);
     if (failure_) std::rethrow_exception(failure_);
@@ -35,32 +34,33 @@ class Mailbox {
   std::vector<std::string> notices_;
 };
 
-/// A member that waits holds its thread, so these cannot be oneTBB's. Those that run share the
-/// crew's number of threads among them.
-void on_own_threads(Index members, const MemberThreads& crew,
+/// A member that waits for a launch blocks its thread, so each gets a thread that is not oneTBB's.
+/// The members that run at any one time share the allowed number of threads.
+void on_own_threads(Index members, const MemberThreads& pool,
                     const std::function<void(Index)>& run) {
-  const int threads = crew.threads > 0 ? crew.threads : default_threads(),
+  const int threads = pool.threads > 0 ? pool.threads : default_threads(),
             at_once = static_cast<int>(smaller<Index>(threads, members));
   std::vector<std::future<void>> started;
   started.reserve(members);
-  // None attends until all have a thread, or it might wait for one that never comes.
+  // No member starts until all have a thread, or it might wait for one that never starts.
   std::promise<void> have_threads;
   const std::shared_future<void> ready = have_threads.get_future();
   for (Index member = 0; member < members; ++member) {
-    started.push_back(std::async(std::launch::async, [=, &crew, &run] {
+    started.push_back(std::async(std::launch::async, [=, &pool, &run] {
       ready.get();
-      on_threads(threads / at_once, [&] { crew.batcher->attend([&] { run(member); }); });
+      on_threads(threads / at_once, [&] { pool.batcher->run_member([&] { run(member); }); });
     }));
   }
-  crew.batcher->expect(members, at_once);
+  pool.batcher->expect(members, at_once);
   have_threads.set_value();
   for (std::future<void>& member : started) member.get();
 }
 
 }  // namespace
 
-void for_each_member(std::string_view stage, Index members, Index steps, const MemberThreads& crew,
-                     Monitor& monitor, const std::function<void(const Job&)>& work) {
+void MemberThreads::for_each_member(std::string_view stage, Index members, Index steps,
+                                    Monitor& monitor,
+                                    const std::function<void(const Job&)>& work) const {
   monitor.start(stage, members * steps);
   Mailbox mailbox;
   std::vector<std::atomic<Index>> done(members);
@@ -78,9 +78,8 @@ void for_each_member(std::string_view stage, Index members, Index steps, const M
   };
   std::future<void> jobs = std::async(std::launch::async, [&] {
     if (members == 0) return;
-    if (crew.batcher != nullptr) return on_own_threads(members, crew, run);
-    on_threads(crew.threads,
-               [&] { for_each_range(members, 1, [&](Index member, Index) { run(member); }); });
+    if (batcher != nullptr) return on_own_threads(members, *this, run);
+    on_threads(threads, [&] { for_each_index(members, true, run); });
   });
   try {
     Index reported = 0;

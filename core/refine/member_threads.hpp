@@ -1,10 +1,9 @@
-// Working on the members side by side, while the caller's thread reports and listens.
+// Working on the ensemble's members in parallel, while the caller's thread reports the progress.
 #pragma once
 
 #include <atomic>
 #include <functional>
 
-#include "core/base/arithmetic.hpp"
 #include "core/base/monitor.hpp"
 #include "core/refine/launch_batcher.hpp"
 
@@ -13,17 +12,17 @@ namespace mdlgbc::refine {
 /// One member's work in a stage.
 struct Job {
   Index member;
-  Monitor& monitor;          ///< It reports nothing, but stops when the stage does.
-  std::atomic<Index>& done;  ///< The job's share of the stage's count, so far.
+  Monitor& monitor;          ///< It reports nothing, but throws once the stage has been stopped.
+  std::atomic<Index>& done;  ///< The job sets this to how many of its steps it has done.
 };
 
 struct MemberThreads {
+  /// Runs a stage in which each member counts up to `steps`. The first exception ends all jobs.
+  void for_each_member(std::string_view stage, Index members, Index steps, Monitor& monitor,
+                       const std::function<void(const Job&)>& work) const;
+
   int threads;
   LaunchBatcher* batcher;  ///< Null where the members need not wait for one another.
 };
-
-/// A stage in which each member counts up to `steps`. The first exception ends all jobs.
-void for_each_member(std::string_view stage, Index members, Index steps, const MemberThreads& crew,
-                     Monitor& monitor, const std::function<void(const Job&)>& work);
 
 }  // namespace mdlgbc::refine

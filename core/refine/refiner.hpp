@@ -1,4 +1,4 @@
-// What refinement asks of a back end. Every one must answer with the same bits.
+// What a refined fit asks of a back end. Every back end must answer with the same bits.
 #pragma once
 
 #include "core/method/membership.hpp"
@@ -8,7 +8,7 @@ namespace mdlgbc::refine {
 
 class LaunchBatcher;
 
-/// Some training rows' levels on some curves. Each curve is a feature.
+/// A table that is not stored: these training rows, with each curve's level as a feature.
 struct CurvedRows {
   std::span<const RowId> row_ids;
   std::span<const LearnedCurve> curves;
@@ -16,7 +16,7 @@ struct CurvedRows {
 
 struct GrownModel {
   Model model;      ///< With a feature for each curve.
-  GrownRows grown;  ///< Its rows are positions among the members.
+  GrownRows grown;  ///< Its rows are positions in `CurvedRows::row_ids`.
 };
 
 /// Balls on curved rows, which are to be measured along the rows' leading axes.
@@ -32,7 +32,7 @@ struct AxisSpread {
   Matrix variances;  ///< By ball and axis.
 };
 
-/// A ball's rows on one axis, which are added in the order of the members.
+/// The variance of a ball's rows along one axis. Every device adds the rows in their order.
 struct AxisSums {
   MDLGBC_HOST_DEVICE void add(double value) {
     sum += value;
@@ -45,18 +45,19 @@ struct AxisSums {
   double sum = 0, squares = 0;
 };
 
-/// Does all the work that needs one table of rows. Any number of threads may use it at once.
+/// Keeps the training rows on a device, and does all the work that reads them. Any number of
+/// threads may use it at once.
 class Refiner {
  public:
   virtual ~Refiner() = default;
 
-  /// The paper's rule on each version, as on a `TrainingSet` of its levels and those classes.
+  /// Grows balls by the paper's rule on each of these tables, which all have the same `classes`.
   virtual std::vector<GrownModel> grow(std::span<const CurvedRows> versions,
                                        const TrainingClasses& classes, Monitor& monitor) const = 0;
   virtual AxisSpread spread(const AxisQuery& query) const = 0;
-  virtual std::unique_ptr<Network> start(const Shape& shape,
-                                         const HostArrays<InitialParameters>& initial) const = 0;
-  /// Where the members must meet, if it runs their descents together.
+  virtual std::unique_ptr<Network> make_network(
+      const Shape& shape, const HostArrays<InitialParameters>& initial) const = 0;
+  /// Null, unless the device runs the members' networks in shared launches.
   virtual LaunchBatcher* batcher() const { return nullptr; }
 };
 

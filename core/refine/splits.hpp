@@ -1,37 +1,17 @@
-// Judging by the code length of training labels that were held out.
+// Each member of the ensemble trains on four fifths of the rows, and validates on the rest.
 #pragma once
 
 #include "core/refine/training_data.hpp"
 
 namespace mdlgbc::refine {
 
-/// One member's parts of the rows. All lists rise, and every class is in the first two.
+/// One member's rows, in rising order. The samples serve where all rows would take too long. Both
+/// `train` and its sample hold every class.
 struct Split {
-  std::vector<RowId> train,
-      train_sample;  ///< The second is a sample of the first, for finding curves.
-  std::vector<RowId> validation,
-      validation_sample;  ///< The others, and a sample of them to judge by.
+  std::vector<RowId> train, train_sample, validation, validation_sample;
 };
 
-/// Up to five stratified folds. There are none where no class has a row to spare, or only one.
-std::vector<Split> make_splits(const TrainingData& rows);
-
-/// Held rows, and their class costs under a mixture that has not seen them.
-struct ValidationCosts {
-  std::vector<RowId> rows;
-  FloatMatrix costs;
-};
-
-struct Calibration {
-  double sharpness = 1;
-  double length = infinity;  ///< Of the labels held out and of the sharpness itself, in nats.
-};
-
-/// The factor on the class costs that gives the shortest code.
-Calibration calibrate(const TrainingData& rows, std::span<const ValidationCosts> parts);
-
-/// The probability of a label, from a row's class costs. It is never so small that one wild row
-/// could decide.
-double label_probability(std::int32_t label, std::span<const float> costs, double sharpness);
+/// Up to five stratified folds. There are none if there is one class, or one row in every class.
+std::vector<Split> make_splits(const TrainingData& data);
 
 }  // namespace mdlgbc::refine

@@ -5,35 +5,35 @@
 namespace mdlgbc::refine {
 namespace {
 
-Curves with_levels(Curves curves, const InitialParameters& initial, const Parameters& now) {
+Curves with_levels(Curves curves, const InitialParameters& initial, const Parameters& current) {
   for (std::size_t j = 0; j < curves.size(); ++j) {
     for (std::size_t knot = 0; knot < curves[j].levels.size(); ++knot)
-      curves[j].levels[knot] = six_digits(now.levels[initial.curves[j].first_knot + knot]);
+      curves[j].levels[knot] = six_digits(current.levels[initial.curves[j].first_knot + knot]);
   }
   return curves;
 }
 
 }  // namespace
 
-Trainer::Trainer(const TrainingData& rows, const GrownBalls& balls, const Refiner& refiner,
+Trainer::Trainer(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
                  std::uint64_t seed)
-    : rows_(&rows),
+    : data_(&data),
       grown_on_(balls.growth.curves),
-      start_(rows, balls, refiner),
-      network_(refiner.start(start_.shape, start_.initial)),
-      sampler_(rows, balls, seed) {}
+      start_(data, balls, refiner),
+      network_(refiner.make_network(start_.shape, start_.initial)),
+      sampler_(data, balls, seed) {}
 
 void Trainer::descend(double strength, Index steps, Monitor& monitor) {
   network_->train(sampler_.plan(*network_, strength, steps, monitor), monitor);
 }
 
 FloatMatrix Trainer::class_costs(std::span<const RowId> row_ids, Monitor& monitor) const {
-  return network_->class_costs(plain_samples(*rows_, row_ids), monitor);
+  return network_->class_costs(plain_samples(*data_, row_ids), monitor);
 }
 
 Curves Trainer::curves(Monitor& monitor) const {
   Curves curves = with_levels(grown_on_, *start_.initial, *network_->parameters());
-  const std::vector<float> squares = network_->sensitivities(sampler_.sample(), monitor);
+  const std::vector<float> squares = network_->sensitivities(sampler_.recent_samples(), monitor);
   std::vector<double> weights;
   for (const LearnedCurve& curve : curves) {
     const auto [low, high] = std::ranges::minmax(curve.levels);
@@ -52,25 +52,25 @@ Member Trainer::member(double strength, Monitor& monitor) const {
   return member;
 }
 
-Member member_of(const Initialization& start, const Parameters& now, Curves curves) {
+Member member_of(const Initialization& start, const Parameters& current, Curves curves) {
   const Shape& shape = start.shape;
   const InitialParameters& initial = *start.initial;
   Member member{.temper = six_digits(*initial.temper),
-                .curves = with_levels(std::move(curves), initial, now),
+                .curves = with_levels(std::move(curves), initial, current),
                 .map = Matrix(shape.features, shape.axes)};
   for (Index j = 0; j < shape.features; ++j) {
     for (Index k = 0; k < shape.axes; ++k)
-      member.map(j, k) = six_digits(now.map[j * shape.axis_stride() + k]);
+      member.map(j, k) = six_digits(current.map[j * shape.axis_stride() + k]);
   }
   member.balls.resize(shape.classes);
   for (Index b = 0; b < shape.balls; ++b) {
     RefinedBall& ball = member.balls[initial.ball_labels[b]].emplace_back();
-    ball.bias = six_digits(start.weight_lengths[b] + now.biases[b]);
+    ball.bias = six_digits(start.weight_lengths[b] + current.biases[b]);
     for (Index j = 0; j < shape.features; ++j)
-      ball.center.push_back(six_digits(now.centers[j * shape.ball_stride() + b]));
+      ball.center.push_back(six_digits(current.centers[j * shape.ball_stride() + b]));
     for (Index k = 0; k < shape.axes; ++k)
       ball.variance.push_back(
-          six_digits(member.temper / now.precisions[k * shape.ball_stride() + b]));
+          six_digits(member.temper / current.precisions[k * shape.ball_stride() + b]));
   }
   return member;
 }

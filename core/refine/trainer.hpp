@@ -5,31 +5,31 @@
 
 namespace mdlgbc::refine {
 
-/// Corrects one set of grown balls, so that they code the labels in fewer nats.
+/// Trains one set of grown balls as a network, so that they code the labels in fewer nats.
 class Trainer {
  public:
-  Trainer(const TrainingData& rows, const GrownBalls& balls, const Refiner& refiner,
+  Trainer(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
           std::uint64_t seed);
 
-  /// Goes on from where the last descent ended.
+  /// Takes so many steps at this penalty strength, from where the last ones ended.
   void descend(double strength, Index steps, Monitor& monitor);
-  void also_learn_from(std::span<const RowId> more) { sampler_.add(*rows_, more); }
+  void also_learn_from(std::span<const RowId> more) { sampler_.add(*data_, more); }
   FloatMatrix class_costs(std::span<const RowId> row_ids, Monitor& monitor) const;
 
-  /// The curves as they are now. A weight is the curve's range times the root mean square of the
-  /// slopes of the labels' probabilities along it, as in the recursive feature machine.
+  /// The curves as they are now. A curve's weight is its range times the root mean square gradient
+  /// of the labels' probabilities along it, as in the recursive feature machine.
   Curves curves(Monitor& monitor) const;
   Member member(double strength, Monitor& monitor) const;
 
  private:
-  const TrainingData* rows_;
+  const TrainingData* data_;
   Curves grown_on_;
   Initialization start_;
   std::unique_ptr<Network> network_;
   Sampler sampler_;
 };
 
-/// The mixture that these corrected tables stand for, with the curves' features and weights.
-Member member_of(const Initialization& start, const Parameters& now, Curves curves);
+/// A network's parameters as a member of the model. `curves` give the features and their weights.
+Member member_of(const Initialization& start, const Parameters& current, Curves curves);
 
 }  // namespace mdlgbc::refine

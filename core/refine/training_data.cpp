@@ -1,18 +1,16 @@
 #include "core/refine/training_data.hpp"
 
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <numeric>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "core/model/ranks.hpp"
 
 namespace mdlgbc::refine {
 namespace {
 
 constexpr double scaled_rank_share = 0.5;
-/// The features share this many segments, within the limits for each.
+/// The features' curves share this many straight segments, within the limits for one curve.
 constexpr Index all_segments = 2048, fewest_segments = 8, most_segments = 32;
 
 std::vector<RankCurve> rank_curves(const Model& model, MatrixView features, Monitor& monitor) {
@@ -32,15 +30,16 @@ std::vector<RankCurve> rank_curves(const Model& model, MatrixView features, Moni
 
 }  // namespace
 
-TrainingData::TrainingData(MatrixView features, const Labels& row_labels,
-                           const TrainingSet& training, Monitor& monitor)
-    : labels(row_labels), model(training.model({})) {
-  model.refinement = {.rank_share = scaled_rank_share,
-                      .curves = rank_curves(model, features, monitor)};
-  scaled = scale_rows(model, features, tbb::this_task_arena::max_concurrency());
+TrainingData::TrainingData(MatrixView features, const Labels& row_labels, Model unfitted,
+                           int threads, Monitor& monitor)
+    : labels(row_labels), model(std::move(unfitted)) {
+  model.refinement = {.rank_share = scaled_rank_share};
+  on_threads(threads, [&] { model.refinement->curves = rank_curves(model, features, monitor); });
+  scaled = scale_rows(model, features, threads);
   knot_positions = knot_positions_of(*model.refinement, scaled);
-  for (Index label = 0; label < classes(); ++label)
-    class_lengths.push_back(training.terms(label).class_length);
+  std::vector<Index> sizes(classes());
+  for (const std::int32_t label : labels.codes()) ++sizes[label];
+  for (const Index size : sizes) class_lengths.push_back(class_length(size, count(), classes()));
 }
 
 FloatMatrix knot_positions_of(const Refinement& refinement, const Matrix& scaled) {

@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
+#include "cpu/scratch.hpp"
 
 namespace mdlgbc::cpu {
 namespace {
@@ -27,7 +28,7 @@ void BallRows::gather(std::span<const RowId> row_ids, std::span<const Moments> m
     center_[j] = mean(size(), moments[j].sum);
     if (size() > most_exact_rows || spread(size(), moments[j]) != 0) features_.push_back(j);
   }
-  // Wide rows that vary nearly everywhere are as good where they lie.
+  // Copying gains nothing for wide rows in which nearly every feature varies.
   reads_in_place_ = d >= fewest_features_in_place && d % DenseRows::feature_padding == 0 &&
                     8 * slots() > 7 * d && !nonzeros_.beat(d);
   if (reads_in_place_) {
@@ -131,7 +132,7 @@ std::array<Farthest, 2> BallRows::farthest(const std::int32_t* ranks, Index cut,
   const Index piece = round_up(ceil_div(task_values, dense_.width), DenseRows::row_padding);
   if (size() <= piece) return simd_.farthest(dense_, 0, size(), ranks, cut, centers);
   std::vector<std::array<Farthest, 2>> pieces(ceil_div(size(), piece));
-  for_each_range(std::ssize(pieces), 1, [&](Index i, Index /*end*/) {
+  for_each_index(std::ssize(pieces), true, [&](Index i) {
     pieces[i] =
         simd_.farthest(dense_, i * piece, smaller((i + 1) * piece, size()), ranks, cut, centers);
   });
@@ -200,7 +201,8 @@ void BallRows::sum_products(std::span<const Moments> moments, std::vector<WideSu
 
 void BallRows::sum_dense_products(std::span<const Moments> moments, WideSum* products,
                                   Monitor& monitor) const {
-  // A feature that is either 0 or at its top is a column of bits, and a product of two a count.
+  // A *flag* is a feature that is either 0 or at its greatest value. Flags are packed into bits,
+  // and the sum of the products of two is then a count of their common bits.
   const Index count = slots(), words = ceil_div(size(), 64);
   std::vector<std::int32_t> flags, others;
   for (std::int32_t slot = 0; slot < count; ++slot) {
@@ -221,7 +223,7 @@ void BallRows::sum_dense_products(std::span<const Moments> moments, WideSum* pro
     }
   }
 
-  // Each of the others meets those after it, and all flags.
+  // Each feature that is not a flag is multiplied with the later ones, and with all flags.
   constexpr Index cached_rows = 512, cached_columns = 8;
   const Index heads = std::ssize(others);
   others.insert(others.end(), flags.begin(), flags.end());

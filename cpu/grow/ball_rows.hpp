@@ -16,7 +16,7 @@ class BallRows {
   BallRows(const TrainingSet& training, const Nonzeros& nonzeros)
       : training_(training), nonzeros_(nonzeros) {}
 
-  /// `row_ids` must stay as they are while the ball is used. `moments` has theirs, by feature.
+  /// `row_ids` must not change while the ball is used. `moments` has the rows' sums, by feature.
   void gather(std::span<const RowId> row_ids, std::span<const Moments> moments);
 
   Index size() const { return std::ssize(row_ids_); }
@@ -25,9 +25,9 @@ class BallRows {
   Index slots() const { return std::ssize(features_); }
   /// The feature in each slot, rising.
   std::span<const std::int32_t> features() const { return features_; }
-  /// That of `PackedMoments`, which go by slot.
+  /// The width of this ball's `PackedMoments`, which are indexed by slot.
   Index width() const { return dense_.width; }
-  /// By feature.
+  /// The ball's centre, with a value for every feature and not only for the slots.
   const std::vector<double>& center() const { return center_; }
   RowId row_id(Index i) const { return row_ids_[i]; }
   /// Writes a training row's values in the slots.
@@ -38,8 +38,8 @@ class BallRows {
   /// Adds the rows that `order` names to the packed moments `start`, and writes them to `out`.
   void add_moments(const std::uint32_t* order, Index count, const std::uint64_t* start,
                    std::uint64_t* out) const;
-  /// Of the rows that rank below the cut, and of the others. `centers` holds both children's, by
-  /// slot. Padding has rank -1.
+  /// The farthest row of each child: of the rows that rank below the cut, and of the others.
+  /// `centers` holds both children's, by slot. Padding has rank -1.
   std::array<Farthest, 2> farthest(const std::int32_t* ranks, Index cut,
                                    const double* centers) const;
   /// For each pair of slots a < b, sets `products[a * slots() + b]` to the sum over the rows.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/base/parallel.hpp"
+#include "cpu/scratch.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

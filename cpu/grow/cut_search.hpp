@@ -1,9 +1,5 @@
 #pragma once
 
-#include <array>
-#include <vector>
-
-#include "core/base/monitor.hpp"
 #include "cpu/grow/orders.hpp"
 
 namespace mdlgbc::cpu {
@@ -43,8 +39,8 @@ class CutSearch {
 
     ChildEvidence& child(int side) { return side == 0 ? evidence.first : evidence.second; }
   };
-  /// The cuts from probe `low` up to, but without, probe `high`; or the one cut, if they are the
-  /// same.
+  /// The cuts from probe `low` up to, but not including, probe `high`. If the two are the same, it
+  /// is that one cut.
   struct Range {
     double bound;
     int low, high;
@@ -52,10 +48,11 @@ class CutSearch {
 
     bool operator<(const Range& other) const { return bound > other.bound; }
   };
-  /// A row of the ball, which bounds radii, or a negative, which bounds the gaps of centres.
+  /// A row that tightens bounds. One in the ball bounds a child's radius from below. A negative
+  /// bounds the gap of a child's centre from above.
   struct Witness {
     bool is_in_ball;
-    RowId row;            ///< A row's position in the ball, or a negative's training row.
+    RowId row;            ///< A position in the ball, or a negative's row number.
     double settled2 = 0;  ///< Its squared distance from the ball along the features without a slot.
   };
 

@@ -6,8 +6,6 @@
 
 #include <deque>
 
-#include "core/base/parallel.hpp"
-#include "cpu/grow/cut_search.hpp"
 #include "cpu/neighbors/row_gaps.hpp"
 
 namespace mdlgbc::cpu {

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <vector>
-
-#include "core/base/monitor.hpp"
 #include "core/method/membership.hpp"
 #include "cpu/grow/cut_search.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

@@ -17,9 +17,9 @@ class Nonzeros {
 
   explicit Nonzeros(const TrainingSet& training);
 
-  /// Whether going through a row's list is faster than vectors over so many features.
+  /// Whether going through a row's list is faster than a vector loop over `features` values.
   bool beat(Index features) const;
-  /// In the order of the features.
+  /// A row's nonzero values, in the order of the features.
   std::span<const Entry> row(Index row) const {
     return {entries_.data() + begins_[row], entries_.data() + begins_[row + 1]};
   }

@@ -3,9 +3,10 @@
 #include <bit>
 #include <numeric>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "cpu/grow/principal_axes.hpp"
 #include "cpu/grow/sort.hpp"
+#include "cpu/scratch.hpp"
 
 namespace mdlgbc::cpu {
 namespace {
@@ -16,15 +17,6 @@ constexpr Index parallel_values = 1 << 14;
 double* key_buffer(const BallRows& ball) {
   static thread_local std::vector<double> keys;
   return reuse(keys, ball.padded_size());
-}
-
-/// Calls `step(0)` to `step(count - 1)`, at once if the ball is large.
-template <typename Step>
-void for_each_step(const BallRows& ball, Index count, const Step& step) {
-  for_each_range(count, ball.size() * ball.slots() >= parallel_values ? 1 : count,
-                 [&](Index begin, Index end) {
-                   for (Index i = begin; i < end; ++i) step(static_cast<int>(i));
-                 });
 }
 
 }  // namespace
@@ -121,14 +113,15 @@ void BallOrders::build(std::span<const RowId> row_ids, std::span<const Moments> 
   reuse(directions_, direction_count * d);
 
   negatives_.clear();
-  for_each_step(rows_, 3, [&](int step) {
+  const bool is_large = size * rows_.slots() >= parallel_values;
+  for_each_index(3, is_large, [&](Index step) {
     if (step == 0) find_principal_axis(rows_, moments, directions_.data(), data_.monitor);
     if (step == 1 && terms.negatives > 0) find_negatives(label);
     if (step == 2 && terms.negatives > 0) sort_by_boundary();
   });
   set_ = complete_directions(directions_.data(), sums_.data(), size, terms, SerialSteps{d});
-  for_each_step(rows_, direction_count, [&](int order) {
-    if (!set_.contains(order)) return;
+  for_each_index(direction_count, is_large, [&](Index order) {
+    if (!set_.contains(static_cast<int>(order))) return;
     double* keys = key_buffer(rows_);
     rows_.project(&directions_[order * d], keys);
     sorted_[order].sort(rows_, keys, gaps2_.data());

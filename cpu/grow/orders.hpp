@@ -24,9 +24,9 @@ class SortedRows {
   const double* gaps2() const { return gaps2_.data(); }
 
   PackedMoments total() const { return {checkpoint(blocks_), ball_->width()}; }
-  /// Of the rows before the cut. Valid until the next call.
+  /// The moments of the rows before the cut. They are valid until the next call.
   PackedMoments moments_before(Index cut);
-  /// Over the rows before the cut (side 0) or from it on (side 1).
+  /// The sum of the squared gaps of the rows before the cut (side 0) or from it on (side 1).
   double gap2_sum(int side, Index cut) const;
 
   /// Moves a side's tangent to a new effective radius.
@@ -49,7 +49,7 @@ class SortedRows {
   std::vector<std::int32_t> ranks_;
   std::vector<double> gaps2_;
   std::vector<std::uint64_t> moments_, partial_moments_;
-  // Each side has its own sums: the total less the other side could cancel.
+  // Each side has its own sums, because subtracting one side from the total could lose digits.
   std::array<std::vector<double>, 2> gap2_sums_;
   std::array<std::vector<TangentSums>, 2> tangents_;
   std::array<double, 2> tangent_radius2_{};
@@ -75,7 +75,7 @@ class BallOrders {
   const BallRows& rows() const { return rows_; }
   OrderSet set() const { return set_; }
   SortedRows& sorted(int order) { return sorted_[order]; }
-  /// Puts the rows that the orders were built from into one of them.
+  /// Rearranges the rows that `build` was given into one of the orders.
   void reorder(std::span<RowId> row_ids, int order);
   /// The negative nearest to the ball's centre, if there is any.
   RowId nearest_negative() const {

@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "core/base/eigenvector.hpp"
 #include "core/method/directions.hpp"
 
 namespace mdlgbc::cpu {
 namespace {
 
-/// On and above the diagonal.
+/// The covariance matrix. Only the entries on and above the diagonal are set.
 Matrix covariances(const BallRows& rows, std::span<const Moments> moments, Monitor& monitor) {
   const Index slots = rows.slots();
   const std::span<const std::int32_t> features = rows.features();

@@ -4,7 +4,8 @@
 
 namespace mdlgbc::cpu {
 
-/// Finds a ball's principal axis from the reference's matrix. `moments` and `axis` go by feature.
+/// Finds a ball's principal axis, from the same matrix as the reference. `moments` and `axis` have
+/// an entry for each feature.
 void find_principal_axis(const BallRows& rows, std::span<const Moments> moments, double* axis,
                          Monitor& monitor);
 

@@ -8,7 +8,7 @@
 #include <numeric>
 #include <span>
 
-#include "core/base/parallel.hpp"
+#include "cpu/scratch.hpp"
 
 namespace mdlgbc::cpu {
 namespace {

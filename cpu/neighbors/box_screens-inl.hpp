@@ -1,4 +1,4 @@
-// Part of neighbor_search.cpp. A query against one node of the tree, in float32.
+// Part of search.cpp. A query against one node of the tree, in float32.
 
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr Index leaf_size = BoxNode::leaf_size, fan_out = BoxNode::fan_out;
@@ -75,7 +75,7 @@ HWY_INLINE bool screen_leaf(const BoxNode& leaf, float settled, const std::int32
 
 /// A point whose negatives are searched for.
 struct QueryPoint {
-  /// For a point that is no row. It uses the thread's buffer.
+  /// For a point that is not a training row. The result refers to a buffer of this thread.
   static QueryPoint at(const NeighborTree& all, const double* point, std::int32_t own) {
     static thread_local std::vector<Coordinate> buffer;
     const Index d = all.training.features();
@@ -87,7 +87,7 @@ struct QueryPoint {
   }
 
   const std::int32_t* screened() const { return reinterpret_cast<const std::int32_t*>(proxy); }
-  /// A negative number wants nothing more.
+  /// From now on only rows within `distance2` matter. If that is negative, none do.
   HWY_INLINE void want(const NeighborTree& all, double distance2) {
     wanted2 = distance2;
     limit = distance2 < 0 ? -1 : smaller(all.proxies.limit(distance2), no_limit);

@@ -6,7 +6,7 @@
 #include <array>
 #include <bit>
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "cpu/simd.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -159,7 +159,7 @@ void pair_all(const NeighborTree& tree, std::vector<double>& gaps2, Monitor& mon
   const TrainingSet& training = tree.training;
   const Operands operands(training, tree.proxies);
   tbb::enumerable_thread_specific<Nearest> threads([&] { return Nearest(tree, operands, gaps2); });
-  for_each_range(ceil_div(training.rows(), block), 1, [&](Index index, Index /*end*/) {
+  for_each_index(ceil_div(training.rows(), block), true, [&](Index index) {
     pair_block(tree, operands, index * block, threads.local(), monitor);
   });
   for (const Nearest& nearest : threads) {

@@ -4,8 +4,7 @@
 #include <numeric>
 
 #include "core/base/leading_axes.hpp"
-#include "core/base/parallel.hpp"
-#include "cpu/refine/step.hpp"
+#include "core/base/threads.hpp"
 #include "cpu/simd.hpp"
 
 namespace mdlgbc::cpu {
@@ -22,11 +21,12 @@ double sum_of_squares(std::span<const float> values) {
   return sum;
 }
 
-/// By feature and axis, or nothing where a sample shows that they would hold too little.
+/// The sketches' axes, as a matrix of features by axes. It is empty if a sample shows that they
+/// would hold too little of the variance.
 Matrix sketch_axes(const TrainingSet& training, const std::vector<double>& mean) {
   const Index d = training.features(), step = ceil_div(training.rows(), sampled_rows),
               count = smaller(most_sketch_axes, d / 6 / axis_step * axis_step);
-  refine::FloatMatrix sample(ceil_div(training.rows(), step), d);
+  FloatMatrix sample(ceil_div(training.rows(), step), d);
   Index nonzeros = 0;
   for (Index i = 0; i < sample.rows; ++i) {
     const Coordinate* values = training.row(i * step);
@@ -38,13 +38,14 @@ Matrix sketch_axes(const TrainingSet& training, const std::vector<double>& mean)
   std::vector<double> variances;
   for (const Moments& feature : training.all_moments())
     variances.push_back(variance(training.rows(), feature));
-  const Multiply multiply = host_kernels().multiply;
-  const refine::FloatMatrix rough = leading_axes(sample, variances, count, multiply);
+  const Multiply multiply = simd().multiply_floats;
+  FloatMatrix rough = leading_axes(sample.view(), variances, count, multiply);
   const double all = sum_of_squares(sample.values);
-  if (!(sum_of_squares(project(sample, rough, multiply).values) > least_held_share * all))
+  if (!(sum_of_squares(project(sample.view(), rough.view(), multiply).values) >
+        least_held_share * all))
     return {};
 
-  // They are orthonormal to float32's precision, so once more takes them to that of doubles.
+  // The axes are orthonormal only to float32's precision. A second pass in doubles mends that.
   Matrix vectors(count, d), axes(d, count);
   for (Index k = 0; k < count * d; ++k) vectors(k % count, k / count) = rough[k / count][k % count];
   make_orthonormal(vectors);

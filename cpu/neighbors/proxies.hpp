@@ -22,7 +22,7 @@ class Proxies {
   bool are_sketches() const { return axes_.rows() > 0; }
   Index features() const { return features_; }
   const Coordinate* row(Index row) const { return points_ + row * features_; }
-  /// Frees the rows' sketches. Only points can be placed afterwards.
+  /// Frees the rows' sketches. After this, `place` still works but `row` does not.
   void forget_rows() { sketches_ = std::vector<Coordinate>(); }
   /// Writes the proxy of a point that is a mean of rows.
   void place(const double* point, Coordinate* proxy) const;
@@ -34,8 +34,8 @@ class Proxies {
   }
 
  private:
-  /// In the grid's units, many times what rounding moves a sketch by. The most is for the length of
-  /// what is left, which is the root of a difference.
+  /// Many times the most that rounding can move a sketch, in scaled units. The largest error is in
+  /// the length of the residual, which is the square root of a difference.
   static constexpr double sketch_slack = 1e-4;
 
   void sketch(const double* centered, const double* along, Coordinate* proxy) const;

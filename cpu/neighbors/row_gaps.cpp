@@ -1,6 +1,6 @@
 #include "cpu/neighbors/row_gaps.hpp"
 
-#include "core/base/parallel.hpp"
+#include "core/base/threads.hpp"
 #include "cpu/neighbors/product.hpp"
 
 namespace mdlgbc::cpu {
@@ -33,7 +33,7 @@ std::vector<double> search_for_all(const NeighborTree& all, Effort effort, Monit
   std::vector<double> gaps2(all.training.rows());
   for (const BoxTree& tree : all.trees) {
     const Index entries = std::ssize(tree.first_row);
-    for_each_range(ceil_div(entries, packet_size), 1, [&](Index packet, Index /*end*/) {
+    for_each_index(ceil_div(entries, packet_size), true, [&](Index packet) {
       const auto rows =
           std::span(tree.first_row)
               .subspan(packet * packet_size, smaller(packet_size, entries - packet * packet_size));
@@ -57,7 +57,8 @@ std::vector<double> gaps_by_tree(const NeighborTree& tree, Monitor& monitor) {
 }
 
 std::vector<double> gaps_by_product(const NeighborTree& tree, Monitor& monitor) {
-  // A pair of sketches that passes is costly, so a glance brings the limits down first.
+  // Each pair of sketches that passes the screen costs a distance between wide rows. So a quick
+  // search of the tree lowers the limits first.
   return pair_all_rows(tree,
                        tree.proxies.are_sketches()
                            ? search_for_all(tree, Effort::glance, monitor)

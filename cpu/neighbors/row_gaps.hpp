@@ -1,9 +1,6 @@
 // The squared distance from every training row to its nearest negative.
 #pragma once
 
-#include <vector>
-
-#include "core/base/monitor.hpp"
 #include "cpu/neighbors/tree.hpp"
 
 namespace mdlgbc::cpu {

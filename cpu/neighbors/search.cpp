@@ -3,8 +3,8 @@
 #include <array>
 #include <bit>
 
-#include "core/base/parallel.hpp"
 #include "cpu/neighbors/tree.hpp"
+#include "cpu/scratch.hpp"
 #include "cpu/simd.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -19,12 +19,12 @@ namespace {
 #include "cpu/neighbors/box_screens-inl.hpp"
 
 constexpr Index no_end = std::numeric_limits<Index>::max();
-/// A row reads about as much as so many leaves hold in a glance, and half that before it joins
-/// others.
+/// A glance reads about as many values as this many leaves hold. With `Effort::together`, a row
+/// joins a packet after half a glance.
 constexpr Index glance_leaves = 8;
 
-/// Calls `offer(row, distance2)` for every negative that the query wants, and for some others. That
-/// may lower what it wants. Returns the number of values read beyond the leaf's.
+/// Calls `offer(row, distance2)` for every negative of a leaf within the query's limit, and for
+/// some beyond it. `offer` may lower the limit. Returns the number of values read outside the leaf.
 template <typename Offer>
 HWY_INLINE Index scan_leaf(const NeighborTree& all, const BoxTree& tree, const BoxNode& leaf,
                            float settled, const QueryPoint& query, const Offer& offer) {
@@ -109,8 +109,8 @@ struct Query {
   Neighbor nearest = {};
 };
 
-/// Takes many queries for nearby points through a tree together. Each node is then fetched once for
-/// all that reach it, and its loops end alike for each.
+/// Takes many queries for nearby points through a tree together. A node is then fetched once for
+/// all the queries that reach it, and the branches of its loops are easier to predict.
 class QueryPacket {
  public:
   struct Entry {

@@ -5,8 +5,8 @@
 #include <memory>
 #include <numeric>
 
-#include "core/base/parallel.hpp"
 #include "core/base/random.hpp"
+#include "core/base/threads.hpp"
 
 namespace mdlgbc::cpu {
 namespace {
@@ -19,14 +19,13 @@ std::vector<SpatialItem> distinct_rows(const TrainingSet& training,
   const Index d = training.features();
   std::vector<std::uint64_t> hashes(training.rows());
   std::vector<std::uint32_t> factors;
-  for (Index j = 0; j < d; ++j)
-    factors.push_back(static_cast<std::uint32_t>(refine::draw(0, j)) | 1U);
+  for (Index j = 0; j < d; ++j) factors.push_back(static_cast<std::uint32_t>(draw(0, j)) | 1U);
   for_each_range(training.rows(), ceil_div(1 << 16, d), [&](Index begin, Index end) {
     for (Index row = begin; row < end; ++row) {
       const Coordinate* values = training.row(row);
       std::uint64_t sum = training.labels()[row];
       for (Index j = 0; j < d; ++j) sum += std::uint64_t{values[j]} * factors[j];
-      hashes[row] = refine::scramble(sum);
+      hashes[row] = scramble(sum);
     }
   });
   const std::size_t slots = std::bit_ceil<std::size_t>(2 * training.rows());
@@ -159,9 +158,7 @@ class TreeBuilder {
   void for_each_part(const Cell& cell, Index count, const Step& step) const {
     const bool is_large = std::ssize(cell.items) * features_ > 16384;
     if (is_large) monitor_.advance();
-    for_each_range(count, is_large ? 1 : count, [&](Index begin, Index end) {
-      for (Index k = begin; k < end; ++k) step(k);
-    });
+    for_each_index(count, is_large, step);
   }
 
   std::vector<std::int32_t> varying(const Box& box, bool or_constant) const {
@@ -234,9 +231,8 @@ NeighborTree::NeighborTree(const TrainingSet& rows, Monitor& monitor)
   }
   if (rest != items.end()) groups.emplace_back(rest, items.end());
   trees.resize(groups.size());
-  for_each_range(std::ssize(groups), 1, [&](Index i, Index /*end*/) {
-    trees[i] = BoxTree(training, proxies, groups[i], monitor);
-  });
+  for_each_index(std::ssize(groups), true,
+                 [&](Index i) { trees[i] = BoxTree(training, proxies, groups[i], monitor); });
 }
 
 BoxTree::BoxTree(const TrainingSet& training, const Proxies& proxies, std::span<SpatialItem> items,

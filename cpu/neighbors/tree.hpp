@@ -8,12 +8,12 @@
 namespace mdlgbc::cpu {
 
 /// A node of a tree of bounding boxes over the proxies of distinct rows.
-///
-/// It holds only the features that vary among its rows. The others' part of a distance is the same
-/// for all of those, and is handed down from the parent. On one-hot data that leaves few.
+/// A node stores only the features that vary among its rows, which on one-hot data are few. The
+/// constant features add the same amount to the distance of each of its rows. That *settled* part
+/// is handed down from the parent.
 struct BoxNode {
   static constexpr Index leaf_size = 32, fan_out = 8;
-  /// In place of a class: for a node with several, and for padding.
+  /// Stand-ins for a label: of a node with several classes, and of padding.
   static constexpr std::int32_t mixed = -1, empty = -2;
 
   bool is_leaf() const { return children.empty(); }
@@ -24,7 +24,7 @@ struct BoxNode {
   const std::int32_t* values() const { return features() + feature_count; }
 
   std::int32_t feature_count = 0;
-  std::int32_t open_count = 0;  ///< The first so many features vary within every child too.
+  std::int32_t open_count = 0;  ///< The first `open_count` features vary within every child too.
   std::int32_t first_entry = 0;
   std::vector<std::int32_t> words;
   std::vector<BoxNode> children;
@@ -56,18 +56,17 @@ struct NeighborTree {
   std::vector<RowId> next_duplicate;  ///< For each row, the next with its values and class.
 };
 
-/// A nearest row of another class than `label`, or `known` where none is nearer than that.
+/// The nearest row whose class is not `label`. Returns `known` if no such row is nearer than that.
 Neighbor nearest_negative(const NeighborTree& tree, const double* point, std::int32_t label,
                           Neighbor known = {});
 
 enum class Effort : std::uint8_t {
-  glance,   ///< Each row settles for the nearest in a few leaves.
-  alone,    ///< Each goes through all that it must.
-  together  ///< Those that a glance does not settle go on together, which is faster for nearby
-            ///< rows.
+  glance,   ///< Each row searches only a few leaves, which gives an upper bound.
+  alone,    ///< Each row does a whole search by itself.
+  together  ///< A whole search. Rows that need more than a glance share one walk through the tree.
 };
 
-/// Writes each row's squared gap. Returns how many values the rows read, each on its own.
+/// Writes each row's squared gap. Returns the work done outside shared walks, in values read.
 Index search_for_rows(const NeighborTree& tree, std::span<const RowId> rows, Effort effort,
                       double* gaps2);
 

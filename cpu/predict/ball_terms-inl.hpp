@@ -52,7 +52,7 @@ HWY_INLINE Block bound_boxes(const std::vector<double>& boxes, Index group, Inde
 /// The terms of one row's sum over one class.
 class Terms {
  public:
-  /// Balls are left out that are longer than `limit`, or by `excess` than another.
+  /// A ball is left out if its length is above `limit`, or more than `excess` above the shortest.
   Terms(const BallBlocks& mixture, const double* row, std::vector<double>& buffer, double excess,
         double limit)
       : mixture_(mixture),

@@ -36,7 +36,7 @@ std::vector<double> enclose(const BallBlocks& mixture, Index width) {
   return boxes;
 }
 
-/// Nothing where a value could overflow float32.
+/// Builds `BallBlocks::screen`. It stays empty where a value could overflow float32.
 ///
 /// With s the root of a half precision, the row's part of a length is E = sum of (x s - c s)^2.
 /// Rounding moves that vector by under 2^-22 (|x s| + |c s|), so by under 2^-22 sqrt(E) + e with

@@ -21,8 +21,9 @@ struct BallBlocks {
   /// By block: `block_size` offsets and inverse squared radii, then centres and half precisions by
   /// feature.
   std::vector<double> balls;
-  /// Round each block, and round each group of `block_size` blocks. Both are by group of siblings:
-  /// their least offsets, then by feature their middles, half widths and least half precisions.
+  /// The bounding boxes of the blocks, and of each group of `block_size` blocks. Both are stored
+  /// `block_size` boxes at a time: their least offsets, and then for each feature their middles,
+  /// half widths and least half precisions.
   std::vector<double> boxes, group_boxes;
   /// For many features, lower bounds in float32 do the boxes' work. By block: lowered offsets, then
   /// by feature the roots of the half precisions, and the centres times those.

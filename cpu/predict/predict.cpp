@@ -4,7 +4,8 @@
 #include <array>
 #include <bit>
 
-#include "core/base/parallel.hpp"
+#include "core/model/probabilities.hpp"
+#include "cpu/scratch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/predict/predict.cpp"
@@ -19,7 +20,7 @@ namespace {
 
 #include "cpu/predict/ball_terms-inl.hpp"
 
-/// Some rows, and what bounds the lengths of one of them under each class.
+/// Lower bounds on a row's lengths under each class's balls, for each row of a range in turn.
 class RowBounds {
  public:
   RowBounds(std::span<const BallBlocks> classes, const Matrix& rows, Index begin, Index end)
@@ -152,7 +153,7 @@ class QuickRace {
     excess_ = log(static_cast<double>(most_blocks * block_size) / left_out_share);
   }
 
-  /// -1 where the lead is not clear.
+  /// The winning class, or -1 if its lead is too small to be certain.
   HWY_INLINE Index winner(RowBounds& bounds, Index row, const double* values) {
     Index leader = 0;
     const auto least_cost = [&](Index label) {

@@ -4,7 +4,7 @@
 
 namespace mdlgbc::cpu {
 
-/// Refinement's passes on vectors. Without fused multiply-adds, the products round differently.
+/// The network's passes, compiled for the best vector instructions that this processor has.
 refine::HostKernels host_kernels();
 
 }  // namespace mdlgbc::cpu

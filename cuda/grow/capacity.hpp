@@ -18,15 +18,16 @@ struct Limits {
   bool arrays_apart = false;
 };
 
-/// What other work costs in such steps, on cards with one FP64 lane for every 64 of FP32.
+/// What other operations cost in `launch_steps`, on cards with one FP64 lane for every 64 of FP32.
 namespace steps {
 inline constexpr Index exact_term = 256, integer_term = 32, bound_term = 1024;
 /// What the whole card could do while one warp works out a term of 32 exact distances.
 inline constexpr Index lone_warp_term = 1 << 20;
 }  // namespace steps
 
-/// How many versions should grow together. Boxes cannot keep them apart, and large ones would gain
-/// less in launches than their queries lose on one another's rows.
+/// How many versions of the rows (see `Labeling`) should grow in the same launches. With few
+/// features it is one, because the tree of boxes would mix them. Large versions also go singly:
+/// their queries would lose more time on one another's rows than the shared launches save.
 Index versions_at_once(const TrainingClasses& training, const Limits& limits);
 
 struct Capacity {
@@ -34,10 +35,10 @@ struct Capacity {
 
   Labeling labeling;
   Index rows, features;  ///< The rows are those of all versions.
-  /// Of one batch of balls. A level that is larger goes through in several.
+  /// The room for one batch of balls. A level that needs more goes through in several batches.
   Index balls, tiles, neighbors, entries;
   Index covariance_entries;  ///< Of those entries, the most that are not of Gram matrices.
-  Index evaluations;         ///< Of one round.
+  Index evaluations;         ///< The most cuts that one round evaluates.
   Index values, launch_steps;
 };
 

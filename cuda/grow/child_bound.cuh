@@ -11,7 +11,7 @@ namespace mdlgbc::cuda {
 __device__ inline float bound_log(float x) { return __logf(x); }
 __device__ inline double bound_log(double x) { return portable_log(x); }
 
-/// Limb by limb, since a conversion of 64 bits takes the FP64 unit.
+/// Converts an integer 32 bits at a time, since a conversion of 64 bits takes the FP64 unit.
 template <typename Real, typename Unsigned>
 __device__ Real to_real(Unsigned x) {
   Real value = 0;
@@ -99,7 +99,8 @@ class ChildBound {
   __device__ ChildBound(int count, bool adds_row)
       : count_(static_cast<Real>(count)), share_(1 / count_), adds_row_(adds_row) {}
 
-  /// `value` is of that row. `witness` is of the lane's own witness, from the outermost row.
+  /// Adds one feature. `value` is that row's. `witness` is the lane's own witness's, measured from
+  /// the outermost row.
   __device__ void add(const OutsideRows<Real>& outside, Coordinate value, Real witness) {
     Real of_own_rows[larger(own_rows, 1)], of_negatives[negatives];
 #pragma unroll
@@ -128,7 +129,8 @@ class ChildBound {
 
   __device__ CountIn<Real> count() const { return {count_, bound_log(count_)}; }
 
-  /// Without L_cls. `witness` is the lane's own, as the search keeps it.
+  /// The bound on the child's length, without L_cls. `witness` is the lane's own, as the search
+  /// keeps it.
   __device__ Real length(int cut, unsigned witness, Tangent<float> sums,
                          const ClassTerms& terms) const {
     Real reach2 = larger(features.outermost2, features.innermost2), gap2 = features.gap2[0];

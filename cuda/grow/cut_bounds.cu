@@ -28,8 +28,8 @@ __device__ void gather_features(Sums& first, Sums& second) {
   }
 }
 
-/// Of the lane's cut, without the terms that all cuts of the search share. Of the warps that share
-/// a tile, only the first finds it.
+/// A lower bound on the length of the lane's cut, without the terms that all cuts of the search
+/// share. If several warps share a tile, only the first returns it.
 template <typename Real, int own_rows, int negatives>
 __device__ Real bound_own_cut(const SearchData& data, const LevelBall& ball, const Search& search,
                               Sequence sequence, int tile, const TileState& state) {

@@ -275,16 +275,16 @@ __global__ void read_measures(SearchData data, SearchOutcome* outcomes) {
 
 }  // namespace
 
-CutSearch::CutSearch(Arena& arena, const Capacity& capacity)
+CutSearch::CutSearch(BumpAllocator& memory, const Capacity& capacity)
     : capacity_(capacity),
-      searches_(arena.take<Search>(order_count * capacity.balls)),
-      tiles_(arena.take<TileState>(order_count * capacity.tiles)),
-      bounds_(arena.take<float>(order_count * capacity.tiles * tile_size)),
-      ball_best_(arena.take<Word>(capacity.balls)),
-      evaluations_(arena.take<Evaluation>(capacity.evaluations)),
-      first_sweeps_(arena.take<int>(capacity.evaluations)),
-      tally_(arena.take<RoundTally>(1)),
-      outcomes_(arena.take<SearchOutcome>(capacity.balls)) {}
+      searches_(memory.take<Search>(order_count * capacity.balls)),
+      tiles_(memory.take<TileState>(order_count * capacity.tiles)),
+      bounds_(memory.take<float>(order_count * capacity.tiles * tile_size)),
+      ball_best_(memory.take<Word>(capacity.balls)),
+      evaluations_(memory.take<Evaluation>(capacity.evaluations)),
+      first_sweeps_(memory.take<int>(capacity.evaluations)),
+      tally_(memory.take<RoundTally>(1)),
+      outcomes_(memory.take<SearchOutcome>(capacity.balls)) {}
 
 SearchData CutSearch::data_for(const Fit& fit, const LevelView& level,
                                const OrdersView& orders) const {

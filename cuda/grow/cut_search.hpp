@@ -6,7 +6,7 @@ namespace mdlgbc::cuda {
 
 struct SearchOutcome {
   BestCut best;
-  int rounds = 0;  ///< In which the ball has had live cuts.
+  int rounds = 0;  ///< How many rounds the ball had live cuts in.
 };
 
 /// Finds the shortest cut of every ball of a level, in rounds. Each round bounds the cuts that are
@@ -14,7 +14,7 @@ struct SearchOutcome {
 /// for the next bounds. Its buffers serve one level after another.
 class CutSearch {
  public:
-  CutSearch(Arena& arena, const Capacity& capacity);
+  CutSearch(BumpAllocator& memory, const Capacity& capacity);
 
   /// Measures balls from their rows alone, as the roots need. `row_ids` has one order.
   std::vector<BallMeasure> measure(const Fit& fit, const LevelView& level,
@@ -37,7 +37,8 @@ class CutSearch {
   int* first_sweeps_;
   RoundTally* tally_;
   SearchOutcome* outcomes_;
-  /// What the last level needed. So many rounds are launched before the host asks if they sufficed.
+  /// The rounds that the last level needed. This many are launched before the host asks whether
+  /// any cut is still live.
   int expected_rounds_ = 2;
 };
 

@@ -76,20 +76,20 @@ LevelBall child_of(LevelBall parent, Index offset, const BallMeasure& measure) {
 
 }  // namespace
 
-Workspace::Workspace(Arena& arena, const Capacity& capacity)
-    : rows{arena.take<Coordinate>(capacity.rows * capacity.features),
-           arena.take<std::int32_t>(capacity.rows),
-           arena.take<double>(capacity.rows),
-           arena.take<float>(capacity.rows),
-           arena.take<RowId>(capacity.rows),
+Workspace::Workspace(BumpAllocator& memory, const Capacity& capacity)
+    : rows{memory.take<Coordinate>(capacity.rows * capacity.features),
+           memory.take<std::int32_t>(capacity.rows),
+           memory.take<double>(capacity.rows),
+           memory.take<float>(capacity.rows),
+           memory.take<RowId>(capacity.rows),
            capacity.rows,
            static_cast<int>(capacity.features)},
-      sorter(arena, capacity),
-      neighbors(arena, capacity),
-      moments(arena, capacity),
-      level(arena, capacity),
-      orders(arena, capacity),
-      search(arena, capacity) {}
+      sorter(memory, capacity),
+      neighbors(memory, capacity),
+      moments(memory, capacity),
+      level(memory, capacity),
+      orders(memory, capacity),
+      search(memory, capacity) {}
 
 WritePoints uploading(const Device& device, const TrainingSet& training) {
   return [&](Coordinate* points) { device.upload_and_wait(points, training.points()); };
@@ -99,8 +99,8 @@ DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& trai
                                const std::vector<WritePoints>& versions, const Limits& limits,
                                Monitor& monitor)
     : capacity_(training, limits, std::ssize(versions)),
-      arena_(device, limits.arrays_apart ? 0 : Arena::bytes_for<Workspace>(capacity_)),
-      space_(arena_, capacity_),
+      memory_(device, limits.arrays_apart ? 0 : bytes_for<Workspace>(capacity_)),
+      space_(memory_, capacity_),
       fit_{device, space_.rows, space_.neighbors, space_.sorter, space_.moments, monitor} {
   const Rows& rows = space_.rows;
   std::vector<std::int32_t> labels;

@@ -7,7 +7,7 @@ namespace mdlgbc::cuda {
 
 /// All the device memory of a fit. Making one launches nothing.
 struct Workspace {
-  Workspace(Arena& arena, const Capacity& capacity);
+  Workspace(BumpAllocator& memory, const Capacity& capacity);
 
   Rows rows;
   Sorter sorter;
@@ -18,7 +18,7 @@ struct Workspace {
   CutSearch search;
 };
 
-/// One version of the training rows: it puts them on the device, as `TrainingSet::points` has them.
+/// Writes one version of the training rows to the device, laid out as `TrainingSet::points` is.
 using WritePoints = std::function<void(Coordinate* points)>;
 WritePoints uploading(const Device& device, const TrainingSet& training);
 
@@ -36,7 +36,7 @@ class DeviceTraining {
 
  private:
   Capacity capacity_;
-  Arena arena_;
+  DeviceMemory memory_;
   Workspace space_;
   Fit fit_;
 };
@@ -48,7 +48,7 @@ struct GrownTrees {
 
 /// Grows every class's tree in each version, a level at a time. The host sees sizes, lengths and
 /// the matrices of the eigenproblems; the rows and their orders stay on the device, unless it
-/// `wants_rows`. There may be up to `versions_at_once`.
+/// `wants_rows`. There may be up to `versions_at_once` versions.
 std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& training,
                              const std::vector<WritePoints>& versions, const Limits& limits,
                              Monitor& monitor, bool wants_rows);

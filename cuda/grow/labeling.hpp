@@ -4,8 +4,8 @@
 
 namespace mdlgbc::cuda {
 
-/// Versions of the training rows, with other values, can grow in the same launches. Each has rows
-/// and labels of its own: a label has its version above the bits of its class.
+/// Refinement grows balls on several *versions* of the training rows, each through other curves, in
+/// the same launches. To keep them apart, a label holds its version above the bits of its class.
 struct Labeling {
   std::int32_t label(Index version, Index own_class) const {
     return static_cast<std::int32_t>(version << class_bits | own_class);
@@ -14,7 +14,8 @@ struct Labeling {
     return static_cast<unsigned>(label) >> class_bits;
   }
   MDLGBC_HOST_DEVICE unsigned class_of(std::int32_t label) const { return label & class_mask(); }
-  /// Of one version, and of different classes. A label below 0 is nobody's negative.
+  /// Whether two rows are of one version and of different classes. A label below 0 is nobody's
+  /// negative.
   MDLGBC_HOST_DEVICE bool are_negatives(std::int32_t a, std::int32_t b) const {
     return static_cast<unsigned>(a ^ b) - 1 < class_mask();
   }

@@ -19,10 +19,10 @@ struct EndTile {
 
 }  // namespace
 
-Level::Level(Arena& arena, const Capacity& capacity)
+Level::Level(BumpAllocator& memory, const Capacity& capacity)
     : capacity_(capacity),
-      device_balls_(arena.take<LevelBall>(capacity.balls)),
-      tile_owners_(arena.take<std::int32_t>(capacity.tiles)) {}
+      device_balls_(memory.take<LevelBall>(capacity.balls)),
+      tile_owners_(memory.take<std::int32_t>(capacity.tiles)) {}
 
 Index Level::assign(const Device& device, std::span<const LevelBall> balls) {
   balls_.clear();

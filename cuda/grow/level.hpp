@@ -14,7 +14,7 @@ struct Rows {
   std::int32_t* labels = nullptr;
   double* gaps2 = nullptr;
   float* rough_gaps2 = nullptr;  ///< Rounded up, for bounds.
-  RowId* row_ids = nullptr;      ///< Each ball owns a stretch of this list.
+  RowId* row_ids = nullptr;      ///< All row numbers. Each ball's are consecutive.
   Index count = 0;
   int features = 0;
 
@@ -30,7 +30,7 @@ MDLGBC_HOST_DEVICE inline Index triangle_place(Index side, Index row, Index colu
 }
 
 struct LevelBall {
-  Index begin = 0;  ///< Of its stretch in the list of all rows.
+  Index begin = 0;  ///< Where its rows start in `Rows::row_ids`.
   int size = 0;
   std::int32_t label = 0;
   ClassTerms terms;
@@ -65,7 +65,7 @@ struct LevelView {
 
 class Level {
  public:
-  Level(Arena& arena, const Capacity& capacity);
+  Level(BumpAllocator& memory, const Capacity& capacity);
 
   /// Takes as many of the balls as there is room for, which is at least one, and returns how many.
   /// Balls that are to be sorted or searched must come by falling size.

@@ -49,11 +49,11 @@ Index prefix_count(const Capacity& capacity) {
 
 // CUB cannot be asked for the size of its scratch memory without a GPU. It keeps two sums and a
 // flag for each block of at least 64 items, and refuses to run in too little.
-MomentSums::MomentSums(Arena& arena, const Capacity& capacity)
-    : totals_(arena.take<Moments>(capacity.balls * capacity.features)),
-      prefixes_(arena.take<Moments>(prefix_count(capacity))),
+MomentSums::MomentSums(BumpAllocator& memory, const Capacity& capacity)
+    : totals_(memory.take<Moments>(capacity.balls * capacity.features)),
+      prefixes_(memory.take<Moments>(prefix_count(capacity))),
       scratch_bytes_(prefix_count(capacity) + 16384),
-      scratch_(arena.take<std::byte>(scratch_bytes_)) {
+      scratch_(memory.take<std::byte>(scratch_bytes_)) {
   // CUB 2 counts in int, and so do the kernels. It takes over 50 GB to get here.
   if (prefix_count(capacity) > std::numeric_limits<int>::max())
     throw DeviceError("the data is too large for the CUDA back end: use the cpu device");

@@ -11,15 +11,16 @@ struct Sequence {
   const Moments* sums = nullptr;
   int feature_step = 0;
 
-  /// Over the rows of some of its tiles. The sums run on through all sequences and wrap, but a
-  /// difference within one sequence is exact.
+  /// A feature's moments over the rows of some of its tiles. The sums run on through all sequences
+  /// and wrap, but a difference within one sequence is exact.
   MDLGBC_HOST_DEVICE Moments between(int first_tile, int end_tile, int feature) const {
     const Moments* start = sums + feature * feature_step;
     return start[end_tile] - start[first_tile];
   }
 };
 
-/// Lists of all the level's tiles, one for each order. A ball's last tile is padded with rows.
+/// Lists of all the level's tiles, one for each order. A ball's last tile is padded with its own
+/// rows.
 struct Sequences {
   const RowId* rows = nullptr;
   const Moments* sums = nullptr;
@@ -33,7 +34,7 @@ struct Sequences {
 
 class MomentSums {
  public:
-  MomentSums(Arena& arena, const Capacity& capacity);
+  MomentSums(BumpAllocator& memory, const Capacity& capacity);
 
   /// By ball, then by feature.
   const Moments* sum_balls(const Device& device, const Rows& rows, const LevelView& level) const;

@@ -138,14 +138,14 @@ __global__ void find_directions(LevelView level, int d, const Neighbor* all_nega
 
 }  // namespace
 
-Orders::Orders(Arena& arena, const Capacity& capacity)
+Orders::Orders(BumpAllocator& memory, const Capacity& capacity)
     : launch_steps_(capacity.launch_steps),
-      axes_(arena, capacity),
-      sorted_(arena.take<RowId>(order_count * capacity.tiles * tile_size)),
-      negatives_(arena.take<Neighbor>(capacity.neighbors)),
-      directions_(arena.take<double>(capacity.balls * direction_count * capacity.features)),
-      sums_(arena.take<DirectionSums>(capacity.balls * capacity.features)),
-      balls_(arena.take<BallOrders>(capacity.balls)) {}
+      axes_(memory, capacity),
+      sorted_(memory.take<RowId>(order_count * capacity.tiles * tile_size)),
+      negatives_(memory.take<Neighbor>(capacity.neighbors)),
+      directions_(memory.take<double>(capacity.balls * direction_count * capacity.features)),
+      sums_(memory.take<DirectionSums>(capacity.balls * capacity.features)),
+      balls_(memory.take<BallOrders>(capacity.balls)) {}
 
 void Orders::list_with_keys(const Fit& fit, const LevelView& level, const double* directions,
                             RowId* list) const {

@@ -31,10 +31,10 @@ struct OrdersView {
 /// Its buffers serve one level after another.
 class Orders {
  public:
-  Orders(Arena& arena, const Capacity& capacity);
+  Orders(BumpAllocator& memory, const Capacity& capacity);
 
   OrdersView build(const Fit& fit, const Level& level);
-  /// Only one order, numbered 0: that of the rows as they are.
+  /// The balls' rows as they stand, as a single order with the number 0.
   Sequences unsorted(const Fit& fit, const LevelView& level) const;
 
   // Steps of `build`, which tests and benchmarks repeat on their own.

@@ -4,13 +4,15 @@
 
 #include <algorithm>
 
+#include "core/base/eigenvector.hpp"
+
 namespace mdlgbc::cuda {
 
-PrincipalAxes::PrincipalAxes(Arena& arena, const Capacity& capacity)
+PrincipalAxes::PrincipalAxes(BumpAllocator& memory, const Capacity& capacity)
     : launch_steps_(capacity.launch_steps),
-      products_(arena.take<WideSum>(capacity.covariance_entries)),
-      matrices_(arena.take<double>(capacity.entries)),
-      vectors_(arena.take<double>(capacity.balls * capacity.features)) {}
+      products_(memory.take<WideSum>(capacity.covariance_entries)),
+      matrices_(memory.take<double>(capacity.entries)),
+      vectors_(memory.take<double>(capacity.balls * capacity.features)) {}
 
 const double* PrincipalAxes::solve(const Device& device, const Level& level,
                                    Monitor& monitor) const {

@@ -8,7 +8,7 @@ namespace mdlgbc::cuda {
 
 class PrincipalAxes {
  public:
-  PrincipalAxes(Arena& arena, const Capacity& capacity);
+  PrincipalAxes(BumpAllocator& memory, const Capacity& capacity);
 
   /// Makes the matrices and brings them to the host.
   void fetch_matrices(const Device& device, const Rows& rows, const Level& level,

@@ -16,29 +16,30 @@ struct alignas(16) TileState {
   /// Side 0 over the rows before the tile, and side 1 over those after it. Between a sweep and the
   /// scan that follows, both are over the tile's own rows.
   Tangent<float> outside[2];
-  Word lowest;    ///< Of the live cuts' bounds, tagged with its cut.
+  Word lowest;    ///< The lowest bound of a live cut, tagged with that cut.
   unsigned live;  ///< The cuts neither evaluated nor ruled out.
 };
 
-/// A search keeps so many rows and so many negatives for the children on each side: one
-/// witness for each lane of a warp.
+/// For the children on each side, a search keeps this many of the ball's rows as witnesses, and as
+/// many negatives. That makes one witness for each lane of a warp.
 inline constexpr int witness_slots = warp_size / 4;
 
 struct Search {
-  /// By side, then by kind: rows as positions in the order, and negatives as rows.
+  /// By side, then by kind: the ball's rows as positions in the order, and negatives as row
+  /// numbers.
   unsigned witnesses[2][2][witness_slots];
   int next_slots[2][2];
   float tangent_radius2[2];  ///< Any radius gives a tangent, so rounding it does no harm.
   double selection;
   int first_evaluation, evaluations;  ///< Of this round.
-  int rounds;                         ///< In which it has had live cuts.
+  int rounds;                         ///< How many rounds it had live cuts in.
   BestCut best;
 };
 
 struct EvaluatedChild {
   double log_variance_sum;
   Word radius2;   ///< The bits of a double, which sort as it does.
-  Word farthest;  ///< The upper half of those, above a position in the order.
+  Word farthest;  ///< The upper half of those bits, above the row's position in the order.
   WideSum safety;
 };
 
@@ -74,7 +75,7 @@ struct SearchData {
   MDLGBC_HOST_DEVICE Search& search(int owner, int order) const {
     return searches[owner * order_count + order];
   }
-  /// Of a tile of the level in `tiles`, and times 32 in `bounds`.
+  /// A tile's index in `tiles`. Times 32, it is the index of the tile's first cut in `bounds`.
   MDLGBC_HOST_DEVICE Index place(int tile, int order) const { return order * level.tiles + tile; }
 };
 

@@ -112,11 +112,11 @@ __global__ void merge_runs(Segments segments, int run_bits, Lists from, Lists to
 
 }  // namespace
 
-Sorter::Sorter(Arena& arena, const Capacity& capacity) {
+Sorter::Sorter(BumpAllocator& memory, const Capacity& capacity) {
   const Index items = direction_count * capacity.tiles * tile_size;
-  keys_ = arena.take<Word>(items);
-  spare_keys_ = arena.take<Word>(items);
-  spare_rows_ = arena.take<RowId>(items);
+  keys_ = memory.take<Word>(items);
+  spare_keys_ = memory.take<Word>(items);
+  spare_rows_ = memory.take<RowId>(items);
 }
 
 template <typename Segments>

@@ -13,7 +13,7 @@ class Sorter {
   /// The key that keeps an item at its segment's end. No key may be larger.
   static constexpr Word padding = ~Word{0} - 1;
 
-  Sorter(Arena& arena, const Capacity& capacity);
+  Sorter(BumpAllocator& memory, const Capacity& capacity);
 
   /// Where a kernel puts the keys, laid out as the rows are.
   Word* keys() const { return keys_; }

@@ -1,4 +1,4 @@
-// What the two ways to a ball's list of nearest negatives share.
+// Lists of a ball's nearest negatives: the parts that neighbors.cu and shortlists.cu both use.
 #pragma once
 
 #include "cuda/neighbors/neighbors.hpp"

@@ -59,15 +59,15 @@ __global__ void __launch_bounds__(block_threads, 4)
 
 }  // namespace
 
-Neighbors::Neighbors(Arena& arena, const Capacity& capacity)
-    : tree_(arena, capacity),
-      queries_{Centers(arena, 2 * capacity.evaluations * capacity.features),
-               arena.take<std::int32_t>(2 * capacity.evaluations),
-               arena.take<Neighbor>(2 * capacity.evaluations), arena.take<int>(1),
+Neighbors::Neighbors(BumpAllocator& memory, const Capacity& capacity)
+    : tree_(memory, capacity),
+      queries_{Centers(memory, 2 * capacity.evaluations * capacity.features),
+               memory.take<std::int32_t>(2 * capacity.evaluations),
+               memory.take<Neighbor>(2 * capacity.evaluations), memory.take<int>(1),
                2 * capacity.evaluations},
-      product_(arena, capacity, tree_.view(), queries_.capacity),
-      open_(arena.take<int>(tree_.view().levels > 0 ? 0 : 1 + capacity.rows)),
-      lists_(arena.take<ListState>(capacity.balls)),
+      product_(memory, capacity, tree_.view(), queries_.capacity),
+      open_(memory.take<int>(tree_.view().levels > 0 ? 0 : 1 + capacity.rows)),
+      lists_(memory.take<ListState>(capacity.balls)),
       launch_steps_(capacity.launch_steps) {}
 
 void Neighbors::build(const Device& device, const Rows& rows, const Sorter& sorter) const {

@@ -4,18 +4,18 @@
 
 namespace mdlgbc::cuda {
 
-/// Of one ball's list of nearest negatives.
+/// How far the search for one ball's nearest negatives has come.
 struct ListState {
-  int count = 0;  ///< So far, between ranges of leaves.
+  int count = 0;  ///< The negatives listed so far. It is kept between ranges of leaves.
   bool is_settled = false;
 };
 
 /// Every search for negatives. Each is screened in float32 and decided by exact distances.
 class Neighbors {
  public:
-  Neighbors(Arena& arena, const Capacity& capacity);
+  Neighbors(BumpAllocator& memory, const Capacity& capacity);
 
-  /// The rows must still be the rows by class.
+  /// `rows.row_ids` must still list the rows by class.
   void build(const Device& device, const Rows& rows, const Sorter& sorter) const;
   /// Writes each row's squared distance to its nearest negative. There must be two classes or more.
   void find_row_gaps(const Device& device, const Rows& rows, Monitor& monitor) const;

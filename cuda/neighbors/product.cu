@@ -75,14 +75,15 @@ struct LowestTwo {
     second = min(min(second, other.second), max(first, other.first));
     first = min(first, other.first);
   }
-  /// With the lanes whose numbers differ in the bits from `low` up to `high`.
+  /// Combines with the lanes whose numbers differ in the bits from `low` up to `high`.
   template <int low, int high>
   __device__ void merge_lanes() {
 #pragma unroll
     for (int step = low; step < high; step *= 2)
       merge({from_lane(first, lane() ^ step), from_lane(second, lane() ^ step)});
   }
-  /// Whichever of the first and the entry's own first loses is offered as its second.
+  /// Merges these two bounds into an entry's. Of the two lowest, the loser competes for second
+  /// place.
   __device__ void offer(NearestTwo& known, int square) const {
     const unsigned lowest = first & ~place_bits;
     if (lowest >= ProductSquare::no_bound) return;
@@ -154,15 +155,15 @@ __global__ void __launch_bounds__(product_threads, 2)
   }
 }
 
-Panel take_panel(Arena& arena, Index points, Index depth) {
-  return {arena.take<float>(points * depth), arena.take<float>(points),
-          arena.take<std::int32_t>(points), static_cast<int>(depth)};
+Panel take_panel(BumpAllocator& memory, Index points, Index depth) {
+  return {memory.take<float>(points * depth), memory.take<float>(points),
+          memory.take<std::int32_t>(points), static_cast<int>(depth)};
 }
 
 }  // namespace
 
-NeighborProduct::NeighborProduct(Arena& arena, const Capacity& capacity, const TreeView& tree,
-                                 Index most_queries)
+NeighborProduct::NeighborProduct(BumpAllocator& memory, const Capacity& capacity,
+                                 const TreeView& tree, Index most_queries)
     : labeling_(capacity.labeling) {
   if (tree.levels > 0) return;
   const Index depth = round_up(capacity.features, product_depth);
@@ -177,11 +178,11 @@ NeighborProduct::NeighborProduct(Arena& arena, const Capacity& capacity, const T
       product_side *
       larger(Index{1}, std::min({rows_of_squares, ceil_div(most_queries, product_side),
                                  capacity.values / tree.leaf_count / product_side}));
-  origin_ = arena.take<Coordinate>(capacity.features);
-  entries_ = take_panel(arena, squares_ * product_side, depth);
-  queries_ = take_panel(arena, queries_at_once_, depth);
-  nearest_ = arena.take<NearestTwo>(rows_);
-  leaf_bounds_ = arena.take<float>(queries_at_once_ * tree.leaf_count);
+  origin_ = memory.take<Coordinate>(capacity.features);
+  entries_ = take_panel(memory, squares_ * product_side, depth);
+  queries_ = take_panel(memory, queries_at_once_, depth);
+  nearest_ = memory.take<NearestTwo>(rows_);
+  leaf_bounds_ = memory.take<float>(queries_at_once_ * tree.leaf_count);
 }
 
 void NeighborProduct::build(const Device& device, const Rows& rows, const TreeView& tree) const {

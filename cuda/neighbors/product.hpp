@@ -17,14 +17,15 @@ struct Panel {
 
 /// The two lowest bounds among an entry's negatives, as the bits of floats.
 struct NearestTwo {
-  Word first;  ///< Above that negative's entry.
+  Word first;  ///< The bound in the high half, and that negative's entry in the low half.
   unsigned second;
 };
 
 /// Takes no memory where the tree has boxes.
 class NeighborProduct {
  public:
-  NeighborProduct(Arena& arena, const Capacity& capacity, const TreeView& tree, Index most_queries);
+  NeighborProduct(BumpAllocator& memory, const Capacity& capacity, const TreeView& tree,
+                  Index most_queries);
 
   void build(const Device& device, const Rows& rows, const TreeView& tree) const;
   /// Screens each pair of entries of different classes once.

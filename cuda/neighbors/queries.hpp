@@ -7,8 +7,8 @@ namespace mdlgbc::cuda {
 
 /// Points, one after the other, each beside its nearest grid point.
 struct Centers {
-  Centers(Arena& arena, Index values)
-      : exact(arena.take<double>(values)), rounded(arena.take<Coordinate>(values)) {}
+  Centers(BumpAllocator& memory, Index values)
+      : exact(memory.take<double>(values)), rounded(memory.take<Coordinate>(values)) {}
 
   MDLGBC_HOST_DEVICE void put(Index place, double value) const {
     exact[place] = value;
@@ -24,7 +24,8 @@ struct Centers {
 struct GapQueries {
   Centers points;
   std::int32_t* labels;
-  /// Going in, no row at the greatest squared distance that matters. Coming out, a nearer negative.
+  /// On input, `no_row` with the greatest squared distance that matters. On output, the nearest
+  /// negative if there is one within that distance.
   Neighbor* nearest;
   int* count;
   Index capacity;

@@ -75,7 +75,7 @@ __global__ void enclose(TreeView tree, Boxes children, int count, Boxes nodes) {
 
 }  // namespace
 
-NeighborTree::NeighborTree(Arena& arena, const Capacity& capacity)
+NeighborTree::NeighborTree(BumpAllocator& memory, const Capacity& capacity)
     : view_{.leaf_count = static_cast<int>(ceil_div(capacity.rows, tile_size)),
             .features = static_cast<int>(capacity.features),
             .labeling = capacity.labeling} {
@@ -85,13 +85,13 @@ NeighborTree::NeighborTree(Arena& arena, const Capacity& capacity)
   }
   const Index entries = Index{view_.leaf_count} * tile_size,
               nodes = Index{view_.first_group(view_.levels)} * tile_size;
-  view_.rows = arena.take<RowId>(entries);
-  view_.labels = arena.take<std::int32_t>(entries);
-  view_.leaves = arena.take<Coordinate>(entries * capacity.features);
-  view_.least = arena.take<Coordinate>(nodes * capacity.features);
-  view_.greatest = arena.take<Coordinate>(nodes * capacity.features);
-  view_.node_labels = arena.take<std::int32_t>(nodes);
-  splits_ = arena.take<std::int32_t>(view_.leaf_count);
+  view_.rows = memory.take<RowId>(entries);
+  view_.labels = memory.take<std::int32_t>(entries);
+  view_.leaves = memory.take<Coordinate>(entries * capacity.features);
+  view_.least = memory.take<Coordinate>(nodes * capacity.features);
+  view_.greatest = memory.take<Coordinate>(nodes * capacity.features);
+  view_.node_labels = memory.take<std::int32_t>(nodes);
+  splits_ = memory.take<std::int32_t>(view_.leaf_count);
 }
 
 /// Orders the rows as the leaves of a k-d tree, with one sort for each halving of the cells.

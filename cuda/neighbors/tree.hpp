@@ -8,7 +8,7 @@ namespace mdlgbc::cuda {
 /// A tree of bounding boxes over the rows of all classes, with one child for each lane of a warp.
 struct TreeView {
   static constexpr int max_levels = 6;  // 32^6 leaves hold 2^35 rows.
-  /// In place of a class: for a node with several, and for padding.
+  /// Stand-ins for a label: of a node with several classes, and of padding.
   static constexpr std::int32_t mixed = -1, empty = -2;
 
   RowId* rows = nullptr;  ///< Of each entry.
@@ -28,7 +28,8 @@ struct TreeView {
     for (int below = 0; below < level; ++below) first += groups(below);
     return first;
   }
-  /// Of a lane's first feature in a leaf or a group. Its next feature lies `tile_size` further on.
+  /// The index of a lane's first feature in a leaf or a group. Its next feature lies `tile_size`
+  /// further on.
   MDLGBC_HOST_DEVICE Index place(int tile, int lane) const {
     return Index{tile} * (features * tile_size) + lane;
   }
@@ -38,9 +39,9 @@ struct TreeView {
 /// leaves hold the rows by class and the tree has no levels.
 class NeighborTree {
  public:
-  NeighborTree(Arena& arena, const Capacity& capacity);
+  NeighborTree(BumpAllocator& memory, const Capacity& capacity);
 
-  /// The rows must still be the rows by class.
+  /// `rows.row_ids` must still list the rows by class.
   void build(const Device& device, const Rows& rows, const Sorter& sorter) const;
   const TreeView& view() const { return view_; }
 

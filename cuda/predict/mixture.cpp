@@ -13,17 +13,17 @@ int groups_of(const Mixture& mixture, Index label) {
 
 }  // namespace
 
-MixtureView::MixtureView(Arena& arena, const Mixture& mixture)
+MixtureView::MixtureView(BumpAllocator& memory, const Mixture& mixture)
     : features(static_cast<int>(mixture.features())), classes(static_cast<int>(mixture.classes())) {
   for (Index label = 0; label < classes; ++label) groups += groups_of(mixture, label);
   const Index slots = Index{groups} * warp_size;
-  class_terms = arena.take<MixtureClass>(classes);
-  balls = arena.take<ExactBall>(slots);
-  values = arena.take<double2>(slots * features);
-  rough_balls = arena.take<float2>(slots);
-  rough_values = arena.take<float2>(slots * features);
-  box_offsets = arena.take<float>(groups);
-  boxes = arena.take<float4>(Index{groups} * features);
+  class_terms = memory.take<MixtureClass>(classes);
+  balls = memory.take<ExactBall>(slots);
+  values = memory.take<double2>(slots * features);
+  rough_balls = memory.take<float2>(slots);
+  rough_values = memory.take<float2>(slots * features);
+  box_offsets = memory.take<float>(groups);
+  boxes = memory.take<float4>(Index{groups} * features);
 }
 
 void MixtureView::upload(const Device& device, const Mixture& mixture) {

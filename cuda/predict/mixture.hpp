@@ -32,7 +32,7 @@ struct MixtureView {
   float* box_offsets = nullptr;
   float4* boxes = nullptr;  ///< By feature: the least and greatest centre, and the least weight.
 
-  MixtureView(Arena& arena, const Mixture& mixture);
+  MixtureView(BumpAllocator& memory, const Mixture& mixture);
   void upload(const Device& device, const Mixture& mixture);
 };
 

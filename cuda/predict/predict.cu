@@ -182,11 +182,11 @@ __global__ void finish_costs(MixtureView mixture, const MixtureLength* lengths, 
 }
 
 struct Batch {
-  Batch(Arena& arena, const MixtureView& mixture, Index count)
-      : rows(arena.take<double>(count * mixture.features)),
-        rounded(arena.take<float>(count * mixture.features)),
-        lengths(arena.take<MixtureLength>(count * mixture.classes)),
-        costs(arena.take<double>(count * mixture.classes)) {}
+  Batch(BumpAllocator& memory, const MixtureView& mixture, Index count)
+      : rows(memory.take<double>(count * mixture.features)),
+        rounded(memory.take<float>(count * mixture.features)),
+        lengths(memory.take<MixtureLength>(count * mixture.classes)),
+        costs(memory.take<double>(count * mixture.classes)) {}
 
   double* rows;
   float* rounded;
@@ -199,8 +199,8 @@ class DevicePredictor final : public Predictor {
   DevicePredictor(const Device& device, const Mixture& mixture, const Limits& limits)
       : ordinal_(device.ordinal()),
         limits_(limits),
-        arena_(device, limits.arrays_apart ? 0 : Arena::bytes_for<MixtureView>(mixture)),
-        view_(arena_, mixture) {
+        memory_(device, limits.arrays_apart ? 0 : bytes_for<MixtureView>(mixture)),
+        view_(memory_, mixture) {
     view_.upload(device, mixture);
   }
 
@@ -212,10 +212,10 @@ class DevicePredictor final : public Predictor {
     Index batch_rows =
         std::max(Index{1}, std::min({scaled_rows.rows(), limits_.values / (d + classes),
                                      3 * limits_.launch_steps / row_steps}));
-    while (batch_rows > 1 && Arena::bytes_for<Batch>(view_, batch_rows) > device.free_bytes() / 2)
+    while (batch_rows > 1 && bytes_for<Batch>(view_, batch_rows) > device.free_bytes() / 2)
       batch_rows /= 2;
-    Arena arena(device, limits_.arrays_apart ? 0 : Arena::bytes_for<Batch>(view_, batch_rows));
-    const Batch batch(arena, view_, batch_rows);
+    DeviceMemory memory(device, limits_.arrays_apart ? 0 : bytes_for<Batch>(view_, batch_rows));
+    const Batch batch(memory, view_, batch_rows);
 
     Matrix costs(scaled_rows.rows(), classes);
     for (Index first = 0; first < costs.rows(); first += batch_rows) {
@@ -236,7 +236,7 @@ class DevicePredictor final : public Predictor {
  private:
   int ordinal_;
   Limits limits_;
-  Arena arena_;
+  DeviceMemory memory_;
   MixtureView view_;
 };
 

@@ -81,16 +81,16 @@ Index knots_of(std::span<const LearnedCurve> curves) {
 
 }  // namespace
 
-Curving::Arrays::Arrays(Arena& arena, refine::CurvedRows rows)
-    : row_ids(arena.take<RowId>(std::ssize(rows.row_ids))),
-      curves(arena.take<CurveSpan>(std::ssize(rows.curves))),
-      levels(arena.take<double>(knots_of(rows.curves))),
-      initial(arena.take<double>(2 * std::ssize(rows.curves))),
-      ranges(arena.take<Word>(2 * std::ssize(rows.curves))),
-      moments(arena.take<Moments>(std::ssize(rows.curves))) {}
+Curving::Arrays::Arrays(BumpAllocator& memory, refine::CurvedRows rows)
+    : row_ids(memory.take<RowId>(std::ssize(rows.row_ids))),
+      curves(memory.take<CurveSpan>(std::ssize(rows.curves))),
+      levels(memory.take<double>(knots_of(rows.curves))),
+      scales(memory.take<double>(2 * std::ssize(rows.curves))),
+      ranges(memory.take<Word>(2 * std::ssize(rows.curves))),
+      moments(memory.take<Moments>(std::ssize(rows.curves))) {}
 
 Curving::Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows)
-    : device_(device), memory_(device, Arena::bytes_for<Arrays>(rows)), arrays_(memory_, rows) {
+    : device_(device), memory_(device, bytes_for<Arrays>(rows)), arrays_(memory_, rows) {
   std::vector<CurveSpan> curves;
   std::vector<double> levels;
   for (const LearnedCurve& curve : rows.curves) {
@@ -126,7 +126,7 @@ Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points)
   std::vector<double> scales;
   for (Index j = 0; j < d; ++j) scales.insert(scales.end(), {blank.minimum[j], span_of(blank, j)});
   launch_threads(device_, "rounding the levels", round_levels, run_threads(view_), view_,
-                 device_.upload(arrays_.initial, std::move(scales)), points,
+                 device_.upload(arrays_.scales, std::move(scales)), points,
                  device_.zero(arrays_.moments, d));
   for (const Moments& feature : device_.download(arrays_.moments, d))
     blank.variance.push_back(variance(view_.rows, feature));
@@ -134,9 +134,9 @@ Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points)
 }
 
 void Curving::center(const std::vector<double>& means, float* centered) const {
-  const Index line = refine::padded(view_.features);
+  const Index line = padded(view_.features);
   launch_threads(device_, "centring the levels", center_levels, run_threads(view_), view_,
-                 device_.upload(arrays_.initial, means), device_.zero(centered, view_.rows * line),
+                 device_.upload(arrays_.scales, means), device_.zero(centered, view_.rows * line),
                  line);
 }
 

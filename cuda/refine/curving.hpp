@@ -1,4 +1,4 @@
-// Rows' levels on curves, worked out on the device from the places that it keeps.
+// Puts rows through curves on the device, starting from the knot positions that are kept there.
 #pragma once
 
 #include "core/refine/refiner.hpp"
@@ -39,17 +39,18 @@ class Curving {
   Model blank_model(const TrainingClasses& classes) const;
 
   struct Arrays {
-    Arrays(Arena& arena, refine::CurvedRows rows);
+    Arrays(BumpAllocator& memory, refine::CurvedRows rows);
 
     RowId* row_ids;
     CurveSpan* curves;
-    double *levels, *initial;  ///< The latter has up to two values for each feature.
+    double* levels;
+    double* scales;  ///< Room for two values for each feature: its offset and its span.
     Word* ranges;
     Moments* moments;
   };
 
   const Device& device_;
-  Arena memory_;
+  DeviceMemory memory_;
   Arrays arrays_;
   CurvingView view_;
 };

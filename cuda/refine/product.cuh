@@ -1,8 +1,8 @@
-// Products whose every entry is one chain of fused multiply-adds, as `refine::Product` demands.
-// One of the left's steps must be 1, and the other a multiple of 4.
+// Products whose every entry is one chain of fused multiply-adds, as `Product` demands.
+// One stride of the left factor must be 1, and the other a multiple of 4.
 #pragma once
 
-#include "core/refine/train/state.hpp"
+#include "core/base/float_matrix.hpp"
 #include "cuda/runtime/kernel.cuh"
 
 namespace mdlgbc::cuda {
@@ -19,10 +19,10 @@ __device__ inline void add_multiple(float4& sum, float factor, float4 values) {
 
 /// Carries on the chains of four entries for as many runs of `Run` terms as there is room for.
 template <int Run>
-__device__ void add_runs(const refine::Product& product, const float*& left, const float*& right,
+__device__ void add_runs(const Product& product, const float*& left, const float*& right,
                          int& terms_left, float4& sum) {
-  const auto left_step = static_cast<int>(product.left_inner_step),
-             right_step = static_cast<int>(product.right_line);
+  const auto left_step = static_cast<int>(product.left.col_stride),
+             right_step = static_cast<int>(product.right.row_stride);
 #pragma unroll 1
   for (; terms_left >= Run; terms_left -= Run) {
     float factors[Run];
@@ -45,11 +45,11 @@ __device__ void add_runs(const refine::Product& product, const float*& left, con
 }
 
 /// One thread works out four entries of a row, straight from the caches. That suits thin products.
-__device__ inline void multiply_quad(const refine::Product& product, int row, int col) {
-  const float *left = product.left + row * product.left_row_step, *right = product.right + col;
-  float4& out = quad_at(product.out + row * product.out_line + col);
+__device__ inline void multiply_quad(const Product& product, int row, int col) {
+  const float *left = product.left.at(row), *right = product.right.data + col;
+  float4& out = quad_at(product.out.at(row) + col);
   float4 sum = product.adds ? out : float4{};
-  auto terms_left = static_cast<int>(product.depth);
+  auto terms_left = static_cast<int>(product.depth());
   add_runs<16>(product, left, right, terms_left, sum);
   add_runs<4>(product, left, right, terms_left, sum);
   add_runs<1>(product, left, right, terms_left, sum);
@@ -62,27 +62,27 @@ class ProductTile {
  public:
   static constexpr int rows = 64, cols = 32, threads = rows * cols / 16;
 
-  MDLGBC_HOST_DEVICE static int across(const refine::Product& product) {
-    return (static_cast<int>(product.cols) + cols - 1) / cols;
+  MDLGBC_HOST_DEVICE static int across(const Product& product) {
+    return (static_cast<int>(product.out.cols) + cols - 1) / cols;
   }
-  MDLGBC_HOST_DEVICE static int count(const refine::Product& product) {
-    return (static_cast<int>(product.rows) + rows - 1) / rows * across(product);
+  MDLGBC_HOST_DEVICE static int count(const Product& product) {
+    return (static_cast<int>(product.out.rows) + rows - 1) / rows * across(product);
   }
 
-  /// `along_depth` says that it is the left's inner step which is 1.
+  /// `along_depth` says that the left factor is contiguous along the inner index.
   template <bool along_depth>
-  __device__ static void multiply(const refine::Product& product, int tile) {
+  __device__ static void multiply(const Product& product, int tile) {
     const int first_row = tile / across(product) * rows, first_col = tile % across(product) * cols,
               own_row = threadIdx.x / (cols / 4) * 4, own_col = threadIdx.x % (cols / 4) * 4,
-              depth = static_cast<int>(product.depth);
-    const int own_rows = first_col + own_col < product.cols
-                             ? static_cast<int>(product.rows) - first_row - own_row
+              depth = static_cast<int>(product.depth());
+    const int own_rows = first_col + own_col < product.out.cols
+                             ? static_cast<int>(product.out.rows) - first_row - own_row
                              : 0;
-    float* const out = product.out + (first_row + own_row) * product.out_line + first_col + own_col;
+    float* const out = product.out.at(first_row + own_row) + first_col + own_col;
     float4 sums[4];
 #pragma unroll
     for (int i = 0; i < 4; ++i)
-      sums[i] = product.adds && i < own_rows ? quad_at(out + i * product.out_line) : float4{};
+      sums[i] = product.adds && i < own_rows ? quad_at(out + i * product.out.row_stride) : float4{};
 
     Feeder<along_depth> feeder(product, first_row, first_col);
     feeder.fetch(0);
@@ -110,7 +110,7 @@ class ProductTile {
     }
 #pragma unroll
     for (int i = 0; i < 4; ++i) {
-      if (i < own_rows) quad_at(out + i * product.out_line) = sums[i];
+      if (i < own_rows) quad_at(out + i * product.out.row_stride) = sums[i];
     }
   }
 
@@ -132,14 +132,14 @@ class ProductTile {
   template <bool along_depth>
   class Feeder {
    public:
-    __device__ Feeder(const refine::Product& product, int first_row, int first_col)
-        : last_term_(static_cast<int>(product.depth) - 1),
-          left_step_(static_cast<int>(product.left_inner_step)),
-          right_step_(static_cast<int>(product.right_line)),
-          right_(product.right +
-                 min(first_col + right_col(), (static_cast<int>(product.cols) - 1) & ~3)) {
-      const int last_row = (static_cast<int>(product.rows) - 1) & (along_depth ? ~0 : ~3);
-      left_ = product.left + min(first_row + left_row(), last_row) * product.left_row_step;
+    __device__ Feeder(const Product& product, int first_row, int first_col)
+        : last_term_(static_cast<int>(product.depth()) - 1),
+          left_step_(static_cast<int>(product.left.col_stride)),
+          right_step_(static_cast<int>(product.right.row_stride)),
+          right_(product.right.data +
+                 min(first_col + right_col(), (static_cast<int>(product.out.cols) - 1) & ~3)) {
+      const int last_row = (static_cast<int>(product.out.rows) - 1) & (along_depth ? ~0 : ~3);
+      left_ = product.left.data + min(first_row + left_row(), last_row) * product.left.row_stride;
     }
 
     __device__ void fetch(int first) {

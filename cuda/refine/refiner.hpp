@@ -1,4 +1,4 @@
-// Refinement on a GPU. The rows and each descent's tables stay there.
+// Refinement on a GPU. The training rows and each network's state stay there.
 #pragma once
 
 #include <optional>
@@ -6,37 +6,28 @@
 #include "core/refine/launch_batcher.hpp"
 #include "cuda/grow/capacity.hpp"
 #include "cuda/refine/curving.hpp"
+#include "cuda/refine/requests.hpp"
 #include "cuda/runtime/memory_pool.hpp"
 
 namespace mdlgbc::cuda {
 
-/// What a descent asks of the device.
-struct Request : refine::LaunchBatcher::Request {
-  const refine::State* state;
-  refine::Task task;
-  std::span<const refine::Sample> samples;
-  std::span<const refine::Step> steps;  ///< For `Task::train`.
-  std::span<float> answers;             ///< Each strip's, as `State` lays them out.
-};
+using InitialArrays = HostArrays<refine::InitialParameters>;
 
 class DeviceRefiner : public refine::Refiner {
  public:
-  DeviceRefiner(int ordinal, int threads, const refine::FloatMatrix& knot_positions,
-                const Limits& limits);
+  DeviceRefiner(int ordinal, int threads, const FloatMatrix& knot_positions, const Limits& limits);
 
   std::vector<refine::GrownModel> grow(std::span<const refine::CurvedRows> versions,
                                        const TrainingClasses& classes,
                                        Monitor& monitor) const override;
   refine::AxisSpread spread(const refine::AxisQuery& query) const override;
-  std::unique_ptr<refine::Network> start(
-      const refine::Shape& shape,
-      const refine::HostArrays<refine::InitialParameters>& initial) const override;
+  std::unique_ptr<refine::Network> make_network(const refine::Shape& shape,
+                                                const InitialArrays& initial) const override;
   refine::LaunchBatcher* batcher() const override { return &batcher_; }
 
-  /// Does errands of one task in the same launches, and waits for the device once.
-  virtual void run_together(std::span<Request* const> requests, Monitor& monitor) const;
-
  protected:
+  /// Calls `run_requests`. A benchmark overrides this to simulate only a sample of the work.
+  virtual void run_together(std::span<Request* const> requests, Monitor& monitor) const;
   MemoryPool& pool() const { return pool_; }
 
  private:
@@ -45,32 +36,34 @@ class DeviceRefiner : public refine::Refiner {
   int ordinal_, threads_;
   Limits limits_;
   mutable MemoryPool pool_;
-  std::optional<Arena> positions_memory_;
+  std::optional<DeviceMemory> positions_memory_;
   KnotPositions knot_positions_;
   mutable refine::LaunchBatcher batcher_;
 };
 
+/// Each call becomes a `Request`, which waits until the other members have made theirs.
 class DeviceNetwork final : public refine::Network {
  public:
+  using Samples = std::span<const refine::Sample>;
+
   DeviceNetwork(const DeviceRefiner& refiner, const Device& device, const refine::Shape& shape,
-                const refine::HostArrays<refine::InitialParameters>& initial);
+                const InitialArrays& initial);
 
   void train(const refine::Schedule& schedule, Monitor& monitor) override;
-  refine::FloatMatrix class_costs(std::span<const refine::Sample> samples,
-                                  Monitor& monitor) override;
-  std::vector<float> errors(std::span<const refine::Sample> samples, Monitor& monitor) override;
-  std::vector<float> sensitivities(std::span<const refine::Sample> samples,
-                                   Monitor& monitor) override;
-  refine::HostArrays<refine::Parameters> parameters() override;
+  FloatMatrix class_costs(Samples samples, Monitor& monitor) override;
+  std::vector<float> errors(Samples samples, Monitor& monitor) override;
+  std::vector<float> sensitivities(Samples samples, Monitor& monitor) override;
+  HostArrays<refine::Parameters> parameters() override;
 
   /// Its pointers are the device's.
   const refine::State& state() const { return state_; }
 
  private:
-  std::vector<float> ask(Request request, Index answers, Monitor& monitor) const;
+  std::vector<float> submit(Request request, Index answers, Monitor& monitor) const;
 
   const DeviceRefiner& refiner_;
-  Arena memory_;
+  Index capacity_;
+  DeviceMemory memory_;
   refine::State state_;
 };
 

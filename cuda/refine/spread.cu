@@ -8,9 +8,10 @@
 namespace mdlgbc::cuda {
 namespace {
 
-using refine::AxisQuery, refine::FloatMatrix;
+using refine::AxisQuery;
 
-/// Each ball's rows, which rise, after where each ball's start and where the last one's end.
+/// The balls' rows as one list. It starts with balls + 1 offsets into itself, and ball b's rows lie
+/// in rising order from offset b up to offset b + 1.
 std::vector<RowId> rows_by_ball(const AxisQuery& query) {
   std::vector<RowId> list(query.balls + 1);
   list[0] = static_cast<RowId>(list.size());
@@ -24,15 +25,15 @@ std::vector<RowId> rows_by_ball(const AxisQuery& query) {
 }
 
 struct SpreadArrays {
-  SpreadArrays(Arena& arena, const AxisQuery& query)
+  SpreadArrays(BumpAllocator& memory, const AxisQuery& query)
       : rows(std::ssize(query.membership)),
         features(std::ssize(query.means)),
-        line(refine::padded(query.axes)),
-        centered(arena.take<float>(rows * refine::padded(features))),
-        axes(arena.take<float>(features * line)),
-        along(arena.take<float>(rows * line)),
-        by_ball(arena.take<RowId>(query.balls + 1 + rows)),
-        variances(arena.take<double>(query.balls * query.axes)) {}
+        line(padded(query.axes)),
+        centered(memory.take<float>(rows * padded(features))),
+        axes(memory.take<float>(features * line)),
+        along(memory.take<float>(rows * line)),
+        by_ball(memory.take<RowId>(query.balls + 1 + rows)),
+        variances(memory.take<double>(query.balls * query.axes)) {}
 
   Index rows, features, line;
   float *centered, *axes, *along;
@@ -57,22 +58,23 @@ __global__ void measure_axes(SpreadArrays arrays, Index balls, Index axes) {
 refine::AxisSpread find_spread(const Device& device, KnotPositions knot_positions,
                                const AxisQuery& query) {
   const Curving curving(device, knot_positions, query.rows);
-  Arena memory(device, Arena::bytes_for<SpreadArrays>(query));
+  DeviceMemory memory(device, bytes_for<SpreadArrays>(query));
   const SpreadArrays arrays(memory, query);
   curving.center(query.means, arrays.centered);
-  const CenteredRows all{arrays.centered, arrays.rows, arrays.features,
-                         refine::padded(arrays.features)},
-      sample = all.sample();
-  const auto project = [&](const CenteredRows& rows, const FloatMatrix& axes) {
-    multiply(device, rows.onto(device.upload(arrays.axes, axes.values), arrays.line, arrays.along));
+  const FloatView all{arrays.centered, arrays.rows, arrays.features, padded(arrays.features)},
+      sample = sample_for_axes(all), axes{arrays.axes, arrays.features, arrays.line, arrays.line};
+  const auto project = [&](FloatView rows, const FloatMatrix& on_host) {
+    const FloatView projected{arrays.along, rows.rows, arrays.line, arrays.line};
+    device.upload(axes.data, on_host.values);
+    multiply(device, assign(projected, rows * axes));
+    return projected;
   };
-  const Turn turn = [&](FloatMatrix axes) {
-    project(sample, axes);
-    multiply(device, sample.back(arrays.along, arrays.line, arrays.axes));
-    device.download(std::span(axes.values), arrays.axes);
-    return axes;
+  const ApplyScatter apply_scatter = [&](FloatMatrix on_host) {
+    multiply(device, assign(axes, sample.transposed() * project(sample, on_host)));
+    device.download(std::span(on_host.values), axes.data);
+    return on_host;
   };
-  refine::AxisSpread found{leading_axes(sample.rows, query.variances, query.axes, turn),
+  refine::AxisSpread found{leading_axes(sample.rows, query.variances, query.axes, apply_scatter),
                            Matrix(query.balls, query.axes)};
   project(all, found.axes);
   device.upload(arrays.by_ball, rows_by_ball(query));

@@ -1,4 +1,4 @@
-// The passes of refinement's descent as kernels, for several members in each launch.
+// The network's passes as kernels, for several members of the ensemble in each launch.
 #pragma once
 
 #include "core/refine/train/state.hpp"
@@ -6,18 +6,18 @@
 
 namespace mdlgbc::cuda {
 
-/// What one member has to do, with all its tables on the device.
+/// One member's micro-batch. All the pointers in it are the device's.
 struct MemberBatch {
   refine::State state;
-  refine::MicroBatch strip;
+  refine::MicroBatch batch;
 };
 
-/// Does what a host's passes do for each strip. All must have the same task. A strip to learn from
-/// must be a whole batch, and all its slopes are carried back at once. `Task::correct` leaves the
-/// last of the mixture to the next `apply` or `learn`.
-void run_passes(const Device& device, std::span<const MemberBatch> members);
+/// Launches `refine::run_step` for each member. All must have the same task, and a micro-batch to
+/// train on must be a whole batch.
+void run_on_device(const Device& device, std::span<const MemberBatch> members);
 
-/// Of tables on the device. One of the left's steps must be 1, and its lines padded.
-void multiply(const Device& device, const refine::Product& product);
+/// A product of matrices on the device. One of the left factor's strides must be 1, and its other
+/// one a multiple of 4.
+void multiply(const Device& device, const Product& product);
 
 }  // namespace mdlgbc::cuda

@@ -8,12 +8,12 @@
 namespace mdlgbc::cuda {
 namespace {
 
-/// For destructors. Whatever fails there has failed, and been reported, in an earlier call.
+/// Clears an error without throwing, as a destructor must. An earlier call has reported its cause.
 void forget(cudaError_t status) {
   if (status != cudaSuccess) cudaGetLastError();
 }
 
-/// The runtime finds it, so that nothing links the driver.
+/// Looks a driver function up through the runtime, so that nothing has to link the driver.
 void* driver_function(const char* name) {
   void* function = nullptr;
 #if CUDART_VERSION >= 12050

@@ -39,7 +39,7 @@ class MemoryPool;
 /// Keeps a GPU current while it lives, and owns the stream that all work goes to.
 class Device {
  public:
-  /// With `pool`, its arenas take their memory from these and leave it there.
+  /// With a `pool`, each `DeviceMemory` on this device takes its block from there and returns it.
   explicit Device(int ordinal, MemoryPool* pool = nullptr);
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;

@@ -10,8 +10,8 @@ namespace mdlgbc::cuda {
 /// Frees device memory from any thread, and never throws.
 void free_on(int ordinal, void* allocation);
 
-/// Allocations that the jobs of one refined fit hand on to later ones. Freeing each would hold up
-/// every member, since it waits for the whole device. Any number of threads may use it at once.
+/// Keeps a refined fit's allocations for reuse. `cudaFree` waits for the whole device, and so would
+/// hold up every member. Any number of threads may use the pool at once.
 class MemoryPool {
  public:
   explicit MemoryPool(int ordinal) : ordinal_(ordinal) {}
@@ -21,7 +21,7 @@ class MemoryPool {
 
   /// At least so many bytes, which may hold anything.
   void* take(const Device& device, Index bytes);
-  /// The device must be done with it.
+  /// No kernel may still be using the allocation.
   void give_back(void* allocation);
 
  private:

@@ -1,5 +1,6 @@
 // Each term against a case small enough to work out on paper.
 #include "core/method/formulas.hpp"
+#include "core/base/eigenvector.hpp"
 
 #include <gtest/gtest.h>
 #include <sys/mman.h>

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/model/ranks.hpp"
+#include "core/refine/calibration.hpp"
 #include "core/refine/curves.hpp"
 #include "core/refine/member_threads.hpp"
 #include "core/refine/splits.hpp"
@@ -14,7 +15,8 @@ namespace {
 
 refine::TrainingData rows_of(const Data& data) {
   Monitor monitor;
-  return {data.features, data.labels, TrainingSet(data.features, data.labels), monitor};
+  return {data.features, data.labels, TrainingSet(data.features, data.labels).model({}), 1,
+          monitor};
 }
 
 TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
@@ -34,7 +36,7 @@ TEST(RankCurves, SetACommonValueApartFromItsNeighbours) {
   for (const double value : {0.436, 0.437, 0.438}) EXPECT_EQ(std::ranges::count(knots, value), 1);
 }
 
-TEST(Holdouts, SpareEachRowOnceButAClassesFirst) {
+TEST(Splits, ValidateOnEachRowOnceButAClassesFirst) {
   Data data = blobs(103, 2, 3, 1);
   std::vector<std::int32_t> codes = data.labels.codes();
   codes[50] = 3;
@@ -57,41 +59,42 @@ TEST(Holdouts, SpareEachRowOnceButAClassesFirst) {
 TEST(Calibration, UndoesAFactorOnTrueCosts) {
   // Labels are 1 in four cases of five, and the costs are four times too sure of that.
   std::vector<int> labels;
-  refine::ValidationCosts judged{refine::all_rows(2000), refine::FloatMatrix(2000, 2)};
+  refine::ValidationCosts validation{refine::all_rows(2000), FloatMatrix(2000, 2)};
   for (Index i = 0; i < 2000; ++i) {
     labels.push_back(i % 5 == 0 ? 0 : 1);
-    judged.costs[i][0] = 4 * std::log(4.0F);
+    validation.costs[i][0] = 4 * std::log(4.0F);
   }
   const Data data{Matrix(2000, 1), labels};
-  const refine::Calibration found = refine::calibrate(rows_of(data), {&judged, 1});
+  const refine::Calibration found = refine::calibrate(rows_of(data), {&validation, 1});
   EXPECT_NEAR(found.sharpness, 0.25, 1e-12);
   EXPECT_NEAR(found.length, -400 * std::log(0.2) - 1600 * std::log(0.8) + 4 * square(std::log(4)),
               0.02);
 }
 
-TEST(Shortened, NumbersHaveSixDigits) {
+TEST(Rounded, NumbersHaveSixDigits) {
   EXPECT_EQ(refine::six_digits(0.1234567891), 0.123457);
   EXPECT_EQ(refine::six_digits(-2.0 / 3e7), -6.66667e-8);
   EXPECT_EQ(refine::six_digits(0), 0);
 }
 
-TEST(Crews, StopAllJobsOnOneFailureAndSpeakOnTheCallersThread) {
+TEST(MemberThreads, StopAllJobsOnOneFailureAndSpeakOnTheCallersThread) {
   const std::thread::id caller = std::this_thread::get_id();
   std::vector<std::string> notices;
   Monitor monitor({}, [&](std::string_view text) {
     EXPECT_EQ(std::this_thread::get_id(), caller);
     notices.emplace_back(text);
   });
+  const refine::MemberThreads threads{3, nullptr};
   const auto work = [](const refine::Job& job) {
     while (job.member > 0) job.monitor.advance();
     job.monitor.notify("about to fail");
     throw std::bad_alloc();
   };
-  EXPECT_THROW(refine::for_each_member("stage", 5, 1, {3, nullptr}, monitor, work), std::bad_alloc);
+  EXPECT_THROW(threads.for_each_member("stage", 5, 1, monitor, work), std::bad_alloc);
   EXPECT_EQ(notices, std::vector<std::string>{"about to fail"});
 }
 
-TEST(Crews, ThatMeetAreServedTogetherByKindAndKeepToTheirThreads) {
+TEST(MemberThreads, WithABatcherAreServedTogetherByPriorityAndKeepToTheirThreads) {
   refine::LaunchBatcher batcher;
   std::vector<std::pair<int, std::size_t>> served;
   std::atomic<int> running = 0;
@@ -99,17 +102,18 @@ TEST(Crews, ThatMeetAreServedTogetherByKindAndKeepToTheirThreads) {
     EXPECT_LE(++running, 2);
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
     --running;
-    refine::LaunchBatcher::Request request{kind};
-    batcher.ask(request, [&](std::span<refine::LaunchBatcher::Request* const> requests) {
-      served.emplace_back(requests[0]->kind, requests.size());
+    refine::LaunchBatcher::Ticket request{kind};
+    batcher.submit(request, [&](std::span<refine::LaunchBatcher::Ticket* const> requests) {
+      served.emplace_back(requests[0]->priority, requests.size());
     });
   };
   Monitor monitor;
-  refine::for_each_member("stage", 5, 1, {2, &batcher}, monitor, [&](const refine::Job& job) {
-    if (job.member < 2) ask(0);
-    ask(1);
-    if (job.member > 1) ask(1);
-  });
+  refine::MemberThreads{2, &batcher}.for_each_member("stage", 5, 1, monitor,
+                                                     [&](const refine::Job& job) {
+                                                       if (job.member < 2) ask(0);
+                                                       ask(1);
+                                                       if (job.member > 1) ask(1);
+                                                     });
   EXPECT_EQ(served, (decltype(served){{0, 2}, {1, 5}, {1, 3}}));
 }
 

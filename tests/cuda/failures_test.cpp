@@ -67,7 +67,8 @@ TEST_F(CudaFailure, OfEachLaunchInTurnIsACleanErrorWithoutALeak) {
 
 TEST_F(CudaFailure, ForLackOfMemorySaysHowMuchIsNeeded) {
   gpu_sim::settings().memory_bytes = 500;
-  const std::string needed = cuda::in_units(cuda::expected_bytes({data.features, data.labels}));
+  const std::string needed =
+      cuda::in_units(cuda::expected_bytes(TrainingSet(data.features, data.labels)));
   EXPECT_TRUE(fails_with<DeviceError>("the job needs " + needed + ", and 500 bytes are free",
                                       [&] { job(); }));
 }

@@ -64,7 +64,8 @@ TEST_F(Manners, TheMemoryEstimateIsAnUpperBound) {
                             blobs(400, 20, 2, 1), blobs(160, 150, 2, 1), blobs(60, 700, 3, 1)}) {
     counters() = {};
     Classifier({"cuda"}).fit(shape.features, shape.labels);
-    EXPECT_LE(counters().peak_bytes, cuda::expected_bytes({shape.features, shape.labels}))
+    EXPECT_LE(counters().peak_bytes,
+              cuda::expected_bytes(TrainingSet(shape.features, shape.labels)))
         << shape.features.rows() << " x " << shape.features.cols();
   }
 }

@@ -31,7 +31,7 @@ class RefinedFailure : public gpu_sim::Fixture {
 
 TEST_F(RefinedFailure, OfAnAllocationLeavesTheEarlierModel) {
   // Each in turn, up to the first after a descent.
-  for (std::int64_t n = 1; !has_run("take_step"); ++n) {
+  for (std::int64_t n = 1; !has_run("adam_update"); ++n) {
     Classifier classifier = fitted();
     gpu_sim::settings().fail_allocation = n;
     ASSERT_TRUE(fails_with<DeviceError>("out of memory",
@@ -53,7 +53,7 @@ TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByFreeingWhatLiesIdle) {
   EXPECT_EQ(gpu_sim::allocated_bytes(), 900);
 }
 
-TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByKeepingLargeSparesForLargeJobs) {
+TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByKeepingLargeBlocksForLargeJobs) {
   cuda::MemoryPool pool(0);
   const cuda::Device device(0);
   void* const large = pool.take(device, 1 << 24);
@@ -67,7 +67,7 @@ TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {
   for (std::int64_t* countdown :
        {&gpu_sim::settings().fail_launch, &gpu_sim::settings().crash_launch}) {
     // Until the launches of one step in turn have failed, each kernel's among them.
-    for (std::int64_t n = 1, in_steps = 0; in_steps < 8; n += has_run("take_step") ? 1 : 50) {
+    for (std::int64_t n = 1, in_steps = 0; in_steps < 8; n += has_run("adam_update") ? 1 : 50) {
       gpu_sim::restart();
       gpu_sim::counters() = {};
       Classifier classifier = fitted();
@@ -75,7 +75,7 @@ TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {
       ASSERT_TRUE(fails_with<DeviceError>("CUDA failed while",
                                           [&] { classifier.fit(data.features, data.labels); }));
       expect_as_before(classifier);
-      in_steps += has_run("take_step") ? 1 : 0;
+      in_steps += has_run("adam_update") ? 1 : 0;
     }
   }
 }
@@ -83,7 +83,7 @@ TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {
 TEST_F(RefinedFailure, ToGoOnIsHeardByAllMembersAndLeavesTheEarlierModel) {
   Classifier classifier = fitted([](const Progress& progress) { return progress.done == 0; });
   EXPECT_THROW(classifier.fit(data.features, data.labels), Cancelled);
-  EXPECT_TRUE(has_run("take_step"));
+  EXPECT_TRUE(has_run("adam_update"));
   expect_as_before(classifier);
 }
 

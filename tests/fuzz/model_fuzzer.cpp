@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "core/io/model_file.hpp"
-#include "core/model/mixture.hpp"
+#include "core/model/explanation.hpp"
 #include "mdlgbc/error.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {

@@ -12,7 +12,7 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
   Data data = blobs(rows, features, 3, 1);
   for (Index i = 0; i < rows; ++i)
     data.features(i, 0) = data.features(i, 0) > data.features(0, 0) ? 1 : 0;
-  // Some wrong labels keep the slopes away from 0.
+  // Some wrong labels keep the gradients away from 0.
   std::vector<std::int32_t> codes = data.labels.codes();
   for (Index i = 0; i < rows; i += 4) codes[i] = static_cast<std::int32_t>(i % 3);
   return {data.features, codes};
@@ -21,9 +21,10 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
 /// Fine balls on all the rows, ready for a descent.
 struct Grown {
   Grown(Index count, Index features) : Grown(blobs_with_a_flag(count, features)) {}
-  explicit Grown(Data initial)
-      : data(std::move(initial)),
-        rows(data.features, data.labels, TrainingSet(data.features, data.labels), monitor),
+  explicit Grown(Data given)
+      : data(std::move(given)),
+        rows(data.features, data.labels, TrainingSet(data.features, data.labels).model({}), 1,
+             monitor),
         on_cpu(cpu::make_backend(1)->refiner(rows.knot_positions)),
         balls(grow_on(rows, refine::all_rows(rows.count()),
                       starting_curves(rows, refine::all_rows(rows.count())).front(),
@@ -37,8 +38,8 @@ struct Grown {
                                 start.initial);
     return refine::Sampler(rows, balls, 1).plan(network, 2, steps, monitor);
   }
-  refine::HostNetwork after_steps(const refine::HostKernels& passes, Index steps) {
-    refine::HostNetwork network(passes, rows.knot_positions, start.shape, start.initial);
+  refine::HostNetwork after_steps(const refine::HostKernels& kernels, Index steps) {
+    refine::HostNetwork network(kernels, rows.knot_positions, start.shape, start.initial);
     network.train(schedule(steps), monitor);
     return network;
   }

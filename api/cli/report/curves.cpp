@@ -53,7 +53,7 @@ std::string curve_chart(const Model& model, const insight::Input& input) {
 std::string category_bars(const insight::Input& input, const std::vector<double>& weights) {
   std::string html = "<table>";
   for (const Index k :
-       greatest(input.count, most_categories, [&](Index i) { return weights[input.first + i]; })) {
+       top_k(input.count, most_categories, [&](Index i) { return weights[input.first + i]; })) {
     const double weight = weights[input.first + k];
     if (weight == 0) break;
     html += fmt::format("<tr><th>{}<td>{:.2f}{}", escape(input.column->categories[k], 16), weight,
@@ -81,7 +81,7 @@ std::string draw_curves(const Model& model) {
       "probabilities, beside 1 for the strongest.</p><div id=curves>";
   std::string unused;
   Index left = 0, drawn = 0;
-  for (const Index i : greatest(std::ssize(inputs), std::ssize(inputs), weight_of)) {
+  for (const Index i : top_k(std::ssize(inputs), std::ssize(inputs), weight_of)) {
     const insight::Input& input = inputs[i];
     if (weight_of(i) == 0 || drawn == most_curves) {
       if (++left <= most_curves)

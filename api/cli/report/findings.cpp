@@ -47,7 +47,7 @@ std::string list_scores(const Model& model, const Scores& scores, const Recall& 
 std::string list_importances(const Model& model, const Findings& findings) {
   const std::vector<double>& shares = findings.importances;
   const std::vector<Index> columns =
-      greatest(std::ssize(shares), 10, [&](Index i) { return shares[i]; });
+      top_k(std::ssize(shares), 10, [&](Index i) { return shares[i]; });
   if (shares[columns[0]] == 0) return "";
   const std::vector<insight::Input> inputs = insight::inputs_of(model);
   const Index classes = model.class_count() <= 4 ? model.class_count() : 0;

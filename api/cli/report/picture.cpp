@@ -85,7 +85,7 @@ class Picture {
       for (const Ball& ball : model_.trees[label].balls) all.push_back({&ball, label});
     }
     for (const Index i :
-         greatest(std::ssize(all), most_balls, [&](Index i) { return all[i].ball->size; }))
+         top_k(std::ssize(all), most_balls, [&](Index i) { return all[i].ball->size; }))
       balls_.push_back(all[i]);
   }
 

@@ -11,7 +11,7 @@
 #include "api/cli/summary.hpp"
 #include "core/io/file.hpp"
 #include "core/io/text.hpp"
-#include "core/model/mixture.hpp"
+#include "core/model/probabilities.hpp"
 #include "core/model/scores.hpp"
 
 namespace mdlgbc::cli {

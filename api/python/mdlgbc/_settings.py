@@ -5,17 +5,15 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from joblib import cpu_count
 from numpy.typing import NDArray
+from sklearn.base import BaseEstimator
 from threadpoolctl import ThreadpoolController
 
 from mdlgbc import _core
-
-if TYPE_CHECKING:
-    from mdlgbc._classifier import MDLGBClassifier
 
 
 def _progress_printer() -> Callable[[str, int, int], None]:
@@ -42,9 +40,7 @@ def default_threads() -> int:
     return min([_core.default_threads(), *(pool.num_threads for pool in _openmp_pools())])
 
 
-def run_options(
-    model: "MDLGBClassifier",
-) -> tuple[str, int, Callable[[str, int, int], None] | None]:
+def run_options(model: BaseEstimator) -> tuple[str, int, Callable[[str, int, int], None] | None]:
     if not isinstance(model.device, str):
         raise ValueError(f"device must be a string such as 'cpu', not {model.device!r}")
     if model.n_jobs is not None and (not isinstance(model.n_jobs, Integral) or model.n_jobs == 0):
@@ -54,7 +50,7 @@ def run_options(
     return model.device, threads, _progress_printer() if model.verbose else None
 
 
-def check_settings(model: "MDLGBClassifier") -> None:
+def check_settings(model: BaseEstimator) -> None:
     """Checks their types. The core checks the names in them."""
 
     def is_count(value: object) -> bool:
@@ -85,7 +81,7 @@ def check_settings(model: "MDLGBClassifier") -> None:
             raise ValueError(f"{name} must be {wanted}, not {getattr(model, name)!r}")
 
 
-def fit_options(model: "MDLGBClassifier") -> _core.Options:
+def fit_options(model: BaseEstimator) -> _core.Options:
     """Once `classes_` is set."""
     weights = []
     if isinstance(model.class_weight, Mapping):

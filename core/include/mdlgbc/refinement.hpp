@@ -26,8 +26,8 @@ struct RefinedBall {
   bool operator==(const RefinedBall&) const = default;
 };
 
-/// What a member makes of a feature: straight between the knots of its `RankCurve`, and level
-/// beyond them. It may rise and fall.
+/// A member's learned function of one feature. It is linear between the knots of the feature's
+/// `RankCurve`, and constant beyond them. It may rise and fall.
 struct LearnedCurve {
   Index feature = 0;
   double weight = 1;  ///< How much the feature counts, beside 1 for the one that counts most.
@@ -56,9 +56,10 @@ struct Growth {
   bool operator==(const Growth&) const = default;
 };
 
-/// The training rows' labels, for data in which a row's exact twins say more than the balls do.
+/// The training rows' labels, for data in which equal training rows say more about a row than the
+/// balls do.
 struct Repeats {
-  double strength = 0;  ///< How many twins the members' opinion counts for.
+  double strength = 0;  ///< How many equal rows the members' own prediction counts for.
   /// By class: the rising hashes of its distinct rows, and how often each occurred. Or nothing.
   std::vector<std::vector<std::int64_t>> keys, counts;
 
@@ -67,7 +68,7 @@ struct Repeats {
 
 struct Refinement {
   double rank_share = 0;  ///< A scaled feature is this much rank, and the rest min-max value.
-  double strength = 0;    ///< The lambda that held the corrections back.
+  double strength = 0;    ///< The lambda of the L2 penalty in training.
   double sharpness = 1;   ///< The calibration: every class cost is multiplied by it.
   std::vector<RankCurve> curves;  ///< One for each feature.
   /// Scaled rows and centres are multiplied by this before they are compared. Without rows, it

@@ -1,4 +1,4 @@
-// Part of passes-inl.hpp. The exponential, in operations that every device rounds alike.
+// The exponential, in operations that every device rounds alike. It works on any `Pack`.
 
 /// e^x for x from -80 to 80, within 1e-5 of its value, and exactly 1 at 0.
 template <typename Real>
@@ -10,7 +10,7 @@ MDLGBC_HOST_DEVICE inline Real portable_exp(Real x) {
   const Real power =
       1.0F + rest * (0.693124193F +
                      rest * (0.240240986F + rest * (0.0559064247F + rest * 0.00958285304F)));
-  return doubled(power, whole);
+  return times_power_of_2(power, whole);
 }
 
 /// The same for any x, which is held within 60 of 0.

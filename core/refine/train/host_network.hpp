@@ -1,10 +1,11 @@
-// Descents in the host's memory, for any back end that has passes to run there.
+// A network in the host's memory, for the CPU back end and the reference.
 #pragma once
 
 #include "core/refine/train/network.hpp"
 
 namespace mdlgbc::refine {
 
+/// A back end's own compilation of host_loops-inl.hpp.
 struct HostKernels {
   void (*run)(const State&, const MicroBatch&);
   void (*multiply)(const Product&);
@@ -13,8 +14,8 @@ struct HostKernels {
 
 class HostNetwork final : public Network {
  public:
-  /// `knot_positions` must outlive it.
-  HostNetwork(const HostKernels& passes, const FloatMatrix& knot_positions, const Shape& shape,
+  /// `knot_positions` must outlive the network.
+  HostNetwork(const HostKernels& kernels, const FloatMatrix& knot_positions, const Shape& shape,
               const HostArrays<InitialParameters>& initial);
 
   void train(const Schedule& schedule, Monitor& monitor) override;
@@ -26,11 +27,12 @@ class HostNetwork final : public Network {
   const State& state() const { return *state_; }
 
  private:
+  /// Runs the samples as one batch, and calls `collect` after each micro-batch.
   template <typename Collect>
-  void in_strips(Task task, std::span<const Sample> samples, const Step& step, Monitor& monitor,
+  void run_batch(Task task, std::span<const Sample> samples, const Step& step, Monitor& monitor,
                  const Collect& collect);
 
-  HostKernels passes_;
+  HostKernels kernels_;
   HostArrays<State> state_;
 };
 

@@ -1,114 +1,129 @@
-// Part of passes-inl.hpp. From the lengths to the code of each row's label, and its slope by them.
+// The loss layer: the code length of each row's label, which is its cross-entropy.
+//
+//   own   = sum of exp(-length) over the balls of the row's class           [samples]
+//   rival = the same over the balls of all other classes                    [samples]
+//   error = rival / (own + rival)                                           [samples]
+//   loss  = -weight * ln(1 - error)
+//
+//   d_length = +weight * error * exp(-length) / own      for a ball of the row's class
+//              -weight * error * exp(-length) / rival    for any other      [balls, samples]
+//
+// Each sum is taken relative to its shortest length, so that nothing overflows: first within each
+// segment of balls, and then over the segments.
 
-/// Turns a segment's lengths into shares of its shortest ball's likelihood, and sums these.
-struct SegmentsForward {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch& strip) {
-    return {s.segments, strip.width()};
+/// The length of a ball that is dropped out, and the least length that counts as such.
+inline constexpr float dropped_length = 1e30F, nearly_dropped = 1e29F;
+
+/// Reads each sample's label and weight, and drops the ball that it may not use.
+struct ReadSamples : ScalarPass<When::with_rows, Dim::one, Dim::samples> {
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index, Index i) {
+    const Sample sample = batch.samples[smaller(i, batch.count - 1)];
+    s.labels[i] = static_cast<float>(sample.label);
+    s.weights[i] = i < batch.count ? sample.weight : 0;
+    if (sample.dropped_ball >= 0) s.lengths[sample.dropped_ball * s.capacity + i] = dropped_length;
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch& strip, Index index,
-                                     Index i) {
+};
+
+/// Replaces each length by exp(the segment's minimum - length), and sums those.
+struct SegmentsForward : Pass<When::with_rows, Dim::segments, Dim::samples> {
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index index, Index i) {
     const Segment segment = s.initial.ball_segments[index];
-    const Index line = s.strip;
-    float* const lengths = s.lengths + segment.first_ball * line + i;
-    if (strip.task == Task::train) {
-      for (std::uint32_t hidden = hidden_balls(s, strip, index, i); hidden != 0;
-           hidden &= hidden - 1)
-        store(Pack(hidden_length), lengths + lowest_bit(hidden) * line);
+    const Index stride = s.capacity;
+    float* const lengths = s.lengths + segment.first_ball * stride + i;
+    if (batch.task == Task::train) {
+      for (std::uint32_t mask = dropout_mask(s, batch, index, i); mask != 0; mask &= mask - 1)
+        store(Pack(dropped_length), lengths + lowest_bit(mask) * stride);
     }
-    Pack least(hidden_length), sum(0.0F);
-    const auto length_of = [&](int k) { return load(lengths + k * line); };
-    in_turn(segment.balls, length_of, [&](int, Pack length) { least = lesser(least, length); });
-    in_turn(segment.balls, length_of, [&](int k, Pack length) {
-      const Pack share = vanishing_exp(least - length);
-      store(share, lengths + k * line);
-      sum = sum + share;
+    Pack least(dropped_length), sum(0.0F);
+    const auto length_of = [&](int k) { return load(lengths + k * stride); };
+    in_order(segment.balls, length_of, [&](int, Pack length) { least = lesser(least, length); });
+    in_order(segment.balls, length_of, [&](int k, Pack length) {
+      const Pack likelihood = vanishing_exp(least - length);
+      store(likelihood, lengths + k * stride);
+      sum = sum + likelihood;
     });
-    store(least, s.least + index * line + i);
-    store(sum, s.sums + index * line + i);
+    store(least, s.segment_minima + index * stride + i);
+    store(sum, s.segment_sums + index * stride + i);
   }
 
-  /// A bit for each of the segment's balls, set one time in eight, and alike for `max_lanes` rows.
-  /// So a ball's neighbours must code its rows too, as they will have to code new ones.
-  MDLGBC_HOST_DEVICE static std::uint32_t hidden_balls(const State& s, const MicroBatch& strip,
-                                                       Index index, Index i) {
+  /// Dropout: a bit for each ball of the segment, set one time in eight, and alike for `max_lanes`
+  /// rows. So a ball's neighbours must code its rows too, as they will have to code new ones.
+  MDLGBC_HOST_DEVICE static std::uint32_t dropout_mask(const State& s, Batch batch, Index index,
+                                                       Index i) {
     const std::uint64_t bits =
-        draw(~strip.step.seed, (strip.first + i) / max_lanes * s.segments + index);
+        draw(~batch.step.seed, (batch.first + i) / max_lanes * s.segments + index);
     return static_cast<std::uint32_t>(bits & bits >> 32 & scramble(bits)) &
            ~0U >> (segment_balls - s.initial.ball_segments[index].balls);
   }
 };
 
-struct ClassCostsForward {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch& strip) {
-    return {s.classes, strip.count};
+/// For validation: a class's cost is -ln of the sum over its segments.
+struct ClassCosts : ScalarPass<When::with_rows> {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, Batch batch) {
+    return {s.classes, batch.count};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch&, Index label, Index i) {
-    const Index first = s.initial.class_segments[label], end = s.initial.class_segments[label + 1];
-    float least = hidden_length, sum = 0;
-    for (Index k = first; k < end; ++k) least = lesser(least, s.least[k * s.strip + i]);
-    for (Index k = first; k < end; ++k)
-      sum += scalar::vanishing_exp(least - s.least[k * s.strip + i]) * s.sums[k * s.strip + i];
-    s.costs[label * s.strip + i] = least - static_cast<float>(portable_log(sum));
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index label, Index i) {
+    const Index first = s.initial.class_segments[label] * s.capacity + i,
+                end = s.initial.class_segments[label + 1] * s.capacity;
+    float least = dropped_length, sum = 0;
+    for (Index at = first; at < end; at += s.capacity) least = lesser(least, s.segment_minima[at]);
+    for (Index at = first; at < end; at += s.capacity)
+      sum += scalar::vanishing_exp(least - s.segment_minima[at]) * s.segment_sums[at];
+    s.costs[label * s.capacity + i] = least - static_cast<float>(portable_log(sum));
   }
 };
 
-/// Weighs a row's own class against all others. The label's code is -ln(1 - miss). Its slope by a
-/// ball's length is the miss times the ball's share of its side: positive on the own side.
-struct LossForward {
-  MDLGBC_HOST_DEVICE static Extent extent(const State&, const MicroBatch& strip) {
-    return {1, strip.width()};
-  }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch& strip, Index, Index i) {
-    const Pack label = load(s.labels + i), zero(0.0F), one(1.0F), hidden(hidden_length);
-    Pack own = hidden, rival = hidden, own_sum = zero, rival_sum = zero;
+/// Finds each row's error, and the two factors weight * error / own and weight * error / rival. For
+/// sensitivities, the gradient is that of the error and not of the loss.
+struct LossForward : Pass<When::with_rows, Dim::one, Dim::samples> {
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index, Index i) {
+    const Pack label = load(s.labels + i), zero(0.0F), one(1.0F), dropped(dropped_length);
+    Pack own_least = dropped, rival_least = dropped, own = zero, rival = zero;
     struct Summed {
-      Pack owner, least, sum;
+      Pack label, least, sum;
     };
     const auto segments = static_cast<int>(s.segments);
     const auto summed = [&](int k) {
+      const Index at = k * s.capacity + i;
       return Summed{static_cast<float>(s.initial.ball_segments[k].label),
-                    load(s.least + k * s.strip + i), load(s.sums + k * s.strip + i)};
+                    load(s.segment_minima + at), load(s.segment_sums + at)};
     };
-    in_turn(segments, summed, [&](int, const Summed& part) {
-      own = lesser(own, where_equal(label, part.owner, part.least, hidden));
-      rival = lesser(rival, where_equal(label, part.owner, hidden, part.least));
+    in_order(segments, summed, [&](int, const Summed& part) {
+      own_least = lesser(own_least, where_equal(label, part.label, part.least, dropped));
+      rival_least = lesser(rival_least, where_equal(label, part.label, dropped, part.least));
     });
-    in_turn(segments, summed, [&](int k, const Summed& part) {
-      const Pack scale = vanishing_exp(where_equal(label, part.owner, own, rival) - part.least),
-                 sum = scale * part.sum;
-      store(scale, s.scales + k * s.strip + i);
-      own_sum = own_sum + where_equal(label, part.owner, sum, zero);
-      rival_sum = rival_sum + where_equal(label, part.owner, zero, sum);
+    in_order(segments, summed, [&](int k, const Summed& part) {
+      const Pack least = where_equal(label, part.label, own_least, rival_least),
+                 scale = vanishing_exp(least - part.least), sum = scale * part.sum;
+      store(scale, s.segment_scales + k * s.capacity + i);
+      own = own + where_equal(label, part.label, sum, zero);
+      rival = rival + where_equal(label, part.label, zero, sum);
     });
-    // Where all of a side is hidden, there is nothing to learn.
-    const Pack miss =
-                   where_less(greater(own, rival), Pack(nearly_hidden),
-                              rival_sum / (rival_sum + own_sum * bounded_exp(rival - own)), zero),
-               force = load(s.weights + i) *
-                       (strip.task == Task::sensitivities ? miss * (one - miss) : miss);
-    store(miss, s.errors + i);
-    store(force / own_sum, s.pulls + i);
-    store(force / greater(rival_sum, one), s.pushes + i);
+    // Where all balls of either side are dropped, there is nothing to learn.
+    const Pack error =
+        where_less(greater(own_least, rival_least), Pack(nearly_dropped),
+                   rival / (rival + own * bounded_exp(rival_least - own_least)), zero);
+    const Pack factor =
+        load(s.weights + i) * (batch.task == Task::sensitivities ? error * (one - error) : error);
+    store(error, s.errors + i);
+    store(factor / own, s.own_factors + i);
+    store(factor / greater(rival, one), s.rival_factors + i);
   }
 };
 
-struct LossBackward {
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, const MicroBatch& strip) {
-    return {s.segments, strip.width()};
-  }
-  MDLGBC_HOST_DEVICE static void run(const State& s, const MicroBatch&, Index index, Index i) {
-    constexpr float negligible = 1e-10F;
+/// Replaces each likelihood by `d_length`. Tiny factors become 0, since subnormal numbers are slow.
+struct LossBackward : Pass<When::with_rows, Dim::segments, Dim::samples> {
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index index, Index i) {
+    const auto flushed = [](Pack x) { return where_less(x, Pack(1e-10F), Pack(0.0F), x); };
     const Segment segment = s.initial.ball_segments[index];
-    const Index line = s.strip;
+    const Index stride = s.capacity;
     const Pack label = load(s.labels + i), owner(static_cast<float>(segment.label)),
-               force = where_equal(label, owner, load(s.pulls + i), load(s.pushes + i)),
-               size = where_less(force, Pack(negligible), Pack(0.0F), force) *
-                      load(s.scales + index * line + i),
-               kept = where_less(size, Pack(negligible), Pack(0.0F), size),
-               factor = where_equal(label, owner, kept, 0.0F - kept);
-    float* const shares = s.lengths + segment.first_ball * line + i;
-    in_turn(
-        segment.balls, [&](int k) { return load(shares + k * line); },
-        [&](int k, Pack share) { store(factor * share, shares + k * line); });
+               side = where_equal(label, owner, load(s.own_factors + i), load(s.rival_factors + i)),
+               size = flushed(flushed(side) * load(s.segment_scales + index * stride + i)),
+               factor = where_equal(label, owner, size, 0.0F - size);
+    float* const values = s.lengths + segment.first_ball * stride + i;
+    in_order(
+        segment.balls, [&](int k) { return load(values + k * stride); },
+        [&](int k, Pack likelihood) { store(factor * likelihood, values + k * stride); });
   }
 };

@@ -1,10 +1,11 @@
-// The operations of the passes on a single float, which is a pack of one lane.
+// The operations that the layers are written in, on a single float. That is a `Pack` of one lane,
+// as the reference and each GPU thread use it. cpu/refine/pack-inl.hpp has them on vectors.
 #pragma once
 
 #include <bit>
 
 #include "core/base/random.hpp"
-#include "core/refine/train/state.hpp"
+#include "core/refine/train/pass.hpp"
 
 namespace mdlgbc::refine {
 
@@ -14,7 +15,7 @@ MDLGBC_HOST_DEVICE inline float where_less(float a, float b, float yes, float no
   return a < b ? yes : no;
 }
 /// `x` times 2 to the whole number in the lowest bits of `times`.
-MDLGBC_HOST_DEVICE inline float doubled(float x, float times) {
+MDLGBC_HOST_DEVICE inline float times_power_of_2(float x, float times) {
   return from_bits<float>(from_bits<std::uint32_t>(x) + (from_bits<std::uint32_t>(times) << 23));
 }
 
@@ -33,10 +34,10 @@ inline constexpr Index lanes = 1;
 
 MDLGBC_HOST_DEVICE inline Pack load(const float* from) { return *from; }
 MDLGBC_HOST_DEVICE inline void store(Pack value, float* to) { *to = value; }
-/// The lanes lie `step` apart.
-MDLGBC_HOST_DEVICE inline Pack load_apart(const float* from, Index /*step*/) { return *from; }
-MDLGBC_HOST_DEVICE inline void store_apart(Pack value, float* to, Index /*step*/) { *to = value; }
-MDLGBC_HOST_DEVICE inline Pack look_up(const float* table, const std::int32_t* positions) {
+/// The lanes' values lie `step` apart in memory.
+MDLGBC_HOST_DEVICE inline Pack load_strided(const float* from, Index /*step*/) { return *from; }
+MDLGBC_HOST_DEVICE inline void store_strided(Pack value, float* to, Index /*step*/) { *to = value; }
+MDLGBC_HOST_DEVICE inline Pack gather(const float* table, const std::int32_t* positions) {
   return table[*positions];
 }
 MDLGBC_HOST_DEVICE inline Pack where_equal(Pack a, Pack b, Pack yes, Pack no) {

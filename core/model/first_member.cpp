@@ -1,18 +1,18 @@
-#include "core/refine/first_member.hpp"
-
+// `summarize_first_member`, of ensemble.hpp.
 #include <algorithm>
+#include <utility>
 
+#include "core/model/mixture.hpp"
 #include "core/model/ranks.hpp"
-#include "core/refine/host_refiner.hpp"
 
-namespace mdlgbc::refine {
+namespace mdlgbc {
 namespace {
 
-/// Past so many features a square map would be larger than it is of use.
+/// With more features than this, the square map is left empty, as it would take too much memory.
 constexpr Index most_shown_map_features = 1024;
 
-/// The scaled value at which a curve has a level, or comes closest. Of several, the nearest to
-/// `own`.
+/// Inverts a curve: the scaled value at which it has `level`, or comes closest to that. Of several
+/// such values, the one nearest to `own`.
 double scaled_at(const Refinement& refinement, const LearnedCurve& curve, double level,
                  double own) {
   const auto scaled = [&](Index knot) {
@@ -35,28 +35,7 @@ double scaled_at(const Refinement& refinement, const LearnedCurve& curve, double
 
 }  // namespace
 
-void show_grown_balls(const TrainingData& rows, const GrownBalls& balls, Model& model) {
-  // The scaled features span 0 to 1 already, so the training set's own scaling changes nothing.
-  const TrainingSet training(rows.scaled, rows.labels);
-  model.variance = training.model({}).variance;
-  model.trees = balls.model.trees;
-  std::vector<std::vector<RowId>> row_ids(model.ball_count());
-  for (RowId row = 0; row < rows.count(); ++row) row_ids[balls.membership[row]].push_back(row);
-  auto own = row_ids.begin();
-  for (ClassTree& tree : model.trees) {
-    for (Ball& ball : tree.balls) {
-      ball =
-          make_ball({.size = ball.size, .mean_safety = ball.mean_safety}, training.moments(*own));
-      for (const RowId row : *own++) {
-        ball.radius = larger(
-            ball.radius,
-            sqrt(squared_distance(training.row(row), ball.center.data(), training.features())));
-      }
-    }
-  }
-}
-
-void show_first_member(Model& model) {
+void summarize_first_member(Model& model) {
   Refinement& refinement = *model.refinement;
   const Member& first = refinement.members.front();
   const Index features = model.feature_count();
@@ -82,16 +61,4 @@ void show_first_member(Model& model) {
   }
 }
 
-TrainingSet rows_as_grown(const Model& model, const Matrix& scaled, const Labels& labels) {
-  const Growth& growth = model.refinement->growth;
-  if (model.refinement->members.empty()) return {scaled, labels, model.variant};
-  const std::vector<RowId> row_ids = all_rows(scaled.rows());
-  const CurvedRows curved{row_ids, growth.curves};
-  TrainingSet training(levels_of(knot_positions_of(*model.refinement, scaled), curved),
-                       classes_of(curved, labels, model.variant));
-  for (Index label = 0; label < model.class_count(); ++label)
-    training.set_min_ball_size(label, growth.min_ball_sizes[label]);
-  return training;
-}
-
-}  // namespace mdlgbc::refine
+}  // namespace mdlgbc

@@ -1,4 +1,4 @@
-#include "core/method/directions.hpp"
+#include "core/base/eigenvector.hpp"
 
 // Scalar code with fixed loops gives the same bits on every processor.
 #define EIGEN_DONT_VECTORIZE

@@ -1,4 +1,4 @@
-// The passes of refinement's descent, against finite differences and against each other.
+// The layers of refinement's network, against finite differences and against each other.
 #include <gtest/gtest.h>
 
 #include "core/model/mixture.hpp"
@@ -25,9 +25,9 @@ TEST(PortableExp, IsCloseEverywhereAndExactAtZero) {
 }
 
 /// The parameter is the number of features. With 100, the map has fewer axes than that.
-class DescentOf : public ::testing::TestWithParam<Index> {};
+class NetworkOf : public ::testing::TestWithParam<Index> {};
 
-TEST_P(DescentOf, CostsWhatItsMemberDoes) {
+TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
   Grown grown(200, GetParam());
   HostNetwork network = grown.after_steps(cpu::host_kernels(), 10);
   Model model = grown.rows.model;
@@ -48,29 +48,29 @@ TEST_P(DescentOf, CostsWhatItsMemberDoes) {
   }
 }
 
-TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
+TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
   Grown grown(200, GetParam());
-  HostKernels passes = cpu::host_kernels();
-  passes.micro_batch_rows = 208;
-  const HostNetwork network = grown.after_steps(passes, 10);
+  HostKernels kernels = cpu::host_kernels();
+  kernels.micro_batch_rows = 208;
+  const HostNetwork network = grown.after_steps(kernels, 10);
   const State& state = network.state();
   for (Sample& sample : grown.samples) {
     sample.weight = 0.5F + static_cast<float>(sample.row % 3) / 2;
     if (sample.row % 5 == 0) sample.label = (sample.label + 1) % 3;  // Or little is left to learn.
     if (sample.row % 7 == 0)
-      sample.hidden_ball = static_cast<std::int32_t>(grown.balls.membership[sample.row]);
+      sample.dropped_ball = static_cast<std::int32_t>(grown.balls.membership[sample.row]);
   }
-  // The same seed gives the same noise and hides the same balls. A rate of 0 moves nothing.
-  const Step step{.seed = 5, .rate = 0, .strength = 9, .root_strength = 3, .rows_per_sample = 1.5F};
-  const auto code_length = [&] {
-    passes.run(state, {Task::parameters});
-    passes.run(state, {Task::train, grown.samples.data(), 200, 0, step});
+  // The same seed gives the same noise and drops the same balls. A rate of 0 moves nothing.
+  const Step step{
+      .seed = 5, .learning_rate = 0, .strength = 9, .root_strength = 3, .rows_per_sample = 1.5F};
+  const auto code_length = [&](bool updates = false) {
+    kernels.run(state, {Task::train, grown.samples.data(), 200, 0, step, updates});
     double length = 0;
     for (const Sample& sample : grown.samples) {
       MixtureLength own, all;
       for (Index k = 0; k < state.segments; ++k) {
-        const Index at = k * state.strip + sample.row;
-        const double segment = state.least[at] - std::log(double{state.sums[at]});
+        const Index at = k * state.capacity + sample.row;
+        const double segment = state.segment_minima[at] - std::log(double{state.segment_sums[at]});
         all.add(segment);
         if (state.initial.ball_segments[k].label == sample.label) own.add(segment);
       }
@@ -78,15 +78,14 @@ TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
     }
     return length;
   };
-  code_length();
   std::fill_n(state.adam_m, state.delta.count, 0);
-  passes.run(state, {.task = Task::correct, .step = step});
+  code_length(true);
 
   struct Table {
     const char* name;
     float* values;
     Index lines, width, line;
-    double stiffness;  // As docs/refinement.md has it.
+    double penalty;  // As docs/refinement.md has it.
   };
   const Deltas& value = state.delta;
   const Index d = state.features, m = state.axes, balls = state.balls, line = state.ball_stride();
@@ -106,25 +105,26 @@ TEST_P(DescentOf, HasTheSlopesOfItsCodeLengthAndPenalties) {
       const float at = *entry, reach = table.values == value.map ? 0.004F : 0.02F;
       const auto objective = [&](float moved) {
         *entry = moved;
-        return code_length() + table.stiffness * square(moved) / 2;
+        return code_length() + table.penalty * square(moved) / 2;
       };
       const double expected = (objective(at + reach) - objective(at - reach)) / (2 * reach),
                    found = state.adam_m[entry - value.all()] / (1 - beta1);
       *entry = at;
       EXPECT_NEAR(found, expected, 0.01 * std::abs(expected) + 6e-4 / reach) << table.name << k;
-      largest_of_data = std::max(largest_of_data, std::abs(expected - table.stiffness * at));
+      largest_of_data = std::max(largest_of_data, std::abs(expected - table.penalty * at));
     }
     EXPECT_GT(largest_of_data, 0.1) << table.name;
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Features, DescentOf, ::testing::Values(4, 100));
+INSTANTIATE_TEST_SUITE_P(Features, NetworkOf, ::testing::Values(4, 100));
 
 /// The parameter is a Highway target with fused multiply-adds.
 class FusedSet : public InstructionSet {};
 
 TEST_P(FusedSet, DescendsAsTheReferenceDoesToTheBit) {
-  // The first has several segments to a class, and the second a ragged last strip and fewer axes.
+  // The first has several segments to a class, and the second a ragged last micro-batch and fewer
+  // axes.
   for (const auto& [count, features] : {std::pair<Index, Index>{900, 3}, {90, 100}}) {
     Grown grown(count, features);
     EXPECT_TRUE(features == 100 || grown.start.shape.segments > 5);
@@ -152,8 +152,8 @@ GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(FusedSet);
 
 TEST_P(InstructionSet, DescendsNearlyAsTheReferenceDoes) {
   Grown grown(200, 4);
-  const auto costs = [&](const HostKernels& passes) {
-    return grown.after_steps(passes, 2).errors(grown.samples, grown.monitor);
+  const auto costs = [&](const HostKernels& kernels) {
+    return grown.after_steps(kernels, 2).errors(grown.samples, grown.monitor);
   };
   const std::vector<float> found = costs(cpu::host_kernels()),
                            expected = costs(reference::host_kernels());

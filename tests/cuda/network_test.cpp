@@ -1,4 +1,4 @@
-// The kernels of refinement's descent against the reference's loops, to the bit.
+// The kernels of refinement's network against the reference's loops, to the bit.
 #include <gtest/gtest.h>
 
 #include "core/refine/member_threads.hpp"
@@ -14,16 +14,16 @@ namespace {
 
 using refine::State;
 
-struct DescentSize {
+struct NetworkSize {
   Index rows, features;
 };
 
-class DescentStage : public ::testing::TestWithParam<DescentSize> {
+class NetworkStage : public ::testing::TestWithParam<NetworkSize> {
  protected:
   // Not in the constructor, which runs even where the test is skipped for want of a GPU.
   void SetUp() override {
     refiner.emplace(0, 1, grown.rows.knot_positions,
-                    cuda::Limits{.values = 1});  // The narrowest strips.
+                    cuda::Limits{.values = 1});  // The narrowest micro-batches.
     found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.initial);
   }
 
@@ -34,12 +34,12 @@ class DescentStage : public ::testing::TestWithParam<DescentSize> {
   std::optional<cuda::DeviceNetwork> found;
 };
 
-TEST_P(DescentStage, AStepLeavesEveryTableAsTheReferenceDoes) {
+TEST_P(NetworkStage, AStepLeavesEveryTableAsTheReferenceDoes) {
   const refine::Schedule schedule = grown.schedule(2);
   found->train(schedule, monitor);
-  refine::HostKernels passes = reference::host_kernels();
-  passes.micro_batch_rows = found->state().strip;
-  const refine::HostNetwork expected = grown.after_steps(passes, 2);
+  refine::HostKernels kernels = reference::host_kernels();
+  kernels.micro_batch_rows = found->state().capacity;
+  const refine::HostNetwork expected = grown.after_steps(kernels, 2);
   const State& s = expected.state();
   const auto same = [&](const float* table, Index lines, Index width, Index line) {
     const std::vector<float> values =
@@ -54,13 +54,13 @@ TEST_P(DescentStage, AStepLeavesEveryTableAsTheReferenceDoes) {
   };
   const Index batch = std::ssize(schedule.samples) / 2, ball_stride = s.ball_stride();
   // In the order of the launches that write them.
-  EXPECT_TRUE(same(s.row_terms, s.terms(), batch, s.strip));
-  EXPECT_TRUE(same(s.least, s.segments, batch, s.strip));
-  EXPECT_TRUE(same(s.errors, 1, batch, s.strip));
-  EXPECT_TRUE(same(s.lengths, s.balls, batch, s.strip));
-  EXPECT_TRUE(same(s.d_row_terms, 2 * s.axes, batch, s.strip));
+  EXPECT_TRUE(same(s.row_terms, s.terms(), batch, s.capacity));
+  EXPECT_TRUE(same(s.segment_minima, s.segments, batch, s.capacity));
+  EXPECT_TRUE(same(s.errors, 1, batch, s.capacity));
+  EXPECT_TRUE(same(s.lengths, s.balls, batch, s.capacity));
+  EXPECT_TRUE(same(s.d_row_terms, 2 * s.axes, batch, s.capacity));
   EXPECT_TRUE(same(s.d_coefficients_t, s.balls, s.terms(), s.term_stride()));
-  EXPECT_TRUE(same(s.d_curved, s.features, batch, s.strip));
+  EXPECT_TRUE(same(s.d_curved, s.features, batch, s.capacity));
   EXPECT_TRUE(same(s.gradient.shifts, s.features, s.balls, ball_stride));
   EXPECT_TRUE(same(s.gradient.map, s.features, s.axes, s.axis_stride()));
   EXPECT_TRUE(same(s.gradient.rises, 1, s.knots, s.knots));
@@ -73,7 +73,7 @@ TEST_P(DescentStage, AStepLeavesEveryTableAsTheReferenceDoes) {
   EXPECT_NE(s.delta.biases[0], 0);
 }
 
-TEST_P(DescentStage, MeasuresRowsAsTheReferenceDoesInOneStripOrSeveral) {
+TEST_P(NetworkStage, MeasuresRowsAsTheReferenceDoesInOneMicroBatchOrSeveral) {
   found->train(grown.schedule(1), monitor);
   refine::HostNetwork expected = grown.after_steps(reference::host_kernels(), 1);
   EXPECT_TRUE(grown.member(*found) == grown.member(expected));
@@ -84,7 +84,7 @@ TEST_P(DescentStage, MeasuresRowsAsTheReferenceDoesInOneStripOrSeveral) {
             expected.sensitivities(grown.samples, monitor));
 }
 
-TEST_P(DescentStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
+TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   // Not all rows, and curves that start above 0, bend back, or have only one knot.
   std::vector<RowId> members = grown.balls.row_ids;
   members.resize(smaller<std::size_t>(members.size(), 200));
@@ -107,16 +107,16 @@ TEST_P(DescentStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   EXPECT_TRUE(spread.variances == right.variances);
 }
 
-// One ragged tile; several segments, tiles and strips; and fewer axes than features.
-INSTANTIATE_TEST_SUITE_P(Cuda, DescentStage,
-                         ::testing::Values(DescentSize{7, 1}, DescentSize{900, 3},
-                                           DescentSize{90, 100}),
+// One ragged tile; several segments, tiles and micro-batches; and fewer axes than features.
+INSTANTIATE_TEST_SUITE_P(Cuda, NetworkStage,
+                         ::testing::Values(NetworkSize{7, 1}, NetworkSize{900, 3},
+                                           NetworkSize{90, 100}),
                          [](const auto& test) {
                            return std::to_string(test.param.rows) + "x" +
                                   std::to_string(test.param.features);
                          });
 
-TEST(DescentCompany, OfUnlikeMembersGivesEachWhatItGetsAlone) {
+TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
   // More members than one launch takes, each with balls and steps of its own.
   constexpr Index members = 7;
   Grown grown(150, 3);
@@ -124,18 +124,18 @@ TEST(DescentCompany, OfUnlikeMembersGivesEachWhatItGetsAlone) {
   const auto on_host = reference::make_backend()->refiner(grown.rows.knot_positions);
   const auto learned = [&](const refine::Refiner& refiner) {
     std::vector<Member> all(members);
-    refine::for_each_member("refining", members, 1, {2, refiner.batcher()}, grown.monitor,
-                            [&](const refine::Job& job) {
-                              refine::Curves curves = grown.balls.growth.curves;
-                              curves.resize(1 + job.member % 3);
-                              const refine::GrownBalls balls =
-                                  grow_on(grown.rows, refine::all_rows(30 + 20 * job.member),
-                                          curves, refine::Grain::fine, *grown.on_cpu, job.monitor);
-                              refine::Trainer trainer(grown.rows, balls, refiner, job.member);
-                              for (Index k = 0; k <= job.member % 2; ++k)
-                                trainer.descend(2, 1 + job.member % 3, job.monitor);
-                              all[job.member] = trainer.member(2, job.monitor);
-                            });
+    refine::MemberThreads{2, refiner.batcher()}.for_each_member(
+        "refining", members, 1, grown.monitor, [&](const refine::Job& job) {
+          refine::Curves curves = grown.balls.growth.curves;
+          curves.resize(1 + job.member % 3);
+          const refine::GrownBalls balls =
+              grow_on(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
+                      refine::Grain::fine, *grown.on_cpu, job.monitor);
+          refine::Trainer trainer(grown.rows, balls, refiner, job.member);
+          for (Index k = 0; k <= job.member % 2; ++k)
+            trainer.descend(2, 1 + job.member % 3, job.monitor);
+          all[job.member] = trainer.member(2, job.monitor);
+        });
     return all;
   };
   EXPECT_TRUE(learned(on_device) == learned(*on_host));
@@ -166,41 +166,33 @@ TEST(Versions, GrowTogetherAsEachDoesAlone) {
   }
 }
 
-TEST(DescentProduct, IsTheReferencesAroundTheEdgesOfATile) {
-  refine::FloatMatrix table(70, 80);
-  refine::Random random(1);
+TEST(OrderedProduct, IsTheReferencesAroundTheEdgesOfATile) {
+  FloatMatrix table(70, 80);
+  Random random(1);
   for (float& value : table.values) value = static_cast<float>(random.fraction() - 0.5);
   const cuda::Device device(0);
-  cuda::Arena memory(device, 0);
+  cuda::DeviceMemory memory(device, 0);
   const Index count = std::ssize(table.values);
-  float *const in = device.upload(memory.take<float>(count), table.values), *const out =
-                                                                                memory.take<float>(
-                                                                                    count);
+  float* const in = device.upload(memory.take<float>(count), table.values);
+  float* const out = memory.take<float>(count);
   for (const auto [rows, cols, depth] :
        {std::array<Index, 3>{1, 1, 1}, {64, 32, 16}, {65, 33, 17}, {63, 31, 47}}) {
     for (const bool adds : {false, true}) {
       // The left is read by rows in one case, and by columns in the other.
-      refine::Product product{rows,
-                              cols,
-                              depth,
-                              in,
-                              adds ? 1 : 80,
-                              adds ? 80 : 1,
-                              in + 80,
-                              80,
-                              device.upload(out, table.values),
-                              80,
-                              adds};
+      Product product{{in, rows, depth, adds ? 1 : 80, adds ? 80 : 1},
+                      {in + 80, depth, cols, 80},
+                      {device.upload(out, table.values), rows, cols, 80},
+                      adds};
       cuda::multiply(device, product);
-      refine::FloatMatrix found = table, expected = table;
+      FloatMatrix found = table, expected = table;
       device.download(std::span(found.values), out);
-      product.left = table[0];
-      product.right = table[1];
-      product.out = expected[0];
+      product.left.data = table[0];
+      product.right.data = table[1];
+      product.out.data = expected[0];
       reference::host_kernels().multiply(product);
       // Whole lines are padded, and what lands in the padding is of no account.
       for (Index i = 0; i < rows; ++i)
-        std::copy(expected[i] + cols, expected[i] + refine::padded(cols), found[i] + cols);
+        std::copy(expected[i] + cols, expected[i] + padded(cols), found[i] + cols);
       EXPECT_EQ(found.values, expected.values) << rows << " x " << cols << " x " << depth;
     }
   }

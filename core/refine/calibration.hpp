@@ -1,0 +1,25 @@
+// The code length of validation labels, by which a refined fit makes all its choices.
+#pragma once
+
+#include "core/refine/training_data.hpp"
+
+namespace mdlgbc::refine {
+
+/// Validation rows, and their class costs under a member that has not trained on them.
+struct ValidationCosts {
+  /// The probability of the label of `row_ids[i]`. It has a floor, so that no one row can decide.
+  double label_probability(const TrainingData& data, Index i, double sharpness) const;
+
+  std::vector<RowId> row_ids;
+  FloatMatrix costs;
+};
+
+struct Calibration {
+  double sharpness = 1;
+  double length = infinity;  ///< Of the validation labels and of the sharpness itself, in nats.
+};
+
+/// Temperature scaling: finds the factor on the class costs that gives the shortest code.
+Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts> parts);
+
+}  // namespace mdlgbc::refine

@@ -1,0 +1,22 @@
+// The optimiser: Adam (Kingma and Ba), on the loss of all rows plus an L2 penalty on the deltas.
+//
+//   g     = rows_per_sample * gradient + penalty * lambda * delta
+//   m     = beta1 * m + (1 - beta1) * g
+//   v     = beta2 * v + (1 - beta2) * (g^2 + epsilon)
+//   delta = delta - learning_rate * m / sqrt(v)
+
+struct AdamUpdate : Pass<When::after_rows> {
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, Batch) { return {1, s.delta.count}; }
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index, Index at) {
+    const ParameterGroup group = s.initial.groups[at / max_lanes];
+    const Step& step = batch.step;
+    const float penalty = group.penalty * (group.is_shared ? step.root_strength : step.strength);
+    const Pack delta = load(s.delta.all() + at),
+               g = step.rows_per_sample * load(s.gradient.all() + at) + penalty * delta;
+    const Pack m = beta1 * load(s.adam_m + at) + (1 - beta1) * g,
+               v = beta2 * load(s.adam_v + at) + (1 - beta2) * (g * g + 1e-8F);
+    store(m, s.adam_m + at);
+    store(v, s.adam_v + at);
+    store(delta - step.learning_rate * group.rate_factor * m / root(v), s.delta.all() + at);
+  }
+};
