@@ -1,5 +1,5 @@
-// What a job takes on each device, to within a small factor. docs/cuda.md says where the figures
-// come from.
+// What a job takes on each device, to within a small factor. docs/guide/gpu.md says where the
+// figures come from.
 #pragma once
 
 #include "mdlgbc/matrix.hpp"

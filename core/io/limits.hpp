@@ -1,4 +1,4 @@
-// What the readers accept at most. docs/input.md lists these for users.
+// What the readers accept at most. docs/reference/input.md lists these for users.
 #pragma once
 
 #include <fmt/core.h>

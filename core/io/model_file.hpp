@@ -1,4 +1,4 @@
-// The model file: versioned JSON, described in docs/model-format.md.
+// The model file: versioned JSON, described in docs/reference/model-format.md.
 #pragma once
 
 #include <string>

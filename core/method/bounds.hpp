@@ -1,5 +1,6 @@
 // Lower bounds on the length of a cut, or of a whole range of cuts. They let a search drop most
-// cuts unevaluated and still find the reference's winner. docs/search.md has the derivations.
+// cuts unevaluated and still find the reference's winner. docs/internals/search.md has the
+// derivations.
 #pragma once
 
 #include "core/method/formulas.hpp"

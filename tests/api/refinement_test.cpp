@@ -201,7 +201,7 @@ class RefinedFile : public ::testing::Test {
 TEST_F(RefinedFile, OfVersionThreeStillLoadsWhole) {
   const Classifier old = Classifier::from_json(text);
   EXPECT_EQ(old.to_json(), text);
-  // Worked out from the file with NumPy, by the formulas of docs/refinement.md.
+  // Worked out from the file with NumPy, by the formulas of docs/internals/refinement.md.
   EXPECT_TRUE(costs_agree(old.class_costs(Matrix{{13.2, 2.1}, {16, 0.1}}),
                           Matrix{{1.2571955532336, 1.7992010777728, 4.0512240162551},
                                  {19.6772683276732, 11.0762571712744, 3.8752026696128}}));
@@ -228,8 +228,8 @@ class MembersFile : public RefinedFile {
 TEST_F(MembersFile, OfVersionFiveLoadsWhole) {
   const Classifier loaded = Classifier::from_json(text);
   EXPECT_EQ(loaded.to_json(), text);
-  // Worked out from the file with NumPy, by the formulas of docs/refinement.md. The second row lies
-  // beyond the knots, and the third has twins.
+  // Worked out from the file with NumPy, by the formulas of docs/internals/refinement.md. The
+  // second row lies beyond the knots, and the third has twins.
   EXPECT_TRUE(costs_agree(loaded.class_costs(Matrix{{1.5, 0.33}, {9, -1}, {2, 1}}),
                           Matrix{{2.8938912290745, -0.0997521743739},
                                  {5.8627673430573, 9.5020385631452},

@@ -85,7 +85,7 @@ TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
     const char* name;
     float* values;
     Index lines, width, line;
-    double penalty;  // As docs/refinement.md has it.
+    double penalty;  // As docs/internals/refinement.md has it.
   };
   const Deltas& value = state.delta;
   const Index d = state.features, m = state.axes, balls = state.balls, line = state.ball_stride();

@@ -1,4 +1,5 @@
-// What a test can tell the simulator and ask of it. docs/simulator.md describes the whole.
+// What a test can tell the simulator and ask of it. docs/internals/simulator.md describes the
+// whole.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// What a refined fit learns beyond the paper's model. docs/refinement.md has the method.
+// What a refined fit learns beyond the paper's model. docs/internals/refinement.md has the method.
 #pragma once
 
 #include <cstdint>

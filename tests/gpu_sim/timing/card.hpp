@@ -1,4 +1,4 @@
-// The hardware facts behind the time model. docs/simulator.md says which are assumptions.
+// The hardware facts behind the time model. docs/internals/simulator.md says which are assumptions.
 #pragma once
 
 #include <cstdint>
