@@ -9,9 +9,11 @@ from statistics import geometric_mean, mean, median
 from matplotlib.figure import Figure
 
 from bench.datasets import LARGE, find_dataset
-from bench.harness import Result, print_header, print_row, run_mdlgbc, run_peer, splits
+from bench.harness import Result, print_header, print_row, run_mdlgbc, run_peer, splits, write_table
 
 Results = dict[str, list[Result]]
+FIGURES = ("accuracy", "macro-F1", "fit s", "predict s", "peak MB")
+COLUMNS = ("dataset", "method", *FIGURES, "fit ratio", "predict ratio", "total ratio")
 
 
 def measure(path: Path, options: argparse.Namespace) -> Results:
@@ -76,28 +78,19 @@ def main() -> None:
     parser.add_argument("--peers", nargs="*", default=["kNN", "SVM"], choices=["kNN", "SVM"])
     parser.add_argument("--timeout", type=float, default=30, help="seconds a fold for those peers")
     parser.add_argument("--plot", type=Path, help="a picture to write")
+    parser.add_argument("--csv", type=Path, help="a file for the table")
     options = parser.parse_args()
     paths = [find_dataset(name) for name in options.datasets]
-    print_header(
-        *[
-            "dataset",
-            "method",
-            "accuracy",
-            "macro-F1",
-            "fit s",
-            "predict s",
-            "peak MB",
-            "fit ratio",
-            "predict ratio",
-            "total ratio",
-        ]
-    )
+    print_header(*COLUMNS)
+    rows = []
     everything = {}
     for path in paths:
         results = everything[path.stem] = measure(path, options)
         for method, folds in results.items():
             unfinished = [f"over {options.timeout:g} s", *[""] * 7]
-            print_row([path.stem, method, *(cells(results, method) if folds else unfinished)])
+            rows.append([path.stem, method, *(cells(results, method) if folds else unfinished)])
+            print_row(rows[-1])
+    write_table(options.csv, COLUMNS, rows)
     overall = geometric_mean(ratio(results, "mdlgbc") for results in everything.values())
     print(f"\nGeometric mean of mdlgbc's total ratios: {overall:.2f}")
     if options.plot:

@@ -1,5 +1,6 @@
 """Runs one classifier on one split, in a process of its own, and measures it."""
 
+import csv
 import hashlib
 import json
 import os
@@ -119,6 +120,13 @@ def recall_peer(name: str, split: Path, threads: int) -> Result | None:
         path.write_text(json.dumps(fields))
     fields = json.loads(path.read_text())
     return Result(**fields) if fields else None
+
+
+def write_table(path: Path | None, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Saves results as CSV, if there is a path."""
+    if path is not None:
+        with path.open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows([header, *rows])
 
 
 def print_row(cells: Iterable[object]) -> None:

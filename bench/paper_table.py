@@ -1,12 +1,19 @@
 """Cross-validates the paper's datasets, and prints the results beside the published ones."""
 
+import argparse
 import json
 import statistics
 import subprocess
 import sys
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from bench.datasets import PAPER, ROOT, Published, data_folder
+from bench.harness import print_header, print_row, write_table
+
+SCORES = ("accuracy", "paper's accuracy", "macro-F1", "paper's macro-F1")
+COLUMNS = ("dataset", *SCORES, "balls", "all four equal")
 
 
 def cells(figures: Published) -> tuple[str, str]:
@@ -30,23 +37,28 @@ def cross_validate(name: str, *flags: str) -> dict[str, Any] | None:
 
 
 def main() -> None:
-    print("| dataset | accuracy | paper | macro-F1 | paper | balls | all four equal |")
-    print("|---|---|---|---|---|---|---|")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--csv", type=Path, help="a file for the table")
+    options = parser.parse_args()
+    print_header(*COLUMNS)
     measured: list[tuple[Published, Published]] = []
+    rows = []
     for name, published in PAPER.items():
         if (result := cross_validate(name)) is None:
             continue
         ours = Published(*(result[key] for key in Published._fields))
         measured.append((ours, published))
-        pairs = " | ".join(f"{a} | {b}" for a, b in zip(cells(ours), cells(published), strict=True))
-        equal = "yes" if cells(ours) == cells(published) else ""
-        print(f"| {name} | {pairs} | {result['balls']:.0f} | {equal} |", flush=True)
+        pairs = chain(*zip(cells(ours), cells(published), strict=True))
+        equal = "yes" if cells(ours) == cells(published) else "no"
+        rows.append([name, *pairs, f"{result['balls']:.0f}", equal])
+        print_row(rows[-1])
+    write_table(options.csv, COLUMNS, rows)
     means = (
         statistics.mean(getattr(pair[side], key) for pair in measured)
         for key in ("accuracy", "macro_f1")
         for side in (0, 1)
     )
-    print(f"| mean | {' | '.join(f'{mean:.4f}' for mean in means)} | | |")
+    print_row(["mean", *(f"{mean:.4f}" for mean in means), "", ""])
 
 
 if __name__ == "__main__":

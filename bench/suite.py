@@ -19,6 +19,7 @@ from bench.harness import (
     recall_peer,
     run_mdlgbc,
     split_table,
+    write_table,
 )
 
 TIMES = {"fit_seconds": "fit s", "predict_seconds": "predict s"}
@@ -35,12 +36,12 @@ class Contest(NamedTuple):
     def lead(self, field: str) -> float:
         return self.of("refined", field) - self.of("CatBoost", field)
 
-    def cell(self, field: str) -> str:
+    def figure(self, method: str, field: str) -> str:
         form = ".3f" if field in SCORES else ".2g" if field == "predict_seconds" else ".1f"
-        return " / ".join(
-            format(getattr(result, field), form) if result else "-"
-            for result in self.results.values()
-        )
+        return format(self.of(method, field), form) if self.results[method] else ""
+
+    def cell(self, field: str) -> str:
+        return " / ".join(self.figure(method, field) or "-" for method in self.results)
 
 
 def hold_contest(path: Path, threads: int) -> Contest:
@@ -82,6 +83,7 @@ def main() -> None:
         help="CSV files with a header and the label last; by default those in suite/",
     )
     parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--csv", type=Path, help="a file for every table's results")
     options = parser.parse_args()
     tables = options.tables or tables_in("suite", "*.csv")
     print("Each cell is for: refined /", " / ".join(PEERS))
@@ -90,6 +92,13 @@ def main() -> None:
     for path in tables:
         contests.append(hold_contest(path, options.threads))
         print_row([path.stem, *map(contests[-1].cell, [*SCORES, *TIMES])])
+    fields = [*SCORES, *TIMES]
+    rows = (
+        [one.name, method, *(one.figure(method, field) for field in fields)]
+        for one in contests
+        for method in one.results
+    )
+    write_table(options.csv, ["table", "method", *fields], rows)
     if finished := [one for one in contests if all(one.results.values())]:
         print_summary(finished)
 

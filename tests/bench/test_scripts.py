@@ -53,7 +53,9 @@ def run_script(root, *arguments):
 
 
 def test_compare_prints_every_method_and_draws_the_plot(root, wine, tmp_path):
-    table = run_script(root, "bench.compare", wine, "--folds", 1, "--plot", tmp_path / "plot.png")
+    files = ["--plot", tmp_path / "plot.png", "--csv", tmp_path / "table.csv"]
+    table = run_script(root, "bench.compare", wine, "--folds", 1, *files)
+    assert list(pd.read_csv(tmp_path / "table.csv").method) == ["mdlgbc", "XGBoost", "kNN", "SVM"]
     for method in ("mdlgbc", "XGBoost", "kNN", "SVM"):
         assert f"| wine | {method} | " in table
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
@@ -71,7 +73,11 @@ def test_the_suite_sets_a_table_with_categories_beside_its_peers_and_keeps_their
         f"{i % 17},{'abc'[i % 3]},{'' if i % 9 == 0 else i % 5},k{i % 17 > 8}" for i in range(90)
     ]
     (tmp_path / "toy.csv").write_text("\n".join(["x,kind,gappy,class", *rows, ""]))
-    first, again = (run_script(root, "bench.suite", tmp_path / "toy.csv") for _ in range(2))
+    command = ["bench.suite", tmp_path / "toy.csv", "--csv", tmp_path / "saved.csv"]
+    first, again = (run_script(root, *command) for _ in range(2))
+    saved = (tmp_path / "saved.csv").read_text().splitlines()
+    assert saved[0] == (root / "docs/benchmarks/suite.csv").read_text().splitlines()[0]
+    assert saved[1].startswith("toy,refined,1.000,")
     assert "| toy | 1.000 / 1.000 / 1.000 | " in first
     peers = [[line for line in text.splitlines() if "Boost | " in line] for text in (first, again)]
     assert len(peers[0]) == 2

@@ -1,0 +1,49 @@
+"""The docs against the product: their links, the paths that they name, and the guide's output."""
+
+import re
+import shlex
+import subprocess
+
+
+def pages(root):
+    return [root / "README.md", root / "examples/README.md", *root.glob("docs/**/*.md")]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_to_a_page_and_a_heading(root):
+    broken = []
+    for page in pages(root):
+        prose = re.sub("```.*?```", "", page.read_text(), flags=re.DOTALL)
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {path}#{anchor}")
+    assert broken == []
+
+
+def test_every_source_path_that_is_named_exists(root):
+    pattern = r"`((?:core|cpu|cpu_reference|cuda|api|tests|bench)/[\w/.-]*)`"
+    named = {path for page in pages(root) for path in re.findall(pattern, page.read_text())}
+    assert len(named) > 30
+    assert [path for path in named if not (root / path).exists()] == []
+
+
+def test_the_first_guide_shows_what_its_commands_print(root, cli, tmp_path):
+    (tmp_path / "examples").symlink_to(root / "examples")
+    guide = (root / "docs/guide/getting-started.md").read_text()
+    blocks = re.findall(r"```console\n\$ \./run (.*?)\n(.*?)```", guide, re.DOTALL)
+    assert len(blocks) >= 4
+
+    def words(text):  # Times vary, and so may a last digit.
+        return re.sub(r"[\d.]+", "#", " ".join(text.split()))
+
+    for command, shown in blocks:
+        printed = subprocess.check_output(
+            [cli.program, *shlex.split(command)], cwd=tmp_path, text=True, stderr=subprocess.STDOUT
+        )
+        for line in shown.splitlines():
+            assert line == "..." or words(line) in words(printed)
