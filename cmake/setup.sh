@@ -70,6 +70,12 @@ need_catboost() {
   quietly "$venv/bin/pip" install --no-deps catboost six
 }
 
+need_test_tools() {
+  need_packages git locales strace chromium fonts-dejavu-core
+  need_python_package
+  need_xgboost
+}
+
 need_libraries() {
   need_packages g++ cmake ninja-build libeigen3-dev libtbb-dev libhwy-dev libfmt-dev \
     libcli11-dev nlohmann-json3-dev libutf8proc-dev zlib1g-dev libarchive-dev libexpat1-dev \
@@ -97,12 +103,12 @@ build_command() {
   build mdlgbc_cli
 }
 
-# Builds all, with CUDA wherever there is a toolkit.
+# Builds the named targets or all of them, with CUDA wherever there is a toolkit.
 build_all() {
   if grep -qs 'MDLGBC_FOR_THIS_MACHINE:BOOL=ON' "$root/build/CMakeCache.txt"; then
     configure default -DMDLGBC_FOR_THIS_MACHINE=OFF
   fi
-  build
+  build "$@"
 }
 
 # Builds targets of the default preset, or all of them.
