@@ -106,6 +106,7 @@ class SampledRefiner final : public cuda::DeviceRefiner {
  public:
   using DeviceRefiner::DeviceRefiner, DeviceRefiner::pool;
 
+ protected:
   void run_together(std::span<cuda::Request* const> requests, Monitor& monitor) const override {
     if (requests.front()->task == Task::train) return train(requests, monitor);
     double size = 0;

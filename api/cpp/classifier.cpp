@@ -82,7 +82,7 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
                             std::vector<Column> columns) {
   const int threads = options_.threads;
   TrainingClasses classes(labels, features.cols(), variant_of(options_));
-  Model model = classes.unfitted_model(features, threads);
+  Model unfitted = classes.unfitted_model(features, threads);
   std::vector<double> weights = class_weights(options_.class_weight, classes, labels);
   if (!columns.empty() && feature_count(columns) != features.cols()) {
     throw InputError(fmt::format("the columns describe {} features, but the data has {}",
@@ -92,13 +92,14 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   const auto backend = pick_backend(options_);
   GrownRows grown;
   GrownRows* const rows = options_.keeps_rows ? &grown : nullptr;
+  Model model;
   if (options_.refine) {
-    const refine::TrainingData data(features, labels, std::move(model), threads, monitor);
+    const refine::TrainingData data(features, labels, std::move(unfitted), threads, monitor);
     backend->delegate_refining(classes, monitor, [&](const Backend& chosen) {
       model = refine::fit(data, chosen, threads, monitor, rows);
     });
   } else {
-    const TrainingSet training(features, std::move(classes), std::move(model), threads);
+    const TrainingSet training(features, std::move(classes), std::move(unfitted), threads);
     model = training.model(backend->grow(training, monitor, rows));
   }
   auto kept = std::make_shared<TrainingRows>();
