@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "api/tables/cells.hpp"
 #include "core/columns/profile.hpp"
 
 namespace mdlgbc::tables {
