@@ -181,8 +181,8 @@ __global__ void finish_costs(MixtureView mixture, const MixtureLength* lengths, 
     costs[item] = mixture.class_terms[item % mixture.classes].length + lengths[item].value();
 }
 
-struct Batch {
-  Batch(BumpAllocator& memory, const MixtureView& mixture, Index count)
+struct RowBatch {
+  RowBatch(BumpAllocator& memory, const MixtureView& mixture, Index count)
       : rows(memory.take<double>(count * mixture.features)),
         rounded(memory.take<float>(count * mixture.features)),
         lengths(memory.take<MixtureLength>(count * mixture.classes)),
@@ -212,10 +212,10 @@ class DevicePredictor final : public Predictor {
     Index batch_rows =
         std::max(Index{1}, std::min({scaled_rows.rows(), limits_.values / (d + classes),
                                      3 * limits_.launch_steps / row_steps}));
-    while (batch_rows > 1 && bytes_for<Batch>(view_, batch_rows) > device.free_bytes() / 2)
+    while (batch_rows > 1 && bytes_for<RowBatch>(view_, batch_rows) > device.free_bytes() / 2)
       batch_rows /= 2;
-    DeviceMemory memory(device, limits_.arrays_apart ? 0 : bytes_for<Batch>(view_, batch_rows));
-    const Batch batch(memory, view_, batch_rows);
+    DeviceMemory memory(device, limits_.arrays_apart ? 0 : bytes_for<RowBatch>(view_, batch_rows));
+    const RowBatch batch(memory, view_, batch_rows);
 
     Matrix costs(scaled_rows.rows(), classes);
     for (Index first = 0; first < costs.rows(); first += batch_rows) {
