@@ -1,4 +1,4 @@
-// Refinement's descent for five members, on fine balls: four steps, and the errors of their rows.
+// Refinement's descent for five members, on fine balls: four steps, and the costs of their rows.
 #include "bench/workload.hpp"
 #include "core/refine/member_threads.hpp"
 #include "cuda/backend.hpp"
@@ -38,10 +38,11 @@ bool add_descent_cases(const std::string& device) {
                           [](Network& network, const Schedule& schedule, Monitor& monitor) {
                             network.train(schedule, monitor);
                           }) &&
-         add_descent_case("descent_misses", device,
-                          [](Network& network, const Schedule& schedule, Monitor& monitor) {
-                            benchmark::DoNotOptimize(network.errors(schedule.samples, monitor));
-                          });
+         add_descent_case(
+             "descent_costs", device,
+             [](Network& network, const Schedule& schedule, Monitor& monitor) {
+               benchmark::DoNotOptimize(network.class_costs(schedule.samples, monitor));
+             });
 }
 
 [[maybe_unused]] const bool added = add_descent_cases("cpu") && add_descent_cases("cuda");

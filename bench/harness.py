@@ -84,8 +84,10 @@ def split_table(path: Path, folder: Path) -> Path:
     return folder
 
 
-def run_mdlgbc(split: Path, threads: int, device: str = "cpu", *flags: str) -> Result:
-    program, model = PROGRAMS / "mdlgbc", split / "model.json"
+def run_mdlgbc(
+    split: Path, threads: int, device: str = "cpu", *flags: str, program: Path = PROGRAMS / "mdlgbc"
+) -> Result:
+    model = split / "model.json"
     common = ["--json", "--threads", threads, "--device", device, "--label", "last"]
     fit = run_json([program, "fit", split / "train.csv", "-o", model, *common, *flags])
     test = run_json([program, "evaluate", model, split / "test.csv", *common])

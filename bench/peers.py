@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.metrics import accuracy_score, f1_score
+from sklearn.model_selection import train_test_split
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
@@ -33,7 +34,7 @@ def read_split(split: Path) -> list[tuple[Any, Any]]:
 
 
 def make_peer(name: str, threads: int, features: Any) -> Any:
-    """Each with its defaults. kNN and the SVM get the paper's scaling; trees need none."""
+    """All but deep XGBoost have their defaults. kNN and the SVM get the paper's scaling."""
     if name == "kNN":
         return make_pipeline(MinMaxScaler(), KNeighborsClassifier(n_jobs=threads))
     if name == "SVM":
@@ -47,6 +48,18 @@ def make_peer(name: str, threads: int, features: Any) -> Any:
             thread_count=threads,
             allow_writing_files=False,
             verbose=False,
+        )
+    if name == "deep XGBoost":
+        return XGBClassifier(
+            tree_method="hist",
+            n_jobs=threads,
+            enable_categorical=True,
+            max_depth=10,
+            n_estimators=1500,
+            learning_rate=0.1,
+            subsample=0.8,
+            colsample_bytree=0.8,
+            early_stopping_rounds=30,
         )
     device = {"XGBoost": "cpu", "XGBoost CUDA": "cuda"}[name]
     return XGBClassifier(tree_method="hist", device=device, n_jobs=threads, enable_categorical=True)
@@ -82,7 +95,13 @@ def main(name: str, split: Path, threads: int) -> None:
         sys.exit(TIMED_OUT)
     peer = make_peer(name, threads, features)
     watch = Stopwatch()
-    peer.fit(features, codes)
+    if name == "deep XGBoost":  # It stops early, by a tenth of the training rows.
+        features, held, codes, held_codes = train_test_split(
+            features, codes, test_size=0.1, stratify=codes, random_state=2035
+        )
+        peer.fit(features, codes, eval_set=[(held, held_codes)], verbose=False)
+    else:
+        peer.fit(features, codes)
     fit_seconds, watch = watch.seconds(), Stopwatch()
     predicted = classes[peer.predict(test_features).ravel()]
     predict_seconds = watch.seconds()

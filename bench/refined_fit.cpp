@@ -178,14 +178,11 @@ class ShadowedNetwork final : public Network {
     ledger.stages["starts and ends"].add(ledger.simulate([&] { device_.reset(); }));
   }
 
-  void train(const Schedule& schedule, Monitor& monitor) override {
-    both(&Network::train, schedule, monitor);
+  std::vector<float> train(const Schedule& schedule, Monitor& monitor) override {
+    return both(&Network::train, schedule, monitor);
   }
   FloatMatrix class_costs(std::span<const Sample> samples, Monitor& monitor) override {
     return both(&Network::class_costs, samples, monitor);
-  }
-  std::vector<float> errors(std::span<const Sample> samples, Monitor& monitor) override {
-    return both(&Network::errors, samples, monitor);
   }
   std::vector<float> sensitivities(std::span<const Sample> samples, Monitor& monitor) override {
     return both(&Network::sensitivities, samples, monitor);
@@ -305,7 +302,8 @@ int model_fit(const std::string& path) {
   Model expected, found;
   const auto fit_on = [&](const Backend& backend, Model& model) {
     return seconds_of([&] {
-      model = fit({data.features, data.labels, unfitted, 1, monitor}, backend, 1, monitor, nullptr);
+      model = fit(prepare(data.features, data.labels, unfitted, {1}, monitor), backend, {1},
+                  monitor, nullptr);
     });
   };
   const double cpu_seconds = fit_on(*cpu::make_backend(1), expected);

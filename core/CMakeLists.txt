@@ -2,11 +2,13 @@ mdlgbc_add_group(mdlgbc_library core
   base/cpu_quota.cpp base/labels.cpp base/leading_axes.cpp base/matrix.cpp base/threads.cpp
   method/comparison.cpp method/membership.cpp method/spatial_order.cpp method/training_classes.cpp
   method/training_set.cpp method/variant.cpp model/ensemble.cpp model/explanation.cpp
-  model/first_member.cpp model/mixture.cpp model/model.cpp model/prediction.cpp model/ranks.cpp
+  model/first_member.cpp model/mixture.cpp model/model.cpp model/precision.cpp model/prediction.cpp
+  model/ranks.cpp
   model/repeats.cpp model/scaling.cpp model/scores.cpp)
 mdlgbc_add_group(mdlgbc_library refinement
   refine/calibration.cpp refine/curves.cpp refine/fit.cpp refine/growth.cpp refine/host_refiner.cpp
   refine/initialization.cpp refine/launch_batcher.cpp refine/member_threads.cpp refine/repeats.cpp
+  refine/recipe.cpp refine/rounds.cpp
   refine/splits.cpp refine/trainer.cpp refine/training_data.cpp refine/trees.cpp
   refine/train/host_network.cpp refine/train/sampler.cpp refine/train/state.cpp)
 # The first file's settings of Eigen hold for the rest.
@@ -19,7 +21,7 @@ mdlgbc_add_group(mdlgbc_library text
   columns/notation.cpp columns/numbers.cpp columns/profile.cpp columns/scan.cpp
   columns/suspects.cpp columns/spelling.cpp columns/table.cpp
   io/file.cpp io/json_parser.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp
-  io/refinement_reader.cpp io/saving.cpp io/text.cpp
+  io/packed_balls.cpp io/packed_table.cpp io/refinement_reader.cpp io/saving.cpp io/text.cpp
   OPTIONS ${MDLGBC_FOR_TEXT})
 target_include_directories(mdlgbc_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)

@@ -21,6 +21,7 @@ void multiply(const Product& product) {
 }
 
 constexpr int prefetch_depth = 1;
+void share_out(Index count, Index /*grain*/, const auto& body) { body(0, count); }
 
 // clang-format off
 #include "core/refine/train/step-inl.hpp"
@@ -29,6 +30,6 @@ constexpr int prefetch_depth = 1;
 
 }  // namespace
 
-refine::HostKernels host_kernels() { return {run_on_host, multiply, max_batch}; }
+refine::HostKernels host_kernels() { return {run_on_host, multiply, 256}; }
 
 }  // namespace mdlgbc::reference

@@ -107,6 +107,9 @@ class Command {
   Command& refinable() {
     app_->add_flag("--refine", arguments_.options.refine,
                    "Go beyond the paper: more accurate and better calibrated, but slower");
+    app_->add_option("--effort", arguments_.options.effort,
+                     "A factor on the most work that --refine may do on a large table")
+        ->capture_default_str();
     app_->add_option_function<std::vector<std::string>>(
             "--class-weight",
             [&weight = arguments_.options.class_weight](const std::vector<std::string>& items) {
@@ -155,6 +158,9 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                     .refinable()
                     .variable();
   fit->add_option("-o,--output", arguments.output, "The model file to write")->required();
+  fit->add_option("--seed", arguments.options.random_state, "The seed of --refine's random draws")
+      ->check(CLI::NonNegativeNumber)
+      ->capture_default_str();
   fit->add_option("--membership", arguments.membership,
                   "A CSV file to write, of each row's ball and distance to another class");
 

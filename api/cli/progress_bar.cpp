@@ -26,9 +26,11 @@ void ProgressBar::draw(const Progress& progress) {
   if (progress.done >= progress.total) return clear();  // A result may be printed next.
   if (stopwatch_.seconds() < 0.3) return;
   shown_ = true;
-  fmt::print(stderr, "\r{}{:<10} [{:<{}}] {:3}%\x1B[K", prefix_, progress.stage,
-             std::string(width * progress.done / progress.total, '#'), width,
-             100 * progress.done / progress.total);
+  fmt::print(
+      stderr, "\r{}{:<10} [{:<{}}] {:3}%{}\x1B[K", prefix_, progress.stage,
+      std::string(width * progress.done / progress.total, '#'), width,
+      100 * progress.done / progress.total,
+      progress.log_loss ? fmt::format("  held-out log loss {:.4f}", *progress.log_loss) : "");
 }
 
 void ProgressBar::clear() {

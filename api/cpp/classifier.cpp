@@ -94,9 +94,11 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   GrownRows* const rows = options_.keeps_rows ? &grown : nullptr;
   Model model;
   if (options_.refine) {
-    const refine::TrainingData data(features, labels, std::move(unfitted), threads, monitor);
+    const refine::Settings settings{threads, options_.effort, options_.random_state};
+    const refine::TrainingData data =
+        refine::prepare(features, labels, std::move(unfitted), settings, monitor);
     backend->delegate_refining(classes, monitor, [&](const Backend& chosen) {
-      model = refine::fit(data, chosen, threads, monitor, rows);
+      model = refine::fit(data, chosen, settings, monitor, rows);
     });
   } else {
     const TrainingSet training(features, std::move(classes), std::move(unfitted), threads);

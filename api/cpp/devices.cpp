@@ -15,6 +15,7 @@
 namespace mdlgbc {
 namespace {
 
+constexpr double max_effort = 10'000;
 constexpr int max_threads = 1024;
 
 /// The GPU that a name such as "cuda:1" asks for.
@@ -37,6 +38,10 @@ void check_options(const Options& options) {
   if (options.threads < 0 || options.threads > max_threads) {
     throw InputError(fmt::format("cannot use {} threads: give 1 to {}, or 0 for the default",
                                  options.threads, max_threads));
+  }
+  if (!(options.effort > 0 && options.effort <= max_effort)) {
+    throw InputError(
+        fmt::format("effort must be above 0 and at most {}, not {}", max_effort, options.effort));
   }
   if (variant_of(options).shares_scale && options.refine)
     throw InputError(

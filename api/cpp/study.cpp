@@ -48,14 +48,16 @@ Trace Classifier::trace(MatrixView features, const Labels& labels, Index decisio
         "a decision can be traced only on the model's own training rows: {} rows of its {} classes",
         fitted.row_count(), fitted.class_count()));
   }
-  const Matrix scaled = scale_rows(fitted, features);
-  const TrainingSet training = fitted.refinement ? refine::rows_as_grown(fitted, scaled, labels)
-                                                 : TrainingSet(features, labels, fitted.variant);
+  scale_rows(fitted, features);  // For its checks of the rows.
+  const std::vector<RowId> row_ids = refine::growth_order(fitted, features, labels);
+  const TrainingSet training = refine::rows_as_grown(fitted, features, labels, row_ids);
   Monitor monitor(options_.progress, options_.notice);
   Trace trace = reference::trace(training, fitted.trees[label], label, node, monitor);
   // The first member may have left out features.
   const Embedding embedding(fitted);
+  for (Index& row : trace.rows) row = row_ids[row];
   for (OrderTrace& order : trace.orders) {
+    for (Index& row : order.rows) row = row_ids[row];
     if (order.direction.empty()) continue;
     const std::vector<double> own =
         std::exchange(order.direction, std::vector<double>(fitted.feature_count()));

@@ -33,12 +33,15 @@ Classifier fit(const Features& features, const Codes& codes,
 
 void make_options(Options* options, bool refine, std::vector<std::string> without,
                   Index min_ball_size, std::string scaling, bool balanced,
-                  std::vector<std::pair<std::string, double>> weights) {
+                  std::vector<std::pair<std::string, double>> weights, double effort,
+                  std::uint64_t random_state) {
   new (options) Options{.refine = refine,
                         .class_weight = {balanced, std::move(weights)},
                         .without = std::move(without),
                         .min_ball_size = min_ball_size,
-                        .scaling = std::move(scaling)};
+                        .scaling = std::move(scaling),
+                        .effort = effort,
+                        .random_state = random_state};
 }
 
 /// A table of the shape of `scaled`, filled by `value(row, feature)`.

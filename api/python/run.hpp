@@ -1,5 +1,7 @@
 #pragma once
 
+#include <nanobind/stl/optional.h>
+
 #include "api/python/tables.hpp"
 #include "mdlgbc/classifier.hpp"
 
@@ -17,7 +19,8 @@ auto run(Classifier& self, Options options, nb::handle report, const Work& work)
     const nb::gil_scoped_acquire locked;
     try {
       if (PyErr_CheckSignals() != 0) throw nb::python_error();
-      if (!report.is_none()) report(progress.stage, progress.done, progress.total);
+      if (!report.is_none())
+        report(progress.stage, progress.done, progress.total, progress.log_loss);
     } catch (const nb::python_error&) {
       raised = std::current_exception();
     }

@@ -23,7 +23,13 @@ struct FloatView {
 
   float* data;
   Index rows, cols, row_stride, col_stride = 1;
+  bool is_sparse = false;  ///< Whether most values may be 0, so that skipping those may pay.
 };
+
+MDLGBC_HOST_DEVICE inline FloatView sparse(FloatView view) {
+  view.is_sparse = true;
+  return view;
+}
 
 /// A row-major matrix that owns its values.
 struct FloatMatrix {

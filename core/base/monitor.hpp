@@ -40,6 +40,12 @@ class Monitor {
   /// Sets the stage's count back to 0, for work that starts again on another device.
   void rewind() { done_ = 0; }
 
+  /// Later reports carry this, until it is set again. Only the monitor's own thread may call it.
+  void set_log_loss(std::optional<double> log_loss) {
+    log_loss_ = log_loss;
+    next_report_ = {};
+  }
+
   void finish() {
     done_ = total_;
     report();
@@ -51,7 +57,7 @@ class Monitor {
   void report() {
     if (!callback_) return;
     next_report_ = Clock::now() + std::chrono::milliseconds(50);
-    if (callback_({stage_, done_, total_})) return;
+    if (callback_({stage_, done_, total_, log_loss_})) return;
     cancelled_ = true;
     throw Cancelled();
   }
@@ -62,6 +68,7 @@ class Monitor {
   Clock::time_point next_report_;
   std::string_view stage_;
   std::int64_t total_ = 0;
+  std::optional<double> log_loss_;
   std::atomic<std::int64_t> done_ = 0;
   std::atomic<bool> cancelled_ = false;
 };

@@ -4,6 +4,7 @@
 
 #include "core/io/json_parser.hpp"
 #include "core/io/model_file.hpp"
+#include "core/io/packed_balls.hpp"
 #include "core/io/refinement_reader.hpp"
 #include "core/model/scaling.hpp"
 #include "mdlgbc/error.hpp"
@@ -128,7 +129,7 @@ Model read_contents(const Json& json) {
 }  // namespace
 
 Model read_model(std::string_view text, std::string_view source) {
-  const Json json = parse_json(text, source);
+  Json json = parse_json(text, source);
   if (json.is_discarded() && text.substr(0, 64).find(model_format) != std::string_view::npos) {
     throw InputError(
         fmt::format("{} is a truncated or damaged model file: its JSON does not parse", source));
@@ -144,9 +145,11 @@ Model read_model(std::string_view text, std::string_view source) {
           fmt::format("{} has format version {}, and this mdlgbc reads up to {}: upgrade it",
                       source, version, model_version));
     }
+    if (version == model_version) unpack_lists(json);
     Model model = read_contents(json);
-    if (version == refined_version || version == model_version || json.contains("refinement"))
+    if (version == refined_version || version >= members_version || json.contains("refinement"))
       read_refinement(json, model);
+    if (version == model_version) model.refinement->growth.is_canonical = true;
     require(std::max<Index>(version, unrefined_version) >= lowest_version(model),
             model.refinement && version < refined_version
                 ? "it has a refinement, which its version cannot hold"

@@ -7,6 +7,7 @@
 
 #include "core/io/json_text.hpp"
 #include "core/io/model_file.hpp"
+#include "core/io/packed_balls.hpp"
 
 namespace mdlgbc::io {
 namespace {
@@ -108,13 +109,17 @@ void append_map(std::string& out, std::string_view indent, const Matrix& map) {
   append_lines(out, indent, rows);
 }
 
-void append_member(std::string& out, const Member& member) {
+void append_member(std::string& out, const Member& member, bool is_packed) {
   constexpr std::string_view indent = "        ";
   out += fmt::format("{{\n{0}\"strength\": {1},\n{0}\"temper\": {2},\n{0}\"curves\": ", indent,
                      member.strength, member.temper);
   append_lines(out, indent, member.curves);
   append_map(out, indent, member.map);
   out += fmt::format(",\n{}\"balls\": ", indent);
+  if (is_packed) {
+    out += pack_member_balls(member, indent) + "\n      }";
+    return;
+  }
   const char* separator = "[";
   for (const std::vector<RefinedBall>& balls : member.balls)
     append_lines(out += std::exchange(separator, ", "), indent, balls);
@@ -128,7 +133,8 @@ void append_members(std::string& out, const Refinement& refinement) {
   out += ",\n    \"members\": ";
   const char* separator = "[\n      ";
   for (const Member& member : refinement.members)
-    append_member(out += std::exchange(separator, ",\n      "), member);
+    append_member(out += std::exchange(separator, ",\n      "), member,
+                  refinement.growth.is_canonical);
   out += "\n    ]";
   const Repeats& repeats = refinement.repeats;
   if (repeats.keys.empty()) return;
@@ -161,7 +167,8 @@ bool has_members(const Model& model) {
 }  // namespace
 
 int lowest_version(const Model& model) {
-  if (has_members(model)) return model_version;
+  if (has_members(model))
+    return model.refinement->growth.is_canonical ? model_version : members_version;
   const bool has_notation = std::ranges::any_of(
       model.columns, [](const Column& column) { return !notation_keys(column).empty(); });
   if (has_notation || !model.label_type.empty() || !variant_keys(model).empty())
@@ -181,6 +188,13 @@ std::string write_model(const Model& model) {
                      json_numbers(model.variance));
   if (model.refinement) append_refinement(out, *model.refinement);
   out += ",\n  \"classes\": [";
+  if (lowest_version(model) == model_version) {
+    for (Index label = 0; label < model.class_count(); ++label)
+      out += fmt::format(R"({}{{"label": {}}})", label > 0 ? ", " : "",
+                         json_string(model.classes[label]));
+    return out + fmt::format("],\n  \"decisions\": {},\n  \"balls\": {}\n}}\n",
+                             pack_decisions(model, "  "), pack_stable_balls(model, "  "));
+  }
   for (Index label = 0; label < model.class_count(); ++label) {
     out +=
         fmt::format("{}\n    {{\n      \"label\": {},\n      \"decisions\": ", label > 0 ? "," : "",

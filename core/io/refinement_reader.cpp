@@ -82,8 +82,7 @@ Member read_member(const Json& json, const Model& model) {
                 read_learned_curves(array(json, "curves"), *model.refinement)};
   const Json& map = array(json, "map");
   const Index curves = std::ssize(result.curves), axes = map.empty() ? 0 : std::ssize(map[0]);
-  require(std::ssize(map) == curves && axes > 0 && axes <= curves,
-          "a member's map does not match its curves");
+  require(std::ssize(map) == curves && axes > 0, "a member's map does not match its curves");
   result.map = read_map(json, axes);
   for (const Json& balls : by_class(json, "balls", model))
     result.balls.push_back(read_refined_balls(balls, curves, axes));

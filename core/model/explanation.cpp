@@ -14,7 +14,7 @@ void add_by_feature(const Embedding& embedding, const std::vector<double>& by_ax
     double length2 = 0;
     for (Index k = 0; k < embedding.curve_count() && embedding.member() != nullptr; ++k)
       length2 += square((*embedding.map())(k, axis));
-    if (length2 == 0) sums[embedding.feature(axis)] += by_axis[axis];
+    if (length2 == 0) sums[embedding.feature(axis % embedding.curve_count())] += by_axis[axis];
     for (Index k = 0; k < embedding.curve_count() && length2 > 0; ++k)
       sums[embedding.feature(k)] += by_axis[axis] * (square((*embedding.map())(k, axis)) / length2);
   }

@@ -43,7 +43,8 @@ void summarize_first_member(Model& model) {
   if (features <= most_shown_map_features) {
     refinement.map = Matrix(features, features);
     for (Index k = 0; k < first.map.rows(); ++k)
-      std::ranges::copy(first.map.row(k), refinement.map.row(first.curves[k].feature).begin());
+      std::copy_n(first.map.row(k).begin(), smaller(first.map.cols(), features),
+                  refinement.map.row(first.curves[k].feature).begin());
   }
   refinement.balls = first.balls;
   for (Index label = 0; label < model.class_count(); ++label) {

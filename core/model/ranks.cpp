@@ -32,24 +32,7 @@ double rank_at(const RankCurve& curve, double target, const Position& position) 
 
 double mix(double share, double value, double rank) { return (1 - share) * value + share * rank; }
 
-/// The distinct ones of some values, rising.
-struct Distinct {
-  explicit Distinct(std::vector<double> all) : total(std::ssize(all)) {
-    std::ranges::sort(all);
-    for (const double value : all) {
-      if (values.empty() || value != values.back()) {
-        values.push_back(value + 0.0);  // Never -0.
-        counts.push_back(0);
-      }
-      ++counts.back();
-    }
-  }
-
-  Index total;
-  std::vector<double> values, counts;
-};
-
-std::vector<double> choose_knots(const Distinct& distinct, Index segments) {
+std::vector<double> choose_knots(const DistinctValues& distinct, Index segments) {
   const auto& [total, values, counts] = distinct;
   const Index count = std::ssize(values);
   if (count <= segments + 1) return values;
@@ -74,8 +57,18 @@ std::vector<double> choose_knots(const Distinct& distinct, Index segments) {
 
 }  // namespace
 
-RankCurve rank_curve(std::vector<double> values, Index segments) {
-  const Distinct distinct(std::move(values));
+DistinctValues::DistinctValues(std::vector<double> all) : total(std::ssize(all)) {
+  std::ranges::sort(all);
+  for (const double value : all) {
+    if (values.empty() || value != values.back()) {
+      values.push_back(value + 0.0);  // Never -0.
+      counts.push_back(0);
+    }
+    ++counts.back();
+  }
+}
+
+RankCurve rank_curve(const DistinctValues& distinct, Index segments) {
   RankCurve curve{choose_knots(distinct, segments), {0}};
   // Each row is shared between the knots on either side, and a knot's rank is its share's middle.
   std::vector<double> shares(curve.values.size());

@@ -8,10 +8,18 @@
 
 namespace mdlgbc {
 
+/// The distinct ones of some values, rising, and how often each occurs.
+struct DistinctValues {
+  explicit DistinctValues(std::vector<double> all);
+
+  Index total;
+  std::vector<double> values, counts;
+};
+
 /// Chooses a feature's knots among its min-max values, and ranks them. If the distinct values make
 /// at most `segments` segments, each is a knot. Otherwise the knots are about that many quantiles,
 /// and the commonest values with their neighbours.
-RankCurve rank_curve(std::vector<double> values, Index segments);
+RankCurve rank_curve(const DistinctValues& distinct, Index segments);
 
 /// One knot's value mixed with its rank.
 double blend_knot(const RankCurve& curve, double share, Index knot);

@@ -7,11 +7,10 @@
 
 namespace mdlgbc {
 
-std::int64_t key_of(std::span<const double> scaled_row) {
+std::uint64_t hash_of(std::span<const double> row) {
   std::uint64_t hash = 0;
-  for (const double value : scaled_row)
-    hash = draw(hash ^ from_bits<std::uint64_t>(value + 0.0), 0);
-  return static_cast<std::int64_t>(hash % key_limit);
+  for (const double value : row) hash = draw(hash ^ from_bits<std::uint64_t>(value + 0.0), 0);
+  return hash;
 }
 
 void apply_repeats(const Model& model, std::span<const double> scaled_row,

@@ -8,8 +8,11 @@ namespace mdlgbc {
 /// Keys are below this, so that any reader of JSON keeps all their digits.
 inline constexpr std::int64_t key_limit = std::int64_t{1} << 48;
 
-/// The hash of a scaled row.
-std::int64_t key_of(std::span<const double> scaled_row);
+std::uint64_t hash_of(std::span<const double> row);
+
+inline std::int64_t key_of(std::span<const double> scaled_row) {
+  return static_cast<std::int64_t>(hash_of(scaled_row) % key_limit);
+}
 
 /// Shortens a row's class costs by its repeats. A class that had probability p, and in which the
 /// row occurred n times, gets a probability in proportion to n + strength * p. Any class weights in

@@ -22,4 +22,9 @@ struct Calibration {
 /// Temperature scaling: finds the factor on the class costs that gives the shortest code.
 Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts> parts);
 
+/// The calibrated code's length for each row.
+inline double log_loss(const TrainingData& data, const ValidationCosts& part) {
+  return calibrate(data, {&part, 1}).length / static_cast<double>(part.row_ids.size());
+}
+
 }  // namespace mdlgbc::refine

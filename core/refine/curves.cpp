@@ -20,8 +20,8 @@ void stretch(LearnedCurve& curve, double weight) {
 
 Curves blended_curves(const TrainingData& data, double rank_share) {
   Curves curves;
-  for (Index j = 0; j < data.knot_positions.cols; ++j) {
-    const RankCurve& knots = data.knots()[j];
+  for (Index j = 0; j < data.model.feature_count(); ++j) {
+    const RankCurve& knots = data.knots[j];
     if (knots.values.size() < 2) continue;
     LearnedCurve& curve = curves.emplace_back(LearnedCurve{j});
     for (Index knot = 0; knot < std::ssize(knots.values); ++knot)
@@ -96,6 +96,21 @@ Curves regrowing_curves(Curves learned) {
   std::erase_if(learned, [](const LearnedCurve& curve) { return curve.weight < least_weight; });
   for (LearnedCurve& curve : learned) stretch(curve, curve.weight);
   return learned;
+}
+
+Curves on_fine_knots(const TrainingData& data, Curves curves) {
+  for (LearnedCurve& curve : curves) {
+    const Index column = data.fine_columns[curve.feature];
+    if (column == curve.feature) continue;
+    std::vector<double> levels;
+    for (const double value : data.knots[column].values) {
+      // With no share of rank, the position is that of the plain value.
+      const double position = knot_position(data.knots[curve.feature], 0, value);
+      levels.push_back(six_digits(level_at(curve.levels, position)));
+    }
+    curve = {column, curve.weight, std::move(levels)};
+  }
+  return curves;
 }
 
 double six_digits(double value) {

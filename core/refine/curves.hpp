@@ -16,6 +16,9 @@ std::vector<Curves> starting_curves(const TrainingData& data, std::span<const Ro
 /// of very little weight.
 Curves regrowing_curves(Curves learned);
 
+/// The same curves on the columns with fine knots. Each `feature` then names a column of the data.
+Curves on_fine_knots(const TrainingData& data, Curves curves);
+
 /// Rounds to six significant digits. More would only fill the model file.
 double six_digits(double value);
 

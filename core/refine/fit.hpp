@@ -5,10 +5,20 @@
 
 namespace mdlgbc::refine {
 
+struct Settings {
+  int threads = 0;
+  double effort = 1;  ///< A factor on the most work that the fit may do.
+  std::uint64_t seed = 0;
+};
+
+/// The rows as `fit` needs them under these settings.
+TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
+                     const Settings& settings, Monitor& monitor);
+
 /// Fits the refined model: an ensemble of up to five members, each a mixture of balls that is
 /// trained as a network. The code length of validation labels makes every choice. `grown` is as for
-/// `Backend::grow`. Neither the back end nor the number of threads changes the model.
-Model fit(const TrainingData& data, const Backend& backend, int threads, Monitor& monitor,
-          GrownRows* grown);
+/// `Backend::grow`. The back end, the number of threads and the order of the rows change nothing.
+Model fit(const TrainingData& data, const Backend& backend, const Settings& settings,
+          Monitor& monitor, GrownRows* grown);
 
 }  // namespace mdlgbc::refine

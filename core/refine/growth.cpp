@@ -9,29 +9,32 @@ namespace {
 /// capped. With very many features the cap is lower, to limit the size of the parameter arrays.
 constexpr Index most_balls = 2000, most_table_values = 1 << 21, most_balls_at_least = 200;
 
-std::vector<Index> min_ball_sizes(const TrainingClasses& training, Grain grain) {
+}  // namespace
+
+std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasses& training,
+                                  Grain grain) {
+  if (const Index given = data.model.variant.min_ball_size; given > 0)
+    return std::vector<Index>(data.classes(), given);
   const auto rows = [&](Index label) { return std::ssize(training.class_rows(label)); };
   // The classes share the cap in proportion to the square roots of their sizes.
   double all_roots = 0;
   for (Index label = 0; label < training.classes(); ++label) all_roots += sqrt(rows(label));
+  Index finer = 1;
+  for (Grain step = fine_grain; step < grain; ++step) finer *= 3;
   const auto cap = static_cast<double>(
-      std::clamp(most_table_values / training.features(), most_balls_at_least, most_balls));
+      finer * std::clamp(most_table_values / training.features(), most_balls_at_least, most_balls));
   std::vector<Index> sizes;
   for (Index label = 0; label < training.classes(); ++label) {
     Index size = min_ball_size(rows(label), training.features());
-    if (grain == Grain::fine && size > 1) size = larger<Index>((size + 2) / 4, 2);
+    if (grain > coarse_grain && size > 1) size = larger<Index>((size + 2) / 4 / finer, 2);
     sizes.push_back(larger(size, static_cast<Index>(sqrt(rows(label)) * all_roots / cap)));
   }
   return sizes;
 }
 
-}  // namespace
-
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant) {
-  std::vector<std::int32_t> codes;
-  for (const RowId row : rows.row_ids) codes.push_back(labels.codes()[row]);
   variant.shares_scale = true;
-  return {Labels(labels.classes(), std::move(codes)), std::ssize(rows.curves), variant};
+  return {labels_of(labels, rows.row_ids), std::ssize(rows.curves), variant};
 }
 
 std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector<RowId>& row_ids,
@@ -41,9 +44,7 @@ std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector
   for (const Curves& curves : versions) curved.push_back({row_ids, curves});
   const Variant& variant = data.model.variant;
   TrainingClasses training = classes_of(curved.front(), data.labels, variant);
-  const std::vector<Index> least = variant.min_ball_size > 0
-                                       ? std::vector<Index>(data.classes(), variant.min_ball_size)
-                                       : min_ball_sizes(training, grain);
+  const std::vector<Index> least = min_ball_sizes(data, training, grain);
   for (Index label = 0; label < data.classes(); ++label)
     training.set_min_ball_size(label, least[label]);
   std::vector<GrownBalls> all;

@@ -6,11 +6,17 @@
 
 namespace mdlgbc::refine {
 
-/// Coarse balls have the paper's n_min, and fine ones a quarter of it.
-enum class Grain : std::uint8_t { coarse, fine };
+/// How small the balls may get. Coarse ones have the paper's n_min, and fine ones a quarter of it.
+/// Each grain after that divides n_min by three again, and allows three times the balls.
+using Grain = int;
+inline constexpr Grain coarse_grain = 0, fine_grain = 1;
 
 /// The classes of these curved rows. Every class must have a row among them.
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant);
+
+/// Each class's n_min at a grain, unless the user has set it.
+std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasses& training,
+                                  Grain grain);
 
 struct GrownBalls : GrownModel {
   CurvedRows curved() const { return {row_ids, growth.curves}; }

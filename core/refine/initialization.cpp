@@ -1,7 +1,10 @@
 #include "core/refine/initialization.hpp"
 
 #include <algorithm>
+#include <numeric>
 
+#include "core/base/leading_axes.hpp"
+#include "core/base/random.hpp"
 #include "core/model/energy.hpp"
 #include "core/model/mixture.hpp"
 #include "core/model/ranks.hpp"
@@ -9,7 +12,7 @@
 namespace mdlgbc::refine {
 namespace {
 
-constexpr Index most_axes = 96;
+constexpr Index most_axes = 96, wide_axes = 32;
 /// Factors on the temper, on a ball's least variance and on the rows' noise. See `Scales`.
 constexpr double temper_factor = 0.85, floor_factor = 0.6, noise_factor = 0.25;
 /// A ball narrower than this share of the spread of all rows would be lost in float32's rounding.
@@ -20,18 +23,17 @@ constexpr double rise_step = 0.15, bump_step = 0.03;
 /// A constant feature's single knot counts twice, so that every value lies between two.
 Index knot_count(const LearnedCurve& curve) { return larger<Index>(std::ssize(curve.levels), 2); }
 
-Shape shape_of(const GrownBalls& balls) {
+Shape shape_of(const GrownBalls& balls, Index shares, Style style) {
   const Model& model = balls.model;
-  Shape shape{model.feature_count(), smaller(model.feature_count(), most_axes), model.ball_count(),
-              model.class_count()};
+  Shape shape{model.feature_count(), axis_count(model.feature_count(), style.has_wide_map),
+              model.ball_count(), model.class_count()};
   for (const ClassTree& tree : model.trees)
     shape.segments += ceil_div(std::ssize(tree.balls), segment_balls);
   for (const LearnedCurve& curve : balls.growth.curves) {
     shape.knots += knot_count(curve);
-    if (knot_count(curve) == 2) continue;
-    shape.trained_knots += knot_count(curve);
     shape.max_curve_knots = larger(shape.max_curve_knots, knot_count(curve));
   }
+  shape.shares = shares;
   return shape;
 }
 
@@ -84,20 +86,17 @@ std::vector<double> mean_levels(const Model& model) {
 
 void lay_out_curves(const Curves& curves, const std::vector<double>& means,
                     InitialParameters& initial) {
-  std::int32_t knot = 0, trained = 0;
+  std::int32_t knot = 0;
   for (std::size_t j = 0; j < curves.size(); ++j) {
     const LearnedCurve& curve = curves[j];
     const auto knots = static_cast<std::int32_t>(knot_count(curve));
     const double weight = knots > 2 ? curve.weight : 0;
-    initial.curves[j] = {static_cast<std::int32_t>(curve.feature),
-                         knot,
-                         knots,
-                         knots > 2 ? trained : -1,
+    initial.curves[j] = {static_cast<std::int32_t>(curve.feature), knot, knots,
+
                          static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
                          static_cast<float>(weight * bump_step)};
     for (Index k = 0; k < knots; ++k)
       initial.levels[knot++] = static_cast<float>(level_at(curve.levels, k) - means[j]);
-    if (knots > 2) trained += knots;
   }
 }
 
@@ -116,43 +115,72 @@ void lay_out_classes(const Model& model, InitialParameters& initial) {
   }
 }
 
-void lay_out_groups(const Shape& shape, InitialParameters& initial) {
+void lay_out_groups(const Shape& shape, Style style, InitialParameters& initial) {
   const auto features = static_cast<float>(shape.features);
   const HostArrays<Deltas> deltas(shape);
   const auto from = [&](const float* array, ParameterGroup group) {
     std::fill(initial.groups + (array - deltas->all()) / max_lanes,
               initial.groups + deltas->count / max_lanes, group);
   };
-  from(deltas->rises, {1, 1, true});
+  // In a long descent the noise of many steps adds up, above all in what many balls share.
+  const float own = style.is_long ? 0.6F : 1, curves = style.is_long ? 0.35F : 1,
+              shared = style.is_long ? 0.2F : 1;
   // Many entries of the map move a row at once, so each gets a lower learning rate.
-  from(deltas->map, {2 * sqrtf(features), smaller(1 / sqrtf(features), 2 / features), true});
-  from(deltas->axis_logs, {2, 1, true});
-  from(deltas->class_shifts, {0.5F, 1, false});
-  from(deltas->class_logs, {1, 1, false});
-  from(deltas->shifts, {1, 1, false});
-  from(deltas->logs, {0.5F, 1, false});
-  from(deltas->biases, {0.2F, 1, false});
+  const float map =
+      style.is_long ? shared / sqrtf(features) : smaller(1 / sqrtf(features), 2 / features);
+  from(deltas->rises, {1, curves, true});
+  from(deltas->map, {2 * sqrtf(features), map, true});
+  from(deltas->axis_logs, {2, shared, true});
+  from(deltas->class_shifts, {0.5F, shared, false});
+  from(deltas->class_logs, {1, shared, false});
+  from(deltas->shifts, {1, own, false});
+  from(deltas->logs, {0.5F, own, false});
+  from(deltas->biases, {0.2F, own, false});
 }
 
-/// How much each knot's level weighs in each ball's centre.
-void share_knots(const TrainingData& data, const GrownBalls& balls,
-                 const std::vector<const Ball*>& list, const Shape& shape,
-                 InitialParameters& initial) {
-  // Ball by ball, so that the sums stay in the cache.
-  for (const RowId i : balls.grown.row_ids) {
-    const Index ball = balls.membership[i];
-    const float share = 1 / static_cast<float>(list[ball]->size);
-    const float* const knot_positions = data.knot_positions[balls.row_ids[i]];
-    for (const CurveLayout& curve : std::span(initial.curves, shape.features)) {
-      if (curve.first_trained < 0) continue;
-      const auto [knot, fraction] = KnotInterval(curve, knot_positions[curve.column]);
-      float* const shares = initial.knot_shares +
-                            (curve.first_trained + knot - curve.first_knot) * shape.ball_stride() +
-                            ball;
-      shares[0] += (1 - fraction) * share;
-      shares[shape.ball_stride()] += fraction * share;
+/// By ball, and then by knot. Only trained curves have any.
+std::vector<Share> shares_of(const TrainingData& data, const GrownBalls& balls) {
+  std::vector<Share> shares;
+  const Curves& curves = balls.growth.curves;
+  const std::vector<RowId>& by_ball = balls.grown.row_ids;
+  std::vector<float> sums;
+  for (auto begin = by_ball.begin(), end = begin; begin != by_ball.end(); begin = end) {
+    const auto ball = static_cast<std::int32_t>(balls.membership[*begin]);
+    end = std::find_if(begin, by_ball.end(), [&](RowId i) { return balls.membership[i] != ball; });
+    const float of_row = 1 / static_cast<float>(end - begin);
+    for (std::int32_t j = 0, first_knot = 0; j < std::ssize(curves); ++j) {
+      const CurveLayout curve{0, 0, static_cast<std::int32_t>(knot_count(curves[j]))};
+      sums.assign(curve.knots, 0);
+      for (auto row = begin; row != end && curve.is_trained(); ++row) {
+        const auto [knot, fraction] =
+            KnotInterval(curve, data.knot_positions[balls.row_ids[*row]][curves[j].feature]);
+        sums[knot] += (1 - fraction) * of_row;
+        sums[knot + 1] += fraction * of_row;
+      }
+      for (std::int32_t k = 0; k < curve.knots; ++k) {
+        if (sums[k] > 0) shares.push_back({j, ball, first_knot + k, sums[k]});
+      }
+      first_knot += curve.knots;
     }
   }
+  return shares;
+}
+
+void lay_out_shares(const std::vector<Share>& shares, const Shape& shape,
+                    InitialParameters& initial) {
+  // A counting sort into the matrix's rows.
+  const auto fill = [&](SparseRows matrix, Index rows, const auto& row_of,
+                        std::int32_t Share::*column) {
+    for (const Share& share : shares) ++matrix.starts[row_of(share) + 1];
+    std::partial_sum(matrix.starts, matrix.starts + rows + 1, matrix.starts);
+    std::vector<std::int32_t> next(matrix.starts, matrix.starts + rows);
+    for (const Share& share : shares)
+      matrix.entries[next[row_of(share)]++] = {share.*column, share.value};
+  };
+  fill(
+      initial.center_shares, shape.features * shape.balls,
+      [&](const Share& share) { return share.feature * shape.balls + share.ball; }, &Share::knot);
+  fill(initial.knot_shares, shape.knots, std::mem_fn(&Share::knot), &Share::ball);
 }
 
 /// Sets the map to the leading axes, and returns each ball's variances along them.
@@ -168,11 +196,42 @@ Matrix variances_along_axes(const GrownBalls& balls, const std::vector<double>& 
   return std::move(spread.variances);
 }
 
+/// Sets the map to the identity, followed by any further axes in random directions. Returns each
+/// ball's variances along the axes, taking its features as independent.
+Matrix variances_along_features(const std::vector<const Ball*>& list, double unit,
+                                const Shape& shape, std::uint64_t seed,
+                                InitialParameters& initial) {
+  Random random(seed);
+  Matrix variances(shape.balls, shape.axes);
+  for (Index k = 0; k < shape.axes; ++k) {
+    Matrix axis(1, shape.features);
+    for (Index j = 0; j < shape.features; ++j)
+      axis(0, j) = k >= shape.features ? random.fraction() - 0.5 : j == k ? 1 : 0;
+    make_orthonormal(axis);
+    for (Index j = 0; j < shape.features; ++j) {
+      initial.map[j * shape.axis_stride() + k] = static_cast<float>(axis(0, j));
+      for (Index b = 0; b < shape.balls && axis(0, j) != 0; ++b)
+        variances(b, k) += square(unit * axis(0, j)) * list[b]->variance[j];
+    }
+  }
+  return variances;
+}
+
 }  // namespace
 
+Index axis_count(Index features, bool has_wide_map) {
+  // Only a map that is at least twice as wide is worth trying.
+  return has_wide_map && 2 * features <= wide_axes ? wide_axes : smaller(features, most_axes);
+}
+
 Initialization::Initialization(const TrainingData& data, const GrownBalls& balls,
-                               const Refiner& refiner)
-    : shape(shape_of(balls)), initial(shape) {
+                               const Refiner& refiner, Style style, std::uint64_t seed)
+    : Initialization(data, balls, refiner, style, seed, shares_of(data, balls)) {}
+
+Initialization::Initialization(const TrainingData& data, const GrownBalls& balls,
+                               const Refiner& refiner, Style style, std::uint64_t seed,
+                               const std::vector<Share>& shares)
+    : shape(shape_of(balls, std::ssize(shares), style)), initial(shape) {
   const Model& model = balls.model;
   const Scales scales(model);
   const std::vector<double> means = mean_levels(model);
@@ -185,16 +244,17 @@ Initialization::Initialization(const TrainingData& data, const GrownBalls& balls
   }
   lay_out_curves(balls.growth.curves, means, *initial);
   lay_out_classes(model, *initial);
-  lay_out_groups(shape, *initial);
-  share_knots(data, balls, list, shape, *initial);
-  const float temper = *initial->temper = static_cast<float>(scales.temper());
+  lay_out_groups(shape, style, *initial);
+  lay_out_shares(shares, shape, *initial);
+  // Further axes count each direction several times, which a lower temper makes up for.
+  const double repeats =
+      larger(1.0, static_cast<double>(shape.axes) / static_cast<double>(shape.features));
+  const float temper = *initial->temper = static_cast<float>(scales.temper() / repeats);
   *initial->noise = static_cast<float>(scales.noise());
 
-  const bool is_projected = shape.axes < shape.features;
-  const Matrix projected =
-      is_projected ? variances_along_axes(balls, means, shape, refiner, *initial) : Matrix();
-  for (Index j = 0; j < shape.features && !is_projected; ++j)
-    initial->map[j * shape.axis_stride() + j] = 1;
+  const Matrix variances = shape.axes < shape.features
+                               ? variances_along_axes(balls, means, shape, refiner, *initial)
+                               : variances_along_features(list, scales.unit, shape, seed, *initial);
   double first_offset = 0;
   for (Index b = 0; b < shape.balls; ++b) {
     double offset = data.class_lengths[initial->ball_labels[b]] + weight_lengths[b];
@@ -203,9 +263,10 @@ Initialization::Initialization(const TrainingData& data, const GrownBalls& balls
       const double own = square(scales.unit) * list[b]->variance[j];
       initial->centers[at] = static_cast<float>(model.unscale(j, list[b]->center[j]) - means[j]);
       initial->deviations[at] = static_cast<float>(sqrt(larger(own, scales.floors[b])));
-      if (j >= shape.axes) continue;
-      const double variance = larger(is_projected ? projected(b, j) : own, scales.floors[b]);
-      initial->precisions[at] = static_cast<float>(temper / variance);
+    }
+    for (Index k = 0; k < shape.axes; ++k) {
+      const double variance = larger(variances(b, k), scales.floors[b]);
+      initial->precisions[k * shape.ball_stride() + b] = static_cast<float>(temper / variance);
       offset += temper * normalizer_energy(variance);
     }
     // Only differences count, and small numbers keep more digits.

@@ -4,13 +4,35 @@
 
 namespace mdlgbc::refine {
 
-/// The shape and the initial parameters of the network that a set of grown balls gives.
+/// What sets the networks of long training apart.
+struct Style {
+  bool is_long = false;  ///< Many steps call for lower learning rates.
+  /// Whether the map has more axes than features. A ball can then be narrow in several oblique
+  /// directions, which no rotation of the features would give it.
+  bool has_wide_map = false;
+};
+
+Index axis_count(Index features, bool has_wide_map);
+
+/// The weight of one knot's level in the mean of one ball's curved rows.
+struct Share {
+  std::int32_t feature, ball, knot;
+  float value;
+};
+
+/// The shape and the initial parameters of the network that a set of grown balls gives. The seed
+/// draws a wide map's further axes.
 struct Initialization {
-  Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner);
+  Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
+                 Style style = {}, std::uint64_t seed = 0);
 
   Shape shape;
   HostArrays<InitialParameters> initial;
   std::vector<double> weight_lengths;  ///< -ln w of each ball.
+
+ private:
+  Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
+                 Style style, std::uint64_t seed, const std::vector<Share>& shares);
 };
 
 }  // namespace mdlgbc::refine

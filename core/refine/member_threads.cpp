@@ -64,11 +64,15 @@ void MemberThreads::for_each_member(std::string_view stage, Index members, Index
   monitor.start(stage, members * steps);
   Mailbox mailbox;
   std::vector<std::atomic<Index>> done(members);
+  std::atomic<double> log_loss = -1;
   const auto run = [&](Index member) {
     // An exception that reached oneTBB would cut short the other jobs' loops, unknown to them.
     try {
-      Monitor quiet([&](const Progress&) { return mailbox.is_open(); },
-                    [&](std::string_view notice) { mailbox.post(notice); });
+      const auto hear = [&, last = -1.0](const Progress& progress) mutable {
+        if (progress.log_loss && *progress.log_loss != last) log_loss = last = *progress.log_loss;
+        return mailbox.is_open();
+      };
+      Monitor quiet(hear, [&](std::string_view notice) { mailbox.post(notice); });
       quiet.advance();
       work({member, quiet, done[member]});
       done[member] = steps;
@@ -86,6 +90,7 @@ void MemberThreads::for_each_member(std::string_view stage, Index members, Index
     while (jobs.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
       Index total = 0;
       for (const std::atomic<Index>& count : done) total += count;
+      if (const double latest = log_loss.exchange(-1); latest >= 0) monitor.set_log_loss(latest);
       monitor.advance(total - reported);
       reported = total;
     }

@@ -12,7 +12,7 @@ namespace mdlgbc::refine {
 /// One member's work in a stage.
 struct Job {
   Index member;
-  Monitor& monitor;          ///< It reports nothing, but throws once the stage has been stopped.
+  Monitor& monitor;  ///< It passes on only log losses, and throws once the stage has stopped.
   std::atomic<Index>& done;  ///< The job sets this to how many of its steps it has done.
 };
 

@@ -37,11 +37,11 @@ class RowCounts {
 
 }  // namespace
 
-Repeats learn_repeats(const TrainingData& data, std::span<const ValidationCosts> parts,
-                      double sharpness) {
+Repeats learn_repeats(const TrainingData& data, const Matrix& scaled,
+                      std::span<const ValidationCosts> parts, double sharpness) {
   std::vector<KeyAndLabel> keyed;
   for (RowId row = 0; row < data.count(); ++row)
-    keyed.emplace_back(key_of(data.scaled.row(row)), data.label(row));
+    keyed.emplace_back(key_of(scaled.row(data.input_rows[row])), data.label(row));
   const RowCounts all(keyed, all_rows(data.count()));
   double plain_length = 0;
   std::vector<double> savings(most_doublings - least_doublings + 1);

@@ -25,11 +25,11 @@ std::vector<RowId> sample_of(const TrainingData& data, const std::vector<RowId>&
 
 }  // namespace
 
-std::vector<Split> make_splits(const TrainingData& data) {
+std::vector<Split> make_splits(const TrainingData& data, std::uint64_t seed) {
   if (data.classes() == 1) return {};
   const Index members = smaller(most_members, data.count() - data.classes());
   std::vector<RowId> shuffled = all_rows(data.count());
-  Random(0).shuffle(shuffled);
+  Random(seed).shuffle(shuffled);
   // The rows are dealt to the folds class after class. A class's first row is in no fold, so that
   // every member can grow a ball for that class.
   std::vector<Index> next_turn(data.classes() + 1), folds(data.count(), -1);

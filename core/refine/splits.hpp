@@ -12,6 +12,6 @@ struct Split {
 };
 
 /// Up to five stratified folds. There are none if there is one class, or one row in every class.
-std::vector<Split> make_splits(const TrainingData& data);
+std::vector<Split> make_splits(const TrainingData& data, std::uint64_t seed);
 
 }  // namespace mdlgbc::refine

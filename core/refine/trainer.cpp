@@ -16,19 +16,25 @@ Curves with_levels(Curves curves, const InitialParameters& initial, const Parame
 }  // namespace
 
 Trainer::Trainer(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-                 std::uint64_t seed)
+                 std::uint64_t seed, Style style)
     : data_(&data),
       grown_on_(balls.growth.curves),
-      start_(data, balls, refiner),
+      start_(data, balls, refiner, style, ~seed),
       network_(refiner.make_network(start_.shape, start_.initial)),
       sampler_(data, balls, seed) {}
 
-void Trainer::descend(double strength, Index steps, Monitor& monitor) {
-  network_->train(sampler_.plan(*network_, strength, steps, monitor), monitor);
+void Trainer::descend(const Descent& descent, Monitor& monitor,
+                      const std::function<void(Index)>& after_steps) {
+  for (Index steps = 0; steps < descent.steps;) {
+    const Schedule schedule = sampler_.plan(descent, steps);
+    sampler_.record(network_->train(schedule, monitor));
+    steps += std::ssize(schedule.steps);
+    if (after_steps) after_steps(steps);
+  }
 }
 
-FloatMatrix Trainer::class_costs(std::span<const RowId> row_ids, Monitor& monitor) const {
-  return network_->class_costs(plain_samples(*data_, row_ids), monitor);
+ValidationCosts Trainer::validate(const std::vector<RowId>& row_ids, Monitor& monitor) const {
+  return {row_ids, network_->class_costs(plain_samples(*data_, row_ids), monitor)};
 }
 
 Curves Trainer::curves(Monitor& monitor) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/refine/calibration.hpp"
 #include "core/refine/initialization.hpp"
 #include "core/refine/train/sampler.hpp"
 
@@ -9,12 +10,14 @@ namespace mdlgbc::refine {
 class Trainer {
  public:
   Trainer(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-          std::uint64_t seed);
+          std::uint64_t seed, Style style = {});
 
-  /// Takes so many steps at this penalty strength, from where the last ones ended.
-  void descend(double strength, Index steps, Monitor& monitor);
+  /// Goes on from where the last descent ended. Now and then, and at its end, it calls
+  /// `after_steps` with the number of steps taken so far.
+  void descend(const Descent& descent, Monitor& monitor,
+               const std::function<void(Index)>& after_steps = {});
   void also_learn_from(std::span<const RowId> more) { sampler_.add(*data_, more); }
-  FloatMatrix class_costs(std::span<const RowId> row_ids, Monitor& monitor) const;
+  ValidationCosts validate(const std::vector<RowId>& row_ids, Monitor& monitor) const;
 
   /// The curves as they are now. A curve's weight is its range times the root mean square gradient
   /// of the labels' probabilities along it, as in the recursive feature machine.

@@ -4,13 +4,15 @@
 
 namespace mdlgbc::refine {
 
-void set_trees(const TrainingData& data, const GrownBalls& balls, Model& model) {
-  // The scaled features span 0 to 1 already, so the training set's own scaling changes nothing.
-  const TrainingSet training(data.scaled, data.labels);
+void set_trees(const TrainingData& data, const GrownBalls& balls, Matrix scaled, Model& model) {
+  // The scaled features span 0 to 1 already, so the training set's own scaling changes nothing. Its
+  // labels play no part in what is asked of it.
+  const TrainingSet training(std::exchange(scaled, {}), data.labels);
   model.variance = training.model({}).variance;
   model.trees = balls.model.trees;
   std::vector<std::vector<RowId>> row_ids(model.ball_count());
-  for (RowId row = 0; row < data.count(); ++row) row_ids[balls.membership[row]].push_back(row);
+  for (RowId row = 0; row < data.count(); ++row)
+    row_ids[balls.membership[row]].push_back(data.input_rows[row]);
   auto own = row_ids.begin();
   for (ClassTree& tree : model.trees) {
     for (Ball& ball : tree.balls) {
@@ -25,15 +27,33 @@ void set_trees(const TrainingData& data, const GrownBalls& balls, Model& model) 
   }
 }
 
-TrainingSet rows_as_grown(const Model& model, const Matrix& scaled, const Labels& labels) {
-  const Growth& growth = model.refinement->growth;
-  if (model.refinement->members.empty()) return {scaled, labels, model.variant};
-  const std::vector<RowId> row_ids = all_rows(scaled.rows());
-  const CurvedRows curved{row_ids, growth.curves};
-  TrainingSet training(levels_of(knot_positions_of(*model.refinement, scaled), curved),
-                       classes_of(curved, labels, model.variant));
+GrownRows in_input_order(const TrainingData& data, GrownRows grown) {
+  const std::vector<double> gaps2 = grown.gaps2;
+  for (RowId row = 0; row < data.count(); ++row) grown.gaps2[data.input_rows[row]] = gaps2[row];
+  for (RowId& row : grown.row_ids) row = data.input_rows[row];
+  return grown;
+}
+
+std::vector<RowId> growth_order(const Model& model, MatrixView features, const Labels& labels) {
+  return model.refinement && model.refinement->growth.is_canonical
+             ? canonical_order(features, labels)
+             : all_rows(features.rows());
+}
+
+TrainingSet rows_as_grown(const Model& model, MatrixView features, const Labels& labels,
+                          std::span<const RowId> order) {
+  if (!model.refinement) return {features, labels, model.variant};
+  const Refinement& refinement = *model.refinement;
+  if (refinement.members.empty()) return {scale_rows(model, features), labels, model.variant};
+  FloatMatrix positions(features.rows(), features.cols());
+  for (Index i = 0; i < positions.rows; ++i) {
+    for (Index j = 0; j < positions.cols; ++j)
+      positions[i][j] = position_of(model, refinement.curves[j], j, features(i, j));
+  }
+  const CurvedRows curved{order, refinement.growth.curves};
+  TrainingSet training(levels_of(positions, curved), classes_of(curved, labels, model.variant));
   for (Index label = 0; label < model.class_count(); ++label)
-    training.set_min_ball_size(label, growth.min_ball_sizes[label]);
+    training.set_min_ball_size(label, refinement.growth.min_ball_sizes[label]);
   return training;
 }
 

@@ -7,10 +7,18 @@ namespace mdlgbc::refine {
 
 /// Sets the model's trees and variances from balls that were grown on all rows. The decisions stay
 /// as they were made, on the curves. Each ball's centre, variance and radius become those of its
-/// rows in scaled units, so that the tools for the paper's model can show them.
-void set_trees(const TrainingData& data, const GrownBalls& balls, Model& model);
+/// rows in scaled units, so that the tools for the paper's model can show them. `scaled` has the
+/// rows in the input's order.
+void set_trees(const TrainingData& data, const GrownBalls& balls, Matrix scaled, Model& model);
+
+/// What growing found out about the rows, with the rows numbered as in the input.
+GrownRows in_input_order(const TrainingData& data, GrownRows grown);
+
+/// The order in which a model's trees took these rows, as positions among them.
+std::vector<RowId> growth_order(const Model& model, MatrixView features, const Labels& labels);
 
 /// The training rows as the trees were grown on them, for replaying a decision.
-TrainingSet rows_as_grown(const Model& model, const Matrix& scaled, const Labels& labels);
+TrainingSet rows_as_grown(const Model& model, MatrixView features, const Labels& labels,
+                          std::span<const RowId> order);
 
 }  // namespace mdlgbc::refine

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/base/threads.hpp"
 #include "core/refine/train/scalar.hpp"
 #include "cpu/simd.hpp"
 
@@ -18,6 +19,7 @@ using namespace refine;
 
 constexpr int prefetch_depth = 1;
 void multiply(const Product& product) { simd().multiply_floats(product); }
+void share_out(Index count, Index grain, const auto& body) { for_each_range(count, grain, body); }
 
 // clang-format off
 #include "cpu/refine/pack-inl.hpp"

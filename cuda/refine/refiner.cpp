@@ -21,7 +21,7 @@ Index micro_batch_rows(const refine::Shape& shape, Index rows, const Limits& lim
 /// Between two descents a member asks for these tasks in this order. Serving the earliest first
 /// lets members that are behind catch up, so that all train in the same launches.
 int priority_of(Task task) {
-  constexpr std::array order{Task::costs, Task::sensitivities, Task::errors, Task::train};
+  constexpr std::array order{Task::costs, Task::sensitivities, Task::train};
   return static_cast<int>(std::ranges::find(order, task) - order.begin());
 }
 
@@ -104,8 +104,15 @@ std::vector<float> DeviceNetwork::submit(Request request, Index answers, Monitor
   return found;
 }
 
-void DeviceNetwork::train(const refine::Schedule& schedule, Monitor& monitor) {
-  submit({.task = Task::train, .samples = schedule.samples, .steps = schedule.steps}, 0, monitor);
+std::vector<float> DeviceNetwork::train(const refine::Schedule& schedule, Monitor& monitor) {
+  const Index steps = std::ssize(schedule.steps), batch = std::ssize(schedule.samples) / steps;
+  const std::vector<float> found =
+      submit({.task = Task::train, .samples = schedule.samples, .steps = schedule.steps},
+             steps * padded(batch), monitor);
+  std::vector<float> errors;
+  for (Index k = 0; k < steps; ++k)
+    std::copy_n(&found[k * padded(batch)], batch, std::back_inserter(errors));
+  return errors;
 }
 
 FloatMatrix DeviceNetwork::class_costs(Samples samples, Monitor& monitor) {
@@ -117,13 +124,6 @@ FloatMatrix DeviceNetwork::class_costs(Samples samples, Monitor& monitor) {
     for (Index label = 0; label < costs.cols; ++label) costs[i][label] = own[label * capacity_];
   }
   return costs;
-}
-
-std::vector<float> DeviceNetwork::errors(Samples samples, Monitor& monitor) {
-  std::vector<float> found =
-      submit({.task = Task::errors, .samples = samples}, padded(std::ssize(samples)), monitor);
-  found.resize(samples.size());
-  return found;
 }
 
 std::vector<float> DeviceNetwork::sensitivities(Samples samples, Monitor& monitor) {

@@ -49,9 +49,8 @@ class DeviceNetwork final : public refine::Network {
   DeviceNetwork(const DeviceRefiner& refiner, const Device& device, const refine::Shape& shape,
                 const InitialArrays& initial);
 
-  void train(const refine::Schedule& schedule, Monitor& monitor) override;
+  std::vector<float> train(const refine::Schedule& schedule, Monitor& monitor) override;
   FloatMatrix class_costs(Samples samples, Monitor& monitor) override;
-  std::vector<float> errors(Samples samples, Monitor& monitor) override;
   std::vector<float> sensitivities(Samples samples, Monitor& monitor) override;
   HostArrays<refine::Parameters> parameters() override;
 

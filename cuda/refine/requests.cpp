@@ -27,10 +27,10 @@ std::optional<MemberBatch> micro_batch(const Request& request, Staging own, Inde
               width = task == Task::train ? count / std::ssize(request.steps) : state.capacity,
               first = k * width;
   if (first >= count) return std::nullopt;
+  if (task == Task::train) state.errors = own.answers + k * padded(width);
   if (task == Task::train)
     return {{state, {task, own.samples + first, width, 0, request.steps[k]}}};
   if (task == Task::costs) state.costs = own.answers + first * state.classes;
-  if (task == Task::errors) state.errors = own.answers + first;
   state.sensitivities = own.answers;
   return {{state, {task, own.samples + first, smaller(width, count - first), first}}};
 }

@@ -24,7 +24,7 @@ struct OnGpu<layers::CurvesBackward> : layers::CurvesBackward {
   __device__ static void run_in_block(const refine::State& s, refine::Batch batch, Index feature) {
     __shared__ RowGradient rows[refine::max_batch];
     const refine::CurveLayout curve = s.initial.curves[feature];
-    const int count = curve.first_trained >= 0 ? static_cast<int>(batch.count) : 0;
+    const int count = curve.is_trained() ? static_cast<int>(batch.count) : 0;
     for (int i = threadIdx.x; i < count; i += blockDim.x)
       rows[i] = of_row(s, curve, feature * s.capacity + i);
     __syncthreads();
@@ -63,7 +63,6 @@ MDLGBC_STAGE_KERNEL(backward_factors, "finding the rows' and centres' gradients"
 MDLGBC_STAGE_KERNEL(backward_parameters, "finding the shared parameters' gradients")
 MDLGBC_STAGE_KERNEL(adam_update, "updating the parameters")
 MDLGBC_STAGE_KERNEL(class_costs, "finding validation rows' costs")
-MDLGBC_STAGE_KERNEL(row_errors, "finding the rows' errors")
 MDLGBC_STAGE_KERNEL(sensitivities, "weighing the features")
 #undef MDLGBC_STAGE_KERNEL
 

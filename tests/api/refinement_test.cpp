@@ -5,6 +5,7 @@
 #include <random>
 
 #include "core/io/file.hpp"
+#include "core/io/packed_table.hpp"
 #include "core/model/ensemble.hpp"
 #include "core/model/scores.hpp"
 #include "mdlgbc/classifier.hpp"
@@ -171,6 +172,74 @@ TEST(Refinement, StopsInTheMiddleOfAStage) {
   EXPECT_EQ(calls, 3);
 }
 
+Data reversed(const Data& data) {
+  Matrix features(data.features.rows(), data.features.cols());
+  for (Index i = 0; i < features.rows(); ++i)
+    std::ranges::copy(data.features.row(features.rows() - 1 - i), features.row(i).begin());
+  return {features, std::vector(data.labels.codes().rbegin(), data.labels.codes().rend())};
+}
+
+TEST(Refinement, DependsOnItsSeedButNotOnTheOrderOfTheRows) {
+  const Data data = blobs(150, 3, 3, 1), other = reversed(data);
+  const Classifier first = refined(data), second = refined(other);
+  EXPECT_TRUE(first.to_json() == second.to_json());
+  EXPECT_TRUE(std::equal(first.gaps().begin(), first.gaps().end(), second.gaps().rbegin()));
+  std::vector<Index> rows = second.trace(other.features, other.labels, 1).rows;
+  for (Index& row : rows) row = 149 - row;
+  EXPECT_EQ(rows, first.trace(data.features, data.labels, 1).rows);
+  const Classifier reseeded =
+      Classifier({.refine = true, .random_state = 1}).fit(data.features, data.labels);
+  EXPECT_FALSE(reseeded.model().refinement->members == first.model().refinement->members);
+}
+
+TEST(Refinement, RefusesAnEffortThatIsNotPositive) {
+  for (const double effort : {0.0, -1.0, double{NAN}, 1e9})
+    EXPECT_TRUE(fails_with("effort must be above 0", [&] { Classifier({.effort = effort}); }));
+}
+
+/// The parameter is the number of stripes along the first feature, whose colours are the labels.
+class LongTraining : public ::testing::TestWithParam<int> {
+ protected:
+  static Data stripes(Index rows, unsigned seed) {
+    std::mt19937 random(seed);
+    Matrix features(rows, 2);
+    std::vector<int> labels;
+    for (Index i = 0; i < rows; ++i) {
+      for (double& x : features.row(i)) x = std::uniform_real_distribution()(random);
+      labels.push_back(static_cast<int>(features(i, 0) * GetParam()) % 2);
+    }
+    return {features, labels};
+  }
+};
+
+TEST_P(LongTraining, FindsWhatShortTrainingMissesOnAnyNumberOfThreads) {
+  const Data training = stripes(2500, 1), test = stripes(1000, 2);
+  std::optional<double> reported;
+  const auto watch = [&](const Progress& progress) {
+    if (progress.stage == "training") reported = progress.log_loss;
+    return true;
+  };
+  Options options{.device = "cpu", .threads = 1, .progress = watch, .refine = true};
+  const auto fit = [&] { return Classifier(options).fit(training.features, training.labels); };
+  const auto loss = [&](const Classifier& classifier) {
+    return score(classifier.class_costs(test.features), classifier.classes(), test.labels).log_loss;
+  };
+  const Classifier quick = fit();
+  EXPECT_FALSE(reported);
+  options.effort = 5;
+  const Classifier thorough = fit();
+  EXPECT_LT(loss(thorough), loss(quick) / 2);
+  EXPECT_LT(reported.value_or(1), loss(quick));
+  EXPECT_GT(thorough.model().refinement->curves[0].values.size(), 200);
+  EXPECT_TRUE(Classifier::from_json(thorough.to_json()).model() == thorough.model());
+  EXPECT_EQ(thorough.trace(training.features, training.labels, 3).decision,
+            thorough.model().trees[0].decisions[3]);
+  options.threads = 7;
+  EXPECT_TRUE(fit().model() == thorough.model());
+}
+
+INSTANTIATE_TEST_SUITE_P(Medium, LongTraining, ::testing::Values(60));
+
 class RefinedThreads : public ::testing::TestWithParam<std::string> {};
 
 TEST_P(RefinedThreads, ChangeNoBit) {
@@ -250,6 +319,40 @@ TEST_F(MembersFile, IsRefusedWhereInconsistent) {
                       "do not match its balls"));
   EXPECT_TRUE(refused(R"("min_ball_sizes": [14)", R"("min_ball_sizes": [0)", "holds a value"));
   EXPECT_TRUE(refused("\"keys\": [\n        [", R"("keys": [[0, )", "do not match their counts"));
+}
+
+class PackedFile : public RefinedFile {
+ protected:
+  PackedFile() { text = io::read_file(source_file("tests/fixtures/models/packed-v6.json")); }
+};
+
+TEST_F(PackedFile, OfVersionSixLoadsWhole) {
+  const Classifier loaded = Classifier::from_json(text);
+  EXPECT_EQ(loaded.to_json(), text);
+  // Worked out from the file with NumPy, by docs/reference/model-format.md.
+  EXPECT_TRUE(costs_agree(loaded.class_costs(Matrix{{13.2, 2.1}}),
+                          Matrix{{-0.6791056357162, 0.1176861512852, -0.2907044874370}}));
+}
+
+TEST_F(PackedFile, IsRefusedWhereInconsistent) {
+  EXPECT_TRUE(refused(R"("version": 6)", R"("version": 5)", "\"decisions\" is missing"));
+  EXPECT_TRUE(refused(R"({"rows": )", R"({"rows": 1000000)", "cut short"));
+  EXPECT_TRUE(refused(R"({"rows": )", R"({"rows": 1, "other": )", "more values than"));
+  EXPECT_TRUE(refused("[\n          \"B", R"([" )", "not base64"));
+  EXPECT_TRUE(refused(R"(, {"label": "3"})", "", "a position that it cannot have"));
+}
+
+TEST(PackedTable, HoldsAnyDoublesExactlyAndRoundOnesInFewBits) {
+  const std::vector<std::vector<double>> odd{
+      {0.1, -3, 1e300}, {-1e-300, 0x1p30, 5e-324}, {7, -0.5, 0}};
+  const auto unpacked = [](const std::string& table) {
+    return io::unpack_table(nlohmann::json::parse(R"({"t": )" + table + "}"), "t");
+  };
+  EXPECT_TRUE(unpacked(io::pack_table(odd, "")) == Matrix(odd));
+  std::vector<std::vector<double>> round;
+  for (int k = 0; k < 4096; ++k) round.push_back({k / 64.0 - 10});
+  EXPECT_TRUE(unpacked(io::pack_table(round, "")) == Matrix(round));
+  EXPECT_LT(io::pack_table(round, "").size(), 2 * 4096 + 60);
 }
 
 }  // namespace

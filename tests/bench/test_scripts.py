@@ -91,6 +91,15 @@ def test_tables_and_prediction_print_a_ratio_for_each_file(root, wine):
         assert float(printed.split("ratios: ")[1]) > 0
 
 
+def test_large_sets_a_refined_model_beside_both_peers_and_another_build(root, cli, wine, tmp_path):
+    saved = tmp_path / "saved.csv"
+    run_script(root, "bench.large", wine, "--other-build", cli.program, "--csv", saved)
+    table = pd.read_csv(saved, index_col="method")
+    assert list(table.index) == ["refined", "other build", "XGBoost", "deep XGBoost"]
+    assert table["log loss"]["refined"] == table["log loss"]["other build"]
+    assert table.accuracy.min() > 0.8
+
+
 def test_fashion_reads_idx_files_and_times_every_step(root, tmp_path):
     labels = np.arange(40, dtype=np.uint8) % 2
     images = np.random.default_rng(0).integers(0, 100, (40, 784), np.uint8) + 150 * labels[:, None]

@@ -15,14 +15,14 @@ namespace {
 
 refine::TrainingData rows_of(const Data& data) {
   Monitor monitor;
-  return {data.features, data.labels, TrainingSet(data.features, data.labels).model({}), 1,
-          monitor};
+  return {data.features, data.labels, TrainingSet(data.features, data.labels).model({}),
+          false,         1,           monitor};
 }
 
 TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
-  const RankCurve curve = rank_curve({0, 0.1, 0.1, 0.1, 1, 1}, 8);
+  const RankCurve curve = rank_curve(DistinctValues({0, 0.1, 0.1, 0.1, 1, 1}), 8);
   EXPECT_EQ(curve, (RankCurve{{0, 0.1, 1}, {0, 4.0 / 9, 1}}));
-  EXPECT_EQ(rank_curve({0, 0}, 8), (RankCurve{{0}, {0}}));
+  EXPECT_EQ(rank_curve(DistinctValues({0, 0}), 8), (RankCurve{{0}, {0}}));
   EXPECT_DOUBLE_EQ(knot_position(curve, 0.5, blend_rank(curve, 0.5, 0.55)), 1.5);
   EXPECT_EQ(knot_position(curve, 0.5, 1e100), 2);
   EXPECT_EQ(level_at({3, 1, 2}, 1.5), 1.5);
@@ -31,7 +31,7 @@ TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
 TEST(RankCurves, SetACommonValueApartFromItsNeighbours) {
   std::vector<double> values(300, 0.437);
   for (int k = 0; k <= 1000; ++k) values.push_back(k / 1000.0);
-  const std::vector<double> knots = rank_curve(values, 8).values;
+  const std::vector<double> knots = rank_curve(DistinctValues(values), 8).values;
   EXPECT_EQ(knots.size(), 9 + 3);
   for (const double value : {0.436, 0.437, 0.438}) EXPECT_EQ(std::ranges::count(knots, value), 1);
 }
@@ -41,7 +41,8 @@ TEST(Splits, ValidateOnEachRowOnceButAClassesFirst) {
   std::vector<std::int32_t> codes = data.labels.codes();
   codes[50] = 3;
   data.labels = codes;
-  const std::vector<refine::Split> splits = refine::make_splits(rows_of(data));
+  const refine::TrainingData rows = rows_of(data);
+  const std::vector<refine::Split> splits = refine::make_splits(rows, 0);
   ASSERT_EQ(splits.size(), 5);
   std::vector<int> times_held(103);
   for (const refine::Split& split : splits) {
@@ -53,7 +54,7 @@ TEST(Splits, ValidateOnEachRowOnceButAClassesFirst) {
     }
   }
   EXPECT_EQ(std::ranges::count(times_held, 1), 103 - 4);
-  EXPECT_EQ(times_held[50], 0);
+  EXPECT_EQ(times_held[std::ranges::find(rows.input_rows, 50) - rows.input_rows.begin()], 0);
 }
 
 TEST(Calibration, UndoesAFactorOnTrueCosts) {

@@ -24,32 +24,33 @@ TEST(PortableExp, IsCloseEverywhereAndExactAtZero) {
   EXPECT_EQ(scalar::bounded_exp(1e30F), scalar::portable_exp(60.0F));
 }
 
-/// The parameter is the number of features. With 100, the map has fewer axes than that.
+/// The parameter is the number of features. With 100, the map has fewer axes than that, and with 3
+/// it is wide.
 class NetworkOf : public ::testing::TestWithParam<Index> {};
 
 TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
-  Grown grown(200, GetParam());
+  Grown grown(200, GetParam(), {.has_wide_map = GetParam() == 3});
   HostNetwork network = grown.after_steps(cpu::host_kernels(), 10);
   Model model = grown.rows.model;
+  model.refinement->curves = grown.rows.knots;
   model.trees = grown.balls.model.trees;
   model.refinement->members = {
       member_of(grown.start, *network.parameters(), grown.balls.growth.curves)};
   const Mixture mixture(model);
-  const Matrix mapped = map_rows(Embedding(model), grown.rows.scaled, grown.monitor);
+  const Matrix mapped =
+      map_rows(Embedding(model), scale_rows(model, grown.data.features), grown.monitor);
   const FloatMatrix costs = network.class_costs(grown.samples, grown.monitor);
-  const std::vector<float> errors = network.errors(grown.samples, grown.monitor);
   for (Index i = 0; i < costs.rows; ++i) {
     Matrix exact(1, 3);
     for (Index label = 0; label < 3; ++label) {
-      exact(0, label) = mixture.class_cost(mapped.row(i).data(), label);
+      exact(0, label) = mixture.class_cost(mapped.row(grown.rows.input_rows[i]).data(), label);
       EXPECT_NEAR(costs[i][label] - costs[i][0], exact(0, label) - exact(0, 0), 2e-3);
     }
-    EXPECT_NEAR(errors[i], 1 - softmax(exact)(0, grown.samples[i].label), 1e-3);
   }
 }
 
 TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
-  Grown grown(200, GetParam());
+  Grown grown(200, GetParam(), {.has_wide_map = GetParam() == 3});
   HostKernels kernels = cpu::host_kernels();
   kernels.micro_batch_rows = 208;
   const HostNetwork network = grown.after_steps(kernels, 10);
@@ -75,6 +76,9 @@ TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
         if (state.initial.ball_segments[k].label == sample.label) own.add(segment);
       }
       length += 1.5 * sample.weight * (own.value() - all.value());
+      if (updates) {
+        EXPECT_NEAR(state.errors[sample.row], 1 - exp(all.value() - own.value()), 1e-3);
+      }
     }
     return length;
   };
@@ -117,7 +121,46 @@ TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Features, NetworkOf, ::testing::Values(4, 100));
+TEST(RoundedGradients, AreMostlyZerosAndKeepTheirSum) {
+  Grown grown(900, 3);
+  HostKernels kernels = cpu::host_kernels();
+  kernels.micro_batch_rows = 912;
+  const HostNetwork network = grown.after_steps(kernels, 1);
+  const State& state = network.state();
+  const auto sum_and_count = [&](float least) {
+    kernels.run(
+        state,
+        {Task::train, grown.samples.data(), 900, 0, {.seed = 5, .min_gradient = least}, false});
+    std::pair<double, double> found;
+    for (const float gradient : std::span(state.lengths, state.balls * state.capacity)) {
+      EXPECT_TRUE(gradient == 0 || std::abs(gradient) >= least);
+      found = {found.first + std::abs(gradient), found.second + (gradient != 0 ? 1 : 0)};
+    }
+    return found;
+  };
+  const auto exact = sum_and_count(0), rounded = sum_and_count(0.05F);
+  EXPECT_NEAR(rounded.first / exact.first, 1, 0.03);
+  EXPECT_LT(rounded.second, exact.second / 4);
+}
+
+TEST_P(InstructionSet, MultipliesASparseFactorAsADenseOne) {
+  Random random(1);
+  FloatMatrix left(150, 160), right(150, 48);
+  for (float& x : left.values)
+    x = random.fraction() < 0.05 ? static_cast<float>(random.fraction()) : 0;
+  for (float& x : right.values) x = static_cast<float>(random.fraction() - 0.5);
+  const FloatView square{left[0], 150, 150, 160};
+  for (const FloatView& factor : {square, square.transposed()}) {
+    for (const bool adds : {false, true}) {
+      FloatMatrix found = right, expected = right;
+      cpu::host_kernels().multiply(assign(found.view(), sparse(factor) * right.view(), adds));
+      cpu::host_kernels().multiply(assign(expected.view(), factor * right.view(), adds));
+      EXPECT_EQ(found.values, expected.values);
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Features, NetworkOf, ::testing::Values(4, 100, 3));
 
 /// The parameter is a Highway target with fused multiply-adds.
 class FusedSet : public InstructionSet {};
@@ -153,7 +196,7 @@ GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(FusedSet);
 TEST_P(InstructionSet, DescendsNearlyAsTheReferenceDoes) {
   Grown grown(200, 4);
   const auto costs = [&](const HostKernels& kernels) {
-    return grown.after_steps(kernels, 2).errors(grown.samples, grown.monitor);
+    return grown.after_steps(kernels, 2).train(grown.schedule(1), grown.monitor);
   };
   const std::vector<float> found = costs(cpu::host_kernels()),
                            expected = costs(reference::host_kernels());

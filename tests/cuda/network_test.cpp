@@ -16,6 +16,7 @@ using refine::State;
 
 struct NetworkSize {
   Index rows, features;
+  bool has_wide_map = false;
 };
 
 class NetworkStage : public ::testing::TestWithParam<NetworkSize> {
@@ -27,7 +28,7 @@ class NetworkStage : public ::testing::TestWithParam<NetworkSize> {
     found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.initial);
   }
 
-  Grown grown{GetParam().rows, GetParam().features};
+  Grown grown{GetParam().rows, GetParam().features, {.has_wide_map = GetParam().has_wide_map}};
   Monitor& monitor = grown.monitor;
   std::optional<cuda::DeviceRefiner> refiner;
   std::optional<cuda::Device> device;
@@ -56,10 +57,10 @@ TEST_P(NetworkStage, AStepLeavesEveryTableAsTheReferenceDoes) {
   // In the order of the launches that write them.
   EXPECT_TRUE(same(s.row_terms, s.terms(), batch, s.capacity));
   EXPECT_TRUE(same(s.segment_minima, s.segments, batch, s.capacity));
-  EXPECT_TRUE(same(s.errors, 1, batch, s.capacity));
+  EXPECT_TRUE(same(s.own_factors, 1, batch, s.capacity));
   EXPECT_TRUE(same(s.lengths, s.balls, batch, s.capacity));
-  EXPECT_TRUE(same(s.d_row_terms, 2 * s.axes, batch, s.capacity));
-  EXPECT_TRUE(same(s.d_coefficients_t, s.balls, s.terms(), s.term_stride()));
+  EXPECT_TRUE(same(s.d_row_terms_t, batch, 2 * s.axes, s.term_stride()));
+  EXPECT_TRUE(same(s.d_coefficients, s.balls, s.terms(), s.term_stride()));
   EXPECT_TRUE(same(s.d_curved, s.features, batch, s.capacity));
   EXPECT_TRUE(same(s.gradient.shifts, s.features, s.balls, ball_stride));
   EXPECT_TRUE(same(s.gradient.map, s.features, s.axes, s.axis_stride()));
@@ -69,7 +70,7 @@ TEST_P(NetworkStage, AStepLeavesEveryTableAsTheReferenceDoes) {
   EXPECT_TRUE(same(s.delta.logs, s.axes, s.balls, ball_stride));
   EXPECT_TRUE(same(s.delta.biases, 1, s.balls, ball_stride));
   EXPECT_TRUE(same(s.current.centers, s.features, s.balls, ball_stride));
-  EXPECT_TRUE(same(s.coefficients, s.terms(), s.balls, ball_stride));
+  EXPECT_TRUE(same(s.coefficients, s.balls, s.terms(), s.term_stride()));
   EXPECT_NE(s.delta.biases[0], 0);
 }
 
@@ -79,9 +80,11 @@ TEST_P(NetworkStage, MeasuresRowsAsTheReferenceDoesInOneMicroBatchOrSeveral) {
   EXPECT_TRUE(grown.member(*found) == grown.member(expected));
   EXPECT_EQ(found->class_costs(grown.samples, monitor).values,
             expected.class_costs(grown.samples, monitor).values);
-  EXPECT_EQ(found->errors(grown.samples, monitor), expected.errors(grown.samples, monitor));
   EXPECT_EQ(found->sensitivities(grown.samples, monitor),
             expected.sensitivities(grown.samples, monitor));
+  const refine::Schedule largest =
+      refine::Sampler(grown.rows, grown.balls, 2).plan({2, 2, refine::max_batch}, 0);
+  EXPECT_EQ(found->train(largest, monitor), expected.train(largest, monitor));
 }
 
 TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
@@ -94,7 +97,7 @@ TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   curves.push_back({0, 1, {0.5}});
   const auto on_host = reference::make_backend()->refiner(grown.rows.knot_positions);
   const auto grow = [&](const refine::Refiner& with) {
-    return grow_on(grown.rows, members, curves, refine::Grain::coarse, with, monitor);
+    return grow_on(grown.rows, members, curves, refine::coarse_grain, with, monitor);
   };
   const refine::GrownBalls balls = grow(*refiner), expected = grow(*on_host);
   EXPECT_TRUE(balls.model == expected.model);
@@ -107,10 +110,10 @@ TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   EXPECT_TRUE(spread.variances == right.variances);
 }
 
-// One ragged tile; several segments, tiles and micro-batches; and fewer axes than features.
+// One ragged tile; several segments, tiles and micro-batches; fewer axes than features; and more.
 INSTANTIATE_TEST_SUITE_P(Cuda, NetworkStage,
                          ::testing::Values(NetworkSize{7, 1}, NetworkSize{900, 3},
-                                           NetworkSize{90, 100}),
+                                           NetworkSize{90, 100}, NetworkSize{60, 4, true}),
                          [](const auto& test) {
                            return std::to_string(test.param.rows) + "x" +
                                   std::to_string(test.param.features);
@@ -130,10 +133,10 @@ TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
           curves.resize(1 + job.member % 3);
           const refine::GrownBalls balls =
               grow_on(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
-                      refine::Grain::fine, *grown.on_cpu, job.monitor);
+                      refine::fine_grain, *grown.on_cpu, job.monitor);
           refine::Trainer trainer(grown.rows, balls, refiner, job.member);
           for (Index k = 0; k <= job.member % 2; ++k)
-            trainer.descend(2, 1 + job.member % 3, job.monitor);
+            trainer.descend({2, 1 + job.member % 3}, job.monitor);
           all[job.member] = trainer.member(2, job.monitor);
         });
     return all;
@@ -150,7 +153,7 @@ TEST(Versions, GrowTogetherAsEachDoesAlone) {
   versions.resize(2);
   versions.push_back(versions.front());
   const auto grow = [&](const refine::Refiner& refiner) {
-    return grow_on_each(grown.rows, grown.balls.row_ids, versions, refine::Grain::coarse, refiner,
+    return grow_on_each(grown.rows, grown.balls.row_ids, versions, refine::coarse_grain, refiner,
                         grown.monitor);
   };
   const std::vector<refine::GrownBalls> expected = grow(*grown.on_cpu);

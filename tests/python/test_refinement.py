@@ -112,3 +112,17 @@ def test_the_plot_draws_every_ball(table, count):
     axes.figure.canvas.draw()
     drawn = [max(len(c.get_paths()), len(c.get_offsets())) for c in axes.collections[1::2]]
     assert sum(drawn) == len(model.balls_.size)
+
+
+def test_the_seed_changes_a_model_with_categories_and_the_order_of_its_rows_does_not(root):
+    table = pd.read_csv(root / "examples/loans.csv").drop(columns="id")[:200]
+
+    def costs(rows, **parameters):
+        model = MDLGBClassifier(refine=True, **parameters).fit(rows.iloc[:, :-1], rows.outcome)
+        return model.coding_cost(table.iloc[:, :-1]).tolist()
+
+    assert costs(table) == costs(table[::-1]) == costs(table, random_state=0)
+    assert costs(table) != costs(table, random_state=1)
+    for name, value in (("effort", 0), ("effort", "high"), ("random_state", -1)):
+        with pytest.raises(ValueError, match=f"{name} must be"):
+            costs(table, **{name: value})

@@ -20,23 +20,22 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
 
 /// Fine balls on all the rows, ready for a descent.
 struct Grown {
-  Grown(Index count, Index features) : Grown(blobs_with_a_flag(count, features)) {}
-  explicit Grown(Data given)
+  Grown(Index count, Index features, refine::Style style = {})
+      : Grown(blobs_with_a_flag(count, features), style) {}
+  explicit Grown(Data given, refine::Style style = {})
       : data(std::move(given)),
-        rows(data.features, data.labels, TrainingSet(data.features, data.labels).model({}), 1,
-             monitor),
+        rows(data.features, data.labels, TrainingSet(data.features, data.labels).model({}), false,
+             1, monitor),
         on_cpu(cpu::make_backend(1)->refiner(rows.knot_positions)),
         balls(grow_on(rows, refine::all_rows(rows.count()),
                       starting_curves(rows, refine::all_rows(rows.count())).front(),
-                      refine::Grain::fine, *on_cpu, monitor)),
-        start(rows, balls, *on_cpu),
+                      refine::fine_grain, *on_cpu, monitor)),
+        start(rows, balls, *on_cpu, style),
         samples(plain_samples(rows, balls.row_ids)) {}
 
   /// The same for any back end.
-  refine::Schedule schedule(Index steps) {
-    refine::HostNetwork network(cpu::host_kernels(), rows.knot_positions, start.shape,
-                                start.initial);
-    return refine::Sampler(rows, balls, 1).plan(network, 2, steps, monitor);
+  refine::Schedule schedule(Index steps) const {
+    return refine::Sampler(rows, balls, 1).plan({2, steps}, 0);
   }
   refine::HostNetwork after_steps(const refine::HostKernels& kernels, Index steps) {
     refine::HostNetwork network(kernels, rows.knot_positions, start.shape, start.initial);

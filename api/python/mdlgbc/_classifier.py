@@ -64,6 +64,10 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         The fewest rows that a child may have, in place of the paper's n_min.
     scaling : {"feature", "shared"}, default="feature"
         "shared" divides all features by the widest range, which keeps their relative units.
+    effort : float, default=1
+        A factor on the most work that a refined fit may do. Only a large table reaches that cap.
+    random_state : int or RandomState, default=None
+        The seed of a refined fit's random draws. None is the same as 0, so a fit is repeatable.
 
     Attributes
     ----------
@@ -104,6 +108,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         without: Sequence[str] = (),
         min_ball_size: int | None = None,
         scaling: str = "feature",
+        effort: float = 1,
+        random_state: int | np.random.RandomState | None = None,
     ) -> None:
         self.device = device
         self.n_jobs = n_jobs
@@ -114,6 +120,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.without = without
         self.min_ball_size = min_ball_size
         self.scaling = scaling
+        self.effort = effort
+        self.random_state = random_state
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

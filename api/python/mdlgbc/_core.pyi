@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-_Report: TypeAlias = Callable[[str, int, int], None] | None
+_Report: TypeAlias = Callable[[str, int, int, float | None], None] | None
 
 version: str
 
@@ -194,6 +194,8 @@ class Options:
         scaling: str,
         balanced: bool,
         weights: list[tuple[str, float]],
+        effort: float,
+        random_state: int,
         /,
     ) -> None: ...
 

@@ -4,7 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -15,16 +15,25 @@ from threadpoolctl import ThreadpoolController
 
 from mdlgbc import _core
 
+Report = Callable[[str, int, int, float | None], None]
+_UNITS = {
+    "choosing": "descents",
+    "refining": "descents",
+    "searching": "trials",
+    "training": "steps",
+}
 
-def _progress_printer() -> Callable[[str, int, int], None]:
+
+def _progress_printer() -> Report:
     last = 0.0
 
-    def report(stage: str, done: int, total: int) -> None:
+    def report(stage: str, done: int, total: int, log_loss: float | None) -> None:
         nonlocal last
         if done == total or time.monotonic() - last > 1:
             last = time.monotonic()
-            unit = "descents" if stage in ("choosing", "refining") else "rows"
-            print(f"[mdlgbc] {stage}: {done} of {total} {unit}", file=sys.stderr)
+            count = f"{done} of {total} {_UNITS.get(stage, 'rows')}"
+            loss = "" if log_loss is None else f", held-out log loss {log_loss:.4f}"
+            print(f"[mdlgbc] {stage}: {count}{loss}", file=sys.stderr)
 
     return report
 
@@ -40,7 +49,7 @@ def default_threads() -> int:
     return min([_core.default_threads(), *(pool.num_threads for pool in _openmp_pools())])
 
 
-def run_options(model: BaseEstimator) -> tuple[str, int, Callable[[str, int, int], None] | None]:
+def run_options(model: BaseEstimator) -> tuple[str, int, Report | None]:
     if not isinstance(model.device, str):
         raise ValueError(f"device must be a string such as 'cpu', not {model.device!r}")
     if model.n_jobs is not None and (not isinstance(model.n_jobs, Integral) or model.n_jobs == 0):
@@ -56,7 +65,7 @@ def check_settings(model: BaseEstimator) -> None:
     def is_count(value: object) -> bool:
         return isinstance(value, Integral) and 1 <= int(value) <= 10**9
 
-    weight, parts = model.class_weight, model.without
+    weight, parts, seed = model.class_weight, model.without, model.random_state
     for name, holds, wanted in (
         ("refine", isinstance(model.refine, bool | np.bool_), "True or False"),
         ("max_categories", is_count(model.max_categories), "1 or more"),
@@ -64,6 +73,13 @@ def check_settings(model: BaseEstimator) -> None:
             "min_ball_size",
             model.min_ball_size is None or is_count(model.min_ball_size),
             "None, or 1 or more",
+        ),
+        ("effort", isinstance(model.effort, Real), "a number above 0"),
+        (
+            "random_state",
+            isinstance(seed, np.random.RandomState | None)
+            or (isinstance(seed, Integral) and 0 <= int(seed) < 2**64),
+            "None, an integer from 0 or a RandomState",
         ),
         ("scaling", isinstance(model.scaling, str), "'feature' or 'shared'"),
         (
@@ -83,7 +99,7 @@ def check_settings(model: BaseEstimator) -> None:
 
 def fit_options(model: BaseEstimator) -> _core.Options:
     """Once `classes_` is set."""
-    weights = []
+    weights, seed = [], model.random_state
     if isinstance(model.class_weight, Mapping):
         given = model.class_weight
         # A fold may lack a class. But a stray key beside a class without a weight is a slip.
@@ -98,6 +114,8 @@ def fit_options(model: BaseEstimator) -> _core.Options:
         model.scaling,
         model.class_weight == "balanced",
         weights,
+        float(model.effort),
+        int(seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed or 0),
     )
 
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string_view>
 
 namespace mdlgbc {
@@ -9,10 +10,14 @@ namespace mdlgbc {
 /// How far one stage of the work has come.
 struct Progress {
   /// "neighbors", "growing", "predicting" or "verifying", which count rows. A refined fit adds
-  /// "choosing" and "refining", which count descents, and predicts each row once for each member.
+  /// "choosing" and "refining", which count descents. On a large table it adds "searching", which
+  /// counts trials, and "training", which counts steps. A refined model predicts each row once for
+  /// each member.
   std::string_view stage;
   std::int64_t done = 0;
   std::int64_t total = 0;
+  /// While a refined fit is "searching" or "training": the latest log loss on rows held out.
+  std::optional<double> log_loss = {};
 };
 
 /// Called only on the thread that started the work: when a stage starts and ends, and up to twenty

@@ -52,6 +52,9 @@ struct Member {
 struct Growth {
   std::vector<LearnedCurve> curves;
   std::vector<Index> min_ball_sizes;  ///< For each class.
+  /// Whether the rows were first sorted by a hash of their values, so that their order had no
+  /// effect. In files of version 5, they were taken as they came.
+  bool is_canonical = false;
 
   bool operator==(const Growth&) const = default;
 };

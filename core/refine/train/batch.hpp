@@ -6,7 +6,7 @@
 namespace mdlgbc::refine {
 
 /// The most rows that one step learns from.
-inline constexpr Index max_batch = 256;
+inline constexpr Index max_batch = 1024;
 /// What Adam keeps, at each step, of its mean gradient and of its mean squared gradient.
 inline constexpr float beta1 = 0.85F, beta2 = 0.99F;
 
@@ -24,6 +24,7 @@ struct Step {
   float learning_rate = 0;                ///< With Adam's bias correction in it.
   float strength = 0, root_strength = 0;  ///< The penalty's lambda, and its square root.
   float rows_per_sample = 1;              ///< Scales the batch's gradient up to that of all rows.
+  float min_gradient = 0;  ///< The loss layer rounds smaller gradients to this or to 0.
 };
 
 /// Steps to take in turn. Each has the next equal share of the samples for its batch.
@@ -35,9 +36,8 @@ struct Schedule {
 enum class Task : std::uint8_t {
   parameters,     ///< Only work out the parameters in use from the deltas. It takes no rows.
   costs,          ///< Set `State::costs`.
-  errors,         ///< Set `State::errors`.
   sensitivities,  ///< Add to `State::sensitivities`.
-  train           ///< Add to the gradients, and after the batch's last rows update the deltas.
+  train  ///< Set `State::errors` and add to the gradients. The batch's end updates the deltas.
 };
 
 /// As much of a batch as a device takes at once. How a batch is cut up changes no bit of a result.

@@ -39,7 +39,7 @@ struct LevelsForward : ScalarPass<When::before_rows, Dim::features> {
 struct LevelsBackward : ScalarPass<When::after_rows, Dim::features> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index feature, Index) {
     const CurveLayout curve = s.initial.curves[feature];
-    if (curve.first_trained < 0) return;
+    if (!curve.is_trained()) return;
     const int last = curve.first_knot + curve.knots - 1;
     const auto d_level = [&](int back) { return s.d_levels[last - back]; };
     float later = 0;
@@ -84,7 +84,7 @@ struct CurvesBackward : ScalarPass<When::with_training_rows, Dim::features> {
 
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index feature, Index) {
     const CurveLayout curve = s.initial.curves[feature];
-    if (curve.first_trained < 0) return;
+    if (!curve.is_trained()) return;
     for (Index k = 0; k < curve.knots && batch.first == 0; ++k)
       s.d_levels[curve.first_knot + k] = 0;
     for (Index i = 0; i < batch.count; ++i) {

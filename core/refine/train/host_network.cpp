@@ -26,13 +26,18 @@ void HostNetwork::run_batch(Task task, std::span<const Sample> samples, const St
   }
 }
 
-void HostNetwork::train(const Schedule& schedule, Monitor& monitor) {
+std::vector<float> HostNetwork::train(const Schedule& schedule, Monitor& monitor) {
+  std::vector<float> errors;
+  const auto collect = [&](Batch batch) {
+    errors.insert(errors.end(), state_->errors, state_->errors + batch.count);
+  };
   const std::size_t size = schedule.samples.size() / schedule.steps.size();
   for (std::size_t k = 0; k < schedule.steps.size(); ++k) {
     run_batch(Task::train, std::span(schedule.samples).subspan(k * size, size), schedule.steps[k],
-              monitor, [](Batch) {});
+              monitor, collect);
   }
   kernels_.run(*state_, {Task::parameters});
+  return errors;
 }
 
 FloatMatrix HostNetwork::class_costs(std::span<const Sample> samples, Monitor& monitor) {
@@ -44,13 +49,6 @@ FloatMatrix HostNetwork::class_costs(std::span<const Sample> samples, Monitor& m
     }
   });
   return costs;
-}
-
-std::vector<float> HostNetwork::errors(std::span<const Sample> samples, Monitor& monitor) {
-  std::vector<float> errors(samples.size());
-  run_batch(Task::errors, samples, {}, monitor,
-            [&](Batch batch) { std::copy_n(state_->errors, batch.count, &errors[batch.first]); });
-  return errors;
 }
 
 std::vector<float> HostNetwork::sensitivities(std::span<const Sample> samples, Monitor& monitor) {

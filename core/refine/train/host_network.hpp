@@ -18,9 +18,8 @@ class HostNetwork final : public Network {
   HostNetwork(const HostKernels& kernels, const FloatMatrix& knot_positions, const Shape& shape,
               const HostArrays<InitialParameters>& initial);
 
-  void train(const Schedule& schedule, Monitor& monitor) override;
+  std::vector<float> train(const Schedule& schedule, Monitor& monitor) override;
   FloatMatrix class_costs(std::span<const Sample> samples, Monitor& monitor) override;
-  std::vector<float> errors(std::span<const Sample> samples, Monitor& monitor) override;
   std::vector<float> sensitivities(std::span<const Sample> samples, Monitor& monitor) override;
   HostArrays<Parameters> parameters() override;
 

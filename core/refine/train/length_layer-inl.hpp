@@ -9,8 +9,8 @@
 // Multiplied out, a length is a polynomial in z, so all of them are one matrix product:
 //
 //   row_terms    = (z^2, z, 1)                                              [terms, samples]
-//   coefficients = (p / 2, -p c, the length at z = 0)                       [terms, balls]
-//   lengths      = coefficients^T row_terms
+//   coefficients = (p / 2, -p c, the length at z = 0)                       [balls, terms]
+//   lengths      = coefficients row_terms
 
 /// The map layer has written the linear terms. The last item is the constant term.
 struct TermsForward : Pass<When::with_rows> {
@@ -30,10 +30,12 @@ struct TermsForward : Pass<When::with_rows> {
 
 struct TermsBackward : Pass<When::with_rows, Dim::axes, Dim::samples> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index axis, Index i) {
-    const Index squared = axis * s.capacity + i, linear = squared + s.axes * s.capacity;
-    const Pack z = load(s.row_terms + linear),
-               d_z = 2.0F * z * load(s.d_row_terms + squared) + load(s.d_row_terms + linear);
-    store(d_z, s.d_projected + squared);
+    const Index at = axis * s.capacity + i, stride = s.term_stride();
+    const float* gradients = s.d_row_terms_t + i * stride + axis;
+    const Pack z = load(s.row_terms + s.axes * s.capacity + at),
+               d_z = 2.0F * z * load_strided(gradients, stride) +
+                     load_strided(gradients + s.axes, stride);
+    store(d_z, s.d_projected + at);
     store_strided(d_z, s.d_projected_t + i * s.axis_stride() + axis, s.axis_stride());
   }
 };
@@ -47,8 +49,9 @@ struct CoefficientsForward : Pass<When::before_rows, Dim::axes, Dim::balls> {
     const Pack p = load(s.initial.precisions + at) * bounded_exp(log),
                c = load(s.projected_centers + at);
     store(p, s.current.precisions + at);
-    store(0.5F * p, s.coefficients + at);
-    store(0.0F - p * c, s.coefficients + s.axes * s.ball_stride() + at);
+    float* const coefficients = s.coefficients + ball * s.term_stride() + axis;
+    store_strided(0.5F * p, coefficients, s.term_stride());
+    store_strided(0.0F - p * c, coefficients + s.axes, s.term_stride());
     store(0.5F * (p * c * c - *s.initial.temper * log), s.constants + at);
   }
 };
@@ -60,7 +63,7 @@ struct ConstantsForward : Pass<When::before_rows, Dim::one, Dim::balls> {
     const Pack bias = load(s.delta.biases + ball);
     const Pack sum = sum_in_order(load(s.initial.offsets + ball) + bias, s.axes,
                                   [&](int k) { return load(s.constants + k * stride + ball); });
-    store(sum, s.coefficients + 2 * s.axes * stride + ball);
+    store_strided(sum, s.coefficients + ball * s.term_stride() + 2 * s.axes, s.term_stride());
     store(bias, s.current.biases + ball);
   }
 };
@@ -69,7 +72,7 @@ struct ConstantsForward : Pass<When::before_rows, Dim::one, Dim::balls> {
 struct CoefficientsBackward : Pass<When::after_rows, Dim::axes, Dim::balls> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index axis, Index ball) {
     const Index at = axis * s.ball_stride() + ball, stride = s.term_stride();
-    const float* gradients = s.d_coefficients_t + ball * stride;
+    const float* gradients = s.d_coefficients + ball * stride;
     const Pack d_squared = load_strided(gradients + axis, stride),
                d_linear = load_strided(gradients + s.axes + axis, stride),
                d_constant = load_strided(gradients + 2 * s.axes, stride);
@@ -93,18 +96,19 @@ struct AxisLogsBackward : ScalarPass<When::after_rows, Dim::axes> {
 
 struct LengthsForward : Pass<When::with_rows> {
   MDLGBC_HOST_DEVICE static Product product(const Matrices& m) {
-    return assign(m.lengths, m.coefficients.transposed() * m.row_terms);
+    return assign(m.lengths, m.coefficients * m.row_terms);
   }
 };
 
 struct LengthsBackwardToTerms : Pass<When::with_rows> {
   MDLGBC_HOST_DEVICE static Product product(const Matrices& m) {
-    return assign(m.d_row_terms, m.coefficients * m.d_lengths);
+    return assign(m.d_row_terms_t, sparse(m.d_lengths.transposed()) * m.coefficients);
   }
 };
 
 struct LengthsBackwardToCoefficients : Pass<When::with_training_rows> {
   MDLGBC_HOST_DEVICE static Product product(const Matrices& m) {
-    return assign(m.d_coefficients_t, m.d_lengths * m.row_terms_t, /*adds=*/m.batch.first > 0);
+    return assign(m.d_coefficients, sparse(m.d_lengths) * m.row_terms_t,
+                  /*adds=*/m.batch.first > 0);
   }
 };

@@ -14,6 +14,11 @@
 /// The length of a ball that is dropped out, and the least length that counts as such.
 inline constexpr float dropped_length = 1e30F, nearly_dropped = 1e29F;
 
+/// Numbers the tiles of one segment by `max_lanes` samples. All rows of a tile share random draws.
+MDLGBC_HOST_DEVICE inline Index tile_of(const State& s, Batch batch, Index segment, Index i) {
+  return (batch.first + i) / max_lanes * s.segments + segment;
+}
+
 /// Reads each sample's label and weight, and drops the ball that it may not use.
 struct ReadSamples : ScalarPass<When::with_rows, Dim::one, Dim::samples> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index, Index i) {
@@ -50,8 +55,7 @@ struct SegmentsForward : Pass<When::with_rows, Dim::segments, Dim::samples> {
   /// rows. So a ball's neighbours must code its rows too, as they will have to code new ones.
   MDLGBC_HOST_DEVICE static std::uint32_t dropout_mask(const State& s, Batch batch, Index index,
                                                        Index i) {
-    const std::uint64_t bits =
-        draw(~batch.step.seed, (batch.first + i) / max_lanes * s.segments + index);
+    const std::uint64_t bits = draw(~batch.step.seed, tile_of(s, batch, index, i));
     return static_cast<std::uint32_t>(bits & bits >> 32 & scramble(bits)) &
            ~0U >> (segment_balls - s.initial.ball_segments[index].balls);
   }
@@ -111,19 +115,32 @@ struct LossForward : Pass<When::with_rows, Dim::one, Dim::samples> {
   }
 };
 
-/// Replaces each likelihood by `d_length`. Tiny factors become 0, since subnormal numbers are slow.
+/// Replaces each likelihood by `d_length`. Few balls matter much to a row, so a gradient under the
+/// step's `min_gradient` is rounded at random: up to that, or down to 0. This keeps its mean, and
+/// leaves most of the matrix zeros, which a CPU skips. Tiny factors become 0 at once, since
+/// subnormal numbers are slow.
 struct LossBackward : Pass<When::with_rows, Dim::segments, Dim::samples> {
-  MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index index, Index i) {
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index index, Index i) {
     const auto flushed = [](Pack x) { return where_less(x, Pack(1e-10F), Pack(0.0F), x); };
     const Segment segment = s.initial.ball_segments[index];
     const Index stride = s.capacity;
     const Pack label = load(s.labels + i), owner(static_cast<float>(segment.label)),
                side = where_equal(label, owner, load(s.own_factors + i), load(s.rival_factors + i)),
                size = flushed(flushed(side) * load(s.segment_scales + index * stride + i)),
-               factor = where_equal(label, owner, size, 0.0F - size);
+               sign = where_equal(label, owner, Pack(1.0F), Pack(-1.0F));
+    const float least = batch.step.min_gradient;
+    const auto random =
+        static_cast<std::uint32_t>(draw(batch.step.seed + 1, tile_of(s, batch, index, i)));
     float* const values = s.lengths + segment.first_ball * stride + i;
     in_order(
         segment.balls, [&](int k) { return load(values + k * stride); },
-        [&](int k, Pack likelihood) { store(factor * likelihood, values + k * stride); });
+        [&](int k, Pack likelihood) {
+          // Steps of the golden ratio spread the balls' thresholds evenly below `least`.
+          const auto draw = static_cast<std::int32_t>((random + k * 0x9E3779B9U) >> 8);
+          const Pack threshold(static_cast<float>(draw) * (least * 0x1p-24F)),
+              gradient = size * likelihood;
+          store(where_less(threshold, gradient, sign * greater(gradient, Pack(least)), Pack(0.0F)),
+                values + k * stride);
+        });
   }
 };

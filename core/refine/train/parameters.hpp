@@ -14,10 +14,9 @@ inline constexpr int segment_balls = 32;
 
 struct Shape {
   Index features = 0, axes = 0, balls = 0, classes = 0, segments = 0;
-  Index knots = 0;  ///< Of all the features' curves together.
-  /// Only a curve with over two knots is trained, since a straight one has no shape to learn. These
-  /// count the knots of all trained curves, and of the one that has most.
-  Index trained_knots = 0, max_curve_knots = 0;
+  Index knots = 0;            ///< Of all the features' curves together.
+  Index max_curve_knots = 0;  ///< Of the curve that has most.
+  Index shares = 0;           ///< The nonzero entries of `InitialParameters::center_shares`.
 
   /// A ball's length is a polynomial in the row. Its terms are each axis squared, each axis, and 1.
   MDLGBC_HOST_DEVICE Index terms() const { return 2 * axes + 1; }
@@ -55,9 +54,12 @@ struct ParameterGroup {
 
 /// Where one feature's curve lies in the arrays.
 struct CurveLayout {
+  /// A straight curve has no shape to learn.
+  MDLGBC_HOST_DEVICE bool is_trained() const { return knots > 2; }
+
   std::int32_t column;  ///< In the table of knot positions.
   std::int32_t first_knot, knots;
-  std::int32_t first_trained;  ///< Its first row of `knot_shares`, or -1 if it is not trained.
+
   float rise_step, bump_step;  ///< How far a rise or a bump of 1 moves a level.
 };
 
@@ -77,6 +79,17 @@ struct Segment {
   std::int32_t label, first_ball, balls;
 };
 
+/// A sparse matrix, in compressed rows.
+struct SparseRows {
+  struct Entry {
+    std::int32_t column;
+    float value;
+  };
+
+  std::int32_t* starts;  ///< Each row's first entry, and then the number of entries.
+  Entry* entries;
+};
+
 /// The parameters as the grown balls give them, with the network's structure. Training leaves
 /// these as they are.
 struct InitialParameters {
@@ -92,10 +105,11 @@ struct InitialParameters {
   float *centers, *deviations;  ///< [features, balls]
   float* precisions;            ///< [axes, balls] The temper over the variance.
   float* offsets;               ///< [balls] A ball's length at its own centre.
-  /// [trained_knots, balls] The weight of a knot's level in the mean of a ball's curved rows.
-  float* knot_shares;
-  float* temper;  ///< One value.
-  float* noise;   ///< One value: the most that training moves a row along a feature.
+  /// [features * balls, knots] The weight of each knot's level in the mean of a ball's curved rows.
+  SparseRows center_shares;
+  SparseRows knot_shares;  ///< [knots, balls] The same weights, by knot.
+  float* temper;           ///< One value.
+  float* noise;            ///< One value: the most that training moves a row along a feature.
 };
 
 /// The parameters in use: the initial ones plus the learned deltas, in the same shapes.

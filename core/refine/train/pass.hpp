@@ -34,6 +34,8 @@ struct Pass {
         1, s.features, s.axes, s.segments, s.max_curve_knots, padded(s.balls), batch.width()};
     return {sizes[static_cast<int>(Items)], sizes[static_cast<int>(Width)]};
   }
+  /// Roughly the values that one point reads. A CPU shares only the large passes among threads.
+  static Index work_per_point(const State&) { return Items == Dim::segments ? segment_balls : 1; }
   MDLGBC_HOST_DEVICE static bool is_due(const MicroBatch& batch) {
     if (batch.task == Task::parameters) return Due == When::before_rows;
     if (batch.task != Task::train) return Due == When::with_rows;
@@ -80,7 +82,6 @@ enum class Stage : std::uint8_t {
   backward_parameters,
   adam_update,
   class_costs,
-  row_errors,
   sensitivities
 };
 template <Stage Name>

@@ -7,16 +7,31 @@ namespace mdlgbc::refine {
 namespace {
 
 constexpr double learning_rate = 0.07;
-/// A batch is about a twelfth of the rows, between `least_batch` and `max_batch`.
-constexpr Index batches_per_pass = 12, least_batch = 128;
+/// Unless a descent says otherwise, a batch is about a twelfth of the rows, within these limits.
+constexpr Index batches_per_pass = 12, least_batch = 128, usual_batch = 256;
+/// A schedule has at least this many steps, and at most a quarter as many samples as there are
+/// rows.
+constexpr Index least_planned_steps = 40, plans_per_pass = 4;
 /// This share of the draws is spread evenly, and the rest in proportion to the rows' priorities.
 constexpr double even_share = 0.3;
 /// A row helped to form its own ball, so that ball fits it better than it will fit a new row,
 /// above all if the ball is small. So each ball is dropped for this many of its rows, on average.
 constexpr double rows_without_own_ball = 3;
 constexpr Index most_recent_samples = 4096;
-/// Easy rows mostly stay easy, so only this many of the hardest have their errors measured again.
-constexpr Index most_measured_again = 16384;
+/// A row's gradients add up to twice its error, so at most about a thousand of them are not 0.
+constexpr float min_gradient = 0x1p-9F;
+
+/// Until a row has been trained on, its gap stands in for its error: rows near another class are
+/// the likely errors.
+std::vector<float> priorities_by_gap(const std::vector<double>& gaps2) {
+  std::vector<double> sorted = gaps2;
+  const auto quartile = sorted.begin() + std::ssize(sorted) / 4;
+  std::ranges::nth_element(sorted, quartile);
+  std::vector<float> priorities;
+  for (const double gap2 : gaps2)
+    priorities.push_back(gap2 > 0 ? static_cast<float>(*quartile / (*quartile + gap2)) + 0.01F : 1);
+  return priorities;
+}
 
 }  // namespace
 
@@ -27,7 +42,10 @@ std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowI
 }
 
 Sampler::Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_t seed)
-    : rows_(plain_samples(data, balls.row_ids)), random_(seed) {
+    : rows_(plain_samples(data, balls.row_ids)),
+      priorities_(data.classes() > 1 ? priorities_by_gap(balls.grown.gaps2)
+                                     : std::vector<float>(rows_.size(), 1)),
+      random_(seed) {
   std::vector<float> probabilities;
   for (const ClassTree& tree : balls.model.trees) {
     for (const Ball& ball : tree.balls) {
@@ -42,33 +60,24 @@ Sampler::Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_
 void Sampler::add(const TrainingData& data, std::span<const RowId> more) {
   std::ranges::copy(plain_samples(data, more), std::back_inserter(rows_));
   own_balls_.resize(rows_.size());
+  priorities_.resize(rows_.size(), 0.5F);
 }
 
-void Sampler::update_priorities(Network& network, Monitor& monitor) {
-  std::vector<RowId> stale = all_rows(std::ssize(rows_));
-  const Index known = std::ssize(priorities_);
-  if (known > most_measured_again) {
-    const auto end = stale.begin() + known;
-    std::ranges::nth_element(stale.begin(), stale.begin() + most_measured_again, end,
-                             std::greater(), [&](RowId i) { return std::pair(priorities_[i], i); });
-    stale.erase(stale.begin() + most_measured_again, end);
+void Sampler::record(std::span<const float> errors) {
+  // Noise and dropout make a single error uncertain, so a priority moves only halfway to it.
+  for (std::size_t k = 0; k < errors.size(); ++k) {
+    float& priority = priorities_[drawn_[k].first];
+    priority = 0.5F * (priority + sqrtf(errors[k] + 1e-20F));
   }
-  std::vector<Sample> samples;
-  for (const RowId i : stale) samples.push_back(rows_[i]);
-  const std::vector<float> errors = network.errors(samples, monitor);
-  priorities_.resize(rows_.size());
-  for (std::size_t k = 0; k < stale.size(); ++k) priorities_[stale[k]] = sqrtf(errors[k] + 1e-20F);
 }
 
-std::vector<std::pair<Index, float>> Sampler::draw_rows(Network& network, Index count,
-                                                        Monitor& monitor) {
+void Sampler::draw_rows(Index count) {
   const Index rows = std::ssize(rows_);
-  std::vector<std::pair<Index, float>> chosen;
+  drawn_.clear();
   if (rows <= least_batch) {
-    for (Index i = 0; i < count; ++i) chosen.emplace_back(i % rows, 1);
-    return chosen;
+    for (Index i = 0; i < count; ++i) drawn_.emplace_back(i % rows, 1);
+    return;
   }
-  update_priorities(network, monitor);
   const double mean_priority =
       std::accumulate(priorities_.begin(), priorities_.end(), 0.0) / static_cast<double>(rows);
   // Systematic sampling: a row is drawn wherever the running sum passes a whole number.
@@ -78,38 +87,40 @@ std::vector<std::pair<Index, float>> Sampler::draw_rows(Network& network, Index 
     const double favour = even_share + (1 - even_share) * priorities_[i] / mean_priority;
     due += favour * draws_per_row;
     while (due >= 1) {
-      chosen.emplace_back(i, static_cast<float>(1 / favour));
+      drawn_.emplace_back(i, static_cast<float>(1 / favour));
       due -= 1;
     }
   }
-  random_.shuffle(chosen);
-  chosen.resize(count);
-  return chosen;
+  random_.shuffle(drawn_);
+  drawn_.resize(count);
 }
 
-std::vector<Step> Sampler::make_steps(double strength, Index steps, Index batch) {
-  std::vector<Step> schedule;
-  for (Index step = 0; step < steps; ++step) {
-    beta1_power_ *= beta1;
-    beta2_power_ *= beta2;
-    // The rate falls to 0 over the second half, which averages out the batches' noise.
-    const double left = 1 - (static_cast<double>(step) + 0.5) / static_cast<double>(steps),
-                 rate = learning_rate * smaller(1.0, 2 * left) * sqrt(1 - beta2_power_) /
-                        (1 - beta1_power_);
-    schedule.push_back({random_.bits(), static_cast<float>(rate), static_cast<float>(strength),
-                        static_cast<float>(sqrt(strength)),
-                        static_cast<float>(rows_.size()) / static_cast<float>(batch)});
-  }
-  return schedule;
+Step Sampler::make_step(const Descent& descent, Index step, Index batch) {
+  beta1_power_ *= beta1;
+  beta2_power_ *= beta2;
+  // The rate falls to 0 over the second half, which averages out the batches' noise.
+  const double left = 1 - (static_cast<double>(step) + 0.5) / static_cast<double>(descent.steps),
+               rate = learning_rate * smaller(1.0, 2 * left) * sqrt(1 - beta2_power_) /
+                      (1 - beta1_power_);
+  return {random_.bits(),
+          static_cast<float>(rate),
+          static_cast<float>(descent.strength),
+          static_cast<float>(sqrt(descent.strength)),
+          static_cast<float>(rows_.size()) / static_cast<float>(batch),
+          min_gradient};
 }
 
-Schedule Sampler::plan(Network& network, double strength, Index steps, Monitor& monitor) {
+Schedule Sampler::plan(const Descent& descent, Index first) {
   const Index rows = std::ssize(rows_),
-              batch = smaller(
-                  rows, round_up(std::clamp(rows / batches_per_pass, least_batch, max_batch), 64));
-  Schedule schedule{make_steps(strength, steps, batch), {}};
+              usual = round_up(std::clamp(rows / batches_per_pass, least_batch, usual_batch), 64),
+              batch = smaller(rows, descent.batch > 0 ? descent.batch : usual),
+              steps = smaller(descent.steps - first,
+                              larger(least_planned_steps, rows / plans_per_pass / batch));
+  Schedule schedule;
+  for (Index k = 0; k < steps; ++k) schedule.steps.push_back(make_step(descent, first + k, batch));
+  draw_rows(steps * batch);
   recent_.clear();
-  for (const auto& [position, weight] : draw_rows(network, steps * batch, monitor)) {
+  for (const auto& [position, weight] : drawn_) {
     const Sample& row = rows_[position];
     const OwnBall& own = own_balls_[position];
     schedule.samples.push_back(

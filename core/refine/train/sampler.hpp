@@ -6,6 +6,13 @@
 
 namespace mdlgbc::refine {
 
+/// A run of training steps at one strength of the penalty. The learning rate falls to 0 over it.
+struct Descent {
+  double strength;
+  Index steps;
+  Index batch = 0;  ///< The rows of a step. With 0, it goes by the number of training rows.
+};
+
 /// These rows as samples, each with its label and a weight of 1.
 std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowId> row_ids);
 
@@ -18,17 +25,18 @@ class Sampler {
 
   /// From now on draws from these rows too, which are in no ball.
   void add(const TrainingData& data, std::span<const RowId> more);
-  /// The next `steps` steps at this penalty strength. It asks the network for the rows' errors.
-  Schedule plan(Network& network, double strength, Index steps, Monitor& monitor);
+  /// The next steps of a descent, from step `first` on: as many as can go by the errors known now.
+  Schedule plan(const Descent& descent, Index first);
+  /// Takes in the errors that training found for the samples of the last schedule.
+  void record(std::span<const float> errors);
   /// Some rows of the last schedule, weighted so that a sum of squares over them is in proportion
   /// to that over all rows.
   const std::vector<Sample>& recent_samples() const { return recent_; }
 
  private:
-  void update_priorities(Network& network, Monitor& monitor);
-  /// `count` positions in `rows_`, each with its weight.
-  std::vector<std::pair<Index, float>> draw_rows(Network& network, Index count, Monitor& monitor);
-  std::vector<Step> make_steps(double strength, Index steps, Index batch);
+  /// Sets `drawn_` to `count` rows.
+  void draw_rows(Index count);
+  Step make_step(const Descent& descent, Index step, Index batch);
 
   struct OwnBall {
     std::int32_t ball = -1;
@@ -37,7 +45,9 @@ class Sampler {
 
   std::vector<Sample> rows_, recent_;
   std::vector<OwnBall> own_balls_;
-  std::vector<float> priorities_;  ///< The square root of each row's error, when last measured.
+  std::vector<float> priorities_;  ///< About the square root of each row's error.
+  /// The last schedule's samples: their positions in `rows_`, and their weights.
+  std::vector<std::pair<Index, float>> drawn_;
   Random random_;
   double beta1_power_ = 1, beta2_power_ = 1;  ///< To the number of steps, for the bias correction.
 };

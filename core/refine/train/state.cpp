@@ -26,7 +26,9 @@ InitialParameters::InitialParameters(BumpAllocator& memory, const Shape& shape) 
   memory.take_each(shape.features * shape.axis_stride(), map);
   memory.take_each(shape.features * shape.ball_stride(), centers, deviations);
   memory.take_each(shape.axes * shape.ball_stride(), precisions);
-  memory.take_each(shape.trained_knots * shape.ball_stride(), knot_shares);
+  memory.take_each(shape.features * shape.balls + 1, center_shares.starts);
+  memory.take_each(shape.knots + 1, knot_shares.starts);
+  memory.take_each(shape.shares, center_shares.entries, knot_shares.entries);
   memory.take_each(1, temper, noise);
 }
 
@@ -48,20 +50,18 @@ State::State(BumpAllocator& memory, const Shape& shape, Index micro_batch_rows)
   memory.take_each(delta.count, adam_m, adam_v);
   memory.take_each(knots, level_changes, d_levels);
   memory.take_each(axes * ball_stride(), projected_centers, constants, d_projected_centers);
-  memory.take_each(terms() * ball_stride(), coefficients);
   memory.take_each(features * capacity, row_positions, curved, d_curved);
-  memory.take_each(terms() * capacity, row_terms, d_row_terms);
+  memory.take_each(terms() * capacity, row_terms);
   memory.take_each(balls * capacity, lengths);
   memory.take_each(segments * capacity, segment_minima, segment_sums, segment_scales);
   memory.take_each(capacity, labels, weights, errors, own_factors, rival_factors);
   memory.take_each(classes * capacity, costs);
   memory.take_each(axes * capacity, d_projected);
-  memory.take_each(capacity * term_stride(), row_terms_t);
+  memory.take_each(capacity * term_stride(), row_terms_t, d_row_terms_t);
   memory.take_each(capacity * axis_stride(), d_projected_t);
-  memory.take_each(ball_stride() * term_stride(), d_coefficients_t);
+  memory.take_each(ball_stride() * term_stride(), coefficients, d_coefficients);
   memory.take_each(ball_stride() * axis_stride(), d_projected_centers_t);
   memory.take_each(features * ball_stride(), d_centers);
-  memory.take_each(trained_knots * max_lanes, d_level_parts);
   memory.take_each(features, sensitivities);
 }
 

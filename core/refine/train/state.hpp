@@ -22,24 +22,23 @@ struct State : Shape {
 
   // What depends on the parameters alone.
   float *level_changes, *d_levels;                 ///< [knots]
-  float* d_level_parts;                            ///< [trained_knots, max_lanes]
   float* d_centers;                                ///< [features, balls]
   float *projected_centers, *d_projected_centers;  ///< [axes, balls]
   float* d_projected_centers_t;                    ///< [balls, axes]
   float* constants;                                ///< [axes, balls]
-  float *coefficients, *d_coefficients_t;          ///< [terms, balls] and [balls, terms]
+  float *coefficients, *d_coefficients;            ///< [balls, terms]
 
   // What depends on the samples too.
   float *row_positions, *curved, *d_curved;  ///< [features, samples]
   float *d_projected, *d_projected_t;        ///< [axes, samples] and [samples, axes]
-  float *row_terms, *d_row_terms;            ///< [terms, samples]
-  float* row_terms_t;                        ///< [samples, terms]
+  float* row_terms;                          ///< [terms, samples]
+  float *row_terms_t, *d_row_terms_t;        ///< [samples, terms]
   /// [balls, samples] The loss layer turns these into likelihoods, and then into their gradients.
   float* lengths;
   float *segment_minima, *segment_sums, *segment_scales;  ///< [segments, samples]
   float *labels, *weights, *own_factors, *rival_factors;  ///< [samples]
 
-  // The results of the tasks that do not train.
+  // The tasks' results.
   float* costs;          ///< [classes, samples]
   float* errors;         ///< [samples] The probability of the wrong classes.
   float* sensitivities;  ///< [features] Sums of the squared gradients of the errors by `curved`.
@@ -57,8 +56,8 @@ struct Matrices {
       projected_centers{s.projected_centers, s.axes, s.balls, s.ball_stride()},
       d_projected_centers{s.d_projected_centers, s.axes, s.balls, s.ball_stride()},
       d_projected_centers_t{s.d_projected_centers_t, s.balls, s.axes, s.axis_stride()},
-      coefficients{s.coefficients, s.terms(), s.balls, s.ball_stride()},
-      d_coefficients_t{s.d_coefficients_t, s.balls, s.terms(), s.term_stride()},
+      coefficients{s.coefficients, s.balls, s.terms(), s.term_stride()},
+      d_coefficients{s.d_coefficients, s.balls, s.terms(), s.term_stride()},
       curved{s.curved, s.features, batch.width(), s.capacity},
       d_curved{s.d_curved, s.features, batch.width(), s.capacity},
       // The projected rows are the linear terms, which follow the squares.
@@ -67,7 +66,7 @@ struct Matrices {
       d_projected_t{s.d_projected_t, batch.count, s.axes, s.axis_stride()},
       row_terms{s.row_terms, s.terms(), batch.width(), s.capacity},
       // The constant term needs no gradient.
-      d_row_terms{s.d_row_terms, 2 * s.axes, batch.width(), s.capacity},
+      d_row_terms_t{s.d_row_terms_t, batch.width(), 2 * s.axes, s.term_stride()},
       row_terms_t{s.row_terms_t, batch.count, s.terms(), s.term_stride()},
       lengths{s.lengths, s.balls, batch.width(), s.capacity}, d_lengths = lengths;
 };

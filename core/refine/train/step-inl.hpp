@@ -21,23 +21,21 @@ template <typename Run>
 void run_step(Task task, const Run& run) {
   // Forward: the parameters in use; each ball's coefficients and each row's terms; and the product
   // of those two, which is every row's length under every ball.
-  run(Named<Stage::forward_parameters>(), ByFeature<LevelsForward, CentersForward>(),
-      Flat<MapForward>());
+  run(Named<Stage::forward_parameters>(),
+      ByFeature<LevelsForward, CentersForward, FollowCurvesForward>(), Flat<MapForward>());
   run(Named<Stage::forward_factors>(),
       ByColumns<ProjectCentersForward, CoefficientsForward, ConstantsForward>(),
       ByColumns<CurvesForward, ProjectRowsForward, TermsForward>());
-  run(Named<Stage::forward_lengths>(), Tiles<LengthsForward, true>());
+  run(Named<Stage::forward_lengths>(), Tiles<LengthsForward, false>());
 
   // The loss, and its gradient with respect to the lengths.
   if (task == Task::costs)
     return run(Named<Stage::class_costs>(), ByColumns<ReadSamples, SegmentsForward, ClassCosts>());
-  if (task == Task::errors)
-    return run(Named<Stage::row_errors>(), ByColumns<ReadSamples, SegmentsForward, LossForward>());
   run(Named<Stage::label_loss>(),
       ByColumns<ReadSamples, SegmentsForward, LossForward, LossBackward>());
 
   // Backward, through the same three stages in reverse.
-  run(Named<Stage::backward_lengths>(), Tiles<LengthsBackwardToTerms, false>(),
+  run(Named<Stage::backward_lengths>(), Tiles<LengthsBackwardToTerms, true>(),
       Tiles<LengthsBackwardToCoefficients, false>());
   run(Named<Stage::backward_factors>(), ByColumns<TermsBackward, ProjectRowsBackward>(),
       ByColumns<CoefficientsBackward, ProjectCentersBackward, CentersBackwardToShifts>());
@@ -45,7 +43,7 @@ void run_step(Task task, const Run& run) {
     return run(Named<Stage::sensitivities>(), ByFeature<SumSensitivities>());
   run(Named<Stage::backward_parameters>(),
       BySquares<ProjectRowsBackwardToMap, ProjectCentersBackwardToMap>(),
-      ByFeature<CurvesBackward, CentersBackwardToLevels, SumLevelGradients, LevelsBackward>(),
+      ByFeature<CurvesBackward, FollowCurvesBackward, LevelsBackward>(),
       ByFeature<ClassDeltasBackward, AxisLogsBackward>());
 
   run(Named<Stage::adam_update>(), Flat<AdamUpdate>());

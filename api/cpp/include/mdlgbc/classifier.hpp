@@ -39,6 +39,10 @@ struct Options {
   std::string scaling =
       "feature";           ///< Or "shared", which divides all features by the widest range.
   bool keeps_rows = true;  ///< Whether `fit` keeps `membership` and `gaps`.
+
+  /// A factor on the most work that a refined fit may do. Only a large table reaches that cap.
+  double effort = 1;
+  std::uint64_t random_state = 0;  ///< The seed of a refined fit's random draws.
 };
 
 /// MDL-GBC. Copies are cheap, and any number of threads may predict from one classifier.

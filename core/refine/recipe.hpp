@@ -1,0 +1,35 @@
+// Long training, for large tables. One member's validation rows choose a recipe, which all follow.
+#pragma once
+
+#include <optional>
+
+#include "core/refine/rounds.hpp"
+
+namespace mdlgbc::refine {
+
+/// How a member is grown and trained, in one descent.
+struct Recipe {
+  Descent descent() const;
+  Style style() const { return {.is_long = true, .has_wide_map = has_wide_map}; }
+  /// The member's curves, on the knots that the recipe has.
+  Curves curves_for(const TrainingData& data, const Curves& chosen) const;
+
+  Index samples;  ///< How many rows the descent draws in all.
+  double strength;
+  Grain grain = fine_grain;
+  bool has_fine_knots = false;
+  bool has_wide_map = false;  ///< Whether the map has more axes than there are features.
+
+  bool operator==(const Recipe&) const = default;
+};
+
+/// Whether so many rows, with this effort, leave room for more than short training.
+bool may_train_long(Index rows, double effort);
+
+/// Tries longer training, more balls, finer knots, a wider map and other strengths, and keeps each
+/// change that shortens the code of the split's validation labels. `effort` scales the cap on the
+/// work. Returns nothing where short training does as well.
+std::optional<Recipe> search_recipe(const FitContext& context, const Split& split,
+                                    const Choice& choice, double effort, Monitor& monitor);
+
+}  // namespace mdlgbc::refine
