@@ -2,7 +2,8 @@
 set(vector_files simd.cpp neighbors/product.cpp neighbors/search.cpp predict/predict.cpp refine/step.cpp)
 target_sources(mdlgbc_library PRIVATE ${vector_files})
 mdlgbc_add_group(mdlgbc_library cpu
-  backend.cpp neighbors/proxies.cpp neighbors/row_gaps.cpp neighbors/tree.cpp predict/mixture.cpp
+  backend.cpp neighbors/proxies.cpp neighbors/row_gaps.cpp neighbors/tree.cpp
+  predict/dense.cpp predict/mixture.cpp
   grow/ball_rows.cpp grow/cut_search.cpp grow/grow.cpp grow/nonzeros.cpp grow/orders.cpp
   grow/principal_axes.cpp grow/sort.cpp)
 target_link_libraries(mdlgbc_library PRIVATE hwy::hwy)

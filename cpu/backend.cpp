@@ -3,19 +3,22 @@
 #include "core/base/threads.hpp"
 #include "core/refine/host_refiner.hpp"
 #include "cpu/grow/grow.hpp"
+#include "cpu/predict/dense.hpp"
 #include "cpu/predict/predict.hpp"
 #include "cpu/refine/step.hpp"
 
 namespace mdlgbc::cpu {
 namespace {
 
+/// `Balls` is one class's part of the mixture: `BallBlocks` or `DenseBalls`.
+template <typename Balls>
 class BlockPredictor final : public Predictor {
  public:
   BlockPredictor(const Mixture& mixture, int threads)
       : threads_(threads), classes_(mixture.classes()) {
     on_threads(threads, [&] {
       for_each_index(mixture.classes(), true,
-                     [&](Index label) { classes_[label] = BallBlocks(mixture, label); });
+                     [&](Index label) { classes_[label] = Balls(mixture, label); });
     });
   }
 
@@ -26,11 +29,15 @@ class BlockPredictor final : public Predictor {
     return costs;
   }
   std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const override {
-    std::vector<Index> labels(scaled_rows.rows());
-    in_tasks(scaled_rows.rows(), monitor, [&](Index begin, Index end) {
-      classify_rows(classes_, scaled_rows, begin, end, labels.data());
-    });
-    return labels;
+    if constexpr (std::is_same_v<Balls, DenseBalls>) {
+      return Predictor::winners(scaled_rows, monitor);
+    } else {
+      std::vector<Index> labels(scaled_rows.rows());
+      in_tasks(scaled_rows.rows(), monitor, [&](Index begin, Index end) {
+        classify_rows(classes_, scaled_rows, begin, end, labels.data());
+      });
+      return labels;
+    }
   }
 
  private:
@@ -47,7 +54,7 @@ class BlockPredictor final : public Predictor {
   }
 
   int threads_;
-  std::vector<BallBlocks> classes_;
+  std::vector<Balls> classes_;
 };
 
 class CpuBackend final : public Backend {
@@ -61,7 +68,8 @@ class CpuBackend final : public Backend {
     return trees;
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
-    return std::make_unique<BlockPredictor>(mixture, threads_);
+    if (mixture.is_refined) return std::make_unique<BlockPredictor<DenseBalls>>(mixture, threads_);
+    return std::make_unique<BlockPredictor<BallBlocks>>(mixture, threads_);
   }
   std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const override {
     return refine::make_host_refiner(make_backend(threads_), host_kernels(), knot_positions);

@@ -6,6 +6,20 @@
 #include "core/model/ranks.hpp"
 
 namespace mdlgbc {
+namespace {
+
+/// Adds a row times the map to `sums`. Each sum has its own chain, so vectors change no bit.
+#ifdef __x86_64__
+[[gnu::target_clones("avx2", "default")]]
+#endif
+void add_mapped(const double* row, const Matrix& map, double* __restrict sums) {
+  for (Index k = 0; k < map.rows(); ++k) {
+    const double* const line = map.row(k).data();
+    for (Index j = 0; j < map.cols(); ++j) sums[j] += row[k] * line[j];
+  }
+}
+
+}  // namespace
 
 Index member_count(const Model& model) {
   return model.refinement ? larger<Index>(std::ssize(model.refinement->members), 1) : 1;
@@ -59,15 +73,9 @@ Matrix Embedding::curved(MatrixView scaled_rows) const {
 
 Matrix Embedding::mapped(Matrix curved_rows) const {
   if (map_ == nullptr) return curved_rows;
-  const Index axes = map_->cols();
-  Matrix result(curved_rows.rows(), axes);
-  for (Index i = 0; i < result.rows(); ++i) {
-    double* const sums = result.row(i).data();
-    for (Index k = 0; k < map_->rows(); ++k) {
-      const double value = curved_rows(i, k), *const line = map_->row(k).data();
-      for (Index j = 0; j < axes; ++j) sums[j] += value * line[j];
-    }
-  }
+  Matrix result(curved_rows.rows(), map_->cols());
+  for (Index i = 0; i < result.rows(); ++i)
+    add_mapped(curved_rows.row(i).data(), *map_, result.row(i).data());
   return result;
 }
 

@@ -22,7 +22,8 @@ double radius_floor(const Model& model) {
   return (radii[(radii.size() - 1) / 2] + radii[radii.size() / 2]) / 2;
 }
 
-Mixture::Mixture(const Model& model, Index member) : class_begin{0} {
+Mixture::Mixture(const Model& model, Index member)
+    : class_begin{0}, is_refined(model.refinement.has_value()) {
   const Embedding embedding(model, member);
   const Index rows = model.row_count();
   for (Index label = 0; label < model.class_count(); ++label) {

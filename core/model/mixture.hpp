@@ -37,6 +37,7 @@ struct Mixture {
   Matrix centers;
   Matrix precisions;  ///< `temper` over the variances.
   double temper = 1;  ///< What E_g is multiplied by, in the precisions and the normalizers.
+  bool is_refined;    ///< Then no ball has an E_o.
 
  private:
   void add_stable_balls(const Model& model);

@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "core/model/probabilities.hpp"
+#include "cpu/predict/dense.hpp"
 #include "cpu/scratch.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -19,6 +20,7 @@ namespace mdlgbc::cpu::HWY_NAMESPACE {
 namespace {
 
 #include "cpu/predict/ball_terms-inl.hpp"
+#include "cpu/predict/dense-inl.hpp"
 
 /// Lower bounds on a row's lengths under each class's balls, for each row of a range in turn.
 class RowBounds {
@@ -219,11 +221,17 @@ HWY_AFTER_NAMESPACE();
 namespace mdlgbc::cpu {
 
 HWY_EXPORT(sum_costs);
+HWY_EXPORT(sum_dense_costs);
 HWY_EXPORT(find_winners);
 
 void cost_rows(std::span<const BallBlocks> classes, const Matrix& rows, Index begin, Index end,
                Matrix& costs) {
   HWY_DYNAMIC_DISPATCH(sum_costs)(classes, rows, begin, end, costs);
+}
+
+void cost_rows(std::span<const DenseBalls> classes, const Matrix& rows, Index begin, Index end,
+               Matrix& costs) {
+  HWY_DYNAMIC_DISPATCH(sum_dense_costs)(classes, rows, begin, end, costs);
 }
 
 void classify_rows(std::span<const BallBlocks> classes, const Matrix& rows, Index begin, Index end,
