@@ -18,7 +18,7 @@ constexpr Index usual_steps = 1000, batch_unit = 256;
 /// The caps on one member's training at an effort of 1: the samples for each row of the table, the
 /// `work` for each row, and the work in all. The search may do `search_share` times a member's
 /// work.
-constexpr double most_passes = 20, most_work_per_row = 4.5e6, most_work = 5e11, search_share = 2.5;
+constexpr double most_passes = 20, most_work_per_row = 4.5e6, most_work = 2.5e11, search_share = 2.5;
 /// A change must shorten the validation code by this share. The first must do more, since it gives
 /// up short training, which is several times faster.
 constexpr double least_gain = 0.002, least_first_gain = 0.01;
@@ -89,15 +89,15 @@ class Search {
       if (is_possible && work(changed) <= most_work_) changes.push_back(changed);
     };
     const Index features = std::ssize(choice_.curves);
+    add(has_finer_grain(recipe.grain), [](Recipe& next) { ++next.grain; });
+    add(!recipe.has_fine_knots && on_fine_knots(context_.data, choice_.curves) != choice_.curves,
+        [](Recipe& next) { next.has_fine_knots = true; });
+    add(2 * longer(recipe).samples >= 3 * recipe.samples,
+        [&](Recipe& next) { next = longer(next); });
     // A sharpness under 1 shows costs that are too confident, which calls for a stronger penalty.
     const double factor = !is_first && last_sharpness_ < 1 ? step_factor : 1.0 / step_factor;
     add(!is_first && recipe.strength * factor >= least_strength,
         [&](Recipe& next) { next.strength *= factor; });
-    add(2 * longer(recipe).samples >= 3 * recipe.samples,
-        [&](Recipe& next) { next = longer(next); });
-    add(has_finer_grain(recipe.grain), [](Recipe& next) { ++next.grain; });
-    add(!recipe.has_fine_knots && on_fine_knots(context_.data, choice_.curves) != choice_.curves,
-        [](Recipe& next) { next.has_fine_knots = true; });
     add(!is_first && axis_count(features, true) > axis_count(features, recipe.has_wide_map),
         [](Recipe& next) { next.has_wide_map = true; });
     return changes;
