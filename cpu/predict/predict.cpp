@@ -84,22 +84,31 @@ class RowBounds {
     return hn::GetLane(hn::MinOfLanes(doubles, least));
   }
 
-  /// Adds the terms that the prepared bounds do not rule out.
-  HWY_INLINE void add_terms(Index row, Index label, double least, Terms& terms) const {
+  /// Adds the terms of the part with the least bound, and returns that part. It goes first, to
+  /// bring the limit down.
+  HWY_INLINE Index add_likeliest(Index row, Index label, double least, Terms& terms) const {
     const double* const bounds = &bounds_[firsts_[label]];
-    const Index count = parts(row, label);
-    // The likeliest part goes first, to bring the limit down.
     Index likeliest = 0;
     while (within(load_block(bounds + likeliest), least) == 0) likeliest += block_size;
     likeliest += std::countr_zero(within(load_block(bounds + likeliest), least));
     if (least <= terms.limit()) add_part(row, label, likeliest, terms);
-    for (Index first = 0; first < count; first += block_size) {
+    return likeliest;
+  }
+
+  /// Adds the terms of all other parts that the prepared bounds do not rule out.
+  HWY_INLINE void add_others(Index row, Index label, Index likeliest, Terms& terms) const {
+    const double* const bounds = &bounds_[firsts_[label]];
+    for (Index first = 0, count = parts(row, label); first < count; first += block_size) {
       for (unsigned near = within(load_block(bounds + first), terms.limit()); near != 0;
            near &= near - 1) {
         const Index part = first + std::countr_zero(near);
         if (part != likeliest && bounds[part] <= terms.limit()) add_part(row, label, part, terms);
       }
     }
+  }
+
+  HWY_INLINE void add_terms(Index row, Index label, double least, Terms& terms) const {
+    add_others(row, label, add_likeliest(row, label, least, terms), terms);
   }
 
   HWY_NOINLINE double class_cost(Index row, Index label) {
@@ -167,7 +176,8 @@ class QuickRace {
     }
     const Index first = leader;
     Terms firsts(classes_[first], values, buffers_[0], excess_, infinity);
-    bounds.add_terms(row, first, leasts_[first], firsts);
+    // One good ball mostly wins alone, so the leader's other balls wait until a rival comes close.
+    const Index likeliest = bounds.add_likeliest(row, first, leasts_[first], firsts);
     double limit = firsts.limit() + classes_[first].class_length, best = infinity,
            second = infinity;
     if (!(fabs(limit) < most_length)) return -1;
@@ -178,7 +188,11 @@ class QuickRace {
       bounds.add_terms(row, label, leasts_[label], terms);
       if (terms.is_empty()) continue;
       limit = smaller(limit, terms.limit() + classes_[label].class_length);
-      if (best == infinity) best = firsts.cost();
+      if (best == infinity) {
+        bounds.add_others(row, first, likeliest, firsts);
+        limit = smaller(limit, firsts.limit() + classes_[first].class_length);
+        best = firsts.cost();
+      }
       const double cost = terms.cost();
       second = smaller(second, larger(best, cost));
       if (cost < best) leader = label;
