@@ -1,4 +1,4 @@
-"""Times `predict` from Python beside XGBoost's, on the first of the paper's folds."""
+"""Times `predict` from Python beside XGBoost's, on the first of the paper's folds, shuffled."""
 
 import argparse
 import tempfile
@@ -8,6 +8,7 @@ from statistics import geometric_mean, median
 from typing import Any
 
 from mdlgbc import MDLGBClassifier
+from sklearn.utils import shuffle
 
 from bench.datasets import LARGE, find_dataset
 from bench.harness import print_header, print_row, splits
@@ -32,6 +33,8 @@ def main() -> None:
     for path in map(find_dataset, options.datasets):
         with tempfile.TemporaryDirectory() as folder:
             training, (rows, _) = read_split(next(splits(path, Path(folder), 1)))
+        # In a file's order, like rows follow one another, which flatters a search.
+        rows = shuffle(rows, random_state=0)
         models = (
             MDLGBClassifier(device="cpu", n_jobs=options.threads).fit(*training),
             make_peer("XGBoost", options.threads, training[0]).fit(*training),

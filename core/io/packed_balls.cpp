@@ -41,9 +41,12 @@ Json unpack_decision(std::span<const double> row) {
   const Decision decision{whole(row[0], max_rows), row[1], row[2],
                           static_cast<Order>(whole(row[3], static_cast<Index>(Order::boundary))),
                           whole(row[4], max_rows)};
-  return {{"size", decision.size}, {"L1", row[1]},
-          {"length", row[2]},      {"model", to_string(decision.model())},
-          {"cut", decision.cut},   {"order", to_string(decision.order)}};
+  return {{"size", decision.size},
+          {"L1", row[1]},
+          {"length", decision.is_stable() ? row[1] : row[2]},
+          {"model", to_string(decision.model())},
+          {"cut", decision.cut},
+          {"order", to_string(decision.order)}};
 }
 
 }  // namespace
@@ -53,7 +56,8 @@ std::string pack_decisions(const Model& model, std::string_view indent) {
   for (Index label = 0; label < model.class_count(); ++label) {
     for (const Decision& one : model.trees[label].decisions) {
       rows.push_back({static_cast<double>(label), static_cast<double>(one.size), one.single_length,
-                      one.length, static_cast<double>(one.order), static_cast<double>(one.cut)});
+                      one.is_stable() ? 0 : one.length, static_cast<double>(one.order),
+                      static_cast<double>(one.cut)});
     }
   }
   return pack_table(rows, indent);

@@ -9,7 +9,9 @@ namespace {
 constexpr std::string_view base64_digits =
     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 constexpr int digit_bits = 6;
-/// A column of multiples of this is stored as those integers. Any other stores its doubles' bits.
+/// The flags that a column's *kind* is made of. A fixed column holds multiples of `fixed_step`, and
+/// any other its doubles' bits. A sparse one has a bit for each row, and values only for nonzeros.
+constexpr unsigned fixed_kind = 1, sparse_kind = 2;
 constexpr double fixed_step = 0x1p-31, fixed_limit = 0x1p31;
 
 /// Writes integers of any width as base64 digits, most significant bit first.
@@ -52,38 +54,57 @@ class BitReader {
   int count_ = 0;
 };
 
-std::string pack_column(const std::vector<double>& values) {
-  const bool is_fixed = std::ranges::all_of(values, [](double x) {
-    return fabs(x) < fixed_limit && std::trunc(x / fixed_step) * fixed_step == x;
-  });
+std::string pack_column(const std::vector<double>& values, unsigned kind) {
+  const bool is_fixed = (kind & fixed_kind) != 0, is_sparse = (kind & sparse_kind) != 0;
   std::vector<std::int64_t> integers;
-  for (const double x : values)
+  for (const double x : values) {
+    if (is_sparse && x == 0) continue;
     integers.push_back(is_fixed ? static_cast<std::int64_t>(x / fixed_step)
                                 : from_bits<std::int64_t>(x));
-  const auto least = static_cast<std::uint64_t>(std::ranges::min(integers));
+  }
+  const auto least = static_cast<std::uint64_t>(integers.empty() ? 0 : std::ranges::min(integers));
   std::uint64_t used = 0;
   for (const std::int64_t integer : integers) used |= integer - least;
   const int shift = used == 0 ? 0 : std::countr_zero(used),
             width = larger(static_cast<int>(std::bit_width(used >> shift)), 1);
   BitWriter out;
-  out.put(is_fixed ? 1 : 0, digit_bits);
+  out.put(kind, digit_bits);
   out.put(shift, digit_bits);
   out.put(width - 1, digit_bits);
   out.put(least, 64);
-  for (const std::int64_t integer : integers) out.put((integer - least) >> shift, width);
+  auto next = integers.begin();
+  for (const double x : values) {
+    if (is_sparse) out.put(x != 0 ? 1 : 0, 1);
+    if (!is_sparse || x != 0) out.put((*next++ - least) >> shift, width);
+  }
   return out.finish();
+}
+
+/// The shortest of the kinds that hold the values exactly.
+std::string pack_column(const std::vector<double>& values) {
+  const bool can_be_fixed = std::ranges::all_of(values, [](double x) {
+    return fabs(x) < fixed_limit && std::trunc(x / fixed_step) * fixed_step == x;
+  });
+  std::string shortest = pack_column(values, 0);
+  for (const unsigned kind : {fixed_kind, sparse_kind, fixed_kind | sparse_kind}) {
+    if ((kind & fixed_kind) != 0 && !can_be_fixed) continue;
+    if (std::string text = pack_column(values, kind); text.size() < shortest.size())
+      shortest = std::move(text);
+  }
+  return shortest;
 }
 
 void unpack_column(std::string_view text, Index column, Matrix& table) {
   BitReader in(text);
-  const bool is_fixed = in.get(digit_bits) != 0;
-  const auto shift = in.get(digit_bits);
+  const auto kind = in.get(digit_bits), shift = in.get(digit_bits);
+  fields::require(kind <= (fixed_kind | sparse_kind), "a packed column is of an unknown kind");
   const int width = static_cast<int>(in.get(digit_bits)) + 1;
   const std::uint64_t least = in.get(64);
   for (Index row = 0; row < table.rows(); ++row) {
+    if ((kind & sparse_kind) != 0 && in.get(1) == 0) continue;
     const auto integer = static_cast<std::int64_t>(least + (in.get(width) << shift));
-    table(row, column) =
-        is_fixed ? static_cast<double>(integer) * fixed_step : from_bits<double>(integer);
+    table(row, column) = (kind & fixed_kind) != 0 ? static_cast<double>(integer) * fixed_step
+                                                  : from_bits<double>(integer);
   }
   fields::require(in.bits_left() < digit_bits,
                   "a packed column has more values than its table has rows");

@@ -49,27 +49,35 @@ void average(std::vector<ValidationCosts>& all) {
   all.resize(1);
 }
 
-/// `spare` are validation rows, of which the members leave out some, to calibrate their mean on.
-Ensemble train_long(const FitContext& context, const Recipe& recipe, std::vector<RowId> spare,
-                    const std::vector<Choice>& choices, Monitor& monitor) {
+/// Each member but the first grows its balls on its own split, and then learns from all rows but a
+/// few spare ones. Those come from the first split's validation rows, and calibrate the mean.
+Ensemble train_long(const FitContext& context, const Recipe& recipe,
+                    const std::vector<Split>& splits, const std::vector<Choice>& choices,
+                    Monitor& monitor) {
   const TrainingData& data = context.data;
+  std::vector<RowId> spare = splits[0].validation_sample;
   Random(context.seed_for(3, 0)).shuffle(spare);
   spare.resize(smaller<Index>(std::ssize(spare), ceil_div(data.count(), rows_per_calibration_row)));
   std::ranges::sort(spare);
-  const std::vector<RowId> every_row = all_rows(data.count());
-  std::vector<RowId> others;
-  std::ranges::set_difference(every_row, spare, std::back_inserter(others));
+  const auto without_spare = [&](const std::vector<RowId>& rows) {
+    std::vector<RowId> others;
+    std::ranges::set_difference(rows, spare, std::back_inserter(others));
+    return others;
+  };
 
   const Descent descent = recipe.descent();
   Ensemble result{
       {}, std::vector<Member>(choices.size()), std::vector<ValidationCosts>(choices.size() - 1)};
   const auto train = [&](const Job& job) {
     const Index k = job.member;
-    GrownBalls balls =
-        grow_on(data, k == 0 ? every_row : others, recipe.curves_for(data, choices[k].curves),
-                recipe.grain, context.refiner, job.monitor);
+    GrownBalls balls = grow_on(
+        data, k == 0 ? all_rows(data.count()) : without_spare(splits[k].train),
+        recipe.curves_for(data, choices[k].curves), recipe.grain, context.refiner, job.monitor);
     Trainer trainer(data, balls, context.refiner, context.seed_for(4, k), recipe.style());
-    if (k == 0) result.first = std::move(balls);
+    if (k == 0)
+      result.first = std::move(balls);
+    else
+      trainer.also_learn_from(splits[k].validation);
     trainer.descend(descent, job.monitor, [&](Index steps) {
       const Index before = job.done.exchange(steps);
       if (k == 0 || steps * loss_reports / descent.steps == before * loss_reports / descent.steps)
@@ -123,9 +131,8 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   std::optional<Recipe> recipe;
   if (splits.size() > 1 && may_train_long(data.count(), settings.effort))
     recipe = search_recipe(context, splits[0], choices[0], settings.effort, monitor);
-  Ensemble ensemble =
-      recipe ? train_long(context, *recipe, splits[0].validation_sample, choices, monitor)
-             : train_short(context, splits, std::move(choices), monitor);
+  Ensemble ensemble = recipe ? train_long(context, *recipe, splits, choices, monitor)
+                             : train_short(context, splits, std::move(choices), monitor);
 
   Model model = data.model;
   Refinement& refinement = *model.refinement;

@@ -21,8 +21,9 @@ std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasse
   for (Index label = 0; label < training.classes(); ++label) all_roots += sqrt(rows(label));
   Index finer = 1;
   for (Grain step = fine_grain; step < grain; ++step) finer *= 3;
-  const auto cap = static_cast<double>(
-      finer * std::clamp(most_table_values / training.features(), most_balls_at_least, most_balls));
+  const Index usual_cap =
+      std::clamp(most_table_values / training.features(), most_balls_at_least, most_balls);
+  const auto cap = static_cast<double>(grain == broad_grain ? usual_cap / 4 : finer * usual_cap);
   std::vector<Index> sizes;
   for (Index label = 0; label < training.classes(); ++label) {
     Index size = min_ball_size(rows(label), training.features());

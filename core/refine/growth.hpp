@@ -7,9 +7,10 @@
 namespace mdlgbc::refine {
 
 /// How small the balls may get. Coarse ones have the paper's n_min, and fine ones a quarter of it.
-/// Each grain after that divides n_min by three again, and allows three times the balls.
+/// Each grain after that divides n_min by three again, and allows three times the balls. Broad
+/// balls are coarse ones, with a quarter of the cap on their number.
 using Grain = int;
-inline constexpr Grain coarse_grain = 0, fine_grain = 1;
+inline constexpr Grain broad_grain = -1, coarse_grain = 0, fine_grain = 1;
 
 /// The classes of these curved rows. Every class must have a row among them.
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant);

@@ -13,8 +13,8 @@ namespace mdlgbc::refine {
 namespace {
 
 constexpr Index most_axes = 96, wide_axes = 32;
-/// Factors on the temper, on a ball's least variance and on the rows' noise. See `Scales`.
-constexpr double temper_factor = 0.85, floor_factor = 0.6, noise_factor = 0.25;
+/// Factors on the temper and on a ball's least variance. See `Scales`.
+constexpr double temper_factor = 0.85, floor_factor = 0.9;
 /// A ball narrower than this share of the spread of all rows would be lost in float32's rounding.
 constexpr double narrowest_share = 1.0 / 300;
 /// How far a rise of 1 moves a curve of weight 1 and 16 segments, and how far a bump of 1 does.
@@ -23,7 +23,7 @@ constexpr double rise_step = 0.15, bump_step = 0.03;
 /// A constant feature's single knot counts twice, so that every value lies between two.
 Index knot_count(const LearnedCurve& curve) { return larger<Index>(std::ssize(curve.levels), 2); }
 
-Shape shape_of(const GrownBalls& balls, Index shares, Style style) {
+Shape shape_of(const GrownBalls& balls, Index shares, const Style& style) {
   const Model& model = balls.model;
   Shape shape{model.feature_count(), axis_count(model.feature_count(), style.has_wide_map),
               model.ball_count(), model.class_count()};
@@ -61,8 +61,8 @@ struct Scales {
   }
 
   double temper() const { return smaller(1.0, temper_factor * sqrt(2 / dimension)); }
-  /// Uniform noise reaches the root of 3 times its deviation.
-  double noise() const { return noise_factor * usual_radius * sqrt(3 / dimension); }
+  /// How far uniform noise reaches, if its deviation is that of a usual ball.
+  double noise() const { return usual_radius * sqrt(3 / dimension); }
 
   double unit;       ///< One of the grown model's scaled units.
   double dimension;  ///< The effective number of features: (sum of variances)^2 / sum of squares.
@@ -84,17 +84,17 @@ std::vector<double> mean_levels(const Model& model) {
   return means;
 }
 
-void lay_out_curves(const Curves& curves, const std::vector<double>& means,
+void lay_out_curves(const Curves& curves, const std::vector<double>& means, double least_bump,
                     InitialParameters& initial) {
   std::int32_t knot = 0;
   for (std::size_t j = 0; j < curves.size(); ++j) {
     const LearnedCurve& curve = curves[j];
     const auto knots = static_cast<std::int32_t>(knot_count(curve));
     const double weight = knots > 2 ? curve.weight : 0;
-    initial.curves[j] = {static_cast<std::int32_t>(curve.feature), knot, knots,
-
-                         static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
-                         static_cast<float>(weight * bump_step)};
+    initial.curves[j] = {
+        static_cast<std::int32_t>(curve.feature), knot, knots,
+        static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
+        static_cast<float>(weight > 0 ? larger(weight * bump_step, least_bump) : 0)};
     for (Index k = 0; k < knots; ++k)
       initial.levels[knot++] = static_cast<float>(level_at(curve.levels, k) - means[j]);
   }
@@ -115,27 +115,23 @@ void lay_out_classes(const Model& model, InitialParameters& initial) {
   }
 }
 
-void lay_out_groups(const Shape& shape, Style style, InitialParameters& initial) {
+void lay_out_groups(const Shape& shape, const Style& style, InitialParameters& initial) {
   const auto features = static_cast<float>(shape.features);
   const HostArrays<Deltas> deltas(shape);
   const auto from = [&](const float* array, ParameterGroup group) {
     std::fill(initial.groups + (array - deltas->all()) / max_lanes,
               initial.groups + deltas->count / max_lanes, group);
   };
-  // In a long descent the noise of many steps adds up, above all in what many balls share.
-  const float own = style.is_long ? 0.6F : 1, curves = style.is_long ? 0.35F : 1,
-              shared = style.is_long ? 0.2F : 1;
   // Many entries of the map move a row at once, so each gets a lower learning rate.
-  const float map =
-      style.is_long ? shared / sqrtf(features) : smaller(1 / sqrtf(features), 2 / features);
-  from(deltas->rises, {1, curves, true});
+  const float map = smaller(style.map_rate / sqrtf(features), 2 / features);
+  from(deltas->rises, {1, style.curve_rate, true});
   from(deltas->map, {2 * sqrtf(features), map, true});
-  from(deltas->axis_logs, {2, shared, true});
-  from(deltas->class_shifts, {0.5F, shared, false});
-  from(deltas->class_logs, {1, shared, false});
-  from(deltas->shifts, {1, own, false});
-  from(deltas->logs, {0.5F, own, false});
-  from(deltas->biases, {0.2F, own, false});
+  from(deltas->axis_logs, {2, style.shared_rate, true});
+  from(deltas->class_shifts, {0.5F, style.shared_rate, false});
+  from(deltas->class_logs, {1, style.shared_rate, false});
+  from(deltas->shifts, {1, style.own_rate, false});
+  from(deltas->logs, {0.5F, style.own_rate, false});
+  from(deltas->biases, {0.2F, style.own_rate, false});
 }
 
 /// By ball, and then by knot. Only trained curves have any.
@@ -225,11 +221,11 @@ Index axis_count(Index features, bool has_wide_map) {
 }
 
 Initialization::Initialization(const TrainingData& data, const GrownBalls& balls,
-                               const Refiner& refiner, Style style, std::uint64_t seed)
+                               const Refiner& refiner, const Style& style, std::uint64_t seed)
     : Initialization(data, balls, refiner, style, seed, shares_of(data, balls)) {}
 
 Initialization::Initialization(const TrainingData& data, const GrownBalls& balls,
-                               const Refiner& refiner, Style style, std::uint64_t seed,
+                               const Refiner& refiner, const Style& style, std::uint64_t seed,
                                const std::vector<Share>& shares)
     : shape(shape_of(balls, std::ssize(shares), style)), initial(shape) {
   const Model& model = balls.model;
@@ -242,7 +238,7 @@ Initialization::Initialization(const TrainingData& data, const GrownBalls& balls
       weight_lengths.push_back(weight_length(tree.size(), ball.size));
     }
   }
-  lay_out_curves(balls.growth.curves, means, *initial);
+  lay_out_curves(balls.growth.curves, means, style.least_bump * scales.usual_radius, *initial);
   lay_out_classes(model, *initial);
   lay_out_groups(shape, style, *initial);
   lay_out_shares(shares, shape, *initial);
@@ -250,7 +246,7 @@ Initialization::Initialization(const TrainingData& data, const GrownBalls& balls
   const double repeats =
       larger(1.0, static_cast<double>(shape.axes) / static_cast<double>(shape.features));
   const float temper = *initial->temper = static_cast<float>(scales.temper() / repeats);
-  *initial->noise = static_cast<float>(scales.noise());
+  *initial->noise = static_cast<float>(style.noise * scales.noise());
 
   const Matrix variances = shape.axes < shape.features
                                ? variances_along_axes(balls, means, shape, refiner, *initial)

@@ -1,16 +1,9 @@
 #pragma once
 
 #include "core/refine/growth.hpp"
+#include "core/refine/style.hpp"
 
 namespace mdlgbc::refine {
-
-/// What sets the networks of long training apart.
-struct Style {
-  bool is_long = false;  ///< Many steps call for lower learning rates.
-  /// Whether the map has more axes than features. A ball can then be narrow in several oblique
-  /// directions, which no rotation of the features would give it.
-  bool has_wide_map = false;
-};
 
 Index axis_count(Index features, bool has_wide_map);
 
@@ -24,7 +17,7 @@ struct Share {
 /// draws a wide map's further axes.
 struct Initialization {
   Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-                 Style style = {}, std::uint64_t seed = 0);
+                 const Style& style = {}, std::uint64_t seed = 0);
 
   Shape shape;
   HostArrays<InitialParameters> initial;
@@ -32,7 +25,7 @@ struct Initialization {
 
  private:
   Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-                 Style style, std::uint64_t seed, const std::vector<Share>& shares);
+                 const Style& style, std::uint64_t seed, const std::vector<Share>& shares);
 };
 
 }  // namespace mdlgbc::refine

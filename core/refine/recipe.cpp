@@ -10,66 +10,89 @@ namespace {
 constexpr Index short_samples = 61'440;
 /// Each change multiplies or divides the samples, or the strength, by this.
 constexpr Index step_factor = 4;
-/// Short training may end at a lower strength, since it stops before it can overfit.
-constexpr double least_first_strength = 2, least_strength = 0.125;
+/// The search starts at the strength of short training, within these limits. A lower one was safe
+/// only because that training stops early, and under a higher one no change can show its worth.
+constexpr double least_first_strength = 2, most_first_strength = 32;
+constexpr double least_strength = 0.125;
 /// A descent has about so many steps, until its batches have their greatest size.
 constexpr Index usual_steps = 1000, batch_unit = 256;
+/// A wide map gains nothing for some thousands of steps, and then may gain very much at once.
+constexpr Index wide_samples = 4'096'000;
 
 /// The caps on one member's training at an effort of 1: the samples for each row of the table, the
 /// `work` for each row, and the work in all. The search may do `search_share` times a member's
 /// work.
-constexpr double most_passes = 20, most_work_per_row = 4.5e6, most_work = 2.5e11, search_share = 2.5;
-/// A change must shorten the validation code by this share. The first must do more, since it gives
-/// up short training, which is several times faster.
-constexpr double least_gain = 0.002, least_first_gain = 0.01;
+constexpr double most_passes = 20, most_work_per_row = 9e6, most_work = 5e11, search_share = 2.5;
+/// A change must shorten the validation code by this share, and by as much again for each factor of
+/// e that it adds to the work or to the balls. The first changes must together do more, since they
+/// give up the fast short training.
+constexpr double least_gain = 0.001, least_first_gain = 0.01;
+/// It must also save so many nats, or a nearly perfect model would go on growing for nothing.
+constexpr double change_length = 4;
+/// The members learn from more rows than a trial, and their mean overfits less than one of them.
+constexpr double ensemble_factor = 0.5;
 
-/// Each iteration trains the present recipe and its single changes side by side, and then makes
-/// all the changes that gained. It ends when none does, or when the budget is spent.
+/// The search is a hill climb. Each iteration trains the present recipe and its single changes side
+/// by side, and then makes all the changes that gained. Once, it also tries *leaps* to recipes that
+/// no such path would reach. It ends when nothing gains, or when the budget is spent.
 class Search {
  public:
-  Search(const FitContext& context, const Split& split, const Choice& choice, double effort,
+  Search(const FitContext& context, const Split& split, const Curves& curves, double effort,
          Monitor& monitor)
-      : context_(context), split_(split), choice_(choice), monitor_(monitor) {
+      : context_(context), split_(split), curves_(curves), monitor_(monitor) {
     const auto rows = static_cast<double>(context.data.count());
     most_samples_ = effort * most_passes * rows;
     most_work_ = effort * smaller(most_work_per_row * rows, most_work);
     budget_ = search_share * most_work_;
+    grow(fine_grain);
   }
 
-  std::optional<Recipe> run() {
-    const Recipe first{short_samples, larger(choice_.strength(), least_first_strength)};
-    Recipe recipe = first;
-    bool gains_by_length = false;
-    for (bool is_first = true;; is_first = false) {
-      const std::vector<Recipe> changes = try_changes(recipe, is_first);
-      if (changes.empty()) break;
-      const Recipe next = combine(recipe, changes, is_first ? least_first_gain : least_gain);
-      gains_by_length = next.samples > recipe.samples;
-      if (next == recipe) break;
-      recipe = next;
-    }
-    if (recipe == first) {
+  std::optional<Recipe> run(double strength) {
+    const Recipe first{short_samples,
+                       std::clamp(strength, least_first_strength, most_first_strength)};
+    const std::vector<Recipe> first_changes = try_beside(first, changes_of(first));
+    double first_gain = 0;
+    for (const Recipe& change : first_changes) first_gain += larger(0.0, gain(first, change));
+    if (first_gain < least_first_gain) {
       monitor_.set_log_loss({});
       return std::nullopt;
     }
-    // The budget ran out while longer training still gained, so the members go one step further.
-    if (gains_by_length) recipe = longer(recipe);
+    Recipe recipe = combine(first, first_changes);
+    for (const Recipe& leap : try_beside(recipe, leaps_from(recipe))) {
+      if (gain(recipe, leap) > 0) recipe = leap;
+    }
+    for (bool gains_by_length = recipe.samples > first.samples;;) {
+      const std::vector<Recipe> changes = try_beside(recipe, changes_of(recipe));
+      // Where the budget ran out while longer training still gained, the members go a step further.
+      if (changes.empty() && gains_by_length) recipe = longer(recipe);
+      const Recipe next = combine(recipe, changes);
+      if (next == recipe) break;
+      gains_by_length = next.samples > recipe.samples;
+      recipe = next;
+    }
+    // Costs that are still too timid show that the penalty holds training back.
+    recipe.strength *= last_sharpness_ > 1 ? ensemble_factor / step_factor : ensemble_factor;
     return recipe;
   }
 
  private:
-  /// A step's time goes as its samples, times the balls, times a length's terms and a fixed part.
+  /// Roughly the multiply-adds of a descent. Each sample is measured against each ball, and each
+  /// sample and each step's centres go through the curves and the map.
   double work(const Recipe& recipe) const {
-    constexpr Index fixed_terms = 24;
-    const Index axes = axis_count(std::ssize(choice_.curves), recipe.has_wide_map);
-    return static_cast<double>(recipe.samples) * ball_count(recipe.grain) *
-           static_cast<double>(2 * axes + fixed_terms);
+    constexpr double work_of_loss = 60, work_of_curve = 200;
+    const Index features = std::ssize(curves_);
+    const auto terms = static_cast<double>(2 * axis_count(features, recipe.has_wide_map)),
+               samples = static_cast<double>(recipe.samples), balls = ball_count(recipe.grain),
+               mapped = samples + static_cast<double>(recipe.descent().steps) * balls;
+    return samples * balls * (terms + work_of_loss) +
+           mapped * static_cast<double>(features) * (1.5 * terms + work_of_curve);
   }
   /// An estimate, for a grain that has not been grown yet.
   double ball_count(Grain grain) const {
     const auto found = balls_.find(grain);
-    return found != balls_.end() ? static_cast<double>(found->second.model.ball_count())
-                                 : 3 * ball_count(grain - 1);
+    return found != balls_.end()  ? static_cast<double>(found->second.model.ball_count())
+           : grain == broad_grain ? ball_count(fine_grain) / 4
+                                  : 3 * ball_count(grain - 1);
   }
 
   /// With `step_factor` times the samples, or as many as the caps allow.
@@ -81,64 +104,78 @@ class Search {
   }
 
   /// The recipes that differ from this one in one way, most promising first.
-  std::vector<Recipe> changes_of(const Recipe& recipe, bool is_first) {
+  std::vector<Recipe> changes_of(const Recipe& recipe) const {
     std::vector<Recipe> changes;
     const auto add = [&](bool is_possible, const auto& change) {
-      Recipe changed = recipe;
-      change(changed);
-      if (is_possible && work(changed) <= most_work_) changes.push_back(changed);
+      if (is_possible) change(changes.emplace_back(recipe));
     };
-    const Index features = std::ssize(choice_.curves);
-    add(has_finer_grain(recipe.grain), [](Recipe& next) { ++next.grain; });
-    add(!recipe.has_fine_knots && on_fine_knots(context_.data, choice_.curves) != choice_.curves,
+    const Grain finer = larger(recipe.grain + 1, fine_grain);
+    add(ball_sizes(finer) != ball_sizes(recipe.grain), [&](Recipe& next) { next.grain = finer; });
+    add(!recipe.has_fine_knots && on_fine_knots(context_.data, curves_) != curves_,
         [](Recipe& next) { next.has_fine_knots = true; });
     add(2 * longer(recipe).samples >= 3 * recipe.samples,
         [&](Recipe& next) { next = longer(next); });
     // A sharpness under 1 shows costs that are too confident, which calls for a stronger penalty.
-    const double factor = !is_first && last_sharpness_ < 1 ? step_factor : 1.0 / step_factor;
-    add(!is_first && recipe.strength * factor >= least_strength,
+    const double factor = last_sharpness_ < 1 ? step_factor : 1.0 / step_factor;
+    add(recipe.samples > short_samples && recipe.strength * factor >= least_strength,
         [&](Recipe& next) { next.strength *= factor; });
-    add(!is_first && axis_count(features, true) > axis_count(features, recipe.has_wide_map),
-        [](Recipe& next) { next.has_wide_map = true; });
     return changes;
   }
 
-  bool has_finer_grain(Grain grain) const {
-    const TrainingData& data = context_.data;
-    const TrainingClasses classes =
-        classes_of({split_.train, choice_.curves}, data.labels, data.model.variant);
-    return min_ball_sizes(data, classes, grain + 1) != min_ball_sizes(data, classes, grain);
+  /// Few balls that are trained for long, without a wide map and with one.
+  std::vector<Recipe> leaps_from(const Recipe& recipe) const {
+    std::vector<Recipe> leaps{
+        longer({step_factor * short_samples, recipe.strength, broad_grain, recipe.has_fine_knots})};
+    const Index features = std::ssize(curves_);
+    const auto samples = static_cast<Index>(smaller<double>(wide_samples, most_samples_));
+    if (axis_count(features, true) > features)
+      leaps.push_back({samples, least_strength, broad_grain, false, true});
+    return leaps;
   }
 
-  /// Trains the recipe and as many changes of it as the budget allows, and returns those changes.
-  std::vector<Recipe> try_changes(const Recipe& recipe, bool is_first) {
-    grow(recipe.grain);
+  std::vector<Index> ball_sizes(Grain grain) const {
+    const TrainingData& data = context_.data;
+    return min_ball_sizes(
+        data, classes_of({split_.train, curves_}, data.labels, data.model.variant), grain);
+  }
+
+  /// Trains the recipe and as many of its rivals as the caps allow, and returns those rivals.
+  std::vector<Recipe> try_beside(const Recipe& recipe, const std::vector<Recipe>& rivals) {
     const bool is_new = find(recipe) == nullptr;
     double left = budget_ - (is_new ? work(recipe) : 0);
-    std::vector<Recipe> changes, untried(is_new ? 1 : 0, recipe);
-    for (const Recipe& change : changes_of(recipe, is_first)) {
-      if (find(change) == nullptr) {
-        if (work(change) > left) continue;
-        left -= work(change);
-        untried.push_back(change);
+    std::vector<Recipe> tried, untried(is_new ? 1 : 0, recipe);
+    for (const Recipe& rival : rivals) {
+      if (find(rival) == nullptr) {
+        if (work(rival) > smaller(left, most_work_)) continue;
+        left -= work(rival);
+        untried.push_back(rival);
       }
-      changes.push_back(change);
+      tried.push_back(rival);
     }
-    if (changes.empty()) return {};
+    if (tried.empty()) return {};
     budget_ = left;
     train(untried);
     last_sharpness_ = find(recipe)->sharpness;
-    return changes;
+    return tried;
+  }
+
+  /// The natural logarithm of the rival's work over the recipe's.
+  double extra_work(const Recipe& recipe, const Recipe& rival) const {
+    return portable_log(work(rival) / work(recipe));
+  }
+  /// The share of the code that the rival saves, beyond what it must save to be worth its cost.
+  double gain(const Recipe& recipe, const Recipe& rival) const {
+    const double extra_balls = portable_log(ball_count(rival.grain) / ball_count(recipe.grain));
+    return 1 - (find(rival)->length + change_length) / find(recipe)->length -
+           least_gain * (1 + extra_work(recipe, rival) + extra_balls);
   }
 
   /// Makes the changes that gained enough, as far as the caps allow. Those that gained most for
   /// their extra work come first.
-  Recipe combine(const Recipe& recipe, std::vector<Recipe> changes, double least_share) {
-    const double length = find(recipe)->length;
-    const auto gain = [&](const Recipe& change) { return 1 - find(change)->length / length; };
-    std::erase_if(changes, [&](const Recipe& change) { return !(gain(change) > least_share); });
+  Recipe combine(const Recipe& recipe, std::vector<Recipe> changes) {
+    std::erase_if(changes, [&](const Recipe& change) { return !(gain(recipe, change) > 0); });
     std::ranges::stable_sort(changes, std::greater(), [&](const Recipe& change) {
-      return gain(change) / (portable_log(work(change) / work(recipe)) + 0.01);
+      return gain(recipe, change) / (extra_work(recipe, change) + 0.01);
     });
     Recipe all = recipe;
     for (const Recipe& change : changes) {
@@ -146,7 +183,6 @@ class Search {
       if (change.strength != recipe.strength) next.strength = change.strength;
       next.grain = larger(next.grain, change.grain);
       next.has_fine_knots |= change.has_fine_knots;
-      next.has_wide_map |= change.has_wide_map;
       // A change that passes the cap may give up as much as half of the samples to fit.
       const double affordable = smaller(1.0, most_work_ / work(next));
       next.samples = static_cast<Index>(affordable * static_cast<double>(next.samples));
@@ -159,7 +195,7 @@ class Search {
   void grow(Grain grain) {
     if (balls_.contains(grain)) return;
     balls_[grain] =
-        grow_on(context_.data, split_.train, choice_.curves, grain, context_.refiner, monitor_);
+        grow_on(context_.data, split_.train, curves_, grain, context_.refiner, monitor_);
   }
 
   void train(std::vector<Recipe> recipes) {
@@ -172,7 +208,7 @@ class Search {
         "searching", std::ssize(recipes), 1, monitor_, [&](const Job& job) {
           const Recipe& recipe = recipes[job.member];
           GrownBalls balls = balls_.at(recipe.grain);
-          balls.growth.curves = recipe.curves_for(data, choice_.curves);
+          balls.growth.curves = recipe.curves_for(data, curves_);
           // All trials have the same draws, so that chance counts for less in their differences.
           Trainer trainer(data, balls, context_.refiner, context_.seed_for(5, 0), recipe.style());
           trainer.descend(recipe.descent(), job.monitor);
@@ -193,7 +229,7 @@ class Search {
 
   const FitContext& context_;
   const Split& split_;
-  const Choice& choice_;
+  const Curves& curves_;
   Monitor& monitor_;
   double most_samples_, most_work_, budget_, last_sharpness_ = 1;
   std::map<Grain, GrownBalls> balls_;
@@ -203,8 +239,11 @@ class Search {
 }  // namespace
 
 Descent Recipe::descent() const {
-  const Index batch =
-      std::clamp(samples / usual_steps / batch_unit * batch_unit, batch_unit, max_batch);
+  // With broad balls, a small batch gives each ball enough rows. With very many balls, it would
+  // spend most of its time on updating them.
+  const Index steps = grain == broad_grain ? step_factor * usual_steps : usual_steps,
+              least = grain > fine_grain + 1 ? 2 * batch_unit : batch_unit,
+              batch = std::clamp(samples / steps / batch_unit * batch_unit, least, max_batch);
   return {strength, samples / batch, batch};
 }
 
@@ -218,7 +257,7 @@ bool may_train_long(Index rows, double effort) {
 
 std::optional<Recipe> search_recipe(const FitContext& context, const Split& split,
                                     const Choice& choice, double effort, Monitor& monitor) {
-  return Search(context, split, choice, effort, monitor).run();
+  return Search(context, split, choice.curves, effort, monitor).run(choice.strength());
 }
 
 }  // namespace mdlgbc::refine

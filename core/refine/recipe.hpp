@@ -10,7 +10,7 @@ namespace mdlgbc::refine {
 /// How a member is grown and trained, in one descent.
 struct Recipe {
   Descent descent() const;
-  Style style() const { return {.is_long = true, .has_wide_map = has_wide_map}; }
+  const Style& style() const { return has_wide_map ? wide_style : long_style; }
   /// The member's curves, on the knots that the recipe has.
   Curves curves_for(const TrainingData& data, const Curves& chosen) const;
 
@@ -26,9 +26,9 @@ struct Recipe {
 /// Whether so many rows, with this effort, leave room for more than short training.
 bool may_train_long(Index rows, double effort);
 
-/// Tries longer training, more balls, finer knots, a wider map and other strengths, and keeps each
-/// change that shortens the code of the split's validation labels. `effort` scales the cap on the
-/// work. Returns nothing where short training does as well.
+/// Tries longer training, more and fewer balls, finer knots, a wider map and other strengths, and
+/// keeps each change that shortens the code of the split's validation labels. `effort` scales the
+/// cap on the work. Returns nothing where short training does as well.
 std::optional<Recipe> search_recipe(const FitContext& context, const Split& split,
                                     const Choice& choice, double effort, Monitor& monitor);
 

@@ -14,7 +14,7 @@ constexpr double all_rows_factor = 0.5;
 /// Otherwise a handful of validation rows would pick whatever happens to be surest of them.
 constexpr double descent_length = 1, curves_length = 2;
 /// The steps of a descent with coarse balls, and with fine ones.
-constexpr Index coarse_steps = 30, fine_steps = 40;
+constexpr Index coarse_steps = 30, fine_steps = 60;
 
 /// Trains one set of balls at falling strengths, for as long as the validation code shortens.
 class StrengthSearch {

@@ -16,12 +16,12 @@ Curves with_levels(Curves curves, const InitialParameters& initial, const Parame
 }  // namespace
 
 Trainer::Trainer(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-                 std::uint64_t seed, Style style)
+                 std::uint64_t seed, const Style& style)
     : data_(&data),
       grown_on_(balls.growth.curves),
       start_(data, balls, refiner, style, ~seed),
       network_(refiner.make_network(start_.shape, start_.initial)),
-      sampler_(data, balls, seed) {}
+      sampler_(data, balls, seed, style) {}
 
 void Trainer::descend(const Descent& descent, Monitor& monitor,
                       const std::function<void(Index)>& after_steps) {

@@ -10,7 +10,7 @@ namespace mdlgbc::refine {
 class Trainer {
  public:
   Trainer(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-          std::uint64_t seed, Style style = {});
+          std::uint64_t seed, const Style& style = {});
 
   /// Goes on from where the last descent ended. Now and then, and at its end, it calls
   /// `after_steps` with the number of steps taken so far.

@@ -338,7 +338,8 @@ TEST_F(PackedFile, IsRefusedWhereInconsistent) {
   EXPECT_TRUE(refused(R"("version": 6)", R"("version": 5)", "\"decisions\" is missing"));
   EXPECT_TRUE(refused(R"({"rows": )", R"({"rows": 1000000)", "cut short"));
   EXPECT_TRUE(refused(R"({"rows": )", R"({"rows": 1, "other": )", "more values than"));
-  EXPECT_TRUE(refused("[\n          \"B", R"([" )", "not base64"));
+  EXPECT_TRUE(refused("[\n          \"", R"([" )", "not base64"));
+  EXPECT_TRUE(refused("[\n          \"", R"(["Z)", "unknown kind"));
   EXPECT_TRUE(refused(R"(, {"label": "3"})", "", "a position that it cannot have"));
 }
 
@@ -353,6 +354,9 @@ TEST(PackedTable, HoldsAnyDoublesExactlyAndRoundOnesInFewBits) {
   for (int k = 0; k < 4096; ++k) round.push_back({k / 64.0 - 10});
   EXPECT_TRUE(unpacked(io::pack_table(round, "")) == Matrix(round));
   EXPECT_LT(io::pack_table(round, "").size(), 2 * 4096 + 60);
+  for (int k = 0; k < 4096; ++k) round[k] = {k % 100 == 0 ? 1 / (k + 3.0) : 0};
+  EXPECT_TRUE(unpacked(io::pack_table(round, "")) == Matrix(round));
+  EXPECT_LT(io::pack_table(round, "").size(), 4096 / 3);
 }
 
 }  // namespace

@@ -29,7 +29,7 @@ TEST(PortableExp, IsCloseEverywhereAndExactAtZero) {
 class NetworkOf : public ::testing::TestWithParam<Index> {};
 
 TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
-  Grown grown(200, GetParam(), {.has_wide_map = GetParam() == 3});
+  Grown grown(200, GetParam(), GetParam() == 3 ? refine::wide_style : refine::Style());
   HostNetwork network = grown.after_steps(cpu::host_kernels(), 10);
   Model model = grown.rows.model;
   model.refinement->curves = grown.rows.knots;
@@ -50,7 +50,7 @@ TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
 }
 
 TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
-  Grown grown(200, GetParam(), {.has_wide_map = GetParam() == 3});
+  Grown grown(200, GetParam(), GetParam() == 3 ? refine::wide_style : refine::Style());
   HostKernels kernels = cpu::host_kernels();
   kernels.micro_batch_rows = 208;
   const HostNetwork network = grown.after_steps(kernels, 10);

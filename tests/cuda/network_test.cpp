@@ -28,7 +28,8 @@ class NetworkStage : public ::testing::TestWithParam<NetworkSize> {
     found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.initial);
   }
 
-  Grown grown{GetParam().rows, GetParam().features, {.has_wide_map = GetParam().has_wide_map}};
+  Grown grown{GetParam().rows, GetParam().features,
+              GetParam().has_wide_map ? refine::wide_style : refine::Style()};
   Monitor& monitor = grown.monitor;
   std::optional<cuda::DeviceRefiner> refiner;
   std::optional<cuda::Device> device;

@@ -20,9 +20,9 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
 
 /// Fine balls on all the rows, ready for a descent.
 struct Grown {
-  Grown(Index count, Index features, refine::Style style = {})
+  Grown(Index count, Index features, const refine::Style& style = {})
       : Grown(blobs_with_a_flag(count, features), style) {}
-  explicit Grown(Data given, refine::Style style = {})
+  explicit Grown(Data given, const refine::Style& style = {})
       : data(std::move(given)),
         rows(data.features, data.labels, TrainingSet(data.features, data.labels).model({}), false,
              1, monitor),

@@ -16,10 +16,8 @@ constexpr Index least_planned_steps = 40, plans_per_pass = 4;
 constexpr double even_share = 0.3;
 /// A row helped to form its own ball, so that ball fits it better than it will fit a new row,
 /// above all if the ball is small. So each ball is dropped for this many of its rows, on average.
-constexpr double rows_without_own_ball = 3;
+constexpr double rows_without_own_ball = 6;
 constexpr Index most_recent_samples = 4096;
-/// A row's gradients add up to twice its error, so at most about a thousand of them are not 0.
-constexpr float min_gradient = 0x1p-9F;
 
 /// Until a row has been trained on, its gap stands in for its error: rows near another class are
 /// the likely errors.
@@ -41,11 +39,13 @@ std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowI
   return samples;
 }
 
-Sampler::Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_t seed)
+Sampler::Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_t seed,
+                 const Style& style)
     : rows_(plain_samples(data, balls.row_ids)),
       priorities_(data.classes() > 1 ? priorities_by_gap(balls.grown.gaps2)
                                      : std::vector<float>(rows_.size(), 1)),
-      random_(seed) {
+      random_(seed),
+      min_gradient_(style.min_gradient) {
   std::vector<float> probabilities;
   for (const ClassTree& tree : balls.model.trees) {
     for (const Ball& ball : tree.balls) {
@@ -107,7 +107,7 @@ Step Sampler::make_step(const Descent& descent, Index step, Index batch) {
           static_cast<float>(descent.strength),
           static_cast<float>(sqrt(descent.strength)),
           static_cast<float>(rows_.size()) / static_cast<float>(batch),
-          min_gradient};
+          min_gradient_};
 }
 
 Schedule Sampler::plan(const Descent& descent, Index first) {

@@ -3,6 +3,7 @@
 
 #include "core/base/random.hpp"
 #include "core/refine/growth.hpp"
+#include "core/refine/style.hpp"
 
 namespace mdlgbc::refine {
 
@@ -21,7 +22,8 @@ std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowI
 class Sampler {
  public:
   /// Draws from the rows that the balls were grown on.
-  Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_t seed);
+  Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_t seed,
+          const Style& style = {});
 
   /// From now on draws from these rows too, which are in no ball.
   void add(const TrainingData& data, std::span<const RowId> more);
@@ -49,6 +51,7 @@ class Sampler {
   /// The last schedule's samples: their positions in `rows_`, and their weights.
   std::vector<std::pair<Index, float>> drawn_;
   Random random_;
+  float min_gradient_;
   double beta1_power_ = 1, beta2_power_ = 1;  ///< To the number of steps, for the bias correction.
 };
 
