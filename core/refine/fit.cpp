@@ -68,26 +68,29 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
   const Descent descent = recipe.descent();
   Ensemble result{
       {}, std::vector<Member>(choices.size()), std::vector<ValidationCosts>(choices.size() - 1)};
-  const auto train = [&](const Job& job) {
-    const Index k = job.member;
+  const auto start = [&](Index k, Monitor& own_monitor) {
     GrownBalls balls = grow_on(
         data, k == 0 ? all_rows(data.count()) : without_spare(splits[k].train),
-        recipe.curves_for(data, choices[k].curves), recipe.grain, context.refiner, job.monitor);
+        recipe.curves_for(data, choices[k].curves), recipe.grain, context.refiner, own_monitor);
     Trainer trainer(data, balls, context.refiner, context.seed_for(4, k), recipe.style());
-    if (k == 0)
-      result.first = std::move(balls);
-    else
-      trainer.also_learn_from(splits[k].validation);
-    trainer.descend(descent, job.monitor, [&](Index steps) {
-      const Index before = job.done.exchange(steps);
-      if (k == 0 || steps * loss_reports / descent.steps == before * loss_reports / descent.steps)
-        return;
+    if (k > 0) trainer.also_learn_from(splits[k].validation);
+    if (k == 0) result.first = std::move(balls);
+    return trainer;
+  };
+  std::vector<std::optional<Trainer>> trainers(choices.size());
+  const auto take_turn = [&](const Job& job) {
+    const Index k = job.member, before = job.done;
+    Trainer& trainer = trainers[k] ? *trainers[k] : trainers[k].emplace(start(k, job.monitor));
+    const Index steps = job.done = trainer.descend_from(before, descent, job.monitor);
+    if (k > 0 && steps * loss_reports / descent.steps > before * loss_reports / descent.steps) {
       result.costs[k - 1] = trainer.validate(spare, job.monitor);
       job.monitor.set_log_loss(log_loss(data, result.costs[k - 1]));
-    });
+    }
+    if (steps < descent.steps) return true;
     result.members[k] = trainer.member(recipe.strength, job.monitor);
+    return false;
   };
-  context.threads.for_each_member("training", std::ssize(choices), descent.steps, monitor, train);
+  context.threads.in_turns("training", std::ssize(choices), descent.steps, monitor, take_turn);
   average(result.costs);
   return result;
 }

@@ -1,5 +1,7 @@
 #include "core/refine/member_threads.hpp"
 
+#include <tbb/concurrent_queue.h>
+
 #include <future>
 #include <mutex>
 
@@ -37,7 +39,7 @@ class Mailbox {
 /// A member that waits for a launch blocks its thread, so each gets a thread that is not oneTBB's.
 /// The members that run at any one time share the allowed number of threads.
 void on_own_threads(Index members, const MemberThreads& pool,
-                    const std::function<void(Index)>& run) {
+                    const std::function<bool(Index)>& turn) {
   const int threads = pool.threads > 0 ? pool.threads : default_threads(),
             at_once = static_cast<int>(smaller<Index>(threads, members));
   std::vector<std::future<void>> started;
@@ -46,9 +48,14 @@ void on_own_threads(Index members, const MemberThreads& pool,
   std::promise<void> have_threads;
   const std::shared_future<void> ready = have_threads.get_future();
   for (Index member = 0; member < members; ++member) {
-    started.push_back(std::async(std::launch::async, [=, &pool, &run] {
+    started.push_back(std::async(std::launch::async, [=, &pool, &turn] {
       ready.get();
-      on_threads(threads / at_once, [&] { pool.batcher->run_member([&] { run(member); }); });
+      on_threads(threads / at_once, [&] {
+        pool.batcher->run_member([&] {
+          while (turn(member)) {
+          }
+        });
+      });
     }));
   }
   pool.batcher->expect(members, at_once);
@@ -56,16 +63,37 @@ void on_own_threads(Index members, const MemberThreads& pool,
   for (std::future<void>& member : started) member.get();
 }
 
+/// Each thread gives a turn to whichever member has waited longest.
+void on_shared_threads(Index members, int threads, const std::function<bool(Index)>& turn) {
+  tbb::concurrent_queue<Index> waiting;
+  for (Index member = 0; member < members; ++member) waiting.push(member);
+  on_threads(threads, [&] {
+    for_each_index(members, true, [&](Index) {
+      for (Index member = 0; waiting.try_pop(member);) {
+        if (turn(member)) waiting.push(member);
+      }
+    });
+  });
+}
+
 }  // namespace
 
 void MemberThreads::for_each_member(std::string_view stage, Index members, Index steps,
                                     Monitor& monitor,
                                     const std::function<void(const Job&)>& work) const {
+  in_turns(stage, members, steps, monitor, [&](const Job& job) {
+    work(job);
+    return false;
+  });
+}
+
+void MemberThreads::in_turns(std::string_view stage, Index members, Index steps, Monitor& monitor,
+                             const std::function<bool(const Job&)>& take_turn) const {
   monitor.start(stage, members * steps);
   Mailbox mailbox;
   std::vector<std::atomic<Index>> done(members);
   std::atomic<double> log_loss = -1;
-  const auto run = [&](Index member) {
+  const auto turn = [&](Index member) {
     // An exception that reached oneTBB would cut short the other jobs' loops, unknown to them.
     try {
       const auto hear = [&, last = -1.0](const Progress& progress) mutable {
@@ -74,16 +102,17 @@ void MemberThreads::for_each_member(std::string_view stage, Index members, Index
       };
       Monitor quiet(hear, [&](std::string_view notice) { mailbox.post(notice); });
       quiet.advance();
-      work({member, quiet, done[member]});
+      if (take_turn({member, quiet, done[member]})) return true;
       done[member] = steps;
     } catch (...) {
       mailbox.fail();
     }
+    return false;
   };
   std::future<void> jobs = std::async(std::launch::async, [&] {
     if (members == 0) return;
-    if (batcher != nullptr) return on_own_threads(members, *this, run);
-    on_threads(threads, [&] { for_each_index(members, true, run); });
+    if (batcher != nullptr) return on_own_threads(members, *this, turn);
+    on_shared_threads(members, threads, turn);
   });
   try {
     Index reported = 0;

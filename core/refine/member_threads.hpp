@@ -20,6 +20,10 @@ struct MemberThreads {
   /// Runs a stage in which each member counts up to `steps`. The first exception ends all jobs.
   void for_each_member(std::string_view stage, Index members, Index steps, Monitor& monitor,
                        const std::function<void(const Job&)>& work) const;
+  /// The same for work that comes in turns: `take_turn` returns whether the member needs another.
+  /// The members then end together, and no thread is left idle while the last of them trains.
+  void in_turns(std::string_view stage, Index members, Index steps, Monitor& monitor,
+                const std::function<bool(const Job&)>& take_turn) const;
 
   int threads;
   LaunchBatcher* batcher;  ///< Null where the members need not wait for one another.

@@ -6,7 +6,7 @@
 namespace mdlgbc::refine {
 namespace {
 
-/// About the rows that a member draws in short training, which is where the search starts.
+/// The search starts at about the rows that a member draws in short training.
 constexpr Index short_samples = 61'440;
 /// Each change multiplies or divides the samples, or the strength, by this.
 constexpr Index step_factor = 4;

@@ -23,14 +23,14 @@ Trainer::Trainer(const TrainingData& data, const GrownBalls& balls, const Refine
       network_(refiner.make_network(start_.shape, start_.initial)),
       sampler_(data, balls, seed, style) {}
 
-void Trainer::descend(const Descent& descent, Monitor& monitor,
-                      const std::function<void(Index)>& after_steps) {
-  for (Index steps = 0; steps < descent.steps;) {
-    const Schedule schedule = sampler_.plan(descent, steps);
-    sampler_.record(network_->train(schedule, monitor));
-    steps += std::ssize(schedule.steps);
-    if (after_steps) after_steps(steps);
-  }
+void Trainer::descend(const Descent& descent, Monitor& monitor) {
+  for (Index step = 0; step < descent.steps;) step = descend_from(step, descent, monitor);
+}
+
+Index Trainer::descend_from(Index first, const Descent& descent, Monitor& monitor) {
+  const Schedule schedule = sampler_.plan(descent, first);
+  sampler_.record(network_->train(schedule, monitor));
+  return first + std::ssize(schedule.steps);
 }
 
 ValidationCosts Trainer::validate(const std::vector<RowId>& row_ids, Monitor& monitor) const {

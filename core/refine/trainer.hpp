@@ -12,10 +12,10 @@ class Trainer {
   Trainer(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
           std::uint64_t seed, const Style& style = {});
 
-  /// Goes on from where the last descent ended. Now and then, and at its end, it calls
-  /// `after_steps` with the number of steps taken so far.
-  void descend(const Descent& descent, Monitor& monitor,
-               const std::function<void(Index)>& after_steps = {});
+  /// Goes on from where the last descent ended.
+  void descend(const Descent& descent, Monitor& monitor);
+  /// Takes some steps of a descent, from step `first` on, and returns the number of the next one.
+  Index descend_from(Index first, const Descent& descent, Monitor& monitor);
   void also_learn_from(std::span<const RowId> more) { sampler_.add(*data_, more); }
   ValidationCosts validate(const std::vector<RowId>& row_ids, Monitor& monitor) const;
 

@@ -95,6 +95,16 @@ TEST(MemberThreads, StopAllJobsOnOneFailureAndSpeakOnTheCallersThread) {
   EXPECT_EQ(notices, std::vector<std::string>{"about to fail"});
 }
 
+TEST(MemberThreads, GiveTurnsInRotationUntilEachMemberIsDone) {
+  std::vector<Index> turns;
+  Monitor monitor;
+  refine::MemberThreads{1, nullptr}.in_turns("stage", 3, 3, monitor, [&](const refine::Job& job) {
+    turns.push_back(job.member);
+    return ++job.done <= job.member;
+  });
+  EXPECT_EQ(turns, (std::vector<Index>{0, 1, 2, 1, 2, 2}));
+}
+
 TEST(MemberThreads, WithABatcherAreServedTogetherByPriorityAndKeepToTheirThreads) {
   refine::LaunchBatcher batcher;
   std::vector<std::pair<int, std::size_t>> served;

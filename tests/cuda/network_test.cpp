@@ -121,7 +121,7 @@ INSTANTIATE_TEST_SUITE_P(Cuda, NetworkStage,
                          });
 
 TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
-  // More members than one launch takes, each with balls and steps of its own.
+  // More members than one launch takes, each with balls, a style, steps and batches of its own.
   constexpr Index members = 7;
   Grown grown(150, 3);
   const cuda::DeviceRefiner on_device(0, 1, grown.rows.knot_positions, {});
@@ -135,9 +135,10 @@ TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
           const refine::GrownBalls balls =
               grow_on(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
                       refine::fine_grain, *grown.on_cpu, job.monitor);
-          refine::Trainer trainer(grown.rows, balls, refiner, job.member);
+          const std::array styles{refine::Style(), refine::long_style, refine::wide_style};
+          refine::Trainer trainer(grown.rows, balls, refiner, job.member, styles[job.member / 3]);
           for (Index k = 0; k <= job.member % 2; ++k)
-            trainer.descend({2, 1 + job.member % 3}, job.monitor);
+            trainer.descend({2, 1 + job.member % 3, job.member % 2 * 24}, job.monitor);
           all[job.member] = trainer.member(2, job.monitor);
         });
     return all;
