@@ -15,8 +15,8 @@
 namespace mdlgbc::testing {
 namespace {
 
-Classifier refined(const Data& data, int threads = 1) {
-  return Classifier({.device = "cpu", .threads = threads, .refine = true})
+Classifier refined(const Data& data, int threads = 1, double effort = 1) {
+  return Classifier({.device = "cpu", .threads = threads, .refine = true, .effort = effort})
       .fit(data.features, data.labels);
 }
 
@@ -238,17 +238,18 @@ TEST_P(LongTraining, FindsWhatShortTrainingMissesOnAnyNumberOfThreads) {
   EXPECT_TRUE(fit().model() == thorough.model());
 }
 
-INSTANTIATE_TEST_SUITE_P(Medium, LongTraining, ::testing::Values(60));
+INSTANTIATE_TEST_SUITE_P(Medium, LongTraining, ::testing::Values(120));
 
 class RefinedThreads : public ::testing::TestWithParam<std::string> {};
 
 TEST_P(RefinedThreads, ChangeNoBit) {
   const bool is_wide = GetParam() == "wide";
   // The first splits its products and has fewer axes than features. The second samples its rows.
-  const Data data = is_wide ? blobs(800, 110, 3, 1) : blobs(21000, 2, 2, 1);
-  const Classifier one = refined(data);
+  const Data data = is_wide ? blobs(800, 110, 3, 1) : blobs(21000, 2, 5, 1);
+  // The low effort rules out long training, which might choose a few broad balls.
+  const Classifier one = refined(data, 1, 0.5);
   EXPECT_GT(one.model().ball_count(), is_wide ? 180 : 1000);
-  EXPECT_TRUE(one.model() == refined(data, 7).model());
+  EXPECT_TRUE(one.model() == refined(data, 7, 0.5).model());
 }
 
 // These are large enough for every parallel step to split.
