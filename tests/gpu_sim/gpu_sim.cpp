@@ -24,6 +24,7 @@ void read_environment(const char* name, Number& setting) {
 Settings from_environment() {
   Settings given;
   if (const char* card = std::getenv("GPU_SIM_MODEL")) given.model = card;
+  if (const char* kernel = std::getenv("GPU_SIM_SAMPLE_KERNEL")) given.sample_kernel = kernel;
   read_environment("GPU_SIM_REVERSE_WARPS", given.reverse_warps);
   read_environment("GPU_SIM_CHECK_RACES", given.check_races);
   read_environment("GPU_SIM_SAMPLE_BLOCKS", given.sample_blocks);
@@ -90,10 +91,10 @@ std::string Counters::json() const {
   KernelCounters all = total();
   all.modelled_seconds = modelled_seconds();
   return fmt::format(
-      R"({{{}, "synchronizations": {}, "allocations": {}, "bytes_to_device": {}, "bytes_to_host": {}, "peak_bytes": {}, "contexts": [{}], "compiled_modules": {}, "overheads": {}, "host_seconds": {}, "simulator_seconds": {}, "kernel_seconds": {}, "kernels": {{{}}}}})",
-      fields(all), synchronizations, allocations, bytes_to_device, bytes_to_host, peak_bytes,
-      fmt::join(contexts, ", "), compiled_modules, object(overheads), host_seconds,
-      simulator_seconds, kernel_seconds, lines);
+      R"({{{}, "synchronizations": {}, "allocations": {}, "streams": {}, "pageable_copies": {}, "bytes_to_device": {}, "bytes_to_host": {}, "peak_bytes": {}, "contexts": [{}], "compiled_modules": {}, "overheads": {}, "host_seconds": {}, "simulator_seconds": {}, "kernel_seconds": {}, "kernels": {{{}}}}})",
+      fields(all), synchronizations, allocations, streams, pageable_copies, bytes_to_device,
+      bytes_to_host, peak_bytes, fmt::join(contexts, ", "), compiled_modules, object(overheads),
+      host_seconds, simulator_seconds, kernel_seconds, lines);
 }
 
 // Neither is ever destroyed: a program's static objects may still call the runtime.

@@ -15,8 +15,11 @@ struct Settings {
   bool check_races = false;
   /// The card whose time is modelled: "rtx4090", "a4000", "a6000", or empty for none.
   std::string model;
-  /// If not 0, a launch runs only so many blocks, and its modelled time is scaled to all of them.
+  /// If not 0, a launch runs only so many blocks, from all over its grid, and its modelled time is
+  /// scaled to all of them.
   std::int64_t sample_blocks = 0;
+  /// If not empty, only the kernel of this name is sampled.
+  std::string sample_kernel;
 
   /// Counts down with each allocation or launch, and the one that brings it to 0 is refused.
   std::int64_t fail_allocation = 0, fail_launch = 0;
@@ -51,13 +54,14 @@ struct KernelCounters {
 
 struct Counters {
   std::map<std::string, KernelCounters> kernels;
-  std::int64_t synchronizations = 0, allocations = 0;
+  std::int64_t synchronizations = 0, allocations = 0, streams = 0, pageable_copies = 0;
   std::int64_t bytes_to_device = 0, bytes_to_host = 0, peak_bytes = 0;
   /// The devices that were given a context.
   std::set<int> contexts;
   /// The object files that had no machine code for the device, so that the driver compiled them.
   std::int64_t compiled_modules = 0;
-  /// Modelled seconds outside kernels: "launches", "synchronizations", "allocations", "copies".
+  /// Modelled seconds outside kernels: "launches", "synchronizations", "allocations", "copies",
+  /// "streams" and "queries".
   std::map<std::string, double> overheads;
   /// Measured: the program's own time between its first runtime call and its last.
   double host_seconds = 0;

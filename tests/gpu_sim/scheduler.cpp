@@ -269,6 +269,13 @@ void check_limits(const Kernel& kernel, Shape grid, Shape threads, std::size_t d
   }
 }
 
+std::uint64_t blocks_to_run(const Kernel& kernel, std::uint64_t blocks) {
+  const Settings& given = settings();
+  const bool is_sampled = given.sample_blocks > 0 &&
+                          (given.sample_kernel.empty() || given.sample_kernel == kernel.name);
+  return is_sampled ? std::min<std::uint64_t>(blocks, given.sample_blocks) : blocks;
+}
+
 /// The `index`-th position in a shape.
 Shape position_in(Shape shape, std::uint64_t index) {
   return {static_cast<std::uint32_t>(index % shape[0]),
@@ -319,15 +326,15 @@ void launch(const Kernel& kernel, const Launch& call) {
     }
   }
 
-  std::uint64_t blocks = std::uint64_t{grid[0]} * grid[1] * grid[2];
+  const std::uint64_t blocks = std::uint64_t{grid[0]} * grid[1] * grid[2];
   std::optional<RaceCheck> races;
   std::optional<LaunchTimer> timer;
   if (settings().check_races) block.races = &races.emplace(kernel, warps.size());
   if (const Card* card = modelled_card())
     block.timer = &timer.emplace(*card, kernel, blocks, count, dynamic_shared);
-  if (settings().sample_blocks > 0)
-    blocks = std::min<std::uint64_t>(blocks, settings().sample_blocks);
-  for (std::uint64_t index = 0; index < blocks; ++index) {
+  const std::uint64_t chosen = blocks_to_run(kernel, blocks);
+  for (std::uint64_t k = 0; k < chosen; ++k) {
+    const std::uint64_t index = chosen == blocks ? k : (2 * k + 1) * blocks / (2 * chosen);
     for (const auto& [offset, size] : regions)
       std::fill_n(block.shared.data() + offset, size, poison);
     std::ranges::fill(local, poison);

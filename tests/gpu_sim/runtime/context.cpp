@@ -178,8 +178,10 @@ cudaError_t cudaSetDevice(int device) {
   return with_driver([&] { return bind(device); });
 }
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* found, int device) {
-  return with_driver(
-      [&] { return exists(device) ? answer(found, properties()) : cudaErrorInvalidDevice; });
+  return with_driver([&] {
+    charge("queries", overhead::properties_query);
+    return exists(device) ? answer(found, properties()) : cudaErrorInvalidDevice;
+  });
 }
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
   return with_driver([&] {

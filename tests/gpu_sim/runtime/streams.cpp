@@ -94,6 +94,8 @@ extern "C" {
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags) {
   return in_context([&] {
+    ++counters().streams;
+    charge("streams", overhead::stream);
     Queue& queue = flags == cudaStreamNonBlocking
                        ? queues().emplace_back(Queue{current_device(), false})
                        : queue_of(nullptr);
@@ -106,6 +108,7 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
   return with_driver([&] {
     Queue& queue = queue_of(stream);
     const int device = queue.device;
+    charge("streams", overhead::stream);
     drain(queue);
     queues().remove_if([&](const Queue& other) { return &other == &queue && !other.is_default; });
     delete reinterpret_cast<Stream*>(stream);

@@ -57,10 +57,15 @@ cudaError_t copy_now(void* to, const void* from, std::size_t size, cudaMemcpyKin
   }
   (to_host ? counters().bytes_to_host : counters().bytes_to_device) +=
       static_cast<std::int64_t>(size);
-  const double per_byte = is_host_visible(address_of(to_host ? to : from))
-                              ? overhead::pinned_byte
-                              : overhead::pageable_byte;
-  charge("copies", overhead::launch + per_byte * static_cast<double>(size));
+  const auto bytes = static_cast<double>(size);
+  if (is_host_visible(address_of(to_host ? to : from))) {
+    charge("copies", overhead::launch + overhead::pinned_byte * bytes);
+  } else {
+    // The driver takes pageable memory through a buffer of its own, and may wait for the stream.
+    ++counters().pageable_copies;
+    charge("copies",
+           overhead::launch + overhead::synchronization + overhead::pageable_byte * bytes);
+  }
   return cudaSuccess;
 }
 
@@ -106,6 +111,7 @@ cudaError_t cudaFree(void* pointer) {
 cudaError_t cudaFreeHost(void* pointer) { return cudaFree(pointer); }
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
   return in_context([&] {
+    charge("queries", overhead::free_memory_query);
     *total = settings().memory_bytes;
     return answer(free, free_bytes(current_device()));
   });

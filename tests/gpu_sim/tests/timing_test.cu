@@ -46,6 +46,46 @@ __global__ void chase_shared(unsigned* out, int steps, unsigned lane_stride) {
 
 __global__ void do_nothing() {}
 
+__global__ void mix_integers(unsigned* out, unsigned mask) {
+  unsigned values[chains];
+  for (int i = 0; i < chains; ++i) values[i] = threadIdx.x + i;
+#pragma unroll 16
+  for (int step = 0; step < chain_steps; ++step) {
+    for (unsigned& value : values) value = value * mask + mask;
+  }
+  for (const unsigned value : values) out[threadIdx.x] += value;
+}
+
+/// A product's inner loop, with nothing to load.
+__global__ void multiply_registers(float* out) {
+  float left[chains], right[chains], sums[chains * chains] = {};
+  for (int i = 0; i < chains; ++i) left[i] = out[i], right[i] = out[chains + i];
+#pragma unroll 4
+  for (int step = 0; step < chain_steps; ++step) {
+    for (int i = 0; i < chains * chains; ++i)
+      sums[i] = fmaf(left[i / chains], right[i % chains], sums[i]);
+  }
+  for (const float sum : sums) out[2 * chains + threadIdx.x] += sum;
+}
+
+struct Links {
+  unsigned next[64];
+};
+
+__global__ void chase_parameters(const __grid_constant__ Links links, int steps, unsigned* out) {
+  unsigned at = 0;
+  for (int step = 0; step < steps; ++step) at = links.next[at];
+  *out = at;
+}
+
+template <int unrolled>
+__global__ void repeat_a_step(float* out, float factor) {
+  float sum = factor;
+#pragma unroll unrolled
+  for (int step = 0; step < 2048; ++step) sum = fmaf(sum, factor, factor);
+  *out = sum;
+}
+
 /// The modelled time of the launches that `work` makes, and the limit that bound the first.
 std::pair<double, std::string> modelled(const std::function<void()>& work) {
   counters() = {};
@@ -124,8 +164,69 @@ TEST_F(TimeModel, MakesLanesInOneBankTakeTurns) {
   const auto seconds = [&](unsigned stride) {
     return modelled([&] { chase_shared<<<1000, 512>>>(out.get(), 1000, stride); }).first;
   };
-  EXPECT_NEAR(seconds(32) / seconds(1), 32, 2);
+  // With no conflict at all, the addresses take longer than the loads.
+  EXPECT_NEAR(seconds(32) / seconds(2), 16, 1);
   EXPECT_EQ(seconds(0), seconds(1));
+}
+
+TEST_F(TimeModel, TakesIntegersAtHalfTheRateOfFloats) {
+  settings().sample_blocks = 2;
+  const Buffer<unsigned> integers(256);
+  const Buffer<float> floats(256);
+  const auto [seconds, limit] = modelled([&] { mix_integers<<<10000, 256>>>(integers.get(), 3); });
+  EXPECT_EQ(limit, "INT32");
+  EXPECT_NEAR(
+      seconds / modelled([&] { multiply_and_add<<<10000, 256>>>(floats.get(), 1.0F); }).first, 2,
+      0.1);
+}
+
+TEST_F(TimeModel, LetsNoProductPassCublas) {
+  constexpr double cublas_gflops = 23'250;  // In the worklog below.
+  settings().sample_blocks = 1;
+  const Buffer<float> out(1024);
+  const double seconds = modelled([&] { multiply_registers<<<10000, 256>>>(out.get()); }).first,
+               gflops = 2e-9 * 10000 * 256 * chains * chains * chain_steps / seconds;
+  EXPECT_LE(gflops, cublas_gflops);
+  EXPECT_GT(gflops, 0.95 * cublas_gflops);
+}
+
+TEST_F(TimeModel, LoadsAParameterWhosePlaceIsWorkedOut) {
+  const Buffer<unsigned> out(1);
+  const double seconds = modelled([&] { chase_parameters<<<1, 1>>>({}, 4000, out.get()); }).first;
+  EXPECT_TRUE(is_within_twice("constant", seconds * 1.8e9 / 4000, 30));
+}
+
+TEST_F(TimeModel, ChargesForFetchingLongCode) {
+  const Buffer<float> out(1);
+  EXPECT_GT(modelled([&] { repeat_a_step<2048><<<1, 1>>>(out.get(), 1); }).first,
+            2 * modelled([&] { repeat_a_step<32><<<1, 1>>>(out.get(), 1); }).first);
+}
+
+TEST_F(TimeModel, SamplesOnlyTheNamedKernelAndFromAllOverItsGrid) {
+  settings().sample_blocks = 2;
+  const Buffer from(std::vector<float>(4 * 8, 1));
+  const auto copied = [&](const char* sampled) {
+    settings().sample_kernel = sampled;
+    const Buffer to(std::vector<float>(4 * 8));
+    copy<<<8, 1>>>(reinterpret_cast<float4*>(from.get()), reinterpret_cast<float4*>(to.get()));
+    std::vector<int> blocks;
+    for (int block = 0; block < 8; ++block) {
+      if (to.read()[4 * block] == 1) blocks.push_back(block);
+    }
+    return blocks;
+  };
+  EXPECT_EQ(copied("copy"), (std::vector{2, 6}));
+  EXPECT_EQ(copied("chase").size(), 8);
+}
+
+TEST_F(TimeModel, ChargesForStreamsAndQueries) {
+  cudaStream_t stream = nullptr;
+  cudaStreamCreate(&stream);
+  cudaStreamDestroy(stream);
+  cudaDeviceProp properties{};
+  cudaGetDeviceProperties(&properties, 0);
+  EXPECT_NEAR(counters().overheads["streams"], 40e-6, 1e-12);
+  EXPECT_NEAR(counters().overheads["queries"], 1e-3, 1e-12);
 }
 
 TEST_F(TimeModel, ChargesForLaunchesWaitsAllocationsAndCopies) {
@@ -136,8 +237,8 @@ TEST_F(TimeModel, ChargesForLaunchesWaitsAllocationsAndCopies) {
   EXPECT_NEAR(counters().overheads["launches"], 4e-6, 1e-12);
   EXPECT_NEAR(counters().overheads["synchronizations"], 20e-6, 1e-12);
   EXPECT_NEAR(counters().overheads["allocations"], 200e-6, 1e-12);
-  EXPECT_NEAR(counters().overheads["copies"], 104e-6, 1e-12);
-  EXPECT_NEAR(counters().modelled_seconds(), 328e-6, 1e-6);
+  EXPECT_NEAR(counters().overheads["copies"], 114e-6, 1e-12);
+  EXPECT_NEAR(counters().modelled_seconds(), 338e-6, 1e-6);
 }
 
 struct Product {

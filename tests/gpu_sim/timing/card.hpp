@@ -21,8 +21,16 @@ struct Card {
 const Card* modelled_card();
 
 // One multiprocessor of all these cards. Each scheduler issues one instruction of a warp a cycle,
-// which makes 128 FP32 lanes.
-inline constexpr int schedulers = 4, fp64_lanes = 2, special_lanes = 16;
+// which makes 128 FP32 lanes. Only half of those take integers, comparisons and selections.
+inline constexpr int schedulers = 4, int32_lanes = 64, fp64_lanes = 2, special_lanes = 16;
+/// Machine instructions for each that is counted in the PTX. ptxas adds moves and addresses.
+inline constexpr double code_growth = 1.2;
+/// The share of the FP32 peak that multiply-adds of three registers can keep up, since they compete
+/// for the register file's banks. It is what cuBLAS reaches in S. Boehm's SGEMM worklog.
+inline constexpr double product_share = 0.6;
+/// Instructions come from L2 into a cache that each launch finds empty, so many lines at a time.
+inline constexpr int instruction_bytes = 16, instruction_cache_bytes = 128 << 10,
+                     instruction_lines_ahead = 4;
 inline constexpr int resident_threads = 1536, register_file = 65536;
 inline constexpr std::int64_t shared_capacity = 100 << 10, l1_and_shared_capacity = 128 << 10;
 inline constexpr int shared_banks = 32, sector_bytes = 32, line_bytes = 128;
@@ -32,12 +40,13 @@ inline constexpr int l2_bytes_per_cycle = 16, l2_port_bytes_per_cycle = 64;
 /// In cycles.
 namespace latency {
 inline constexpr int simple = 4, special = 20, fp64 = 40, barrier = 20;
-inline constexpr int shared = 30, l1 = 43, l2 = 273, memory = 541;
+inline constexpr int constant = 30, shared = 30, l1 = 43, l2 = 273, memory = 541;
 }  // namespace latency
 
 /// Of the runtime's calls, in seconds.
 namespace overhead {
 inline constexpr double launch = 4e-6, synchronization = 10e-6, allocation = 100e-6;
+inline constexpr double stream = 20e-6, free_memory_query = 20e-6, properties_query = 1e-3;
 inline constexpr double pageable_byte = 1 / 10e9, pinned_byte = 1 / 20e9, pinning_byte = 1 / 4e9;
 }  // namespace overhead
 

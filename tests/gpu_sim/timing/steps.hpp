@@ -10,6 +10,8 @@ struct Cost {
   int latency = 0;
   int fp64 = 0, special = 0;  ///< How many of them go to these narrow units.
   int l1_cycles = 0;          ///< Of the path that shared memory, L1 and shuffles share.
+  int int32 = 0;              ///< How many of them take the half-rate lanes.
+  int products = 0;           ///< How many are multiply-adds of three different registers.
 };
 
 /// An instruction as the time model sees it.

@@ -11,7 +11,17 @@ namespace {
 /// ptxas moves loads up through straight code, as far as it has registers to hold their values.
 constexpr int loads_in_flight = 16;
 
-constexpr int fp64_cycles = warp_size / fp64_lanes, special_cycles = warp_size / special_lanes;
+double cycles_on(int lanes, std::int64_t instructions) {
+  return static_cast<double>(instructions) * warp_size / lanes;
+}
+
+double code_bytes(std::int64_t instructions) {
+  return static_cast<double>(instructions) * code_growth * instruction_bytes;
+}
+
+double fetch_cycles(std::int64_t instructions) {
+  return code_bytes(instructions) / (line_bytes * instruction_lines_ahead) * latency::l2;
+}
 
 struct Compiled {
   std::vector<Step> steps;
@@ -53,12 +63,14 @@ LaunchTimer::LaunchTimer(const Card& card, const Kernel& kernel, std::uint64_t b
       resident_(resident_blocks(card, kernel, threads, dynamic_shared)),
       traffic_(card, l1_share(card, blocks, resident_, shared_bytes(kernel, dynamic_shared))),
       warps_((threads + warp_size - 1) / warp_size,
-             {.registers = std::vector<Timing>(kernel.registers)}) {}
+             {.registers = std::vector<Timing>(kernel.registers)}),
+      last_run_by_(steps_.size()) {}
 
 // The clocks run on from block to block, so that no register's time needs clearing.
 void LaunchTimer::start_block() {
   level_warps(2 * latency::memory);
   block_start_ = level_;
+  code_of_block_ = 0;
   traffic_.start_block();
 }
 
@@ -96,17 +108,33 @@ void LaunchTimer::issue(std::size_t position, int warp) {
     clock.window = clock.now;
     clock.loads = 0;
   }
+  if (std::exchange(last_run_by_[position], blocks_run_ + 1) <= blocks_run_)
+    code_of_block_ += cost.issues;
   work_.issues += cost.issues;
+  work_.int32 += cost.int32;
+  work_.products += cost.products;
   work_.fp64 += cost.fp64;
   work_.special += cost.special;
   work_.l1_cycles += cost.l1_cycles;
 }
 
+LaunchTimer::Limit LaunchTimer::busiest_unit(const Work& before) const {
+  const auto since = [&](std::int64_t Work::*unit) { return work_.*unit - before.*unit; };
+  constexpr int all_lanes = schedulers * warp_size;
+  return std::ranges::max(
+      {Limit{"issue", code_growth * cycles_on(all_lanes, since(&Work::issues))},
+       Limit{"INT32", code_growth * cycles_on(int32_lanes, since(&Work::int32))},
+       Limit{"FP32 products", cycles_on(all_lanes, since(&Work::products)) / product_share},
+       Limit{"FP64", cycles_on(fp64_lanes, since(&Work::fp64))},
+       Limit{"special unit", cycles_on(special_lanes, since(&Work::special))},
+       Limit{"L1 and shared", since(&Work::l1_cycles)}},
+      {}, &Limit::second);
+}
+
 void LaunchTimer::level_warps(Cycles delay) {
-  const auto since = [&](std::int64_t Work::*unit) { return work_.*unit - at_level_.*unit; };
-  level_ += std::max({since(&Work::issues) / schedulers, since(&Work::fp64) * fp64_cycles,
-                      since(&Work::special) * special_cycles, since(&Work::l1_cycles),
-                      since(&Work::l2_sectors) * sector_bytes / l2_port_bytes_per_cycle});
+  const Cycles l2_cycles =
+      (work_.l2_sectors - at_level_.l2_sectors) * sector_bytes / l2_port_bytes_per_cycle;
+  level_ += std::max(static_cast<Cycles>(busiest_unit(at_level_).second), l2_cycles);
   for (const WarpClock& warp : warps_) level_ = std::max(level_, warp.now);
   level_ += delay;
   for (WarpClock& warp : warps_) warp.now = warp.window = level_;
@@ -116,7 +144,11 @@ void LaunchTimer::level_warps(Cycles delay) {
 void LaunchTimer::barrier() { level_warps(latency::barrier); }
 
 void LaunchTimer::end_block() {
-  level_warps(latency::barrier);
+  // Code that does not fit the cache is fetched again by every block.
+  const bool code_fits = code_bytes(code_of_block_) <= instruction_cache_bytes;
+  level_warps(latency::barrier +
+              (code_fits ? 0 : static_cast<Cycles>(fetch_cycles(code_of_block_))));
+  if (code_fits) most_code_ = std::max(most_code_, code_of_block_);
   slowest_block_ = std::max(slowest_block_, level_ - block_start_);
   block_sum_ += level_ - block_start_;
   ++blocks_run_;
@@ -125,22 +157,20 @@ void LaunchTimer::end_block() {
 std::pair<const char*, double> LaunchTimer::seconds() const {
   const double cycle = 1 / card_.hertz,
                all = static_cast<double>(blocks_) / static_cast<double>(blocks_run_);
-  const auto spread = [&](std::int64_t cycles) {
+  const auto spread = [&](auto cycles) {
     return static_cast<double>(cycles) * all * cycle / card_.multiprocessors;
   };
-  using Limit = std::pair<const char*, double>;
-  return std::ranges::max(
+  const auto [unit, unit_cycles] = busiest_unit({});
+  const auto [limit, longest] = std::ranges::max(
       {Limit{"slowest block", static_cast<double>(slowest_block_) * cycle},
-       Limit{"resident blocks", spread(block_sum_) / resident_},
-       Limit{"issue", spread(work_.issues) / schedulers},
-       Limit{"FP64", spread(work_.fp64) * fp64_cycles},
-       Limit{"special unit", spread(work_.special) * special_cycles},
-       Limit{"L1 and shared", spread(work_.l1_cycles)},
+       Limit{"resident blocks", spread(block_sum_) / resident_}, Limit{unit, spread(unit_cycles)},
        Limit{"L2", spread(work_.l2_sectors) * sector_bytes / l2_bytes_per_cycle},
        Limit{"memory", static_cast<double>(memory_sectors_) * all * sector_bytes /
                            card_.memory_bytes_per_second},
        Limit{"atomics", static_cast<double>(traffic_.hottest_address()) * all * cycle}},
       {}, &Limit::second);
+  // The constant cache starts empty too, so the parameters come from L2 first.
+  return {limit, longest + (latency::l2 + fetch_cycles(most_code_)) * cycle};
 }
 
 }  // namespace gpu_sim

@@ -22,7 +22,8 @@ class LaunchTimer {
   void issue(std::size_t position, int warp);
   void barrier();
   void end_block();
-  /// The longest of the limits, with its name. It stands for all blocks, however many have run.
+  /// The name of the longest limit, and that limit's time with the fetching of the code. It stands
+  /// for all blocks, however many have run.
   std::pair<const char*, double> seconds() const;
 
  private:
@@ -42,9 +43,15 @@ class LaunchTimer {
   };
   /// Work that all warps of a multiprocessor queue up for.
   struct Work {
-    std::int64_t issues = 0, fp64 = 0, special = 0, l1_cycles = 0, l2_sectors = 0;
+    std::int64_t issues = 0, int32 = 0, products = 0, fp64 = 0, special = 0, l1_cycles = 0,
+                 l2_sectors = 0;
   };
 
+  using Limit = std::pair<const char*, double>;
+
+  /// The unit of one multiprocessor that is busy for longest with the work since `before`, and for
+  /// how many cycles. L2 is not among the units.
+  Limit busiest_unit(const Work& before) const;
   /// Brings all warps to the time when the last of them, and the units that they share, are done.
   void level_warps(Cycles delay);
 
@@ -58,6 +65,10 @@ class LaunchTimer {
   Cycles level_ = 0, block_start_ = 0, slowest_block_ = 0, block_sum_ = 0;
   std::int64_t memory_sectors_ = 0;
   int access_latency_ = 0;
+  /// For each instruction, the last block that ran it, counted from 1.
+  std::vector<std::uint64_t> last_run_by_;
+  /// The machine instructions that this block has reached, and the most that any block has.
+  std::int64_t code_of_block_ = 0, most_code_ = 0;
 };
 
 }  // namespace gpu_sim
