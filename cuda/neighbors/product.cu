@@ -100,18 +100,20 @@ __global__ void __launch_bounds__(product_threads, 2)
     screen_pairs(Panel entries, Labeling labeling, int first_row, int first_column,
                  NearestTwo* nearest) {
   const int a = first_row + blockIdx.x, b = first_column + blockIdx.y;
-  const Index rows = Index{a} * product_side, columns = Index{b} * product_side;
+  const int rows = a * product_side, columns = b * product_side;
   if (b < a) return;
   // The entries come by label.
-  const std::int32_t *row_labels = entries.labels + rows, *column_labels = entries.labels + columns;
-  constexpr int last = product_side - 1;
-  if (row_labels[0] == column_labels[last] ||
-      labeling.version_of(row_labels[last]) < labeling.version_of(column_labels[0]))
+  const std::int32_t first_label = entries.labels[rows],
+                     last_label = entries.labels[columns + product_side - 1],
+                     rows_end = entries.labels[rows + product_side - 1],
+                     columns_begin = entries.labels[columns];
+  if (first_label == last_label ||
+      labeling.version_of(rows_end) < labeling.version_of(columns_begin))
     return;
+  const bool has_others =
+      rows_end >= columns_begin || !labeling.are_negatives(first_label, last_label);
   ProductSquare square(entries, a, entries, b);
-  if (row_labels[last] >= column_labels[0] ||
-      !labeling.are_negatives(row_labels[0], column_labels[last]))
-    square.keep_negatives(labeling, row_labels, column_labels);
+  if (has_others) square.keep_negatives(labeling, entries.labels + rows, entries.labels + columns);
   // Each lane ends up with the results of two rows and of one column.
   LowestTwo of_rows[2], of_column;
 #pragma unroll
