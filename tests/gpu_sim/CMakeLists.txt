@@ -8,8 +8,11 @@ mdlgbc_add_group(gpu_sim machine
   timing/card.cpp timing/steps.cpp timing/timer.cpp timing/traffic.cpp)
 mdlgbc_configure(gpu_sim)
 target_compile_options(gpu_sim PRIVATE -march=native -frounding-math)
+# A conda toolkit keeps ptxas beside nvcc, and not in the folder that CMake takes for its programs.
+cmake_path(GET CMAKE_CUDA_COMPILER PARENT_PATH nvcc_folder)
+find_program(ptxas ptxas HINTS ${nvcc_folder} ${CUDAToolkit_BIN_DIR} REQUIRED NO_CACHE)
 set_source_files_properties(timing/registers.cpp PROPERTIES COMPILE_DEFINITIONS
-  "GPU_SIM_PTXAS=\"${CUDAToolkit_BIN_DIR}/ptxas\";GPU_SIM_CACHE=\"${CMAKE_CURRENT_BINARY_DIR}/registers\"")
+  "GPU_SIM_PTXAS=\"${ptxas}\";GPU_SIM_CACHE=\"${CMAKE_CURRENT_BINARY_DIR}/registers\"")
 target_include_directories(gpu_sim SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_link_libraries(gpu_sim PRIVATE fmt::fmt)
 if(MDLGBC_SANITIZE)

@@ -107,7 +107,8 @@ struct Accesses {
 /// A kernel with its calls inlined.
 struct Kernel {
   std::string name;
-  Token symbol, ptx;  ///< Its mangled name, and the text of its module.
+  Token symbol, ptx;     ///< Its mangled name, and the text of its module.
+  int architecture = 0;  ///< That the PTX is for, as in 75.
   std::vector<Instruction> code;
   std::vector<Register> constants;
   std::size_t registers = special_registers.size();

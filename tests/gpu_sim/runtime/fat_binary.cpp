@@ -23,10 +23,9 @@ FatBinary::FatBinary(const char* image) {
   for (const char* end = entry + field<std::uint64_t>(image + 8); entry < end;) {
     const std::string_view payload(entry + field<std::uint32_t>(entry + 4),
                                    field<std::uint64_t>(entry + 8));
-    const std::string_view text = payload.substr(0, payload.find('\0'));
     entries_.push_back({field<std::uint16_t>(entry) == 1, field<std::int32_t>(entry + 28),
-                        10 * field<std::uint16_t>(entry + 26) + field<std::uint16_t>(entry + 24)});
-    if (entries_.back().is_ptx && text.find(".target sm_75") != std::string_view::npos) ptx_ = text;
+                        10 * field<std::uint16_t>(entry + 26) + field<std::uint16_t>(entry + 24),
+                        payload.substr(0, payload.find('\0'))});
     entry = payload.data() + payload.size();
   }
 }
@@ -50,9 +49,18 @@ cudaError_t FatBinary::load() const {
   return cudaSuccess;
 }
 
-const Module& FatBinary::module() {
-  if (ptx_.empty()) fault("no readable PTX: compile for compute_75 with --no-compress");
-  return parsed_ ? *parsed_ : parsed_.emplace(ptx_);
+const FatBinary::Entry& FatBinary::ptx() {
+  if (chosen_ != nullptr) return *chosen_;
+  for (const Entry& entry : entries_) {
+    if (entry.is_ptx && entry.architecture <= settings().compute_capability &&
+        entry.text.find(".target sm_") != std::string_view::npos &&
+        (chosen_ == nullptr || entry.architecture > chosen_->architecture))
+      chosen_ = &entry;
+  }
+  if (chosen_ == nullptr) fault("no readable PTX: compile for compute_75 with --no-compress");
+  return *chosen_;
 }
+
+const Module& FatBinary::module() { return parsed_ ? *parsed_ : parsed_.emplace(ptx().text); }
 
 }  // namespace gpu_sim

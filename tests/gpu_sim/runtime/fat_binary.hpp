@@ -11,22 +11,24 @@ namespace gpu_sim {
 
 class FatBinary {
  public:
-  explicit FatBinary(const char* image);
-
-  /// Does what the driver would on first use: finds machine code for the current device, or else
-  /// compiles PTX, or else fails. It is always the PTX for sm_75 that runs.
-  cudaError_t load() const;
-  std::string_view ptx() const { return ptx_; }
-  const Module& module();
-
- private:
   struct Entry {
     bool is_ptx;
     int architecture, ptx_version;
+    std::string_view text;
   };
 
+  explicit FatBinary(const char* image);
+
+  /// Does what the driver would on first use: finds machine code for the current device, or else
+  /// compiles PTX, or else fails. It is always `ptx` that runs.
+  cudaError_t load() const;
+  /// The newest PTX that the device can take. The first call decides for the whole process.
+  const Entry& ptx();
+  const Module& module();
+
+ private:
   std::vector<Entry> entries_;
-  std::string_view ptx_;
+  const Entry* chosen_ = nullptr;
   std::optional<Module> parsed_;
 };
 

@@ -49,7 +49,8 @@ cudaError_t with_kernel(const void* stub, const Work& work) {
     if (!entry.kernel) {
       Kernel& kernel = entry.kernel.emplace(decode_kernel(entry.binary->module(), entry.name));
       kernel.symbol = entry.name;
-      kernel.ptx = entry.binary->ptx();
+      kernel.ptx = entry.binary->ptx().text;
+      kernel.architecture = entry.binary->ptx().architecture;
       kernel.dynamic_shared_limit -=
           std::min(kernel.dynamic_shared_limit, kernel.static_shared_bytes);
     }
@@ -137,7 +138,7 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* st
     attributes->sharedSizeBytes = kernel.static_shared_bytes;
     attributes->maxThreadsPerBlock = static_cast<int>(kernel.max_threads);
     attributes->maxDynamicSharedSizeBytes = static_cast<int>(kernel.dynamic_shared_limit);
-    attributes->ptxVersion = attributes->binaryVersion = 75;
+    attributes->ptxVersion = attributes->binaryVersion = kernel.architecture;
     return cudaSuccess;
   });
 }
