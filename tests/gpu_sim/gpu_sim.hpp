@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <set>
 #include <string>
@@ -15,11 +16,13 @@ struct Settings {
   bool check_races = false;
   /// The card whose time is modelled: "rtx4090", "a4000", "a6000", or empty for none.
   std::string model;
-  /// If not 0, a launch runs only so many blocks, from all over its grid, and its modelled time is
-  /// scaled to all of them.
+  /// If not 0, a launch runs only its first so many blocks, and its modelled time is scaled to all.
   std::int64_t sample_blocks = 0;
-  /// If not empty, only the kernel of this name is sampled.
+  /// If not empty, only the kernel of this name is sampled, and from all over its grid.
   std::string sample_kernel;
+  /// If set, no kernel runs and fresh memory is left untouched, so that the host's side of a job of
+  /// any size can be followed. It returns the seconds to count for a launch of so many warps.
+  std::function<double(const std::string& kernel, std::int64_t warps)> stand_in;
 
   /// Counts down with each allocation or launch, and the one that brings it to 0 is refused.
   std::int64_t fail_allocation = 0, fail_launch = 0;

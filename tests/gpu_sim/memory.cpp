@@ -82,7 +82,8 @@ Address allocate(std::size_t size, Kind kind, int device) {
     counters().peak_bytes = std::max(counters().peak_bytes, all.used);
   }
   auto* bytes = static_cast<std::byte*>(operator new(size, alignment));
-  std::fill_n(bytes, size, kind == Kind::variable ? std::byte{0} : poison);
+  if (!settings().stand_in || kind == Kind::variable)
+    std::fill_n(bytes, size, kind == Kind::variable ? std::byte{0} : poison);
   auto begin = reinterpret_cast<Address>(bytes);
   if (kind != Kind::host_visible) {
     begin = all.next;

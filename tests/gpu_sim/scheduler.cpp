@@ -295,6 +295,14 @@ void launch(const Kernel& kernel, const Launch& call) {
   const std::size_t dynamic_shared = call.dynamic_shared;
   running_kernel() = kernel.name;
   check_limits(kernel, grid, threads, dynamic_shared);
+  const std::uint32_t count = threads[0] * threads[1] * threads[2];
+  const std::uint64_t blocks = std::uint64_t{grid[0]} * grid[1] * grid[2];
+  if (settings().stand_in) {
+    const auto warps = static_cast<std::int64_t>(blocks * ((count + warp_size - 1) / warp_size));
+    counters().kernels[kernel.name] +=
+        {.launches = 1, .modelled_seconds = settings().stand_in(kernel.name, warps)};
+    return running_kernel().clear();
+  }
   const auto started = std::chrono::steady_clock::now();
   Block block{.parameters = call.parameters, .device = call.device};
   auto regions = kernel.shared_variables;
@@ -305,7 +313,6 @@ void launch(const Kernel& kernel, const Launch& call) {
     std::fill_n(block.shared_owners.data() + regions[i].first, regions[i].second, i + 1);
   block.local_bytes = (kernel.local_bytes + 15) / 16 * 16;
 
-  const std::uint32_t count = threads[0] * threads[1] * threads[2];
   std::vector<WarpRunner> warps((count + warp_size - 1) / warp_size);
   static auto& registers = *new std::vector<Register>;
   registers.resize(std::max(registers.size(), warps.size() * kernel.registers));
@@ -326,7 +333,6 @@ void launch(const Kernel& kernel, const Launch& call) {
     }
   }
 
-  const std::uint64_t blocks = std::uint64_t{grid[0]} * grid[1] * grid[2];
   std::optional<RaceCheck> races;
   std::optional<LaunchTimer> timer;
   if (settings().check_races) block.races = &races.emplace(kernel, warps.size());
@@ -334,7 +340,8 @@ void launch(const Kernel& kernel, const Launch& call) {
     block.timer = &timer.emplace(*card, kernel, blocks, count, dynamic_shared);
   const std::uint64_t chosen = blocks_to_run(kernel, blocks);
   for (std::uint64_t k = 0; k < chosen; ++k) {
-    const std::uint64_t index = chosen == blocks ? k : (2 * k + 1) * blocks / (2 * chosen);
+    const std::uint64_t index =
+        settings().sample_kernel.empty() ? k : (2 * k + 1) * blocks / (2 * chosen);
     for (const auto& [offset, size] : regions)
       std::fill_n(block.shared.data() + offset, size, poison);
     std::ranges::fill(local, poison);

@@ -111,13 +111,13 @@ cudaError_t cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arg
   return with_kernel(stub, [&](const Kernel& kernel) {
     if (--settings().fail_launch == 0) return cudaErrorLaunchFailure;
     if (--settings().crash_launch == 0)
-      return submit(stream, When::on_waiting, [] { return cudaErrorIllegalAddress; });
+      return submit_kernel(
+          stream, [] { return cudaErrorIllegalAddress; }, When::on_waiting);
     Launch call{current_device(), {grid.x, grid.y, grid.z}, {block.x, block.y, block.z}, shared};
     call.parameters.resize(kernel.parameter_bytes);
     for (const auto& [offset, size] : kernel.parameters)
       std::memcpy(&call.parameters[offset], *arguments++, size);
-    charge("launches", overhead::launch);
-    return submit(stream, When::in_turn, [&kernel, call] {
+    return submit_kernel(stream, [&kernel, call] {
       launch(kernel, call);
       return cudaSuccess;
     });

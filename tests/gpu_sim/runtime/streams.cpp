@@ -3,6 +3,7 @@
 #include <chrono>
 #include <deque>
 #include <list>
+#include <memory>
 
 #include "tests/gpu_sim/gpu_sim.hpp"
 #include "tests/gpu_sim/runtime/context.hpp"
@@ -11,11 +12,15 @@
 namespace gpu_sim {
 namespace {
 
+/// Kernels in a row, which is all that is simulated of graphs.
+using Graph = std::vector<std::function<cudaError_t()>>;
+
 /// A device's default stream and its blocking streams wait for one another, so they share one.
 struct Queue {
   int device;
   bool is_default;
   std::deque<std::function<cudaError_t()>> pending;
+  std::unique_ptr<Graph> captured;
 };
 
 /// One that is never destroyed shows as a leak, as does an event.
@@ -68,12 +73,21 @@ Event& event_of(cudaEvent_t event) { return *reinterpret_cast<Event*>(event); }
 cudaError_t submit(cudaStream_t stream, When when, std::function<cudaError_t()> work) {
   Queue& queue = queue_of(stream);
   if (queue.device != current_device()) return cudaErrorInvalidResourceHandle;
+  if (queue.captured) fault("only kernels can be captured into a graph here");
   queue.pending.push_back(std::move(work));
   if (when == When::in_turn && queue.pending.size() == 1) drain(queue);
   return cudaSuccess;
 }
 
+cudaError_t submit_kernel(cudaStream_t stream, std::function<cudaError_t()> work, When when) {
+  charge("launches", overhead::launch);
+  if (!queue_of(stream).captured) return submit(stream, when, std::move(work));
+  queue_of(stream).captured->push_back(std::move(work));
+  return cudaSuccess;
+}
+
 cudaError_t wait_for_stream(cudaStream_t stream) {
+  if (queue_of(stream).captured) return cudaErrorStreamCaptureUnsupported;
   drain(queue_of(stream));
   return synchronized(queue_of(stream).device);
 }
@@ -120,6 +134,43 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
 }
 cudaError_t cudaDeviceSynchronize() {
   return in_context([] { return wait_for_device(current_device()); });
+}
+
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode) {
+  return in_context([&] {
+    queue_of(stream).captured = std::make_unique<Graph>();
+    return cudaSuccess;
+  });
+}
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
+  return with_driver([&] {
+    if (!queue_of(stream).captured) return cudaErrorIllegalState;
+    return answer(graph, static_cast<void*>(queue_of(stream).captured.release()));
+  });
+}
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* made, cudaGraph_t graph,
+                                          unsigned long long) {
+  return in_context([&] {
+    charge("launches", overhead::allocation);
+    return answer(made, static_cast<void*>(new Graph(*reinterpret_cast<Graph*>(graph))));
+  });
+}
+cudaError_t cudaGraphLaunch(cudaGraphExec_t graph, cudaStream_t stream) {
+  return in_context([&] {
+    const Graph& kernels = *reinterpret_cast<Graph*>(graph);
+    charge("launches",
+           overhead::launch + overhead::graph_kernel * static_cast<double>(kernels.size()));
+    cudaError_t status = cudaSuccess;
+    for (const auto& kernel : kernels) status = submit(stream, When::in_turn, kernel);
+    return status;
+  });
+}
+cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
+  delete reinterpret_cast<Graph*>(graph);
+  return cudaSuccess;
+}
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph) {
+  return cudaGraphDestroy(reinterpret_cast<cudaGraph_t>(graph));
 }
 
 cudaError_t cudaEventCreate(cudaEvent_t* event) {

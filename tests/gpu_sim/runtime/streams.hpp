@@ -13,6 +13,10 @@ enum class When : std::uint8_t { in_turn, on_waiting };
 
 /// Work that returns an error ruins the context.
 cudaError_t submit(cudaStream_t stream, When when, std::function<cudaError_t()> work);
+/// The same for a kernel, whose launch it charges for. A stream that is being captured only lists
+/// it.
+cudaError_t submit_kernel(cudaStream_t stream, std::function<cudaError_t()> work,
+                          When when = When::in_turn);
 /// Each counts as a synchronisation, and returns the error that has ruined the context, if any.
 cudaError_t wait_for_stream(cudaStream_t stream);
 cudaError_t wait_for_device(int device);

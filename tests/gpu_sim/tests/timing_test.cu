@@ -219,6 +219,25 @@ TEST_F(TimeModel, SamplesOnlyTheNamedKernelAndFromAllOverItsGrid) {
   EXPECT_EQ(copied("chase").size(), 8);
 }
 
+TEST_F(TimeModel, RunsAGraphsKernelsOnlyWhenItIsLaunchedAndChargesLessForThem) {
+  cudaStream_t stream = nullptr;
+  cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking);
+  cudaStreamBeginCapture(stream, cudaStreamCaptureModeThreadLocal);
+  for (int k = 0; k < 4; ++k) do_nothing<<<1, 1, 0, stream>>>();
+  cudaGraph_t graph = nullptr;
+  cudaGraphExec_t ready = nullptr;
+  cudaStreamEndCapture(stream, &graph);
+  cudaGraphInstantiateWithFlags(&ready, graph, 0);
+  EXPECT_EQ(counters().total().launches, 0);
+  EXPECT_NEAR(counters().overheads["launches"], 116e-6, 1e-12);
+  for (int k = 0; k < 3; ++k) cudaGraphLaunch(ready, stream);
+  EXPECT_EQ(counters().total().launches, 12);
+  EXPECT_NEAR(counters().overheads["launches"], 146e-6, 1e-12);
+  cudaGraphExecDestroy(ready);
+  cudaGraphDestroy(graph);
+  cudaStreamDestroy(stream);
+}
+
 TEST_F(TimeModel, ChargesForStreamsAndQueries) {
   cudaStream_t stream = nullptr;
   cudaStreamCreate(&stream);

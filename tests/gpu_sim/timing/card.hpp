@@ -46,6 +46,9 @@ inline constexpr int constant = 30, shared = 30, l1 = 43, l2 = 273, memory = 541
 /// Of the runtime's calls, in seconds.
 namespace overhead {
 inline constexpr double launch = 4e-6, synchronization = 10e-6, allocation = 100e-6;
+/// A graph is launched as one kernel is, and each of its kernels adds a gap. Making one costs an
+/// allocation, and a launch for each kernel.
+inline constexpr double graph_kernel = 1.5e-6;
 inline constexpr double stream = 20e-6, free_memory_query = 20e-6, properties_query = 1e-3;
 inline constexpr double pageable_byte = 1 / 10e9, pinned_byte = 1 / 20e9, pinning_byte = 1 / 4e9;
 }  // namespace overhead
