@@ -27,6 +27,7 @@ from mdlgbc._arrays import (
     refinement_of,
     tree_of,
 )
+from mdlgbc._devices import on_host
 from mdlgbc._encoding import Inputs, learn_features
 from mdlgbc._labels import type_to_store, typed_labels
 from mdlgbc._settings import check_settings, fit_options, parameters_of, run_options
@@ -158,7 +159,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         try:
             check_settings(self)
             options, source = run_options(self), source_of(X, self)
-            labels = validate_data(self, y=y)
+            labels = validate_data(self, y=on_host(y))
             validate_data(self, source.stand_in(X), skip_check_array=True)
             check_classification_targets(labels)
             self.classes_, codes = np.unique(labels, return_inverse=True)
@@ -182,6 +183,10 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             self.__dict__ = before
             raise
         return self
+
+    def score(self, X: TableLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """The share of the rows of `X` whose class is predicted as `y` has it."""
+        return float(super().score(X, on_host(y), on_host(sample_weight)))
 
     def coding_cost(self, X: TableLike) -> Floats:
         """Each row's coding cost S_c under each class, in nats. The least one wins.
@@ -261,7 +266,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         -------
         Trace
         """
-        features, labels = self._features(X), column_or_1d(y)
+        features, labels = self._features(X), column_or_1d(on_host(y))
         if not np.isin(labels, self.classes_).all():
             raise ValueError("y is not the training labels: it has classes that the model lacks")
         model = self._classifier.model

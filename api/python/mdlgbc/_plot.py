@@ -10,6 +10,7 @@ from mdlgbc import _core
 from mdlgbc._arrays import Floats
 from mdlgbc._canvas import axes_for
 from mdlgbc._classifier import MDLGBClassifier
+from mdlgbc._devices import on_host
 from mdlgbc._tables import TableLike
 
 if TYPE_CHECKING:
@@ -153,7 +154,7 @@ def plot_balls(
     matplotlib.axes.Axes
     """
     features, core = model._features(X), model._classifier
-    labels = model.predict(X) if y is None else np.ravel(y)
+    labels = model.predict(X) if y is None else np.ravel(on_host(y))
     if len(labels) != len(features):
         raise ValueError(f"there are {len(features)} rows but {len(labels)} labels")
     plane, main, trees = _Plane(core.model, core.plane()), core.main_balls(), model._trees()

@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_array
 
 from mdlgbc import _core
 from mdlgbc._arrays import Floats
+from mdlgbc._devices import on_host
 
 Frame = nw.DataFrame[Any]
 TableLike: TypeAlias = ArrayLike | IntoDataFrame | sparse.sparray | sparse.spmatrix
@@ -69,6 +70,7 @@ class Source(NamedTuple):
 
 
 def source_of(X: Any, estimator: object) -> Source:
+    X = on_host(X)
     if sparse.issparse(X) and X.ndim == 2:
         _core.check_shape(X.shape[0], X.shape[1], "the sparse matrix")
         X = X.toarray()
