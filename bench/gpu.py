@@ -11,18 +11,17 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
 from pathlib import Path
-from statistics import median
 from typing import Any, TextIO
 
-import numpy as np
-
 from bench.datasets import LARGE, ROOT, data_folder
-from bench.harness import PROGRAMS, print_header, print_row, run_mdlgbc, run_peer, splits, write_csv
+from bench.harness import PROGRAMS, print_header, print_row, run_mdlgbc, run_peer, write_csv
+from bench.large import split_large_table
 from bench.large_runs import find_gpu
+from bench.million import GENERATED, Table
 from bench.modelled import simulator_program
-from bench.scaling import blobs
 
 SANITIZER_TOOLS = ("memcheck", "synccheck", "racecheck", "initcheck")
 #: The cases that the simulator gets through in a few minutes.
@@ -124,21 +123,40 @@ def time_stages(rehearse: bool, card: str) -> None:
 
 
 def time_beside_xgboost(rehearse: bool, folder: Path) -> None:
-    """A rehearsal puts the CPU in the GPU's place, for both."""
+    """A rehearsal puts the CPU in the GPU's place, for both, and has a few rows of each table."""
     device, peer = ("cpu", "XGBoost") if rehearse else ("cuda", "XGBoost CUDA")
-    write_csv(
-        folder / "blobs.csv", *blobs(2000 if rehearse else 1_000_000, np.random.default_rng(2035))
-    )
-    real = [] if rehearse else [data_folder() / f"paper/{name}.csv" for name in LARGE]
     threads = os.cpu_count() or 1
-    print_header("fit and predict", "mdlgbc cpu s", f"mdlgbc {device} s", f"{peer} s", "ratio")
-    for path in filter(Path.exists, [*real, folder / "blobs.csv"]):
-        runs = []
-        for split in splits(path, folder, 1 if rehearse else 3):
-            cpu, ours = (run_mdlgbc(split, threads, name).seconds for name in ("cpu", device))
-            theirs = run_peer(peer, split, threads).seconds
-            runs.append((cpu, ours, theirs, ours / theirs))
-        print_row([path.stem, *(f"{median(column):.3f}" for column in zip(*runs, strict=True))])
+    columns = [f"{name} {job} s" for name in ("cpu", device, peer) for job in ("fit", "predict")]
+    print_header("table", *columns, "both over the peer's", "accuracy", "the peer's", "same bytes")
+    for name, flags in write_splits(rehearse, folder):
+        cpu = run_mdlgbc(folder, threads, "cpu", *flags)
+        model = (folder / "model.json").read_bytes()
+        ours, theirs = run_mdlgbc(folder, threads, device, *flags), run_peer(peer, folder, threads)
+        times = (s for run in (cpu, ours, theirs) for s in (run.fit_seconds, run.predict_seconds))
+        figures = (*times, ours.seconds / theirs.seconds, ours.accuracy, theirs.accuracy)
+        is_same = model == (folder / "model.json").read_bytes()
+        print_row([name, *(f"{x:.3f}" for x in figures), "yes" if is_same else "NO"])
+
+
+def write_splits(rehearse: bool, folder: Path) -> Iterator[tuple[str, list[str]]]:
+    """Fills `folder` with each table's split in turn, and yields its name and the fit's flags."""
+    for name, (_, make, rows) in GENERATED.items():
+        for part, values in zip(
+            ("train", "test"), in_two(make, 1000 if rehearse else rows), strict=True
+        ):
+            write_csv(folder / f"{part}.csv", *values)
+        yield name, []
+    real = {f"paper/{name}.csv": False for name in LARGE} | {"large/covertype.csv.gz": True}
+    for name, refines in real.items():
+        if not rehearse and (path := data_folder() / name).exists():
+            split_large_table(path, folder)
+            yield path.name.split(".")[0] + ", refined" * refines, ["--refine"] * refines
+
+
+def in_two(make: Callable[[int], Table], rows: int) -> tuple[Table, Table]:
+    """So many rows to train on, and a twentieth as many to test."""
+    features, labels = make(rows + rows // 20)
+    return (features[:rows], labels[:rows]), (features[rows:], labels[rows:])
 
 
 def main() -> None:

@@ -6,11 +6,13 @@ mdlgbc_add_group(mdlgbc_library core
   model/ranks.cpp
   model/repeats.cpp model/scaling.cpp model/scores.cpp)
 mdlgbc_add_group(mdlgbc_library refinement
-  refine/calibration.cpp refine/curves.cpp refine/fit.cpp refine/growth.cpp refine/host_refiner.cpp
+  refine/calibration.cpp refine/curves.cpp refine/demand.cpp refine/fit.cpp refine/growth.cpp
+  refine/host_refiner.cpp
   refine/initialization.cpp refine/launch_batcher.cpp refine/member_threads.cpp refine/repeats.cpp
   refine/recipe.cpp refine/rounds.cpp
   refine/splits.cpp refine/trainer.cpp refine/training_data.cpp refine/trees.cpp
-  refine/train/host_network.cpp refine/train/sampler.cpp refine/train/state.cpp)
+  refine/train/host_network.cpp refine/train/sampler.cpp refine/train/state.cpp
+  OPTIONS -fno-trapping-math)  # It changes no value, and lets loops with choices become vectors.
 # The first file's settings of Eigen hold for the rest.
 mdlgbc_add_group(mdlgbc_library eigen
   base/eigenvector.cpp insight/plot_axes.cpp insight/column_lines.cpp insight/description.cpp

@@ -40,6 +40,10 @@ class Backend {
   virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                                       GrownRows* rows = nullptr) const = 0;
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
+  /// For a refined model, which must outlive it. It takes scaled rows, adds up the members' shares
+  /// of the costs, and counts each row once for each member. Unless a device has a way of its own,
+  /// `threads` threads take the rows through each member's `Embedding` for its `predictor`.
+  virtual std::unique_ptr<Predictor> ensemble_predictor(const Model& model, int threads) const;
   /// What a refined fit needs of the device. `knot_positions` must outlive the refiner.
   virtual std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const = 0;
   /// Calls `fit` with the back end that is to do a whole refined fit. If `auto` picks a GPU that

@@ -2,9 +2,10 @@ if(MDLGBC_HAS_CUDA)
   # Only these files are told of the toolkit, so adding CUDA to a build compiles no others again.
   list(TRANSFORM CUDAToolkit_INCLUDE_DIRS PREPEND -isystem OUTPUT_VARIABLE toolkit)
   mdlgbc_add_group(mdlgbc_library cuda
-    backend.cpp runtime/device.cpp runtime/memory.cpp runtime/memory_pool.cpp
-    grow/capacity.cpp grow/grow.cpp grow/principal_axes.cpp predict/mixture.cpp refine/refiner.cpp
-    refine/requests.cpp OPTIONS ${toolkit})
+    backend.cpp runtime/device.cpp runtime/memory.cpp runtime/pool.cpp runtime/slices.cpp
+    runtime/repeat.cpp runtime/stream.cpp
+    grow/capacity.cpp grow/grow.cpp grow/principal_axes.cpp predict/mixture.cpp
+    predict/predict.cpp refine/budget.cpp refine/refiner.cpp refine/requests.cpp OPTIONS ${toolkit})
   # A register spill in one of our kernels fails the build. CUB's kernels are CUB's affair.
   set(spills "")
   if(MDLGBC_WERROR)
@@ -13,7 +14,7 @@ if(MDLGBC_HAS_CUDA)
   mdlgbc_add_group(mdlgbc_library kernels
     grow/cut_bounds.cu grow/cut_evaluation.cu grow/cut_search.cu grow/matrices.cu grow/orders.cu
     grow/sort.cu neighbors/product.cu neighbors/tree.cu neighbors/neighbors.cu neighbors/row_gaps.cu
-    neighbors/shortlists.cu predict/predict.cu OPTIONS ${spills})
+    neighbors/shortlists.cu predict/costs.cu predict/embedding.cu OPTIONS ${spills})
   mdlgbc_add_group(mdlgbc_library refine
     refine/curving.cu refine/spread.cu refine/step.cu OPTIONS ${spills})
   mdlgbc_add_group(mdlgbc_library scans grow/level.cu grow/moments.cu)

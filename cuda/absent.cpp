@@ -4,8 +4,10 @@
 namespace mdlgbc::cuda {
 
 std::vector<Gpu> find_gpus() {
-  return {{"", "this mdlgbc was built without CUDA: " MDLGBC_WHY_NO_CUDA, false}};
+  return {{"this mdlgbc was built without CUDA: " MDLGBC_WHY_NO_CUDA, false}};
 }
+
+std::string describe_gpu(int /*ordinal*/) { return {}; }
 
 Index expected_bytes(const TrainingClasses& /*training*/) { return 0; }
 

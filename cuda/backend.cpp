@@ -35,6 +35,12 @@ class CudaBackend final : public Backend {
     has_done_a_job = true;
     return made;
   }
+  std::unique_ptr<Predictor> ensemble_predictor(const Model& model, int threads) const override {
+    std::unique_ptr<Predictor> made;
+    on_threads(threads, [&] { made = make_ensemble_predictor(ordinal_, model, limits_); });
+    has_done_a_job = true;
+    return made;
+  }
   std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const override {
     auto made = std::make_unique<DeviceRefiner>(ordinal_, threads_, knot_positions, limits_);
     has_done_a_job = true;
@@ -46,19 +52,25 @@ class CudaBackend final : public Backend {
   Limits limits_;
 };
 
+/// This can take milliseconds, so no job calls it.
+cudaDeviceProp properties_of(int ordinal) {
+  cudaDeviceProp properties{};
+  forget(cudaGetDeviceProperties(&properties, ordinal));
+  return properties;
+}
+
 Gpu unreachable(cudaError_t status) {
   int driver = 0;
   cudaDriverGetVersion(&driver);
   cudaGetLastError();
-  if (driver == 0) return {"", "there is no NVIDIA driver", false};
+  if (driver == 0) return {"there is no NVIDIA driver", false};
   if (status == cudaSuccess || status == cudaErrorNoDevice)
-    return {"", "there is no CUDA device", false};
+    return {"there is no CUDA device", false};
   if (status == cudaErrorInsufficientDriver) {
-    return {"",
-            fmt::format("the NVIDIA driver is too old: it runs CUDA {}, and this build needs {}",
+    return {fmt::format("the NVIDIA driver is too old: it runs CUDA {}, and this build needs {}",
                         driver / 1000, CUDART_VERSION / 1000)};
   }
-  return {"", explain(status)};
+  return {explain(status)};
 }
 
 }  // namespace
@@ -69,22 +81,26 @@ std::vector<Gpu> find_gpus() {
     return {unreachable(status)};
   std::vector<Gpu> gpus;
   for (int ordinal = 0; ordinal < count; ++ordinal) {
-    cudaDeviceProp properties{};
-    if (const cudaError_t status = cudaGetDeviceProperties(&properties, ordinal);
-        status != cudaSuccess) {
+    int major = 0, minor = 0;
+    cudaError_t status = cudaDeviceGetAttribute(&major, cudaDevAttrComputeCapabilityMajor, ordinal);
+    if (status == cudaSuccess)
+      status = cudaDeviceGetAttribute(&minor, cudaDevAttrComputeCapabilityMinor, ordinal);
+    if (status != cudaSuccess) {
       gpus.push_back(unreachable(status));
-      continue;
+    } else if (const int capability = 10 * major + minor; capability < 75) {
+      gpus.push_back({fmt::format("{} is too old: it is sm_{}, and sm_75 is the least",
+                                  properties_of(ordinal).name, capability)});
+    } else {
+      gpus.emplace_back();
     }
-    const int capability = 10 * properties.major + properties.minor;
-    const auto bytes = static_cast<Index>(properties.totalGlobalMem);
-    gpus.push_back({fmt::format("{}, sm_{}, {:.1f} GB", properties.name, capability,
-                                static_cast<double>(bytes) / 1e9),
-                    capability >= 75
-                        ? ""
-                        : fmt::format("{} is too old: it is sm_{}, and sm_75 is the least",
-                                      properties.name, capability)});
   }
   return gpus;
+}
+
+std::string describe_gpu(int ordinal) {
+  const cudaDeviceProp properties = properties_of(ordinal);
+  return fmt::format("{}, sm_{}{}, {:.1f} GB", properties.name, properties.major, properties.minor,
+                     static_cast<double>(properties.totalGlobalMem) / 1e9);
 }
 
 Index expected_bytes(const TrainingClasses& training) {

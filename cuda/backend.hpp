@@ -10,13 +10,15 @@
 namespace mdlgbc::cuda {
 
 struct Gpu {
-  std::string description;
   std::string problem;     ///< Why it cannot be used; empty where it can.
   bool is_present = true;  ///< False where there is no sign of a GPU, or no CUDA in the build.
 };
 
 /// One entry for each GPU, by ordinal. Without any, one entry whose problem says why.
 std::vector<Gpu> find_gpus();
+
+/// The name, architecture and memory of a GPU that has no problem.
+std::string describe_gpu(int ordinal);
 
 /// The pruned search as kernels, on a GPU that has no problem. The host's threads solve only the
 /// eigenproblems; zero means the default.

@@ -27,8 +27,8 @@ inline constexpr Index cached_values = 6 << 20;
 /// With more features than this, the warps of a block share out those of one tile or one cut.
 inline constexpr int most_unshared_features = 16;
 
-/// The most rows in one member's micro-batch, in refinement.
-inline constexpr Index max_micro_batch = 4096;
+/// The members of a refined fit that one launch can serve.
+inline constexpr Index most_members_at_once = 5;
 
 /// The cuts that one order evaluates in a round: one at first, and then more and more.
 inline int cuts_in_round(int round) { return round < 3 ? 1 << 2 * round : warp_size; }

@@ -59,5 +59,5 @@ if(MDLGBC_HAS_CUDA)
     LIBRARIES equivalence_body cuda_stages_body mdlgbc_on_simulator)
   mdlgbc_add_group(simulated_tests manners
     cuda/automatic_test.cpp cuda/failures_test.cpp cuda/manners_test.cpp
-    cuda/refined_failures_test.cpp equivalence/simulated_backends.cpp)
+    cuda/refined_failures_test.cpp cuda/slices_test.cpp equivalence/simulated_backends.cpp)
 endif()

@@ -47,16 +47,16 @@ auto on_any_gpu(Monitor& monitor, const Work& work) -> std::optional<decltype(wo
 
 class AutomaticPredictor final : public Predictor {
  public:
-  AutomaticPredictor(Mixture mixture, int threads)
-      : mixture_(std::move(mixture)), threads_(threads) {}
+  using Make = std::function<std::unique_ptr<Predictor>(const Backend&)>;
+
+  AutomaticPredictor(Make make, PredictorSize size, int threads)
+      : make_(std::move(make)), size_(size), threads_(threads) {}
 
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
     if (suits_a_gpu(scaled_rows)) {
-      // Beside such a batch the mixture is quickly sent, so it holds no GPU memory in between.
+      // Beside such a batch the model is quickly sent, so it holds no GPU memory in between.
       std::optional<Matrix> costs = on_any_gpu(monitor, [&](int ordinal) {
-        return cuda::make_backend(ordinal, threads_)
-            ->predictor(mixture_)
-            ->class_costs(scaled_rows, monitor);
+        return make_(*cuda::make_backend(ordinal, threads_))->class_costs(scaled_rows, monitor);
       });
       if (costs) return *std::move(costs);
     }
@@ -70,16 +70,16 @@ class AutomaticPredictor final : public Predictor {
 
  private:
   bool suits_a_gpu(const Matrix& rows) const {
-    return is_worth_a_gpu(
-        estimate_prediction(rows.rows(), mixture_.centers.rows(), mixture_.features()), threads_);
+    return is_worth_a_gpu(estimate_prediction(rows.rows(), size_), threads_);
   }
   const Predictor& on_cpu() const {
     const std::lock_guard lock(mutex_);
-    if (!on_cpu_) on_cpu_ = cpu::make_backend(threads_)->predictor(mixture_);
+    if (!on_cpu_) on_cpu_ = make_(*cpu::make_backend(threads_));
     return *on_cpu_;
   }
 
-  Mixture mixture_;
+  Make make_;
+  PredictorSize size_;
   int threads_;
   mutable std::mutex mutex_;
   mutable std::unique_ptr<Predictor> on_cpu_;
@@ -102,7 +102,20 @@ class AutomaticBackend final : public Backend {
   }
 
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
-    return std::make_unique<AutomaticPredictor>(std::move(mixture), threads_);
+    const PredictorSize size{mixture.centers.rows(), mixture.features()};
+    return std::make_unique<AutomaticPredictor>(
+        [kept = std::move(mixture)](const Backend& chosen) { return chosen.predictor(kept); }, size,
+        threads_);
+  }
+
+  std::unique_ptr<Predictor> ensemble_predictor(const Model& model, int threads) const override {
+    const PredictorSize size{member_count(model) * model.ball_count(),
+                             Embedding(model).axis_count()};
+    return std::make_unique<AutomaticPredictor>(
+        [&model, threads](const Backend& chosen) {
+          return chosen.ensemble_predictor(model, threads);
+        },
+        size, threads_);
   }
 
   std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const override {
@@ -112,7 +125,6 @@ class AutomaticBackend final : public Backend {
   void delegate_refining(const TrainingClasses& training, Monitor& monitor,
                          const std::function<void(const Backend&)>& fit) const override {
     const auto on_gpu = [&](int ordinal) {
-      cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
       fit(*cuda::make_backend(ordinal, threads_));
       return true;
     };

@@ -76,8 +76,9 @@ std::vector<Device> devices() {
   int ordinal = 0;
   for (const cuda::Gpu& gpu : cuda::find_gpus()) {
     const bool usable = gpu.problem.empty();
-    all.push_back(
-        {fmt::format("cuda:{}", ordinal++), usable, usable ? gpu.description : gpu.problem});
+    all.push_back({fmt::format("cuda:{}", ordinal), usable,
+                   usable ? cuda::describe_gpu(ordinal) : gpu.problem});
+    ++ordinal;
   }
   return all;
 }

@@ -44,7 +44,8 @@ Estimate estimate_refined_fit(Index rows, Index features) {
           30 * round.gpu_seconds + 5 * last.gpu_seconds + 900 * 7e-5 + terms * 1e-12};
 }
 
-Estimate estimate_prediction(Index rows, Index balls, Index features) {
+Estimate estimate_prediction(Index rows, PredictorSize size) {
+  const auto [balls, features] = size;
   const auto n = static_cast<double>(rows), d = static_cast<double>(features);
   // With few features, boxes rule out most balls on both devices.
   const double values = static_cast<double>(balls) * d,

@@ -15,6 +15,11 @@ struct Estimate {
 
 Estimate estimate_fit(Index rows, Index features);
 Estimate estimate_refined_fit(Index rows, Index features);
-Estimate estimate_prediction(Index rows, Index balls, Index features);
+
+/// The balls of all a model's mixtures, and the axes of each.
+struct PredictorSize {
+  Index balls, features;
+};
+Estimate estimate_prediction(Index rows, PredictorSize size);
 
 }  // namespace mdlgbc

@@ -80,8 +80,7 @@ Matrix Embedding::mapped(Matrix curved_rows) const {
 }
 
 Matrix map_rows(const Embedding& embedding, const Matrix& scaled_rows, Monitor& monitor) {
-  Matrix result(scaled_rows.rows(),
-                embedding.map() != nullptr ? embedding.map()->cols() : embedding.curve_count());
+  Matrix result(scaled_rows.rows(), embedding.axis_count());
   if (result.rows() == 0) return result;
   for_each_range(result.rows(), 64, [&](Index begin, Index end) {
     const Matrix part = embedding.mapped(

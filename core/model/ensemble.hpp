@@ -31,6 +31,7 @@ class Embedding {
   /// Null for the identity.
   const Matrix* map() const { return map_; }
   Index curve_count() const;
+  Index axis_count() const { return map_ != nullptr ? map_->cols() : curve_count(); }
   /// The feature that a curve is of.
   Index feature(Index curve) const {
     return member_ != nullptr ? member_->curves[curve].feature : curve;

@@ -128,7 +128,7 @@ Explanation explain(const Model& model, std::span<const double> scaled_row) {
   }
   std::vector<double> costs;
   for (const ClassExplanation& part : result.classes) costs.push_back(part.cost);
-  if (model.refinement) apply_repeats(model, scaled_row, costs);
+  apply_repeats(model, {scaled_row.data(), 1, std::ssize(scaled_row)}, costs);
   for (Index label = 0; label < model.class_count(); ++label) {
     ClassExplanation& part = result.classes[label];
     part.repeats = costs[label] - part.cost;

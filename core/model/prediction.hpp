@@ -7,7 +7,7 @@ namespace mdlgbc {
 /// A model's mixtures, laid out for one device. Any number of threads may use it at once.
 class ModelPredictor {
  public:
-  /// The model must outlive the predictor. A refined model embeds the rows on `threads` threads.
+  /// The model must outlive the predictor.
   ModelPredictor(const Model& model, const Backend& backend, int threads);
 
   /// Reports the stage "predicting", which counts each row once for each member.
@@ -16,11 +16,8 @@ class ModelPredictor {
   std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const;
 
  private:
-  Matrix refined_costs(const Matrix& scaled_rows, Monitor& monitor) const;
-
   const Model& model_;
-  int threads_;
-  std::vector<std::unique_ptr<Predictor>> members_;
+  std::unique_ptr<Predictor> predictor_;
 };
 
 }  // namespace mdlgbc

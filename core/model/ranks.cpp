@@ -7,20 +7,11 @@
 namespace mdlgbc {
 namespace {
 
-/// The knot at or after which `position(value, rank)`, which rises along the curve, reaches
-/// `target`, and how far on to the next.
+/// Along `position(value, rank)`, which rises along the curve.
 template <typename Position>
-std::pair<std::size_t, double> locate(const RankCurve& curve, double target,
-                                      const Position& position) {
-  const auto at = [&](std::size_t knot) { return position(curve.values[knot], curve.ranks[knot]); };
-  std::size_t low = 0, high = curve.values.size() - 1;
-  if (target <= at(low)) return {low, 0};
-  if (target >= at(high)) return {high, 0};
-  while (high - low > 1) {
-    const std::size_t middle = (low + high) / 2;
-    (at(middle) <= target ? low : high) = middle;
-  }
-  return {low, (target - at(low)) / (at(high) - at(low))};
+KnotPlace locate(const RankCurve& curve, double target, const Position& position) {
+  return KnotPlace::of(target, std::ssize(curve.values),
+                       [&](Index knot) { return position(curve.values[knot], curve.ranks[knot]); });
 }
 
 template <typename Position>
@@ -57,14 +48,15 @@ std::vector<double> choose_knots(const DistinctValues& distinct, Index segments)
 
 }  // namespace
 
-DistinctValues::DistinctValues(std::vector<double> all) : total(std::ssize(all)) {
-  std::ranges::sort(all);
-  for (const double value : all) {
+DistinctValues::DistinctValues(std::vector<CountedValue> all) {
+  std::ranges::sort(all, {}, &CountedValue::value);
+  for (const auto [value, count] : all) {
     if (values.empty() || value != values.back()) {
       values.push_back(value + 0.0);  // Never -0.
       counts.push_back(0);
     }
-    ++counts.back();
+    counts.back() += static_cast<double>(count);
+    total += count;
   }
 }
 
@@ -91,9 +83,8 @@ double blend_knot(const RankCurve& curve, double share, Index knot) {
 }
 
 double knot_position(const RankCurve& curve, double share, double blended) {
-  const auto [knot, fraction] =
-      locate(curve, blended, [&](double value, double rank) { return mix(share, value, rank); });
-  return static_cast<double>(knot) + fraction;
+  return locate(curve, blended, [&](double value, double rank) { return mix(share, value, rank); })
+      .position();
 }
 
 double blend_rank(const RankCurve& curve, double share, double value) {

@@ -8,11 +8,19 @@
 
 namespace mdlgbc {
 
+struct CountedValue {
+  CountedValue(double own = 0, Index times = 1) : value(own), count(times) {}
+
+  double value;
+  Index count;
+};
+
 /// The distinct ones of some values, rising, and how often each occurs.
 struct DistinctValues {
-  explicit DistinctValues(std::vector<double> all);
+  /// A value may be listed more than once.
+  explicit DistinctValues(std::vector<CountedValue> all);
 
-  Index total;
+  Index total = 0;
   std::vector<double> values, counts;
 };
 
@@ -23,6 +31,25 @@ RankCurve rank_curve(const DistinctValues& distinct, Index segments);
 
 /// One knot's value mixed with its rank.
 double blend_knot(const RankCurve& curve, double share, Index knot);
+
+/// A value's place among rising knots: `fraction` of the way from `knot` to the next.
+struct KnotPlace {
+  /// `at(k)` gives knot k. A target beyond the knots lies at the last or the first.
+  template <typename At>
+  MDLGBC_HOST_DEVICE static KnotPlace of(double target, Index knots, const At& at) {
+    Index low = 0;
+    if (target <= at(low)) return {low, 0};
+    if (target >= at(knots - 1)) return {knots - 1, 0};
+    // Each half is as likely as the other, so this is written to need no branch.
+    for (Index left = knots - 1; left > 1; left -= left / 2)
+      low += at(low + left / 2) <= target ? left / 2 : 0;
+    return {low, (target - at(low)) / (at(low + 1) - at(low))};
+  }
+  MDLGBC_HOST_DEVICE double position() const { return static_cast<double>(knot) + fraction; }
+
+  Index knot;
+  double fraction;
+};
 
 /// Where a blended value lies among the knots: 2.5 is halfway from knot 2 to knot 3. One beyond
 /// them lies at the last or the first.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 
@@ -109,6 +110,10 @@ Matrix scale_rows(const Model& model, MatrixView features, int threads) {
   if (features.rows() <= 0 || features.cols() <= 0) check_values(features);
   const Index d = features.cols();
   const RangeScaler scaler(model);
+  // Flags and categories make most values of many tables 0 or 1.
+  std::vector<std::array<double, 2>> ends;
+  for (Index j = 0; j < d && model.refinement; ++j)
+    ends.push_back({from_range_scale(model, j, 0), from_range_scale(model, j, 1)});
   Matrix scaled(features.rows(), d);
   std::atomic<bool> is_finite = true;
   for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
@@ -118,7 +123,10 @@ Matrix scale_rows(const Model& model, MatrixView features, int threads) {
       double* const out = scaled.row(i).data();
       if (!are_finite(row, d)) return is_finite.store(false);
       scaler(row, out);
-      for (Index j = 0; j < d; ++j) out[j] = from_range_scale(model, j, out[j]);
+      for (Index j = 0; j < d; ++j) {
+        const bool is_end = !ends.empty() && out[j] * (1 - out[j]) == 0;
+        out[j] = is_end ? ends[j][out[j] == 0 ? 0 : 1] : from_range_scale(model, j, out[j]);
+      }
     }
   });
   if (!is_finite) check_values(features);

@@ -20,29 +20,50 @@ double sharpness_at(int step) {
   return sharpness;
 }
 
+/// Each sum has its own chain of operations, so the compiler's vectors cannot change a bit.
+#ifdef __x86_64__
+[[gnu::target_clones("avx2", "default")]]
+#endif
+void add_likelihoods(const float* margins, Index count, float sharpness, double* __restrict sums) {
+  for (Index i = 0; i < count; ++i) sums[i] += scalar::vanishing_exp(sharpness * margins[i]);
+}
+
 }  // namespace
 
-double ValidationCosts::label_probability(const TrainingData& data, Index i,
-                                          double sharpness) const {
-  const std::span<const float> own(costs[i], costs.cols);
-  const float least = *std::min_element(own.begin(), own.end());
-  const auto likelihood = [&](float cost) {
-    return scalar::vanishing_exp(static_cast<float>(sharpness) * (least - cost));
-  };
-  double sum = 0;
-  for (const float cost : own) sum += likelihood(cost);
-  return larger(likelihood(own[data.label(row_ids[i])]) / sum, least_probability);
+LabelOdds::LabelOdds(const TrainingData& data, const ValidationCosts& part)
+    : margins_(part.costs.cols, part.costs.rows) {
+  for (Index i = 0; i < part.costs.rows; ++i) {
+    const float* const own = part.costs[i];
+    float least = own[0];
+    for (Index label = 1; label < margins_.rows; ++label) least = lesser(own[label], least);
+    for (Index label = 0; label < margins_.rows; ++label) margins_[label][i] = least - own[label];
+    of_label_.push_back(least - own[data.label(part.row_ids[i])]);
+  }
+}
+
+std::vector<double> LabelOdds::probabilities(double sharpness) const {
+  const Index rows = margins_.cols;
+  std::vector<double> own(rows), sums(rows);
+  add_likelihoods(of_label_.data(), rows, static_cast<float>(sharpness), own.data());
+  for (Index label = 0; label < margins_.rows; ++label)
+    add_likelihoods(margins_[label], rows, static_cast<float>(sharpness), sums.data());
+  for (Index i = 0; i < rows; ++i) own[i] = larger(own[i] / sums[i], least_probability);
+  return own;
 }
 
 Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts> parts) {
+  std::vector<LabelOdds> all_odds;
+  for (const ValidationCosts& part : parts) all_odds.emplace_back(data, part);
   Calibration best;
   int best_step = 0;
   const auto consider = [&](int step) {
     const double sharpness = sharpness_at(step);
     double length = deviation_energy(portable_log(sharpness), sharpness_precision);
-    for (const ValidationCosts& part : parts) {
-      for (Index i = 0; i < part.costs.rows && length < best.length; ++i)
-        length -= portable_log(part.label_probability(data, i, sharpness));
+    for (const LabelOdds& odds : all_odds) {
+      for (const double probability : odds.probabilities(sharpness)) {
+        if (length >= best.length) return;
+        length -= portable_log(probability);
+      }
     }
     if (length >= best.length) return;
     best = {sharpness, length};

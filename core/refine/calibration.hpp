@@ -7,11 +7,21 @@ namespace mdlgbc::refine {
 
 /// Validation rows, and their class costs under a member that has not trained on them.
 struct ValidationCosts {
-  /// The probability of the label of `row_ids[i]`. It has a floor, so that no one row can decide.
-  double label_probability(const TrainingData& data, Index i, double sharpness) const;
-
   std::vector<RowId> row_ids;
   FloatMatrix costs;
+};
+
+/// The same costs, laid out for trying many sharpnesses.
+class LabelOdds {
+ public:
+  LabelOdds(const TrainingData& data, const ValidationCosts& part);
+
+  /// Of each row's label. They have a floor, so that no one row can decide.
+  std::vector<double> probabilities(double sharpness) const;
+
+ private:
+  FloatMatrix margins_;          ///< [classes, rows] The row's least cost less that of the class.
+  std::vector<float> of_label_;  ///< The same for each row's label.
 };
 
 struct Calibration {

@@ -11,6 +11,7 @@ using Curves = std::vector<LearnedCurve>;
 /// The sets of curves that compete in a member's first round: half rank and half value; the same,
 /// weighted by what each feature says of the label; and the plain values.
 std::vector<Curves> starting_curves(const TrainingData& data, std::span<const RowId> row_ids);
+inline constexpr Index most_starting_curves = 3;
 
 /// The curves for the next round: the trained ones, stretched to their weights, and without those
 /// of very little weight.

@@ -4,6 +4,7 @@
 
 #include "core/model/ensemble.hpp"
 #include "core/model/precision.hpp"
+#include "core/refine/demand.hpp"
 #include "core/refine/recipe.hpp"
 #include "core/refine/repeats.hpp"
 #include "core/refine/trees.hpp"
@@ -21,6 +22,22 @@ struct Ensemble {
   std::vector<Member> members;
   std::vector<ValidationCosts> costs;  ///< Of rows that the members giving them have not seen.
 };
+
+/// The stages that every fit has, or may have whatever its labels are. Finer balls are planned for
+/// once the search asks for them.
+void plan_stages(const FitContext& context, const std::vector<Split>& splits, bool may_be_long) {
+  const TrainingData& data = context.data;
+  const Index features = data.model.feature_count();
+  std::vector<Demand> stages{
+      demand_of(data, all_rows(data.count()), fine_grain, 1, features, may_be_long)};
+  for (const Split& split : splits) {
+    Demand& rounds =
+        stages.emplace_back(demand_of(data, split.train_sample, coarse_grain, 1, features, false));
+    rounds.versions = most_starting_curves;
+    rounds.networks = 2;  // The best start so far, and its rival.
+  }
+  context.refiner.plan(stages);
+}
 
 Ensemble train_short(const FitContext& context, const std::vector<Split>& splits,
                      std::vector<Choice> choices, Monitor& monitor) {
@@ -65,6 +82,14 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
     return others;
   };
 
+  Index fewest = max_rows, most = 0;
+  for (const Choice& choice : choices) {
+    fewest = smaller<Index>(fewest, std::ssize(choice.curves));
+    most = larger<Index>(most, std::ssize(choice.curves));
+  }
+  context.refiner.plan(
+      {{demand_of(data, all_rows(data.count()), recipe.grain, fewest, most, recipe.has_wide_map)}});
+
   const Descent descent = recipe.descent();
   Ensemble result{
       {}, std::vector<Member>(choices.size()), std::vector<ValidationCosts>(choices.size() - 1)};
@@ -88,6 +113,7 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
     }
     if (steps < descent.steps) return true;
     result.members[k] = trainer.member(recipe.strength, job.monitor);
+    trainers[k].reset();
     return false;
   };
   context.threads.in_turns("training", std::ssize(choices), descent.steps, monitor, take_turn);
@@ -123,6 +149,8 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   const std::unique_ptr<Refiner> refiner = backend.refiner(data.knot_positions);
   const FitContext context{data, *refiner, {settings.threads, refiner->batcher()}, settings.seed};
   const std::vector<Split> splits = make_splits(data, context.seed_for(0, 0));
+  const bool may_be_long = splits.size() > 1 && may_train_long(data.count(), settings.effort);
+  plan_stages(context, splits, may_be_long);
 
   std::vector<Choice> choices(splits.size());
   context.threads.for_each_member(
@@ -132,8 +160,7 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   if (choices.empty()) choices.push_back({starting_curves(data, all_rows(data.count())).front()});
 
   std::optional<Recipe> recipe;
-  if (splits.size() > 1 && may_train_long(data.count(), settings.effort))
-    recipe = search_recipe(context, splits[0], choices[0], settings.effort, monitor);
+  if (may_be_long) recipe = search_recipe(context, splits[0], choices[0], settings.effort, monitor);
   Ensemble ensemble = recipe ? train_long(context, *recipe, splits, choices, monitor)
                              : train_short(context, splits, std::move(choices), monitor);
 
@@ -144,9 +171,8 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   refinement.growth.is_canonical = true;
   adopt_knots(data, recipe && recipe->has_fine_knots, refinement);
   refinement.sharpness = six_digits(calibrate(data, ensemble.costs).sharpness);
-  Matrix scaled = scale_rows(model, data.features, settings.threads);
-  refinement.repeats = learn_repeats(data, scaled, ensemble.costs, refinement.sharpness);
-  set_trees(data, ensemble.first, std::move(scaled), model);
+  const std::vector<std::int64_t> keys = set_trees(data, ensemble.first, settings.threads, model);
+  refinement.repeats = learn_repeats(data, keys, ensemble.costs, refinement.sharpness);
   round_for_storage(model);
   summarize_first_member(model);
   if (grown != nullptr) *grown = in_input_order(data, std::move(ensemble.first.grown));

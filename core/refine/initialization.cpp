@@ -138,25 +138,46 @@ void lay_out_groups(const Shape& shape, const Style& style, InitialParameters& i
 std::vector<Share> shares_of(const TrainingData& data, const GrownBalls& balls) {
   std::vector<Share> shares;
   const Curves& curves = balls.growth.curves;
-  const std::vector<RowId>& by_ball = balls.grown.row_ids;
+  std::vector<Index> sizes;
+  for (const ClassTree& tree : balls.model.trees) {
+    for (const Ball& ball : tree.balls) sizes.push_back(ball.size);
+  }
+  // The large table is read in its own order, which is much faster than ball by ball.
+  const Index rows = std::ssize(balls.row_ids);
+  std::vector<RowId> places(rows);
+  for (RowId place = 0; place < rows; ++place) places[balls.grown.row_ids[place]] = place;
+  std::vector<Index> columns;
+  for (const LearnedCurve& curve : curves) {
+    if (knot_count(curve) > 2) columns.push_back(curve.feature);
+  }
+  FloatMatrix positions(rows, std::ssize(columns));
+  for (Index i = 0; i < rows; ++i) {
+    const float* const row = data.knot_positions[balls.row_ids[i]];
+    __builtin_prefetch(positions[ahead_of(places, i)]);
+    for (Index k = 0; k < positions.cols; ++k) positions[places[i]][k] = row[columns[k]];
+  }
   std::vector<float> sums;
-  for (auto begin = by_ball.begin(), end = begin; begin != by_ball.end(); begin = end) {
-    const auto ball = static_cast<std::int32_t>(balls.membership[*begin]);
-    end = std::find_if(begin, by_ball.end(), [&](RowId i) { return balls.membership[i] != ball; });
-    const float of_row = 1 / static_cast<float>(end - begin);
-    for (std::int32_t j = 0, first_knot = 0; j < std::ssize(curves); ++j) {
+  for (Index first = 0, size = 0; first < rows; first += size) {
+    const auto ball = static_cast<std::int32_t>(balls.membership[balls.grown.row_ids[first]]);
+    size = sizes[ball];
+    const float of_row = 1 / static_cast<float>(size);
+    for (std::int32_t j = 0, first_knot = 0, trained = 0; j < std::ssize(curves); ++j) {
       const CurveLayout curve{0, 0, static_cast<std::int32_t>(knot_count(curves[j]))};
-      sums.assign(curve.knots, 0);
-      for (auto row = begin; row != end && curve.is_trained(); ++row) {
-        const auto [knot, fraction] =
-            KnotInterval(curve, data.knot_positions[balls.row_ids[*row]][curves[j].feature]);
+      sums.resize(larger<Index>(std::ssize(sums), curve.knots));
+      Index lowest = curve.knots, highest = 0;
+      for (Index i = first; i < first + size && curve.is_trained(); ++i) {
+        const auto [knot, fraction] = KnotInterval(curve, positions[i][trained]);
         sums[knot] += (1 - fraction) * of_row;
         sums[knot + 1] += fraction * of_row;
+        lowest = smaller(lowest, knot);
+        highest = larger(highest, knot + 1);
       }
-      for (std::int32_t k = 0; k < curve.knots; ++k) {
-        if (sums[k] > 0) shares.push_back({j, ball, first_knot + k, sums[k]});
+      for (auto k = static_cast<std::int32_t>(lowest); k <= highest; ++k) {
+        if (const float sum = std::exchange(sums[k], 0); sum > 0)
+          shares.push_back({j, ball, first_knot + k, sum});
       }
       first_knot += curve.knots;
+      trained += curve.is_trained() ? 1 : 0;
     }
   }
   return shares;

@@ -23,6 +23,9 @@ class LaunchBatcher {
   };
   using Serve = std::function<void(std::span<Ticket* const>)>;
 
+  /// How many members the device has memory for. Any others must wait until these have ended.
+  Index room = max_rows;
+
   /// Announces that `members` threads will call `run_member`. At most `at_once` may run at a time.
   void expect(Index members, int at_once);
   /// Runs a member's work, which must not throw.

@@ -38,7 +38,7 @@ class Mailbox {
 
 /// A member that waits for a launch blocks its thread, so each gets a thread that is not oneTBB's.
 /// The members that run at any one time share the allowed number of threads.
-void on_own_threads(Index members, const MemberThreads& pool,
+void on_own_threads(Index first, Index members, const MemberThreads& pool,
                     const std::function<bool(Index)>& turn) {
   const int threads = pool.threads > 0 ? pool.threads : default_threads(),
             at_once = static_cast<int>(smaller<Index>(threads, members));
@@ -47,7 +47,7 @@ void on_own_threads(Index members, const MemberThreads& pool,
   // No member starts until all have a thread, or it might wait for one that never starts.
   std::promise<void> have_threads;
   const std::shared_future<void> ready = have_threads.get_future();
-  for (Index member = 0; member < members; ++member) {
+  for (Index member = first; member < first + members; ++member) {
     started.push_back(std::async(std::launch::async, [=, &pool, &turn] {
       ready.get();
       on_threads(threads / at_once, [&] {
@@ -111,8 +111,9 @@ void MemberThreads::in_turns(std::string_view stage, Index members, Index steps,
   };
   std::future<void> jobs = std::async(std::launch::async, [&] {
     if (members == 0) return;
-    if (batcher != nullptr) return on_own_threads(members, *this, turn);
-    on_shared_threads(members, threads, turn);
+    if (batcher == nullptr) return on_shared_threads(members, threads, turn);
+    for (Index first = 0; first < members; first += batcher->room)
+      on_own_threads(first, smaller(batcher->room, members - first), *this, turn);
   });
   try {
     Index reported = 0;

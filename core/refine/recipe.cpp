@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "core/refine/demand.hpp"
+
 namespace mdlgbc::refine {
 namespace {
 
@@ -194,6 +196,10 @@ class Search {
 
   void grow(Grain grain) {
     if (balls_.contains(grain)) return;
+    const Index features = std::ssize(curves_);
+    if (grain > fine_grain)
+      context_.refiner.plan(
+          {{demand_of(context_.data, split_.train, grain, features, features, false)}});
     balls_[grain] =
         grow_on(context_.data, split_.train, curves_, grain, context_.refiner, monitor_);
   }

@@ -45,12 +45,24 @@ struct AxisSums {
   double sum = 0, squares = 0;
 };
 
+/// The most that one member asks of a device in some stage of a fit. It grows `versions` sets of
+/// balls with these classes, while it holds so many `networks`, none larger than `shape`.
+struct Demand {
+  TrainingClasses classes;
+  Shape shape;
+  Index samples;  ///< The most that one call of a network takes.
+  Index versions = 1, networks = 1;
+};
+
 /// Keeps the training rows on a device, and does all the work that reads them. Any number of
 /// threads may use it at once.
 class Refiner {
  public:
   virtual ~Refiner() = default;
 
+  /// Announces stages to come, so that a device can settle how many members run at once. It throws
+  /// `DeviceError` if there is too little memory for one. No member may be running.
+  virtual void plan(std::span<const Demand> /*stages*/) const {}
   /// Grows balls by the paper's rule on each of these tables, which all have the same `classes`.
   virtual std::vector<GrownModel> grow(std::span<const CurvedRows> versions,
                                        const TrainingClasses& classes, Monitor& monitor) const = 0;

@@ -37,20 +37,19 @@ class RowCounts {
 
 }  // namespace
 
-Repeats learn_repeats(const TrainingData& data, const Matrix& scaled,
+Repeats learn_repeats(const TrainingData& data, std::span<const std::int64_t> keys,
                       std::span<const ValidationCosts> parts, double sharpness) {
   std::vector<KeyAndLabel> keyed;
-  for (RowId row = 0; row < data.count(); ++row)
-    keyed.emplace_back(key_of(scaled.row(data.input_rows[row])), data.label(row));
+  for (RowId row = 0; row < data.count(); ++row) keyed.emplace_back(keys[row], data.label(row));
   const RowCounts all(keyed, all_rows(data.count()));
   double plain_length = 0;
   std::vector<double> savings(most_doublings - least_doublings + 1);
   for (const ValidationCosts& part : parts) {
     const RowCounts unseen(keyed, part.row_ids);
+    const std::vector<double> probabilities = LabelOdds(data, part).probabilities(sharpness);
     for (Index i = 0; i < part.costs.rows; ++i) {
       const KeyAndLabel& row = keyed[part.row_ids[i]];
-      const double probability = part.label_probability(data, i, sharpness),
-                   equal = all.with_key(row) - unseen.with_key(row),
+      const double probability = probabilities[i], equal = all.with_key(row) - unseen.with_key(row),
                    agreeing = all.with_both(row) - unseen.with_both(row);
       plain_length -= portable_log(probability);
       for (int k = 0; k < std::ssize(savings) && equal > 0; ++k) {

@@ -5,9 +5,8 @@
 namespace mdlgbc::refine {
 
 /// How often each distinct training row occurs in each class, if knowing that shortens the code of
-/// the validation labels by enough. Otherwise the result is empty. `scaled` is in the input's
-/// order.
-Repeats learn_repeats(const TrainingData& data, const Matrix& scaled,
+/// the validation labels by enough. Otherwise the result is empty.
+Repeats learn_repeats(const TrainingData& data, std::span<const std::int64_t> keys,
                       std::span<const ValidationCosts> parts, double sharpness);
 
 }  // namespace mdlgbc::refine

@@ -5,6 +5,8 @@
 
 namespace mdlgbc::refine {
 
+inline constexpr Index max_validation_sample = 10'000;
+
 /// One member's rows, in rising order. The samples serve where all rows would take too long. Both
 /// `train` and its sample hold every class.
 struct Split {

@@ -1,6 +1,9 @@
 #include "core/refine/training_data.hpp"
 
+#include <tbb/task_arena.h>
+
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "core/base/threads.hpp"
@@ -16,6 +19,34 @@ constexpr Index all_segments = 2048, fewest_segments = 8, most_segments = 32;
 /// A curve with fine knots has this many times the segments.
 constexpr Index fine_factor = 8;
 
+/// Counts a column's values in a small table, from which a new value may push an old one out. A
+/// column with few distinct values so leaves only a short list to sort.
+class ValueCounter {
+ public:
+  explicit ValueCounter(Index rows)
+      : shift_(std::countl_zero(smaller<std::uint64_t>(rows, 1 << 13))),
+        slots_(std::size_t{1} << (64 - shift_), {0, 0}) {}
+
+  void add(double value) {
+    const auto bits = from_bits<std::uint64_t>(value);
+    CountedValue& slot = slots_[bits * 0x9E3779B97F4A7C15 >> shift_];
+    if (from_bits<std::uint64_t>(slot.value) != bits) list(std::exchange(slot, {value, 0}));
+    ++slot.count;
+  }
+  std::vector<CountedValue> finish() {
+    for (const CountedValue& slot : slots_) list(slot);
+    return std::move(listed_);
+  }
+
+ private:
+  void list(const CountedValue& slot) {
+    if (slot.count > 0) listed_.push_back(slot);
+  }
+
+  int shift_;
+  std::vector<CountedValue> slots_, listed_;
+};
+
 /// Sets `knots` and `fine_columns`.
 void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
   const MatrixView features = data.features;
@@ -23,11 +54,17 @@ void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
               segments = std::clamp(all_segments / d, fewest_segments, most_segments);
   std::vector<RankCurve> fine(d);
   data.knots.resize(d);
-  for_each_range(d, ceil_div(16384, features.rows()), [&](Index begin, Index end) {
-    for (Index j = begin; j < end; ++j) {
-      std::vector<double> values(features.rows());
-      for (Index i = 0; i < features.rows(); ++i)
-        values[i] = scale_by_range(data.model, j, features(i, j));
+  // A thread reads a group of columns in one pass over the rows.
+  const Index group = smaller<Index>(ceil_div(d, tbb::this_task_arena::max_concurrency()), 64);
+  for_each_index(ceil_div(d, group), features.rows() * d > 16384, [&](Index number) {
+    const Index first = number * group, count = smaller(group, d - first);
+    std::vector<ValueCounter> counters(count, ValueCounter(features.rows()));
+    for (Index i = 0; i < features.rows(); ++i) {
+      for (Index k = 0; k < count; ++k) counters[k].add(features(i, first + k));
+    }
+    for (Index j = first; j < first + count; ++j) {
+      std::vector<CountedValue> values = counters[j - first].finish();
+      for (CountedValue& own : values) own.value = scale_by_range(data.model, j, own.value);
       const DistinctValues distinct(std::move(values));
       data.knots[j] = rank_curve(distinct, segments);
       if (adds_fine_knots) fine[j] = rank_curve(distinct, fine_factor * segments);
@@ -38,6 +75,23 @@ void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
     const bool is_finer = fine[j].values.size() > data.knots[j].values.size();
     data.fine_columns.push_back(is_finer ? std::ssize(data.knots) : j);
     if (is_finer) data.knots.push_back(std::move(fine[j]));
+  }
+}
+
+/// Sets one column of `knot_positions` from the values of its feature in a run of rows.
+void place_values(TrainingData& data, Index column, Index feature, const Matrix& values,
+                  Index first_row) {
+  const auto position = [&](double value) {
+    return position_of(data.model, data.knots[column], feature, value);
+  };
+  // Flags and categories have no values but these two.
+  const double least = data.model.minimum[feature], most = data.model.maximum[feature];
+  const float at_least = position(least), at_most = position(most);
+  for (Index i = 0; i < values.rows(); ++i) {
+    const double value = values(i, feature);
+    data.knot_positions[first_row + i][column] = value == least  ? at_least
+                                                 : value == most ? at_most
+                                                                 : position(value);
   }
 }
 
@@ -53,12 +107,13 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
   on_threads(threads, [&] { choose_knots(*this, adds_fine_knots, monitor); });
   knot_positions = FloatMatrix(features.rows(), std::ssize(knots));
   for_each_block(count(), features.cols(), threads, [&](Index begin, Index end) {
-    for (Index i = begin; i < end; ++i) {
+    constexpr Index run = 128;
+    for (Index first = begin; first < end; first += run) {
+      const Matrix values =
+          take_rows(features, std::span(input_rows).subspan(first, smaller(run, end - first)));
       for (Index j = 0; j < features.cols(); ++j) {
-        const double value = features(input_rows[i], j);
-        knot_positions[i][j] = position_of(model, knots[j], j, value);
-        if (const Index fine = fine_columns[j]; fine != j)
-          knot_positions[i][fine] = position_of(model, knots[fine], j, value);
+        place_values(*this, j, j, values, first);
+        if (fine_columns[j] != j) place_values(*this, fine_columns[j], j, values, first);
       }
     }
   });
@@ -68,15 +123,22 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
 }
 
 std::vector<RowId> canonical_order(MatrixView features, const Labels& labels) {
-  std::vector<std::pair<std::uint64_t, std::int32_t>> keys;
-  std::vector<double> buffer;
-  for (Index i = 0; i < features.rows(); ++i) {
-    const std::span<const double> row(features.row(i, buffer), features.cols());
-    keys.emplace_back(hash_of(row), labels.codes()[i]);
-  }
-  std::vector<RowId> order = all_rows(features.rows());
-  std::ranges::stable_sort(order, {}, [&](RowId row) { return keys[row]; });
+  std::vector<std::pair<std::uint64_t, std::uint64_t>> keys;
+  for (const std::uint64_t hash : row_hashes(features))
+    keys.emplace_back(hash,
+                      static_cast<std::uint64_t>(labels.codes()[keys.size()]) << 32 | keys.size());
+  std::ranges::sort(keys);
+  std::vector<RowId> order;
+  for (const auto& [hash, label_and_row] : keys) order.push_back(static_cast<RowId>(label_and_row));
   return order;
+}
+
+Matrix take_rows(MatrixView features, std::span<const RowId> row_ids) {
+  Matrix taken(std::ssize(row_ids), features.cols());
+  std::vector<double> buffer;
+  for (Index i = 0; i < taken.rows(); ++i)
+    std::copy_n(features.row(row_ids[i], buffer), taken.cols(), taken.row(i).data());
+  return taken;
 }
 
 Labels labels_of(const Labels& labels, std::span<const RowId> row_ids) {

@@ -32,11 +32,20 @@ struct TrainingData {
 /// The rows' positions, sorted by a hash of their values and then by label.
 std::vector<RowId> canonical_order(MatrixView features, const Labels& labels);
 
+Matrix take_rows(MatrixView features, std::span<const RowId> row_ids);
+
 /// The labels of some rows, among which every class must occur.
 Labels labels_of(const Labels& labels, std::span<const RowId> row_ids);
 
 /// A value's `knot_position` among the given knots of its feature.
 float position_of(const Model& model, const RankCurve& knots, Index feature, double value);
+
+/// The item a few places after this one. A loop that looks each item up in a large table asks for
+/// that one's entry in advance, so that its waits for memory overlap.
+template <typename List>
+auto ahead_of(const List& list, Index place) {
+  return list[smaller<Index>(place + 16, std::ssize(list) - 1)];
+}
 
 /// The row numbers from 0 up to `count`.
 std::vector<RowId> all_rows(Index count);

@@ -1,30 +1,69 @@
 #include "core/refine/trees.hpp"
 
+#include <algorithm>
+#include <mutex>
+
+#include "core/base/threads.hpp"
+#include "core/method/screening.hpp"
+#include "core/model/repeats.hpp"
 #include "core/refine/host_refiner.hpp"
 
 namespace mdlgbc::refine {
+namespace {
 
-void set_trees(const TrainingData& data, const GrownBalls& balls, Matrix scaled, Model& model) {
-  // The scaled features span 0 to 1 already, so the training set's own scaling changes nothing. Its
-  // labels play no part in what is asked of it.
-  const TrainingSet training(std::exchange(scaled, {}), data.labels);
-  model.variance = training.model({}).variance;
-  model.trees = balls.model.trees;
-  std::vector<std::vector<RowId>> row_ids(model.ball_count());
-  for (RowId row = 0; row < data.count(); ++row)
-    row_ids[balls.membership[row]].push_back(data.input_rows[row]);
-  auto own = row_ids.begin();
-  for (ClassTree& tree : model.trees) {
-    for (Ball& ball : tree.balls) {
-      ball =
-          make_ball({.size = ball.size, .mean_safety = ball.mean_safety}, training.moments(*own));
-      for (const RowId row : *own++) {
-        ball.radius = larger(
-            ball.radius,
-            sqrt(squared_distance(training.row(row), ball.center.data(), training.features())));
-      }
-    }
+/// Gives a ball the centre, variance and radius of its scaled rows, and returns their moments.
+std::vector<Moments> describe(Ball& ball, const Matrix& scaled) {
+  const Index d = scaled.cols();
+  std::vector<Coordinate> points(scaled.rows() * d);
+  std::transform(scaled.data(), scaled.data() + points.size(), points.begin(),
+                 [](double x) { return nearest_coordinate(x); });
+  std::vector<Moments> moments(d);
+  for (Index i = 0; i < scaled.rows(); ++i) {
+    for (Index j = 0; j < d; ++j) moments[j].add(points[i * d + j]);
   }
+  ball = make_ball({.size = ball.size, .mean_safety = ball.mean_safety}, moments);
+  double radius2 = 0;
+  for (Index i = 0; i < scaled.rows(); ++i)
+    radius2 = larger(radius2, squared_distance(&points[i * d], ball.center.data(), d));
+  ball.radius = sqrt(radius2);
+  return moments;
+}
+
+}  // namespace
+
+std::vector<std::int64_t> set_trees(const TrainingData& data, const GrownBalls& balls, int threads,
+                                    Model& model) {
+  model.trees = balls.model.trees;
+  std::vector<std::pair<Ball*, std::span<const RowId>>> all;
+  for (ClassTree& tree : model.trees) {
+    for (Ball& ball : tree.balls) all.push_back({&ball, {}});
+  }
+  // Each ball's rows lie together in the order that growing left.
+  for (std::span<const RowId> left = balls.grown.row_ids; !left.empty();) {
+    auto& [ball, row_ids] = all[balls.membership[left.front()]];
+    row_ids = left.first(ball->size);
+    left = left.subspan(ball->size);
+  }
+  const Index d = model.feature_count();
+  std::vector<std::int64_t> keys(data.count());
+  std::vector<Moments> totals(d);
+  std::mutex mutex;
+  for_each_block(std::ssize(all), d * data.count() / std::ssize(all), threads,
+                 [&](Index begin, Index end) {
+                   for (const auto& [ball, row_ids] : std::span(all).subspan(begin, end - begin)) {
+                     std::vector<RowId> input_rows;
+                     for (const RowId row : row_ids) input_rows.push_back(data.input_rows[row]);
+                     const Matrix scaled = scale_rows(model, take_rows(data.features, input_rows));
+                     for (std::size_t i = 0; const std::int64_t key : row_keys(scaled))
+                       keys[row_ids[i++]] = key;
+                     const std::vector<Moments> moments = describe(*ball, scaled);
+                     const std::lock_guard lock(mutex);
+                     for (Index j = 0; j < d; ++j) totals[j] = totals[j] + moments[j];
+                   }
+                 });
+  model.variance.clear();
+  for (const Moments& feature : totals) model.variance.push_back(variance(data.count(), feature));
+  return keys;
 }
 
 GrownRows in_input_order(const TrainingData& data, GrownRows grown) {

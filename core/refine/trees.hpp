@@ -7,9 +7,10 @@ namespace mdlgbc::refine {
 
 /// Sets the model's trees and variances from balls that were grown on all rows. The decisions stay
 /// as they were made, on the curves. Each ball's centre, variance and radius become those of its
-/// rows in scaled units, so that the tools for the paper's model can show them. `scaled` has the
-/// rows in the input's order.
-void set_trees(const TrainingData& data, const GrownBalls& balls, Matrix scaled, Model& model);
+/// rows in scaled units, so that the tools for the paper's model can show them. It returns each
+/// row's key (see `row_keys`), which needs the same scaled rows.
+std::vector<std::int64_t> set_trees(const TrainingData& data, const GrownBalls& balls, int threads,
+                                    Model& model);
 
 /// What growing found out about the rows, with the rows numbered as in the input.
 GrownRows in_input_order(const TrainingData& data, GrownRows grown);

@@ -18,7 +18,7 @@ Capacity::Capacity(const TrainingClasses& training, const Limits& limits, Index 
       rows(versions * training.rows()),
       features(training.features()),
       values(limits.values),
-      launch_steps(limits.launch_steps) {
+      launch(limits.launch) {
   Index most_balls = 0, largest = 0, most_entries = 0, most_covariances = 0;
   for (Index label = 0; label < training.classes(); ++label) {
     const Index size = std::ssize(training.class_rows(label));

@@ -3,22 +3,31 @@
 
 #include "core/method/training_set.hpp"
 #include "cuda/grow/labeling.hpp"
+#include "cuda/tuning.hpp"
 
 namespace mdlgbc::cuda {
+
+struct LaunchLimit {
+  /// What an RTX A4000 at its peak takes for `steps`: 0.06 s by default.
+  double seconds() const { return static_cast<double>(steps) / 9.6e12; }
+
+  /// The work of one launch, in steps that each cost about as much as a float32 multiply-add.
+  Index steps = Index{1} << 39;
+  /// A launch is never sliced to fewer warps than so many for each multiprocessor.
+  Index filling_warps = cuda::filling_warps;
+};
 
 /// Tests lower these, to take small data down the paths of large data.
 struct Limits {
   Index balls = 1 << 16;
   /// Values of one array whose length is a choice: centres, matrix entries or bounds on leaves.
   Index values = 1 << 23;
-  /// The work of one launch, in steps that each cost about as much as a float32 multiply-add. An
-  /// RTX A4000 at its peak does it in 0.06 s: well inside a display's watchdog, so Ctrl-C is heard.
-  Index launch_steps = Index{1} << 39;
+  LaunchLimit launch = {};
   /// Gives each array an allocation of its own, so that a tool can see an access past its end.
   bool arrays_apart = false;
 };
 
-/// What other operations cost in `launch_steps`, on cards with one FP64 lane for every 64 of FP32.
+/// What other operations cost in steps, on cards with one FP64 lane for every 64 of FP32.
 namespace steps {
 inline constexpr Index exact_term = 256, integer_term = 32, bound_term = 1024;
 /// What the whole card could do while one warp works out a term of 32 exact distances.
@@ -39,7 +48,8 @@ struct Capacity {
   Index balls, tiles, neighbors, entries;
   Index covariance_entries;  ///< Of those entries, the most that are not of Gram matrices.
   Index evaluations;         ///< The most cuts that one round evaluates.
-  Index values, launch_steps;
+  Index values;
+  LaunchLimit launch;
 };
 
 }  // namespace mdlgbc::cuda

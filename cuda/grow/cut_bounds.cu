@@ -137,15 +137,17 @@ __global__ void __launch_bounds__(block_threads, is_first ? 4 : 2)
 }  // namespace
 
 void bound_cuts(const Fit& fit, const SearchData& data, const Level& level, int round,
-                Index launch_steps) {
+                LaunchLimit limit) {
   const auto bound = [&](auto kernel, int tiles, Index term_steps) {
-    in_slices(fit.device, fit.monitor, tiles,
-              launch_steps / (order_count * tile_size * (fit.rows.features + 3) * term_steps),
-              [&](Index first, Index count) {
-                launch_warps(fit.device, "bounding cuts", kernel,
-                             {count * sharing_warps(fit.rows.features), order_count}, data, first,
-                             first + count);
-              });
+    const Index cuts = order_count * tile_size;
+    in_slices(
+        fit.device, fit.monitor, limit, tiles,
+        {cuts * (fit.rows.features + 3) * term_steps, cuts * sharing_warps(fit.rows.features)},
+        [&](Index first, Index count) {
+          launch_warps(fit.device, "bounding cuts", kernel,
+                       {count * sharing_warps(fit.rows.features), order_count}, data, first,
+                       first + count);
+        });
   };
   if (round == 0) return bound(bound_tiles<float, true>, data.level.tiles, steps::bound_term / 2);
   bound(bound_tiles<float, false>, data.level.tiles, steps::bound_term / 2);

@@ -291,7 +291,7 @@ SearchData CutSearch::data_for(const Fit& fit, const LevelView& level,
   const int d = fit.rows.features, tiles = sweep_tiles(d);
   // There is always room to sweep every ball once.
   const Index most_sweeps =
-      larger(capacity_.launch_steps / (Index{tiles} * tile_size * (d + 3) * steps::exact_term),
+      larger(capacity_.launch.steps / (Index{tiles} * tile_size * (d + 3) * steps::exact_term),
              Index{level.count} + level.tiles / tiles);
   return {fit.rows,
           level,
@@ -333,7 +333,7 @@ std::vector<BestCut> CutSearch::run(const Fit& fit, const Level& level, const Or
   for (int round = 0;; ++round) {
     if (round > 0) evaluate_cuts(fit, data, cuts_in_round(round - 1));
     launch_warps(device, "reviewing searches", review_searches, searches, data, round);
-    bound_cuts(fit, data, level, round, capacity_.launch_steps);
+    bound_cuts(fit, data, level, round, capacity_.launch);
     launch_warps(device, "choosing cuts", choose_cuts, searches, data, round, cuts_in_round(round));
     if (round < expected_rounds_) continue;
 

@@ -16,27 +16,6 @@ void in_batches(const Device& device, Level& level, std::span<const LevelBall> b
   }
 }
 
-/// The best cut of each ball. Those too small to cut never reach the device.
-std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<LevelBall>& balls) {
-  std::vector<Index> searched;
-  for (Index i = 0; i < std::ssize(balls); ++i) {
-    if (balls[i].terms.can_cut(balls[i].size)) searched.push_back(i);
-  }
-  std::ranges::sort(searched, std::greater(), [&](Index i) { return balls[i].size; });
-  std::vector<LevelBall> by_size;
-  for (const Index i : searched) by_size.push_back(balls[i]);
-
-  const Fit& fit = on_device.fit();
-  Workspace& space = on_device.space();
-  std::vector<BestCut> best(balls.size());
-  in_batches(fit.device, space.level, by_size, [&](Index first, Index /*count*/) {
-    for (const BestCut& found :
-         space.search.run(fit, space.level, space.orders.build(fit, space.level)))
-      best[searched[first++]] = found;
-  });
-  return best;
-}
-
 ClassTree& tree_of(const LevelBall& ball, Labeling labeling, std::vector<GrownTrees>& grown) {
   return grown[labeling.version_of(ball.label)].trees[labeling.class_of(ball.label)];
 }
@@ -92,7 +71,7 @@ Workspace::Workspace(BumpAllocator& memory, const Capacity& capacity)
       search(memory, capacity) {}
 
 WritePoints uploading(const Device& device, const TrainingSet& training) {
-  return [&](Coordinate* points) { device.upload_and_wait(points, training.points()); };
+  return [&](Coordinate* points) { device.upload(points, training.points()); };
 }
 
 DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& training,
@@ -113,8 +92,8 @@ DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& trai
     for (const RowId row : training.rows_by_class())
       row_ids.push_back(static_cast<RowId>(first + row));
   }
-  device.upload(rows.labels, std::move(labels));
-  device.upload(rows.row_ids, std::move(row_ids));
+  device.upload(rows.labels, labels);
+  device.upload(rows.row_ids, row_ids);
   space_.neighbors.build(device, rows, space_.sorter);
   if (training.classes() > 1) {
     space_.neighbors.find_row_gaps(device, rows, monitor);
@@ -133,6 +112,10 @@ std::vector<LevelBall> DeviceTraining::roots(const TrainingClasses& training) {
                        capacity_.labeling.label(version, own), training.terms(own)});
     }
   }
+  return measured(std::move(balls));
+}
+
+std::vector<LevelBall> DeviceTraining::measured(std::vector<LevelBall> balls) {
   const LevelView& level = space_.level.view();
   in_batches(fit_.device, space_.level, balls, [&](Index first, Index /*count*/) {
     for (const BallMeasure& measure :
@@ -140,6 +123,32 @@ std::vector<LevelBall> DeviceTraining::roots(const TrainingClasses& training) {
       balls[first++].set_measure(measure);
   });
   return balls;
+}
+
+std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<LevelBall>& balls) {
+  std::vector<Index> searched;
+  for (Index i = 0; i < std::ssize(balls); ++i) {
+    if (balls[i].terms.can_cut(balls[i].size)) searched.push_back(i);
+  }
+  std::ranges::sort(searched, std::greater(), [&](Index i) { return balls[i].size; });
+  std::vector<LevelBall> by_size;
+  for (const Index i : searched) by_size.push_back(balls[i]);
+
+  const Fit& fit = on_device.fit();
+  Workspace& space = on_device.space();
+  std::vector<BestCut> best(balls.size());
+  in_batches(fit.device, space.level, by_size, [&](Index first, Index /*count*/) {
+    for (const BestCut& found :
+         space.search.run(fit, space.level, space.orders.build(fit, space.level)))
+      best[searched[first++]] = found;
+  });
+  return best;
+}
+
+void finish_growth(DeviceTraining& on_device, const std::vector<LevelBall>& stable, bool wants_rows,
+                   std::vector<GrownTrees>& grown) {
+  describe_stable_balls(on_device, stable, grown);
+  if (wants_rows) fetch_rows(on_device.fit(), grown);
 }
 
 std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& training,
@@ -172,8 +181,7 @@ std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& traini
     balls = std::move(children);
     monitor.advance(settled_rows);
   }
-  describe_stable_balls(on_device, stable, grown);
-  if (wants_rows) fetch_rows(on_device.fit(), grown);
+  finish_growth(on_device, stable, wants_rows, grown);
   monitor.finish();
   return grown;
 }

@@ -33,6 +33,8 @@ class DeviceTraining {
   Workspace& space() { return space_; }
   /// Each class's root, by version and class, measured.
   std::vector<LevelBall> roots(const TrainingClasses& training);
+  /// The same balls with their measures set.
+  std::vector<LevelBall> measured(std::vector<LevelBall> balls);
 
  private:
   Capacity capacity_;
@@ -45,6 +47,14 @@ struct GrownTrees {
   std::vector<ClassTree> trees;
   GrownRows rows;
 };
+
+/// The best cut of each ball, by which its rows are then partitioned. Balls that are too small to
+/// cut never reach the device.
+std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<LevelBall>& balls);
+
+/// Adds the stable balls to their trees.
+void finish_growth(DeviceTraining& on_device, const std::vector<LevelBall>& stable, bool wants_rows,
+                   std::vector<GrownTrees>& grown);
 
 /// Grows every class's tree in each version, a level at a time. The host sees sizes, lengths and
 /// the matrices of the eigenproblems; the rows and their orders stay on the device, unless it

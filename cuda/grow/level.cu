@@ -1,12 +1,11 @@
 #include <thrust/binary_search.h>
-#include <thrust/execution_policy.h>
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/iterator/transform_iterator.h>
-#include <thrust/system_error.h>
 
 #include <algorithm>
 
 #include "cuda/grow/level.hpp"
+#include "cuda/runtime/thrust.cuh"
 
 namespace mdlgbc::cuda {
 namespace {
@@ -43,12 +42,9 @@ Index Level::assign(const Device& device, std::span<const LevelBall> balls) {
   device.upload(device_balls_, balls_);
   const auto ends = thrust::make_transform_iterator(view_.balls, EndTile());
   const thrust::counting_iterator<int> tiles(0);
-  try {
-    thrust::upper_bound(thrust::cuda::par_nosync.on(device.stream()), ends, ends + view_.count,
-                        tiles, tiles + view_.tiles, tile_owners_);
-  } catch (const thrust::system_error& error) {
-    check(static_cast<cudaError_t>(error.code().value()), "finding each tile's ball");
-  }
+  with_thrust(device, "finding each tile's ball", [&](auto policy) {
+    thrust::upper_bound(policy, ends, ends + view_.count, tiles, tiles + view_.tiles, tile_owners_);
+  });
   return view_.count;
 }
 

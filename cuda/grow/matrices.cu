@@ -123,8 +123,8 @@ void PrincipalAxes::fetch_matrices(const Device& device, const Rows& rows, const
   const Index d = rows.features, pairs = triangle_size(group_count(rows.features));
   const LevelView &all = level.view(), tall = level.larger_than(d - 1);
   device.zero(products_, tall.entries);
-  in_slices(device, monitor, tall.tiles,
-            launch_steps_ / (tile_size * triangle_size(d) * steps::integer_term),
+  in_slices(device, monitor, limit_, tall.tiles,
+            {tile_size * triangle_size(d) * steps::integer_term, pairs},
             [&](Index first, Index count) {
               launch_threads(device, "summing products", sum_products, count * pairs, rows, tall,
                              first, first + count, products_);
@@ -132,13 +132,15 @@ void PrincipalAxes::fetch_matrices(const Device& device, const Rows& rows, const
   launch_threads(device, "filling covariance matrices", fill_covariances, tall.count * d * d, tall,
                  d, totals, products_, matrices_);
   if (tall.count < all.count) {
-    const int across = level.balls()[tall.count].tiles();
-    in_slices(device, monitor, all.tiles - tall.tiles,
-              launch_steps_ / (across * tile_size * tile_size * d * steps::exact_term / 2),
-              [&](Index first, Index count) {
-                launch(device, "filling Gram matrices", fill_grams, {2 * count, 2 * across},
-                       gram_threads, rows, all, tall.tiles + first, centers, matrices_);
-              });
+    const Index across = level.balls()[tall.count].tiles();
+    in_slices(
+        device, monitor, limit_, all.tiles - tall.tiles,
+        {across * tile_size * tile_size * d * steps::exact_term / 2, 4 * across * gram_threads},
+        [&](Index first, Index count) {
+          launch(device, "filling Gram matrices", fill_grams,
+                 {2 * count, static_cast<int>(2 * across)}, gram_threads, rows, all,
+                 tall.tiles + first, centers, matrices_);
+        });
   }
   if (std::ssize(on_host_) < all.entries) on_host_.resize(all.entries);
   device.download(std::span(on_host_).first(all.entries), matrices_);

@@ -139,7 +139,7 @@ __global__ void find_directions(LevelView level, int d, const Neighbor* all_nega
 }  // namespace
 
 Orders::Orders(BumpAllocator& memory, const Capacity& capacity)
-    : launch_steps_(capacity.launch_steps),
+    : limit_(capacity.launch),
       axes_(memory, capacity),
       sorted_(memory.take<RowId>(order_count * capacity.tiles * tile_size)),
       negatives_(memory.take<Neighbor>(capacity.neighbors)),
@@ -151,8 +151,9 @@ void Orders::list_with_keys(const Fit& fit, const LevelView& level, const double
                             RowId* list) const {
   const int copies = directions != nullptr ? direction_count : 1;
   const Index terms = directions != nullptr ? Index{copies} * fit.rows.features : 1;
-  in_slices(fit.device, fit.monitor, level.tiles,
-            launch_steps_ / (tile_size * terms * steps::exact_term), [&](Index first, Index count) {
+  in_slices(fit.device, fit.monitor, limit_, level.tiles,
+            {tile_size * terms * steps::exact_term, Index{copies} * tile_size},
+            [&](Index first, Index count) {
               launch_warps(fit.device, "writing keys", write_keys, {count, copies}, fit.rows, level,
                            first, first + count, directions, list, fit.sorter.keys());
             });

@@ -48,7 +48,7 @@ class Orders {
   void list_with_keys(const Fit& fit, const LevelView& level, const double* directions,
                       RowId* list) const;
 
-  Index launch_steps_;
+  LaunchLimit limit_;
   PrincipalAxes axes_;
   RowId* sorted_;
   Neighbor* negatives_;

@@ -9,7 +9,7 @@
 namespace mdlgbc::cuda {
 
 PrincipalAxes::PrincipalAxes(BumpAllocator& memory, const Capacity& capacity)
-    : launch_steps_(capacity.launch_steps),
+    : limit_(capacity.launch),
       products_(memory.take<WideSum>(capacity.covariance_entries)),
       matrices_(memory.take<double>(capacity.entries)),
       vectors_(memory.take<double>(capacity.balls * capacity.features)) {}
@@ -29,7 +29,7 @@ const double* PrincipalAxes::solve(const Device& device, const Level& level,
     top_eigenvector(matrix.data(), side, &vectors[i * features]);
     if (side > tile_size) monitor.advance();
   });
-  return device.upload(vectors_, std::move(vectors));
+  return device.upload(vectors_, vectors);
 }
 
 }  // namespace mdlgbc::cuda

@@ -18,7 +18,7 @@ class PrincipalAxes {
   const double* solve(const Device& device, const Level& level, Monitor& monitor) const;
 
  private:
-  Index launch_steps_;
+  LaunchLimit limit_;
   WideSum* products_;
   double *matrices_, *vectors_;
   std::vector<double> on_host_;

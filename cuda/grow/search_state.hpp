@@ -81,7 +81,7 @@ struct SearchData {
 
 /// Raises the bounds of the live cuts, and drops those that cannot beat their ball's best.
 void bound_cuts(const Fit& fit, const SearchData& data, const Level& level, int round,
-                Index launch_steps);
+                LaunchLimit limit);
 /// Finds all that the lengths of the requested evaluations need. Each search has at most `cuts`.
 void evaluate_cuts(const Fit& fit, const SearchData& data, int cuts);
 

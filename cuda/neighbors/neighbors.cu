@@ -68,38 +68,46 @@ Neighbors::Neighbors(BumpAllocator& memory, const Capacity& capacity)
       product_(memory, capacity, tree_.view(), queries_.capacity),
       open_(memory.take<int>(tree_.view().levels > 0 ? 0 : 1 + capacity.rows)),
       lists_(memory.take<ListState>(capacity.balls)),
-      launch_steps_(capacity.launch_steps) {}
+      limit_(capacity.launch) {}
 
 void Neighbors::build(const Device& device, const Rows& rows, const Sorter& sorter) const {
   tree_.build(device, rows, sorter);
   if (tree_.view().levels == 0) product_.build(device, rows, tree_.view());
 }
 
+ItemCost Neighbors::query_cost() const {
+  const TreeView& tree = tree_.view();
+  if (tree.levels == 0) return {1, warp_size, product_.queries_at_once()};
+  // Even far from all rows, boxes leave a query a few tenths of them at most.
+  return {tree.place(tree.leaf_count, 0) * steps::integer_term / 4, warp_size};
+}
+
 template <typename Launch>
-void Neighbors::for_each_slice(const Device& device, Index most, Monitor& monitor,
+void Neighbors::for_each_slice(const Device& device, Index queries, Monitor& monitor,
                                const Launch& launch) const {
   const TreeView& tree = tree_.view();
-  // Even far from all rows, boxes leave a query a few tenths of them at most.
-  const Index slice =
-      tree.levels == 0 ? product_.queries_at_once()
-                       : launch_steps_ / (tree.place(tree.leaf_count, 0) * steps::integer_term / 4);
-  in_slices(device, monitor, most, slice, [&](Index first, Index count) {
+  in_slices(device, monitor, limit_, queries, query_cost(), [&](Index first, Index count) {
     const float* bounds =
         tree.levels > 0 ? nullptr : product_.bound_leaves(device, tree, queries_, first, count);
-    // One warp goes through a query's leaves, and where distances tie it may need all of them.
-    const Index leaves =
-        tree.levels > 0 ? tree.leaf_count : launch_steps_ / (tree.features * steps::lone_warp_term);
-    in_slices(device, monitor, tree.leaf_count, leaves, [&](Index first_leaf, Index leaf_count) {
+    const auto run_range = [&](Index first_leaf, Index leaf_count) {
       const LeafBounds range{bounds, static_cast<int>(first_leaf),
                              static_cast<int>(first_leaf + leaf_count)};
       launch(count, QuerySlice{queries_.points, range, static_cast<int>(first),
                                static_cast<int>(first + count)});
-    });
+    };
+    if (tree.levels > 0) return run_range(0, tree.leaf_count);
+    // One warp goes through a query's leaves, and where distances tie it may need all of them.
+    in_slices(device, monitor, limit_, tree.leaf_count,
+              {tree.features * steps::lone_warp_term, ItemCost::fills_any_card}, run_range);
   });
 }
 
 void Neighbors::answer_queries(const Device& device, Index most, Monitor& monitor) const {
-  for_each_slice(device, most, monitor, [&](Index count, const QuerySlice& slice) {
+  // There are mostly far fewer queries than could be. That is worth a wait if it may save slices.
+  const Index queries = most > first_slice(device, limit_, query_cost())
+                            ? device.download(queries_.count, 1)[0]
+                            : most;
+  for_each_slice(device, queries, monitor, [&](Index count, const QuerySlice& slice) {
     launch_warps(device, "finding the centres' gaps", nearest_to_centers, count, tree_.view(),
                  queries_, slice);
   });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cuda/neighbors/product.hpp"
+#include "cuda/runtime/slices.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -31,8 +32,9 @@ class Neighbors {
  private:
   void find_gaps_by_boxes(const Device& device, const Rows& rows, Monitor& monitor) const;
   void find_gaps_by_product(const Device& device, const Rows& rows, Monitor& monitor) const;
+  ItemCost query_cost() const;
   template <typename Launch>
-  void for_each_slice(const Device& device, Index most, Monitor& monitor,
+  void for_each_slice(const Device& device, Index queries, Monitor& monitor,
                       const Launch& launch) const;
 
   NeighborTree tree_;
@@ -40,7 +42,7 @@ class Neighbors {
   NeighborProduct product_;
   int* open_;  ///< A count, and then the entries whose gaps the product could not settle.
   ListState* lists_;
-  Index launch_steps_;
+  LaunchLimit limit_;
 };
 
 }  // namespace mdlgbc::cuda

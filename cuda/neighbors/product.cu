@@ -97,9 +97,8 @@ struct LowestTwo {
 /// A block owns a square on or above the diagonal. Neighbouring blocks share their columns, which
 /// so stay in the cache.
 __global__ void __launch_bounds__(product_threads, 2)
-    screen_pairs(Panel entries, Labeling labeling, int first_row, int first_column,
-                 NearestTwo* nearest) {
-  const int a = first_row + blockIdx.x, b = first_column + blockIdx.y;
+    screen_pairs(Panel entries, Labeling labeling, int first, int count, NearestTwo* nearest) {
+  const int a = first + blockIdx.x % count, b = first + blockIdx.x / count;
   const int rows = a * product_side, columns = b * product_side;
   if (b < a) return;
   // The entries come by label.
@@ -166,20 +165,19 @@ Panel take_panel(BumpAllocator& memory, Index points, Index depth) {
 
 NeighborProduct::NeighborProduct(BumpAllocator& memory, const Capacity& capacity,
                                  const TreeView& tree, Index most_queries)
-    : labeling_(capacity.labeling) {
+    : labeling_(capacity.labeling), limit_(capacity.launch) {
   if (tree.levels > 0) return;
   const Index depth = round_up(capacity.features, product_depth);
   rows_ = capacity.rows;
   squares_ = ceil_div(rows_, product_side);
   // What follows the products costs about as much as 32 more features would.
-  const Index rows_of_squares =
-      capacity.launch_steps / (squares_ * product_side * product_side * (depth + 32));
-  squares_at_once_ =
-      larger(Index{1}, smaller(rows_of_squares, cached_values / (product_side * depth)));
+  row_steps_ = squares_ * product_side * product_side * (depth + 32);
+  // The queries' bounds may take a quarter as much memory as the rows' panel.
+  const Index bounds = larger(capacity.values, rows_ * depth / 4);
   queries_at_once_ =
       product_side *
-      larger(Index{1}, std::min({rows_of_squares, ceil_div(most_queries, product_side),
-                                 capacity.values / tree.leaf_count / product_side}));
+      larger(Index{1}, std::min({limit_.steps / row_steps_, ceil_div(most_queries, product_side),
+                                 bounds / tree.leaf_count / product_side}));
   origin_ = memory.take<Coordinate>(capacity.features);
   entries_ = take_panel(memory, squares_ * product_side, depth);
   queries_ = take_panel(memory, queries_at_once_, depth);
@@ -196,12 +194,12 @@ void NeighborProduct::build(const Device& device, const Rows& rows, const TreeVi
 const NearestTwo* NeighborProduct::screen_all_pairs(const Device& device, Monitor& monitor) const {
   // As a float, such bytes are above every bound.
   device.fill_bytes(nearest_, 0x7F, rows_ * sizeof(NearestTwo));
-  in_slices(device, monitor, squares_, squares_at_once_, [&](Index first, Index count) {
-    for (Index column = first; column < squares_; column += Grid::most_copies) {
-      const auto columns = static_cast<int>(smaller<Index>(squares_ - column, Grid::most_copies));
-      launch(device, "screening pairs", screen_pairs, {count, columns}, product_threads, entries_,
-             labeling_, first, column, nearest_);
-    }
+  const Index threads = squares_ * product_threads,
+              cached = cached_values / (Index{product_side} * entries_.depth);
+  const ItemCost cost{row_steps_, threads, larger(cached, filling_items(device, limit_, threads))};
+  in_slices(device, monitor, limit_, squares_, cost, [&](Index first, Index count) {
+    launch(device, "screening pairs", screen_pairs, count * (squares_ - first), product_threads,
+           entries_, labeling_, first, count, nearest_);
     monitor.advance(smaller(count * product_side, rows_ - first * product_side));
   });
   return nearest_;

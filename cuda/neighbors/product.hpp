@@ -38,7 +38,9 @@ class NeighborProduct {
 
  private:
   Labeling labeling_;
-  Index rows_ = 0, squares_ = 0, squares_at_once_ = 0, queries_at_once_ = 0;
+  LaunchLimit limit_;
+  Index rows_ = 0, squares_ = 0, queries_at_once_ = 0;
+  Index row_steps_ = 0;  ///< Of one row of squares.
   Coordinate* origin_ = nullptr;
   Panel entries_, queries_;
   NearestTwo* nearest_ = nullptr;

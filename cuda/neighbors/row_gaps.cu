@@ -1,29 +1,73 @@
 // Each row's distance to its nearest negative, through boxes or through the matrix product.
 #include "cuda/neighbors/neighbors.hpp"
 #include "cuda/neighbors/search.cuh"
+#include "cuda/runtime/thrust.cuh"
 
 namespace mdlgbc::cuda {
 namespace {
 
 struct alignas(16) StagedLeaf {
-  Coordinate values[most_box_features][tile_size];
+  float values[most_box_features][tile_size];
+  std::int32_t labels[tile_size];
 };
 
-/// The screened squared distances from this lane's query to each entry of a leaf.
-__device__ void screen_leaf(const TreeView& tree, int leaf, const Coordinate* query,
-                            StagedLeaf& staged, float (&distances)[tile_size]) {
-  const Coordinate* values = tree.leaves + tree.place(leaf, lane());
-  __syncwarp();
-  for (int j = 0; j < tree.features; ++j) staged.values[j][lane()] = __ldg(values + j * tile_size);
-  __syncwarp();
-#pragma unroll 1
-  for (int j = 0; j < tree.features; ++j) {
-    const Coordinate x = query[j * tile_size];
-#pragma unroll
-    for (int i = 0; i < tile_size; ++i)
-      distances[i] = add_square(distances[i], difference(staged.values[j][i], x));
+/// A lane's row, which is screened against whole leaves. Turning an integer into a float takes
+/// eight times as long as a subtraction. So each row is turned once, measured from the corner of
+/// this row's leaf, and the differences are taken in floats.
+class ScreenedRow {
+ public:
+  __device__ ScreenedRow(const TreeView& tree, const Coordinate* row, const Coordinate* corner,
+                         std::int32_t label)
+      : tree_(tree), row_(row), corner_(corner), label_(label) {
+    float norm2 = 0;
+    for (int j = 0; j < tree.features; ++j) norm2 = fmaf(own(j), own(j), norm2);
+    slack_ = sqrtf(norm2) * 0x1p-22F;
   }
-}
+
+  /// The screened squared distances to the entries of a leaf. That to a row of the same class is
+  /// NaN, which fails every comparison, and that to padding is infinite.
+  __device__ void screen(int leaf, StagedLeaf& staged, float (&distances)[tile_size]) const {
+    const Coordinate* values = tree_.leaves + tree_.place(leaf, lane());
+    const std::int32_t label = tree_.labels[Index{leaf} * tile_size + lane()];
+    __syncwarp();
+    staged.labels[lane()] = label;
+    for (int j = 0; j < tree_.features; ++j) {
+      const auto value =
+          signed_difference<float>(__ldg(values + j * tile_size), __ldg(corner_ + j * tile_size));
+      staged.values[j][lane()] = label == TreeView::empty ? INFINITY : value;
+    }
+    __syncwarp();
+#pragma unroll
+    for (int i = 0; i < tile_size; ++i) distances[i] = staged.labels[i] == label_ ? NAN : 0;
+#pragma unroll 1
+    for (int j = 0; j < tree_.features; ++j) {
+      const float x = own(j);
+#pragma unroll
+      for (int i = 0; i < tile_size; ++i) {
+        const float apart = staged.values[j][i] - x;
+        distances[i] = fmaf(apart, apart, distances[i]);
+      }
+    }
+  }
+
+  /// The limit beyond which a row or a box is farther than a row that was screened at `distance2`.
+  __device__ float limit_from(float distance2) const {
+    const float reach = sqrtf(screening_limit_from(distance2, tree_.features)) + 2 * slack_;
+    return reach * reach * screening_error(tree_.features);
+  }
+
+ private:
+  __device__ float own(int j) const {
+    return static_cast<float>(row_[j * tile_size] - __ldg(corner_ + j * tile_size));
+  }
+
+  const TreeView& tree_;
+  const Coordinate *row_, *corner_;
+  std::int32_t label_;
+  /// Beside its relative error, rounding changes a distance by under 2^-23 of this row's distance
+  /// from the corner. This is twice that.
+  float slack_;
+};
 
 /// A warp owns a leaf and walks the tree with that leaf's box. A lane owns one of its rows.
 __global__ void __launch_bounds__(block_threads)
@@ -36,6 +80,7 @@ __global__ void __launch_bounds__(block_threads)
               box = tree.place(own_leaf / tile_size, own_leaf % tile_size);
   const Coordinate* query = tree.leaves + tree.place(own_leaf, lane());
   const std::int32_t own = tree.labels[entry], shared_label = tree.node_labels[own_leaf];
+  const ScreenedRow screened(tree, query, tree.least + box, own);
   double gap2 = infinity;
   float limit = own == TreeView::empty ? -1 : INFINITY, warp_limit = INFINITY;
 
@@ -50,19 +95,12 @@ __global__ void __launch_bounds__(block_threads)
              tree.node_labels[leaf] != own &&
              box_distance(tree, leaf / tile_size, leaf % tile_size, row_span) <= limit;
          if (!__any_sync(all_lanes, wanted)) return warp_limit;
-         float distances[tile_size] = {};
-         screen_leaf(tree, leaf, query, staged[warp_in_block()], distances);
-         const std::int32_t lane_label = tree.labels[Index{leaf} * tile_size + lane()];
-         float least = INFINITY;
+         float distances[tile_size], least = INFINITY;
+         screened.screen(leaf, staged[warp_in_block()], distances);
 #pragma unroll
-         for (int i = 0; i < tile_size; ++i) {
-           const std::int32_t label = __shfl_sync(all_lanes, lane_label, i);
-           if (label == own || label == TreeView::empty)
-             distances[i] = NAN;  // Fails every comparison.
-           least = fminf(least, distances[i]);
-         }
+         for (const float distance : distances) least = fminf(least, distance);
          if (least <= limit && least < INFINITY) {
-           limit = fminf(limit, screening_limit_from(least, tree.features));
+           limit = fminf(limit, screened.limit_from(least));
            unsigned passed = 0;
 #pragma unroll
            for (int i = 0; i < tile_size; ++i) passed |= distances[i] <= limit ? 1U << i : 0;
@@ -111,11 +149,6 @@ __global__ void take_gaps(Rows rows, TreeView tree, const int* open, int count,
   if (index < count) rows.gaps2[tree.rows[open[index]]] = queries.nearest[index].distance2;
 }
 
-__global__ void round_gaps(Rows rows) {
-  const Index row = thread_in_grid();
-  if (row < rows.count) rows.rough_gaps2[row] = __double2float_ru(rows.gaps2[row]);
-}
-
 }  // namespace
 
 void Neighbors::find_gaps_by_boxes(const Device& device, const Rows& rows, Monitor& monitor) const {
@@ -123,7 +156,7 @@ void Neighbors::find_gaps_by_boxes(const Device& device, const Rows& rows, Monit
   // Rows that fill d dimensions have some 2^d leaves round each leaf.
   const Index screened = smaller(rows.count, Index{512} << rows.features),
               leaf_steps = tile_size * screened * (rows.features + 4) * steps::integer_term / 2;
-  in_slices(device, monitor, tree.leaf_count, launch_steps_ / leaf_steps,
+  in_slices(device, monitor, limit_, tree.leaf_count, {leaf_steps, warp_size},
             [&](Index first, Index count) {
               launch_warps(device, "finding nearest negatives", walk_for_gaps, count, tree, first,
                            first + count, rows.gaps2);
@@ -137,15 +170,15 @@ void Neighbors::find_gaps_by_product(const Device& device, const Rows& rows,
   // Blocks of one warp spread the FP64 work over all multiprocessors.
   launch(device, "settling gaps", settle_gaps, tree.leaf_count, warp_size, rows, tree,
          product_.screen_all_pairs(device, monitor), device.zero(open_, 1));
-  in_slices(device, monitor, device.download(open_, 1)[0], queries_.capacity,
-            [&](Index first, Index count) {
-              const int* open = open_ + 1 + first;
-              launch_warps(device, "asking for gaps", ask_for_gaps, count, rows, tree, open, count,
-                           queries_);
-              answer_queries(device, count, monitor);
-              launch_threads(device, "taking gaps", take_gaps, count, rows, tree, open, count,
-                             queries_);
-            });
+  in_slices_of(device, monitor, device.download(open_, 1)[0], queries_.capacity,
+               [&](Index first, Index count) {
+                 const int* open = open_ + 1 + first;
+                 launch_warps(device, "asking for gaps", ask_for_gaps, count, rows, tree, open,
+                              count, queries_);
+                 answer_queries(device, count, monitor);
+                 launch_threads(device, "taking gaps", take_gaps, count, rows, tree, open, count,
+                                queries_);
+               });
 }
 
 void Neighbors::find_row_gaps(const Device& device, const Rows& rows, Monitor& monitor) const {
@@ -154,7 +187,10 @@ void Neighbors::find_row_gaps(const Device& device, const Rows& rows, Monitor& m
   } else {
     find_gaps_by_product(device, rows, monitor);
   }
-  launch_threads(device, "rounding gaps", round_gaps, rows.count, rows);
+  tabulate(device, "rounding gaps", rows.rough_gaps2, rows.count,
+           [gaps2 = rows.gaps2] __device__(Index row) -> float {
+             return __double2float_ru(gaps2[row]);
+           });
 }
 
 }  // namespace mdlgbc::cuda

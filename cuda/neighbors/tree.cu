@@ -2,15 +2,10 @@
 
 #include "cuda/neighbors/tree.hpp"
 #include "cuda/runtime/kernel.cuh"
+#include "cuda/runtime/thrust.cuh"
 
 namespace mdlgbc::cuda {
 namespace {
-
-/// Padding repeats the last row, so it widens no box.
-__global__ void list_rows(Rows rows, TreeView tree) {
-  if (warp_in_grid() < tree.leaf_count)
-    tree.rows[thread_in_grid()] = rows.row_ids[smaller(thread_in_grid(), rows.count - 1)];
-}
 
 /// A warp owns a cell, and finds the feature in which a sample of its rows varies most.
 __global__ void choose_splits(Rows rows, const RowId* order, Index cell_size,
@@ -109,7 +104,11 @@ void NeighborTree::arrange(const Device& device, const Rows& rows, const Sorter&
 }
 
 void NeighborTree::build(const Device& device, const Rows& rows, const Sorter& sorter) const {
-  launch_warps(device, "listing rows", list_rows, view_.leaf_count, rows, view_);
+  // Padding repeats the last row, so it widens no box.
+  tabulate(device, "listing rows", view_.rows, Index{view_.leaf_count} * tile_size,
+           [rows] __device__(Index entry) -> RowId {
+             return rows.row_ids[smaller(entry, rows.count - 1)];
+           });
   if (view_.levels > 0) arrange(device, rows, sorter);
   const int shares = static_cast<int>(smaller(ceil_div(rows.features, 32), Index{64}));
   launch_warps(device, "filling leaves", fill_leaves, {view_.leaf_count, shares}, rows, view_);

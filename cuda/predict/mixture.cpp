@@ -57,14 +57,13 @@ void MixtureView::upload(const Device& device, const Mixture& mixture) {
       }
     }
   }
-  device.upload(class_terms, std::move(terms));
-  device.upload(balls, std::move(exact));
-  device.upload(values, std::move(exact_values));
-  device.upload(rough_balls, std::move(rough));
-  device.upload(rough_values, std::move(by_feature));
-  device.upload(box_offsets, std::move(offsets));
-  device.upload(boxes, std::move(extents));
-  device.synchronize();
+  device.upload(class_terms, terms);
+  device.upload(balls, exact);
+  device.upload(values, exact_values);
+  device.upload(rough_balls, rough);
+  device.upload(rough_values, by_feature);
+  device.upload(box_offsets, offsets);
+  device.upload(boxes, extents);
 }
 
 }  // namespace mdlgbc::cuda

@@ -73,36 +73,50 @@ __global__ void center_levels(CurvingView view, const double* means, float* cent
   });
 }
 
-Index knots_of(std::span<const LearnedCurve> curves) {
+}  // namespace
+
+Index knot_count(std::span<const LearnedCurve> curves) {
   Index count = 0;
   for (const LearnedCurve& curve : curves) count += std::ssize(curve.levels);
   return count;
 }
 
-}  // namespace
+void upload_curves(const Device& device, std::span<const LearnedCurve> curves, CurveSpan* spans,
+                   double* levels) {
+  std::vector<CurveSpan> all_spans;
+  std::vector<double> all_levels;
+  for (const LearnedCurve& curve : curves) {
+    all_spans.push_back({static_cast<std::int32_t>(curve.feature),
+                         static_cast<std::int32_t>(all_levels.size()),
+                         static_cast<std::int32_t>(curve.levels.size())});
+    all_levels.insert(all_levels.end(), curve.levels.begin(), curve.levels.end());
+  }
+  device.upload(spans, all_spans);
+  device.upload(levels, all_levels);
+}
 
-Curving::Arrays::Arrays(BumpAllocator& memory, refine::CurvedRows rows)
-    : row_ids(memory.take<RowId>(std::ssize(rows.row_ids))),
-      curves(memory.take<CurveSpan>(std::ssize(rows.curves))),
-      levels(memory.take<double>(knots_of(rows.curves))),
-      scales(memory.take<double>(2 * std::ssize(rows.curves))),
-      ranges(memory.take<Word>(2 * std::ssize(rows.curves))),
-      moments(memory.take<Moments>(std::ssize(rows.curves))) {}
+Curving::Arrays::Arrays(BumpAllocator& memory, Index rows, Index features, Index knots)
+    : row_ids(memory.take<RowId>(rows)),
+      curves(memory.take<CurveSpan>(features)),
+      levels(memory.take<double>(knots)),
+      scales(memory.take<double>(2 * features)),
+      ranges(memory.take<Word>(2 * features)),
+      moments(memory.take<Moments>(features)) {}
+
+Index Curving::bytes(Index rows, Index features, Index knots) {
+  return bytes_for<Arrays>(rows, features, knots);
+}
 
 Curving::Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows)
-    : device_(device), memory_(device, bytes_for<Arrays>(rows)), arrays_(memory_, rows) {
-  std::vector<CurveSpan> curves;
-  std::vector<double> levels;
-  for (const LearnedCurve& curve : rows.curves) {
-    curves.push_back({static_cast<std::int32_t>(curve.feature),
-                      static_cast<std::int32_t>(levels.size()),
-                      static_cast<std::int32_t>(curve.levels.size())});
-    levels.insert(levels.end(), curve.levels.begin(), curve.levels.end());
-  }
+    : device_(device),
+      memory_(device,
+              bytes(std::ssize(rows.row_ids), std::ssize(rows.curves), knot_count(rows.curves))),
+      arrays_(memory_, std::ssize(rows.row_ids), std::ssize(rows.curves), knot_count(rows.curves)) {
+  upload_curves(device, rows.curves, arrays_.curves, arrays_.levels);
   view_ = {knot_positions,
            device.upload(arrays_.row_ids, rows.row_ids),
-           device.upload(arrays_.curves, std::move(curves)),
-           device.upload(arrays_.levels, std::move(levels)),
+           arrays_.curves,
+           arrays_.levels,
            static_cast<int>(rows.row_ids.size()),
            static_cast<int>(rows.curves.size())};
 }
@@ -126,8 +140,7 @@ Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points)
   std::vector<double> scales;
   for (Index j = 0; j < d; ++j) scales.insert(scales.end(), {blank.minimum[j], span_of(blank, j)});
   launch_threads(device_, "rounding the levels", round_levels, run_threads(view_), view_,
-                 device_.upload(arrays_.scales, std::move(scales)), points,
-                 device_.zero(arrays_.moments, d));
+                 device_.upload(arrays_.scales, scales), points, device_.zero(arrays_.moments, d));
   for (const Moments& feature : device_.download(arrays_.moments, d))
     blank.variance.push_back(variance(view_.rows, feature));
   return blank;

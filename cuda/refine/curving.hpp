@@ -16,6 +16,11 @@ struct CurveSpan {
   std::int32_t column, first_knot, knots;
 };
 
+/// Of all these curves together.
+Index knot_count(std::span<const LearnedCurve> curves);
+void upload_curves(const Device& device, std::span<const LearnedCurve> curves, CurveSpan* spans,
+                   double* levels);
+
 /// `refine::CurvedRows` as a kernel reads them.
 struct CurvingView {
   KnotPositions knot_positions;
@@ -29,6 +34,8 @@ class Curving {
  public:
   /// `device` must outlive it.
   Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows);
+  /// The device memory that one takes.
+  static Index bytes(Index rows, Index features, Index knots);
 
   /// Writes the points that a `TrainingSet` of the levels has, and returns its model without trees.
   Model round_to_grid(const TrainingClasses& classes, Coordinate* points) const;
@@ -39,7 +46,7 @@ class Curving {
   Model blank_model(const TrainingClasses& classes) const;
 
   struct Arrays {
-    Arrays(BumpAllocator& memory, refine::CurvedRows rows);
+    Arrays(BumpAllocator& memory, Index rows, Index features, Index knots);
 
     RowId* row_ids;
     CurveSpan* curves;

@@ -10,13 +10,7 @@
 namespace mdlgbc::cuda {
 namespace {
 
-using refine::State, refine::Task;
-
-/// A micro-batch holds at least a training batch, and more rows as far as memory allows.
-Index micro_batch_rows(const refine::Shape& shape, Index rows, const Limits& limits) {
-  const Index affordable = limits.values / 4 / larger(shape.balls, shape.features);
-  return padded(smaller(rows, std::clamp(affordable, refine::max_batch, max_micro_batch)));
-}
+using refine::Task;
 
 /// Between two descents a member asks for these tasks in this order. Serving the earliest first
 /// lets members that are behind catch up, so that all train in the same launches.
@@ -29,17 +23,47 @@ int priority_of(Task task) {
 
 DeviceRefiner::DeviceRefiner(int ordinal, int threads, const FloatMatrix& knot_positions,
                              const Limits& limits)
-    : ordinal_(ordinal), threads_(threads), limits_(limits), pool_(ordinal) {
-  const Device device(ordinal);
-  float* const values =
-      positions_memory_.emplace(device, 0).take<float>(std::ssize(knot_positions.values));
-  knot_positions_ = {device.upload_and_wait(values, std::span(knot_positions.values)),
-                     knot_positions.rows, knot_positions.cols};
+    : ordinal_(ordinal),
+      threads_(threads),
+      limits_(limits),
+      positions_on_host_(knot_positions),
+      pool_(ordinal, true),
+      need_{allocated_size(std::ssize(knot_positions.values) * Index{sizeof(float)})},
+      free_growths_(most_members_at_once) {}
+
+KnotPositions DeviceRefiner::knot_positions() const {
+  const std::lock_guard lock(positions_mutex_);
+  if (positions_ == nullptr) {
+    const Device device(ordinal_);
+    const std::vector<float>& values = positions_on_host_.values;
+    const float* const sent =
+        device.upload(positions_memory_.emplace(device, 0).take<float>(std::ssize(values)), values);
+    device.synchronize();
+    positions_ = sent;
+  }
+  return {positions_, positions_on_host_.rows, positions_on_host_.cols};
+}
+
+void DeviceRefiner::plan(std::span<const refine::Demand> stages) const {
+  for (const refine::Demand& stage : stages) need_.include(stage, positions_on_host_.rows, limits_);
+  pool_.set_keeps_memory(false);
+  const MemoryPlan chosen(
+      need_, Device(ordinal_, &pool_).free_bytes() + (positions_ != nullptr ? need_.rows : 0));
+  pool_.set_keeps_memory(chosen.has_plenty);
+  batcher_.room = chosen.members;
+  free_growths_.emplace(chosen.growths);
+}
+
+auto DeviceRefiner::wait_to_grow() const {
+  free_growths_->acquire();
+  const auto release = [](std::counting_semaphore<>* growths) { growths->release(); };
+  return std::unique_ptr<std::counting_semaphore<>, decltype(release)>(&*free_growths_);
 }
 
 std::vector<refine::GrownModel> DeviceRefiner::grow(std::span<const refine::CurvedRows> versions,
                                                     const TrainingClasses& classes,
                                                     Monitor& monitor) const {
+  const auto turn = wait_to_grow();
   const Device device(ordinal_, &pool_);
   std::vector<refine::GrownModel> all(versions.size());
   for (Index first = 0; first < std::ssize(versions);) {
@@ -48,7 +72,8 @@ std::vector<refine::GrownModel> DeviceRefiner::grow(std::span<const refine::Curv
     std::vector<WritePoints> together;
     for (Index i = first; i < end; ++i) {
       together.emplace_back([&, i](Coordinate* points) {
-        all[i].model = Curving(device, knot_positions_, versions[i]).round_to_grid(classes, points);
+        all[i].model =
+            Curving(device, knot_positions(), versions[i]).round_to_grid(classes, points);
       });
     }
     on_threads(threads_, [&] {
@@ -62,7 +87,8 @@ std::vector<refine::GrownModel> DeviceRefiner::grow(std::span<const refine::Curv
 }
 
 refine::AxisSpread DeviceRefiner::spread(const refine::AxisQuery& query) const {
-  return find_spread(Device(ordinal_, &pool_), knot_positions_, query);
+  const auto turn = wait_to_grow();
+  return find_spread(Device(ordinal_, &pool_), knot_positions(), query);
 }
 
 std::unique_ptr<refine::Network> DeviceRefiner::make_network(const refine::Shape& shape,
@@ -77,15 +103,15 @@ void DeviceRefiner::run_together(std::span<Request* const> requests, Monitor& mo
 DeviceNetwork::DeviceNetwork(const DeviceRefiner& refiner, const Device& device,
                              const refine::Shape& shape, const InitialArrays& initial)
     : refiner_(refiner),
-      capacity_(micro_batch_rows(shape, refiner.knot_positions_.rows, refiner.limits_)),
-      memory_(device, bytes_for<State>(shape, capacity_)),
+      capacity_(micro_batch_rows(refiner.positions_on_host_.rows)),
+      memory_(device, bytes_for<NetworkArrays>(shape, capacity_)),
       state_(memory_, shape, capacity_) {
-  state_.knot_positions = refiner.knot_positions_.values;
-  state_.columns = refiner.knot_positions_.columns;
+  state_.knot_positions = refiner.knot_positions().values;
+  state_.columns = refiner.knot_positions().columns;
   // The state's block begins with the initial parameters.
   auto* const block = reinterpret_cast<std::byte*>(state_.initial.curves);
   device.zero(block + initial.bytes(), memory_.used_bytes() - initial.bytes());
-  device.upload_and_wait(block, std::span(initial.data(), initial.bytes()));
+  device.upload(block, std::span(initial.data(), initial.bytes()));
   const MemberBatch member{state_, {Task::parameters}};
   run_on_device(device, {&member, 1});
   device.synchronize();
@@ -94,7 +120,7 @@ DeviceNetwork::DeviceNetwork(const DeviceRefiner& refiner, const Device& device,
 std::vector<float> DeviceNetwork::submit(Request request, Index answers, Monitor& monitor) const {
   std::vector<float> found(answers);
   request.priority = priority_of(request.task);
-  request.state = &state_;
+  request.network = &state_;
   request.answers = found;
   refiner_.batcher_.submit(request, [&](std::span<refine::LaunchBatcher::Ticket* const> tickets) {
     std::vector<Request*> requests;
@@ -105,14 +131,8 @@ std::vector<float> DeviceNetwork::submit(Request request, Index answers, Monitor
 }
 
 std::vector<float> DeviceNetwork::train(const refine::Schedule& schedule, Monitor& monitor) {
-  const Index steps = std::ssize(schedule.steps), batch = std::ssize(schedule.samples) / steps;
-  const std::vector<float> found =
-      submit({.task = Task::train, .samples = schedule.samples, .steps = schedule.steps},
-             steps * padded(batch), monitor);
-  std::vector<float> errors;
-  for (Index k = 0; k < steps; ++k)
-    std::copy_n(&found[k * padded(batch)], batch, std::back_inserter(errors));
-  return errors;
+  return submit({.task = Task::train, .samples = schedule.samples, .steps = schedule.steps},
+                std::ssize(schedule.samples), monitor);
 }
 
 FloatMatrix DeviceNetwork::class_costs(Samples samples, Monitor& monitor) {
@@ -132,7 +152,7 @@ std::vector<float> DeviceNetwork::sensitivities(Samples samples, Monitor& monito
 
 HostArrays<refine::Parameters> DeviceNetwork::parameters() {
   HostArrays<refine::Parameters> copy(static_cast<const refine::Shape&>(state_));
-  Device(refiner_.ordinal_)
+  Device(refiner_.ordinal_, &refiner_.pool_)
       .download(std::span(copy.data(), copy.bytes()),
                 reinterpret_cast<const std::byte*>(state_.current.levels));
   return copy;

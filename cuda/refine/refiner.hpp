@@ -2,12 +2,13 @@
 #pragma once
 
 #include <optional>
+#include <semaphore>
 
 #include "core/refine/launch_batcher.hpp"
-#include "cuda/grow/capacity.hpp"
+#include "cuda/refine/budget.hpp"
 #include "cuda/refine/curving.hpp"
 #include "cuda/refine/requests.hpp"
-#include "cuda/runtime/memory_pool.hpp"
+#include "cuda/runtime/pool.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -17,6 +18,7 @@ class DeviceRefiner : public refine::Refiner {
  public:
   DeviceRefiner(int ordinal, int threads, const FloatMatrix& knot_positions, const Limits& limits);
 
+  void plan(std::span<const refine::Demand> stages) const override;
   std::vector<refine::GrownModel> grow(std::span<const refine::CurvedRows> versions,
                                        const TrainingClasses& classes,
                                        Monitor& monitor) const override;
@@ -28,16 +30,25 @@ class DeviceRefiner : public refine::Refiner {
  protected:
   /// Calls `run_requests`. A benchmark overrides this to simulate only a sample of the work.
   virtual void run_together(std::span<Request* const> requests, Monitor& monitor) const;
-  MemoryPool& pool() const { return pool_; }
+  Pool& pool() const { return pool_; }
+  /// They are sent on first use, so that `plan` can refuse a fit before it takes any memory.
+  KnotPositions knot_positions() const;
 
  private:
   friend class DeviceNetwork;
 
+  /// Waits until there is memory for one more growth, and holds that while the result lives.
+  auto wait_to_grow() const;
+
   int ordinal_, threads_;
   Limits limits_;
-  mutable MemoryPool pool_;
-  std::optional<DeviceMemory> positions_memory_;
-  KnotPositions knot_positions_;
+  const FloatMatrix& positions_on_host_;
+  mutable Pool pool_;
+  mutable std::mutex positions_mutex_;
+  mutable std::optional<DeviceMemory> positions_memory_;
+  mutable const float* positions_ = nullptr;
+  mutable MemoryNeed need_;
+  mutable std::optional<std::counting_semaphore<>> free_growths_;
   mutable refine::LaunchBatcher batcher_;
 };
 
@@ -55,7 +66,7 @@ class DeviceNetwork final : public refine::Network {
   HostArrays<refine::Parameters> parameters() override;
 
   /// Its pointers are the device's.
-  const refine::State& state() const { return state_; }
+  const NetworkArrays& state() const { return state_; }
 
  private:
   std::vector<float> submit(Request request, Index answers, Monitor& monitor) const;
@@ -63,7 +74,7 @@ class DeviceNetwork final : public refine::Network {
   const DeviceRefiner& refiner_;
   Index capacity_;
   DeviceMemory memory_;
-  refine::State state_;
+  NetworkArrays state_;
 };
 
 }  // namespace mdlgbc::cuda

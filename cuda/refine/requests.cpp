@@ -1,72 +1,103 @@
 #include "cuda/refine/requests.hpp"
 
 #include <algorithm>
-#include <optional>
 
 #include "cuda/runtime/memory.hpp"
+#include "cuda/runtime/repeat.hpp"
 
 namespace mdlgbc::cuda {
 namespace {
 
-using refine::Sample, refine::Task;
+using refine::Sample, refine::Step, refine::Task;
 
-/// Where the samples and the answers of some requests lie on the device.
-struct Staging {
-  Staging(BumpAllocator& memory, Index sample_count, Index answer_count)
-      : samples(memory.take<Sample>(sample_count)), answers(memory.take<float>(answer_count)) {}
+/// Where a request lies on the device.
+struct Staged {
+  Staged(BumpAllocator& memory, Index sample_count, Index step_count, Index answer_count)
+      : samples(memory.take<Sample>(sample_count)),
+        steps(memory.take<Step>(step_count)),
+        cursor(memory.take<StepCursor>(1)),
+        answers(memory.take<float>(answer_count)) {}
 
   Sample* samples;
+  Step* steps;
+  StepCursor* cursor;
   float* answers;
 };
 
-/// A request's micro-batch number `k`, if it has that many. For training, that is step `k`.
-std::optional<MemberBatch> micro_batch(const Request& request, Staging own, Index k) {
-  refine::State state = *request.state;
-  const Task task = request.task;
-  const Index count = std::ssize(request.samples),
-              width = task == Task::train ? count / std::ssize(request.steps) : state.capacity,
-              first = k * width;
-  if (first >= count) return std::nullopt;
-  if (task == Task::train) state.errors = own.answers + k * padded(width);
-  if (task == Task::train)
-    return {{state, {task, own.samples + first, width, 0, request.steps[k]}}};
-  if (task == Task::costs) state.costs = own.answers + first * state.classes;
-  state.sensitivities = own.answers;
-  return {{state, {task, own.samples + first, smaller(width, count - first), first}}};
+struct Staging : std::vector<Staged> {
+  Staging(BumpAllocator& memory, std::span<Request* const> requests) {
+    for (const Request* request : requests) {
+      emplace_back(memory, std::ssize(request->samples), std::ssize(request->steps),
+                   std::ssize(request->answers));
+    }
+  }
+};
+
+/// The members take their steps together, for as long as each has any left.
+void train(const Device& device, std::span<Request* const> requests, const Staging& staging,
+           Monitor& monitor) {
+  std::vector<MemberBatch> members;
+  for (Index done = 0, end = 0;; done = end) {
+    members.clear();
+    end = max_rows;
+    for (std::size_t k = 0; k < requests.size(); ++k) {
+      const Request& request = *requests[k];
+      const Staged& own = staging[k];
+      const Index steps = std::ssize(request.steps);
+      if (done == 0)
+        device.upload(own.cursor, {{{device.upload(own.steps, request.steps), own.answers}}});
+      if (steps <= done) continue;
+      members.push_back({*request.network,
+                         {Task::train, own.samples, std::ssize(request.samples) / steps},
+                         own.cursor});
+      end = smaller(end, steps);
+    }
+    if (members.empty()) break;
+    repeat_launches(device, monitor, end - done, [&] { run_on_device(device, members); });
+  }
+  // The last step has changed the deltas, so the parameters in use must follow.
+  for (const Request* request : requests)
+    members.push_back({*request->network, {Task::parameters}});
+  run_on_device(device, members);
+}
+
+void measure(const Device& device, std::span<Request* const> requests, const Staging& staging,
+             Monitor& monitor) {
+  for (Index number = 0;; ++number) {
+    std::vector<MemberBatch> members;
+    for (std::size_t k = 0; k < requests.size(); ++k) {
+      const Request& request = *requests[k];
+      NetworkArrays network = *request.network;
+      const Index first = number * network.capacity, left = std::ssize(request.samples) - first;
+      if (left <= 0) continue;
+      if (request.task == Task::costs) network.costs = staging[k].answers + first * network.classes;
+      network.sensitivities = staging[k].answers;
+      members.push_back(
+          {network,
+           {request.task, staging[k].samples + first, smaller(network.capacity, left), first}});
+    }
+    if (members.empty()) return;
+    run_on_device(device, members);
+    monitor.advance();
+  }
 }
 
 }  // namespace
 
+Index staging_bytes(const refine::Demand& stage, Index capacity) {
+  const Index answers =
+      larger(round_up(stage.samples, capacity) * stage.shape.classes, stage.shape.features);
+  return bytes_for<Staged>(stage.samples, ceil_div(stage.samples, max_lanes), answers);
+}
+
 void run_requests(const Device& device, std::span<Request* const> requests, Monitor& monitor) {
-  std::vector<Sample> samples;
-  Index answer_count = 0;
-  for (const Request* request : requests) {
-    samples.insert(samples.end(), request->samples.begin(), request->samples.end());
-    answer_count += std::ssize(request->answers);
-  }
-  DeviceMemory memory(device, bytes_for<Staging>(std::ssize(samples), answer_count));
-  const Staging all(memory, std::ssize(samples), answer_count);
-  device.upload(all.samples, std::move(samples));
-
-  std::vector<MemberBatch> members;
-  for (Index k = 0; k == 0 || !members.empty(); ++k) {
-    members.clear();
-    Staging own = all;
-    for (const Request* request : requests) {
-      if (const auto batch = micro_batch(*request, own, k)) members.push_back(*batch);
-      own.samples += request->samples.size();
-      own.answers += request->answers.size();
-    }
-    run_on_device(device, members);
-    monitor.advance();
-  }
-  // The last step has changed the deltas, so the parameters in use must follow.
-  for (const Request* request : requests) members.push_back({*request->state, {Task::parameters}});
-  if (requests.front()->task == Task::train) run_on_device(device, members);
-
-  const std::vector<float> found = device.download(all.answers, answer_count);
-  for (auto next = found.begin(); const Request* request : requests)
-    next = std::ranges::copy_n(next, std::ssize(request->answers), request->answers.begin()).in;
+  DeviceMemory memory(device, bytes_for<Staging>(requests));
+  const Staging staging(memory, requests);
+  for (std::size_t k = 0; k < requests.size(); ++k)
+    device.upload(staging[k].samples, requests[k]->samples);
+  (requests.front()->task == Task::train ? train : measure)(device, requests, staging, monitor);
+  for (std::size_t k = 0; k < requests.size(); ++k)
+    device.download(requests[k]->answers, staging[k].answers);
 }
 
 }  // namespace mdlgbc::cuda

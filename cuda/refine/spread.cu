@@ -25,15 +25,15 @@ std::vector<RowId> rows_by_ball(const AxisQuery& query) {
 }
 
 struct SpreadArrays {
-  SpreadArrays(BumpAllocator& memory, const AxisQuery& query)
-      : rows(std::ssize(query.membership)),
-        features(std::ssize(query.means)),
-        line(padded(query.axes)),
+  SpreadArrays(BumpAllocator& memory, Index row_count, const refine::Shape& shape)
+      : rows(row_count),
+        features(shape.features),
+        line(shape.axis_stride()),
         centered(memory.take<float>(rows * padded(features))),
         axes(memory.take<float>(features * line)),
         along(memory.take<float>(rows * line)),
-        by_ball(memory.take<RowId>(query.balls + 1 + rows)),
-        variances(memory.take<double>(query.balls * query.axes)) {}
+        by_ball(memory.take<RowId>(shape.balls + 1 + rows)),
+        variances(memory.take<double>(shape.balls * shape.axes)) {}
 
   Index rows, features, line;
   float *centered, *axes, *along;
@@ -55,11 +55,16 @@ __global__ void measure_axes(SpreadArrays arrays, Index balls, Index axes) {
 
 }  // namespace
 
+Index spread_bytes(Index rows, const refine::Shape& shape) {
+  return bytes_for<SpreadArrays>(rows, shape);
+}
+
 refine::AxisSpread find_spread(const Device& device, KnotPositions knot_positions,
                                const AxisQuery& query) {
   const Curving curving(device, knot_positions, query.rows);
-  DeviceMemory memory(device, bytes_for<SpreadArrays>(query));
-  const SpreadArrays arrays(memory, query);
+  const refine::Shape shape{std::ssize(query.means), query.axes, query.balls};
+  DeviceMemory memory(device, spread_bytes(std::ssize(query.membership), shape));
+  const SpreadArrays arrays(memory, std::ssize(query.membership), shape);
   curving.center(query.means, arrays.centered);
   const FloatView all{arrays.centered, arrays.rows, arrays.features, padded(arrays.features)},
       sample = sample_for_axes(all), axes{arrays.axes, arrays.features, arrays.line, arrays.line};

@@ -3,15 +3,13 @@
 #include <cuda.h>
 #include <fmt/core.h>
 
+#include <exception>
+
+#include "cuda/runtime/pool.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::cuda {
 namespace {
-
-/// Clears an error without throwing, as a destructor must. An earlier call has reported its cause.
-void forget(cudaError_t status) {
-  if (status != cudaSuccess) cudaGetLastError();
-}
 
 /// Looks a driver function up through the runtime, so that nothing has to link the driver.
 void* driver_function(const char* name) {
@@ -29,7 +27,18 @@ void* driver_function(const char* name) {
 
 std::string in_units(Index bytes) {
   if (bytes < 100'000) return fmt::format("{} bytes", bytes);
-  return fmt::format("{:.1f} MB", static_cast<double>(bytes) / 1e6);
+  return fmt::format("{:.1f} MB", static_cast<double>(ceil_div(bytes, 100'000)) / 10);
+}
+
+void refuse_for_memory(Index needed, Index free) {
+  throw DeviceError(fmt::format(
+      "the GPU is out of memory: the job needs {}, and {} are free. Free some, or use the cpu "
+      "device.",
+      in_units(needed), in_units(free < 100'000 ? free : free - free % 100'000)));
+}
+
+void forget(cudaError_t status) {
+  if (status != cudaSuccess) cudaGetLastError();
 }
 
 std::string explain(cudaError_t status) {
@@ -67,20 +76,15 @@ CurrentGpu::~CurrentGpu() {
   reinterpret_cast<decltype(&cuCtxSetCurrent)>(restore_)(static_cast<CUcontext>(earlier_context_));
 }
 
-Device::Device(int ordinal, MemoryPool* pool) : current_(ordinal), ordinal_(ordinal), pool_(pool) {
+Device::Device(int ordinal, Pool* pool) : current_(ordinal), ordinal_(ordinal), pool_(pool) {
   check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, ordinal),
         "asking for the GPU's size");
-  check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream");
+  stream_ = pool != nullptr ? pool->take_stream() : std::make_unique<Stream>();
 }
 
 Device::~Device() {
-  if (!in_flight_.empty()) forget(cudaStreamSynchronize(stream_));
-  forget(cudaStreamDestroy(stream_));
-}
-
-void Device::synchronize() const {
-  check(cudaStreamSynchronize(stream_), "running kernels");
-  in_flight_.clear();
+  // A job that was cut short may have left work in the stream.
+  if (pool_ != nullptr && std::uncaught_exceptions() == 0) pool_->give_back(std::move(stream_));
 }
 
 Index Device::free_bytes() const {
@@ -94,21 +98,14 @@ void* Device::allocate(Index bytes) const {
   const cudaError_t status = cudaMalloc(&pointer, bytes);
   if (status == cudaErrorMemoryAllocation) {
     forget(status);
-    throw DeviceError(fmt::format(
-        "the GPU is out of memory: the job needs {}, and {} are free. Free some, or use the cpu "
-        "device.",
-        in_units(bytes), in_units(free_bytes())));
+    refuse_for_memory(bytes, free_bytes());
   }
   check(status, "allocating memory");
   return pointer;
 }
 
-void Device::copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) const {
-  if (bytes > 0) check(cudaMemcpyAsync(to, from, bytes, kind, stream_), "copying memory");
-}
-
 void Device::fill_bytes(void* to, int byte, Index bytes) const {
-  if (bytes > 0) check(cudaMemsetAsync(to, byte, bytes, stream_), "filling memory");
+  if (bytes > 0) check(cudaMemsetAsync(to, byte, bytes, stream()), "filling memory");
 }
 
 }  // namespace mdlgbc::cuda

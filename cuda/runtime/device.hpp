@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "core/base/arithmetic.hpp"
+#include "cuda/runtime/stream.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -19,6 +20,9 @@ std::string explain(cudaError_t status);
 
 /// Throws `DeviceError`, naming what was being done, unless the status is success.
 void check(cudaError_t status, std::string_view action);
+
+/// Clears an error without throwing, as a destructor must. An earlier call has reported its cause.
+void forget(cudaError_t status);
 
 /// Makes a GPU the thread's current one while it lives, and then gives the thread back the context
 /// that it had, or none. It touches no other GPU.
@@ -34,22 +38,22 @@ class CurrentGpu {
   void* restore_ = nullptr;
 };
 
-class MemoryPool;
+class Pool;
 
-/// Keeps a GPU current while it lives, and owns the stream that all work goes to.
+/// Keeps a GPU current while it lives, and holds the stream that all work goes to.
 class Device {
  public:
-  /// With a `pool`, each `DeviceMemory` on this device takes its block from there and returns it.
-  explicit Device(int ordinal, MemoryPool* pool = nullptr);
+  /// With a `pool`, the stream comes from there and goes back, and so may each `DeviceMemory`.
+  explicit Device(int ordinal, Pool* pool = nullptr);
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
   ~Device();
 
   int ordinal() const { return ordinal_; }
   int multiprocessors() const { return multiprocessors_; }
-  MemoryPool* pool() const { return pool_; }
-  cudaStream_t stream() const { return stream_; }
-  void synchronize() const;
+  Pool* pool() const { return pool_; }
+  cudaStream_t stream() const { return stream_->handle(); }
+  void synchronize() const { stream_->wait(); }
   Index free_bytes() const;
   void* allocate(Index bytes) const;
 
@@ -60,29 +64,17 @@ class Device {
   }
   void fill_bytes(void* to, int byte, Index bytes) const;
 
-  // No copy outlives the host's buffer: it either waits for the stream, or owns the buffer.
-
+  /// The host's values may be changed or freed as soon as this returns.
   template <typename T>
-  T* upload_and_wait(T* to, std::span<const T> values) const {
-    copy(to, values.data(), values.size_bytes(), cudaMemcpyHostToDevice);
-    synchronize();
+  T* upload(T* to, std::type_identity_t<std::span<const T>> values) const {
+    stream_->upload(reinterpret_cast<std::byte*>(to), std::as_bytes(values).data(),
+                    values.size_bytes());
     return to;
-  }
-  template <typename T>
-  T* upload(T* to, std::vector<T> values) const {
-    const auto kept = std::make_shared<const std::vector<T>>(std::move(values));
-    in_flight_.push_back(kept);
-    copy(to, kept->data(), kept->size() * sizeof(T), cudaMemcpyHostToDevice);
-    return to;
-  }
-  template <typename T>
-  T* upload(T* to, std::span<const T> values) const {
-    return upload(to, std::vector(values.begin(), values.end()));
   }
   template <typename T>
   void download(std::span<T> to, const T* from) const {
-    copy(to.data(), from, to.size_bytes(), cudaMemcpyDeviceToHost);
-    synchronize();
+    stream_->download(std::as_writable_bytes(to).data(), reinterpret_cast<const std::byte*>(from),
+                      to.size_bytes());
   }
   template <typename T>
   std::vector<T> download(const T* from, Index count) const {
@@ -92,16 +84,16 @@ class Device {
   }
 
  private:
-  void copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind) const;
-
   CurrentGpu current_;
   int ordinal_, multiprocessors_ = 0;
-  MemoryPool* pool_;
-  cudaStream_t stream_ = nullptr;
-  mutable std::vector<std::shared_ptr<const void>> in_flight_;
+  Pool* pool_;
+  std::unique_ptr<Stream> stream_;
 };
 
-/// Such as "1.5 MB".
+/// Such as "1.5 MB", rounded up.
 std::string in_units(Index bytes);
+
+/// Throws the `DeviceError` for a job that needs more memory than is free.
+[[noreturn]] void refuse_for_memory(Index needed, Index free);
 
 }  // namespace mdlgbc::cuda

@@ -3,7 +3,7 @@
 
 #include <cuda_runtime.h>
 
-#include "core/base/monitor.hpp"
+#include "cuda/runtime/slices.hpp"
 #include "cuda/runtime/warp.cuh"
 
 namespace mdlgbc::cuda {
@@ -51,20 +51,6 @@ void launch_warps(const Device& device, const char* action, auto kernel, Grid wa
 /// fewer. The kernel strides by `warps_in_grid`.
 inline Grid filling(const Device& device, Index most) {
   return smaller(most, Index{device.multiprocessors()} * filling_warps);
-}
-
-/// Calls `run(first, count)` for slices of the items that each stay within a launch's work, and
-/// hears a request to stop between them.
-template <typename Run>
-void in_slices(const Device& device, Monitor& monitor, Index items, Index slice, const Run& run) {
-  slice = larger(slice, Index{1});
-  for (Index first = 0; first < items; first += slice) {
-    if (first > 0) {
-      device.synchronize();
-      monitor.advance();
-    }
-    run(first, smaller(slice, items - first));
-  }
 }
 
 }  // namespace mdlgbc::cuda

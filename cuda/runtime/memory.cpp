@@ -3,12 +3,15 @@
 #include <exception>
 #include <stdexcept>
 
-#include "cuda/runtime/memory_pool.hpp"
+#include "cuda/runtime/pool.hpp"
 
 namespace mdlgbc::cuda {
 
 DeviceMemory::DeviceMemory(const Device& device, Index bytes)
-    : device_(&device), ordinal_(device.ordinal()), pool_(device.pool()), size_(bytes) {
+    : device_(&device),
+      ordinal_(device.ordinal()),
+      pool_(device.pool() != nullptr && device.pool()->keeps_memory() ? device.pool() : nullptr),
+      size_(bytes) {
   if (bytes > 0) allocate(bytes);
 }
 

@@ -24,7 +24,7 @@ class DeviceMemory final : public BumpAllocator {
 
   const Device* device_;
   int ordinal_;
-  MemoryPool* pool_;
+  Pool* pool_;
   Index size_;
   std::vector<void*> allocations_;
 };

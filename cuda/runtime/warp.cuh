@@ -80,6 +80,13 @@ __device__ inline int warp_append(bool keep, int& count) {
   return place;
 }
 
+/// Clears the lowest bit that is set, and returns its number.
+__device__ inline int take_lowest_bit(unsigned& bits) {
+  const int lowest = __ffs(static_cast<int>(bits)) - 1;
+  bits &= bits - 1;
+  return lowest;
+}
+
 /// An integer that sorts as the double does. -0 becomes 0.
 __device__ inline Word ordered_bits(double x) {
   const auto bits = from_bits<Word>(x + 0.0);

@@ -28,8 +28,8 @@ TEST(Estimates, ARefinedFitIsWorthAGpuSoonerButNotOnAFewRows) {
 }
 
 TEST(Estimates, PredictionGoesByTheBatchAndNotByTheModel) {
-  EXPECT_FALSE(estimate_prediction(1, 100'000, 784).favors_gpu(1, true));
-  EXPECT_TRUE(estimate_prediction(1'000'000, 11'539, 3).favors_gpu(8, false));
+  EXPECT_FALSE(estimate_prediction(1, {100'000, 784}).favors_gpu(1, true));
+  EXPECT_TRUE(estimate_prediction(1'000'000, {11'539, 3}).favors_gpu(8, false));
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import ucimlrepo
 
-from bench import fetch, gpu, modelled
+from bench import fetch, gpu, harness, million, modelled
 
 
 @pytest.fixture
@@ -125,6 +125,7 @@ def test_the_gpu_report_models_every_cuda_benchmark_in_rehearsal(root, tmp_path)
     rows = [line.split(" | ") for line in printed.splitlines() if " | 1000 | 3 | " in line]
     assert len(rows) == 11
     assert all(float(row[5]) > 0 for row in rows)
+    assert "| poker_hands | " in printed
 
 
 def test_the_gpu_report_runs_each_sanitizer_tool_and_keeps_what_a_failure_printed(
@@ -153,14 +154,25 @@ def test_large_runs_prints_modelled_time_by_kernel_for_both_cards(root, wine):
         assert "| bound_tiles | " in printed
 
 
-def test_a_sampled_refined_fit_is_modelled_near_the_whole_one(root, tmp_path, wine):
-    if not (program := root / "build/bin/refined_fit-sim").exists():
-        pytest.skip("this build has no CUDA")
-    pd.read_csv(wine).iloc[::8, [0, 1, -1]].to_csv(table := tmp_path / "few.csv", index=False)
-    printed = subprocess.check_output([program, table], text=True)
-    sampled = float(printed.split("| all | ")[1].split()[0])
-    _, whole = modelled.run_modelled("rtx4090", ["fit", table, "--refine", "-o", tmp_path / "m"])
-    assert sampled == pytest.approx(1e3 * whole["modelled_seconds"], rel=0.15)
+@pytest.mark.usefixtures("simulator")
+@pytest.mark.parametrize("job", ["fit", "refine"])
+def test_a_sampled_fit_is_modelled_near_the_whole_one(tmp_path, wine, job):
+    table, flags = tmp_path / "table.csv", ["--refine"] * (job == "refine")
+    if job == "refine":
+        pd.read_csv(wine).iloc[::8, [0, 1, -1]].to_csv(table, index=False)
+    else:
+        harness.write_csv(table, *million.poker_hands(1000))
+    stages = harness.run_json([modelled.simulator_program("sampled"), job, table, 4])["stages"]
+    sampled = sum(sum((bill["kernels"] | bill["overheads"]).values()) for bill in stages.values())
+    _, whole = modelled.run_modelled("rtx4090", ["fit", table, *flags, "-o", tmp_path / "m"])
+    assert sampled == pytest.approx(whole["modelled_seconds"], rel=0.15)
+
+
+@pytest.mark.usefixtures("simulator")
+def test_million_prints_each_jobs_stages_with_the_hosts_time_beside_them(root):
+    printed = run_script(root, "bench.million", "uniform", "surface_4", "--share", "0.001")
+    for words in ("| uniform | modelled ms |", "| surface_4 |", "walk_for_gaps", "| all | "):
+        assert words in printed
 
 
 def test_the_ablation_table_has_a_row_for_each_variant(root, cli, wine):

@@ -22,7 +22,7 @@ refine::TrainingData rows_of(const Data& data) {
 TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
   const RankCurve curve = rank_curve(DistinctValues({0, 0.1, 0.1, 0.1, 1, 1}), 8);
   EXPECT_EQ(curve, (RankCurve{{0, 0.1, 1}, {0, 4.0 / 9, 1}}));
-  EXPECT_EQ(rank_curve(DistinctValues({0, 0}), 8), (RankCurve{{0}, {0}}));
+  EXPECT_EQ(rank_curve(DistinctValues({{0, 2}}), 8), (RankCurve{{0}, {0}}));
   EXPECT_DOUBLE_EQ(knot_position(curve, 0.5, blend_rank(curve, 0.5, 0.55)), 1.5);
   EXPECT_EQ(knot_position(curve, 0.5, 1e100), 2);
   EXPECT_EQ(level_at({3, 1, 2}, 1.5), 1.5);
@@ -31,7 +31,8 @@ TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
 TEST(RankCurves, SetACommonValueApartFromItsNeighbours) {
   std::vector<double> values(300, 0.437);
   for (int k = 0; k <= 1000; ++k) values.push_back(k / 1000.0);
-  const std::vector<double> knots = rank_curve(DistinctValues(values), 8).values;
+  const std::vector<double> knots =
+      rank_curve(DistinctValues({values.begin(), values.end()}), 8).values;
   EXPECT_EQ(knots.size(), 9 + 3);
   for (const double value : {0.436, 0.437, 0.438}) EXPECT_EQ(std::ranges::count(knots, value), 1);
 }

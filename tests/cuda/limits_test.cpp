@@ -36,8 +36,7 @@ Data widened(const Data& data) {
 class TightLimits : public ::testing::TestWithParam<std::string> {};
 
 TEST_P(TightLimits, ChangeNoResultWithBoxesOrWithTheProduct) {
-  const cuda::Limits tight{
-      .balls = 5, .values = 200, .launch_steps = 1 << 19, .arrays_apart = true};
+  const cuda::Limits tight{.balls = 5, .values = 200, .launch = {1 << 19, 0}, .arrays_apart = true};
   expect_the_cpus_results(make_case(GetParam(), 4), tight);
   expect_the_cpus_results(widened(make_case(GetParam(), 4)), tight);
 }
@@ -50,12 +49,12 @@ INSTANTIATE_TEST_SUITE_P(Cases, TightLimits,
                          [](const auto& test) { return test.param; });
 
 TEST(ManyQueries, GoThroughTheProductInSlices) {
-  expect_the_cpus_results(blobs(900, 13, 150, 1), {.launch_steps = 1 << 22, .arrays_apart = true});
+  expect_the_cpus_results(blobs(900, 13, 150, 1), {.launch = {1 << 22, 0}, .arrays_apart = true});
 }
 
 TEST(AQuery, GoesThroughTheLeavesInRanges) {
   const Index steps = cuda::steps::lone_warp_term * 13 * 40;  // 40 leaves of the 47.
-  expect_the_cpus_results(blobs(1500, 13, 2, 1), {.launch_steps = steps, .arrays_apart = true});
+  expect_the_cpus_results(blobs(1500, 13, 2, 1), {.launch = {steps, 0}, .arrays_apart = true});
 }
 
 }  // namespace

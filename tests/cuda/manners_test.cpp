@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <thread>
 
 #include "cuda/backend.hpp"
+#include "cuda/runtime/memory.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/gpu_sim/tests/fixture.hpp"
 #include "tests/support/cases.hpp"
@@ -57,6 +59,32 @@ TEST_F(Manners, NoCopyOutlivesItsBuffer) {
   EXPECT_TRUE(costs_agree(found.class_costs(data.features), expected.class_costs(data.features)));
   mallopt(M_PERTURB, 0);
   EXPECT_EQ(found.model(), expected.model());
+}
+
+TEST_F(Manners, ARefinedFitAndItsPredictionsKeepTheirStreamsAndCopyThroughPinnedMemory) {
+  settings().check_races = false;
+  settings().model = "rtx4090";
+  data = blobs(12, 2, 2, 1);
+  Classifier classifier({.device = "cuda", .threads = 1, .refine = true});
+  classifier.fit(data.features, data.labels).class_costs(data.features);
+  EXPECT_LE(counters().streams, 4);
+  EXPECT_EQ(counters().pageable_copies, 0);
+  EXPECT_LT(counters().overheads.at("queries"), 1e-3);  // So none was for the GPU's properties.
+
+  counters() = {};
+  classifier.class_costs(data.features);
+  EXPECT_EQ(counters().streams, 0);
+  EXPECT_EQ(counters().bytes_to_device, 12 * 2 * sizeof(double));
+  EXPECT_EQ(counters().bytes_to_host, 12 * 2 * sizeof(double));
+}
+
+TEST_F(Manners, ACopyMayBeLongerThanThePinnedMemory) {
+  std::vector<int> values(700'001);
+  std::iota(values.begin(), values.end(), 0);
+  const cuda::Device device(0);
+  cuda::DeviceMemory memory(device, 0);
+  const Index count = std::ssize(values);
+  EXPECT_TRUE(device.download(device.upload(memory.take<int>(count), values), count) == values);
 }
 
 TEST_F(Manners, TheMemoryEstimateIsAnUpperBound) {

@@ -19,12 +19,35 @@ struct NetworkSize {
   bool has_wide_map = false;
 };
 
+/// By ball and sample.
+std::vector<float> dense_gradients(const State& s, Index batch) {
+  std::vector<float> all;
+  for (Index ball = 0; ball < s.balls; ++ball)
+    std::copy_n(s.lengths + ball * s.capacity, batch, std::back_inserter(all));
+  return all;
+}
+
+/// The same from a GPU, where an entry is 0 unless its bit is set.
+std::vector<float> length_gradients(const cuda::Device& device, const cuda::NetworkArrays& s,
+                                    Index batch) {
+  const std::vector<float> values = device.download(s.lengths, s.balls * s.capacity);
+  const std::vector<unsigned> bits =
+      device.download(s.bits_by_ball, ceil_div(batch, cuda::warp_size) * s.ball_stride());
+  std::vector<float> all;
+  for (Index ball = 0; ball < s.balls; ++ball) {
+    for (Index i = 0; i < batch; ++i) {
+      const unsigned word = bits[i / cuda::warp_size * s.ball_stride() + ball];
+      all.push_back((word >> i % cuda::warp_size & 1) != 0 ? values[ball * s.capacity + i] : 0);
+    }
+  }
+  return all;
+}
+
 class NetworkStage : public ::testing::TestWithParam<NetworkSize> {
  protected:
   // Not in the constructor, which runs even where the test is skipped for want of a GPU.
   void SetUp() override {
-    refiner.emplace(0, 1, grown.rows.knot_positions,
-                    cuda::Limits{.values = 1});  // The narrowest micro-batches.
+    refiner.emplace(0, 1, grown.rows.knot_positions, cuda::Limits());
     found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.initial);
   }
 
@@ -59,7 +82,7 @@ TEST_P(NetworkStage, AStepLeavesEveryTableAsTheReferenceDoes) {
   EXPECT_TRUE(same(s.row_terms, s.terms(), batch, s.capacity));
   EXPECT_TRUE(same(s.segment_minima, s.segments, batch, s.capacity));
   EXPECT_TRUE(same(s.own_factors, 1, batch, s.capacity));
-  EXPECT_TRUE(same(s.lengths, s.balls, batch, s.capacity));
+  EXPECT_EQ(length_gradients(*device, found->state(), batch), dense_gradients(s, batch));
   EXPECT_TRUE(same(s.d_row_terms_t, batch, 2 * s.axes, s.term_stride()));
   EXPECT_TRUE(same(s.d_coefficients, s.balls, s.terms(), s.term_stride()));
   EXPECT_TRUE(same(s.d_curved, s.features, batch, s.capacity));
@@ -113,7 +136,7 @@ TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
 
 // One ragged tile; several segments, tiles and micro-batches; fewer axes than features; and more.
 INSTANTIATE_TEST_SUITE_P(Cuda, NetworkStage,
-                         ::testing::Values(NetworkSize{7, 1}, NetworkSize{900, 3},
+                         ::testing::Values(NetworkSize{7, 1}, NetworkSize{1100, 3},
                                            NetworkSize{90, 100}, NetworkSize{60, 4, true}),
                          [](const auto& test) {
                            return std::to_string(test.param.rows) + "x" +
@@ -121,7 +144,8 @@ INSTANTIATE_TEST_SUITE_P(Cuda, NetworkStage,
                          });
 
 TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
-  // More members than one launch takes, each with balls, a style, steps and batches of its own.
+  // More members than one launch takes, each with balls, a style, steps and batches of its own. One
+  // goes on for long enough that its steps become a graph.
   constexpr Index members = 7;
   Grown grown(150, 3);
   const cuda::DeviceRefiner on_device(0, 1, grown.rows.knot_positions, {});
@@ -138,12 +162,31 @@ TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
           const std::array styles{refine::Style(), refine::long_style, refine::wide_style};
           refine::Trainer trainer(grown.rows, balls, refiner, job.member, styles[job.member / 3]);
           for (Index k = 0; k <= job.member % 2; ++k)
-            trainer.descend({2, 1 + job.member % 3, job.member % 2 * 24}, job.monitor);
+            trainer.descend({2, job.member == 1 ? 14 : 1 + job.member % 3, job.member % 2 * 24},
+                            job.monitor);
           all[job.member] = trainer.member(2, job.monitor);
         });
     return all;
   };
   EXPECT_TRUE(learned(on_device) == learned(*on_host));
+}
+
+TEST(ALargeLaunch, TakesAStepAsTheCpuDoes) {
+  // Enough balls for the widest blocks, several rounds of a long sum, and over 32 segments.
+  Grown grown(2600, 2);
+  refine::TrainingData& rows = grown.rows;
+  rows.model.variant.min_ball_size = 1;
+  const refine::GrownBalls balls = grow_on(rows, grown.balls.row_ids, grown.balls.growth.curves,
+                                           refine::fine_grain, *grown.on_cpu, grown.monitor);
+  ASSERT_GT(balls.model.ball_count(), 1100);
+  const auto learned = [&](const refine::Refiner& refiner) {
+    refine::Trainer trainer(rows, balls, refiner, 1, refine::long_style);
+    trainer.descend({2, 2, 200}, grown.monitor);
+    return std::pair(trainer.validate(refine::all_rows(50), grown.monitor).costs.values,
+                     trainer.member(2, grown.monitor));
+  };
+  EXPECT_TRUE(learned(cuda::DeviceRefiner(0, 1, rows.knot_positions, {})) ==
+              learned(*grown.on_cpu));
 }
 
 TEST(Versions, GrowTogetherAsEachDoesAlone) {

@@ -1,7 +1,7 @@
 // A refined fit that fails or is stopped, with its members waiting for one another.
 #include <gtest/gtest.h>
 
-#include "cuda/runtime/memory_pool.hpp"
+#include "cuda/runtime/pool.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/gpu_sim/tests/fixture.hpp"
 #include "tests/support/cases.hpp"
@@ -42,7 +42,7 @@ TEST_F(RefinedFailure, OfAnAllocationLeavesTheEarlierModel) {
 
 TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByFreeingWhatLiesIdle) {
   gpu_sim::settings().memory_bytes = 1000;
-  cuda::MemoryPool pool(0);
+  cuda::Pool pool(0, true);
   const cuda::Device device(0);
   void* const first = pool.take(device, 300);
   pool.give_back(first);
@@ -54,7 +54,7 @@ TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByFreeingWhatLiesIdle) {
 }
 
 TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByKeepingLargeBlocksForLargeJobs) {
-  cuda::MemoryPool pool(0);
+  cuda::Pool pool(0, true);
   const cuda::Device device(0);
   void* const large = pool.take(device, 1 << 24);
   pool.give_back(large);
@@ -63,11 +63,39 @@ TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByKeepingLargeBlocksForLargeJobs)
   pool.give_back(small);
 }
 
+TEST_F(RefinedFailure, ForLackOfMemoryNamesTheWholeNeedAndWithThatGivesTheSameModel) {
+  const auto fit = [&] { return fitted().fit(data.features, data.labels).to_json(); };
+  const std::string unhindered = fit();
+  const std::int64_t peak = gpu_sim::counters().peak_bytes,
+                     launches = gpu_sim::counters().total().launches;
+  gpu_sim::settings().memory_bytes = 100;
+  std::string message;
+  try {
+    fit();
+  } catch (const DeviceError& error) {
+    message = error.what();
+  }
+  EXPECT_EQ(gpu_sim::counters().total().launches, launches);
+  const std::size_t begin = message.find("needs "),
+                    end = message.find(" MB, and 100 bytes are free");
+  ASSERT_NE(end, std::string::npos) << message;
+  const std::string words = message.substr(begin, end - begin);
+  const std::int64_t need = std::llround(1e6 * std::stod(words.substr(6)));
+  EXPECT_LT(need, peak / 2);
+
+  gpu_sim::settings().memory_bytes = need - 100'000;
+  EXPECT_TRUE(fails_with<DeviceError>(words, fit));
+  for (const std::int64_t bytes : {need, peak / 2}) {
+    gpu_sim::settings().memory_bytes = bytes;
+    EXPECT_EQ(fit(), unhindered) << bytes;
+  }
+}
+
 TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {
   for (std::int64_t* countdown :
        {&gpu_sim::settings().fail_launch, &gpu_sim::settings().crash_launch}) {
     // Until the launches of one step in turn have failed, each kernel's among them.
-    for (std::int64_t n = 1, in_steps = 0; in_steps < 8; n += has_run("adam_update") ? 1 : 50) {
+    for (std::int64_t n = 1, in_steps = 0; in_steps < 9; n += has_run("adam_update") ? 1 : 50) {
       gpu_sim::restart();
       gpu_sim::counters() = {};
       Classifier classifier = fitted();

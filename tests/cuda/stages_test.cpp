@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "core/base/random.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/cuda/roots.hpp"
 #include "tests/support/expect.hpp"
@@ -115,6 +116,23 @@ INSTANTIATE_TEST_SUITE_P(Cuda, Stage,
                            return std::to_string(test.param.rows) + "x" +
                                   std::to_string(test.param.features);
                          });
+
+using RowGaps = Roots;
+
+TEST_F(RowGaps, AreExactInATightClusterThatSharesALeafWithAFarRow) {
+  // Measured from that leaf's corner, a float cannot tell rows apart that are 100 grid steps apart.
+  Matrix features(31, 3);
+  std::vector<int> labels(features.rows());
+  Random random(1);
+  for (Index i = 1; i < features.rows(); ++i) {
+    labels[i] = static_cast<int>(i % 2);
+    for (double& x : features.row(i)) x = 1 - 400 * grid_step * random.fraction();
+  }
+  start({features, labels});
+  const std::vector<double> gaps2 = device->download(fit().rows.gaps2, training->rows());
+  for (RowId row = 0; row < training->rows(); ++row)
+    EXPECT_EQ(gaps2[row], views[labels[row]].gap2(row)) << row;
+}
 
 using Shortlist = Roots;
 

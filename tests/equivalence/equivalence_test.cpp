@@ -122,6 +122,22 @@ TEST(EveryBackEnd, GivesOneRefinedModelOfATableWithCategoriesAndGaps) {
     EXPECT_TRUE(fit(backend.select()) == expected) << backend.name;
 }
 
+TEST(EveryBackEnd, GivesTheSameCostsUnderRefinedModelsOfEveryFormat) {
+  for (const std::string name : {"refined-v3", "members-v5", "packed-v6"}) {
+    const Classifier saved =
+        Classifier::load(source_file("tests/fixtures/models/" + name + ".json"));
+    const Model& model = saved.model();
+    Matrix ends(2, model.feature_count());
+    std::ranges::copy(model.minimum, ends.row(0).begin());
+    std::ranges::copy(model.maximum, ends.row(1).begin());
+    const Matrix queries = queries_for(queries_for(ends)),
+                 costs = saved.with_options({"reference"}).class_costs(queries);
+    for (const BackendUnderTest& backend : backends_under_test())
+      EXPECT_TRUE(costs_agree(saved.with_options(backend.select()).class_costs(queries), costs))
+          << name << ", " << backend.name;
+  }
+}
+
 TEST(EveryBackEnd, GivesOneModelUnderRandomAblations) {
   const std::vector<std::string> names = case_names();
   const char* count = std::getenv("MDLGBC_TRIALS");

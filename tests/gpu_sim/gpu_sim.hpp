@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 
@@ -20,9 +21,10 @@ struct Settings {
   std::int64_t sample_blocks = 0;
   /// If not empty, only the kernel of this name is sampled, and from all over its grid.
   std::string sample_kernel;
-  /// If set, no kernel runs and fresh memory is left untouched, so that the host's side of a job of
-  /// any size can be followed. It returns the seconds to count for a launch of so many warps.
-  std::function<double(const std::string& kernel, std::int64_t warps)> stand_in;
+  /// If set, it is asked about each launch of so many warps. Where it returns some seconds, those
+  /// are counted and the kernel does not run. Fresh memory is left untouched, too. So the host's
+  /// side of a job of any size can be followed.
+  std::function<std::optional<double>(const std::string& kernel, std::int64_t warps)> stand_in;
 
   /// Counts down with each allocation or launch, and the one that brings it to 0 is refused.
   std::int64_t fail_allocation = 0, fail_launch = 0;

@@ -297,10 +297,10 @@ void launch(const Kernel& kernel, const Launch& call) {
   check_limits(kernel, grid, threads, dynamic_shared);
   const std::uint32_t count = threads[0] * threads[1] * threads[2];
   const std::uint64_t blocks = std::uint64_t{grid[0]} * grid[1] * grid[2];
-  if (settings().stand_in) {
-    const auto warps = static_cast<std::int64_t>(blocks * ((count + warp_size - 1) / warp_size));
-    counters().kernels[kernel.name] +=
-        {.launches = 1, .modelled_seconds = settings().stand_in(kernel.name, warps)};
+  const auto all_warps = static_cast<std::int64_t>(blocks * ((count + warp_size - 1) / warp_size));
+  if (const auto seconds =
+          settings().stand_in ? settings().stand_in(kernel.name, all_warps) : std::nullopt) {
+    counters().kernels[kernel.name] += {.launches = 1, .modelled_seconds = *seconds};
     return running_kernel().clear();
   }
   const auto started = std::chrono::steady_clock::now();

@@ -113,7 +113,10 @@ std::map<std::string, Maker> makers() {
 
 Data read(const std::filesystem::path& path) {
   tables::Loaded data = tables::load_to_learn(tables::read_data_file(path), {});
-  return {columns::encode(data, data.columns, columns::first_rows(data.values.rows())),
+  const std::vector<Index> rows = columns::first_rows(data.values.rows());
+  return {columns::encode(
+              data, columns::learn_columns(data.columns, data.values, rows, default_max_categories),
+              rows),
           std::move(data.labels).value()};
 }
 

@@ -23,7 +23,7 @@ Data blobs(Index rows, Index features, int classes, unsigned seed);
 std::vector<std::string> case_names();
 Data make_case(const std::string& name, unsigned seed);
 
-/// A table of numbers without gaps, and labels.
+/// A table and its labels, as the command would learn from them.
 Data read(const std::filesystem::path& path);
 
 /// A file of the repository.

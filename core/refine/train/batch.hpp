@@ -50,6 +50,8 @@ struct MicroBatch {
   bool is_last = true;  ///< Whether the batch ends with it.
 
   MDLGBC_HOST_DEVICE Index width() const { return padded(count); }
+  /// The padding repeats the last sample.
+  MDLGBC_HOST_DEVICE const Sample& sample(Index i) const { return samples[smaller(i, count - 1)]; }
 };
 using Batch = const MicroBatch&;
 

@@ -23,33 +23,42 @@ struct CentersBackwardToShifts : Pass<When::after_rows, Dim::features, Dim::ball
   }
 };
 
-/// Adds the product of a sparse row with a vector to `sum`.
-MDLGBC_HOST_DEVICE inline void add_product(const SparseRows& matrix, Index row, const float* vector,
-                                           float& sum) {
-  const SparseRows::Entry* const entries = matrix.entries + matrix.starts[row];
-  sum = sum_in_order(sum, matrix.starts[row + 1] - matrix.starts[row],
-                     [&](int k) { return entries[k].value * vector[entries[k].column]; });
-}
+/// The terms of the product of a sparse row with a vector.
+struct SparseTerms {
+  MDLGBC_HOST_DEVICE SparseTerms(const SparseRows& matrix, Index row, const float* values)
+      : entries(matrix.entries + matrix.starts[row]),
+        vector(values),
+        count(matrix.starts[row + 1] - matrix.starts[row]) {}
+  MDLGBC_HOST_DEVICE float operator()(int k) const {
+    const SparseRows::Entry entry = entries[k];
+    return entry.value * vector[entry.column];
+  }
+
+  const SparseRows::Entry* entries;
+  const float* vector;
+  int count;
+};
 
 struct FollowCurvesForward : ScalarPass<When::before_rows> {
   static Index work_per_point(const State&) { return 8; }
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, Batch) { return {s.features, s.balls}; }
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index feature, Index ball) {
     if (!s.initial.curves[feature].is_trained()) return;
-    add_product(s.initial.center_shares, feature * s.balls + ball, s.level_changes,
-                s.current.centers[feature * s.ball_stride() + ball]);
+    const SparseTerms terms(s.initial.center_shares, feature * s.balls + ball, s.level_changes);
+    AddInOrder()(s.current.centers[feature * s.ball_stride() + ball], false, terms.count, terms);
   }
 };
 
 /// Adds to the gradient that each level got from the rows.
 struct FollowCurvesBackward : ScalarPass<When::after_rows, Dim::features, Dim::curve_knots> {
   static Index work_per_point(const State& s) { return 1 + 4 * s.shares / s.knots; }
-  MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index feature, Index k) {
+  template <typename Add = AddInOrder>
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index feature, Index k, Add add = {}) {
     const CurveLayout curve = s.initial.curves[feature];
     if (k >= curve.knots) return;
     const Index knot = curve.first_knot + k;
-    add_product(s.initial.knot_shares, knot, s.d_centers + feature * s.ball_stride(),
-                s.d_levels[knot]);
+    const SparseTerms terms(s.initial.knot_shares, knot, s.d_centers + feature * s.ball_stride());
+    add(s.d_levels[knot], false, terms.count, terms);
   }
 };
 
@@ -59,13 +68,14 @@ struct ClassDeltasBackward : ScalarPass<When::after_rows> {
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, Batch) {
     return {larger(s.features, s.axes), 2 * s.classes};
   }
-  MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index j, Index at) {
+  template <typename Add = AddInOrder>
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index j, Index at, Add add = {}) {
     const bool is_shift = at < s.classes;
     if (j >= (is_shift ? s.features : s.axes)) return;
     const Index label = is_shift ? at : at - s.classes, first = s.initial.class_balls[label];
     const Deltas& d = s.gradient;
     const float* of_balls = (is_shift ? d.shifts : d.logs) + j * s.ball_stride() + first;
-    (is_shift ? d.class_shifts : d.class_logs)[j * s.classes + label] = sum_in_order(
-        0.0F, s.initial.class_balls[label + 1] - first, [&](int ball) { return of_balls[ball]; });
+    add((is_shift ? d.class_shifts : d.class_logs)[j * s.classes + label], true,
+        s.initial.class_balls[label + 1] - first, [&](int ball) { return of_balls[ball]; });
   }
 };

@@ -51,11 +51,11 @@ struct LevelsBackward : ScalarPass<When::after_rows, Dim::features> {
   }
 };
 
-/// The micro-batch's padding repeats its last row. Only training adds the noise, which is uniform.
+/// Only training adds the noise, which is uniform.
 struct CurvesForward : ScalarPass<When::with_rows, Dim::features, Dim::samples> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index feature, Index i) {
     const CurveLayout& curve = s.initial.curves[feature];
-    const RowId row = batch.samples[smaller(i, batch.count - 1)].row;
+    const RowId row = batch.sample(i).row;
     const float position = s.knot_positions[row * s.columns + curve.column];
     const auto [knot, fraction] = KnotInterval(curve, position);
     const float* const levels = s.current.levels + knot;
@@ -72,7 +72,7 @@ struct CurvesForward : ScalarPass<When::with_rows, Dim::features, Dim::samples> 
 
 /// Each row adds to the gradients of the two levels that it lies between.
 struct CurvesBackward : ScalarPass<When::with_training_rows, Dim::features> {
-  struct alignas(16) RowGradient {
+  struct RowGradient {
     std::int32_t knot;
     float lower, upper;
   };

@@ -19,9 +19,11 @@ MDLGBC_HOST_DEVICE inline Real bounded_exp(Real x) {
   return portable_exp(lesser(greater(x, Real(-60.0F)), Real(60.0F)));
 }
 
+inline constexpr float vanishing_exponent = -20;
+
 /// A term of a sum whose largest is 1, for x up to 0. Those too small to count are 0, which also
 /// keeps their products clear of the slow subnormal numbers.
 template <typename Real>
 MDLGBC_HOST_DEVICE inline Real vanishing_exp(Real x) {
-  return where_less(Real(-20.0F), x, portable_exp(x), Real(0.0F));
+  return where_less(Real(vanishing_exponent), x, portable_exp(x), Real(0.0F));
 }

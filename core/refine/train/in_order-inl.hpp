@@ -17,7 +17,7 @@ MDLGBC_HOST_DEVICE inline void in_order(int count, const Fetch& fetch, const Use
   } else {
     for (; first + Depth <= count; first += Depth)
       fetch_then_use(first, fetch, use, std::make_integer_sequence<int, Depth>());
-    in_order<Depth / 4>(count, fetch, use, first);
+    in_order<(Depth + 3) / 4>(count, fetch, use, first);
   }
 }
 
@@ -27,3 +27,13 @@ MDLGBC_HOST_DEVICE inline Real sum_in_order(Real sum, Index count, const Term& t
   in_order(static_cast<int>(count), term, [&](int, Real value) { sum = sum + value; });
   return sum;
 }
+
+/// Adds terms in order to a total in memory, or with `from_zero` replaces it by their sum. A pass
+/// with long sums takes this as an argument, so that a GPU can give each sum to a whole warp.
+struct AddInOrder {
+  template <typename Term>
+  MDLGBC_HOST_DEVICE void operator()(float& total, bool from_zero, Index count,
+                                     const Term& term) const {
+    total = sum_in_order(from_zero ? 0.0F : total, count, term);
+  }
+};

@@ -19,13 +19,19 @@ MDLGBC_HOST_DEVICE inline Index tile_of(const State& s, Batch batch, Index segme
   return (batch.first + i) / max_lanes * s.segments + segment;
 }
 
-/// Reads each sample's label and weight, and drops the ball that it may not use.
 struct ReadSamples : ScalarPass<When::with_rows, Dim::one, Dim::samples> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index, Index i) {
-    const Sample sample = batch.samples[smaller(i, batch.count - 1)];
+    const Sample sample = batch.sample(i);
     s.labels[i] = static_cast<float>(sample.label);
     s.weights[i] = i < batch.count ? sample.weight : 0;
-    if (sample.dropped_ball >= 0) s.lengths[sample.dropped_ball * s.capacity + i] = dropped_length;
+  }
+};
+
+/// Drops the ball that a sample may not use.
+struct DropOwnBalls : ScalarPass<When::with_rows, Dim::one, Dim::samples> {
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index, Index i) {
+    if (const Index ball = batch.sample(i).dropped_ball; ball >= 0)
+      s.lengths[ball * s.capacity + i] = dropped_length;
   }
 };
 
@@ -67,12 +73,14 @@ struct ClassCosts : ScalarPass<When::with_rows> {
     return {s.classes, batch.count};
   }
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index label, Index i) {
-    const Index first = s.initial.class_segments[label] * s.capacity + i,
-                end = s.initial.class_segments[label + 1] * s.capacity;
-    float least = dropped_length, sum = 0;
-    for (Index at = first; at < end; at += s.capacity) least = lesser(least, s.segment_minima[at]);
-    for (Index at = first; at < end; at += s.capacity)
-      sum += scalar::vanishing_exp(least - s.segment_minima[at]) * s.segment_sums[at];
+    const Index first = s.initial.class_segments[label], at = first * s.capacity + i;
+    const auto count = static_cast<int>(s.initial.class_segments[label + 1] - first);
+    const auto minimum = [&](int k) { return s.segment_minima[at + k * s.capacity]; };
+    float least = dropped_length;
+    in_order(count, minimum, [&](int, float own) { least = lesser(least, own); });
+    const float sum = sum_in_order(0.0F, count, [&](int k) {
+      return scalar::vanishing_exp(least - minimum(k)) * s.segment_sums[at + k * s.capacity];
+    });
     s.costs[label * s.capacity + i] = least - static_cast<float>(portable_log(sum));
   }
 };
@@ -81,7 +89,7 @@ struct ClassCosts : ScalarPass<When::with_rows> {
 /// sensitivities, the gradient is that of the error and not of the loss.
 struct LossForward : Pass<When::with_rows, Dim::one, Dim::samples> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index, Index i) {
-    const Pack label = load(s.labels + i), zero(0.0F), one(1.0F), dropped(dropped_length);
+    const Pack label = load(s.labels + i), zero(0.0F), dropped(dropped_length);
     Pack own_least = dropped, rival_least = dropped, own = zero, rival = zero;
     struct Summed {
       Pack label, least, sum;
@@ -103,6 +111,13 @@ struct LossForward : Pass<When::with_rows, Dim::one, Dim::samples> {
       own = own + where_equal(label, part.label, sum, zero);
       rival = rival + where_equal(label, part.label, zero, sum);
     });
+    finish(s, batch, i, own_least, rival_least, own, rival);
+  }
+
+  /// Each sum is relative to its side's shortest length.
+  MDLGBC_HOST_DEVICE static void finish(const State& s, Batch batch, Index i, Pack own_least,
+                                        Pack rival_least, Pack own, Pack rival) {
+    const Pack zero(0.0F), one(1.0F);
     // Where all balls of either side are dropped, there is nothing to learn.
     const Pack error =
         where_less(greater(own_least, rival_least), Pack(nearly_dropped),
@@ -120,27 +135,36 @@ struct LossForward : Pass<When::with_rows, Dim::one, Dim::samples> {
 /// leaves most of the matrix zeros, which a CPU skips. Tiny factors become 0 at once, since
 /// subnormal numbers are slow.
 struct LossBackward : Pass<When::with_rows, Dim::segments, Dim::samples> {
-  MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index index, Index i) {
+  /// The gradients of one segment's balls.
+  struct Gradients {
+    MDLGBC_HOST_DEVICE Pack of(int k, Pack likelihood) const {
+      // Steps of the golden ratio spread the balls' thresholds evenly below `least`.
+      const auto draw = static_cast<std::int32_t>((random + k * 0x9E3779B9U) >> 8);
+      const Pack threshold(static_cast<float>(draw) * (least * 0x1p-24F)),
+          gradient = size * likelihood;
+      return where_less(threshold, gradient, sign * greater(gradient, Pack(least)), Pack(0.0F));
+    }
+
+    Pack size, sign;
+    float least;
+    std::uint32_t random;
+  };
+  MDLGBC_HOST_DEVICE static Gradients gradients(const State& s, Batch batch, Index index, Index i) {
     const auto flushed = [](Pack x) { return where_less(x, Pack(1e-10F), Pack(0.0F), x); };
+    const Pack label = load(s.labels + i),
+               owner(static_cast<float>(s.initial.ball_segments[index].label)),
+               side = where_equal(label, owner, load(s.own_factors + i), load(s.rival_factors + i));
+    return {flushed(flushed(side) * load(s.segment_scales + index * s.capacity + i)),
+            where_equal(label, owner, Pack(1.0F), Pack(-1.0F)), batch.step.min_gradient,
+            static_cast<std::uint32_t>(draw(batch.step.seed + 1, tile_of(s, batch, index, i)))};
+  }
+
+  MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index index, Index i) {
     const Segment segment = s.initial.ball_segments[index];
     const Index stride = s.capacity;
-    const Pack label = load(s.labels + i), owner(static_cast<float>(segment.label)),
-               side = where_equal(label, owner, load(s.own_factors + i), load(s.rival_factors + i)),
-               size = flushed(flushed(side) * load(s.segment_scales + index * stride + i)),
-               sign = where_equal(label, owner, Pack(1.0F), Pack(-1.0F));
-    const float least = batch.step.min_gradient;
-    const auto random =
-        static_cast<std::uint32_t>(draw(batch.step.seed + 1, tile_of(s, batch, index, i)));
+    const Gradients found = gradients(s, batch, index, i);
     float* const values = s.lengths + segment.first_ball * stride + i;
-    in_order(
-        segment.balls, [&](int k) { return load(values + k * stride); },
-        [&](int k, Pack likelihood) {
-          // Steps of the golden ratio spread the balls' thresholds evenly below `least`.
-          const auto draw = static_cast<std::int32_t>((random + k * 0x9E3779B9U) >> 8);
-          const Pack threshold(static_cast<float>(draw) * (least * 0x1p-24F)),
-              gradient = size * likelihood;
-          store(where_less(threshold, gradient, sign * greater(gradient, Pack(least)), Pack(0.0F)),
-                values + k * stride);
-        });
+    for (int k = 0; k < segment.balls; ++k)
+      store(found.of(k, load(values + k * stride)), values + k * stride);
   }
 };

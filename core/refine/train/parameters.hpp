@@ -81,7 +81,7 @@ struct Segment {
 
 /// A sparse matrix, in compressed rows.
 struct SparseRows {
-  struct Entry {
+  struct alignas(8) Entry {
     std::int32_t column;
     float value;
   };

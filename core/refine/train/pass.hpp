@@ -55,9 +55,15 @@ concept IsProduct = requires {
 /// earlier stage did. A CPU ignores both numbers.
 template <int Items, int Width, typename... Passes>
 struct Chain {};
-/// A block owns a few samples, or a few balls.
+/// A block owns a few samples.
 template <typename... Passes>
-using ByColumns = Chain<0, max_lanes, Passes...>;
+using BySamples = Chain<0, 8, Passes...>;
+/// A block owns some balls: up to this many.
+template <typename... Passes>
+using ByBalls = Chain<0, 32, Passes...>;
+/// A block owns a few knots of one curve.
+template <typename... Passes>
+using ByKnots = Chain<1, 8, Passes...>;
 /// A block owns a feature, and the axis with that number.
 template <typename... Passes>
 using ByFeature = Chain<1, 0, Passes...>;
@@ -67,9 +73,10 @@ using BySquares = Chain<max_lanes, max_lanes, Passes...>;
 /// A block owns a stretch of a long vector.
 template <typename P>
 using Flat = Chain<1, 256, P>;
-/// A large product, of which a block owns a tile. `Transposed` says whether its left factor is.
-template <typename P, bool Transposed>
-struct Tiles : Chain<0, 0, P> {};
+/// A block owns one segment of balls and some samples. Their lengths never leave its registers, so
+/// a later stage works them out again.
+template <typename... Passes>
+struct BySegments : Chain<0, 0, Passes...> {};
 
 /// A *stage* is a set of independent chains. On a GPU it is one launch, of a kernel with this name.
 enum class Stage : std::uint8_t {
@@ -80,6 +87,7 @@ enum class Stage : std::uint8_t {
   backward_lengths,
   backward_factors,
   backward_parameters,
+  backward_levels,
   adam_update,
   class_costs,
   sensitivities

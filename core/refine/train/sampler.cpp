@@ -1,6 +1,7 @@
 #include "core/refine/train/sampler.hpp"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 namespace mdlgbc::refine {
@@ -39,11 +40,14 @@ std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowI
   return samples;
 }
 
+Index most_planned_samples(Index rows) {
+  return larger(least_planned_steps * padded(smaller(rows, max_batch)), rows / plans_per_pass);
+}
+
 Sampler::Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_t seed,
                  const Style& style)
-    : rows_(plain_samples(data, balls.row_ids)),
-      priorities_(data.classes() > 1 ? priorities_by_gap(balls.grown.gaps2)
-                                     : std::vector<float>(rows_.size(), 1)),
+    : priorities_(data.classes() > 1 ? priorities_by_gap(balls.grown.gaps2)
+                                     : std::vector<float>(balls.row_ids.size(), 1)),
       random_(seed),
       min_gradient_(style.min_gradient) {
   std::vector<float> probabilities;
@@ -53,20 +57,22 @@ Sampler::Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_
       probabilities.push_back(tree.balls.size() > 1 ? static_cast<float>(probability) : 0);
     }
   }
-  for (const Index ball : balls.membership)
-    own_balls_.push_back({static_cast<std::int32_t>(ball), probabilities[ball]});
+  rows_.reserve(data.count());
+  for (const Index ball : balls.membership) {
+    const RowId row = balls.row_ids[rows_.size()];
+    rows_.push_back({row, data.label(row), static_cast<std::int32_t>(ball), probabilities[ball]});
+  }
 }
 
 void Sampler::add(const TrainingData& data, std::span<const RowId> more) {
-  std::ranges::copy(plain_samples(data, more), std::back_inserter(rows_));
-  own_balls_.resize(rows_.size());
+  for (const RowId row : more) rows_.push_back({row, data.label(row)});
   priorities_.resize(rows_.size(), 0.5F);
 }
 
 void Sampler::record(std::span<const float> errors) {
   // Noise and dropout make a single error uncertain, so a priority moves only halfway to it.
   for (std::size_t k = 0; k < errors.size(); ++k) {
-    float& priority = priorities_[drawn_[k].first];
+    float& priority = priorities_[drawn_[k].position];
     priority = 0.5F * (priority + sqrtf(errors[k] + 1e-20F));
   }
 }
@@ -75,7 +81,7 @@ void Sampler::draw_rows(Index count) {
   const Index rows = std::ssize(rows_);
   drawn_.clear();
   if (rows <= least_batch) {
-    for (Index i = 0; i < count; ++i) drawn_.emplace_back(i % rows, 1);
+    for (Index i = 0; i < count; ++i) drawn_.push_back({static_cast<RowId>(i % rows), 1});
     return;
   }
   const double mean_priority =
@@ -83,14 +89,20 @@ void Sampler::draw_rows(Index count) {
   // Systematic sampling: a row is drawn wherever the running sum passes a whole number.
   const double draws_per_row = static_cast<double>(count + 1) / static_cast<double>(rows);
   double due = random_.fraction();
+  drawn_.resize(count + 4);  // The sum passes `count + 1` whole numbers, but for its rounding.
+  std::size_t found = 0;
   for (Index i = 0; i < rows; ++i) {
     const double favour = even_share + (1 - even_share) * priorities_[i] / mean_priority;
+    const Draw draw{static_cast<RowId>(i), static_cast<float>(1 / favour)};
     due += favour * draws_per_row;
-    while (due >= 1) {
-      drawn_.emplace_back(i, static_cast<float>(1 / favour));
-      due -= 1;
-    }
+    for (; due >= 2; due -= 1) drawn_[found++] = draw;
+    // Whether a row is drawn cannot be foreseen, so this is written to need no branch.
+    const int is_drawn = due >= 1 ? 1 : 0;
+    drawn_[found] = draw;
+    found += is_drawn;
+    due -= is_drawn;
   }
+  drawn_.resize(found);
   random_.shuffle(drawn_);
   drawn_.resize(count);
 }
@@ -120,14 +132,18 @@ Schedule Sampler::plan(const Descent& descent, Index first) {
   for (Index k = 0; k < steps; ++k) schedule.steps.push_back(make_step(descent, first + k, batch));
   draw_rows(steps * batch);
   recent_.clear();
-  for (const auto& [position, weight] : drawn_) {
-    const Sample& row = rows_[position];
-    const OwnBall& own = own_balls_[position];
-    schedule.samples.push_back(
-        {row.row, row.label, random_.fraction() < own.drop_probability ? own.ball : -1, weight});
-    if (std::ssize(recent_) < smaller(rows, most_recent_samples))
-      recent_.push_back({row.row, row.label, -1, sqrtf(weight)});
+  schedule.samples.resize(drawn_.size());
+  for (Index k = 0; k < std::ssize(drawn_); ++k) {
+    __builtin_prefetch(&rows_[ahead_of(drawn_, k).position]);
+    const Row row = rows_[drawn_[k].position];
+    const std::array dropped{-1, row.own_ball};
+    schedule.samples[k] = {row.id, row.label,
+                           dropped[random_.fraction() < row.drop_probability ? 1 : 0],
+                           drawn_[k].weight};
   }
+  for (const Sample& sample :
+       std::span(schedule.samples).first(std::min({rows, most_recent_samples, steps * batch})))
+    recent_.push_back({sample.row, sample.label, -1, sqrtf(sample.weight)});
   return schedule;
 }
 

@@ -17,6 +17,9 @@ struct Descent {
 /// These rows as samples, each with its label and a weight of 1.
 std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowId> row_ids);
 
+/// The most samples of a schedule for so many rows.
+Index most_planned_samples(Index rows);
+
 /// Draws batches by importance sampling: a row with a large error is drawn more often, and weighted
 /// down to match, so that the gradient stays unbiased.
 class Sampler {
@@ -40,16 +43,20 @@ class Sampler {
   void draw_rows(Index count);
   Step make_step(const Descent& descent, Index step, Index batch);
 
-  struct OwnBall {
-    std::int32_t ball = -1;
+  struct Row {
+    RowId id;
+    std::int32_t label, own_ball = -1;
     float drop_probability = 0;
   };
+  struct Draw {
+    RowId position;  ///< In `rows_`.
+    float weight;
+  };
 
-  std::vector<Sample> rows_, recent_;
-  std::vector<OwnBall> own_balls_;
+  std::vector<Row> rows_;
+  std::vector<Sample> recent_;
   std::vector<float> priorities_;  ///< About the square root of each row's error.
-  /// The last schedule's samples: their positions in `rows_`, and their weights.
-  std::vector<std::pair<Index, float>> drawn_;
+  std::vector<Draw> drawn_;        ///< The last schedule's samples.
   Random random_;
   float min_gradient_;
   double beta1_power_ = 1, beta2_power_ = 1;  ///< To the number of steps, for the bias correction.

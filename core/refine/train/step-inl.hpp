@@ -21,30 +21,28 @@ template <typename Run>
 void run_step(Task task, const Run& run) {
   // Forward: the parameters in use; each ball's coefficients and each row's terms; and the product
   // of those two, which is every row's length under every ball.
-  run(Named<Stage::forward_parameters>(),
-      ByFeature<LevelsForward, CentersForward, FollowCurvesForward>(), Flat<MapForward>());
-  run(Named<Stage::forward_factors>(),
-      ByColumns<ProjectCentersForward, CoefficientsForward, ConstantsForward>(),
-      ByColumns<CurvesForward, ProjectRowsForward, TermsForward>());
-  run(Named<Stage::forward_lengths>(), Tiles<LengthsForward, false>());
+  run(Named<Stage::forward_parameters>(), ByFeature<LevelsForward>(), Flat<MapForward>());
+  run(Named<Stage::forward_factors>(), BySamples<CurvesForward, ProjectRowsForward, TermsForward>(),
+      ByBalls<CentersForward, FollowCurvesForward, ProjectCentersForward, CoefficientsForward,
+              ConstantsForward>());
+  run(Named<Stage::forward_lengths>(), BySegments<LengthsForward, DropOwnBalls, SegmentsForward>());
 
-  // The loss, and its gradient with respect to the lengths.
-  if (task == Task::costs)
-    return run(Named<Stage::class_costs>(), ByColumns<ReadSamples, SegmentsForward, ClassCosts>());
-  run(Named<Stage::label_loss>(),
-      ByColumns<ReadSamples, SegmentsForward, LossForward, LossBackward>());
+  if (task == Task::costs) return run(Named<Stage::class_costs>(), BySamples<ClassCosts>());
+  run(Named<Stage::label_loss>(), BySamples<ReadSamples, LossForward>());
 
   // Backward, through the same three stages in reverse.
-  run(Named<Stage::backward_lengths>(), Tiles<LengthsBackwardToTerms, true>(),
-      Tiles<LengthsBackwardToCoefficients, false>());
-  run(Named<Stage::backward_factors>(), ByColumns<TermsBackward, ProjectRowsBackward>(),
-      ByColumns<CoefficientsBackward, ProjectCentersBackward, CentersBackwardToShifts>());
+  run(Named<Stage::backward_lengths>(), BySegments<LossBackward>());
+  run(Named<Stage::backward_factors>(),
+      BySamples<LengthsBackwardToTerms, TermsBackward, ProjectRowsBackward>(),
+      ByBalls<LengthsBackwardToCoefficients, CoefficientsBackward, ProjectCentersBackward,
+              CentersBackwardToShifts>());
   if (task == Task::sensitivities)
     return run(Named<Stage::sensitivities>(), ByFeature<SumSensitivities>());
   run(Named<Stage::backward_parameters>(),
       BySquares<ProjectRowsBackwardToMap, ProjectCentersBackwardToMap>(),
-      ByFeature<CurvesBackward, FollowCurvesBackward, LevelsBackward>(),
-      ByFeature<ClassDeltasBackward, AxisLogsBackward>());
+      ByFeature<ClassDeltasBackward, AxisLogsBackward>(),
+      ByKnots<CurvesBackward, FollowCurvesBackward>());
+  run(Named<Stage::backward_levels>(), ByFeature<LevelsBackward>());
 
   run(Named<Stage::adam_update>(), Flat<AdamUpdate>());
 }

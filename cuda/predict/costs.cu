@@ -1,9 +1,8 @@
-#include <algorithm>
 #include <cfloat>
 
-#include "cuda/predict/mixture.hpp"
-#include "cuda/predict/predict.hpp"
+#include "cuda/predict/costs.hpp"
 #include "cuda/runtime/kernel.cuh"
+#include "cuda/runtime/thrust.cuh"
 
 namespace mdlgbc::cuda {
 namespace {
@@ -123,13 +122,6 @@ struct WarpMixture : MixtureLength {
   }
 };
 
-/// Holds the values within the mixture's range, which only brings them nearer to every centre.
-__global__ void round_rows(const double* values, Index count, float range, float* rounded) {
-  if (thread_in_grid() < count)
-    rounded[thread_in_grid()] =
-        fminf(fmaxf(static_cast<float>(values[thread_in_grid()]), -range), range);
-}
-
 /// A warp owns one row's cost under one class, and a lane screens a ball. The balls that matter
 /// queue up in shared memory, so that all lanes have work when doubles are used.
 __global__ void __launch_bounds__(block_threads)
@@ -173,78 +165,28 @@ __global__ void __launch_bounds__(block_threads)
   if (lane() == 0) lengths[Index{index} * mixture.classes + label] = {sum.least, share};
 }
 
-/// A thread owns a cost, so that all lanes have a logarithm to take.
-__global__ void finish_costs(MixtureView mixture, const MixtureLength* lengths, Index count,
-                             double* costs) {
-  const Index item = thread_in_grid();
-  if (item < count)
-    costs[item] = mixture.class_terms[item % mixture.classes].length + lengths[item].value();
-}
-
-struct RowBatch {
-  RowBatch(BumpAllocator& memory, const MixtureView& mixture, Index count)
-      : rows(memory.take<double>(count * mixture.features)),
-        rounded(memory.take<float>(count * mixture.features)),
-        lengths(memory.take<MixtureLength>(count * mixture.classes)),
-        costs(memory.take<double>(count * mixture.classes)) {}
-
-  double* rows;
-  float* rounded;
-  MixtureLength* lengths;
-  double* costs;
-};
-
-class DevicePredictor final : public Predictor {
- public:
-  DevicePredictor(const Device& device, const Mixture& mixture, const Limits& limits)
-      : ordinal_(device.ordinal()),
-        limits_(limits),
-        memory_(device, limits.arrays_apart ? 0 : bytes_for<MixtureView>(mixture)),
-        view_(memory_, mixture) {
-    view_.upload(device, mixture);
-  }
-
-  Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
-    const Device device(ordinal_);
-    const Index d = view_.features, classes = view_.classes;
-    // At worst, every ball matters to every row.
-    const Index row_steps = Index{view_.groups} * warp_size * (d + 8) * steps::exact_term;
-    Index batch_rows =
-        std::max(Index{1}, std::min({scaled_rows.rows(), limits_.values / (d + classes),
-                                     3 * limits_.launch_steps / row_steps}));
-    while (batch_rows > 1 && bytes_for<RowBatch>(view_, batch_rows) > device.free_bytes() / 2)
-      batch_rows /= 2;
-    DeviceMemory memory(device, limits_.arrays_apart ? 0 : bytes_for<RowBatch>(view_, batch_rows));
-    const RowBatch batch(memory, view_, batch_rows);
-
-    Matrix costs(scaled_rows.rows(), classes);
-    for (Index first = 0; first < costs.rows(); first += batch_rows) {
-      const Index count = smaller(batch_rows, costs.rows() - first);
-      device.upload_and_wait(batch.rows, std::span(scaled_rows.row(first).data(), count * d));
-      launch_threads(device, "rounding rows", round_rows, count * d, batch.rows, count * d,
-                     view_.range, batch.rounded);
-      launch_warps(device, "summing class costs", sum_costs, count * classes, view_, batch.rows,
-                   batch.rounded, count, batch.lengths);
-      launch_threads(device, "finishing class costs", finish_costs, count * classes, view_,
-                     batch.lengths, count * classes, batch.costs);
-      device.download(std::span(costs.row(first).data(), count * classes), batch.costs);
-      monitor.advance(count);
-    }
-    return costs;
-  }
-
- private:
-  int ordinal_;
-  Limits limits_;
-  DeviceMemory memory_;
-  MixtureView view_;
-};
-
 }  // namespace
 
-std::unique_ptr<Predictor> make_predictor(int ordinal, const Mixture& mixture,
-                                          const Limits& limits) {
-  return std::make_unique<DevicePredictor>(Device(ordinal), mixture, limits);
+CostArrays::CostArrays(BumpAllocator& memory, Index rows, Index features, Index classes)
+    : rounded(memory.take<float>(rows * features)),
+      lengths(memory.take<MixtureLength>(rows * classes)),
+      costs(memory.take<double>(rows * classes)) {}
+
+void add_costs(const Device& device, const MixtureView& mixture, const double* rows, Index count,
+               double share, const CostArrays& arrays) {
+  // Holding the values within the mixture's range only brings them nearer to every centre.
+  tabulate(device, "rounding rows", arrays.rounded, count * mixture.features,
+           [rows, range = mixture.range] __device__(Index at) -> float {
+             return fminf(fmaxf(static_cast<float>(rows[at]), -range), range);
+           });
+  launch_warps(device, "summing class costs", sum_costs, count * mixture.classes, mixture, rows,
+               arrays.rounded, count, arrays.lengths);
+  // Apart from that kernel, so that all lanes have a logarithm to take.
+  tabulate(device, "finishing class costs", arrays.costs, count * mixture.classes,
+           [mixture, arrays, share] __device__(Index at) -> double {
+             return arrays.costs[at] + share * (mixture.class_terms[at % mixture.classes].length +
+                                                arrays.lengths[at].value());
+           });
 }
 
 }  // namespace mdlgbc::cuda

@@ -1,0 +1,89 @@
+// sampled-sim gaps|fit|refine FILE [LEVELS [BLOCKS]]: the modelled time of a job that is too long
+// to simulate whole, as JSON. `./run bench million` runs it, and docs/benchmarks/gpu.md explains
+// it.
+#include <fmt/format.h>
+
+#include "bench/sampled/refiner.hpp"
+#include "core/refine/fit.hpp"
+#include "cpu/backend.hpp"
+#include "tests/support/cases.hpp"
+
+namespace mdlgbc::bench {
+namespace {
+
+std::string json_of(const std::map<std::string, double>& values) {
+  std::vector<std::string> members;
+  for (const auto& [name, value] : values)
+    members.push_back(fmt::format(R"("{}": {})", name, value));
+  return fmt::format("{{{}}}", fmt::join(members, ", "));
+}
+
+void print(const Ledger& ledger, const std::map<std::string, double>& figures) {
+  std::vector<std::string> stages;
+  for (const auto& [name, bill] : ledger) {
+    stages.push_back(fmt::format(
+        R"("{}": {{"kernels": {}, "overheads": {}, "host_measured": {}, "host_scaled": {}}})", name,
+        json_of(bill.kernels), json_of(bill.overheads), bill.host_measured, bill.host_scaled));
+  }
+  fmt::print("{{\"figures\": {}, \"stages\": {{\n{}}}}}\n", json_of(figures),
+             fmt::join(stages, ",\n"));
+}
+
+void model_plain_fit(const testing::Data& data, Sampling sampling) {
+  std::optional<TrainingSet> training;
+  const double preparing = seconds_of([&] { training.emplace(data.features, data.labels); });
+  Monitor monitor;
+  cuda::GrownTrees known;
+  const double growing = seconds_of([&] {
+    if (sampling.levels > 0)
+      known.trees = cpu::make_backend(1)->grow(*training, monitor, &known.rows);
+  });
+  const cuda::Device device(0);
+  Ledger ledger = sample_growth(device, *training, uploading(device, *training), known, sampling);
+  ledger["the host alone"].host_measured = preparing;
+  print(ledger, {{"cpu_seconds", sampling.levels > 0 ? preparing + growing : 0}});
+}
+
+void model_refined_fit(const testing::Data& data, Sampling sampling) {
+  RefinedAccounts accounts{sampling};
+  Monitor monitor;
+  Model model;
+  const double seconds = seconds_of([&] {
+    const TrainingClasses classes(data.labels, data.features.cols(), {});
+    model = refine::fit(refine::prepare(data.features, data.labels,
+                                        classes.unfitted_model(data.features, 1), {1}, monitor),
+                        *make_shadowed_backend(accounts), {1}, monitor, nullptr);
+  });
+  const double on_cpu = seconds - accounts.simulating;
+  accounts.ledger["the host alone"].host_measured =
+      on_cpu - accounts.cpu_steps - accounts.cpu_others;
+  print(accounts.ledger, {{"cpu_seconds", on_cpu},
+                          {"cpu_steps_seconds", accounts.cpu_steps},
+                          {"steps", accounts.steps},
+                          {"balls", model.ball_count()}});
+}
+
+void run(const std::vector<std::string>& arguments) {
+  const std::string job = arguments.size() >= 2 && arguments.size() <= 4 ? arguments[0] : "";
+  if (job != "gaps" && job != "fit" && job != "refine")
+    throw InputError(
+        "give gaps, fit or refine, then a table, and perhaps how many levels and blocks to "
+        "simulate");
+  if (gpu_sim::settings().model.empty()) gpu_sim::settings().model = "rtx4090";
+  gpu_sim::settings().memory_bytes = Index{24} << 30;
+  Sampling sampling;
+  if (arguments.size() > 2) sampling.levels = larger(1, std::stoi(arguments[2]));
+  if (arguments.size() > 3) sampling.gap_blocks = std::stoi(arguments[3]);
+  if (job == "gaps") sampling.levels = 0;
+  (job == "refine" ? model_refined_fit : model_plain_fit)(testing::read(arguments[1]), sampling);
+}
+
+}  // namespace
+}  // namespace mdlgbc::bench
+
+int main(int count, char** arguments) try {
+  mdlgbc::bench::run({arguments + 1, arguments + count});
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "sampled-sim: %s\n", error.what());
+  return 2;
+}
