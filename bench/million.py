@@ -99,6 +99,8 @@ def model_job(card: str, share: float, name: str) -> Any:
         if name == "covertype_predict":
             return model_prediction(folder, card)
         command = [simulator_program("sampled"), job, folder / "train.csv"]
+        if job == "refine":
+            command += ["5", "12"]  # Fewer levels and blocks, as it has many growths.
         if name.startswith("surface"):
             command += ["1", "0"]  # These are quick enough to simulate every block.
         return run_json(command, 0, GPU_SIM_MODEL=card)

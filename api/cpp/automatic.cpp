@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <mutex>
 #include <optional>
 
@@ -17,6 +18,15 @@ namespace {
 bool is_worth_a_gpu(const Estimate& job, int threads) {
   return job.favors_gpu(threads > 0 ? std::min(threads, default_threads()) : default_threads(),
                         cuda::has_started());
+}
+
+/// The features that are 0 or 1 in every row, and not always the same. Only their variance is as
+/// large as their mean allows.
+Index flag_count(const TrainingSet& training) {
+  return std::ranges::count_if(training.all_moments(), [&](const Moments& feature) {
+    const double share = mean(training.rows(), feature.sum);
+    return share > 0 && variance(training.rows(), feature) > (1 - 1e-6) * share * (1 - share);
+  });
 }
 
 /// Gives the notice once in each process, so a forked child gives it again.
@@ -91,7 +101,8 @@ class AutomaticBackend final : public Backend {
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                               GrownRows* rows) const override {
-    if (is_worth_a_gpu(estimate_fit(training.rows(), training.features()), threads_)) {
+    if (is_worth_a_gpu(estimate_fit(training.rows(), training.features(), flag_count(training)),
+                       threads_)) {
       auto trees = on_any_gpu(monitor, [&](int ordinal) {
         cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
         return cuda::make_backend(ordinal, threads_)->grow(training, monitor, rows);

@@ -13,7 +13,8 @@ struct Estimate {
   bool favors_gpu(int cores, bool cuda_has_started) const;
 };
 
-Estimate estimate_fit(Index rows, Index features);
+/// `flags` of the features have only two values, as those of categories do.
+Estimate estimate_fit(Index rows, Index features, Index flags = 0);
 Estimate estimate_refined_fit(Index rows, Index features);
 
 /// The balls of all a model's mixtures, and the axes of each.

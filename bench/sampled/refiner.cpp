@@ -62,22 +62,28 @@ class SampledRefiner final : public cuda::DeviceRefiner {
   void run_together(std::span<Request* const> requests, Monitor& monitor) const override {
     const bool trains = requests.front()->task == Task::train;
     bill(trains ? "steps" : "measuring rows", [&] {
+      const Index before = requests.front()->steps_done;
       Bill all = Bill::without_kernels([&] { DeviceRefiner::run_together(requests, monitor); });
-      for (Index k = 0;; ++k) {
+      const Index steps = requests.front()->steps_done - before;
+      accounts_.steps += steps;
+      for (Index k = 0; !trains || k == 0; ++k) {
         std::vector<Request> turn;
         for (const Request* request : requests) {
           const Index count = std::ssize(request->samples),
                       width =
                           trains ? count / std::ssize(request->steps) : request->network->capacity;
           if (k * width >= count) continue;
-          Request& own = turn.emplace_back(*request);
-          own.samples = own.samples.subspan(k * width, smaller(width, count - k * width));
-          own.steps = own.steps.first(trains ? 1 : 0);
+          turn.push_back({{},
+                          request->network,
+                          request->task,
+                          request->samples.subspan(k * width, smaller(width, count - k * width)),
+                          request->steps.first(trains ? 1 : 0),
+                          request->answers});
         }
-        if (turn.empty()) return all;
-        accounts_.steps += trains ? 1 : 0;
-        all += kernels_of(turn, monitor);
+        if (turn.empty()) break;
+        all += kernels_of(turn, monitor).scaled(static_cast<double>(trains ? steps : 1));
       }
+      return all;
     });
   }
 

@@ -57,8 +57,8 @@ void LaunchBatcher::serve_first_priority(const Serve& serve) {
   } catch (...) {
     failure = std::current_exception();
   }
-  for (Ticket* ticket : tickets) *ticket = {priority, true, failure};
-  waiting_.erase(chosen, waiting_.end());
+  for (Ticket* ticket : tickets) *ticket = {priority, failure || !ticket->is_unfinished, failure};
+  std::erase_if(waiting_, [](const Ticket* ticket) { return ticket->is_served; });
   changed_.notify_all();
 }
 

@@ -20,6 +20,8 @@ class LaunchBatcher {
     int priority = 0;
     bool is_served = false;
     std::exception_ptr failure = nullptr;
+    /// `serve` may set this on some tickets, but not on all. Those then go on waiting.
+    bool is_unfinished = false;
   };
   using Serve = std::function<void(std::span<Ticket* const>)>;
 

@@ -54,8 +54,9 @@ void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
               segments = std::clamp(all_segments / d, fewest_segments, most_segments);
   std::vector<RankCurve> fine(d);
   data.knots.resize(d);
-  // A thread reads a group of columns in one pass over the rows.
-  const Index group = smaller<Index>(ceil_div(d, tbb::this_task_arena::max_concurrency()), 64);
+  // A thread reads a group of columns in one pass over the rows. Their lists may hold every value.
+  const Index most = std::clamp<Index>((1 << 24) / features.rows(), 1, 64),
+              group = smaller(ceil_div(d, Index{tbb::this_task_arena::max_concurrency()}), most);
   for_each_index(ceil_div(d, group), features.rows() * d > 16384, [&](Index number) {
     const Index first = number * group, count = smaller(group, d - first);
     std::vector<ValueCounter> counters(count, ValueCounter(features.rows()));

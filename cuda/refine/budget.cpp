@@ -18,9 +18,9 @@ void MemoryNeed::include(const refine::Demand& stage, Index training_rows, const
   const refine::Shape& shape = stage.shape;
   const Index capacity = micro_batch_rows(training_rows), count = stage.classes.rows(),
               versions = smaller(stage.versions, versions_at_once(stage.classes, limits));
-  const Index network = bytes_for<NetworkArrays>(shape, capacity);
-  member = larger(member, stage.networks * allocated_size(network) +
-                              allocated_size(staging_bytes(stage, capacity)));
+  member =
+      larger(member, stage.networks * allocated_size(bytes_for<NetworkArrays>(shape, capacity)) +
+                         allocated_size(staging_bytes(stage, capacity)));
   const Index workspace = bytes_for<Workspace>(Capacity(stage.classes, limits, versions)),
               spread = shape.axes < shape.features ? spread_bytes(count, shape) : 0;
   growth = larger(growth, allocated_size(larger(workspace, spread)) +

@@ -6,7 +6,6 @@
 #include "cuda/runtime/repeat.hpp"
 
 namespace mdlgbc::cuda {
-namespace {
 
 using refine::Sample, refine::Step, refine::Task;
 
@@ -24,57 +23,57 @@ struct Staged {
   float* answers;
 };
 
-struct Staging : std::vector<Staged> {
-  Staging(BumpAllocator& memory, std::span<Request* const> requests) {
-    for (const Request* request : requests) {
-      emplace_back(memory, std::ssize(request->samples), std::ssize(request->steps),
-                   std::ssize(request->answers));
-    }
+struct StagedRequest {
+  StagedRequest(const Device& device, const Request& request, Index samples, Index steps,
+                Index answers)
+      : memory(device, bytes_for<Staged>(samples, steps, answers)),
+        arrays(memory, samples, steps, answers) {
+    device.upload(arrays.samples, request.samples);
+    if (steps > 0)
+      device.upload(arrays.cursor,
+                    {{{device.upload(arrays.steps, request.steps), arrays.answers}}});
   }
+
+  DeviceMemory memory;
+  Staged arrays;
 };
 
-/// The members take their steps together, for as long as each has any left.
-void train(const Device& device, std::span<Request* const> requests, const Staging& staging,
-           Monitor& monitor) {
-  std::vector<MemberBatch> members;
-  for (Index done = 0, end = 0;; done = end) {
-    members.clear();
-    end = max_rows;
-    for (std::size_t k = 0; k < requests.size(); ++k) {
-      const Request& request = *requests[k];
-      const Staged& own = staging[k];
-      const Index steps = std::ssize(request.steps);
-      if (done == 0)
-        device.upload(own.cursor, {{{device.upload(own.steps, request.steps), own.answers}}});
-      if (steps <= done) continue;
-      members.push_back({*request.network,
-                         {Task::train, own.samples, std::ssize(request.samples) / steps},
-                         own.cursor});
-      end = smaller(end, steps);
-    }
-    if (members.empty()) break;
-    repeat_launches(device, monitor, end - done, [&] { run_on_device(device, members); });
+namespace {
+
+void train(const Device& device, std::span<Request* const> requests, Monitor& monitor) {
+  std::vector<MemberBatch> members, ended;
+  Index steps = max_rows;
+  for (const Request* request : requests) {
+    const Staged& own = request->staged->arrays;
+    const Index all = std::ssize(request->steps);
+    members.push_back({*request->network,
+                       {Task::train, own.samples, std::ssize(request->samples) / all},
+                       own.cursor});
+    steps = smaller(steps, all - request->steps_done);
+  }
+  repeat_launches(device, monitor, steps, [&] { run_on_device(device, members); });
+  for (Request* request : requests) {
+    request->steps_done += steps;
+    request->is_unfinished = request->steps_done < std::ssize(request->steps);
+    if (!request->is_unfinished) ended.push_back({*request->network, {Task::parameters}});
   }
   // The last step has changed the deltas, so the parameters in use must follow.
-  for (const Request* request : requests)
-    members.push_back({*request->network, {Task::parameters}});
-  run_on_device(device, members);
+  run_on_device(device, ended);
 }
 
-void measure(const Device& device, std::span<Request* const> requests, const Staging& staging,
-             Monitor& monitor) {
+void measure(const Device& device, std::span<Request* const> requests, Monitor& monitor) {
   for (Index number = 0;; ++number) {
     std::vector<MemberBatch> members;
-    for (std::size_t k = 0; k < requests.size(); ++k) {
-      const Request& request = *requests[k];
+    for (const Request* const pointer : requests) {
+      const Request& request = *pointer;
+      const Staged& own = request.staged->arrays;
       NetworkArrays network = *request.network;
       const Index first = number * network.capacity, left = std::ssize(request.samples) - first;
       if (left <= 0) continue;
-      if (request.task == Task::costs) network.costs = staging[k].answers + first * network.classes;
-      network.sensitivities = staging[k].answers;
+      if (request.task == Task::costs) network.costs = own.answers + first * network.classes;
+      network.sensitivities = own.answers;
       members.push_back(
-          {network,
-           {request.task, staging[k].samples + first, smaller(network.capacity, left), first}});
+          {network, {request.task, own.samples + first, smaller(network.capacity, left), first}});
     }
     if (members.empty()) return;
     run_on_device(device, members);
@@ -91,13 +90,16 @@ Index staging_bytes(const refine::Demand& stage, Index capacity) {
 }
 
 void run_requests(const Device& device, std::span<Request* const> requests, Monitor& monitor) {
-  DeviceMemory memory(device, bytes_for<Staging>(requests));
-  const Staging staging(memory, requests);
-  for (std::size_t k = 0; k < requests.size(); ++k)
-    device.upload(staging[k].samples, requests[k]->samples);
-  (requests.front()->task == Task::train ? train : measure)(device, requests, staging, monitor);
-  for (std::size_t k = 0; k < requests.size(); ++k)
-    device.download(requests[k]->answers, staging[k].answers);
+  for (Request* request : requests) {
+    if (request->staged) continue;
+    request->staged =
+        std::make_shared<StagedRequest>(device, *request, std::ssize(request->samples),
+                                        std::ssize(request->steps), std::ssize(request->answers));
+  }
+  (requests.front()->task == Task::train ? train : measure)(device, requests, monitor);
+  for (const Request* request : requests) {
+    if (!request->is_unfinished) device.download(request->answers, request->staged->arrays.answers);
+  }
 }
 
 }  // namespace mdlgbc::cuda

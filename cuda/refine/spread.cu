@@ -1,9 +1,8 @@
 #include <numeric>
 
 #include "core/base/leading_axes.hpp"
+#include "cuda/refine/product_tile.cuh"
 #include "cuda/refine/spread.hpp"
-#include "cuda/refine/step.hpp"
-#include "cuda/runtime/kernel.cuh"
 
 namespace mdlgbc::cuda {
 namespace {
@@ -53,7 +52,20 @@ __global__ void measure_axes(SpreadArrays arrays, Index balls, Index axes) {
   arrays.variances[thread_in_grid()] = sums.variance(end - first);
 }
 
+__global__ void __launch_bounds__(ProductTile::threads) multiply_matrices(Product product) {
+  if (product.left.col_stride == 1) {
+    ProductTile::multiply<true>(product, blockIdx.x);
+  } else {
+    ProductTile::multiply<false>(product, blockIdx.x);
+  }
+}
+
 }  // namespace
+
+void multiply(const Device& device, const Product& product) {
+  launch(device, "multiplying matrices", multiply_matrices, ProductTile::count(product),
+         ProductTile::threads, product);
+}
 
 Index spread_bytes(Index rows, const refine::Shape& shape) {
   return bytes_for<SpreadArrays>(rows, shape);

@@ -4,6 +4,10 @@
 
 namespace mdlgbc::cuda {
 
+/// A product of matrices on the device. One of the left factor's strides must be 1, and its other
+/// one a multiple of 4.
+void multiply(const Device& device, const Product& product);
+
 /// The device memory that `find_spread` takes beside its `Curving`.
 Index spread_bytes(Index rows, const refine::Shape& shape);
 

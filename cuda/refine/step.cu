@@ -31,14 +31,6 @@ MDLGBC_STAGE_KERNEL(class_costs, "finding validation rows' costs")
 MDLGBC_STAGE_KERNEL(sensitivities, "weighing the features")
 #undef MDLGBC_STAGE_KERNEL
 
-__global__ void __launch_bounds__(ProductTile::threads) multiply_matrices(Product product) {
-  if (product.left.col_stride == 1) {
-    ProductTile::multiply<true>(product, blockIdx.x);
-  } else {
-    ProductTile::multiply<false>(product, blockIdx.x);
-  }
-}
-
 }  // namespace
 
 void run_on_device(const Device& device, std::span<const MemberBatch> members) {
@@ -49,11 +41,6 @@ void run_on_device(const Device& device, std::span<const MemberBatch> members) {
     });
     members = members.subspan(together.size());
   }
-}
-
-void multiply(const Device& device, const Product& product) {
-  launch(device, "multiplying matrices", multiply_matrices, ProductTile::count(product),
-         ProductTile::threads, product);
 }
 
 }  // namespace mdlgbc::cuda

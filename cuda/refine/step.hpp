@@ -44,8 +44,4 @@ struct MemberBatch {
 /// Launches `refine::run_step` for each member. All must have the same task.
 void run_on_device(const Device& device, std::span<const MemberBatch> members);
 
-/// A product of matrices on the device. One of the left factor's strides must be 1, and its other
-/// one a multiple of 4.
-void multiply(const Device& device, const Product& product);
-
 }  // namespace mdlgbc::cuda

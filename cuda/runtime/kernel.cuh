@@ -10,8 +10,6 @@ namespace mdlgbc::cuda {
 
 /// So many blocks, warps or threads, for each of `copies`, which `blockIdx.y` tells apart.
 struct Grid {
-  static constexpr int most_copies = 65535;
-
   Grid(Index items, int times = 1) : count(items), copies(times) {}
 
   Index count;

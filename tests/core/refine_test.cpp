@@ -22,7 +22,7 @@ refine::TrainingData rows_of(const Data& data) {
 TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
   const RankCurve curve = rank_curve(DistinctValues({0, 0.1, 0.1, 0.1, 1, 1}), 8);
   EXPECT_EQ(curve, (RankCurve{{0, 0.1, 1}, {0, 4.0 / 9, 1}}));
-  EXPECT_EQ(rank_curve(DistinctValues({{0, 2}}), 8), (RankCurve{{0}, {0}}));
+  EXPECT_EQ(rank_curve(DistinctValues({0.0, 0.0}), 8), (RankCurve{{0}, {0}}));
   EXPECT_DOUBLE_EQ(knot_position(curve, 0.5, blend_rank(curve, 0.5, 0.55)), 1.5);
   EXPECT_EQ(knot_position(curve, 0.5, 1e100), 2);
   EXPECT_EQ(level_at({3, 1, 2}, 1.5), 1.5);
@@ -127,6 +127,23 @@ TEST(MemberThreads, WithABatcherAreServedTogetherByPriorityAndKeepToTheirThreads
                                                        if (job.member > 1) ask(1);
                                                      });
   EXPECT_EQ(served, (decltype(served){{0, 2}, {1, 5}, {1, 3}}));
+}
+
+TEST(MemberThreads, GoInGroupsThatTheDeviceHasRoomForAndAnUnfinishedOneIsServedAgain) {
+  refine::LaunchBatcher batcher;
+  batcher.room = 2;
+  std::vector<std::size_t> served;
+  const auto serve = [&](std::span<refine::LaunchBatcher::Ticket* const> tickets) {
+    served.push_back(tickets.size());
+    tickets.front()->is_unfinished = served.size() == 1;
+  };
+  Monitor monitor;
+  refine::MemberThreads{2, &batcher}.for_each_member("stage", 5, 1, monitor,
+                                                     [&](const refine::Job&) {
+                                                       refine::LaunchBatcher::Ticket ticket;
+                                                       batcher.submit(ticket, serve);
+                                                     });
+  EXPECT_EQ(served, (decltype(served){2, 1, 2, 1}));
 }
 
 }  // namespace

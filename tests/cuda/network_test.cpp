@@ -5,7 +5,7 @@
 #include "cpu_reference/backend.hpp"
 #include "cpu_reference/step.hpp"
 #include "cuda/refine/refiner.hpp"
-#include "cuda/refine/step.hpp"
+#include "cuda/refine/spread.hpp"
 #include "cuda/tuning.hpp"
 #include "tests/support/grown.hpp"
 
