@@ -10,23 +10,23 @@ namespace mdlgbc::cuda {
 using refine::Sample, refine::Step, refine::Task;
 
 /// Where a request lies on the device.
-struct Staged {
-  Staged(BumpAllocator& memory, Index sample_count, Index step_count, Index answer_count)
-      : samples(memory.take<Sample>(sample_count)),
-        steps(memory.take<Step>(step_count)),
-        cursor(memory.take<StepCursor>(1)),
-        answers(memory.take<float>(answer_count)) {}
-
-  Sample* samples;
-  Step* steps;
-  StepCursor* cursor;
-  float* answers;
-};
-
 struct StagedRequest {
+  struct Arrays {
+    Arrays(BumpAllocator& memory, Index sample_count, Index step_count, Index answer_count)
+        : samples(memory.take<Sample>(sample_count)),
+          steps(memory.take<Step>(step_count)),
+          cursor(memory.take<StepCursor>(1)),
+          answers(memory.take<float>(answer_count)) {}
+
+    Sample* samples;
+    Step* steps;
+    StepCursor* cursor;
+    float* answers;
+  };
+
   StagedRequest(const Device& device, const Request& request, Index samples, Index steps,
                 Index answers)
-      : memory(device, bytes_for<Staged>(samples, steps, answers)),
+      : memory(device, bytes_for<Arrays>(samples, steps, answers)),
         arrays(memory, samples, steps, answers) {
     device.upload(arrays.samples, request.samples);
     if (steps > 0)
@@ -35,7 +35,7 @@ struct StagedRequest {
   }
 
   DeviceMemory memory;
-  Staged arrays;
+  Arrays arrays;
 };
 
 namespace {
@@ -44,7 +44,7 @@ void train(const Device& device, std::span<Request* const> requests, Monitor& mo
   std::vector<MemberBatch> members, ended;
   Index steps = max_rows;
   for (const Request* request : requests) {
-    const Staged& own = request->staged->arrays;
+    const StagedRequest::Arrays& own = request->staged->arrays;
     const Index all = std::ssize(request->steps);
     members.push_back({*request->network,
                        {Task::train, own.samples, std::ssize(request->samples) / all},
@@ -66,7 +66,7 @@ void measure(const Device& device, std::span<Request* const> requests, Monitor& 
     std::vector<MemberBatch> members;
     for (const Request* const pointer : requests) {
       const Request& request = *pointer;
-      const Staged& own = request.staged->arrays;
+      const StagedRequest::Arrays& own = request.staged->arrays;
       NetworkArrays network = *request.network;
       const Index first = number * network.capacity, left = std::ssize(request.samples) - first;
       if (left <= 0) continue;
@@ -86,7 +86,8 @@ void measure(const Device& device, std::span<Request* const> requests, Monitor& 
 Index staging_bytes(const refine::Demand& stage, Index capacity) {
   const Index answers =
       larger(round_up(stage.samples, capacity) * stage.shape.classes, stage.shape.features);
-  return bytes_for<Staged>(stage.samples, ceil_div(stage.samples, max_lanes), answers);
+  return bytes_for<StagedRequest::Arrays>(stage.samples, ceil_div(stage.samples, max_lanes),
+                                          answers);
 }
 
 void run_requests(const Device& device, std::span<Request* const> requests, Monitor& monitor) {

@@ -95,7 +95,10 @@ void Sampler::draw_rows(Index count) {
     const double favour = even_share + (1 - even_share) * priorities_[i] / mean_priority;
     const Draw draw{static_cast<RowId>(i), static_cast<float>(1 / favour)};
     due += favour * draws_per_row;
-    for (; due >= 2; due -= 1) drawn_[found++] = draw;
+    while (due >= 2) {
+      drawn_[found++] = draw;
+      due -= 1;
+    }
     // Whether a row is drawn cannot be foreseen, so this is written to need no branch.
     const int is_drawn = due >= 1 ? 1 : 0;
     drawn_[found] = draw;
