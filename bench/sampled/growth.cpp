@@ -88,6 +88,7 @@ Ledger sample_growth(const cuda::Device& device, const TrainingClasses& classes,
     bill += own;
     bill += own.scaled(static_cast<double>(all - chosen) / static_cast<double>(chosen));
   }
+  ledger["uploads"] += Bill::of([&] { on_device.reset(); });
   return ledger;
 }
 

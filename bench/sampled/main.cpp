@@ -38,8 +38,9 @@ void model_plain_fit(const testing::Data& data, Sampling sampling) {
     if (sampling.levels > 0)
       known.trees = cpu::make_backend(1)->grow(*training, monitor, &known.rows);
   });
-  const cuda::Device device(0);
-  Ledger ledger = sample_growth(device, *training, uploading(device, *training), known, sampling);
+  std::optional<cuda::Device> device(0);
+  Ledger ledger = sample_growth(*device, *training, uploading(*device, *training), known, sampling);
+  ledger["uploads"] += Bill::of([&] { device.reset(); });
   ledger["the host alone"].host_measured = preparing;
   print(ledger, {{"cpu_seconds", sampling.levels > 0 ? preparing + growing : 0}});
 }

@@ -54,8 +54,9 @@ class SampledRefiner final : public cuda::DeviceRefiner {
                device, classes, points, {first.model.trees, first.grown}, accounts_.sampling))
         known->second += own;
     }
-    Bill all = known->second.scaled(static_cast<double>(versions.size() - (is_new ? 1 : 0)));
-    return is_new ? all += known->second : all;
+    Bill all = is_new ? known->second : Bill();
+    known->second.overheads.erase("allocations");  // The first one's memory serves the rest.
+    return all += known->second.scaled(static_cast<double>(versions.size() - (is_new ? 1 : 0)));
   }
 
  protected:
