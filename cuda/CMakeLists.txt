@@ -6,7 +6,7 @@ if(MDLGBC_HAS_CUDA)
     runtime/repeat.cpp runtime/stream.cpp
     grow/capacity.cpp grow/grow.cpp grow/principal_axes.cpp predict/mixture.cpp
     predict/predict.cpp refine/budget.cpp refine/refiner.cpp refine/requests.cpp OPTIONS ${toolkit})
-  # A register spill in one of our kernels fails the build. CUB's kernels are CUB's affair.
+  # A register spill in any kernel fails the build.
   set(spills "")
   if(MDLGBC_WERROR)
     set(spills -Xptxas=--warn-on-spills)
@@ -17,7 +17,9 @@ if(MDLGBC_HAS_CUDA)
     neighbors/shortlists.cu predict/costs.cu predict/embedding.cu OPTIONS ${spills})
   mdlgbc_add_group(mdlgbc_library refine
     refine/curving.cu refine/spread.cu refine/step.cu OPTIONS ${spills})
-  mdlgbc_add_group(mdlgbc_library scans grow/level.cu grow/moments.cu)
+  # Left to itself, ptxas spills in CUB's scan on sm_86 and sm_89, to fit more blocks at once.
+  mdlgbc_add_group(mdlgbc_library scans
+    grow/level.cu grow/moments.cu OPTIONS ${spills} -Xptxas=--minnctapersm=1)
 else()
   target_sources(mdlgbc_library PRIVATE absent.cpp)
   set_source_files_properties(absent.cpp TARGET_DIRECTORY mdlgbc_library

@@ -8,7 +8,7 @@ namespace mdlgbc {
 
 struct Estimate {
   double core_seconds = 0;  ///< On one core of the CPU.
-  double gpu_seconds = 0;   ///< On a modest workstation card, once CUDA has started.
+  double gpu_seconds = 0;   ///< On a workstation card, with the host's part, once CUDA has started.
 
   bool favors_gpu(int cores, bool cuda_has_started) const;
 };
