@@ -129,6 +129,8 @@ void MemberThreads::in_turns(std::string_view stage, Index members, Index steps,
   }
   jobs.get();
   mailbox.deliver(monitor);
+  // One may have come since the loop last looked.
+  if (log_loss >= 0) monitor.set_log_loss(log_loss.load());
   monitor.finish();
 }
 
