@@ -133,8 +133,8 @@ cudaError_t cudaLaunchKernelExC(const cudaLaunchConfig_t* config, const void* st
                           config->dynamicSmemBytes, config->stream);
 }
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* stub) {
+  *attributes = {};  // CUB does sums with them before it looks at the status.
   return with_kernel(stub, [&](const Kernel& kernel) {
-    *attributes = {};
     attributes->sharedSizeBytes = kernel.static_shared_bytes;
     attributes->maxThreadsPerBlock = static_cast<int>(kernel.max_threads);
     attributes->maxDynamicSharedSizeBytes = static_cast<int>(kernel.dynamic_shared_limit);
