@@ -122,12 +122,16 @@ def time_stages(rehearse: bool, card: str) -> None:
         print_row([*key, *cells])
 
 
-def time_beside_xgboost(rehearse: bool, folder: Path) -> None:
-    """A rehearsal puts the CPU in the GPU's place, for both, and has a few rows of each table."""
+def time_beside_xgboost(rehearse: bool, folder: Path) -> bool:
+    """Returns whether every model has the CPU's bytes.
+
+    A rehearsal puts the CPU in the GPU's place, for both, and has a few rows of each table.
+    """
     device, peer = ("cpu", "XGBoost") if rehearse else ("cuda", "XGBoost CUDA")
     threads = os.cpu_count() or 1
     columns = [f"{name} {job} s" for name in ("cpu", device, peer) for job in ("fit", "predict")]
     print_header("table", *columns, "both over the peer's", "accuracy", "the peer's", "same bytes")
+    are_all_same = True
     for name, flags in write_splits(rehearse, folder):
         cpu = run_mdlgbc(folder, threads, "cpu", *flags)
         model = (folder / "model.json").read_bytes()
@@ -136,6 +140,8 @@ def time_beside_xgboost(rehearse: bool, folder: Path) -> None:
         figures = (*times, ours.seconds / theirs.seconds, ours.accuracy, theirs.accuracy)
         is_same = model == (folder / "model.json").read_bytes()
         print_row([name, *(f"{x:.3f}" for x in figures), "yes" if is_same else "NO"])
+        are_all_same &= is_same
+    return are_all_same
 
 
 def write_splits(rehearse: bool, folder: Path) -> Iterator[tuple[str, list[str]]]:
@@ -181,7 +187,7 @@ def main() -> None:
         passed = run_checks(rehearse)
         time_stages(rehearse, options.card or own_card)
         with tempfile.TemporaryDirectory() as folder:
-            time_beside_xgboost(rehearse, Path(folder))
+            passed &= time_beside_xgboost(rehearse, Path(folder))
     print(f"\nAll of this is in {options.output}, to send to the project.", file=sys.stderr)
     sys.exit(not passed)
 

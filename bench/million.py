@@ -1,6 +1,6 @@
 """Models the GPU's time on tables of up to a million rows, from samples of the work.
 
-The jobs take about an hour together on two cores. docs/benchmarks/gpu.md says what is sampled.
+The jobs take about half an hour together on two cores. docs/benchmarks/gpu.md says what is sampled.
 """
 
 import argparse
@@ -26,7 +26,7 @@ PREDICTION_BLOCKS = 600
 
 
 def uniform(rows: int) -> Table:
-    """Ten features and random labels: boxes rule out less here than on any real table."""
+    """Ten features and random labels: a hard case, in which boxes rule out little."""
     random = np.random.default_rng(2035)
     return random.random((rows, 10)), random.integers(2, size=rows)
 

@@ -110,10 +110,7 @@ Index expected_bytes(const TrainingClasses& training) {
 bool has_started() { return has_done_a_job; }
 
 void check_free_memory(int ordinal, Index bytes) {
-  if (const Index free = Device(ordinal).free_bytes(); free < bytes) {
-    throw DeviceError(fmt::format("the GPU has {} of memory free, and the job may need {}",
-                                  in_units(free), in_units(bytes)));
-  }
+  if (const Index free = Device(ordinal).free_bytes(); free < bytes) refuse_for_memory(bytes, free);
 }
 
 std::unique_ptr<Backend> make_backend(int ordinal, int threads, const Limits& limits) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/refine/recipe.hpp"
+#include "core/refine/splits.hpp"
 #include "cuda/tuning.hpp"
 
 namespace mdlgbc {
@@ -39,7 +40,8 @@ Estimate estimate_fit(Index rows, Index features, Index flags) {
 Estimate estimate_refined_fit(Index rows, Index features) {
   // The five members grow three sets of balls each on a sample with all features. They grow three
   // more, and then one on all rows, with the features that they kept: mostly a dozen at most.
-  const Index sample = std::min<Index>(rows, 16'000), kept = std::min<Index>(features, 12);
+  const Index sample = std::min(rows, refine::max_train_sample),
+              kept = std::min<Index>(features, 12);
   const Estimate start = estimate_fit(sample, features), round = estimate_fit(sample, kept),
                  last = estimate_fit(rows, kept);
   const auto growths = [&](double Estimate::*seconds) {

@@ -7,8 +7,6 @@
 namespace mdlgbc::refine {
 namespace {
 
-constexpr Index most_members = 5, max_train_sample = 16'000;
-
 /// The first `count` of the shuffled rows, sorted. With `has_all_classes`, a class that is not
 /// among those adds its first row.
 std::vector<RowId> sample_of(const TrainingData& data, const std::vector<RowId>& shuffled,

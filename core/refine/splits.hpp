@@ -5,7 +5,7 @@
 
 namespace mdlgbc::refine {
 
-inline constexpr Index max_validation_sample = 10'000;
+inline constexpr Index most_members = 5, max_train_sample = 16'000, max_validation_sample = 10'000;
 
 /// One member's rows, in rising order. The samples serve where all rows would take too long. Both
 /// `train` and its sample hold every class.

@@ -43,7 +43,7 @@ TEST_F(Auto, LeavesABusyGpu) {
 
 TEST_F(Auto, GoesByFreeMemoryAndNotByTotal) {
   settings().taken_bytes = settings().memory_bytes - 1'000'000;
-  expect_one_notice("1.0 MB of memory free");
+  expect_one_notice("1.0 MB are free");
 }
 
 TEST_F(Auto, OutlivesAFailedAllocation) {
