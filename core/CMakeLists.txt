@@ -3,8 +3,7 @@ mdlgbc_add_group(mdlgbc_library core
   method/comparison.cpp method/membership.cpp method/spatial_order.cpp method/training_classes.cpp
   method/training_set.cpp method/variant.cpp model/ensemble.cpp model/explanation.cpp
   model/first_member.cpp model/mixture.cpp model/model.cpp model/precision.cpp model/prediction.cpp
-  model/ranks.cpp
-  model/repeats.cpp model/scaling.cpp model/scores.cpp)
+  model/ranks.cpp model/repeats.cpp model/scaling.cpp model/scores.cpp model/summaries.cpp)
 mdlgbc_add_group(mdlgbc_library refinement
   refine/calibration.cpp refine/curves.cpp refine/demand.cpp refine/fit.cpp refine/growth.cpp
   refine/host_refiner.cpp
@@ -15,8 +14,9 @@ mdlgbc_add_group(mdlgbc_library refinement
   OPTIONS -fno-trapping-math)  # It changes no value, and lets loops with choices become vectors.
 # The first file's settings of Eigen hold for the rest.
 mdlgbc_add_group(mdlgbc_library eigen
-  base/eigenvector.cpp insight/plot_axes.cpp insight/column_lines.cpp insight/description.cpp
-  insight/importance.cpp insight/inputs.cpp insight/plane.cpp insight/specimens.cpp insight/words.cpp)
+  base/eigenvector.cpp insight/plot_axes.cpp insight/column_lines.cpp insight/contributions.cpp
+  insight/description.cpp insight/groups.cpp insight/importance.cpp insight/inputs.cpp
+  insight/majority.cpp insight/plane.cpp insight/specimens.cpp insight/words.cpp)
 mdlgbc_add_group(mdlgbc_library text
   columns/cells.cpp columns/dates.cpp columns/decimal_marks.cpp columns/draft.cpp
   columns/encoding.cpp columns/gaps.cpp columns/kinds.cpp columns/known.cpp columns/levels.cpp

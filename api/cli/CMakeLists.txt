@@ -4,8 +4,8 @@ add_library(mdlgbc_commands STATIC)
 mdlgbc_add_group(mdlgbc_commands commands
   apply.cpp console.cpp explain.cpp input.cpp inspect.cpp learn.cpp listing.cpp progress_bar.cpp
   recall.cpp summary.cpp trace.cpp
-  report/chart.cpp report/curves.cpp report/findings.cpp report/lengths.cpp report/picture.cpp
-  report/report.cpp report/trees.cpp
+  report/chart.cpp report/dependence.cpp report/findings.cpp report/lengths.cpp report/picture.cpp
+  report/report.cpp report/scores.cpp report/trees.cpp
   OPTIONS ${MDLGBC_FOR_PRINTING})
 mdlgbc_configure(mdlgbc_commands)
 target_link_libraries(mdlgbc_commands PUBLIC mdlgbc_tables nlohmann_json::nlohmann_json)

@@ -2,19 +2,28 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "api/cli/input.hpp"
 #include "api/cli/listing.hpp"
 #include "core/insight/column_lines.hpp"
 #include "core/insight/description.hpp"
+#include "core/insight/words.hpp"
 #include "core/io/text.hpp"
 #include "core/model/ensemble.hpp"
+#include "core/model/probabilities.hpp"
 
 namespace mdlgbc::cli {
 namespace {
 
 using insight::ColumnLine;
 using io::printable;
+
+double probability_of(const Explanation& explanation, Index label) {
+  Matrix costs(1, std::ssize(explanation.classes));
+  std::ranges::transform(explanation.classes, costs.data(), &ClassExplanation::cost);
+  return softmax(std::move(costs))(0, label);
+}
 
 Json to_json(const Model& model, const Explanation& explanation, std::span<const double> row,
              const std::vector<ColumnLine>& lines) {
@@ -33,6 +42,7 @@ Json to_json(const Model& model, const Explanation& explanation, std::span<const
     }
     classes.push_back({{"label", model.classes[label]},
                        {"cost", part.cost},
+                       {"probability", probability_of(explanation, label)},
                        {"parts",
                         {{"prior", part.prior},
                          {"weight", part.weight},
@@ -55,10 +65,13 @@ Json to_json(const Model& model, const Explanation& explanation, std::span<const
     columns.push_back({{"name", line.name},
                        {"value", line.value},
                        {"missing", line.is_missing},
+                       {"contribution", line.contribution},
                        {"separation", line.separation},
                        {"by_value", line.by_value}});
   return {{"prediction", model.classes[explanation.winner]},
           {"runner_up", model.classes[explanation.runner_up]},
+          {"baseline", explanation.baseline},
+          {"has_means", model.knows_means()},
           {"classes", classes},
           {"features", features},
           {"columns", columns}};
@@ -66,7 +79,8 @@ Json to_json(const Model& model, const Explanation& explanation, std::span<const
 
 void print_costs(const Model& model, const Explanation& explanation) {
   const std::size_t width = widest(model.classes);
-  fmt::print("\n{:<{}} {:>10} = {:>7} {:>7} {:>10} {:>8} {:>7} {:>7}\n", "class", width, "cost",
+  fmt::print("\nEach class's cost, which is the row's code length in nats. The least wins.\n");
+  fmt::print("{:<{}} {:>10} = {:>7} {:>7} {:>10} {:>8} {:>7} {:>7}\n", "class", width, "cost",
              "prior", "weight", "gaussian", "boundary", "outside", "sharing");
   for (const Index label :
        top_k(model.class_count(), 30, [&](Index c) { return -explanation.classes[c].cost; })) {
@@ -75,9 +89,8 @@ void print_costs(const Model& model, const Explanation& explanation) {
                printable(model.classes[label]), width, part.cost, part.prior, part.weight,
                part.gaussian, part.boundary, part.outside, part.sharing);
   }
-  fmt::print("Costs are code lengths in nats, and the least wins.\n");
   if (member_count(model) > 1)
-    fmt::print("They are means over {} members. The balls below are the first's.\n",
+    fmt::print("They are means over {} members. The balls above are the first's.\n",
                member_count(model));
   for (Index label = 0; label < model.class_count(); ++label) {
     if (const double saved = -explanation.classes[label].repeats; saved > 0) {
@@ -88,10 +101,12 @@ void print_costs(const Model& model, const Explanation& explanation) {
   }
 }
 
-void print_carriers(const Model& model, const Explanation& explanation) {
-  const insight::Describer describer(model);
+void print_carriers(const Classifier& classifier, const Explanation& explanation) {
+  const Model& model = classifier.model();
+  const insight::Describer describer(model, classifier.column_importances());
   for (const Index label : {explanation.winner, explanation.runner_up}) {
-    fmt::print("\nThe balls that carry it in {}:\n", printable(model.classes[label]));
+    fmt::print("\nThe balls of similar training rows that speak for {}:\n",
+               printable(model.classes[label]));
     const std::span<const BallShare> balls = explanation.classes[label].balls;
     for (const BallShare& share : balls.first(std::min<std::size_t>(balls.size(), 3))) {
       const Ball& ball = model.trees[label].balls[share.ball];
@@ -103,34 +118,54 @@ void print_carriers(const Model& model, const Explanation& explanation) {
   }
 }
 
-/// The columns that matter most, and up to as many more whose value is missing.
+/// Such as "45 to 1" or "1 to 2.5", from their logarithm.
+std::string odds_in_words(double nats) {
+  const double ratio = std::exp(std::abs(nats));
+  const std::string side =
+      ratio > 1e6 ? "over a million" : fmt::format("{:.{}f}", ratio, ratio < 10 ? 1 : 0);
+  return nats >= 0 ? side + " to 1" : "1 to " + side;
+}
+
+/// The columns that contribute most, and up to as many more whose value is missing.
 void print_columns(const Model& model, const Explanation& explanation,
                    const std::vector<ColumnLine>& lines) {
   constexpr std::size_t most = 8;
+  std::vector<const ColumnLine*> shown;
+  std::vector<std::string> names, values;
+  double rest = 0, lead = explanation.baseline;
+  for (const Index i : top_k(std::ssize(lines), std::ssize(lines),
+                             [&](Index k) { return std::abs(lines[k].contribution); })) {
+    const ColumnLine& line = lines[i];
+    lead += line.contribution;
+    if (shown.size() >= (line.is_missing ? 2 * most : most)) {
+      rest += line.contribution;
+      continue;
+    }
+    shown.push_back(&line);
+    names.push_back(line.name);
+    values.push_back(line.value);
+  }
+  const std::size_t width = std::max<std::size_t>(widest(names) + 2 + widest(values), 24);
   const std::string winner = printable(model.classes[explanation.winner]),
                     runner_up = printable(model.classes[explanation.runner_up]);
-  std::array<std::vector<std::string>, 4> cells{
-      {{"column"}, {"this row"}, {"in " + winner}, {"in " + runner_up}}};
-  std::vector<std::string> nats{fmt::format("{:>9} {:>9}", "by value", "in all")};
-  for (const Index i : top_k(std::ssize(lines), std::ssize(lines),
-                             [&](Index k) { return std::abs(lines[k].by_value); })) {
-    const ColumnLine& line = lines[i];
-    if (nats.size() > (line.is_missing ? 2 * most : most)) continue;
-    const std::array texts{line.name, line.value, line.in_winner, line.in_runner_up};
-    for (std::size_t k = 0; k < texts.size(); ++k) cells[k].push_back(texts[k]);
-    nats.push_back(fmt::format("{:+9.3f} {:+9.3f}", line.by_value, line.separation));
+  for (const bool is_for : {true, false}) {
+    std::string heading = is_for ? fmt::format("\nFor {}:\n", winner)
+                                 : fmt::format("\nAgainst it, and for {}:\n", runner_up);
+    for (const ColumnLine* line : shown) {
+      if ((line->contribution >= 0) != is_for) continue;
+      fmt::print(
+          "{}{:<{}} {:+8.2f}\n", std::exchange(heading, ""),
+          fmt::format("{:<{}}  {}", printable(line->name), widest(names), printable(line->value)),
+          width, line->contribution);
+    }
   }
-  fmt::print(
-      "\nThe columns that matter most, and what those balls hold. Positive nats favour {}.\n",
-      winner);
-  for (std::size_t i = 0; i < nats.size(); ++i) {
-    for (const std::vector<std::string>& column : cells)
-      fmt::print("{:<{}}  ", printable(column[i]), widest(column));
-    fmt::print("{:>9}\n", nats[i]);
-  }
-  fmt::print(
-      "By value: for how well the row's value fits. In all: also for the balls' narrowness, "
-      "which\ncounts once for each category.\n");
+  fmt::print("\n");
+  if (const Index others = std::ssize(lines) - std::ssize(shown); others > 0)
+    fmt::print("{:<{}} {:+8.2f}\n", io::counted(others, "other column"), width, rest);
+  fmt::print("{:<{}} {:+8.2f}\n", "an average row starts at", width, explanation.baseline);
+  fmt::print("{:<{}} {:+8.2f}  (odds of {})\n", "in all", width, lead, odds_in_words(lead));
+  fmt::print("These are log odds of {} against {}: each +0.69 doubles the odds.\n", winner,
+             runner_up);
 }
 
 }  // namespace
@@ -155,17 +190,19 @@ ExitStatus run_explain(const Arguments& arguments) {
     print_json(json);
     return success;
   }
-  fmt::print("Row {} is {}", arguments.row, printable(model.classes[explanation.winner]));
+  const auto chance = [&](Index label) {
+    return insight::write_probability(probability_of(explanation, label));
+  };
+  fmt::print("Row {} is predicted as {}", arguments.row,
+             printable(model.classes[explanation.winner]));
   if (model.class_count() > 1) {
-    fmt::print(", by {:.3f} nats over {}",
-               explanation.classes[explanation.runner_up].cost -
-                   explanation.classes[explanation.winner].cost,
-               printable(model.classes[explanation.runner_up]));
+    fmt::print(", with a probability of {}. Next is {}, with {}", chance(explanation.winner),
+               printable(model.classes[explanation.runner_up]), chance(explanation.runner_up));
   }
   fmt::print(".{}\n", truth.empty() ? "" : fmt::format(" Its true label is {}.", printable(truth)));
-  print_costs(model, explanation);
-  print_carriers(model, explanation);
   if (model.class_count() > 1) print_columns(model, explanation, lines);
+  print_carriers(classifier, explanation);
+  print_costs(model, explanation);
   return success;
 }
 

@@ -1,15 +1,14 @@
 // What a model learned.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
-#include <utility>
 
 #include "api/cli/commands.hpp"
 #include "api/cli/listing.hpp"
 #include "api/cli/refinement.hpp"
 #include "api/cli/summary.hpp"
 #include "core/insight/description.hpp"
-#include "core/insight/importance.hpp"
 #include "core/io/text.hpp"
 
 namespace mdlgbc::cli {
@@ -17,8 +16,8 @@ namespace {
 
 using io::printable;
 
-Json model_json(const Model& model) {
-  const insight::Describer describer(model);
+Json model_json(const Model& model, const std::vector<double>& importances) {
+  const insight::Describer describer(model, importances);
   Json classes = Json::array();
   for (Index label = 0; label < model.class_count(); ++label) {
     const ClassTree& tree = model.trees[label];
@@ -40,8 +39,8 @@ Json model_json(const Model& model) {
   Json json{{"rows", model.row_count()},
             {"features", model.feature_names()},
             {"balls", model.ball_count()},
+            {"has_means", model.knows_means()},
             {"classes", classes}};
-  const std::vector<double> importances = insight::column_importances(model);
   for (const insight::Input& input : insight::inputs_of(model))
     json["columns"].push_back({{"name", input.name}, {"importance", importances[input.position]}});
   json.update({{"without", model.variant.without()},
@@ -52,18 +51,18 @@ Json model_json(const Model& model) {
   return json;
 }
 
-void print_importances(const Model& model) {
-  const std::vector<double> shares = insight::column_importances(model);
-  const char* lead = "\nThe columns that tell the classes apart:\n";
+void print_importances(const Model& model, const std::vector<double>& shares) {
+  if (std::ranges::max(shares) == 0) return;
+  fmt::print("\nThe columns that the predictions need most:\n");
   for (const Index column : top_k(std::ssize(shares), 8, [&](Index i) { return shares[i]; })) {
-    if (shares[column] > 0)
-      fmt::print("{}  {:3.0f}%  {}\n", std::exchange(lead, ""), 100 * shares[column],
-                 printable(model.column_name(column)));
+    if (shares[column] >= 0.005 || shares[column] == std::ranges::max(shares))
+      fmt::print("  {:3.0f}%  {}\n", 100 * shares[column], printable(model.column_name(column)));
   }
+  fmt::print("{}\n", describe_importances(model));
 }
 
-void print_largest_balls(const Model& model, Index most) {
-  const insight::Describer describer(model);
+void print_largest_balls(const Model& model, const std::vector<double>& importances, Index most) {
+  const insight::Describer describer(model, importances);
   for (Index label = 0; label < model.class_count() && most > 0; ++label) {
     const std::vector<Ball>& balls = model.trees[label].balls;
     fmt::print("\nThe largest balls of {}:\n", printable(model.classes[label]));
@@ -80,8 +79,9 @@ void print_largest_balls(const Model& model, Index most) {
 ExitStatus run_inspect(const Arguments& arguments) {
   const Classifier classifier = Classifier::load(arguments.model);
   const Model& model = classifier.model();
+  const std::vector<double> importances = classifier.column_importances();
   if (arguments.json) {
-    print_json(model_json(model));
+    print_json(model_json(model, importances));
     return success;
   }
   const std::size_t width = widest(model.classes);
@@ -104,8 +104,8 @@ ExitStatus run_inspect(const Arguments& arguments) {
       "M1 counts the balls that stayed whole, M2 those cut in two, and M3 those that shed a "
       "boundary.\n"
       "A ball's risk, from 0 to 1, is how near its rows lie to another class, for its size.\n");
-  print_importances(model);
-  print_largest_balls(model, arguments.balls);
+  print_importances(model, importances);
+  print_largest_balls(model, importances, arguments.balls);
   return success;
 }
 

@@ -11,6 +11,7 @@
 #include "api/cli/summary.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/spelling.hpp"
+#include "core/insight/majority.hpp"
 #include "core/io/file.hpp"
 #include "core/io/text.hpp"
 #include "core/model/scores.hpp"
@@ -88,6 +89,11 @@ ExitStatus run_fit(const Arguments& arguments) {
   classifier.save(arguments.output);
   if (options.keeps_rows) io::write_file(arguments.membership, membership_csv(classifier, data));
   keep_messages_apart({arguments.output, arguments.membership});
+  const Classifier quiet = classifier.with_options(options);
+  const auto predict = [&](MatrixView rows) { return quiet.predict_index(rows); };
+  if (const auto warning =
+          insight::warn_of_majority(model, predict, data.features, data.labels, "--refine"))
+    notice(*warning);
   if (arguments.json) {
     Json json{{"rows", model.row_count()},
               {"features", model.feature_count()},

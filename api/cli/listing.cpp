@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "core/io/text.hpp"
@@ -27,20 +26,31 @@ std::size_t widest(const std::vector<std::string>& names) {
 
 Json ball_json(const Model& model, Index label, Index position) {
   const Ball& ball = model.trees[label].balls[position];
-  Json deviation = Json::array();
-  for (Index j = 0; j < model.feature_count(); ++j)
-    deviation.push_back(model.unscale_deviation(j, ball.center[j], std::sqrt(ball.variance[j])));
+  Json means = Json::array(), deviations = Json::array();
+  for (Index j = 0; j < model.feature_count(); ++j) {
+    const FeatureSummary own = model.summary(ball, j);
+    means.push_back(own.mean);
+    deviations.push_back(own.deviation);
+  }
   Json json{{"number", model.first_ball(label) + position},
             {"size", ball.size},
             {"radius", ball.radius},
             {"boundary_risk", ball.boundary_risk()},
-            {"center", unscaled(model, ball.center)},
-            {"deviation", deviation}};
+            {"center", means},
+            {"deviation", deviations}};
   if (model.refinement) {
     const RefinedBall& refined = model.refinement->balls[label][position];
     json.update({{"refined_center", unscaled(model, refined.center)}, {"bias", refined.bias}});
   }
   return json;
+}
+
+std::string describe_importances(const Model& model) {
+  return model.refinement && !model.refinement->importances.empty()
+             ? "A column's share is how much worse the predictions get when its values are "
+               "shuffled, on rows that were held out in fitting."
+             : "A column's share is how much worse the model expects its predictions to get when "
+               "its values are shuffled. A useless column that the model follows gets a share too.";
 }
 
 std::string describe_variant(const Model& model) {

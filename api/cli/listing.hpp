@@ -17,6 +17,9 @@ std::size_t widest(const std::vector<std::string>& names);
 /// `position` counts within the class.
 Json ball_json(const Model& model, Index label, Index position);
 
+/// What the importances mean for this model, as a sentence or two.
+std::string describe_importances(const Model& model);
+
 /// How the model departs from the paper's, as a sentence; empty where it does not.
 std::string describe_variant(const Model& model);
 

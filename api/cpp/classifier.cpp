@@ -4,16 +4,13 @@
 
 #include <charconv>
 #include <cmath>
-#include <mutex>
 
-#include "api/cpp/devices.hpp"
+#include "api/cpp/fitted.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/spelling.hpp"
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
-#include "core/model/explanation.hpp"
-#include "core/model/prediction.hpp"
 #include "core/refine/fit.hpp"
 #include "cpu_reference/audit.hpp"
 
@@ -57,22 +54,6 @@ struct Classifier::TrainingRows {
   std::vector<double> gaps;
 };
 
-struct Classifier::Fitted {
-  explicit Fitted(Model fitted) : model(std::make_shared<const Model>(std::move(fitted))) {}
-  explicit Fitted(std::shared_ptr<const Model> fitted) : model(std::move(fitted)) {}
-
-  /// Made on first use, so that a model opens where its device is missing.
-  const ModelPredictor& predictor(const Options& options) {
-    const std::lock_guard lock(mutex);
-    if (!made) made.emplace(*model, *pick_backend(options), options.threads);
-    return *made;
-  }
-
-  std::shared_ptr<const Model> model;
-  std::mutex mutex;
-  std::optional<ModelPredictor> made;
-};
-
 Classifier::Classifier(Options options)
     : options_(std::move(options)), rows_(std::make_shared<TrainingRows>()) {
   check_options(options_);
@@ -93,12 +74,13 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   GrownRows grown;
   GrownRows* const rows = options_.keeps_rows ? &grown : nullptr;
   Model model;
+  std::vector<HeldOut> held_out;
   if (options_.refine) {
     const refine::Settings settings{threads, options_.effort, options_.random_state};
     const refine::TrainingData data =
         refine::prepare(features, labels, std::move(unfitted), settings, monitor);
     backend->delegate_refining(classes, monitor, [&](const Backend& chosen) {
-      model = refine::fit(data, chosen, settings, monitor, rows);
+      model = refine::fit(data, chosen, settings, monitor, rows, &held_out);
     });
   } else {
     const TrainingSet training(features, std::move(classes), std::move(unfitted), threads);
@@ -109,8 +91,13 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
     kept->membership = membership_of(model.trees, grown);
     kept->gaps = gaps_of(model.trees, std::move(grown));
   }
-  model.class_weights = std::move(weights);
   if (!columns.empty()) model.columns = std::move(columns);
+  if (model.refinement) {
+    model.refinement->importances =
+        insight::held_out_importances(model, std::move(held_out), features, labels,
+                                      *cpu::make_backend(threads), threads, monitor);
+  }
+  model.class_weights = std::move(weights);
   model.label_type = labels.type();
   fitted_ = std::make_shared<Fitted>(std::move(model));
   rows_ = std::move(kept);
@@ -132,7 +119,7 @@ Matrix Classifier::encode(const Table& table) const {
 
 const Model& Classifier::model() const {
   if (!fitted_) throw InputError("the classifier has no model yet: call fit or load first");
-  return *fitted_->model;
+  return fitted_->shared->model;
 }
 
 const std::vector<Index>& Classifier::membership() const { return rows_->membership; }
@@ -147,10 +134,6 @@ Matrix Classifier::class_costs(MatrixView features) const {
 
 Matrix Classifier::probabilities(MatrixView features) const {
   return softmax(class_costs(features));
-}
-
-Explanation Classifier::explain(std::span<const double> row) const {
-  return mdlgbc::explain(model(), scale_rows(model(), {row.data(), 1, std::ssize(row)}).row(0));
 }
 
 std::vector<Index> Classifier::predict_index(MatrixView features) const {
@@ -199,7 +182,7 @@ Classifier Classifier::with_options(Options options) const {
   const bool same_device = classifier.options_.device == options_.device &&
                            classifier.options_.threads == options_.threads;
   if (fitted_)
-    classifier.fitted_ = same_device ? fitted_ : std::make_shared<Fitted>(fitted_->model);
+    classifier.fitted_ = same_device ? fitted_ : std::make_shared<Fitted>(fitted_->shared);
   classifier.rows_ = rows_;
   return classifier;
 }

@@ -1,15 +1,22 @@
 // The members of `Classifier` that look into a model.
 #include <fmt/core.h>
 
+#include "api/cpp/fitted.hpp"
 #include "core/base/threads.hpp"
+#include "core/insight/contributions.hpp"
 #include "core/insight/description.hpp"
-#include "core/insight/importance.hpp"
-#include "core/model/mixture.hpp"
+#include "core/model/explanation.hpp"
 #include "core/refine/trees.hpp"
 #include "cpu_reference/trace.hpp"
-#include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc {
+
+Explanation Classifier::explain(std::span<const double> row) const {
+  Explanation found =
+      mdlgbc::explain(model(), scale_rows(model(), {row.data(), 1, std::ssize(row)}).row(0));
+  insight::add_contributions(fitted_->shared->probe(), row, found);
+  return found;
+}
 
 std::vector<Index> Classifier::apply(MatrixView features) const {
   Monitor monitor(options_.progress, options_.notice);
@@ -68,11 +75,12 @@ Trace Classifier::trace(MatrixView features, const Labels& labels, Index decisio
 }
 
 std::vector<double> Classifier::column_importances() const {
-  return insight::column_importances(model());
+  model();  // For its check that there is one.
+  return fitted_->shared->importances();
 }
 
 std::vector<std::string> Classifier::describe_balls() const {
-  const insight::Describer describer(model());
+  const insight::Describer describer(model(), column_importances());
   Monitor monitor(options_.progress, options_.notice);
   monitor.start("describing", model().row_count());
   std::vector<std::string> words;

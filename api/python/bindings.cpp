@@ -11,7 +11,6 @@
 #include "api/python/run.hpp"
 #include "core/base/threads.hpp"
 #include "core/model/ensemble.hpp"
-#include "core/model/scaling.hpp"
 #include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc::python {
@@ -44,16 +43,20 @@ void make_options(Options* options, bool refine, std::vector<std::string> withou
                         .random_state = random_state};
 }
 
-/// A table of the shape of `scaled`, filled by `value(row, feature)`.
-template <typename Value>
-nb::ndarray<nb::numpy, double> tabulate(const Model& model, const Features& scaled,
-                                        const Value& value) {
-  Matrix table(view(scaled).rows(), view(scaled).cols());
-  if (table.cols() != model.feature_count()) throw InputError("the table has the wrong width");
-  for (Index i = 0; i < table.rows(); ++i) {
-    for (Index j = 0; j < table.cols(); ++j) table(i, j) = value(i, j);
+/// The balls' means and deviations in the data's units, by ball and feature.
+auto summarize_balls(const Model& model) {
+  Matrix means(model.ball_count(), model.feature_count()), deviations = means;
+  for (Index i = 0; const ClassTree& tree : model.trees) {
+    for (const Ball& ball : tree.balls) {
+      for (Index j = 0; j < means.cols(); ++j) {
+        const FeatureSummary own = model.summary(ball, j);
+        means(i, j) = own.mean;
+        deviations(i, j) = own.deviation;
+      }
+      ++i;
+    }
   }
-  return to_numpy(std::move(table));
+  return std::pair(to_numpy(std::move(means)), to_numpy(std::move(deviations)));
 }
 
 void bind_model(nb::module_& module) {
@@ -119,10 +122,6 @@ void bind_model(nb::module_& module) {
              return names;
            })
       .def("feature_names", &Model::feature_names)
-      .def("scale",
-           [](const Model& model, const Features& features) {
-             return to_numpy(scale_rows(model, view(features)));
-           })
       .def("unscale_feature",
            [](const Model& model, Index feature, std::vector<double> scaled) {
              if (feature < 0 || feature >= model.feature_count())
@@ -130,20 +129,8 @@ void bind_model(nb::module_& module) {
              for (double& value : scaled) value = model.unscale(feature, value);
              return scaled;
            })
-      .def("unscale",
-           [](const Model& model, const Features& scaled) {
-             return tabulate(model, scaled, [&](Index i, Index j) {
-               return model.unscale(j, view(scaled)(i, j));
-             });
-           })
-      .def("unscale_deviations",
-           [](const Model& model, const Features& centers, const Features& deviations) {
-             if (centers.shape(0) != deviations.shape(0) || centers.shape(1) != deviations.shape(1))
-               throw InputError("the tables differ in shape");
-             return tabulate(model, centers, [&](Index i, Index j) {
-               return model.unscale_deviation(j, view(centers)(i, j), view(deviations)(i, j));
-             });
-           });
+      .def("summarize_balls", summarize_balls)
+      .def_prop_ro("knows_means", &Model::knows_means);
 }
 
 void bind_explanation(nb::module_& module) {
@@ -166,6 +153,7 @@ void bind_explanation(nb::module_& module) {
       .def_ro("winner", &Explanation::winner)
       .def_ro("runner_up", &Explanation::runner_up)
       .def_ro("classes", &Explanation::classes)
+      .def_ro("baseline", &Explanation::baseline)
       .def("separation", &Explanation::separation);
 }
 
@@ -182,8 +170,10 @@ void bind_classifier(nb::module_& module) {
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)
-      .def("explain",
-           [](const Classifier& self, const std::vector<double>& row) { return self.explain(row); })
+      .def(
+          "explain",
+          [](const Classifier& self, const std::vector<double>& row) { return self.explain(row); },
+          Unlocked())
       .def("__getstate__", &Classifier::to_json)
       .def("__setstate__", [](Classifier& self, std::string_view text) {
         new (&self) Classifier(Classifier::from_json(text));

@@ -1,5 +1,6 @@
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
@@ -7,8 +8,10 @@
 #include "api/python/run.hpp"
 #include "core/insight/column_lines.hpp"
 #include "core/insight/description.hpp"
+#include "core/insight/majority.hpp"
 #include "core/insight/plane.hpp"
 #include "core/insight/words.hpp"
+#include "core/model/scaling.hpp"
 
 namespace mdlgbc::python {
 namespace {
@@ -51,7 +54,7 @@ void bind_trace(nb::module_& module) {
 }
 
 void bind_insight(nb::module_& module) {
-  using insight::Axis, insight::ColumnLine, insight::MainBall;
+  using insight::Axis, insight::ColumnLine, insight::MainGroup;
   nb::class_<ColumnLine>(module, "ColumnLine")
       .def_ro("name", &ColumnLine::name)
       .def_ro("value", &ColumnLine::value)
@@ -59,18 +62,34 @@ void bind_insight(nb::module_& module) {
       .def_ro("in_winner", &ColumnLine::in_winner)
       .def_ro("in_runner_up", &ColumnLine::in_runner_up)
       .def_ro("by_value", &ColumnLine::by_value)
-      .def_ro("separation", &ColumnLine::separation);
+      .def_ro("separation", &ColumnLine::separation)
+      .def_ro("contribution", &ColumnLine::contribution);
   nb::class_<Axis>(module, "Axis")
       .def_ro("weights", &Axis::weights)
       .def_ro("origin", &Axis::origin)
       .def_ro("feature", &Axis::feature)
       .def_ro("title", &Axis::title)
-      .def("reach", &Axis::reach);
-  nb::class_<MainBall>(module, "MainBall")
-      .def_ro("label", &MainBall::label)
-      .def_ro("ball", &MainBall::ball)
-      .def_ro("tag", &MainBall::tag)
-      .def_ro("words", &MainBall::words);
+      .def_ro("jitter", &Axis::jitter)
+      .def("reach", &Axis::reach)
+      .def("extent",
+           [](const Axis& axis, const MainGroup& main) { return axis.extent(main.group); });
+  // A group points into its model, so the classifier must be kept while it is used.
+  nb::class_<MainGroup>(module, "MainGroup")
+      .def_ro("label", &MainGroup::label)
+      .def_ro("tag", &MainGroup::tag)
+      .def_prop_ro("rows", [](const MainGroup& main) { return main.group.rows(); })
+      .def_prop_ro("words", [](const MainGroup& main) { return main.rule.words(false); })
+      .def("fits", [](const MainGroup& main, const Features& features) {
+        const MatrixView rows = view(features);
+        std::vector<double> buffer;
+        std::vector<Index> fitting;
+        for (Index i = 0; i < rows.rows(); ++i) {
+          if (main.rule.holds(std::span(rows.row(i, buffer), rows.cols()))) fitting.push_back(i);
+        }
+        return to_numpy(fitting);
+      });
+  module.def("class_colour", &insight::class_colour);
+  module.def("write_probability", &insight::write_probability);
 }
 
 }  // namespace
@@ -107,12 +126,29 @@ void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
            })
       .def("column_importances", &Classifier::column_importances, Unlocked())
       .def(
-          "main_balls", [](const Classifier& self) { return insight::main_balls(self.model()); },
-          Unlocked())
-      .def(
-          "plane",
+          "main_groups",
           [](const Classifier& self) {
-            return insight::choose_plane(self.model(), self.column_importances());
+            return insight::main_groups(self.model(), self.column_importances());
+          },
+          Unlocked())
+      .def("plane",
+           [](const Classifier& self, const Features& features) {
+             const Matrix rows = scale_rows(self.model(), view(features));
+             const auto plane =
+                 insight::choose_plane(self.model(), self.column_importances(), rows);
+             Matrix places(rows.rows(), 2);
+             for (Index i = 0; i < rows.rows(); ++i)
+               std::ranges::copy(insight::place_row(plane, rows.row(i), i), places.row(i).begin());
+             return std::pair(plane, to_numpy(std::move(places)));
+           })
+      .def(
+          "majority_warning",
+          [](const Classifier& self, const Features& features, const Codes& codes,
+             const std::vector<std::string>& classes) {
+            return insight::warn_of_majority(
+                self.model(), [&](MatrixView rows) { return self.predict_index(rows); },
+                view(features), {classes, {codes.data(), codes.data() + codes.size()}},
+                "refine=True");
           },
           Unlocked());
 }

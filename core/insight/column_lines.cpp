@@ -15,10 +15,12 @@ std::vector<ColumnLine> column_lines(const Model& model, const Explanation& expl
   std::vector<ColumnLine> lines;
   for (const Input& input : inputs_of(model)) {
     const bool is_missing = !values.empty() && std::isnan(values[input.position]);
+    const std::string hedge = model.knows_means() || !input.is_continuous() ? "" : "roughly ";
     lines.push_back({input.name, value_in_words(input, features, is_missing), is_missing,
-                     mean_in_words(input, winner.center), mean_in_words(input, runner_up.center),
-                     input.sum(separation),
-                     input.sum(runner_up.feature_deviation) - input.sum(winner.feature_deviation)});
+                     hedge + mean_in_words(input, winner.center),
+                     hedge + mean_in_words(input, runner_up.center), input.sum(separation),
+                     input.sum(runner_up.feature_deviation) - input.sum(winner.feature_deviation),
+                     explanation.contributions[input.position]});
   }
   return lines;
 }

@@ -13,9 +13,10 @@ namespace mdlgbc::insight {
 struct ColumnLine {
   std::string name, value;
   bool is_missing = false;
-  std::string in_winner, in_runner_up;  ///< What the balls that carry the row hold.
-  double separation = 0;
+  std::string in_winner, in_runner_up;  ///< The means of the balls that carry the row.
+  double separation = 0;                ///< Its features' part of `Explanation::separation`.
   double by_value = 0;  ///< The part of that which is not merely for narrower balls.
+  double contribution = 0;
 };
 
 /// `values` has one for each of `Model::columns`, with NaN for a gap. It is empty for no gaps.

@@ -4,100 +4,97 @@
 
 #include <algorithm>
 #include <numeric>
-#include <tuple>
 
 #include "core/base/top_k.hpp"
-#include "core/columns/encoding.hpp"
+#include "core/insight/importance.hpp"
 #include "core/insight/words.hpp"
 #include "core/io/text.hpp"
 
 namespace mdlgbc::insight {
 namespace {
 
-constexpr std::size_t most_conditions = 4, most_values = 3;
-/// A condition should hold for this share of the ball's rows, and says "mostly" below the second.
-constexpr double enough_rows = 0.8, nearly_all_rows = 0.95;
-/// A further one must rule out this share of the rows that are left.
+constexpr Index most_conditions = 4, most_categories = 3;
+/// A condition holds for this share of the described rows at least.
+constexpr double least_coverage = 2.0 / 3;
+/// A further condition must rule out this much more of the other rows than of the described ones.
 constexpr double least_gain = 0.2;
-/// What a row of the ball's own class counts for, beside one of another.
+/// What a row of the described class counts for, beside one of another.
 constexpr double own_class_weight = 0.2;
+/// A share this near to 1 is 1, but for its rounding.
+constexpr double all_rows = 1 - 1e-6;
+constexpr Index other_specimens = 600, group_specimens = 400;
 
-/// What a ball's rows have in one column: a range, or a few values.
-class Condition {
- public:
-  Condition(const Model& model, const Input& input, const Ball& ball)
-      : model_(&model), input_(&input) {
-    if (input.is_continuous()) {
-      std::tie(low_, high_) = range(ball);
-      return;
+/// Its ends are rounded outwards to digits that can be written, so it is true as it is printed.
+Condition range_of(const Input& input, double low, double high, double coverage) {
+  constexpr double slack = 1e-4;  // For the rounding of a model's numbers.
+  if (input.is_whole) {
+    low = std::ceil(low - slack);
+    high = std::max(low, std::floor(high + slack));
+  }
+  const double precision = low < high ? std::max(high / 20 - low / 20, input.is_whole ? 1.0 : 0.0)
+                                      : usual_precision(*input.column, low),
+               step = last_place(*input.column, precision), reach = low < high ? slack : 0.5;
+  if (!std::isfinite(low / step) || !std::isfinite(high / step))
+    return {input, coverage, low, high, precision};
+  const double from = std::floor(low / step + reach) * step;
+  return {input, coverage, from, low < high ? std::ceil(high / step - reach) * step : from,
+          precision};
+}
+
+/// The commoner value of a number that has two, or the commonest one, two and three categories.
+void add_discrete(const Model& model, const Input& input, const Group& group,
+                  std::vector<Condition>& candidates) {
+  std::vector<double> shares;
+  for (Index j = input.first; j < input.first + input.count; ++j)
+    shares.push_back(share_at_top(model, j, group.mean(model, j)));
+  shares.push_back(1 - std::accumulate(shares.begin(), shares.end(), 0.0));
+  Condition condition{input, 0};
+  for (const Index k :
+       top_k(std::ssize(shares), most_categories, [&](Index i) { return shares[i]; })) {
+    if (!input.is_categorical()) {
+      const double value = (k == 0 ? model.maximum : model.minimum)[input.first];
+      return candidates.push_back(range_of(input, value, value, shares[k]));
     }
-    const auto share_of = [&](Index value) { return share(ball, value); };
-    const std::vector<Index> values = top_k(input.count + 1, most_values, share_of);
-    for (coverage_ = 0; coverage_ < enough_rows && values_.size() < values.size();)
-      coverage_ += share_of(values_.emplace_back(values[values_.size()]));
+    condition.categories.push_back(k);
+    condition.coverage += shares[k];
+    candidates.push_back(condition);
+    if (condition.coverage >= all_rows) return;
   }
+}
 
-  double coverage() const { return coverage_; }
-
-  /// About what share of another ball's rows meet it.
-  double passes(const Ball& other) const {
-    double passing = 0;
-    for (const Index value : values_) passing += share(other, value);
-    if (!values_.empty()) return passing;
-    // Half of this is for lying elsewhere. By overlap alone, any narrow range would seem telling.
-    const auto [low, high] = range(other);
-    const double overlap = std::min(high, high_) - std::max(low, low_), middle = (low_ + high_) / 2;
-    if (overlap < 0) return 0;
-    return ((high > low ? overlap / (high - low) : 1) + (middle >= low && middle <= high ? 1 : 0)) /
-           2;
-  }
-
-  std::string words() const {
-    const std::string name = io::printable(input_->name);
-    const Column& column = *input_->column;
-    if (values_.empty()) {
-      const double low = model_->unscale(input_->first, low_),
-                   high = model_->unscale(input_->first, high_), precision = (high - low) / 5;
-      const std::string from = write_value(column, low, precision),
-                        to = write_value(column, high, precision);
-      return from == to ? fmt::format("{} is {}", name, from)
-                        : fmt::format("{} {}{} to {}", name,
-                                      io::is_digit(name.back()) ? "from " : "", from, to);
+/// Ranges that leave out none, a twentieth or three twentieths of the rows at either end.
+void add_ranges(const Input& input, const Matrix& rows, std::vector<Condition>& candidates) {
+  std::vector<double> values;
+  for (Index i = 0; i < rows.rows(); ++i) values.push_back(rows(i, input.first));
+  std::ranges::sort(values);
+  for (const Index below : {0, 1, 3}) {
+    for (const Index above : {0, 1, 3}) {
+      Condition& range = candidates.emplace_back(range_of(
+          input, values[below * rows.rows() / 20], values.rbegin()[above * rows.rows() / 20], 0));
+      for (Index i = 0; i < rows.rows(); ++i)
+        range.coverage += range.holds(rows.row(i)) ? 1 / static_cast<double>(rows.rows()) : 0;
     }
-    std::string text = name + (coverage_ < nearly_all_rows ? " is mostly " : " is ");
-    for (const Index& value : values_) {
-      text += &value == &values_.front() ? "" : &value == &values_.back() ? " or " : ", ";
-      if (input_->is_categorical()) {
-        text += value == input_->count ? "missing/rare" : io::printable(column.categories[value]);
-      } else {
-        text +=
-            write_value(column, (value == 0 ? model_->maximum : model_->minimum)[input_->first]);
-      }
-    }
-    return text;
   }
+}
 
- private:
-  std::pair<double, double> range(const Ball& ball) const {
-    const Index j = input_->first;
-    const double half = half_range(ball.variance[j]), top = scaled_top(*model_, j);
-    return {std::clamp(ball.center[j] - half, 0.0, top),
-            std::clamp(ball.center[j] + half, 0.0, top)};
+std::string condition_in_words(const Condition& condition, bool hedges) {
+  const Column& column = *condition.input.column;
+  const std::string name = io::printable(condition.input.name);
+  std::string text = name + (hedges && condition.coverage < all_rows ? " is mostly " : " is ");
+  if (!condition.input.is_categorical()) {
+    const std::string from = write_value(column, condition.low, condition.precision),
+                      to = write_value(column, condition.high, condition.precision);
+    return from == to ? text + from
+                      : fmt::format("{} {}{} to {}", name, io::is_digit(name.back()) ? "from " : "",
+                                    from, to);
   }
-
-  /// The value after the column's last feature is that of the rows that have none of them.
-  double share(const Ball& ball, Index value) const {
-    if (value < input_->count) return share_at_top(*model_, ball, input_->first + value);
-    double rest = 1;
-    for (Index other = 0; other < input_->count; ++other) rest -= share(ball, other);
-    return std::max(rest, 0.0);
+  const std::vector<Index>& all = condition.categories;
+  for (const Index& k : all) {
+    text += &k == &all.front() ? "" : &k == &all.back() ? " or " : ", ";
+    text += k == condition.input.count ? "missing/rare" : io::printable(column.categories[k]);
   }
-
-  const Model* model_;
-  const Input* input_;
-  double low_ = 0, high_ = 0, coverage_ = 0.9;
-  std::vector<Index> values_;
-};
+  return text;
+}
 
 std::string tag_of(std::size_t position) {
   const std::string letter(1, static_cast<char>('A' + position % 26));
@@ -106,65 +103,105 @@ std::string tag_of(std::size_t position) {
 
 }  // namespace
 
-Describer::Describer(const Model& model)
-    : model_(model), inputs_(inputs_of(model)), others_(sample_balls(model, 200)) {}
+bool Condition::holds(std::span<const double> row) const {
+  if (input.is_categorical()) return std::ranges::count(categories, input.category(row)) > 0;
+  // One value stands for all that are written as it. The ends of a range may be off by a last bit.
+  const double slack = low < high ? 1e-7 * precision : precision / 2;
+  return row[input.first] >= low - slack && row[input.first] <= high + slack;
+}
+
+bool Rule::holds(std::span<const double> row) const {
+  return std::ranges::all_of(conditions, [&](const Condition& one) { return one.holds(row); });
+}
+
+std::string Rule::words(bool hedges) const {
+  std::string text;
+  for (const Condition& condition : conditions)
+    text += (text.empty() ? "" : "; ") + condition_in_words(condition, hedges);
+  return text.empty() ? "no column that matters sets it apart" : text;
+}
+
+Describer::Describer(const Model& model, const std::vector<double>& importances)
+    : model_(model),
+      importances_(importances),
+      inputs_(inputs_of(model)),
+      main_(main_inputs(model, importances)),
+      others_(Specimens::of_each_class(model, inputs_, other_specimens)) {}
 
 std::string Describer::describe(Index label, const Ball& ball) const {
-  return describe(label, ball, own_class_weight);
-}
-
-std::string Describer::describe_class(Index label) const {
-  const ClassTree& tree = model_.trees[label];
-  Ball whole{.center = class_mean(tree), .variance = std::vector<double>(model_.feature_count())};
-  for (const Ball& ball : tree.balls) {
-    const double share = static_cast<double>(ball.size) / static_cast<double>(tree.size());
-    for (Index j = 0; j < model_.feature_count(); ++j) {
-      const double offset = ball.center[j] - whole.center[j];
-      whole.variance[j] += share * (ball.variance[j] + offset * offset);
+  const Group alone{{&ball}};
+  std::vector<Condition> candidates;
+  for (const Input& input : main_) {
+    if (input.is_continuous()) {
+      const FeatureSummary own = model_.summary(ball, input.first);
+      candidates.push_back(range_of(input, own.least, own.most, 1));
+    } else {
+      add_discrete(model_, input, alone, candidates);
     }
   }
-  return describe(label, whole, 0);
+  return choose(std::move(candidates), label, alone).words(true);
 }
 
-std::string Describer::describe(Index label, const Ball& ball, double own_weight) const {
-  std::vector<double> left;  // The rows that each other ball still stands for.
-  for (const SampledBall& other : others_)
-    left.push_back(other.ball == &ball ? 0 : other.rows * (other.label == label ? own_weight : 1));
-  const double at_first = std::reduce(left.begin(), left.end());
-  std::vector<Condition> conditions;
-  Matrix passing(std::ssize(inputs_), std::ssize(others_));
-  for (const Input& input : inputs_) {
-    const Index row = std::ssize(conditions);
-    const Condition& condition = conditions.emplace_back(model_, input, ball);
-    for (Index k = 0; k < passing.cols(); ++k) passing(row, k) = condition.passes(*others_[k].ball);
+Rule Describer::rule_for(Index label, const Group& group) const {
+  const Matrix rows = Specimens::of(model_, main_, group, group_specimens).rows;
+  std::vector<Condition> candidates;
+  for (const Input& input : main_) {
+    if (input.is_continuous()) {
+      add_ranges(input, rows, candidates);
+    } else {
+      add_discrete(model_, input, group, candidates);
+    }
   }
-  std::string text;
-  std::vector<Index> open = columns::first_rows(std::ssize(conditions));
-  for (std::size_t count = 0; count < most_conditions && !open.empty(); ++count) {
-    const double before = std::reduce(left.begin(), left.end());
-    const auto gain = [&](Index i) {
-      const double after =
-          std::inner_product(left.begin(), left.end(), passing.row(i).begin(), 0.0);
-      return before > 0 ? conditions[i].coverage() - after / before : 0;
-    };
-    const Index best = std::ranges::max(open, {}, gain);
-    if (count > 0 && (gain(best) < least_gain || (count > 1 && before < 0.02 * at_first))) break;
-    text += (count > 0 ? "; " : "") + conditions[best].words();
-    for (Index k = 0; k < passing.cols(); ++k) left[k] *= passing(best, k);
-    std::erase(open, best);
-  }
-  return text;
+  return choose(std::move(candidates), label, group);
 }
 
-std::vector<MainBall> main_balls(const Model& model) {
-  const Describer describer(model);
-  const Index each = std::clamp<Index>(12 / model.class_count(), 1, 5);
-  std::vector<MainBall> found;
+Rule Describer::choose(std::vector<Condition> candidates, Index label, const Group& group) const {
+  std::erase_if(candidates, [](const Condition& one) { return one.coverage < least_coverage; });
+  // The specimens that are still to be ruled out, with their weights.
+  std::vector<std::pair<std::span<const double>, double>> left;
+  for (Index i = 0; i < others_.rows.rows(); ++i) {
+    const bool is_own = others_.labels[i] == label;
+    if (is_own && std::ranges::count(group.balls, others_.balls[i]) > 0) continue;
+    left.emplace_back(others_.rows.row(i), others_.weights[i] * (is_own ? own_class_weight : 1));
+  }
+  const auto gain = [&](const Condition& condition) {
+    double all = 0, passing = 0;
+    for (const auto& [row, weight] : left) {
+      all += weight;
+      passing += condition.holds(row) ? weight : 0;
+    }
+    return all > 0 ? condition.coverage - passing / all : 0;
+  };
+  Rule rule;
+  while (!candidates.empty() && std::ssize(rule.conditions) < most_conditions) {
+    const Condition best = candidates[top_k(std::ssize(candidates), 1, [&](Index i) {
+      return gain(candidates[i]) * sqrt(sqrt(importances_[candidates[i].input.position] + 1e-9));
+    })[0]];
+    if (!rule.conditions.empty() && gain(best) < least_gain) break;
+    rule.conditions.push_back(best);
+    std::erase_if(left, [&](const auto& other) { return !best.holds(other.first); });
+    std::erase_if(candidates,
+                  [&](const Condition& other) { return other.input.first == best.input.first; });
+  }
+  return rule;
+}
+
+std::vector<MainGroup> main_groups(const Model& model, const std::vector<double>& importances) {
+  const Describer describer(model, importances);
+  const Index each = std::clamp<Index>(16 / model.class_count(), 1, 4);
+  std::vector<MainGroup> found;
   for (Index label = 0; label < std::min<Index>(model.class_count(), 40); ++label) {
-    const std::vector<Ball>& balls = model.trees[label].balls;
-    for (const Index ball :
-         top_k(std::ssize(balls), each, [&](Index ball) { return balls[ball].size; }))
-      found.push_back({label, ball, tag_of(found.size()), describer.describe(label, balls[ball])});
+    for (const Group& branch : main_branches(model.trees[label], each)) {
+      const Rule rule = describer.rule_for(label, branch);
+      const auto same = std::ranges::find_if(found, [&](const MainGroup& other) {
+        return other.label == label && other.rule.words(false) == rule.words(false);
+      });
+      if (same == found.end()) {
+        found.push_back({label, tag_of(found.size()), branch, rule});
+      } else {
+        std::ranges::copy(branch.balls, std::back_inserter(same->group.balls));
+      }
+    }
   }
   return found;
 }

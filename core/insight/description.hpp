@@ -3,38 +3,62 @@
 #include <string>
 #include <vector>
 
-#include "core/insight/inputs.hpp"
 #include "core/insight/specimens.hpp"
 
 namespace mdlgbc::insight {
 
-/// Puts balls into words, such as "Job is partime; Income 40 to 90". Each next column is the one
-/// that rules out the most of the other rows that are left, those of other classes above all.
+/// A test of one column: a range of numbers, or a few categories.
+struct Condition {
+  bool holds(std::span<const double> row) const;
+
+  Input input;
+  double coverage = 1;  ///< The share of the described rows that meet it.
+  double low = 0, high = 0;
+  double precision = 0;  ///< To which the ends have been rounded, as `write_value` takes it.
+  std::vector<Index> categories = {};  ///< As `Input::category` numbers them.
+};
+
+/// Conditions that must all hold.
+struct Rule {
+  bool holds(std::span<const double> row) const;
+  /// Such as "job is cook; income 40 to 90". With `hedges`, a condition that some of the described
+  /// rows fail says "mostly".
+  std::string words(bool hedges) const;
+
+  std::vector<Condition> conditions;
+};
+
+/// Describes balls by the model's main columns. Each next condition is the one that rules out the
+/// most of the other rows that are left, those of other classes above all. An important column is
+/// preferred.
 class Describer {
  public:
-  /// The model must outlive it.
-  explicit Describer(const Model& model);
+  /// The model must outlive it. `importances` are shares, one for each of `Model::columns`.
+  Describer(const Model& model, const std::vector<double>& importances);
 
   std::string describe(Index label, const Ball& ball) const;
-  /// All the rows of a class, against those of the others.
-  std::string describe_class(Index label) const;
+  /// Most of the group's rows meet each of its conditions.
+  Rule rule_for(Index label, const Group& group) const;
 
  private:
-  std::string describe(Index label, const Ball& ball, double own_weight) const;
+  Rule choose(std::vector<Condition> candidates, Index label, const Group& group) const;
 
   const Model& model_;
-  std::vector<Input> inputs_;
-  std::vector<SampledBall> others_;
+  std::vector<double> importances_;
+  std::vector<Input> inputs_, main_;
+  Specimens others_;
 };
 
-/// A ball among those that a summary names.
-struct MainBall {
-  Index label, ball;  ///< Its class, and its position in that class's balls.
-  std::string tag;    ///< "A", "B" and so on.
-  std::string words;
+/// A group among those that a report or a picture names.
+struct MainGroup {
+  Index label;
+  std::string tag;  ///< "A", "B" and so on.
+  Group group;
+  Rule rule;
 };
 
-/// About a dozen: the largest of each of the first 40 classes.
-std::vector<MainBall> main_balls(const Model& model);
+/// The `main_branches` of the first 40 classes, about sixteen in all. Branches of one class that
+/// have the same rule are joined.
+std::vector<MainGroup> main_groups(const Model& model, const std::vector<double>& importances);
 
 }  // namespace mdlgbc::insight

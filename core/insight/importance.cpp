@@ -1,91 +1,154 @@
 #include "core/insight/importance.hpp"
 
-#include <algorithm>
 #include <numeric>
 
-#include "core/insight/inputs.hpp"
+#include "core/base/random.hpp"
+#include "core/base/take_rows.hpp"
+#include "core/base/top_k.hpp"
+#include "core/columns/encoding.hpp"
 #include "core/insight/specimens.hpp"
-#include "core/model/explanation.hpp"
 
 namespace mdlgbc::insight {
 namespace {
 
-/// Specimens times balls times features, which keeps the work to about a second.
-constexpr Index most_terms = 400'000'000;
-/// The balls that stand for one side's mixture.
-constexpr int draws = 16;
+/// No label costs more than this many nats, so that a few rows cannot decide.
+constexpr double most_loss = 7;
+/// A fit predicts about so many changed rows in all, which is a small part of its work. It uses no
+/// held-out row more than `most_uses` times for one column.
+constexpr Index held_out_predictions = 12'000, most_uses = 2;
+/// The odds that a column is useless, before the held-out labels are seen.
+constexpr double odds_of_useless = 4;
+/// The main columns make up this share of the importance, and none is far below the first.
+constexpr double main_share = 0.95, least_share_of_first = 0.01;
 
-/// A row's deviation energy by curve, as a mean over the balls of its own class, or of all
-/// others.
-std::vector<double> mean_deviations(const Embedding& embedding, const Mixture& mixture,
-                                    const EmbeddedRow& row, Index own_label, bool is_own_side) {
-  // At full strength the nearest ball would take all, and its chance traits would pass for the
-  // class's.
-  const double softening =
-      std::max(1.0, mixture.temper * static_cast<double>(mixture.features()) / 4);
-  std::vector<CodingBall> balls;
-  MixtureLength all;
-  for (Index label = 0; label < mixture.classes(); ++label) {
-    if ((label == own_label) != is_own_side) continue;
-    for (Index ball = mixture.class_begin[label]; ball < mixture.class_begin[label + 1]; ++ball) {
-      const double energy = mixture.energies(row.mapped.data(), ball).total();
-      all.add(balls
-                  .emplace_back(CodingBall{
-                      label, ball, mixture.constants[ball].weight_length + energy / softening})
-                  .length);
-    }
-  }
-  std::vector<double> mean(embedding.curve_count());
-  double drawn = 0.5;
-  for (const auto& [label, ball, length] : balls) {
-    drawn += draws * exp(all.least - length) / all.share;
-    const double times = std::floor(drawn);
-    if (times < 1) continue;
-    drawn -= times;
-    const std::vector<double> deviations = deviation_energies(embedding, mixture, row, label, ball);
-    for (std::size_t j = 0; j < mean.size(); ++j) mean[j] += times / draws * deviations[j];
-  }
-  return mean;
+/// Sums over rows, of what replacing one column's values does to the labels' code.
+struct Rises {
+  double expected = 0;               ///< If the labels followed the model's own probabilities.
+  double measured = 0, squares = 0;  ///< For the true labels.
+};
+
+/// The measured rise is unbiased, but with few rows it is mostly chance. The expected one is
+/// steady, but is above 0 for any column that the model has memorized. So this is the posterior
+/// mean under a spike-and-slab prior: the true rise is 0, or else the expected one, give or take
+/// half.
+double likely_rise(const Rises& sums, Index rows) {
+  const double noise = sums.squares - square(sums.measured) / static_cast<double>(rows),
+               slab = square(sums.expected / 2), both = noise + slab;
+  if (!(noise > 0)) return larger(sums.measured, 0.0);
+  const double evidence = deviation_energy(sums.measured, 1 / noise) + normalizer_energy(noise) -
+                          deviation_energy(sums.measured - sums.expected, 1 / both) -
+                          normalizer_energy(both),
+               if_useful = (sums.expected * noise + sums.measured * slab) / both;
+  return larger(if_useful, 0.0) / (1 + odds_of_useless * exp(-evidence));
 }
 
-/// By specimen and feature, adds what the other classes' balls cost more than its own class's.
-void add_separations(const Model& model, Index member, const Specimens& specimens, Matrix& sums) {
-  const Embedding embedding(model, member);
-  const Mixture mixture(model, member);
-  const Matrix curved = embedding.curved(specimens.rows), mapped = embedding.mapped(curved);
-  for (Index i = 0; i < mapped.rows(); ++i) {
-    const EmbeddedRow row{curved.row(i), mapped.row(i)};
-    const std::vector<double> near = mean_deviations(embedding, mixture, row, specimens.labels[i],
-                                                     true),
-                              far = mean_deviations(embedding, mixture, row, specimens.labels[i],
-                                                    false);
-    for (Index k = 0; k < embedding.curve_count(); ++k)
-      sums(i, embedding.feature(k)) +=
-          (far[k] - near[k]) / static_cast<double>(member_count(model));
+Matrix losses(const Probe& probe, const Matrix& rows) {
+  Matrix all = log_probabilities(probe.class_costs(rows));
+  for (double& x : std::span(all.data(), all.rows() * all.cols())) x = -x;
+  return all;
+}
+
+/// Adds to the sums of each of `Model::columns`. Without labels, only to the expected ones.
+void add_rises(const Probe& probe, const Matrix& rows, const std::vector<Index>& labels,
+               Monitor& monitor, std::vector<Rises>& sums) {
+  const Matrix before = losses(probe, rows);
+  Random random(2);
+  std::vector<Index> donors = columns::first_rows(rows.rows());
+  Matrix shuffled = rows;
+  for (const Input& input : probe.inputs()) {
+    random.shuffle(donors);
+    std::vector<Index> changed;
+    for (Index i = 0; i < rows.rows(); ++i) {
+      if (replace_value(input, rows.row(donors[i]), shuffled.row(i))) changed.push_back(i);
+    }
+    const Matrix after = losses(probe, take_rows(shuffled, changed));
+    Rises& own = sums[input.position];
+    for (Index k = 0; k < after.rows(); ++k) {
+      const Index i = changed[k];
+      replace_value(input, rows.row(i), shuffled.row(i));
+      const auto rise = [&](Index label) {
+        return smaller(after(k, label), most_loss) - smaller(before(i, label), most_loss);
+      };
+      for (Index label = 0; label < after.cols(); ++label)
+        own.expected += exp(-before(i, label)) * rise(label);
+      if (labels.empty()) continue;
+      own.measured += rise(labels[i]);
+      own.squares += square(rise(labels[i]));
+    }
+    monitor.advance();
   }
 }
 
 }  // namespace
 
-std::vector<double> column_importances(const Model& model) {
-  std::vector<double> importances(model.columns.size());
-  if (model.class_count() < 2) return importances;
-  const Index terms = member_count(model) * model.ball_count() * (model.feature_count() + 30);
-  const Specimens specimens(model, std::clamp<Index>(most_terms / terms, 200, 2000));
-  Matrix separations(specimens.rows.rows(), model.feature_count());
-  for (Index member = 0; member < member_count(model); ++member)
-    add_separations(model, member, specimens, separations);
-  const std::vector<Input> inputs = inputs_of(model);
-  for (Index i = 0; i < separations.rows(); ++i) {
-    double all = 1;  // A nat more, so that a row which nothing decides counts for little.
-    for (const Input& input : inputs) all += std::abs(input.sum(separations.row(i)));
-    for (const Input& input : inputs)
-      importances[input.position] += input.sum(separations.row(i)) / all;
+std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut> held_out,
+                                         MatrixView features, const Labels& labels,
+                                         const Backend& host, int threads, Monitor& monitor) {
+  if (held_out.empty()) return {};
+  Model alone{.columns = model.columns,
+              .classes = model.classes,
+              .minimum = model.minimum,
+              .maximum = model.maximum,
+              .variance = model.variance,
+              .trees = model.trees,
+              .refinement = Refinement{.rank_share = model.refinement->rank_share,
+                                       .sharpness = model.refinement->sharpness,
+                                       .curves = model.refinement->curves}};
+  const Index columns = std::ranges::count_if(model.columns, &Column::is_input),
+              each = larger<Index>(held_out_predictions / columns / std::ssize(held_out), 8);
+  std::vector<Rises> sums(model.columns.size());
+  Index used = 0;
+  for (HeldOut& part : held_out) {
+    // Members that have held out the same rows take different ones.
+    std::vector<RowId> row_ids;
+    std::vector<Index> own_labels;
+    for (Index k = smaller(each, most_uses * std::ssize(part.row_ids)); k > 0; --k) {
+      row_ids.push_back(part.row_ids[used++ % std::ssize(part.row_ids)]);
+      own_labels.push_back(labels.codes()[row_ids.back()]);
+    }
+    alone.refinement->members = {std::move(part.member)};
+    add_rises(Probe(alone, host, threads), take_rows(features, row_ids), own_labels, monitor, sums);
   }
-  for (double& importance : importances) importance = std::max(importance, 0.0);
-  const double total = std::reduce(importances.begin(), importances.end());
+  std::vector<double> importances;
+  // The rounding hides the last bits, in which processors differ.
+  for (const Rises& own : sums)
+    importances.push_back(std::round(1e6 * likely_rise(own, used) / static_cast<double>(used)) /
+                          1e6);
+  return importances;
+}
+
+std::vector<double> expected_importances(const Probe& probe) {
+  const Model& model = probe.model();
+  // The work is that of about a second.
+  const Index count = std::clamp<Index>(probe.affordable_rows(1e10), 100, 2000);
+  std::vector<Rises> sums(model.columns.size());
+  Monitor silent;
+  add_rises(probe, Specimens::of(model, probe.inputs(), whole_model(model), count).rows, {}, silent,
+            sums);
+  std::vector<double> importances;
+  for (const Rises& own : sums)
+    importances.push_back(larger(own.expected, 0.0) / static_cast<double>(count));
+  return importances;
+}
+
+std::vector<double> as_shares(std::vector<double> importances) {
+  const double total = std::accumulate(importances.begin(), importances.end(), 0.0);
   for (double& importance : importances) importance /= total > 0 ? total : 1;
   return importances;
+}
+
+std::vector<Input> main_inputs(const Model& model, const std::vector<double>& shares) {
+  const std::vector<Input> inputs = inputs_of(model);
+  const auto share_of = [&](Index i) { return shares[inputs[i].position]; };
+  const double least = least_share_of_first * std::ranges::max(shares);
+  std::vector<Input> main;
+  double covered = 0;
+  for (const Index i : top_k(std::ssize(inputs), std::ssize(inputs), share_of)) {
+    if (covered >= main_share || share_of(i) < least) break;
+    covered += share_of(i);
+    main.push_back(inputs[i]);
+  }
+  return main;
 }
 
 }  // namespace mdlgbc::insight

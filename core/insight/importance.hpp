@@ -1,17 +1,25 @@
+// A column's importance is its permutation importance: how much the log loss rises when each row
+// gets another row's value in that column.
 #pragma once
 
-#include <vector>
-
-#include "mdlgbc/model.hpp"
+#include "core/insight/probe.hpp"
 
 namespace mdlgbc::insight {
 
-/// For each of `Model::columns`, its share in telling the classes apart; all 0 where none has any.
-///
-/// Each specimen is coded by the nearer balls of its own class, and by those of the other classes.
-/// What a column costs the second more than the first, relative to all columns, is averaged. Only
-/// the part of E_g that depends on the row counts: the rest is alike for all features, and would
-/// favour columns with many categories.
-std::vector<double> column_importances(const Model& model);
+/// The `Refinement::importances` of a model that was just fitted on these rows. They are measured
+/// on rows that the members had not seen, so a column that was only memorized gets almost none.
+std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut> held_out,
+                                         MatrixView features, const Labels& labels,
+                                         const Backend& host, int threads, Monitor& monitor);
+
+/// For a model that has none recorded: the rise that the model itself expects, on specimens.
+std::vector<double> expected_importances(const Probe& probe);
+
+/// As shares that add up to 1, unless all are 0.
+std::vector<double> as_shares(std::vector<double> importances);
+
+/// The columns that descriptions and pictures may use, most important first. They are those that
+/// make up nearly all of the importance, or all columns where none has any.
+std::vector<Input> main_inputs(const Model& model, const std::vector<double>& shares);
 
 }  // namespace mdlgbc::insight

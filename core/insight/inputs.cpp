@@ -7,9 +7,36 @@
 #include "core/model/scaling.hpp"
 
 namespace mdlgbc::insight {
+namespace {
+
+bool is_two_valued(const Model& model, Index feature, double scaled_mean) {
+  if (model.refinement) return model.refinement->curves[feature].values.size() <= 2;
+  // Only values at the two ends of their range have this variance.
+  const double top = scale_by_range(model, feature, model.maximum[feature]);
+  return model.variance[feature] >= scaled_mean * (top - scaled_mean) * (1 - 1e-6);
+}
+
+/// It goes by the ends of the training range, and by the sum over each ball's rows.
+bool is_whole(const Model& model, Index feature) {
+  const auto seems_whole = [](double x) { return std::abs(x - std::round(x)) < 1e-3; };
+  const auto has_whole_sum = [&](const Ball& ball) {
+    return seems_whole(model.summary(ball, feature).mean * static_cast<double>(ball.size));
+  };
+  return model.maximum[feature] - model.minimum[feature] >= 1 &&
+         seems_whole(model.minimum[feature]) && seems_whole(model.maximum[feature]) &&
+         std::ranges::all_of(model.trees, [&](const ClassTree& tree) {
+           return std::ranges::all_of(tree.balls, has_whole_sum);
+         });
+}
+
+}  // namespace
 
 double Input::sum(std::span<const double> by_feature) const {
-  return std::accumulate(by_feature.begin() + first, by_feature.begin() + first + count, 0.0);
+  return std::accumulate(of(by_feature).begin(), of(by_feature).end(), 0.0);
+}
+
+Index Input::category(std::span<const double> row) const {
+  return std::ranges::find_if(of(row), [](double x) { return x > 0; }) - of(row).begin();
 }
 
 std::vector<Input> inputs_of(const Model& model) {
@@ -25,28 +52,19 @@ std::vector<Input> inputs_of(const Model& model) {
   for (Index position = 0; position < std::ssize(model.columns); ++position) {
     const Column& column = model.columns[position];
     if (column.feature_count() == 0) continue;
-    // Only values at the two ends of their range have this variance.
-    const double most_variance = means[first] * (scaled_top(model, first) - means[first]);
+    const bool is_number = column.role == Column::Role::numeric;
     inputs.push_back({&column, position, model.column_name(position), first, column.feature_count(),
-                      column.role == Column::Role::numeric &&
-                          model.variance[first] >= most_variance * (1 - 1e-6),
-                      std::min(means[first], scaled_top(model, first) - means[first]) <
-                          0.4 * std::sqrt(model.variance[first])});
+                      is_number && is_two_valued(model, first, means[first]),
+                      is_number && is_whole(model, first)});
     first += column.feature_count();
   }
   return inputs;
 }
 
-double scaled_top(const Model& model, Index feature) {
-  return scale_by_range(model, feature, model.maximum[feature]);
+double share_at_top(const Model& model, Index feature, double mean) {
+  const double top = scale_by_range(model, feature, model.maximum[feature]);
+  return top > 0 ? scale_by_range(model, feature, mean) / top : model.maximum[feature] == 1 ? 1 : 0;
 }
-
-double share_at_top(const Model& model, const Ball& ball, Index feature) {
-  const double top = scaled_top(model, feature);
-  return top > 0 ? std::min(ball.center[feature] / top, 1.0) : model.maximum[feature] == 1 ? 1 : 0;
-}
-
-double half_range(double variance) { return std::sqrt(3 * variance); }
 
 std::vector<double> class_mean(const ClassTree& tree) {
   std::vector<double> mean(tree.balls.front().center.size());

@@ -14,31 +14,30 @@ struct Input {
   Index position;  ///< In `Model::columns`.
   std::string name;
   Index first, count;  ///< Its features.
-  /// Whether it is a number that had only two values in training, as a boolean has.
+  /// Whether it is a number that had at most two values in training, as a boolean has.
   bool is_two_valued = false;
-  bool is_lopsided =
-      false;  ///< Whether it is a number that nearly always lies at one end of its range.
+  bool is_whole = false;  ///< Whether it is a number that had only whole values in training.
 
   bool is_categorical() const { return column->role == Column::Role::categorical; }
   bool is_continuous() const { return !is_categorical() && !is_two_valued; }
+  /// Its part of a list that has a value for each feature.
+  template <typename Value>
+  std::span<Value> of(std::span<Value> by_feature) const {
+    return by_feature.subspan(first, count);
+  }
   double sum(std::span<const double> by_feature) const;
+  /// The position of a row's category, or `count` for a row that has none of them.
+  Index category(std::span<const double> row) const;
 };
 
 /// The columns that have features. The model must outlive them.
 std::vector<Input> inputs_of(const Model& model);
 
-/// The scaled value of a feature's training maximum: 0 if it is constant, and else 1 unless the
-/// scale is shared.
-double scaled_top(const Model& model, Index feature);
+/// For a feature with two values, the share of some rows that have the greater, given their mean.
+/// A category that all training rows have counts as that.
+double share_at_top(const Model& model, Index feature, double mean);
 
-/// For a feature with two values, the share of a ball's rows that have the greater. A category that
-/// all rows have counts as that.
-double share_at_top(const Model& model, const Ball& ball, Index feature);
-
-/// Half the range that a ball's rows would fill along a feature, if they were spread evenly.
-double half_range(double variance);
-
-/// The scaled mean of one class's rows.
+/// The scaled mean of one class's balls.
 std::vector<double> class_mean(const ClassTree& tree);
 
 }  // namespace mdlgbc::insight

@@ -5,8 +5,8 @@
 
 #include "core/base/eigenvector.hpp"
 #include "core/base/top_k.hpp"
-#include "core/insight/inputs.hpp"
 #include "core/io/text.hpp"
+#include "core/model/summaries.hpp"
 
 namespace mdlgbc::insight {
 namespace {
@@ -15,27 +15,24 @@ using Eigen::MatrixXd, Eigen::VectorXd;
 
 constexpr Index most_features = 200;
 
-/// The scatter within and between the classes, which count alike, over the most telling features.
+/// The scatter within and between the classes, which count alike, over the first features of some
+/// columns.
 struct Scatter {
-  explicit Scatter(const Model& model);
+  Scatter(const Model& model, std::span<const Input> inputs);
 
   std::vector<Index> features;
   VectorXd mean;
   MatrixXd within, between;
 };
 
-Scatter::Scatter(const Model& model) {
+Scatter::Scatter(const Model& model, std::span<const Input> inputs) {
   const auto classes = static_cast<double>(model.class_count());
   std::vector<std::vector<double>> means;
   for (const ClassTree& tree : model.trees) means.push_back(class_mean(tree));
-  std::vector<double> telling(model.feature_count());
-  for (Index j = 0; j < model.feature_count(); ++j) {
-    const auto [least, most] =
-        std::ranges::minmax_element(means, {}, [&](const auto& own) { return own[j]; });
-    telling[j] = (square((*most)[j] - (*least)[j]) + 1e-3 * square(model.variance[j])) /
-                 (model.variance[j] + 1e-18);
+  for (const Input& input : inputs) {
+    for (Index j = 0; j < input.count && std::ssize(features) < most_features; ++j)
+      features.push_back(input.first + j);
   }
-  features = top_k(model.feature_count(), most_features, [&](Index j) { return telling[j]; });
   const Index d = std::ssize(features);
   const auto chosen = [&](const std::vector<double>& values) {
     VectorXd part(d);
@@ -82,8 +79,7 @@ MatrixXd whitening_of(const MatrixXd& scatter) {
 }
 
 /// The columns that bring the most of an axis's variance.
-std::string main_columns(const Model& model, const std::vector<double>& by_feature) {
-  const std::vector<Input> inputs = inputs_of(model);
+std::string main_columns(std::span<const Input> inputs, const std::vector<double>& by_feature) {
   const auto brought = [&](Index i) { return inputs[i].sum(by_feature); };
   const std::vector<Index> main = top_k(std::ssize(inputs), 3, brought);
   std::string text = io::printable(inputs[main[0]].name, 20);
@@ -91,6 +87,13 @@ std::string main_columns(const Model& model, const std::vector<double>& by_featu
     if (brought(i) > brought(main[0]) / 10) text += ", " + io::printable(inputs[i].name, 20);
   }
   return text;
+}
+
+double variance_along(const Axis& axis, const Ball& ball) {
+  double variance = 0;
+  for (std::size_t j = 0; j < axis.weights.size(); ++j)
+    variance += square(axis.weights[j]) * ball.variance[j];
+  return variance;
 }
 
 }  // namespace
@@ -101,15 +104,22 @@ double Axis::along(std::span<const double> scaled) const {
 }
 
 double Axis::reach(const Ball& ball) const {
-  if (weights.size() <= 2) return ball.radius;
-  double variance = 0;
-  for (std::size_t j = 0; j < weights.size(); ++j)
-    variance += square(weights[j]) * ball.variance[j];
-  return half_range(variance);
+  return weights.size() <= 2 ? ball.radius : half_range(variance_along(*this, ball));
 }
 
-std::vector<Axis> mixed_axes(const Model& model) {
-  const Scatter scatter(model);
+std::array<double, 2> Axis::extent(const Group& group) const {
+  const auto rows = static_cast<double>(group.rows());
+  double mean = 0, squares = 0;
+  for (const Ball* ball : group.balls) {
+    const double share = static_cast<double>(ball->size) / rows, place = along(ball->center);
+    mean += share * place;
+    squares += share * (square(place) + variance_along(*this, *ball));
+  }
+  return {mean, half_range(larger(squares - square(mean), 0.0))};
+}
+
+std::vector<Axis> mixed_axes(const Model& model, std::span<const Input> inputs) {
+  const Scatter scatter(model, inputs);
   const Index d = scatter.mean.size();
   // Without the ridge, a rare category would get a weight that throws its few rows far out.
   MatrixXd steady = scatter.within;
@@ -140,7 +150,7 @@ std::vector<Axis> mixed_axes(const Model& model) {
       by_feature[scatter.features[j]] = brought[j];
     }
     axis.title = (separates ? "separating axis, led by " : "axis of spread, led by ") +
-                 main_columns(model, by_feature);
+                 main_columns(inputs, by_feature);
   }
   return axes;
 }

@@ -1,51 +1,73 @@
 #include "core/insight/specimens.hpp"
 
 #include <algorithm>
-#include <random>
+#include <cmath>
 
-#include "core/insight/inputs.hpp"
+#include "core/base/random.hpp"
+#include "core/model/summaries.hpp"
 
 namespace mdlgbc::insight {
+namespace {
 
-std::vector<SampledBall> sample_balls(const Model& model, Index count) {
-  const Index classes = model.class_count(), each = std::max<Index>(count / classes, 4),
-              class_step = 1 + (classes * each - 1) / count;
-  std::vector<SampledBall> sample;
-  for (Index label = 0; label < classes; label += class_step) {
-    const ClassTree& tree = model.trees[label];
-    const double rows = static_cast<double>(tree.size()) / static_cast<double>(each);
-    Index passed = 0, drawn = 0;
-    for (const Ball& ball : tree.balls) {
-      // The draws are the middles of `each` equal stretches of the class's rows.
-      for (passed += ball.size; (2 * drawn + 1) * tree.size() < 2 * each * passed; ++drawn)
-        sample.push_back({label, &ball, rows});
-    }
+/// The balls at the middles of `count` equal stretches of the group's rows.
+void pick_balls(const Group& group, Index count, std::vector<const Ball*>& picked) {
+  const Index rows = group.rows();
+  Index passed = 0, drawn = 0;
+  for (const Ball* ball : group.balls) {
+    for (passed += ball->size; (2 * drawn + 1) * rows < 2 * count * passed; ++drawn)
+      picked.push_back(ball);
   }
-  return sample;
 }
 
-Specimens::Specimens(const Model& model, Index count) {
-  const std::vector<SampledBall> sample = sample_balls(model, count);
-  const std::vector<Input> inputs = inputs_of(model);
-  std::mt19937 random;
-  rows = Matrix(std::ssize(sample), model.feature_count());
-  for (const auto& [label, ball, weight] : sample) {
-    const std::span<double> row = rows.row(std::ssize(labels));
-    labels.push_back(label);
-    for (const Input& input : inputs) {
-      double draw = static_cast<double>(random()) * 0x1p-32;
-      for (Index j = input.first; j < input.first + input.count; ++j) {
-        if (input.is_continuous()) {
-          row[j] = std::clamp(ball->center[j] + (2 * draw - 1) * half_range(ball->variance[j]), 0.0,
-                              scaled_top(model, j));
-          continue;
-        }
-        const double share = share_at_top(model, *ball, j);
-        row[j] = draw >= 0 && draw < share ? scaled_top(model, j) : 0;
-        draw -= share;
-      }
+/// `chance` is uniform from 0 to 1.
+void draw_value(const Model& model, const Ball& ball, const Input& input, double chance,
+                std::span<double> row) {
+  for (Index j = input.first; j < input.first + input.count; ++j) {
+    const FeatureSummary summary = model.summary(ball, j);
+    if (input.is_continuous()) {
+      row[j] = input.is_whole ? std::round(quantile(summary, chance)) : quantile(summary, chance);
+    } else {
+      const double share = share_at_top(model, j, summary.mean);
+      row[j] = chance >= 0 && chance < share ? model.maximum[j] : model.minimum[j];
+      chance -= share;
     }
   }
+}
+
+Matrix draw_rows(const Model& model, std::span<const Input> inputs,
+                 const std::vector<const Ball*>& balls) {
+  Random random(0);
+  Matrix rows(std::ssize(balls), model.feature_count());
+  for (Index i = 0; i < rows.rows(); ++i) {
+    for (const Input& input : inputs)
+      draw_value(model, *balls[i], input, random.fraction(), rows.row(i));
+  }
+  return rows;
+}
+
+}  // namespace
+
+Specimens Specimens::of(const Model& model, std::span<const Input> inputs, const Group& group,
+                        Index count) {
+  Specimens found;
+  pick_balls(group, count, found.balls);
+  found.rows = draw_rows(model, inputs, found.balls);
+  return found;
+}
+
+Specimens Specimens::of_each_class(const Model& model, std::span<const Input> inputs, Index count) {
+  const Index classes = model.class_count(), each = std::max<Index>(count / classes, 4),
+              class_step = 1 + (classes * each - 1) / count;
+  Specimens found;
+  for (Index label = 0; label < classes; label += class_step) {
+    const ClassTree& tree = model.trees[label];
+    pick_balls(whole_class(tree), each, found.balls);
+    found.labels.resize(found.balls.size(), label);
+    found.weights.resize(found.balls.size(),
+                         static_cast<double>(tree.size()) / static_cast<double>(each));
+  }
+  found.rows = draw_rows(model, inputs, found.balls);
+  return found;
 }
 
 }  // namespace mdlgbc::insight

@@ -1,27 +1,28 @@
-// Stand-ins for the training rows, which a model does not keep. The same model gives the same ones.
+// Made-up rows that stand in for the training rows, which a model does not keep.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
-#include "mdlgbc/model.hpp"
+#include "core/insight/groups.hpp"
+#include "core/insight/inputs.hpp"
 
 namespace mdlgbc::insight {
 
-struct SampledBall {
-  Index label;
-  const Ball* ball;
-  double rows;  ///< How many training rows it stands for.
-};
-
-/// About `count` balls, as many from each class, and drawn by their rows within it.
-std::vector<SampledBall> sample_balls(const Model& model, Index count);
-
-/// Scaled rows, each drawn from one of the sampled balls.
+/// Each is drawn from one ball, column by column, with the means, deviations and ranges of that
+/// ball's rows. The same model gives the same ones.
 struct Specimens {
-  Specimens(const Model& model, Index count);
+  /// Drawn from the group's balls in proportion to their rows, and in the balls' order.
+  static Specimens of(const Model& model, std::span<const Input> inputs, const Group& group,
+                      Index count);
+  /// About `count`, as many from each class. Of very many classes, only some have any.
+  static Specimens of_each_class(const Model& model, std::span<const Input> inputs, Index count);
 
-  Matrix rows;
-  std::vector<Index> labels;
+  Matrix rows;                     ///< In the data's units.
+  std::vector<const Ball*> balls;  ///< That each was drawn from.
+  // Only `of_each_class` sets these two.
+  std::vector<Index> labels = {};
+  std::vector<double> weights = {};  ///< How many training rows each stands for.
 };
 
 }  // namespace mdlgbc::insight

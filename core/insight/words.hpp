@@ -9,9 +9,22 @@
 
 namespace mdlgbc::insight {
 
-/// Such as "$40", "12%", "true" or "2024-02-29". It is rounded to a power of ten below `precision`,
-/// or for 0 to five digits.
+/// Such as "$40", "12%", "true" or "2024-02-29". It is rounded to the `last_place` of `precision`,
+/// which is the `usual_precision` if 0.
 std::string write_value(const Column& column, double value, double precision = 0);
+
+/// The unit of the last digit that is written: the power of ten at or below `precision`. Dates go
+/// by days or minutes, and times by minutes or seconds.
+double last_place(const Column& column, double precision);
+
+/// Five digits and all whole ones for a number, a minute for a date, and a second for a time.
+double usual_precision(const Column& column, double value);
+
+/// Such as "97.3%". It never rounds to 0% or to 100%.
+std::string write_probability(double probability);
+
+/// Such as "cook (40%)".
+std::string with_share(std::string_view text, double share);
 
 /// A row's value in a column, from its features.
 std::string value_in_words(const Input& input, std::span<const double> features, bool is_missing);
@@ -19,9 +32,8 @@ std::string value_in_words(const Input& input, std::span<const double> features,
 /// The mean of some rows in a column: a number, or the commonest category with its share.
 std::string mean_in_words(const Input& input, std::span<const double> mean);
 
-/// For each class, what marks it in a column: its mean, or the category that it has most more of
-/// than the other classes, with its share.
-std::vector<std::string> class_marks(const Model& model, const Input& input);
+/// A class's colour in every picture, such as "#1f77b4". None is grey.
+std::string class_colour(Index label);
 
 /// How that order sorts a ball's rows.
 std::string_view order_in_words(Order order);

@@ -11,7 +11,7 @@ namespace mdlgbc::io {
 inline constexpr std::string_view model_format = "mdlgbc";
 /// A model is written in the lowest version that can hold it.
 inline constexpr int unrefined_version = 2, refined_version = 3, notation_version = 4,
-                     members_version = 5, model_version = 6;
+                     members_version = 5, packed_version = 6, model_version = 7;
 
 int lowest_version(const Model& model);
 

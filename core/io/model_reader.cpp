@@ -56,16 +56,30 @@ Decision read_decision(const Json& json) {
   return decision;
 }
 
-ClassTree read_tree(const Json& json, Index features) {
+Ball read_ball(const Json& json, Index features, Index version) {
+  Ball ball{count(json, "size"), number(json, "radius", {0, sqrt(static_cast<double>(features))}),
+            number(json, "mean_safety", {0, 1})};
+  if (version < model_version) {
+    ball.center = numbers(json, "center", features, {0, 1});
+    ball.variance = numbers(json, "variance", features, {0, 1});
+    return ball;
+  }
+  const std::vector<double> values = numbers(json, "summaries", 4 * features);
+  for (auto at = values.begin(); at != values.end(); at += 4) {
+    const FeatureSummary& own =
+        ball.summaries.emplace_back(FeatureSummary{at[0], at[1], at[2], at[3]});
+    require(own.least <= own.mean && own.mean <= own.most && own.deviation >= 0,
+            "a ball's mean is outside its range, or its deviation is negative");
+  }
+  return ball;
+}
+
+ClassTree read_tree(const Json& json, Index features, Index version) {
   ClassTree tree;
   for (const Json& decision : array(json, "decisions"))
     tree.decisions.push_back(read_decision(decision));
-  for (const Json& ball : array(json, "balls")) {
-    tree.balls.push_back(
-        {count(ball, "size"), number(ball, "radius", {0, sqrt(static_cast<double>(features))}),
-         number(ball, "mean_safety", {0, 1}), numbers(ball, "center", features, {0, 1}),
-         numbers(ball, "variance", features, {0, 1})});
-  }
+  for (const Json& ball : array(json, "balls"))
+    tree.balls.push_back(read_ball(ball, features, version));
   require(!tree.decisions.empty(), "a class has no decisions");
   std::vector<Index> sizes{tree.size()};
   std::size_t node = 0, ball = 0;
@@ -96,7 +110,7 @@ Variant read_variant(const Json& json) {
   }
 }
 
-Model read_contents(const Json& json) {
+Model read_contents(const Json& json, Index version) {
   Model model;
   for (const Json& column : array(json, "columns")) model.columns.push_back(read_column(column));
   const Index features = feature_count(model.columns);
@@ -111,7 +125,7 @@ Model read_contents(const Json& json) {
           "a feature's minimum is above its maximum");
   for (const Json& entry : array(json, "classes")) {
     model.classes.push_back(text(entry, "label"));
-    model.trees.push_back(read_tree(entry, features));
+    model.trees.push_back(read_tree(entry, features, version));
   }
   require(!model.classes.empty(), "it has no classes");
   require(std::set(model.classes.begin(), model.classes.end()).size() == model.classes.size(),
@@ -145,11 +159,11 @@ Model read_model(std::string_view text, std::string_view source) {
           fmt::format("{} has format version {}, and this mdlgbc reads up to {}: upgrade it",
                       source, version, model_version));
     }
-    if (version == model_version) unpack_lists(json);
-    Model model = read_contents(json);
+    if (version >= packed_version) unpack_lists(json, version == model_version);
+    Model model = read_contents(json, version);
     if (version == refined_version || version >= members_version || json.contains("refinement"))
       read_refinement(json, model);
-    if (version == model_version) model.refinement->growth.is_canonical = true;
+    if (version >= packed_version) model.refinement->growth.is_canonical = true;
     require(std::max<Index>(version, unrefined_version) >= lowest_version(model),
             model.refinement && version < refined_version
                 ? "it has a refinement, which its version cannot hold"

@@ -127,6 +127,8 @@ void append_member(std::string& out, const Member& member, bool is_packed) {
 }
 
 void append_members(std::string& out, const Refinement& refinement) {
+  if (!refinement.importances.empty())
+    out += ",\n    \"importances\": " + json_numbers(refinement.importances);
   out += fmt::format(",\n    \"min_ball_sizes\": {},\n    \"grown_on\": ",
                      to_json(refinement.growth.min_ball_sizes));
   append_lines(out, "    ", refinement.growth.curves);
@@ -167,8 +169,9 @@ bool has_members(const Model& model) {
 }  // namespace
 
 int lowest_version(const Model& model) {
+  if (model.refinement && model.knows_means()) return model_version;
   if (has_members(model))
-    return model.refinement->growth.is_canonical ? model_version : members_version;
+    return model.refinement->growth.is_canonical ? packed_version : members_version;
   const bool has_notation = std::ranges::any_of(
       model.columns, [](const Column& column) { return !notation_keys(column).empty(); });
   if (has_notation || !model.label_type.empty() || !variant_keys(model).empty())
@@ -188,7 +191,7 @@ std::string write_model(const Model& model) {
                      json_numbers(model.variance));
   if (model.refinement) append_refinement(out, *model.refinement);
   out += ",\n  \"classes\": [";
-  if (lowest_version(model) == model_version) {
+  if (lowest_version(model) >= packed_version) {
     for (Index label = 0; label < model.class_count(); ++label)
       out += fmt::format(R"({}{{"label": {}}})", label > 0 ? ", " : "",
                          json_string(model.classes[label]));

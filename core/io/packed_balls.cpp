@@ -66,8 +66,15 @@ std::string pack_decisions(const Model& model, std::string_view indent) {
 std::string pack_stable_balls(const Model& model, std::string_view indent) {
   TableRows rows;
   for (std::size_t label = 0; label < model.trees.size(); ++label) {
-    for (const Ball& ball : model.trees[label].balls)
+    for (const Ball& ball : model.trees[label].balls) {
       add_ball(rows, label, {static_cast<double>(ball.size), ball.radius, ball.mean_safety}, ball);
+      if (ball.summaries.empty()) continue;
+      // The centre and the variances follow from the summaries, which take their place.
+      std::vector<double>& row = rows.back();
+      row.resize(row.size() - 2 * ball.center.size());
+      for (const FeatureSummary& own : ball.summaries)
+        row.insert(row.end(), {own.mean, own.deviation, own.least, own.most});
+    }
   }
   return pack_table(rows, indent);
 }
@@ -80,14 +87,16 @@ std::string pack_member_balls(const Member& member, std::string_view indent) {
   return pack_table(rows, indent);
 }
 
-void unpack_lists(Json& file) {
+void unpack_lists(Json& file, bool has_summaries) {
   const Index classes = std::ssize(array(file, "classes"));
   Json decisions = lists_by_class(unpack_table(file, "decisions"), 6, classes, unpack_decision);
   Json balls =
-      lists_by_class(unpack_table(file, "balls"), 4, classes, [](std::span<const double> row) {
-        return with_center(
-            {{"size", whole(row[0], max_rows)}, {"radius", row[1]}, {"mean_safety", row[2]}},
-            row.subspan(3), (row.size() - 3) / 2);
+      lists_by_class(unpack_table(file, "balls"), 4, classes, [&](std::span<const double> row) {
+        Json ball{{"size", whole(row[0], max_rows)}, {"radius", row[1]}, {"mean_safety", row[2]}};
+        if (!has_summaries)
+          return with_center(std::move(ball), row.subspan(3), (row.size() - 3) / 2);
+        ball["summaries"] = std::vector(row.begin() + 3, row.end());
+        return ball;
       });
   for (Index label = 0; label < classes; ++label) {
     Json& entry = file["classes"][label];

@@ -1,5 +1,5 @@
-// Version 6 keeps its long lists, of decisions and balls, in packed tables. Each row of such a
-// table starts with the position of its class.
+// Versions 6 and 7 keep their long lists, of decisions and balls, in packed tables. Each row of
+// such a table starts with the position of its class.
 #pragma once
 
 #include "core/io/json_fields.hpp"
@@ -11,6 +11,8 @@ std::string pack_stable_balls(const Model& model, std::string_view indent);
 std::string pack_member_balls(const Member& member, std::string_view indent);
 
 /// Rewrites a file's packed tables as the lists that version 5 has, so one reader checks both.
-void unpack_lists(fields::Json& file);
+/// With `has_summaries`, a stable ball gets a list of that name, with four numbers for each
+/// feature.
+void unpack_lists(fields::Json& file, bool has_summaries);
 
 }  // namespace mdlgbc::io

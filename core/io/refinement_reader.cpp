@@ -4,6 +4,7 @@
 
 #include "core/model/ensemble.hpp"
 #include "core/model/repeats.hpp"
+#include "core/model/summaries.hpp"
 
 namespace mdlgbc::io {
 namespace {
@@ -117,6 +118,11 @@ void read_members(const Json& json, Model& model) {
           "its first member was grown on other features than it uses");
   if (json.contains("repeats"))
     refinement.repeats = read_repeats(member(json, "repeats", &Json::is_object), model);
+  if (model.knows_means()) {
+    scale_summaries(model);
+    if (json.contains("importances"))
+      refinement.importances = numbers(json, "importances", std::ssize(model.columns), {0, 1e3});
+  }
   summarize_first_member(model);
 }
 

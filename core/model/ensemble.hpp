@@ -1,10 +1,17 @@
 // A refined model is an ensemble of mixtures, its *members*. Any other model counts as one member.
 #pragma once
 
+#include "core/base/arithmetic.hpp"
 #include "core/base/monitor.hpp"
 #include "mdlgbc/model.hpp"
 
 namespace mdlgbc {
+
+/// A member as it was before it had learned from some training rows, and those rows.
+struct HeldOut {
+  Member member;
+  std::vector<RowId> row_ids;
+};
 
 Index member_count(const Model& model);
 

@@ -6,6 +6,31 @@
 namespace mdlgbc {
 namespace {
 
+/// One row after an embedding's curves, and after its map too.
+struct EmbeddedRow {
+  std::span<const double> curved, mapped;
+};
+
+/// The part of a ball's E_g that depends on the row, split over the embedding's curves. `ball` is a
+/// position in the mixture.
+std::vector<double> deviation_energies(const Embedding& embedding, const Mixture& mixture,
+                                       const EmbeddedRow& row, Index label, Index ball) {
+  const Index axes = mixture.features();
+  const std::vector<double>& center = embedding.center(label, ball - mixture.class_begin[label]);
+  // The deviation energy is half of each difference times the energy's gradient along it. That
+  // holds on any axes, so the gradients are taken back through the map to the curves.
+  std::vector<double> gradients(axes), energies(embedding.curve_count());
+  for (Index j = 0; j < axes; ++j)
+    gradients[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
+  for (Index k = 0; k < embedding.curve_count(); ++k) {
+    const double gradient = embedding.map() != nullptr
+                                ? dot(embedding.map()->row(k).data(), gradients.data(), axes)
+                                : gradients[k];
+    energies[k] = 0.5 * (row.curved[k] - center[k]) * gradient;
+  }
+  return energies;
+}
+
 /// Gives what belongs to each axis to the features, by their shares of the axis's squared length.
 /// Without members, each axis simply goes to the feature that it started from.
 void add_by_feature(const Embedding& embedding, const std::vector<double>& by_axis,
@@ -66,15 +91,12 @@ std::vector<BallShare> add_member(const Model& model, const Embedding& embedding
   return balls;
 }
 
-/// Lists the balls with a thousandth or more of the likelihood, and sets the balls' mean centre.
+/// Lists the balls with a thousandth or more of the likelihood, and averages their rows' means.
 void list_main_balls(const Model& model, Index label, std::vector<BallShare> balls,
                      ClassExplanation& result) {
   for (const BallShare& ball : balls) {
-    const std::vector<double>& center = model.refinement
-                                            ? model.refinement->balls[label][ball.ball].center
-                                            : model.trees[label].balls[ball.ball].center;
     for (Index j = 0; j < model.feature_count() && ball.share > 0; ++j)
-      result.center[j] += ball.share * model.unscale(j, center[j]);
+      result.center[j] += ball.share * model.summary(model.trees[label].balls[ball.ball], j).mean;
   }
   std::ranges::stable_sort(balls, std::greater(), &BallShare::share);
   balls.erase(std::find_if(balls.begin() + 1, balls.end(),
@@ -84,24 +106,6 @@ void list_main_balls(const Model& model, Index label, std::vector<BallShare> bal
 }
 
 }  // namespace
-
-std::vector<double> deviation_energies(const Embedding& embedding, const Mixture& mixture,
-                                       const EmbeddedRow& row, Index label, Index ball) {
-  const Index axes = mixture.features();
-  const std::vector<double>& center = embedding.center(label, ball - mixture.class_begin[label]);
-  // The deviation energy is half of each difference times the energy's gradient along it. That
-  // holds on any axes, so the gradients are taken back through the map to the curves.
-  std::vector<double> gradients(axes), energies(embedding.curve_count());
-  for (Index j = 0; j < axes; ++j)
-    gradients[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
-  for (Index k = 0; k < embedding.curve_count(); ++k) {
-    const double gradient = embedding.map() != nullptr
-                                ? dot(embedding.map()->row(k).data(), gradients.data(), axes)
-                                : gradients[k];
-    energies[k] = 0.5 * (row.curved[k] - center[k]) * gradient;
-  }
-  return energies;
-}
 
 std::vector<double> Explanation::separation() const {
   std::vector<double> result = classes[runner_up].feature_energy;

@@ -94,6 +94,24 @@ Scores score(const Matrix& costs, const std::vector<std::string>& classes, const
           std::move(scores.hits)};
 }
 
+std::optional<double> area_under_roc(const Matrix& probabilities, std::span<const Index> truth) {
+  std::vector<double> areas;
+  for (Index label = probabilities.cols() == 2 ? 1 : 0; label < probabilities.cols(); ++label) {
+    std::vector<double> own, others;
+    for (Index row = 0; row < probabilities.rows(); ++row)
+      (truth[row] == label ? own : others).push_back(probabilities(row, label));
+    if (own.empty() || others.empty()) continue;
+    std::ranges::sort(own);
+    double won = 0;  // A tie counts for half.
+    for (const double other : others) {
+      const auto tied = std::ranges::equal_range(own, other);
+      won += static_cast<double>(own.end() - tied.end()) + static_cast<double>(tied.size()) / 2;
+    }
+    areas.push_back(won / static_cast<double>(own.size() * others.size()));
+  }
+  return areas.empty() ? std::nullopt : std::optional(spread(areas).mean);
+}
+
 Spread spread(std::span<const double> values) {
   const auto count = static_cast<double>(values.size());
   const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -27,6 +28,11 @@ struct Scores {
 
 /// Scores class costs against the truth, which may hold classes that the model does not know.
 Scores score(const Matrix& costs, const std::vector<std::string>& classes, const Labels& truth);
+
+/// The AUC of each class against the rest, averaged over those classes that some of the rows have
+/// and some lack. Of two classes, it is that of the second. `truth` has positions among the
+/// classes.
+std::optional<double> area_under_roc(const Matrix& probabilities, std::span<const Index> truth);
 
 /// For each of the truth's classes, its position in `classes`, or one past them for an unknown one.
 /// Spellings match, so that "1.0" is the class "1", and "TRUE" the class "True".

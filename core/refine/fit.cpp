@@ -4,6 +4,7 @@
 
 #include "core/model/ensemble.hpp"
 #include "core/model/precision.hpp"
+#include "core/model/summaries.hpp"
 #include "core/refine/demand.hpp"
 #include "core/refine/recipe.hpp"
 #include "core/refine/repeats.hpp"
@@ -21,6 +22,7 @@ struct Ensemble {
   GrownBalls first;  ///< The first member's balls, which cover all rows.
   std::vector<Member> members;
   std::vector<ValidationCosts> costs;  ///< Of rows that the members giving them have not seen.
+  std::vector<HeldOut> held_out;       ///< For each member but the first.
 };
 
 /// The stages that every fit has, or may have whatever its labels are. Finer balls are planned for
@@ -44,11 +46,14 @@ Ensemble train_short(const FitContext& context, const std::vector<Split>& splits
   const TrainingData& data = context.data;
   Ensemble result{grow_on(data, all_rows(data.count()), choices[0].curves, fine_grain,
                           context.refiner, monitor),
-                  std::vector<Member>(choices.size())};
+                  std::vector<Member>(choices.size()),
+                  {},
+                  std::vector<HeldOut>(choices.size() - 1)};
   const auto train = [&](const Job& job) {
     const Index k = job.member;
-    result.members[k] = k == 0 ? train_first(context, result.first, choices[0], job)
-                               : train_other(context, splits[k], choices[k], job);
+    result.members[k] =
+        k == 0 ? train_first(context, result.first, choices[0], job)
+               : train_other(context, splits[k], choices[k], result.held_out[k - 1], job);
   };
   context.threads.for_each_member("refining", std::ssize(choices), most_descents + 1, monitor,
                                   train);
@@ -91,8 +96,10 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
       {{demand_of(data, all_rows(data.count()), recipe.grain, fewest, most, recipe.has_wide_map)}});
 
   const Descent descent = recipe.descent();
-  Ensemble result{
-      {}, std::vector<Member>(choices.size()), std::vector<ValidationCosts>(choices.size() - 1)};
+  Ensemble result{{},
+                  std::vector<Member>(choices.size()),
+                  std::vector<ValidationCosts>(choices.size() - 1),
+                  {}};
   const auto start = [&](Index k, Monitor& own_monitor) {
     GrownBalls balls = grow_on(
         data, k == 0 ? all_rows(data.count()) : without_spare(splits[k].train),
@@ -118,22 +125,27 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
   };
   context.threads.in_turns("training", std::ssize(choices), descent.steps, monitor, take_turn);
   average(result.costs);
+  for (const Member& member : std::span(result.members).subspan(1))
+    result.held_out.push_back({member, spare});
   return result;
 }
 
 /// Gives the model the knots that its members use, and makes their curves name features and not
 /// the columns of the training data.
-void adopt_knots(const TrainingData& data, bool has_fine_knots, Refinement& refinement) {
+void adopt_knots(const TrainingData& data, bool has_fine_knots, Refinement& refinement,
+                 std::vector<HeldOut>& held_out) {
   std::vector<Index> features(data.knots.size());
   for (Index j = 0; j < std::ssize(data.fine_columns); ++j) {
     const Index column = has_fine_knots ? data.fine_columns[j] : j;
     refinement.curves.push_back(data.knots[column]);
     features[column] = j;
   }
-  for (LearnedCurve& curve : refinement.growth.curves) curve.feature = features[curve.feature];
-  for (Member& member : refinement.members) {
-    for (LearnedCurve& curve : member.curves) curve.feature = features[curve.feature];
-  }
+  const auto name_features = [&](Curves& curves) {
+    for (LearnedCurve& curve : curves) curve.feature = features[curve.feature];
+  };
+  name_features(refinement.growth.curves);
+  for (Member& member : refinement.members) name_features(member.curves);
+  for (HeldOut& part : held_out) name_features(part.member.curves);
 }
 
 }  // namespace
@@ -145,7 +157,7 @@ TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
 }
 
 Model fit(const TrainingData& data, const Backend& backend, const Settings& settings,
-          Monitor& monitor, GrownRows* grown) {
+          Monitor& monitor, GrownRows* grown, std::vector<HeldOut>* held_out) {
   const std::unique_ptr<Refiner> refiner = backend.refiner(data.knot_positions);
   const FitContext context{data, *refiner, {settings.threads, refiner->batcher()}, settings.seed};
   const std::vector<Split> splits = make_splits(data, context.seed_for(0, 0));
@@ -169,12 +181,15 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   refinement.members = std::move(ensemble.members);
   refinement.growth = ensemble.first.growth;
   refinement.growth.is_canonical = true;
-  adopt_knots(data, recipe && recipe->has_fine_knots, refinement);
+  adopt_knots(data, recipe && recipe->has_fine_knots, refinement, ensemble.held_out);
   refinement.sharpness = six_digits(calibrate(data, ensemble.costs).sharpness);
   const std::vector<std::int64_t> keys = set_trees(data, ensemble.first, settings.threads, model);
   refinement.repeats = learn_repeats(data, keys, ensemble.costs, refinement.sharpness);
   round_for_storage(model);
+  scale_summaries(model);
   summarize_first_member(model);
+  for (HeldOut& part : ensemble.held_out) part.row_ids = data.in_input(part.row_ids);
+  if (held_out != nullptr) *held_out = std::move(ensemble.held_out);
   if (grown != nullptr) *grown = in_input_order(data, std::move(ensemble.first.grown));
   return model;
 }

@@ -18,7 +18,8 @@ TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
 /// Fits the refined model: an ensemble of up to five members, each a mixture of balls that is
 /// trained as a network. The code length of validation labels makes every choice. `grown` is as for
 /// `Backend::grow`. The back end, the number of threads and the order of the rows change nothing.
+/// `held_out` gets what is needed to measure the columns' importances on unseen rows.
 Model fit(const TrainingData& data, const Backend& backend, const Settings& settings,
-          Monitor& monitor, GrownRows* grown);
+          Monitor& monitor, GrownRows* grown, std::vector<HeldOut>* held_out = nullptr);
 
 }  // namespace mdlgbc::refine

@@ -97,13 +97,17 @@ Member train_first(const FitContext& context, const GrownBalls& balls, const Cho
   return trainer.member(choice.strength(), job.monitor);
 }
 
-Member train_other(const FitContext& context, const Split& split, Choice& choice, const Job& job) {
+Member train_other(const FitContext& context, const Split& split, Choice& choice, HeldOut& held_out,
+                   const Job& job) {
   Random random(context.seed_for(2, job.member));
   StrengthSearch search(
       context, split,
       grow_on(context.data, split.train, choice.curves, fine_grain, context.refiner, job.monitor),
       fine_steps, random, job.monitor);
-  while (search.descend(job.monitor)) job.done = search.descents;
+  do {
+    held_out = {search.trainer.snapshot(), split.validation_sample};
+    job.done = search.descents;
+  } while (search.descend(job.monitor));
   choice.costs = std::move(search.costs);
   const double strength = strengths[search.descents - 1];
   search.trainer.also_learn_from(split.validation);

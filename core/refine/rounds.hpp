@@ -44,7 +44,9 @@ Member train_first(const FitContext& context, const GrownBalls& balls, const Cho
                    const Job& job);
 
 /// Every other member searches for the strength again with fine balls, and then takes one more
-/// descent on all rows. The choice's costs are replaced by those of the fine balls.
-Member train_other(const FitContext& context, const Split& split, Choice& choice, const Job& job);
+/// descent on all rows. The choice's costs are replaced by those of the fine balls, and `held_out`
+/// gets the member as it was at the best strength.
+Member train_other(const FitContext& context, const Split& split, Choice& choice, HeldOut& held_out,
+                   const Job& job);
 
 }  // namespace mdlgbc::refine

@@ -6,6 +6,9 @@
 
 namespace mdlgbc::refine {
 
+/// A network's parameters as a member of the model. `curves` give the features and their weights.
+Member member_of(const Initialization& start, const Parameters& current, Curves curves);
+
 /// Trains one set of grown balls as a network, so that they code the labels in fewer nats.
 class Trainer {
  public:
@@ -23,6 +26,8 @@ class Trainer {
   /// of the labels' probabilities along it, as in the recursive feature machine.
   Curves curves(Monitor& monitor) const;
   Member member(double strength, Monitor& monitor) const;
+  /// A member that predicts as `member` would, but without the curves' new weights.
+  Member snapshot() const { return member_of(start_, *network_->parameters(), grown_on_); }
 
  private:
   const TrainingData* data_;
@@ -31,8 +36,5 @@ class Trainer {
   std::unique_ptr<Network> network_;
   Sampler sampler_;
 };
-
-/// A network's parameters as a member of the model. `curves` give the features and their weights.
-Member member_of(const Initialization& start, const Parameters& current, Curves curves);
 
 }  // namespace mdlgbc::refine

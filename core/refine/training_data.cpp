@@ -123,6 +123,12 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
   for (const Index size : sizes) class_lengths.push_back(class_length(size, count(), classes()));
 }
 
+std::vector<RowId> TrainingData::in_input(std::span<const RowId> row_ids) const {
+  std::vector<RowId> positions;
+  for (const RowId row : row_ids) positions.push_back(input_rows[row]);
+  return positions;
+}
+
 std::vector<RowId> canonical_order(MatrixView features, const Labels& labels) {
   std::vector<std::pair<std::uint64_t, std::uint64_t>> keys;
   for (const std::uint64_t hash : row_hashes(features))
@@ -132,14 +138,6 @@ std::vector<RowId> canonical_order(MatrixView features, const Labels& labels) {
   std::vector<RowId> order;
   for (const auto& [hash, label_and_row] : keys) order.push_back(static_cast<RowId>(label_and_row));
   return order;
-}
-
-Matrix take_rows(MatrixView features, std::span<const RowId> row_ids) {
-  Matrix taken(std::ssize(row_ids), features.cols());
-  std::vector<double> buffer;
-  for (Index i = 0; i < taken.rows(); ++i)
-    std::copy_n(features.row(row_ids[i], buffer), taken.cols(), taken.row(i).data());
-  return taken;
 }
 
 Labels labels_of(const Labels& labels, std::span<const RowId> row_ids) {

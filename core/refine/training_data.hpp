@@ -2,6 +2,7 @@
 
 #include "core/base/float_matrix.hpp"
 #include "core/base/monitor.hpp"
+#include "core/base/take_rows.hpp"
 #include "core/method/training_set.hpp"
 
 namespace mdlgbc::refine {
@@ -17,6 +18,8 @@ struct TrainingData {
   Index count() const { return knot_positions.rows; }
   Index classes() const { return model.class_count(); }
   std::int32_t label(RowId row) const { return labels.codes()[row]; }
+  /// These rows' positions in `features`.
+  std::vector<RowId> in_input(std::span<const RowId> row_ids) const;
 
   MatrixView features;            ///< In the input's order.
   std::vector<RowId> input_rows;  ///< Each row's position in `features`.
@@ -31,8 +34,6 @@ struct TrainingData {
 
 /// The rows' positions, sorted by a hash of their values and then by label.
 std::vector<RowId> canonical_order(MatrixView features, const Labels& labels);
-
-Matrix take_rows(MatrixView features, std::span<const RowId> row_ids);
 
 /// The labels of some rows, among which every class must occur.
 Labels labels_of(const Labels& labels, std::span<const RowId> row_ids);

@@ -6,27 +6,25 @@
 #include "core/base/threads.hpp"
 #include "core/method/screening.hpp"
 #include "core/model/repeats.hpp"
+#include "core/model/summaries.hpp"
 #include "core/refine/host_refiner.hpp"
 
 namespace mdlgbc::refine {
 namespace {
 
-/// Gives a ball the centre, variance and radius of its scaled rows, and returns their moments.
-std::vector<Moments> describe(Ball& ball, const Matrix& scaled) {
-  const Index d = scaled.cols();
-  std::vector<Coordinate> points(scaled.rows() * d);
-  std::transform(scaled.data(), scaled.data() + points.size(), points.begin(),
-                 [](double x) { return nearest_coordinate(x); });
-  std::vector<Moments> moments(d);
-  for (Index i = 0; i < scaled.rows(); ++i) {
-    for (Index j = 0; j < d; ++j) moments[j].add(points[i * d + j]);
-  }
-  ball = make_ball({.size = ball.size, .mean_safety = ball.mean_safety}, moments);
+/// Gives a ball the summaries of its rows, and their radius about the mean in scaled units.
+void describe(const Model& model, const Matrix& rows, const Matrix& scaled, Ball& ball) {
+  ball.summaries = summarize(rows);
+  std::vector<double> center;
+  for (const FeatureSummary& own : ball.summaries)
+    center.push_back(scale_value(model, std::ssize(center), own.mean));
   double radius2 = 0;
-  for (Index i = 0; i < scaled.rows(); ++i)
-    radius2 = larger(radius2, squared_distance(&points[i * d], ball.center.data(), d));
+  for (Index i = 0; i < scaled.rows(); ++i) {
+    double distance2 = 0;
+    for (Index j = 0; j < scaled.cols(); ++j) distance2 += square(scaled(i, j) - center[j]);
+    radius2 = larger(radius2, distance2);
+  }
   ball.radius = sqrt(radius2);
-  return moments;
 }
 
 }  // namespace
@@ -48,19 +46,21 @@ std::vector<std::int64_t> set_trees(const TrainingData& data, const GrownBalls& 
   std::vector<std::int64_t> keys(data.count());
   std::vector<Moments> totals(d);
   std::mutex mutex;
-  for_each_block(std::ssize(all), d * data.count() / std::ssize(all), threads,
-                 [&](Index begin, Index end) {
-                   for (const auto& [ball, row_ids] : std::span(all).subspan(begin, end - begin)) {
-                     std::vector<RowId> input_rows;
-                     for (const RowId row : row_ids) input_rows.push_back(data.input_rows[row]);
-                     const Matrix scaled = scale_rows(model, take_rows(data.features, input_rows));
-                     for (std::size_t i = 0; const std::int64_t key : row_keys(scaled))
-                       keys[row_ids[i++]] = key;
-                     const std::vector<Moments> moments = describe(*ball, scaled);
-                     const std::lock_guard lock(mutex);
-                     for (Index j = 0; j < d; ++j) totals[j] = totals[j] + moments[j];
-                   }
-                 });
+  const auto describe_some = [&](Index begin, Index end) {
+    std::vector<Moments> moments(d);
+    for (const auto& [ball, row_ids] : std::span(all).subspan(begin, end - begin)) {
+      const Matrix rows = take_rows(data.features, data.in_input(row_ids)),
+                   scaled = scale_rows(model, rows);
+      describe(model, rows, scaled, *ball);
+      for (Index i = 0; const std::int64_t key : row_keys(scaled)) {
+        for (Index j = 0; j < d; ++j) moments[j].add(nearest_coordinate(scaled(i, j)));
+        keys[row_ids[i++]] = key;
+      }
+    }
+    const std::lock_guard lock(mutex);
+    for (Index j = 0; j < d; ++j) totals[j] = totals[j] + moments[j];
+  };
+  for_each_block(std::ssize(all), d * data.count() / std::ssize(all), threads, describe_some);
   model.variance.clear();
   for (const Moments& feature : totals) model.variance.push_back(variance(data.count(), feature));
   return keys;
@@ -69,7 +69,7 @@ std::vector<std::int64_t> set_trees(const TrainingData& data, const GrownBalls& 
 GrownRows in_input_order(const TrainingData& data, GrownRows grown) {
   const std::vector<double> gaps2 = grown.gaps2;
   for (RowId row = 0; row < data.count(); ++row) grown.gaps2[data.input_rows[row]] = gaps2[row];
-  for (RowId& row : grown.row_ids) row = data.input_rows[row];
+  grown.row_ids = data.in_input(grown.row_ids);
   return grown;
 }
 

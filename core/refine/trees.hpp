@@ -6,9 +6,8 @@
 namespace mdlgbc::refine {
 
 /// Sets the model's trees and variances from balls that were grown on all rows. The decisions stay
-/// as they were made, on the curves. Each ball's centre, variance and radius become those of its
-/// rows in scaled units, so that the tools for the paper's model can show them. It returns each
-/// row's key (see `row_keys`), which needs the same scaled rows.
+/// as they were made, on the curves. Each ball gets the `summaries` of its rows, and their radius
+/// in scaled units. It returns each row's key (see `row_keys`), which needs the same scaled rows.
 std::vector<std::int64_t> set_trees(const TrainingData& data, const GrownBalls& balls, int threads,
                                     Model& model);
 

@@ -5,15 +5,14 @@
 #include <string>
 #include <vector>
 
+#include "mdlgbc/model.hpp"
+
 namespace mdlgbc::cli::report {
 
 struct Tick {
   double place;  ///< In the units of the window.
   std::string text;
 };
-
-/// About five multiples of 1, 2 or 5 times a power of ten, from `low` to `high`.
-std::vector<double> round_values(double low, double high);
 
 struct Scale {
   double low = 0, high = 1;
@@ -24,6 +23,10 @@ struct Scale {
   static Scale around(const std::vector<double>& values);
   /// Sets round ticks that show the window's own units.
   void tick_plainly();
+  /// The same, for a window on shares.
+  void tick_percents();
+  /// The same, written as the column writes its values.
+  void tick_values(const Column& column);
 };
 
 struct Chart {
@@ -37,7 +40,7 @@ struct Chart {
   /// An <svg> element: `drawing`, cut to the frame, then the axes, then `extras`, which may use
   /// `head_room` above the frame.
   std::string svg(const std::string& drawing, const std::string& extras = "",
-                  double head_room = 6) const;
+                  double head_room = 12) const;
 };
 
 }  // namespace mdlgbc::cli::report

@@ -1,111 +1,109 @@
-// What the report opens with: how well the model does, by which columns, and with which balls.
+// What the model goes by: the columns that matter, and the main groups of rows.
 #include <fmt/core.h>
 
-#include <utility>
+#include <algorithm>
+#include <cmath>
 
 #include "api/cli/listing.hpp"
 #include "api/cli/report/report.hpp"
-#include "core/insight/words.hpp"
 
 namespace mdlgbc::cli::report {
+namespace {
 
-std::string bar(double share, const std::string& colour) {
-  return fmt::format("<td class=bar><b style='width:{:.1f}%;background:{}'></b>", 100 * share,
-                     colour);
-}
-
-std::string list_scores(const Model& model, const Scores& scores, const Recall& recall) {
-  const double share = recall.majority_share();
-  std::string html = fmt::format(
-      "<section id=scores><h2>How well it does</h2><p>It is right on <strong>{:.1f}%</strong> of "
-      "the rows. Always "
-      "answering the majority class, {}, would be right on "
-      "{:.1f}%.{}</p><table><tr><th>class<th>rows<th>found<th>",
-      100 * scores.accuracy, escape(recall.classes()[recall.majority()]), 100 * share,
-      scores.accuracy > share || share == 1 ? ""
-      : model.refinement
-          ? " <strong>The model does not beat that.</strong>"
-          : " <strong>The model does not beat that:</strong> try fitting with --refine.");
-  const std::vector<Index> positions = match_classes(model.classes, Labels(recall.classes()));
-  for (Index label = 0; label < std::min(std::ssize(positions), most_classes); ++label) {
-    const Index known = positions[label];
-    const bool is_known = known < model.class_count();
-    html += fmt::format("<tr><th>{}<td>{}<td>{:.1f}%{}",
-                        is_known ? class_badge(model, known) : escape(recall.classes()[label]),
-                        recall.rows(label), 100 * recall.recall(label),
-                        bar(recall.recall(label), class_colour(known)));
+/// By class and feature, the mean over the report's rows. A missing number is left out.
+Matrix class_means(const Findings& findings, const insight::Input& input) {
+  Matrix means(findings.model.class_count(), findings.model.feature_count());
+  std::vector<double> counts(means.rows());
+  for (Index row = 0; row < findings.rows(); ++row) {
+    const Index label = findings.truth[row];
+    if (label >= means.rows()) continue;
+    if (!input.is_categorical() && std::isnan(findings.values(row, input.position))) continue;
+    ++counts[label];
+    for (Index j = input.first; j < input.first + input.count; ++j)
+      means(label, j) =
+          std::lerp(means(label, j), findings.data.features(row, j), 1 / counts[label]);
   }
-  return html + fmt::format(
-                    "</table><p class=note>“Found” is the recall: the share of a class's rows that "
-                    "were predicted as it. "
-                    "Macro-F1, in which every class counts alike, is {:.4f}. Scores on the rows "
-                    "that a model was fitted on "
-                    "flatter it.</p></section>\n",
-                    scores.macro_f1);
+  for (Index label = 0; label < means.rows(); ++label) {
+    if (counts[label] == 0) std::ranges::fill(input.of(means.row(label)), NAN);
+  }
+  return means;
 }
 
-std::string list_importances(const Model& model, const Findings& findings) {
-  const std::vector<double>& shares = findings.importances;
-  const std::vector<Index> columns =
-      top_k(std::ssize(shares), 10, [&](Index i) { return shares[i]; });
-  if (shares[columns[0]] == 0) return "";
-  const std::vector<insight::Input> inputs = insight::inputs_of(model);
+/// A class's mean, or the category that it has most more of than other classes, with its share.
+std::string class_mark(const insight::Input& input, const Matrix& means, Index label) {
+  if (std::isnan(means(label, input.first))) return "–";
+  if (!input.is_categorical()) return insight::mean_in_words(input, means.row(label));
+  const auto excess = [&](Index category) {
+    double sum = 0;
+    for (Index other = 0; other < means.rows(); ++other) {
+      const double more =
+          means(label, input.first + category) - means(other, input.first + category);
+      if (!std::isnan(more)) sum += more;
+    }
+    return sum;
+  };
+  const Index category = top_k(input.count, 1, excess)[0];
+  return insight::with_share(input.column->categories[category],
+                             means(label, input.first + category));
+}
+
+}  // namespace
+
+std::string list_importances(const Findings& findings) {
+  const Model& model = findings.model;
+  const std::vector<insight::Input> inputs = findings.top_inputs(10);
+  if (inputs.empty()) return "";
   const Index classes = model.class_count() <= 4 ? model.class_count() : 0;
   std::string html =
       "<section id=columns><h2>The columns that matter</h2><div "
       "class=scroll><table><tr><th>column<th>share<th>";
   for (Index label = 0; label < classes; ++label)
     html += "<th class='words name'>in " + class_badge(model, label);
-  for (const Index column : columns) {
-    if (shares[column] < 0.005 && column != columns[0]) break;
-    html += fmt::format("<tr><th>{}<td>{:.0f}%{}", escape(model.column_name(column)),
-                        100 * shares[column], bar(shares[column] / shares[columns[0]], "#789"));
-    if (classes == 0) continue;
-    for (const std::string& mark :
-         insight::class_marks(model, *std::ranges::find(inputs, column, &insight::Input::position)))
-      html += "<td class='words name'>" + escape(mark);
+  for (const insight::Input& input : inputs) {
+    const double share = findings.importances[input.position];
+    html += fmt::format("<tr><th>{}<td>{:.0f}%{}", escape(input.name), 100 * share,
+                        bar(share / findings.importances[inputs[0].position], "#777"));
+    const Matrix means = classes > 0 ? class_means(findings, input) : Matrix();
+    for (Index label = 0; label < classes; ++label)
+      html += "<td class='words name'>" + escape(class_mark(input, means, label));
   }
   return html + fmt::format(
-                    "</table></div><p class=note>Each column's share in telling a row's own class "
-                    "from the others.{}{}</p></section>\n",
+                    "</table></div><p class=note>{}{}</p></section>\n", describe_importances(model),
                     classes == 0 ? ""
-                                 : " Beside it is each class's mean, or the category that marks it "
-                                   "most and how many of its rows have that.",
-                    classes > 0 && model.refinement
-                        ? " Half of a refined model's scale is rank, so a few large values count "
-                          "for little in that mean."
-                        : "");
+                                 : " Beside it is each class's average in these rows, or the "
+                                   "category that marks the class most and how many of its "
+                                   "rows have that.");
 }
 
-std::string list_main_balls(const Model& model, const Findings& findings) {
-  std::string html = fmt::format(
-      "<h2>The main balls</h2><p>A ball is a group of similar training rows of one class. A new "
-      "row gets the class whose "
-      "balls describe it best. Below each class as a whole are its largest, of {} in all.</p><div "
-      "class=scroll><table id=main-balls><tr><th><th class=words>class<th>rows"
-      "<th class=name>of its class<th>risk<th class=words>what sets it apart",
-      model.ball_count());
-  const insight::Describer describer(model);
-  Index previous = -1;
-  for (const auto& [label, position, tag, words] : findings.main_balls) {
-    if (std::exchange(previous, label) != label && model.class_count() > 1) {
-      html += fmt::format(
-          "<tr class=whole><th>all<td class='words name'>{}<td>{}<td>100%<td><td class=words>{}",
-          class_badge(model, label), model.trees[label].size(),
-          escape(describer.describe_class(label), 600));
+std::string list_groups(const Findings& findings) {
+  const Model& model = findings.model;
+  std::string html =
+      "<h2>The main groups</h2><p>The model sorts each class's training rows into groups of "
+      "similar "
+      "rows. Each large group is summed up here by a rule, and most of its rows meet each of the "
+      "rule's conditions. The model does not predict by these rules. The last three columns show "
+      "how "
+      "far each holds on this page's rows.</p><div class=scroll><table id=main-groups><tr><th>"
+      "<th class=words>class<th>training rows<th>share of the class<th class=words>rule"
+      "<th>rows here that fit it<th>of those, in the class<th>of the class, fit it";
+  for (const auto& [label, tag, group, rule] : findings.groups) {
+    double fitting = 0, in_class = 0, both = 0;
+    for (Index row = 0; row < findings.rows(); ++row) {
+      const double fits = rule.holds(findings.data.features.row(row)) ? 1 : 0,
+                   is_own = findings.truth[row] == label ? 1 : 0;
+      fitting += fits;
+      in_class += is_own;
+      both += fits * is_own;
     }
-    const Ball& ball = model.trees[label].balls[position];
     html += fmt::format(
-        "<tr><th title='ball {}'>{}<td class='words name'>{}<td>{}<td>{:.1f}%<td>{:.2f}<td "
-        "class=words>{}",
-        model.first_ball(label) + position, tag, class_badge(model, label), ball.size,
-        100 * static_cast<double>(ball.size) / static_cast<double>(model.trees[label].size()),
-        ball.boundary_risk(), escape(words, 600));
+        "<tr><th>{}<td class='words name'>{}<td>{}<td>{}<td class=words>{}<td>{:.0f}<td>{}<td>{}",
+        tag, class_badge(model, label), group.rows(),
+        percent(static_cast<double>(group.rows()), static_cast<double>(model.trees[label].size())),
+        escape(rule.words(false), 600), fitting, percent(both, fitting), percent(both, in_class));
   }
   return html +
-         "</table></div><p class=note>A range holds most of a ball's rows, not all. Risk, from 0 "
-         "to 1, is how near they lie to "
-         "another class, for the ball's size.</p>\n";
+         "</table></div><p class=note>A row may fit several rules. A missing number counts as the "
+         "training rows' median.</p>\n";
 }
 
 }  // namespace mdlgbc::cli::report

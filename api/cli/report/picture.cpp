@@ -8,7 +8,7 @@
 #include "core/base/arithmetic.hpp"
 #include "core/base/top_k.hpp"
 #include "core/insight/plane.hpp"
-#include "core/insight/words.hpp"
+#include "core/model/ensemble.hpp"
 #include "core/model/scaling.hpp"
 
 namespace mdlgbc::cli::report {
@@ -19,67 +19,63 @@ using insight::Axis;
 constexpr Index most_rows = 3000, most_balls = 1200, region_cells = 120;
 constexpr double side = 480;
 
-/// The values that ticks mark on a column's axis: for dates that span years, New Year's Days.
-std::vector<double> tick_values(const Column& column, double low, double high) {
-  using namespace std::chrono;
-  constexpr double year_days = 365.2425;
-  if (column.notation.kind != Notation::Kind::date || high - low < 4 * year_days ||
-      std::max(-low, high) > 3e6)
-    return round_values(low, high);
-  std::vector<double> values = round_values(1970 + low / year_days, 1970 + high / year_days);
-  for (double& value : values)
-    value = static_cast<double>(
-        sys_days(year(static_cast<int>(std::lround(value))) / 1 / 1).time_since_epoch().count());
-  return values;
+/// On a refined model's axis, which its ranks stretch, ticks are spread by their places.
+void tick_stretched(const Model& model, const Column& column, Index feature, Scale& scale) {
+  constexpr int count = 8;
+  const double low = std::max(scale.low, 0.0), step = (std::min(scale.high, 1.0) - low) / count;
+  for (int k = 0; k <= count; ++k) {
+    const double place = low + k * step,
+                 unit = insight::last_place(column,
+                                            2 * model.unscale_deviation(feature, place, step / 2)),
+                 value = std::round(model.unscale(feature, place) / unit) * unit;
+    if (std::isfinite(value))
+      scale.ticks.push_back(
+          {scale_value(model, feature, value), insight::write_value(column, value, unit)});
+  }
 }
 
-/// The window holds the main balls' centres, and the rows but for the outermost.
-Scale scale_along(const Model& model, const Axis& axis, const Matrix& rows,
-                  const std::vector<insight::MainBall>& main) {
+/// The window holds the main groups' centres, and the rows but for the outermost.
+Scale scale_along(const Findings& findings, const Axis& axis, const Matrix& rows) {
+  const Model& model = findings.model;
   std::vector<double> places;
   for (Index i = 0; i < rows.rows(); ++i) places.push_back(axis.along(rows.row(i)));
   std::ranges::sort(places);
-  places = {places[places.size() / 500], places[places.size() - 1 - places.size() / 500]};
+  places = {places[places.size() / 500] - axis.jitter / 2,
+            places[places.size() - 1 - places.size() / 500] + axis.jitter / 2};
   // A row far outside the training range would shrink all others to a dot.
   for (double& place : places)
     place = axis.feature >= 0 ? std::clamp(place, -1.0, 2.0) : std::clamp(place, -100.0, 100.0);
-  for (const insight::MainBall& ball : main)
-    places.push_back(axis.along(model.trees[ball.label].balls[ball.ball].center));
+  for (const insight::MainGroup& main : findings.groups)
+    places.push_back(axis.extent(main.group)[0]);
   Scale scale = Scale::around(places);
   scale.title = axis.title;
-  if (axis.feature < 0) {
-    if (!axis.title.empty()) scale.tick_plainly();
-    return scale;
-  }
+  if (axis.feature < 0 && !axis.title.empty()) scale.tick_plainly();
   for (const insight::Input& input : insight::inputs_of(model)) {
     if (axis.feature < input.first || axis.feature >= input.first + input.count) continue;
-    const double low = model.unscale(axis.feature, scale.low),
-                 high = model.unscale(axis.feature, scale.high);
-    for (const double value : tick_values(*input.column, low, high))
-      scale.ticks.push_back({scale_value(model, axis.feature, value),
-                             insight::write_value(*input.column, value, (high - low) / 20)});
+    if (model.refinement) {
+      tick_stretched(model, *input.column, axis.feature, scale);
+      continue;
+    }
+    Scale own{model.unscale(axis.feature, scale.low), model.unscale(axis.feature, scale.high)};
+    own.tick_values(*input.column);
+    for (const Tick& tick : own.ticks)
+      scale.ticks.push_back({scale_value(model, axis.feature, tick.place), tick.text});
   }
   return scale;
 }
 
-std::string risk_colour(double share) {
-  const double strength = std::abs(2 * share - 1);  // From blue through grey to red.
-  return fmt::format("hsl({},{:.0f}%,{:.0f}%)", share < 0.5 ? 215 : 0, 75 * strength,
-                     76 - 32 * strength);
-}
+std::string risk_shade(double share) { return fmt::format("hsl(0,0%,{:.0f}%)", 85 - 75 * share); }
 
 class Picture {
  public:
-  Picture(const Classifier& classifier, const Matrix& features, const Findings& findings)
-      : classifier_(classifier),
-        model_(classifier.model()),
-        main_(findings.main_balls),
-        step_(ceil_div(features.rows(), most_rows)),
-        rows_(scale_rows(model_, {features.data(), ceil_div(features.rows(), step_),
-                                  features.cols(), step_ * features.cols(), 1})),
-        axes_(insight::choose_plane(model_, findings.importances)),
-        chart_{side, side, scale_along(model_, axes_[0], rows_, main_),
-               scale_along(model_, axes_[1], rows_, main_)} {
+  explicit Picture(const Findings& findings)
+      : findings_(findings),
+        model_(findings.model),
+        step_(ceil_div(findings.rows(), most_rows)),
+        rows_(scale_rows(model_, findings.data.features)),
+        axes_(insight::choose_plane(model_, findings.importances, rows_)),
+        chart_{side, side, scale_along(findings, axes_[0], rows_),
+               scale_along(findings, axes_[1], rows_)} {
     std::vector<Drawn> all;
     for (Index label = 0; label < model_.class_count(); ++label) {
       for (const Ball& ball : model_.trees[label].balls) all.push_back({&ball, label});
@@ -89,7 +85,7 @@ class Picture {
       balls_.push_back(all[i]);
   }
 
-  std::string by_class(const std::vector<Index>& labels) const {
+  std::string by_class() const {
     std::string svg = is_whole() ? regions() : "", legend;
     const double opacity =
         std::min(0.6, (is_whole() ? 40.0 : 12.0) / static_cast<double>(balls_.size()));
@@ -97,24 +93,27 @@ class Picture {
                        is_whole() ? std::max(opacity, 0.2) : opacity);
     for (const auto& [ball, label] : balls_) svg += outline(*ball, label);
     svg += "</g><g id=rows fill-opacity=.6>";
-    for (Index i = 0; i < rows_.rows(); ++i) {
-      const auto [x, y] = place(rows_.row(i));
-      svg += fmt::format(
-          "<circle cx={:.1f} cy={:.1f} r={} fill='{}'/>", x, y, rows_.rows() > 1000 ? 1.6 : 2.3,
-          labels[i * step_] < model_.class_count() ? class_colour(labels[i * step_]) : "#000");
+    for (Index i = 0; i < rows_.rows(); i += step_) {
+      const auto [across, up] = insight::place_row(axes_, rows_.row(i), i);
+      const auto [x, y] = chart_.place(across, up);
+      const Index label = findings_.truth[i];
+      svg += fmt::format("<circle cx={:.1f} cy={:.1f} r={} fill='{}'/>", x, y,
+                         rows_.rows() > 1000 ? 1.6 : 2.3,
+                         label < model_.class_count() ? class_colour(label) : "#000");
     }
     svg += "</g><g id=main fill=none stroke-width=2>";
-    for (const insight::MainBall& ball : main_)
-      svg += outline(model_.trees[ball.label].balls[ball.ball], ball.label);
+    for (const insight::MainGroup& main : findings_.groups)
+      svg += outline(axes_[0].extent(main.group), axes_[1].extent(main.group), main.label);
     svg += "</g><g class=tags>";
     std::vector<std::array<double, 2>> tags;
-    for (const insight::MainBall& ball : main_) {
-      std::array<double, 2> spot = place(model_.trees[ball.label].balls[ball.ball].center);
+    for (const insight::MainGroup& main : findings_.groups) {
+      std::array<double, 2> spot =
+          chart_.place(axes_[0].extent(main.group)[0], axes_[1].extent(main.group)[0]);
       const auto is_in_the_way = [&](const auto& other) {
         return std::hypot(other[0] - spot[0], other[1] - spot[1]) < 13;
       };
       while (std::ranges::any_of(tags, is_in_the_way)) spot[0] += 3;
-      svg += fmt::format("<text x={:.1f} y={:.1f}>{}</text>", spot[0], spot[1] + 5, ball.tag);
+      svg += fmt::format("<text x={:.1f} y={:.1f}>{}</text>", spot[0], spot[1] + 5, main.tag);
       tags.push_back(spot);
     }
     for (Index label = 0; label < std::min(model_.class_count(), most_classes); ++label)
@@ -122,7 +121,7 @@ class Picture {
     return figure(svg + "</g>", legend);
   }
 
-  /// The colours span the model's own risks, which in many dimensions are all alike.
+  /// The shades span the model's own risks, which in many dimensions are all alike.
   std::string by_risk() const {
     std::vector<double> risks;
     for (const Drawn& drawn : balls_) risks.push_back(drawn.ball->boundary_risk());
@@ -139,36 +138,37 @@ class Picture {
           "<circle cx={:.1f} cy={:.1f} r={:.1f} fill='{}'><title>{}: {} rows, risk "
           "{:.2f}</title></circle>",
           x, y, std::clamp(0.17 * side * sqrt(static_cast<double>(ball->size) / rows), 1.5, 30.0),
-          risk_colour(std::clamp((ball->boundary_risk() - low) / span, 0.0, 1.0)),
+          risk_shade(std::clamp((ball->boundary_risk() - low) / span, 0.0, 1.0)),
           escape(model_.classes[label]), ball->size, ball->boundary_risk());
     }
     for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0})
-      legend += fmt::format("<span><i style='background:{}'></i>{:.2f}</span>", risk_colour(share),
+      legend += fmt::format("<span><i style='background:{}'></i>{:.2f}</span>", risk_shade(share),
                             low + share * span);
     return figure(svg + "</g>", legend);
   }
 
   std::string note() const {
-    std::string text =
-        is_whole()
-            ? "Left: each dot is a row and each outline a ball, with the main ones lettered. The "
-              "background shows the predicted class."
-            : "Left: the view that best separates the classes. Each dot is a row, and each outline "
-              "shows where a "
-              "ball's rows lie; the main balls are bold and lettered. What overlaps here may lie "
-              "apart in other columns.";
+    std::string text = fmt::format(
+        "Left: each dot is one of this page's rows. The main groups are bold and lettered. They "
+        "are "
+        "made of balls, which are the model's smallest groups and are drawn as thin outlines. {}",
+        is_whole() ? "The background shows the predicted class."
+                   : "What overlaps in this view may lie apart in other columns.");
     if (!is_whole() && axes_[0].feature < 0)
       text +=
-          " An axis that is “led by” some columns is a weighted sum of many, in units of a class's "
-          "own spread.";
-    text +=
-        " Right: each ball as a dot, whose area is its rows. Red ones lie closest to another "
-        "class, so the model trusts them least.";
-    if (model_.refinement) {
-      text += " The balls are drawn as they were grown, before refinement.";
-      if (model_.refinement->rank_share > 0)
-        text += " The axes are stretched by the values' ranks.";
-    }
+          " An axis that is “led by” some columns is a weighted sum of the columns that matter, in "
+          "units of a class's own spread.";
+    if (axes_[0].jitter > 0 || axes_[1].jitter > 0)
+      text += " Rows with equal values are moved apart a little at random.";
+    if (model_.refinement && model_.refinement->rank_share > 0 && axes_[1].feature >= 0)
+      text += " A column's axis is stretched where the rows are dense.";
+    text += fmt::format(
+        " Right: each ball as a dot, which is larger for more rows. Dark ones lie closest to "
+        "another "
+        "class, for their size{}.",
+        Embedding(model_).member() == nullptr && model_.variant.parts.has(Part::risk)
+            ? ", so the model trusts them least"
+            : "");
     if (step_ > 1) text += fmt::format(" One row in {} is shown.", step_);
     if (model_.ball_count() > most_balls)
       text += fmt::format(" The {} balls with the most rows are shown.", most_balls);
@@ -188,15 +188,19 @@ class Picture {
     return chart_.place(axes_[0].along(scaled), axes_[1].along(scaled));
   }
 
-  std::string outline(const Ball& ball, Index label) const {
-    const auto [x, y] = place(ball.center);
-    const double across = chart_.x_length(axes_[0].reach(ball));
+  /// An ellipse, from its middle and its half width along each axis.
+  std::string outline(std::array<double, 2> across, std::array<double, 2> up, Index label) const {
+    const auto [x, y] = chart_.place(across[0], up[0]);
+    const double width = chart_.x_length(across[1]);
     return fmt::format(
         "<circle r=1 transform='matrix({:.1f} 0 0 {:.1f} {:.1f} {:.1f})' stroke='{}'/>",
-        std::clamp(across, 2.0, 1e5),
-        std::clamp(model_.feature_count() == 1 ? across : chart_.y_length(axes_[1].reach(ball)),
-                   2.0, 1e5),
-        x, y, class_colour(label));
+        std::clamp(width, 2.0, 1e5),
+        std::clamp(model_.feature_count() == 1 ? width : chart_.y_length(up[1]), 2.0, 1e5), x, y,
+        class_colour(label));
+  }
+  std::string outline(const Ball& ball, Index label) const {
+    return outline({axes_[0].along(ball.center), axes_[0].reach(ball)},
+                   {axes_[1].along(ball.center), axes_[1].reach(ball)}, label);
   }
 
   /// The predicted class over a grid, as one rectangle for each run within a line.
@@ -211,7 +215,7 @@ class Picture {
         grid(i, j) = std::clamp(model_.unscale(j, scaled), -1e308, 1e308);
       }
     }
-    const std::vector<Index> labels = classifier_.predict_index(grid);
+    const std::vector<Index> labels = findings_.classifier.predict_index(grid);
     std::string svg =
         fmt::format("<g id=regions opacity=.16 shape-rendering=crispEdges transform='scale({})'>",
                     side / region_cells);
@@ -228,11 +232,10 @@ class Picture {
                        chart_.svg(drawing), legend);
   }
 
-  const Classifier& classifier_;
+  const Findings& findings_;
   const Model& model_;
-  const std::vector<insight::MainBall>& main_;
-  Index step_;
-  Matrix rows_;  ///< Scaled, and one in every `step_`.
+  Index step_;   ///< One row in so many is drawn.
+  Matrix rows_;  ///< Scaled.
   std::array<Axis, 2> axes_;
   Chart chart_;
   std::vector<Drawn> balls_;  ///< The largest first.
@@ -240,12 +243,11 @@ class Picture {
 
 }  // namespace
 
-std::string draw_balls(const Classifier& classifier, const Matrix& features,
-                       const std::vector<Index>& labels, const Findings& findings) {
-  const Picture picture(classifier, features, findings);
+std::string draw_balls(const Findings& findings) {
+  const Picture picture(findings);
   return fmt::format(
-      "<h2>The balls over the data</h2><div class=pair>{}{}</div><p class=note>{}</p>\n",
-      picture.by_class(labels), picture.by_risk(), picture.note());
+      "<h2>The groups over the data</h2><div class=pair>{}{}</div><p class=note>{}</p>\n",
+      picture.by_class(), picture.by_risk(), picture.note());
 }
 
 }  // namespace mdlgbc::cli::report

@@ -7,6 +7,7 @@
 #include "api/cli/input.hpp"
 #include "api/cli/recall.hpp"
 #include "core/insight/description.hpp"
+#include "core/insight/words.hpp"
 
 namespace mdlgbc::cli::report {
 
@@ -15,31 +16,51 @@ inline constexpr Index most_classes = 40;
 
 /// A name as HTML text, shortened if long.
 std::string escape(std::string_view name, std::size_t most = 60);
-std::string class_colour(Index label);
+/// A colour always stands for a class. All else on the page is grey.
+using insight::class_colour;
 /// A class's colour and name.
 std::string class_badge(const Model& model, Index label);
 
+/// Of a model's two classes, the one with fewer training rows, or else the second.
+inline Index rarer_class(const Model& model) {
+  return model.trees[0].size() < model.trees[1].size() ? 0 : 1;
+}
+
 /// A table cell with a bar that fills this share of it.
 std::string bar(double share, const std::string& colour);
+/// Such as "12.5%", or a dash where the whole is 0.
+std::string percent(double part, double whole = 1);
 
-/// What several parts of the page show.
+/// The model and the labelled rows that the page is about.
 struct Findings {
+  Findings(const Classifier& fitted, const tables::Loaded& table);
+
+  Index rows() const { return data.features.rows(); }
+  /// The up to `most` columns with half a percent of the importance or more, greatest first.
+  std::vector<insight::Input> top_inputs(Index most) const;
+
+  const Classifier& classifier;
+  const Model& model;
+  const Matrix& values;  ///< By row and column, with NaN for a gap.
+  Examples data;
+  std::vector<Index> truth;  ///< Each row's class, which may be past the model's.
+  Matrix costs, probabilities;
+  Scores scores;
   std::vector<double> importances;
-  std::vector<insight::MainBall> main_balls;
+  std::vector<insight::MainGroup> groups;
 };
 
-std::string list_scores(const Model& model, const Scores& scores, const Recall& recall);
-std::string list_importances(const Model& model, const Findings& findings);
-std::string list_main_balls(const Model& model, const Findings& findings);
-
-/// Each column's learned curves and weight. Nothing for a model without members.
-std::string draw_curves(const Model& model);
-
-/// The balls over the rows, by class and by boundary risk. A row's label may be past the model's.
-std::string draw_balls(const Classifier& classifier, const Matrix& features,
-                       const std::vector<Index>& labels, const Findings& findings);
-
-/// Each class's decisions, as a picture and as a list that unfolds.
+// The page's parts, in their order.
+std::string list_scores(const Findings& findings);
+std::string list_importances(const Findings& findings);
+/// The partial dependence of the probabilities on each important column.
+std::string draw_dependence(const Findings& findings);
+std::string list_groups(const Findings& findings);
+/// The balls over the rows, by class and by boundary risk.
+std::string draw_balls(const Findings& findings);
+/// Log loss, AUC and macro-F1, with a calibration plot and the confusion matrix.
+std::string list_further_scores(const Findings& findings);
+/// How each class's balls grew, as a table, a picture and a list that unfolds.
 std::string draw_trees(const Model& model);
 
 /// An SVG file of the length at every cut, with the winner marked.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "api/cli/listing.hpp"
+#include "api/cli/refinement.hpp"
 #include "api/cli/report/report.hpp"
 #include "api/cli/summary.hpp"
 
@@ -72,10 +74,33 @@ std::string list_decisions(const ClassTree& tree, const std::vector<TreeLink>& l
   return "<div class=scroll>" + html + "</div>";
 }
 
+std::string class_table(const Model& model) {
+  std::string html =
+      "<h2>How the balls grew</h2><p>The model is MDL-GBC, which covers the training rows with "
+      "balls. Each class starts as one ball. A ball is cut wherever that "
+      "gives a shorter code for its rows, measured in nats (1 nat is 1.44 bits). M1 counts the "
+      "balls that stayed whole, M2 those cut in two along a direction, and M3 those that shed "
+      "their boundary. Depth is the longest chain of cuts.</p>";
+  html += fmt::format("<p id=refinement>{} {}</p>",
+                      model.refinement ? describe_settings(*model.refinement) : "",
+                      describe_variant(model));
+  html +=
+      "<table id=classes><tr><th>class<th>rows<th>balls<th>depth<th>M1<th>M2<th>M3<th>nats saved";
+  for (Index label = 0; label < std::min(model.class_count(), most_classes); ++label) {
+    const ClassTree& tree = model.trees[label];
+    const ClassSummary summary(tree);
+    html += fmt::format("<tr><th>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{}<td>{:.1f}",
+                        class_badge(model, label), tree.size(), tree.balls.size(), summary.depth,
+                        summary.wins[0], summary.wins[1], summary.wins[2], summary.saved);
+  }
+  return html + "</table>\n";
+}
+
 }  // namespace
 
 std::string draw_trees(const Model& model) {
   std::string html =
+      class_table(model) +
       "<h2>Decisions</h2><p class='note legend'><span><i class=M1></i>M1 stays whole</span> "
       "<span><i class=M2></i>M2 splits along a direction</span> "
       "<span><i class=M3></i>M3 sheds its boundary</span> Each bar is a ball, as wide as its rows; "

@@ -1,4 +1,4 @@
-"""A model's balls, decisions and explanations as NumPy arrays."""
+"""A model's balls and decisions as NumPy arrays."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -16,7 +16,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
-def _pandas() -> Any:
+def import_pandas() -> Any:
     try:
         import pandas
     except ImportError as error:
@@ -43,21 +43,6 @@ class Owner(NamedTuple):
         return np.argsort(self.model_order())[balls]
 
 
-class ColumnLine(NamedTuple):
-    """A row's value in one column, and what the balls that carry it hold.
-
-    `separation` is the nats for the winner, and `by_value` the part that is not for narrower balls.
-    """
-
-    column: str
-    value: str
-    missing: bool
-    in_winner: str
-    in_runner_up: str
-    separation: float
-    by_value: float
-
-
 class _Balls(NamedTuple):
     class_index: Integers
     size: Integers
@@ -75,12 +60,15 @@ class Balls(_Balls):
     ----------
     class_index : The position of each ball's class in ``classes_``.
     size : Its training rows.
-    center, variance : By ball and feature, in the data's own units.
+    center, variance : The mean and variance of its rows, by feature and in the data's own units.
     radius : In scaled units, where a feature's training range, or the widest, is 1.
     boundary_risk : The mean risk of its rows, from 0 (far from other classes) to 1.
     span : What one scaled unit is, for each feature. A refined model's ranks make that an average.
+    has_means : False for a refined model from a file of version 6 or lower, which holds no means.
+        Its `center` is then only a typical value, and its `variance` rough.
     """
 
+    has_means: bool
     _owner: Owner
 
     @cached_property
@@ -96,7 +84,7 @@ class Balls(_Balls):
         columns |= {
             name: getattr(self, name) for name in ("size", "radius", "boundary_risk", "description")
         }
-        pandas = _pandas()
+        pandas = import_pandas()
         by_feature = [
             pandas.DataFrame(getattr(self, kind), columns=[f"{kind} {name}" for name in names])
             for kind in ("center", "variance")
@@ -120,10 +108,12 @@ class Refinement(_Refinement):
     rank_share : A scaled feature is this much rank, and the rest min-max value.
     strength : The lambda that held the corrections back.
     sharpness : The calibration, which multiplies every coding cost.
-    center : Where each of ``balls_`` was moved to, in the data's own units.
+    center : Where training moved each of ``balls_`` to, in the data's own units. It is a parameter,
+        and not the mean of any rows.
     bias : What was added to each ball's length, in nats.
     members : How many mixtures the costs are a mean of.
-    feature_weight : How far each feature's range sways the probabilities, from 0 to 1.
+    feature_weight : Each feature's scale when balls are grown, from 0 to 1. It is no measure of
+        importance, since a rare category can have a large one: see ``feature_importances_``.
     """
 
     members: int
@@ -161,44 +151,10 @@ class Tree(_Tree):
     def to_frame(self) -> "pd.DataFrame":
         """A row for each decision, with its class's label in front."""
         columns = {"class": self._classes[self.class_index], **self._asdict()}
-        return _pandas().DataFrame(columns).rename_axis("decision")
+        return import_pandas().DataFrame(columns).rename_axis("decision")
 
 
-class _Explanation(NamedTuple):
-    prediction: Any
-    runner_up: Any
-    cost: Floats
-    parts: dict[str, Floats]
-    feature_energy: Floats
-    separation: Floats
-    center: Floats
-    ball_share: Floats
-
-
-class Explanation(_Explanation):
-    """One row's coding costs, taken apart. Lengths are in nats, and classes as in ``classes_``.
-
-    Attributes
-    ----------
-    prediction, runner_up : The labels of the two cheapest classes.
-    cost : Each class's S_c.
-    parts : "prior", "weight", "gaussian", "boundary", "outside" and "sharing", which add up to it.
-    feature_energy : By class and feature; it adds up to the Gaussian part.
-    separation : What each feature costs the runner-up more than the winner.
-    center : By class and feature, the mean centre of the balls that carry the row.
-    ball_share : For each of ``balls_``, its share of its class's likelihood; 0 below a thousandth.
-    columns : For each of the user's columns, its features added into one `ColumnLine`.
-    """
-
-    columns: list[ColumnLine]
-
-    def to_frame(self) -> "pd.DataFrame":
-        """`columns`, with those that matter most first."""
-        lines = sorted(self.columns, key=lambda line: -abs(line.by_value))
-        return _pandas().DataFrame(lines).set_index("column")
-
-
-def _field(items: Sequence[object], name: str) -> NDArray[Any]:
+def field_of(items: Sequence[object], name: str) -> NDArray[Any]:
     return np.array([getattr(item, name) for item in items])
 
 
@@ -210,17 +166,17 @@ def balls_of(owner: Owner, trees: list[_core.ClassTree]) -> Balls:
     if model.shared_feature >= 0:
         span[:] = span[model.shared_feature]
     span[span == 0] = 1
-    centers = _field(balls, "center")
+    means, deviations = (table[owner.model_order()] for table in model.summarize_balls())
     found = Balls(
         np.repeat(np.arange(len(trees)), [len(group) for group in by_class]),
-        _field(balls, "size"),
-        model.unscale(centers),
-        model.unscale_deviations(centers, np.sqrt(_field(balls, "variance"))) ** 2,
-        _field(balls, "radius"),
-        _field(balls, "boundary_risk"),
+        field_of(balls, "size"),
+        means,
+        deviations**2,
+        field_of(balls, "radius"),
+        field_of(balls, "boundary_risk"),
         span,
     )
-    found._owner = owner
+    found._owner, found.has_means = owner, model.knows_means
     return found
 
 
@@ -230,12 +186,13 @@ def refinement_of(model: _core.Model, positions: list[int]) -> Refinement | None
         return None
     by_class = found.balls
     balls = [ball for position in positions for ball in by_class[position]]
+    by_feature = field_of(balls, "center").T.tolist()
     refinement = Refinement(
         found.rank_share,
         found.strength,
         found.sharpness,
-        model.unscale(_field(balls, "center")),
-        _field(balls, "bias"),
+        np.transpose([model.unscale_feature(j, values) for j, values in enumerate(by_feature)]),
+        field_of(balls, "bias"),
     )
     refinement.members = model.member_count
     refinement.feature_weight = np.array(model.feature_weights())
@@ -247,13 +204,13 @@ def tree_of(trees: list[_core.ClassTree], classes: NDArray[Any]) -> Tree:
     nodes = balls = 0
     for index, tree in enumerate(trees):
         decisions, links = tree.decisions, tree.links()
-        child, ball = _field(links, "first_child"), _field(links, "ball")
+        child, ball = field_of(links, "first_child"), field_of(links, "ball")
         own = ("size", "model", "order", "cut", "single_length", "length")
         parts.append(
             [
                 np.full(len(links), index),
-                _field(links, "depth"),
-                *(_field(decisions, name) for name in own),
+                field_of(links, "depth"),
+                *(field_of(decisions, name) for name in own),
                 np.where(child < 0, -1, child + nodes),
                 np.where(ball < 0, -1, ball + balls),
             ]
@@ -263,41 +220,3 @@ def tree_of(trees: list[_core.ClassTree], classes: NDArray[Any]) -> Tree:
     found = Tree(*map(np.concatenate, zip(*parts, strict=True)))
     found._classes = classes
     return found
-
-
-def explanation_of(
-    found: _core.Explanation,
-    labels: NDArray[Any],
-    positions: list[int],
-    trees: list[_core.ClassTree],
-    lines: list[_core.ColumnLine],
-) -> Explanation:
-    in_model_order = found.classes
-    classes = [in_model_order[position] for position in positions]
-    shares = [np.zeros(len(tree.balls)) for tree in trees]
-    for own, part in zip(shares, classes, strict=True):
-        own[_field(part.balls, "ball")] = _field(part.balls, "share")
-    parts = ("prior", "weight", "gaussian", "boundary", "outside", "sharing")
-    explanation = Explanation(
-        labels[positions.index(found.winner)],
-        labels[positions.index(found.runner_up)],
-        _field(classes, "cost"),
-        {name: _field(classes, name) for name in parts},
-        _field(classes, "feature_energy"),
-        np.array(found.separation()),
-        _field(classes, "center"),
-        np.concatenate(shares),
-    )
-    explanation.columns = [
-        ColumnLine(
-            line.name,
-            line.value,
-            line.is_missing,
-            line.in_winner,
-            line.in_runner_up,
-            line.separation,
-            line.by_value,
-        )
-        for line in lines
-    ]
-    return explanation

@@ -13,3 +13,8 @@ def axes_for(caller: str, inches: tuple[float, float]) -> "Axes":
     except ImportError as error:
         raise ImportError(f"{caller} needs matplotlib: pip install 'mdlgbc[plot]'") from error
     return pyplot.subplots(figsize=inches, layout="constrained")[1]
+
+
+def plain(text: str) -> str:
+    """matplotlib would set what lies between two dollar signs as a formula."""
+    return text.replace("$", r"\$")

@@ -1,5 +1,6 @@
 """The scikit-learn estimator."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 from os import PathLike
@@ -16,19 +17,18 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 from mdlgbc import _core
 from mdlgbc._arrays import (
     Balls,
-    Explanation,
     Floats,
     Integers,
     Owner,
     Refinement,
     Tree,
     balls_of,
-    explanation_of,
     refinement_of,
     tree_of,
 )
 from mdlgbc._devices import on_host
 from mdlgbc._encoding import Inputs, learn_features
+from mdlgbc._explanation import Explanation, explanation_of
 from mdlgbc._labels import type_to_store, typed_labels
 from mdlgbc._settings import check_settings, fit_options, parameters_of, run_options
 from mdlgbc._tables import TableLike, source_of
@@ -79,7 +79,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     feature_names_ : ndarray of shape (n_encoded_features,)
         The features that the columns were encoded as, to which `balls_` and `explain` refer.
     notices_ : list of str
-        What `fit` filled in, left out or guessed.
+        What `fit` filled in, left out, guessed or warned of.
     membership_, gaps_ : ndarray of shape (n_samples,)
         Each training row's position in `balls_`, and its scaled distance to the nearest row of
         another class. A model file does not hold them.
@@ -163,12 +163,12 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             validate_data(self, source.stand_in(X), skip_check_array=True)
             check_classification_targets(labels)
             self.classes_, codes = np.unique(labels, return_inverse=True)
-            classes = [str(label) for label in self.classes_]
+            classes, codes = [str(label) for label in self.classes_], codes.astype(np.int32)
             features, columns, self.notices_ = learn_features(source, int(self.max_categories))
             self._adopt(
                 _core.Classifier.fit(
                     features,
-                    codes.astype(np.int32),
+                    codes,
                     classes,
                     type_to_store(self.classes_),
                     columns,
@@ -179,6 +179,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             )
             self.membership_ = self._owner().renumber(self._classifier.membership())
             self.gaps_ = self._classifier.gaps()
+            if doubt := self._classifier.majority_warning(features, codes, classes):
+                self.notices_.append(doubt)
+                warnings.warn(doubt, UserWarning, stacklevel=2)
         except BaseException:
             self.__dict__ = before
             raise
@@ -225,7 +228,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return costs[:, 0] - costs[:, 1] if costs.shape[1] == 2 else -costs
 
     def explain(self, X: TableLike, row: int = 0) -> Explanation:
-        """Take one row's coding costs apart.
+        """Say why one row gets its label: what each column contributes, and the costs' parts.
 
         Parameters
         ----------
@@ -243,7 +246,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         lines = self._classifier.column_lines(
             found, own, [] if values is None else values[row].tolist()
         )
-        return explanation_of(found, self.classes_, self._positions, self._trees(), lines)
+        first_balls = self._classifier.model.first_balls()
+        return explanation_of(found, self.classes_, self._positions, first_balls, lines)
 
     def apply(self, X: TableLike) -> Integers:
         """For each row of `X`, the position in `balls_` of the ball that codes it best."""
@@ -292,7 +296,11 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     @property
     def feature_importances_(self) -> Floats:
-        """For each of `column_names_`, its share in telling the classes apart. They add up to 1."""
+        """For each of `column_names_`, how much the predictions need it. They add up to 1.
+
+        It is the column's permutation importance by log loss. A refined fit measures that on rows
+        that it holds out. For any other model, it is what the model itself expects.
+        """
         check_is_fitted(self)
         return np.take(self._classifier.column_importances(), self._inputs.positions)
 

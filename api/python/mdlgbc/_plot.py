@@ -1,14 +1,14 @@
 """Drawing the balls over the data, in the plane that the report shows."""
 
 import textwrap
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mdlgbc import _core
 from mdlgbc._arrays import Floats
-from mdlgbc._canvas import axes_for
+from mdlgbc._canvas import axes_for, plain
 from mdlgbc._classifier import MDLGBClassifier
 from mdlgbc._devices import on_host
 from mdlgbc._tables import TableLike
@@ -71,26 +71,17 @@ def _rings(plane: _Plane, centers: Floats, reach: Floats) -> Floats:
     return plane.drawn(centers[:, None] + reach[:, None] * circle)
 
 
-def _plain(text: str) -> str:
-    """matplotlib would set what lies between two dollar signs as a formula."""
-    return text.replace("$", r"\$")
-
-
-def _add_main_balls(
-    ax: "Axes", plane: _Plane, main: list[_core.MainBall], colours: dict[int, str]
-) -> list[str]:
-    """Draws and letters them, and returns a line of words for each."""
+def _add_groups(ax: "Axes", plane: _Plane, groups: list[_core.MainGroup]) -> None:
+    """Outlines and letters them."""
     from matplotlib.patheffects import withStroke
 
-    trees, lines = plane.model.trees, []
     letter = 0.028 * np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
     spots: list[Floats] = []
-    for entry in main:
-        ball = trees[entry.label].balls[entry.ball]
-        center, reach = _outlines(plane, [ball])
+    for entry in groups:
+        center, reach = np.transpose([[axis.extent(entry)] for axis in plane.axes])
         ax.plot(
             *_rings(plane, center, reach)[0].T,
-            color=colours[entry.label],
+            color=_core.class_colour(entry.label),
             linewidth=1.6,
             scalex=False,
             scaley=False,
@@ -111,9 +102,15 @@ def _add_main_balls(
             path_effects=halo,
             clip_on=True,
         )
-        label = plane.model.classes[entry.label]
-        lines.append(f"{entry.tag}.  Class {label}, {ball.size} rows: {entry.words}")
-    return lines
+
+
+def _in_words(model: MDLGBClassifier, group: _core.MainGroup, fitting: NDArray[Any] | None) -> str:
+    """`fitting` has the labels of the rows that fit the group's rule, if they are known."""
+    label = model.classes_[model._positions.index(group.label)]
+    text = f"{group.tag}.  Class {label}, {group.rows} training rows: {group.words}."
+    if fitting is None or len(fitting) == 0:
+        return text
+    return f"{text} Of {len(fitting)} such rows here, {np.mean(fitting == label):.0%} are {label}."
 
 
 def _frame(ax: "Axes", plane: _Plane, points: Floats) -> None:
@@ -123,7 +120,7 @@ def _frame(ax: "Axes", plane: _Plane, points: Floats) -> None:
     room = np.where(high > low, 0.07 * (high - low), 0.5)
     ax.set(xlim=(low[0] - room[0], high[0] + room[0]), ylim=(low[1] - room[1], high[1] + room[1]))
     for axis, drawn in zip(plane.axes, (ax.xaxis, ax.yaxis), strict=True):
-        drawn.set_label_text(_plain(axis.title))
+        drawn.set_label_text(plain(axis.title + (" (jittered)" if axis.jitter else "")))
         if axis.feature >= 0 and kinds[axis.feature] == "date":
             drawn.axis_date()
         if not axis.title:
@@ -136,9 +133,9 @@ def plot_balls(
     """Draw a fitted model's balls over some rows, with a colour for each class.
 
     One or two features are drawn in their own units, with each ball at its full radius. Of more,
-    the two columns or weighted sums that best separate the classes are drawn, and an outline shows
-    where a ball's rows lie. The main balls are lettered as in the report. A refined model's balls
-    are drawn as they were grown.
+    two important columns or weighted sums of them are drawn, which separate the classes well. A
+    thin outline then shows where a ball's rows lie. The report's main groups of balls are bold and
+    lettered. A refined model's balls are drawn as they were grown.
 
     Parameters
     ----------
@@ -147,7 +144,7 @@ def plot_balls(
     y : array-like of shape (n_samples,), optional
         The rows' labels. Without them, rows take the colour of their prediction.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default a new figure, which also lists the main balls in words.
+        Where to draw. By default a new figure, which also lists the main groups in words.
 
     Returns
     -------
@@ -157,24 +154,21 @@ def plot_balls(
     labels = model.predict(X) if y is None else np.ravel(on_host(y))
     if len(labels) != len(features):
         raise ValueError(f"there are {len(features)} rows but {len(labels)} labels")
-    plane, main, trees = _Plane(core.model, core.plane()), core.main_balls(), model._trees()
-    points = plane.drawn(plane.along(core.model.scale(features)))
+    axes, places = core.plane(features)
+    plane, groups, trees = _Plane(core.model, axes), core.main_groups(), model._trees()
+    points = plane.drawn(places)
     has_own_figure = ax is None
-    ax = ax or axes_for("plot_balls", (9, 6 + 0.2 * len(main)))
+    ax = ax or axes_for("plot_balls", (9, 6 + 0.3 * len(groups)))
 
     count = sum(len(tree.balls) for tree in trees)
     opacity = min(0.6, max(40 / count, 0.2) if features.shape[1] <= 2 else 12 / count)
-    for index, (label, tree) in enumerate(zip(model.classes_, trees, strict=True)):
-        across, up = points[labels == label].T
-        size = 4 if len(points) > 1000 else 10
-        ax.scatter(
-            across, up, s=size, color=f"C{index}", alpha=0.6, label=_plain(str(label)), linewidths=0
-        )
-        _add_balls(ax, plane, tree.balls, f"C{index}", opacity)
+    size = 4 if len(points) > 1000 else 10
+    for position, label, tree in zip(model._positions, model.classes_, trees, strict=True):
+        colour, (across, up) = _core.class_colour(position), points[labels == label].T
+        ax.scatter(across, up, s=size, color=colour, alpha=0.6, label=plain(str(label)), lw=0)
+        _add_balls(ax, plane, tree.balls, colour, opacity)
     _frame(ax, plane, points)
-    lines = _add_main_balls(
-        ax, plane, main, {label: f"C{i}" for i, label in enumerate(model._positions)}
-    )
+    _add_groups(ax, plane, groups)
     ax.legend(
         title="class",
         markerscale=2,
@@ -184,11 +178,12 @@ def plot_balls(
         frameon=False,
     )
     if has_own_figure:
+        lines = [
+            _in_words(model, group, None if y is None else labels[group.fits(features)])
+            for group in groups
+        ]
         wrapped = [textwrap.fill(line, 122, subsequent_indent="      ") for line in lines]
-        text = _plain(
-            "\n".join(
-                [f"The largest of {count} balls, which are groups of similar rows:", *wrapped]
-            )
-        )
+        heading = "The main groups of similar rows. Most of a group's rows meet each condition:"
+        text = plain("\n".join([heading, *wrapped]))
         ax.figure.supxlabel(text, x=0.01, ha="left", fontsize=8.5, linespacing=1.4)
     return ax

@@ -22,7 +22,7 @@ struct ClassExplanation {
   double prior = 0, weight = 0, gaussian = 0, boundary = 0, outside = 0;
   double sharing = 0;  ///< What is saved because several balls hold the row; never above 0.
   std::vector<double> feature_energy;  ///< Adds up to `gaussian`.
-  std::vector<double> center;          ///< The balls' mean centre by share, in the data's units.
+  std::vector<double> center;          ///< The means of the balls' rows, averaged by share.
   std::vector<BallShare> balls;        ///< Those with a thousandth or more, largest share first.
   /// The part of `feature_energy` that depends on the row. The rest is for the balls' widths.
   std::vector<double> feature_deviation = {};
@@ -33,8 +33,15 @@ struct Explanation {
   Index winner = 0;
   Index runner_up = 0;  ///< The winner again, where there is only one class.
   std::vector<ClassExplanation> classes;
+  /// The winner's lead over the runner-up for an average row: the mean logarithm of the odds
+  /// between those two classes, over rows like the training rows.
+  double baseline = 0;
+  /// For each of `Model::columns`, the nats that the row's value adds to that lead: its Shapley
+  /// value. With `baseline`, they add up to the runner-up's cost less the winner's.
+  std::vector<double> contributions = {};
 
-  /// For each feature, how many nats it costs the runner-up more than the winner.
+  /// For each feature, the runner-up's Gaussian energy less the winner's. That is only one part of
+  /// the costs, so these may favour the class that lost.
   std::vector<double> separation() const;
 };
 

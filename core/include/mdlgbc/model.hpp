@@ -38,6 +38,15 @@ struct Decision {
   bool operator==(const Decision&) const = default;
 };
 
+/// One feature's values over a ball's training rows, in the data's own units.
+struct FeatureSummary {
+  double mean = 0;
+  double deviation = 0;  ///< The standard deviation of those rows.
+  double least = 0, most = 0;
+
+  bool operator==(const FeatureSummary&) const = default;
+};
+
 /// A stable ball, in scaled units.
 struct Ball {
   Index size = 0;
@@ -45,6 +54,9 @@ struct Ball {
   double mean_safety = 1;  ///< One minus the mean boundary risk; kept so, for its precision near 0.
   std::vector<double> center;
   std::vector<double> variance;
+  /// By feature, as a refined fit records them. `center` is then the scaled mean, and `variance` an
+  /// estimate. Read them through `Model::summary`, which serves every model.
+  std::vector<FeatureSummary> summaries = {};
 
   double boundary_risk() const { return 1 - mean_safety; }
   bool operator==(const Ball&) const = default;
@@ -140,6 +152,12 @@ struct Model {
   double unscale(Index feature, double scaled) const;
   /// Half the width, in the data's own units, of the scaled interval `center` +- `deviation`.
   double unscale_deviation(Index feature, double center, double deviation) const;
+  /// A feature over the rows of one of the model's balls. Where the ball has `summaries`, the range
+  /// holds all its rows. Elsewhere it follows from the deviation, and holds two in three at least.
+  FeatureSummary summary(const Ball& ball, Index feature) const;
+  /// False for a refined model from a file of version 6 or lower. Its balls were summarized by
+  /// rank, so a `summary` has a typical value in place of the mean, and a rough deviation.
+  bool knows_means() const { return !refinement || !trees[0].balls[0].summaries.empty(); }
   bool operator==(const Model&) const = default;
 };
 

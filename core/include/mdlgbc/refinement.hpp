@@ -30,7 +30,9 @@ struct RefinedBall {
 /// `RankCurve`, and constant beyond them. It may rise and fall.
 struct LearnedCurve {
   Index feature = 0;
-  double weight = 1;  ///< How much the feature counts, beside 1 for the one that counts most.
+  /// The feature's scale when balls are grown on the curves, beside 1 for the widest. It is no
+  /// measure of importance: a rare category can have a large weight.
+  double weight = 1;
   std::vector<double> levels;  ///< One for each knot.
 
   bool operator==(const LearnedCurve&) const = default;
@@ -85,6 +87,9 @@ struct Refinement {
   std::vector<Member> members = {};
   Growth growth = {};
   Repeats repeats = {};
+  /// For each of `Model::columns`, the nats by which shuffling it lengthens the code of a held-out
+  /// row's label. Empty where no row could be held out, and in files of version 6 or lower.
+  std::vector<double> importances = {};
 
   bool operator==(const Refinement&) const = default;
 };

@@ -108,7 +108,8 @@ class Classifier {
   std::vector<Index> apply(MatrixView features) const;
   /// Replays one decision on the reference, from the training rows.
   Trace trace(MatrixView features, const Labels& labels, Index decision) const;
-  /// For each of `Model::columns`, its share in telling the classes apart.
+  /// For each of `Model::columns`, how much the predictions need it, as a share: its permutation
+  /// importance by log loss.
   std::vector<double> column_importances() const;
   /// For each ball, the few columns that set it apart, such as "job is cook; income 40 to 90".
   std::vector<std::string> describe_balls() const;

@@ -1,0 +1,50 @@
+// Importances and contributions come from asking a model about rows with some columns replaced.
+#pragma once
+
+#include <algorithm>
+
+#include "core/insight/inputs.hpp"
+#include "core/model/prediction.hpp"
+#include "core/model/scaling.hpp"
+
+namespace mdlgbc::insight {
+
+/// A model that answers for rows in the data's units. Any number of threads may use it at once.
+class Probe {
+ public:
+  /// The model must outlive it. `host` is the CPU's back end, so that no device changes an answer.
+  Probe(const Model& model, const Backend& host, int threads)
+      : model_(model), inputs_(inputs_of(model)), predictor_(model, host, threads) {}
+
+  const Model& model() const { return model_; }
+  const std::vector<Input>& inputs() const { return inputs_; }
+
+  Matrix class_costs(const Matrix& rows) const {
+    if (rows.rows() == 0) return {0, model_.class_count()};
+    Monitor silent;
+    return predictor_.class_costs(scale_rows(model_, rows), silent);
+  }
+
+  /// How many rows can be predicted, once for each column, with about so many multiply-adds.
+  Index affordable_rows(double work) const {
+    const Index axes = Embedding(model_).axis_count(),
+                terms = model_.ball_count() * (axes + 30) + model_.feature_count() * axes;
+    return static_cast<Index>(work / static_cast<double>(member_count(model_) * terms) /
+                              static_cast<double>(inputs_.size()));
+  }
+
+ private:
+  const Model& model_;
+  std::vector<Input> inputs_;
+  ModelPredictor predictor_;
+};
+
+/// Gives a row the donor's value in one column. Returns whether that changed it.
+inline bool replace_value(const Input& input, std::span<const double> donor,
+                          std::span<double> row) {
+  if (std::ranges::equal(input.of(donor), input.of(row))) return false;
+  std::ranges::copy(input.of(donor), input.of(row).begin());
+  return true;
+}
+
+}  // namespace mdlgbc::insight
