@@ -31,7 +31,7 @@ TABLES = [
 NOISE = ["noise_number", "noise_category"]
 #: A column matters to a ranking if it has this share of that ranking's importance.
 LEAST_SHARE = 0.01
-EXPLAINED_ROWS, MOST_TEST_ROWS = 15, 1500
+EXPLAINED_ROWS, MOST_TEST_ROWS = 15, 2000
 FIGURES = {
     "noise's importance": ".1%",
     "balls that name noise": ".1%",
@@ -60,7 +60,7 @@ def measure(path: Path, seed: int) -> list[float]:
         test[:MOST_TEST_ROWS],
         test_labels[:MOST_TEST_ROWS],
         scoring="neg_log_loss",
-        n_repeats=3,
+        n_repeats=5,
         random_state=seed,
     ).importances_mean.clip(0)
     matter = (ours >= LEAST_SHARE) | (theirs >= LEAST_SHARE * theirs.sum())

@@ -28,9 +28,9 @@ target_link_libraries(equivalence_body PUBLIC test_support)
 mdlgbc_add_tests(host_tests LIBRARIES equivalence_body mdlgbc_commands mdlgbc Eigen3::Eigen hwy::hwy)
 target_compile_definitions(host_tests PRIVATE ${MDLGBC_VECTOR_SETS})
 mdlgbc_add_group(host_tests all
-  api/classifier_test.cpp api/dialects_test.cpp api/estimates_test.cpp api/model_file_test.cpp
-  api/readers_test.cpp api/refinement_test.cpp api/study_test.cpp api/table_test.cpp
-  api/verify_output_test.cpp
+  api/classifier_test.cpp api/dialects_test.cpp api/estimates_test.cpp api/insight_test.cpp
+  api/model_file_test.cpp api/readers_test.cpp api/refinement_test.cpp api/study_test.cpp
+  api/table_test.cpp api/verify_output_test.cpp
   core/bounds_test.cpp core/columns_test.cpp core/formulas_test.cpp core/reference_test.cpp
   core/refine_test.cpp cpu/network_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp)
 

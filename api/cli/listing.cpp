@@ -46,11 +46,12 @@ Json ball_json(const Model& model, Index label, Index position) {
 }
 
 std::string describe_importances(const Model& model) {
-  return model.refinement && !model.refinement->importances.empty()
-             ? "A column's share is how much worse the predictions get when its values are "
-               "shuffled, on rows that were held out in fitting."
-             : "A column's share is how much worse the model expects its predictions to get when "
-               "its values are shuffled. A useless column that the model follows gets a share too.";
+  const bool is_recorded = model.refinement && !model.refinement->importances.empty();
+  return fmt::format(
+      "A column's share is how much worse the predictions get when its values are shuffled. {}",
+      is_recorded
+          ? "That was measured in fitting, on rows that were held out."
+          : "That is estimated from the model alone, on made-up rows like its training rows.");
 }
 
 std::string describe_variant(const Model& model) {

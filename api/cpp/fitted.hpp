@@ -27,7 +27,7 @@ class SharedModel {
     if (!importances_) {
       const bool has_recorded = model.refinement && !model.refinement->importances.empty();
       importances_ = insight::as_shares(has_recorded ? model.refinement->importances
-                                                     : insight::expected_importances(probe()));
+                                                     : insight::estimated_importances(probe()));
     }
     return *importances_;
   }

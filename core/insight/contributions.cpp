@@ -12,7 +12,7 @@ namespace mdlgbc::insight {
 
 void add_contributions(const Probe& probe, std::span<const double> row, Explanation& explanation) {
   // The work is that of about a third of a second.
-  const Index count = std::clamp<Index>(probe.affordable_rows(4e9), 16, 256);
+  const Index count = std::clamp<Index>(affordable_rows(probe.model(), 4e9), 16, 256);
   const std::vector<Input>& inputs = probe.inputs();
   const auto shares_of_lead = [&](const Matrix& rows) {
     const Matrix costs = probe.class_costs(rows);

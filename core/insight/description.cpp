@@ -17,7 +17,7 @@ constexpr Index most_conditions = 4, most_categories = 3;
 /// A condition holds for this share of the described rows at least.
 constexpr double least_coverage = 2.0 / 3;
 /// A further condition must rule out this much more of the other rows than of the described ones.
-constexpr double least_gain = 0.2;
+constexpr double least_gain = 0.1;
 /// What a row of the described class counts for, beside one of another.
 constexpr double own_class_weight = 0.2;
 /// A share this near to 1 is 1, but for its rounding.
@@ -62,15 +62,22 @@ void add_discrete(const Model& model, const Input& input, const Group& group,
   }
 }
 
-/// Ranges that leave out none, a twentieth or three twentieths of the rows at either end.
-void add_ranges(const Input& input, const Matrix& rows, std::vector<Condition>& candidates) {
+/// Ranges that leave out about none, a twentieth or three twentieths of the group's specimens at
+/// either end. Each end is that of one of its balls.
+void add_ranges(const Model& model, const Input& input, const Group& group, const Matrix& rows,
+                std::vector<Condition>& candidates) {
   std::vector<double> values;
   for (Index i = 0; i < rows.rows(); ++i) values.push_back(rows(i, input.first));
   std::ranges::sort(values);
   for (const Index below : {0, 1, 3}) {
     for (const Index above : {0, 1, 3}) {
-      Condition& range = candidates.emplace_back(range_of(
-          input, values[below * rows.rows() / 20], values.rbegin()[above * rows.rows() / 20], 0));
+      double low = model.minimum[input.first], high = model.maximum[input.first];
+      for (const Ball* ball : group.balls) {
+        const FeatureSummary own = model.summary(*ball, input.first);
+        if (own.least <= values[below * rows.rows() / 20]) low = std::max(low, own.least);
+        if (own.most >= values.rbegin()[above * rows.rows() / 20]) high = std::min(high, own.most);
+      }
+      Condition& range = candidates.emplace_back(range_of(input, low, high, 0));
       for (Index i = 0; i < rows.rows(); ++i)
         range.coverage += range.holds(rows.row(i)) ? 1 / static_cast<double>(rows.rows()) : 0;
     }
@@ -147,12 +154,24 @@ Rule Describer::rule_for(Index label, const Group& group) const {
   std::vector<Condition> candidates;
   for (const Input& input : main_) {
     if (input.is_continuous()) {
-      add_ranges(input, rows, candidates);
+      add_ranges(model_, input, group, rows, candidates);
     } else {
       add_discrete(model_, input, group, candidates);
     }
   }
   return choose(std::move(candidates), label, group);
+}
+
+double Describer::lift(Index label, const Rule& rule) const {
+  double fitting = 0, own = 0;
+  for (Index i = 0; i < others_.rows.rows(); ++i) {
+    if (!rule.holds(others_.rows.row(i))) continue;
+    fitting += others_.weights[i];
+    own += others_.labels[i] == label ? others_.weights[i] : 0;
+  }
+  return own > 0 ? own / fitting * static_cast<double>(model_.row_count()) /
+                       static_cast<double>(model_.trees[label].size())
+                 : 0;
 }
 
 Rule Describer::choose(std::vector<Condition> candidates, Index label, const Group& group) const {
@@ -189,19 +208,22 @@ Rule Describer::choose(std::vector<Condition> candidates, Index label, const Gro
 std::vector<MainGroup> main_groups(const Model& model, const std::vector<double>& importances) {
   const Describer describer(model, importances);
   const Index each = std::clamp<Index>(16 / model.class_count(), 1, 4);
+  const auto words_of = [](const MainGroup& main) { return main.rule.words(false); };
   std::vector<MainGroup> found;
   for (Index label = 0; label < std::min<Index>(model.class_count(), 40); ++label) {
+    const std::size_t before = found.size();
     for (const Group& branch : main_branches(model.trees[label], each)) {
       const Rule rule = describer.rule_for(label, branch);
-      const auto same = std::ranges::find_if(found, [&](const MainGroup& other) {
-        return other.label == label && other.rule.words(false) == rule.words(false);
-      });
-      if (same == found.end()) {
-        found.push_back({label, tag_of(found.size()), branch, rule});
-      } else {
+      const auto same = std::ranges::find(found, rule.words(false), words_of);
+      if (same != found.end() && same->label == label) {
         std::ranges::copy(branch.balls, std::back_inserter(same->group.balls));
+      } else if (same == found.end() && describer.lift(label, rule) > 1) {
+        found.push_back({label, tag_of(found.size()), branch, rule});
       }
     }
+    if (found.size() > before) continue;
+    const Group whole = whole_class(model.trees[label]);
+    found.push_back({label, tag_of(before), whole, describer.rule_for(label, whole)});
   }
   return found;
 }

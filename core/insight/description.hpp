@@ -39,6 +39,8 @@ class Describer {
   std::string describe(Index label, const Ball& ball) const;
   /// Most of the group's rows meet each of its conditions.
   Rule rule_for(Index label, const Group& group) const;
+  /// The share of the class among the specimens that fit a rule, over its share among all rows.
+  double lift(Index label, const Rule& rule) const;
 
  private:
   Rule choose(std::vector<Condition> candidates, Index label, const Group& group) const;
@@ -58,7 +60,8 @@ struct MainGroup {
 };
 
 /// The `main_branches` of the first 40 classes, about sixteen in all. Branches of one class that
-/// have the same rule are joined.
+/// have the same rule are joined. One is left out if its rule does not favour its class, or is
+/// another class's already. A class with no branch left is one group.
 std::vector<MainGroup> main_groups(const Model& model, const std::vector<double>& importances);
 
 }  // namespace mdlgbc::insight

@@ -7,17 +7,24 @@
 #include "core/base/top_k.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/insight/specimens.hpp"
+#include "core/model/scores.hpp"
 
 namespace mdlgbc::insight {
 namespace {
 
 /// No label costs more than this many nats, so that a few rows cannot decide.
 constexpr double most_loss = 7;
-/// A fit predicts about so many changed rows in all, which is a small part of its work. It uses no
-/// held-out row more than `most_uses` times for one column.
-constexpr Index held_out_predictions = 12'000, most_uses = 2;
+/// A fit predicts about so many changed rows in all, which is a small part of its work.
+constexpr Index held_out_predictions = 18'000;
+/// The rows to change are picked among this many times as many. Where there are too few, each gets
+/// up to `most_donors` other values in turn.
+constexpr Index rows_per_pick = 4, most_donors = 3;
+/// This share of the picks is spread evenly. The rest go by the model's doubt, since one column
+/// seldom changes a prediction that is sure.
+constexpr double even_share = 0.3;
+constexpr Index branches_per_class = 4;
 /// The odds that a column is useless, before the held-out labels are seen.
-constexpr double odds_of_useless = 4;
+constexpr double odds_of_useless = 2;
 /// The main columns make up this share of the importance, and none is far below the first.
 constexpr double main_share = 0.95, least_share_of_first = 0.01;
 
@@ -48,35 +55,83 @@ Matrix losses(const Probe& probe, const Matrix& rows) {
   return all;
 }
 
-/// Adds to the sums of each of `Model::columns`. Without labels, only to the expected ones.
+/// The chance with which each row is picked, for there to be about `count` picks.
+std::vector<double> pick_chances(const Matrix& losses, Index count) {
+  std::vector<double> chances;
+  for (Index i = 0; i < losses.rows(); ++i)
+    chances.push_back(sqrt(sqrt(1e-6 + std::ranges::min(losses.row(i)))));
+  const double mean = spread(chances).mean,
+               share = static_cast<double>(count) / static_cast<double>(losses.rows());
+  for (double& chance : chances)
+    chance = share >= 1 ? 1 : smaller(1.0, share * (even_share + (1 - even_share) * chance / mean));
+  return chances;
+}
+
+/// Adds to the sums of each of `Model::columns`, from about `count` predictions for each.
 void add_rises(const Probe& probe, const Matrix& rows, const std::vector<Index>& labels,
-               Monitor& monitor, std::vector<Rises>& sums) {
+               Index count, Monitor& monitor, std::vector<Rises>& sums) {
   const Matrix before = losses(probe, rows);
+  const std::vector<double> chances = pick_chances(before, count);
+  const Index donors = std::clamp<Index>(count / rows.rows(), 1, most_donors);
   Random random(2);
-  std::vector<Index> donors = columns::first_rows(rows.rows());
+  std::vector<Index> picked, order = columns::first_rows(rows.rows());
+  for (Index i = 0; i < rows.rows(); ++i) {
+    if (random.fraction() < chances[i]) picked.push_back(i);
+  }
   Matrix shuffled = rows;
   for (const Input& input : probe.inputs()) {
-    random.shuffle(donors);
-    std::vector<Index> changed;
-    for (Index i = 0; i < rows.rows(); ++i) {
-      if (replace_value(input, rows.row(donors[i]), shuffled.row(i))) changed.push_back(i);
-    }
-    const Matrix after = losses(probe, take_rows(shuffled, changed));
+    std::vector<double> measured(rows.rows());
     Rises& own = sums[input.position];
-    for (Index k = 0; k < after.rows(); ++k) {
-      const Index i = changed[k];
-      replace_value(input, rows.row(i), shuffled.row(i));
-      const auto rise = [&](Index label) {
-        return smaller(after(k, label), most_loss) - smaller(before(i, label), most_loss);
-      };
-      for (Index label = 0; label < after.cols(); ++label)
-        own.expected += exp(-before(i, label)) * rise(label);
-      if (labels.empty()) continue;
-      own.measured += rise(labels[i]);
-      own.squares += square(rise(labels[i]));
+    for (Index turn = 0; turn < donors; ++turn) {
+      random.shuffle(order);
+      std::vector<Index> changed;
+      for (const Index i : picked) {
+        if (replace_value(input, rows.row(order[i]), shuffled.row(i))) changed.push_back(i);
+      }
+      const Matrix after = losses(probe, take_rows(shuffled, changed));
+      for (Index k = 0; k < after.rows(); ++k) {
+        const Index i = changed[k];
+        replace_value(input, rows.row(i), shuffled.row(i));
+        for (Index label = 0; label < after.cols(); ++label) {
+          const double rise =
+              (smaller(after(k, label), most_loss) - smaller(before(i, label), most_loss)) /
+              (chances[i] * static_cast<double>(donors));
+          own.expected += exp(-before(i, label)) * rise;
+          if (label == labels[i]) measured[i] += rise;
+        }
+      }
+    }
+    for (const double rise : measured) {
+      own.measured += rise;
+      own.squares += square(rise);
     }
     monitor.advance();
   }
+}
+
+/// About `count` specimens from the classes' main branches, in proportion to their rows. Each
+/// column is shuffled within a branch, which takes away the chance traits of its single balls.
+Matrix unseen_specimens(const Probe& probe, Index count, std::vector<Index>& labels) {
+  const Model& model = probe.model();
+  const Index all_rows = model.row_count();
+  std::vector<std::vector<double>> rows;
+  Random random(4);
+  for (Index label = 0; label < model.class_count(); ++label) {
+    for (const Group& branch : main_branches(model.trees[label], branches_per_class)) {
+      const Matrix own =
+          Specimens::of(model, probe.inputs(), branch, ceil_div(count * branch.rows(), all_rows))
+              .rows;
+      std::vector<Index> donors = columns::first_rows(own.rows());
+      rows.resize(rows.size() + donors.size(), std::vector<double>(own.cols()));
+      for (const Input& input : probe.inputs()) {
+        random.shuffle(donors);
+        for (Index i = 0; i < own.rows(); ++i)
+          replace_value(input, own.row(donors[i]), rows.rbegin()[i]);
+      }
+    }
+    labels.resize(rows.size(), label);
+  }
+  return Matrix(rows);
 }
 
 }  // namespace
@@ -99,15 +154,17 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
   std::vector<Rises> sums(model.columns.size());
   Index used = 0;
   for (HeldOut& part : held_out) {
+    if (part.row_ids.empty()) continue;
     // Members that have held out the same rows take different ones.
     std::vector<RowId> row_ids;
     std::vector<Index> own_labels;
-    for (Index k = smaller(each, most_uses * std::ssize(part.row_ids)); k > 0; --k) {
+    for (Index k = smaller(rows_per_pick * each, std::ssize(part.row_ids)); k > 0; --k) {
       row_ids.push_back(part.row_ids[used++ % std::ssize(part.row_ids)]);
       own_labels.push_back(labels.codes()[row_ids.back()]);
     }
     alone.refinement->members = {std::move(part.member)};
-    add_rises(Probe(alone, host, threads), take_rows(features, row_ids), own_labels, monitor, sums);
+    add_rises(Probe(alone, host, threads), take_rows(features, row_ids), own_labels, each, monitor,
+              sums);
   }
   std::vector<double> importances;
   // The rounding hides the last bits, in which processors differ.
@@ -117,17 +174,16 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
   return importances;
 }
 
-std::vector<double> expected_importances(const Probe& probe) {
-  const Model& model = probe.model();
+std::vector<double> estimated_importances(const Probe& probe) {
   // The work is that of about a second.
-  const Index count = std::clamp<Index>(probe.affordable_rows(1e10), 100, 2000);
-  std::vector<Rises> sums(model.columns.size());
+  const Index count = std::clamp<Index>(affordable_rows(probe.model(), 1e10), 100, 16000);
+  std::vector<Index> labels;
+  const Matrix rows = unseen_specimens(probe, count, labels);
+  std::vector<Rises> sums(probe.model().columns.size());
   Monitor silent;
-  add_rises(probe, Specimens::of(model, probe.inputs(), whole_model(model), count).rows, {}, silent,
-            sums);
+  add_rises(probe, rows, labels, rows.rows(), silent, sums);
   std::vector<double> importances;
-  for (const Rises& own : sums)
-    importances.push_back(larger(own.expected, 0.0) / static_cast<double>(count));
+  for (const Rises& own : sums) importances.push_back(likely_rise(own, rows.rows()));
   return importances;
 }
 

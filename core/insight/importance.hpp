@@ -12,8 +12,8 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
                                          MatrixView features, const Labels& labels,
                                          const Backend& host, int threads, Monitor& monitor);
 
-/// For a model that has none recorded: the rise that the model itself expects, on specimens.
-std::vector<double> expected_importances(const Probe& probe);
+/// The same for a model that has none recorded, with specimens in place of the held-out rows.
+std::vector<double> estimated_importances(const Probe& probe);
 
 /// As shares that add up to 1, unless all are 0.
 std::vector<double> as_shares(std::vector<double> importances);

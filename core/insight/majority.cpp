@@ -14,6 +14,10 @@ namespace {
 /// The rows drawn from each side start at the first number, and double. They reach the second only
 /// while the model seems no better than the majority.
 constexpr Index first_draw = 8, last_draw = 2048;
+/// A model must get rid of this share of the majority's errors to count as better.
+constexpr double least_gain_share = 0.05;
+/// With fewer rows, refinement is no more likely to help than to harm.
+constexpr Index least_checked_rows = 50;
 /// A lead that is not yet certain is accepted once one row in this many has been predicted.
 constexpr Index rows_per_draw = 32;
 
@@ -54,7 +58,8 @@ std::optional<std::string> warn_of_majority(const Model& model, const LabelFunct
                                             MatrixView features, const Labels& labels,
                                             std::string_view refine_flag) {
   // Class weights give up accuracy on purpose.
-  if (model.refinement || model.class_count() < 2 || !model.class_weights.empty())
+  if (model.refinement || model.class_count() < 2 || labels.size() < least_checked_rows ||
+      !model.class_weights.empty())
     return std::nullopt;
   const Index majority =
       std::ranges::max_element(model.trees, {}, &ClassTree::size) - model.trees.begin();
@@ -63,13 +68,14 @@ std::optional<std::string> warn_of_majority(const Model& model, const LabelFunct
     (labels.codes()[row] == majority ? own : others).row_ids.push_back(row);
   for (Index count = first_draw; count <= last_draw; count *= 2) {
     for (Side* side : {&own, &others}) side->predict_up_to(count, predict, features, labels);
-    const double lead = own.right() + others.right() - own.rows();
+    const double lead =
+        own.right() + others.right() - own.rows() - least_gain_share * others.rows();
     const bool is_certain = square(lead) > 4 * (own.variance() + others.variance());
-    if (lead > 0 && (is_certain || (count >= 64 && 2 * count * rows_per_draw >= labels.size())))
-      return std::nullopt;
+    const bool has_seen_enough =
+        count == last_draw || (count >= 64 && 2 * count * rows_per_draw >= labels.size());
+    if (lead > 0 && (is_certain || has_seen_enough)) return std::nullopt;
   }
   const double all = own.rows() + others.rows(), right = own.right() + others.right();
-  if (right > own.rows()) return std::nullopt;
   return fmt::format(
       "the model is right on {}{:.1f}% of its own training rows, and always answering {} would be "
       "right on {:.1f}%; the paper's rule is weak on such data, so try {}",

@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t most_columns = 6;
 constexpr Index neighbours = 9;
 /// A column's own axis is easier to read than a mix, and worth this much purity.
-constexpr double column_bonus = 0.02;
+constexpr double column_bonus = 0.04;
 /// Rows show as stripes along an axis where two of them share a place with this chance or more.
 /// Such an axis is taken only where it brings this much more purity.
 constexpr double striped_chance = 0.02, stripes_penalty = 0.1;

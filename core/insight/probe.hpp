@@ -25,19 +25,19 @@ class Probe {
     return predictor_.class_costs(scale_rows(model_, rows), silent);
   }
 
-  /// How many rows can be predicted, once for each column, with about so many multiply-adds.
-  Index affordable_rows(double work) const {
-    const Index axes = Embedding(model_).axis_count(),
-                terms = model_.ball_count() * (axes + 30) + model_.feature_count() * axes;
-    return static_cast<Index>(work / static_cast<double>(member_count(model_) * terms) /
-                              static_cast<double>(inputs_.size()));
-  }
-
  private:
   const Model& model_;
   std::vector<Input> inputs_;
   ModelPredictor predictor_;
 };
+
+/// How many rows can be predicted, once for each column, with about so many multiply-adds.
+inline Index affordable_rows(const Model& model, double work) {
+  const Index axes = Embedding(model).axis_count(),
+              terms = model.ball_count() * (axes + 30) + model.feature_count() * axes,
+              columns = std::ranges::count_if(model.columns, &Column::is_input);
+  return static_cast<Index>(work / static_cast<double>(member_count(model) * terms * columns));
+}
 
 /// Gives a row the donor's value in one column. Returns whether that changed it.
 inline bool replace_value(const Input& input, std::span<const double> donor,

@@ -23,13 +23,12 @@ void* driver_function(const char* name) {
   return function;
 }
 
-/// Such as "1.5 MB", rounded up.
+}  // namespace
+
 std::string in_units(Index bytes) {
   if (bytes < 100'000) return fmt::format("{} bytes", bytes);
   return fmt::format("{:.1f} MB", static_cast<double>(ceil_div(bytes, 100'000)) / 10);
 }
-
-}  // namespace
 
 void refuse_for_memory(Index needed, Index free) {
   throw DeviceError(fmt::format(

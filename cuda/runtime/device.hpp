@@ -90,6 +90,9 @@ class Device {
   std::unique_ptr<Stream> stream_;
 };
 
+/// Such as "1.5 MB", rounded up.
+std::string in_units(Index bytes);
+
 /// Throws the `DeviceError` for a job that needs more memory than is free.
 [[noreturn]] void refuse_for_memory(Index needed, Index free);
 

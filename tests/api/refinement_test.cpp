@@ -64,6 +64,7 @@ TEST_P(RefinedAwkward, ReadsBackAndExplainsItsCosts) {
   const Matrix costs = loaded.class_costs(data.features);
   EXPECT_TRUE(costs_agree(costs, loaded.with_options({"reference"}).class_costs(data.features)));
   const Explanation explanation = loaded.explain(data.features.row(0));
+  EXPECT_EQ(std::ssize(loaded.describe_balls()), loaded.model().ball_count());
   for (Index label = 0; label < costs.cols(); ++label) {
     const ClassExplanation& part = explanation.classes[label];
     const double sum = part.prior + part.weight + part.gaussian + part.boundary + part.sharing,

@@ -220,9 +220,10 @@ def test_skins_report_is_small_enough(cli, rendered, real_data, tmp_path):
 
 def test_progress_shows_on_a_terminal_and_not_in_a_pipe(cli, tmp_path):
     # The reference takes its time over these.
+    values = np.random.default_rng(0).normal(size=(4000, 6))
     np.savetxt(
         tmp_path / "data.csv",
-        np.c_[np.random.default_rng(0).normal(size=(4000, 6)), [0, 1] * 2000],
+        np.c_[values, values[:, 0] > 0],
         delimiter=",",
     )
     arguments = ["fit", tmp_path / "data.csv", "-o", tmp_path / "m.json", "--device", "reference"]

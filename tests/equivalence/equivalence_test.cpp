@@ -46,13 +46,14 @@ void expect_balls_of_their_rows(const Classifier& classifier, const Data& data) 
         EXPECT_EQ(data.labels.codes()[row], label);
         double distance2 = 0;
         for (Index j = 0; j < scaled.cols(); ++j) {
-          center[j] += scaled(row, j) / static_cast<double>(ball.size);
+          center[j] += data.features(row, j) / static_cast<double>(ball.size);
           distance2 += std::pow(scaled(row, j) - ball.center[j], 2);
         }
         radius2 = std::max(radius2, distance2);
       }
       // Training values are rounded to 2^-31.
-      for (Index j = 0; j < scaled.cols(); ++j) EXPECT_NEAR(center[j], ball.center[j], 1e-9);
+      for (Index j = 0; j < scaled.cols(); ++j)
+        EXPECT_NEAR(scale_value(model, j, center[j]), ball.center[j], 1e-9);
       EXPECT_NEAR(std::sqrt(radius2), ball.radius, 1e-8);
     }
   }

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 
 import matplotlib
 import numpy as np
@@ -61,7 +62,7 @@ def test_inspect_and_the_estimator_show_the_same_balls(cli, table, refined_file)
     np.testing.assert_allclose(balls.refined_center.tolist(), model.refinement_.center)
     np.testing.assert_allclose(balls.bias, model.refinement_.bias)
     mean = np.average(model.balls_.center, axis=0, weights=model.balls_.size)
-    assert (abs(mean - table[0].mean()) < 0.1 * table[0].std()).all()
+    np.testing.assert_allclose(mean, table[0].mean())
 
 
 def test_explain_adds_up_and_the_report_says_it_is_refined(cli, wine, refined_file, tmp_path):
@@ -73,7 +74,7 @@ def test_explain_adds_up_and_the_report_says_it_is_refined(cli, wine, refined_fi
     assert "Refined with rank share" in (tmp_path / "page.html").read_text()
 
 
-def test_the_report_shows_each_columns_curves_and_weight(cli, tmp_path):
+def test_the_report_draws_the_columns_that_matter_and_no_others(cli, tmp_path):
     random = np.random.default_rng(0)
     frame = pd.DataFrame(
         {"age": random.integers(18, 80, 300), "job": random.choice(["<cook>", "nun"], 300)}
@@ -88,8 +89,7 @@ def test_the_report_shows_each_columns_curves_and_weight(cli, tmp_path):
     refinement = MDLGBClassifier.load(tmp_path / "model.json").refinement_
     assert refinement.members == 5
     assert refinement.feature_weight[0] > 5 * refinement.feature_weight[3]
-    age = section.split(f"age <small>weight {refinement.feature_weight[0]:.2f}")[1]
-    assert age.split("</div>")[0].count("<polyline") == 5
+    assert set(re.findall("<h3>(.*?)<", section)) == {"age", "job"}
     assert "&#60;cook&#62;" in section
 
 

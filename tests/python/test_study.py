@@ -146,7 +146,7 @@ def test_the_plot_and_the_report_show_one_plane_and_the_same_balls(cli, tmp_path
         axes.get_xlabel(),
         axes.get_ylabel(),
     ]
-    listed = re.findall(r"<th title='ball \d+'>(\w+).*?<td class=words>(.*?)<", page)
+    listed = re.findall(r"<th>([A-Z])<td class='words name'>.*?<td class=words>(.*?)<", page)
     assert [tag for tag, _ in listed] == [text.get_text() for text in axes.texts]
     legend = " ".join(axes.figure.get_supxlabel().split())
     assert all(words in legend for _, words in listed)

@@ -41,6 +41,47 @@ std::vector<double> values_to_tick(const Column& column, double low, double high
   return values;
 }
 
+/// The upright axis is the level one, turned, with its texts on the other side. A text may reach
+/// `room` past the axis's end.
+std::string draw_axis(const Scale& scale, bool is_up, double length, double bottom, double room) {
+  // Short texts on the upright axis are turned back, to stand level.
+  const bool stands_level = is_up && std::ranges::all_of(scale.ticks, [](const Tick& tick) {
+                              return tick.text.size() <= 4;
+                            });
+  const auto half = [&](const Tick& tick) {
+    return stands_level ? 6 : 3.7 * static_cast<double>(tick.text.size());
+  };
+  std::vector<Tick> ticks;
+  for (Tick tick : scale.ticks) {
+    tick.place = (tick.place - scale.low) / (scale.high - scale.low) * length;
+    const bool is_new = ticks.empty() || ticks.back().text != tick.text;
+    if (is_new && tick.place >= 0 && tick.place <= length + std::min(room - half(tick), 0.0))
+      ticks.push_back(tick);
+  }
+  const auto overlap = [&](const Tick& one, const Tick& next) {
+    return one.place + half(one) + 4 > next.place - half(next);
+  };
+  while (std::ranges::adjacent_find(ticks, overlap) != ticks.end()) {
+    for (std::size_t k = 1; 2 * k < ticks.size(); ++k) ticks[k] = ticks[2 * k];
+    ticks.resize((ticks.size() + 1) / 2);
+  }
+
+  std::string svg =
+      fmt::format(R"svg(<g transform="translate(0 {}) rotate({})" text-anchor="middle">)svg",
+                  bottom, is_up ? -90 : 0);
+  for (const auto& [at, text] : ticks) {
+    const std::string turn = fmt::format(
+        R"svg( transform="rotate(90 {:.1f} -8) translate(1 4)" text-anchor="end")svg", at);
+    svg += fmt::format(
+        R"(<path d="M{0:.1f} 0v{1}" stroke="#999"/><g{4}><text x="{0:.1f}" y="{2}">{3}</text></g>)",
+        at, is_up ? -4 : 4, is_up ? -8 : 17, escape(text), stands_level ? turn : "");
+  }
+  if (scale.title.empty()) return svg + "</g>";
+  return svg + fmt::format(
+                   R"svg(<g transform="translate(0 {})"><text x="{}" y="{}">{}</text></g></g>)svg",
+                   is_up ? -16 : 0, length / 2, is_up ? -28 : 36, escape(scale.title, 90));
+}
+
 }  // namespace
 
 Scale Scale::around(const std::vector<double>& values) {
@@ -71,33 +112,15 @@ std::array<double, 2> Chart::place(double x, double y) const {
 
 std::string Chart::svg(const std::string& drawing, const std::string& extras,
                        double head_room) const {
-  constexpr double margin = 44, right_margin = 16;
+  constexpr double margin = 44, left_margin = 58, right_margin = 16;
   std::string text = fmt::format(
       R"svg(<svg xmlns="http://www.w3.org/2000/svg" viewBox="{0} {1} {2} {3}" role="img" font-family="sans-serif" font-size="12">)svg"
       R"svg(<rect x="{0}" y="{1}" width="{2}" height="{3}" fill="#fff"/><svg width="{4}" height="{5}">{6}</svg>)svg",
-      -margin, -head_room, width + margin + right_margin, height + margin + head_room, width,
-      height, drawing);
+      -left_margin, -head_room, width + left_margin + right_margin, height + margin + head_room,
+      width, height, drawing);
   text += fmt::format(R"(<rect width="{}" height="{}" fill="none" stroke="#999"/>)", width, height);
-  for (const Scale* scale : {&across, &up}) {
-    const bool is_up = scale == &up;
-    const double length = is_up ? height : width;
-    // The upright axis is the level one, turned, with its texts on the other side.
-    text += fmt::format(R"svg(<g transform="translate(0 {}) rotate({})" text-anchor="middle">)svg",
-                        height, is_up ? -90 : 0);
-    double free_from = -margin;
-    for (const Tick& tick : scale->ticks) {
-      const double at = (tick.place - scale->low) / (scale->high - scale->low) * length,
-                   half = 3.6 * static_cast<double>(tick.text.size());
-      const bool would_be_cut = at + half > length + (is_up ? head_room : right_margin);
-      if (at < 0 || at > length || at - half < free_from || would_be_cut) continue;
-      free_from = at + half + 4;
-      text += fmt::format(
-          R"(<path d="M{0:.1f} 0v{1}" stroke="#999"/><text x="{0:.1f}" y="{2}">{3}</text>)", at,
-          is_up ? -4 : 4, is_up ? -8 : 17, escape(tick.text));
-    }
-    text += fmt::format(R"(<text x="{}" y="{}">{}</text></g>)", length / 2, is_up ? -28 : 36,
-                        escape(scale->title, 90));
-  }
+  text += draw_axis(across, false, width, height, right_margin) +
+          draw_axis(up, true, height, height, head_room);
   return text + extras + "</svg>";
 }
 

@@ -155,26 +155,25 @@ std::string draw_dependence(const Findings& findings) {
   for (Index row = 0; row < findings.rows(); row += step) sample.push_back(row);
   std::vector<Dependence> all;
   double top = 0.01;
-  for (const Input& input : findings.top_inputs(most_columns))
+  const std::vector<Input> inputs = findings.top_inputs(most_columns);
+  for (const Input& input : inputs)
     top = std::max(
         top,
         all.emplace_back(findings, input, take_rows(findings.data.features, sample)).highest());
   if (all.empty()) return "";
-  std::string html = fmt::format(
+  std::string html =
       "<h2>How each column moves the probability</h2><p>This is the model's average probability "
-      "when "
-      "every row is given the value shown, and all else stays as it is. It shows what the model "
-      "does, "
-      "and not what causes what.</p><div id=curves>");
+      "when every row is given the value shown, and all else stays as it is. It shows what the "
+      "model does, and not what causes what.</p><div id=curves>";
   for (const Dependence& one : all) html += one.html(top);
-  return html + fmt::format(
-                    "</div><p class=note>{}{}Of many categories, the {} commonest are shown.</p>\n",
-                    step > 1 ? fmt::format("The averages are over one row in {}. ", step) : "",
-                    findings.model.class_count() > most_classes_drawn
-                        ? fmt::format("Each column shows the {} classes that it moves most. ",
-                                      most_classes_drawn)
-                        : "",
-                    most_values);
+  html += "</div><p class=note>";
+  if (step > 1) html += fmt::format("The averages are over one row in {}. ", step);
+  if (findings.model.class_count() > most_classes_drawn)
+    html +=
+        fmt::format("Each column shows the {} classes that it moves most. ", most_classes_drawn);
+  if (std::ranges::any_of(inputs, [](const Input& input) { return input.count >= most_values; }))
+    html += fmt::format("Of many categories, the {} commonest are shown.", most_values);
+  return html + "</p>\n";
 }
 
 }  // namespace mdlgbc::cli::report

@@ -69,23 +69,21 @@ std::string list_importances(const Findings& findings) {
   }
   return html + fmt::format(
                     "</table></div><p class=note>{}{}</p></section>\n", describe_importances(model),
-                    classes == 0 ? ""
-                                 : " Beside it is each class's average in these rows, or the "
-                                   "category that marks the class most and how many of its "
-                                   "rows have that.");
+                    classes == 0
+                        ? ""
+                        : " Beside it is each class's average in these rows, or the category that "
+                          "marks the class most and how many of its rows have that.");
 }
 
 std::string list_groups(const Findings& findings) {
   const Model& model = findings.model;
   std::string html =
       "<h2>The main groups</h2><p>The model sorts each class's training rows into groups of "
-      "similar "
-      "rows. Each large group is summed up here by a rule, and most of its rows meet each of the "
-      "rule's conditions. The model does not predict by these rules. The last three columns show "
-      "how "
-      "far each holds on this page's rows.</p><div class=scroll><table id=main-groups><tr><th>"
-      "<th class=words>class<th>training rows<th>share of the class<th class=words>rule"
-      "<th>rows here that fit it<th>of those, in the class<th>of the class, fit it";
+      "similar rows. Each large group is summed up here by a rule, and most of its rows meet each "
+      "of the rule's conditions. The model does not predict by these rules. The last three columns "
+      "show how far each holds on this page's rows.</p><div class=scroll><table "
+      "id=main-groups><tr><th><th class=words>class<th>training rows<th>share of the class<th "
+      "class=words>rule<th>rows here that fit it<th>of those, in the class<th>of the class, fit it";
   for (const auto& [label, tag, group, rule] : findings.groups) {
     double fitting = 0, in_class = 0, both = 0;
     for (Index row = 0; row < findings.rows(); ++row) {

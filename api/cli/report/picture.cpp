@@ -87,10 +87,9 @@ class Picture {
 
   std::string by_class() const {
     std::string svg = is_whole() ? regions() : "", legend;
-    const double opacity =
-        std::min(0.6, (is_whole() ? 40.0 : 12.0) / static_cast<double>(balls_.size()));
-    svg += fmt::format("<g id=balls fill=none stroke-width=.7 stroke-opacity={:.2f}>",
-                       is_whole() ? std::max(opacity, 0.2) : opacity);
+    svg += fmt::format(
+        "<g id=balls fill=none stroke-width=.7 stroke-opacity={:.2f}>",
+        std::clamp(40 / static_cast<double>(balls_.size()), is_whole() ? 0.2 : 0.06, 0.6));
     for (const auto& [ball, label] : balls_) svg += outline(*ball, label);
     svg += "</g><g id=rows fill-opacity=.6>";
     for (Index i = 0; i < rows_.rows(); i += step_) {
@@ -150,8 +149,8 @@ class Picture {
   std::string note() const {
     std::string text = fmt::format(
         "Left: each dot is one of this page's rows. The main groups are bold and lettered. They "
-        "are "
-        "made of balls, which are the model's smallest groups and are drawn as thin outlines. {}",
+        "are made of balls, which are the model's smallest groups and are drawn as thin outlines. "
+        "{}",
         is_whole() ? "The background shows the predicted class."
                    : "What overlaps in this view may lie apart in other columns.");
     if (!is_whole() && axes_[0].feature < 0)
@@ -164,8 +163,7 @@ class Picture {
       text += " A column's axis is stretched where the rows are dense.";
     text += fmt::format(
         " Right: each ball as a dot, which is larger for more rows. Dark ones lie closest to "
-        "another "
-        "class, for their size{}.",
+        "another class, for their size{}.",
         Embedding(model_).member() == nullptr && model_.variant.parts.has(Part::risk)
             ? ", so the model trusts them least"
             : "");

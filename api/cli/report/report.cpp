@@ -101,9 +101,8 @@ ExitStatus run_report(const Arguments& arguments) {
 
   std::string html(head);
   html += fmt::format(
-      "<h1>How the model predicts {}</h1><p id=rows-and-columns>It learned from {} of {}. This "
-      "page "
-      "tries it on the {} of {}.</p>\n",
+      "<h1>How the model predicts “{}”</h1><p id=rows-and-columns>It learned from {} of {}. This "
+      "page tries it on the {} of {}.</p>\n",
       escape(table.label_name), io::counted(model.row_count(), "row"),
       io::counted(std::ssize(insight::inputs_of(model)), "column"),
       io::counted(findings.rows(), "row"),
@@ -112,7 +111,7 @@ ExitStatus run_report(const Arguments& arguments) {
     html +=
         fmt::format("<p class=note>Tables and trees show the first {} classes.</p>", most_classes);
   html += "<div class=pair>" + list_scores(findings) + list_importances(findings) + "</div>" +
-          draw_dependence(findings) + list_groups(findings) + draw_balls(findings) +
+          list_groups(findings) + draw_dependence(findings) + draw_balls(findings) +
           list_further_scores(findings) + draw_trees(model) + "</html>\n";
   io::write_file(arguments.output, html);
   keep_messages_apart({arguments.output});

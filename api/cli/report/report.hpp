@@ -53,9 +53,9 @@ struct Findings {
 // The page's parts, in their order.
 std::string list_scores(const Findings& findings);
 std::string list_importances(const Findings& findings);
+std::string list_groups(const Findings& findings);
 /// The partial dependence of the probabilities on each important column.
 std::string draw_dependence(const Findings& findings);
-std::string list_groups(const Findings& findings);
 /// The balls over the rows, by class and by boundary risk.
 std::string draw_balls(const Findings& findings);
 /// Log loss, AUC and macro-F1, with a calibration plot and the confusion matrix.

@@ -31,8 +31,8 @@ std::string confusion_matrix(const Findings& findings) {
   };
   std::string html =
       "<h3>Confusion matrix</h3><p class=note>True classes down, predictions across. The darker a "
-      "cell, the more of its true class it holds.</p><div "
-      "class=scroll><table id=confusion><tr><th>";
+      "cell, the more of its true class it holds.</p><div class=scroll><table "
+      "id=confusion><tr><th>";
   for (Index label = 0; label < side; ++label) html += "<th>" + name(label);
   for (Index actual = 0; actual < side; ++actual) {
     html += "<tr><th>" + name(actual);
@@ -77,8 +77,7 @@ std::string calibration_plot(const Findings& findings) {
     const auto [x, y] = chart.place(predicted / rows, observed / rows);
     svg += fmt::format(
         "<circle cx={:.1f} cy={:.1f} r={:.1f} fill='{}' fill-opacity=.8><title>{}: {} predicted, "
-        "{} "
-        "observed</title></circle>",
+        "{} observed</title></circle>",
         x, y, 2 + 11 * sqrt(rows / static_cast<double>(findings.rows())),
         is_binary ? class_colour(rarer_class(model)) : "#444",
         io::counted(static_cast<Index>(rows), "row"), percent(predicted, rows),
@@ -86,10 +85,8 @@ std::string calibration_plot(const Findings& findings) {
   }
   return fmt::format(
       "<figure id=calibration><h3>Calibration</h3>{}<figcaption>The rows are sorted into ten bands "
-      "of "
-      "probability, and a larger dot has more rows. Dots on the dashed line show probabilities "
-      "that can "
-      "be taken at their word.</figcaption></figure>",
+      "of probability, and a larger dot has more rows. Dots on the dashed line show probabilities "
+      "that can be taken at their word.</figcaption></figure>",
       chart.svg(svg));
 }
 
@@ -105,15 +102,12 @@ std::string score_table(const Findings& findings) {
   }
   return fmt::format(
       "<table id=further-scores><tr><th class=name>log loss<td>{:.4f}<td class=words>Minus the "
-      "logarithm of the "
-      "probability given to the true class, on average. Lower is better. Always answering with the "
-      "classes' shares would score {:.4f}."
-      "<tr><th>AUC<td>{}<td class=words>The chance that a row of a class gets a higher probability "
-      "of "
-      "it than a row of another class does{}. Guessing scores 0.5, and 1 is perfect."
-      "<tr><th class=name>macro-F1<td>{:.4f}<td class=words>Precision and recall in one, with "
-      "every class counting "
-      "alike. 1 is perfect.</table>",
+      "logarithm of the probability given to the true class, on average. Lower is better. Always "
+      "answering with the classes' shares would score {:.4f}.<tr><th>AUC<td>{}<td class=words>The "
+      "chance that a row of a class gets a higher probability of it than a row of another class "
+      "does{}. Guessing scores 0.5, and 1 is perfect.<tr><th class=name>macro-F1<td>{:.4f}<td "
+      "class=words>Precision and recall in one, with every class counting alike. 1 is "
+      "perfect.</table>",
       findings.scores.log_loss, constant_loss, auc ? fmt::format("{:.4f}", *auc) : "–",
       is_binary ? "" : ", averaged over the classes", findings.scores.macro_f1);
 }
@@ -127,8 +121,8 @@ std::string list_scores(const Findings& findings) {
   const double accuracy = findings.scores.accuracy, share = recall.majority_share();
   std::string html = fmt::format(
       "<section id=scores><h2>How well it does</h2><p>It is right on <strong>{}</strong> of these "
-      "rows. Always answering the majority class, {}, would be right on {}.{}</p>"
-      "<table><tr><th>class<th>rows<th>right<th>",
+      "rows. Always answering the majority class, {}, would be right on "
+      "{}.{}</p><table><tr><th>class<th>rows<th>right<th>",
       percent(accuracy), escape(recall.classes()[recall.majority()]), percent(share),
       accuracy > share || share == 1 ? ""
       : model.refinement

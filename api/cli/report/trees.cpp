@@ -77,10 +77,10 @@ std::string list_decisions(const ClassTree& tree, const std::vector<TreeLink>& l
 std::string class_table(const Model& model) {
   std::string html =
       "<h2>How the balls grew</h2><p>The model is MDL-GBC, which covers the training rows with "
-      "balls. Each class starts as one ball. A ball is cut wherever that "
-      "gives a shorter code for its rows, measured in nats (1 nat is 1.44 bits). M1 counts the "
-      "balls that stayed whole, M2 those cut in two along a direction, and M3 those that shed "
-      "their boundary. Depth is the longest chain of cuts.</p>";
+      "balls. Each class starts as one ball. A ball is cut wherever that gives a shorter code for "
+      "its rows, measured in nats (1 nat is 1.44 bits). M1 counts the balls that stayed whole, M2 "
+      "those cut in two along a direction, and M3 those that shed their boundary. Depth is the "
+      "longest chain of cuts.</p>";
   html += fmt::format("<p id=refinement>{} {}</p>",
                       model.refinement ? describe_settings(*model.refinement) : "",
                       describe_variant(model));
@@ -102,10 +102,10 @@ std::string draw_trees(const Model& model) {
   std::string html =
       class_table(model) +
       "<h2>Decisions</h2><p class='note legend'><span><i class=M1></i>M1 stays whole</span> "
-      "<span><i class=M2></i>M2 splits along a direction</span> "
-      "<span><i class=M3></i>M3 sheds its boundary</span> Each bar is a ball, as wide as its rows; "
-      "the thinnest are left out. Savings are in nats. The lists unfold.</p><p class=note "
-      "id=orders>“By” says how the rows were sorted before the cut.";
+      "<span><i class=M2></i>M2 splits along a direction</span> <span><i class=M3></i>M3 sheds its "
+      "boundary</span> Each bar is a ball, as wide as its rows; the thinnest are left out. Savings "
+      "are in nats. The lists unfold.</p><p class=note id=orders>“By” says how the rows were "
+      "sorted before the cut.";
   for (const Order order : {Order::pca, Order::neg, Order::sb, Order::var, Order::boundary})
     html +=
         fmt::format(" <strong>{}</strong>: {}.", to_string(order), insight::order_in_words(order));

@@ -27,7 +27,7 @@ from mdlgbc._arrays import (
     tree_of,
 )
 from mdlgbc._devices import on_host
-from mdlgbc._encoding import Inputs, learn_features
+from mdlgbc._encoding import Inputs, TableWarning, learn_features
 from mdlgbc._explanation import Explanation, explanation_of
 from mdlgbc._labels import type_to_store, typed_labels
 from mdlgbc._settings import check_settings, fit_options, parameters_of, run_options
@@ -181,7 +181,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             self.gaps_ = self._classifier.gaps()
             if doubt := self._classifier.majority_warning(features, codes, classes):
                 self.notices_.append(doubt)
-                warnings.warn(doubt, UserWarning, stacklevel=2)
+                warnings.warn(doubt, TableWarning, stacklevel=2)
         except BaseException:
             self.__dict__ = before
             raise
@@ -299,7 +299,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """For each of `column_names_`, how much the predictions need it. They add up to 1.
 
         It is the column's permutation importance by log loss. A refined fit measures that on rows
-        that it holds out. For any other model, it is what the model itself expects.
+        that it holds out. For any other model, it is estimated on rows drawn from the balls.
         """
         check_is_fitted(self)
         return np.take(self._classifier.column_importances(), self._inputs.positions)

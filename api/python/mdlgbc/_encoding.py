@@ -11,7 +11,7 @@ from mdlgbc._tables import Source
 
 
 class TableWarning(UserWarning):
-    """A column was left out or is suspect, or something about it had to be guessed."""
+    """Something about the data was left out, had to be guessed, or may spoil the model."""
 
 
 def _warn_of_doubts(notices: list[_core.Notice]) -> None:

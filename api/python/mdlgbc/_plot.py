@@ -16,6 +16,8 @@ from mdlgbc._tables import TableLike
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_BALLS = 2000
+
 
 class _Plane(NamedTuple):
     """An axis that is a feature is drawn in that feature's own units."""
@@ -120,7 +122,8 @@ def _frame(ax: "Axes", plane: _Plane, points: Floats) -> None:
     room = np.where(high > low, 0.07 * (high - low), 0.5)
     ax.set(xlim=(low[0] - room[0], high[0] + room[0]), ylim=(low[1] - room[1], high[1] + room[1]))
     for axis, drawn in zip(plane.axes, (ax.xaxis, ax.yaxis), strict=True):
-        drawn.set_label_text(plain(axis.title + (" (jittered)" if axis.jitter else "")))
+        title = axis.title + (" (jittered)" if axis.jitter else "")
+        drawn.set_label_text(plain(textwrap.fill(title, 56)))
         if axis.feature >= 0 and kinds[axis.feature] == "date":
             drawn.axis_date()
         if not axis.title:
@@ -135,7 +138,8 @@ def plot_balls(
     One or two features are drawn in their own units, with each ball at its full radius. Of more,
     two important columns or weighted sums of them are drawn, which separate the classes well. A
     thin outline then shows where a ball's rows lie. The report's main groups of balls are bold and
-    lettered. A refined model's balls are drawn as they were grown.
+    lettered. A refined model's balls are drawn as they were grown. Of more than 2,000 balls, an
+    even sample is drawn.
 
     Parameters
     ----------
@@ -158,15 +162,15 @@ def plot_balls(
     plane, groups, trees = _Plane(core.model, axes), core.main_groups(), model._trees()
     points = plane.drawn(places)
     has_own_figure = ax is None
-    ax = ax or axes_for("plot_balls", (9, 6 + 0.3 * len(groups)))
+    ax = ax or axes_for("plot_balls", (9, 6 + 0.35 * len(groups)))
 
     count = sum(len(tree.balls) for tree in trees)
-    opacity = min(0.6, max(40 / count, 0.2) if features.shape[1] <= 2 else 12 / count)
+    opacity = min(0.6, max(40 / count, 0.2 if features.shape[1] <= 2 else 0.06))
     size = 4 if len(points) > 1000 else 10
     for position, label, tree in zip(model._positions, model.classes_, trees, strict=True):
         colour, (across, up) = _core.class_colour(position), points[labels == label].T
         ax.scatter(across, up, s=size, color=colour, alpha=0.6, label=plain(str(label)), lw=0)
-        _add_balls(ax, plane, tree.balls, colour, opacity)
+        _add_balls(ax, plane, tree.balls[:: 1 + count // _MOST_BALLS], colour, opacity)
     _frame(ax, plane, points)
     _add_groups(ax, plane, groups)
     ax.legend(
