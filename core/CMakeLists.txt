@@ -19,7 +19,8 @@ mdlgbc_add_group(mdlgbc_library eigen
   insight/majority.cpp insight/plane.cpp insight/specimens.cpp insight/words.cpp)
 mdlgbc_add_group(mdlgbc_library text
   columns/cells.cpp columns/dates.cpp columns/decimal_marks.cpp columns/draft.cpp
-  columns/encoding.cpp columns/gaps.cpp columns/kinds.cpp columns/known.cpp columns/levels.cpp
+  columns/encoding.cpp columns/gaps.cpp columns/kinds.cpp columns/known.cpp
+  columns/label_doubts.cpp columns/levels.cpp
   columns/notation.cpp columns/numbers.cpp columns/profile.cpp columns/scan.cpp
   columns/suspects.cpp columns/spelling.cpp columns/table.cpp
   io/file.cpp io/json_parser.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp

@@ -29,6 +29,18 @@ ClassWeight read_class_weight(const std::vector<std::string>& items) {
   return weight;
 }
 
+char read_delimiter(const std::string& name) {
+  if (name == "comma") return ',';
+  if (name == "semicolon") return ';';
+  if (name == "tab" || name == "\\t") return '\t';
+  if (name == "blank" || name == "space") return ' ';
+  if (name.size() == 1 && (name[0] & 0x80) == 0 && name.find_first_of("\"\n\r") != 0)
+    return name[0];
+  throw InputError(
+      "--delimiter takes comma, semicolon, tab, blank or one character that is no quote, not " +
+      name);
+}
+
 /// Declares one command, option group by option group.
 class Command {
  public:
@@ -71,7 +83,15 @@ class Command {
         ->check(CLI::IsMember({"dmy", "mdy"}));
     app_->add_option("--encoding", table.encoding,
                      "The text's encoding, such as GBK or Windows-1251");
-    app_->add_option("--sheet", table.sheet, "A workbook's sheet; the first by default");
+    app_->add_option("--sheet", table.sheet, "A workbook's sheet: a name, or a number from 1");
+    app_->add_option_function<std::string>(
+        "--delimiter",
+        [&table](const std::string& name) { table.delimiter = read_delimiter(name); },
+        "What stands between the cells: comma, semicolon, tab, blank or one character");
+    app_->add_flag("--all-rows", table.keeps_all_rows,
+                   "Read totals and notes below the table as rows too");
+    list("--fill-down", table.fill_down,
+         "Columns whose empty cells repeat the value above, as merged cells do; or none");
     app_->add_option("--matrix", table.matrix,
                      "The variable of a MAT file that holds the features");
     list("--ignore", table.ignore,

@@ -7,6 +7,7 @@
 
 #include "api/cpp/fitted.hpp"
 #include "core/columns/encoding.hpp"
+#include "core/columns/label_doubts.hpp"
 #include "core/columns/spelling.hpp"
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
@@ -108,6 +109,9 @@ Classifier& Classifier::fit(const Table& table, const Labels& labels) {
   columns::Encoded encoded =
       columns::encode_to_learn(table, {.max_categories = options_.max_categories});
   report_doubts(encoded.notices, options_);
+  report_doubts(
+      columns::doubt_labels(encoded.columns, std::exchange(encoded.values, {}), labels, {}),
+      options_);
   return fit(encoded.features, labels, std::move(encoded.columns));
 }
 

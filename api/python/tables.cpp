@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "core/columns/encoding.hpp"
+#include "core/columns/label_doubts.hpp"
 #include "core/io/limits.hpp"
 
 namespace mdlgbc::python {
@@ -95,6 +96,14 @@ void bind_tables(nb::module_& module) {
       .def("take_features",
            [](columns::Encoded& encoded) { return to_numpy(std::exchange(encoded.features, {})); });
   module.def("check_shape", io::check_shape);
+  module.def(
+      "doubt_labels",
+      [](const std::vector<Column>& columns, const Features& values,
+         const Vector<std::int32_t>& codes, const std::vector<std::string>& classes) {
+        return columns::doubt_labels(columns, view(values),
+                                     {classes, {codes.data(), codes.data() + codes.size()}}, {});
+      },
+      Unlocked());
   module.def("numeric_columns", numeric_columns, Unlocked());
   module.def(
       "encode_to_learn",

@@ -7,6 +7,7 @@
 
 #include "api/tables/cells.hpp"
 #include "core/columns/dataset.hpp"
+#include "mdlgbc/error.hpp"
 
 namespace mdlgbc::tables {
 
@@ -22,8 +23,21 @@ struct DataFile : Cells {
   bool quotes_only_text = false;      ///< Whether quotes tell the word "NA" from a gap.
   std::vector<Index> empty_rows;      ///< Those that hold nothing but delimiters.
   Index blank_lines = 0;              ///< Skipped, above the last row.
+  std::set<Index> totals_lines;       ///< Those that the format declares to hold totals.
+  std::set<Index> hidden_columns;     ///< Those that a spreadsheet does not show.
+  std::string error_ending;           ///< For every error about it: a workbook's other sheets.
   std::vector<Notice> notices;
 };
+
+/// Returns what `work` does, and adds `ending` to any `InputError` of it.
+template <typename Work>
+auto with_error_ending(const std::string& ending, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(error.what() + ending);
+  }
+}
 
 /// What the user can say where a file leaves it open.
 struct FileOptions {
@@ -36,7 +50,11 @@ struct FileOptions {
   std::vector<std::string> categorical = {};
   /// A model's categories and its columns' names, which show whether the first row is a header.
   std::set<std::string> known_values = {}, known_names = {};
-  bool by_position = false;  ///< Whether to match a model's columns without looking at names.
+  bool by_position = false;     ///< Whether to match a model's columns without looking at names.
+  char delimiter = 0;           ///< A space stands for any run of blanks, and 0 for a guess.
+  bool keeps_all_rows = false;  ///< Whether totals and notes below the table are rows too.
+  /// The columns whose empty cells repeat the cell above, in place of a guess. It may hold "none".
+  std::vector<std::string> fill_down = {};
 };
 
 /// Reads a file, or standard input for "-".
@@ -45,6 +63,8 @@ DataFile read_data_file(const std::string& path, const FileOptions& options = {}
 DataFile parse_data_file(std::string bytes, std::string source, const FileOptions& options = {});
 
 /// The column that a flag's value means: a name, a number from 1, "first" or "last".
+std::optional<Index> column_named(const Cells& cells, const std::string& wanted);
+/// The same, but it throws `InputError` for none.
 Index find_column(const Cells& cells, const std::string& wanted, std::string_view flag);
 
 /// Such as "'a', 'b', 'c' and 4 more".

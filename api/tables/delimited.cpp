@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "api/tables/footer.hpp"
 #include "api/tables/formats.hpp"
 #include "api/tables/layout.hpp"
 #include "core/columns/spelling.hpp"
@@ -13,6 +14,8 @@ namespace mdlgbc::tables {
 namespace {
 
 using io::counted;
+
+constexpr std::size_t most_ragged_lines = 40;
 
 bool is_empty(Cell cell) { return cell.length == 0; }
 
@@ -46,11 +49,27 @@ class BodyReader {
 
   /// The lines of titles and comments.
   const std::vector<std::string>& skipped() const { return skipped_; }
+  /// The last lines that had another width, but could be notes, with that width. They were taken as
+  /// rows for now.
+  const std::map<Index, Index>& ragged_lines() const { return ragged_; }
+  /// Throws the error that was put off for the first of those, if it is a row still.
+  void refuse_ragged_rows() const {
+    for (const auto& [line, width] : ragged_) {
+      if (std::ranges::binary_search(file_.lines, line)) refuse_width(line, width);
+    }
+  }
 
  private:
   [[noreturn]] void fail(std::string_view problem) const {
     throw InputError(
         fmt::format("{}, {} {}{}", file_.source, file_.place, reader_.line(), problem));
+  }
+
+  [[noreturn]] void refuse_width(Index line, Index width) const {
+    throw InputError(fmt::format("{}, {} {}: found {} where {} {}", file_.source, file_.place, line,
+                                 counted(width, "column"),
+                                 layout_.names.empty() ? "other rows have" : "the header has",
+                                 layout_.width));
   }
 
   void take_record() {
@@ -145,9 +164,12 @@ class BodyReader {
       if (stray_quotes_++ == 0) first_stray_quote_ = reader_.line();
     }
     if (std::ssize(fields_) != layout_.width) {
-      fail(fmt::format(": found {} where {} {}", counted(std::ssize(fields_), "column"),
-                       layout_.names.empty() ? "other rows have" : "the header has",
-                       layout_.width));
+      if (!could_start_footer(file_.view(fields_[0])) || ragged_.size() >= most_ragged_lines) {
+        refuse_ragged_rows();
+        refuse_width(reader_.line(), std::ssize(fields_));
+      }
+      ragged_.emplace(reader_.line(), std::ssize(fields_));
+      fields_.resize(layout_.width);
     }
     if (reader_.line_count() > 1) {
       ++long_rows_;
@@ -172,6 +194,7 @@ class BodyReader {
   RecordReader reader_;
   std::vector<Cell>& fields_;
   std::vector<std::string> skipped_;
+  std::map<Index, Index> ragged_;
   Index stray_quotes_ = 0, first_stray_quote_ = 0, long_rows_ = 0;
   std::pair<Index, Index> longest_;  ///< Its lines, and the first of them.
   bool has_bare_values_ = false;
@@ -229,9 +252,12 @@ void parse_delimited(DataFile& file, const FileOptions& options, char delimiter)
   file.headings.resize(layout.width);
   BodyReader body(file, layout);
   body.read();
+  const std::string footer =
+      options.keeps_all_rows ? "" : drop_totals_and_notes(file, layout.shapes, body.ragged_lines());
+  body.refuse_ragged_rows();
   drop_spare_columns(file);
   take_orange_roles(file, layout.roles);
-  file.format = describe_format(file, layout, body.skipped());
+  file.format = describe_format(file, layout, body.skipped()) + footer;
   if (layout.is_doubtful && file.rows() > 0) {
     const bool has_header = !layout.names.empty();
     file.notices.push_back(

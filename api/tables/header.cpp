@@ -175,6 +175,35 @@ HeaderGuess guess_header(const Record& first, const std::vector<SampledColumn>& 
   return data;
 }
 
+bool groups_columns(const Record& upper, const Record& lower, Index width) {
+  // A lone cell at the left is a title.
+  if (upper.filled() < (upper.fields[0].empty() ? 1 : 2) || lower.values() > 0) return false;
+  bool has_group = false;
+  for (Index i = 1; i < width; ++i) {
+    has_group = has_group || !upper.fields[i - 1].empty();
+    const bool is_spanned = upper.fields[i].empty() || upper.fields[i] == upper.fields[i - 1];
+    if (has_group && is_spanned && !lower.fields[i].empty()) return true;
+  }
+  return false;
+}
+
+Record join_names(const Record& upper, Record lower, Index width) {
+  std::map<std::string, Index> counts;
+  for (const std::string& name : lower.fields) ++counts[name];
+  std::string_view group;
+  for (Index i = 0; i < width; ++i) {
+    if (!upper.fields[i].empty()) group = upper.fields[i];
+    std::string& name = lower.fields[i];
+    if (name.empty()) {
+      name = upper.fields[i];
+      lower.shapes[i] = upper.shapes[i];
+    } else if (counts[name] > 1 && !group.empty() && group != name) {
+      name = std::string(group.substr(0, 200)) + ' ' + name;
+    }
+  }
+  return lower;
+}
+
 bool holds_units(const Record& record, const std::vector<SampledColumn>& below) {
   const Contrast contrast(record, below);
   for (Index i = 0; i < std::min(record.width(), std::ssize(below)); ++i) {

@@ -31,6 +31,14 @@ struct HeaderGuess {
 
 HeaderGuess guess_header(const Record& first, const std::vector<SampledColumn>& below);
 
+/// Whether the upper record names groups of the lower one's columns: its cells span several, and so
+/// are followed by empty or equal ones.
+bool groups_columns(const Record& upper, const Record& lower, Index width);
+
+/// The names in such a header. They are the lower record's, with the group's name in front where
+/// they repeat, and in place of an empty one.
+Record join_names(const Record& upper, Record lower, Index width);
+
 /// Whether it is a header's second row, as of units: words over values, and two of them or nothing
 /// else.
 bool holds_units(const Record& record, const std::vector<SampledColumn>& below);

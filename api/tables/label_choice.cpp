@@ -31,12 +31,18 @@ struct Candidates {
       const Notation& notation = draft.column(column).notation;
       const bool is_moment =
           notation.kind == Notation::Kind::date || notation.kind == Notation::Kind::time;
-      if (!draft.column(column).is_input() || is_moment) continue;
+      if (!draft.column(column).is_input() || is_moment || !why_barred(column).empty()) continue;
       if (looks_like_classes(column)) likely.push_back(column);
       if (looks_like_classes(column) || notation.unit.empty()) open.push_back(column);
     }
   }
 
+  /// Why a column is never guessed to be the label. Empty where it may be.
+  std::string_view why_barred(Index column) const {
+    if (file.hidden_columns.contains(column)) return "is hidden";
+    const bool is_sparse = 4 * profiles[column].present < profiles[column].looked_at;
+    return is_sparse && names[column] != LabelName::certain ? "is nearly empty" : "";
+  }
   /// Few values, which repeat.
   bool looks_like_classes(Index column) const {
     const Profile& profile = profiles[column];
@@ -99,14 +105,14 @@ Choice has_a_certain_name(const Candidates& all) {
   Columns named;
   for (Index column = 0; column < all.file.columns(); ++column) {
     const bool is_outdone = all.is_unfit(column) && !all.likely.empty() && all.file.rows() >= 10;
-    if (all.names[column] == LabelName::certain && !is_outdone &&
+    if (all.names[column] == LabelName::certain && !is_outdone && all.why_barred(column).empty() &&
         all.file.headings[column].declared != Declared::unused)
       named.push_back(column);
   }
   if (named.size() > 1) {
     throw InputError(fmt::format("{}: both {} and {} could be the label; say which with --label",
-                                 all.file.source, io::quote(all.file.name(named[0])),
-                                 io::quote(all.file.name(named[1]))));
+                                 all.file.source, all.file.describe(named[0]),
+                                 all.file.describe(named[1])));
   }
   return named.empty() || rival_of_class(all, named[0]) ? Choice() : named[0];
 }
@@ -134,6 +140,13 @@ Choice is_the_only_nominal(const Candidates& all) {
 Choice is_first_and_well_told(const Candidates& all) {
   const bool applies = !all.likely.empty() && all.likely.front() == all.open.front() &&
                        all.file.name(all.open.back()).empty();
+  return applies && all.outshines(all.open.front(), all.open.back()) ? all.open.front() : Choice();
+}
+
+Choice is_first_and_named(const Candidates& all) {
+  const bool applies = !all.open.empty() &&
+                       only(all.likely_named(LabelName::possible)) == all.open.front() &&
+                       all.names[all.open.back()] <= LabelName::nothing;
   return applies && all.outshines(all.open.front(), all.open.back()) ? all.open.front() : Choice();
 }
 
@@ -186,7 +199,8 @@ Choice is_last_with_one_class(const Candidates& all) {
            are_few(all.profiles[column].distinct(), all.file.rows());
   });
   const bool is_so = rivals.empty() && all.profiles[last].distinct() == 1 &&
-                     all.file.headings[last].declared != Declared::unused;
+                     all.file.headings[last].declared != Declared::unused &&
+                     all.why_barred(last).empty();
   return is_so ? last : Choice();
 }
 
@@ -204,21 +218,25 @@ struct Rule {
   std::string_view reason;
 };
 
+constexpr std::string_view is_last = "it is the last";
 constexpr std::array label_rules{
     Rule{has_a_certain_name, "labels have that name"},
     Rule{outdoes_class, "'class' in mid-table is often a feature"},
     Rule{has_a_usual_name, "labels often have that name"},
     Rule{is_the_only_nominal, "it is the only nominal attribute"},
     Rule{is_first_and_well_told, "the other columns tell far more about it than about the last"},
+    Rule{is_first_and_named,
+         "labels can have that name, and the other columns tell far more about it than about the "
+         "last"},
     Rule{beats_an_unlikely_last, "the last column's name is not that of a label"},
-    Rule{is_last_with_one_class, "it is the last"},
-    Rule{is_last_and_text, "it is the last"},
+    Rule{is_last_with_one_class, is_last},
+    Rule{is_last_and_text, is_last},
     Rule{is_first_before_like_features, "the last column is like the one before it"},
-    Rule{is_last_and_repeats, "it is the last"},
+    Rule{is_last_and_repeats, is_last},
     Rule{is_the_only_one, "no other looks like classes"},
     Rule{only_text, "it is the only text that looks like classes"},
     Rule{has_a_possible_name, "labels can have that name"},
-    Rule{is_last_with_no_rival, "it is the last"}};
+    Rule{is_last_with_no_rival, is_last}};
 
 bool is_beyond_doubt(const Candidates& all, Index label) {
   if (all.names[label] == LabelName::certain)
@@ -227,11 +245,35 @@ bool is_beyond_doubt(const Candidates& all, Index label) {
          std::ranges::count(all.names, LabelName::certain) == 0;
 }
 
+/// What is plain to see against a column. Empty where nothing is.
+std::string_view why_unlike_classes(const Candidates& all, Index column) {
+  const Notation& notation = all.draft.column(column).notation;
+  if (const std::string_view barred = all.why_barred(column); !barred.empty()) return barred;
+  if (all.draft.holds_text(column) || all.looks_like_classes(column) ||
+      all.profiles[column].distinct() < 2)
+    return "";
+  return notation.kind == Notation::Kind::number ? "holds amounts" : "holds dates or times";
+}
+
+/// Of the last column and those with a label's name, such as "; column 4 ('price') holds amounts".
+std::string describe_passed_over(const Candidates& all, Index chosen) {
+  std::string text;
+  for (Index column = 0; column < all.file.columns() && text.size() < 300; ++column) {
+    const bool was_likelier =
+        column == all.file.columns() - 1 || all.names[column] == LabelName::certain;
+    if (column == chosen || !was_likelier || !all.draft.column(column).is_input()) continue;
+    if (const std::string_view reason = why_unlike_classes(all, column); !reason.empty())
+      text += fmt::format("; {} was passed over, as it {}", all.file.describe(column), reason);
+  }
+  return text;
+}
+
 /// The likeliest first: by name, and then by being at an end.
 std::vector<std::string> describe_rivals(const Candidates& all, Choice chosen) {
   Columns rivals = all.likely;
   for (Index column = 0; column < all.file.columns() && chosen; ++column) {
-    if (all.names[column] == LabelName::certain && !all.looks_like_classes(column))
+    if (all.names[column] == LabelName::certain && !all.looks_like_classes(column) &&
+        why_unlike_classes(all, column).empty())
       rivals.push_back(column);
   }
   const Index last = all.file.columns() - 1;
@@ -275,19 +317,25 @@ Index choose_label(const DataFile& file, const Draft& draft, const FileOptions& 
     const Choice chosen = rule.choose(all);
     if (!chosen) continue;
     const std::vector<std::string> rivals = describe_rivals(all, chosen);
-    if (!rivals.empty() && !is_beyond_doubt(all, *chosen)) {
+    const std::string passed_over = describe_passed_over(all, *chosen);
+    const bool is_only_choice =
+        rivals.empty() && passed_over.empty() && *chosen == file.columns() - 1;
+    if (!is_only_choice && !is_beyond_doubt(all, *chosen)) {
       notices.push_back({fmt::format(
-          "guessed that the label is {}, as {}; it could also be {}; --label settles it",
-          file.describe(*chosen), rule.reason, list_some(rivals, 3))});
+          "guessed that the label is {}, as {}{}{}; --label settles it", file.describe(*chosen),
+          rule.reason == is_last && *chosen != file.columns() - 1 ? "it is the last that could be"
+                                                                  : rule.reason,
+          passed_over, rivals.empty() ? "" : "; it could also be " + list_some(rivals, 3))});
     }
     return *chosen;
   }
   throw InputError(
       fmt::format("{} ({}): the last column does not look like classes, {}; say which is the label "
-                  "with --label",
+                  "with --label{}",
                   file.source, file.format,
                   all.likely.empty() ? "nor does any other"
-                                     : "while " + list_some(describe_rivals(all, {}), 3) + " do"));
+                                     : "while " + list_some(describe_rivals(all, {}), 3) + " do",
+                  !all.likely.empty() && all.likely.front() == 0 ? ", such as --label first" : ""));
 }
 
 }  // namespace mdlgbc::tables

@@ -48,7 +48,8 @@ LabelValues read_labels(const DataFile& file, Index column, const GapMarks& gaps
         (gap[code] == Gap::unless_quoted && file.cell(row, column).is_quoted != 0)) {
       found.rows.push_back(row);
       codes.push_back(code);
-    } else if (word.empty() && !gaps.is_stated(levels.texts[code]) && levels.texts[code] != "?") {
+    } else if (word.empty() && !gaps.is_stated(levels.texts[code]) && levels.texts[code] != "?" &&
+               !is_error_value(levels.texts[code])) {
       word = levels.texts[code];
     }
   }
@@ -69,28 +70,63 @@ LabelValues read_labels(const DataFile& file, Index column, const GapMarks& gaps
   return found;
 }
 
+/// Gives all the names that spell one number the spelling that comes first `in_order`. Beside 1 and
+/// 0, true and false spell those. Text stays apart: a quoted name, or any in a column of
+/// categories.
+std::vector<std::string> join_spellings(const DataFile& file, Index column, char decimal_mark,
+                                        std::vector<std::string> names,
+                                        const std::vector<std::string>& in_order,
+                                        std::vector<Notice>& notices) {
+  const auto value_of = [&](const std::string& name) -> std::optional<double> {
+    if (const std::optional<bool> truth = read_boolean(name)) return *truth ? 1 : 0;
+    const std::optional<double> number = file.has_typed_numbers ? parse_number(name) : std::nullopt;
+    return number ? number : read_number(name, decimal_mark);
+  };
+  // Longer whole numbers are codes that a double cannot tell apart.
+  const auto is_short = [&](const auto& name) {
+    return std::abs(value_of(name).value_or(0x1p53)) < 0x1p53;
+  };
+  if (!std::ranges::all_of(names, is_short) || std::ranges::none_of(names, looks_numeric))
+    return names;
+  const std::set<std::string> present(names.begin(), names.end());
+  std::map<double, std::vector<std::string>> spellings;
+  for (const std::string& text : in_order) {
+    if (present.contains(text)) spellings[*value_of(text)].push_back(text);
+  }
+  std::set<std::string_view> quoted;
+  for (Index row = 0; row < file.rows() && spellings.size() < names.size(); ++row) {
+    if (file.cell(row, column).is_quoted != 0) quoted.insert(file(row, column));
+  }
+  for (std::string& name : names) {
+    const double value = *value_of(name);
+    const std::vector<std::string>& own = spellings[value];
+    const auto is_text = [&](const std::string& one) {
+      return file.headings[column].is_kept || quoted.contains(one);
+    };
+    if (own.size() > 1 && is_text(name)) continue;
+    const std::string& first = own.size() > 1 ? *std::ranges::find_if_not(own, is_text) : name;
+    if (name != first && notices.empty()) {
+      notices.push_back(
+          {fmt::format("{}: {} and {} spell one value, and are joined into one class; "
+                       "--categorical {} keeps them apart",
+                       file.describe(column), io::quote(first), io::quote(name), column + 1)});
+    }
+    name = parse_number(first) == value || read_boolean(first) ? std::string(first)
+                                                               : fmt::format("{}", value);
+  }
+  return names;
+}
+
 }  // namespace
 
 LabelValues read_labels_to_learn(const DataFile& file, Index column, const GapMarks& gaps,
                                  char decimal_mark) {
-  const auto number = [&](const std::string& name) { return read_number(name, decimal_mark); };
-  const auto merge_numbers = [&](std::vector<std::string> names,
-                                 const std::vector<std::string>& in_order) {
-    // Longer whole numbers are codes that a double cannot tell apart.
-    if (!std::ranges::all_of(names, [&](const auto& name) {
-          return std::abs(number(name).value_or(0x1p53)) < 0x1p53;
-        }))
-      return names;
-    std::map<double, std::string> spellings;
-    for (const std::string& text : in_order) {
-      if (const std::optional<double> value = number(text))
-        spellings.try_emplace(*value,
-                              parse_number(text) == value ? text : fmt::format("{}", *value));
-    }
-    for (std::string& name : names) name = spellings[*number(name)];
-    return names;
+  std::vector<Notice> notices;
+  const auto join = [&](std::vector<std::string> names, const std::vector<std::string>& in_order) {
+    return join_spellings(file, column, decimal_mark, std::move(names), in_order, notices);
   };
-  LabelValues found = read_labels(file, column, gaps, Vocabulary({}), merge_numbers);
+  LabelValues found = read_labels(file, column, gaps, Vocabulary({}), join);
+  found.notices.insert(found.notices.end(), notices.begin(), notices.end());
   if (const auto twins = doubt_twins(found.labels.classes(), file.describe(column)))
     found.notices.push_back(*twins);
   return found;

@@ -16,7 +16,8 @@ struct LabelValues {
   std::vector<Notice> notices;
 };
 
-/// Labels that spell one number, such as "1" and "1.0", are one class under the first spelling.
+/// Labels that spell one number, such as "1" and "1.0", are one class under the first spelling,
+/// with a notice. Quoted ones stay apart.
 LabelValues read_labels_to_learn(const DataFile& file, Index column, const GapMarks& gaps,
                                  char decimal_mark);
 

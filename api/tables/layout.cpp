@@ -142,6 +142,20 @@ class LayoutFinder {
     return found.is_header && !found.is_doubtful;
   }
 
+  /// Whether the record and the next are a header of two rows. The next then gets the joined names.
+  bool joins_the_next(std::size_t position) {
+    if (position + 2 >= records_.size() || position > 20 || options_.header == false) return false;
+    const Record& upper = records_[position];
+    Record& lower = records_[position + 1];
+    if (!fits(upper, layout_.width) || !fits(lower, layout_.width) ||
+        !groups_columns(upper, lower, layout_.width))
+      return false;
+    const HeaderGuess found = guess(lower, position + 1);
+    if (!found.is_header || found.is_doubtful) return false;
+    lower = join_names(upper, lower, layout_.width);
+    return true;
+  }
+
   std::size_t first_full_record() {
     for (std::size_t i = 0; i < records_.size(); ++i) {
       Record& record = records_[i];
@@ -150,6 +164,7 @@ class LayoutFinder {
         record.fields.insert(record.fields.begin(), "");
         record.shapes.insert(record.shapes.begin(), Shape::gap);
       }
+      if (joins_the_next(i)) continue;
       if (fits(record, layout_.width) && !is_padded_title(record, layout_.width) &&
           !is_above_names(i))
         return i;

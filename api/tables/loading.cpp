@@ -11,6 +11,7 @@
 #include "core/columns/encoding.hpp"
 #include "core/columns/gaps.hpp"
 #include "core/columns/known.hpp"
+#include "core/columns/label_doubts.hpp"
 #include "core/columns/profile.hpp"
 #include "core/columns/suspects.hpp"
 #include "core/io/text.hpp"
@@ -121,9 +122,7 @@ void apply_flags(DataFile& file, const FileOptions& options) {
   }
 }
 
-}  // namespace
-
-Loaded load_to_learn(DataFile file, const FileOptions& options) {
+Loaded read_to_learn(DataFile& file, const FileOptions& options) {
   drop_empty_rows(file);
   apply_flags(file, options);
   if (file.unused_indices > 0) {
@@ -166,24 +165,11 @@ Loaded load_to_learn(DataFile file, const FileOptions& options) {
                           [](const Column& column) { return column.notation.decimal_mark == ','; }))
     file.format += ", decimal commas";
   finish(data, file, label, values, describe_roles(file, data));
+  add(data.notices, doubt_labels(data.columns, data.values, *data.labels, values));
   return data;
 }
 
-FileOptions with_knowledge(FileOptions options, const Model& model) {
-  for (const Column& column : model.columns) {
-    for (const std::string& category : column.categories) {
-      if (!parse_number(category)) options.known_values.insert(category);
-    }
-    // Names such as 1, 2 and 3 could as well be a row.
-    if (column.is_input() && !column.name.empty() &&
-        parse_count(column.name).value_or(1000) >= 1000)
-      options.known_names.insert(column.name);
-  }
-  for (const Column& column : model.columns) options.known_values.erase(column.name);
-  return options;
-}
-
-Loaded load_for(DataFile file, const Model& model, const FileOptions& options,
+Loaded read_for(DataFile& file, const Model& model, const FileOptions& options,
                 Labelling labelling) {
   const bool with_labels = labelling == Labelling::required;
   Matching matching = match_columns(file, model, options);
@@ -222,6 +208,32 @@ Loaded load_for(DataFile file, const Model& model, const FileOptions& options,
   finish(data, file, with_labels ? matching.label : std::nullopt, values,
          matching.by_name ? "; columns matched by name" : "; columns matched by position");
   return data;
+}
+
+}  // namespace
+
+Loaded load_to_learn(DataFile file, const FileOptions& options) {
+  return with_error_ending(file.error_ending, [&] { return read_to_learn(file, options); });
+}
+
+FileOptions with_knowledge(FileOptions options, const Model& model) {
+  for (const Column& column : model.columns) {
+    for (const std::string& category : column.categories) {
+      if (!parse_number(category)) options.known_values.insert(category);
+    }
+    // Names such as 1, 2 and 3 could as well be a row.
+    if (column.is_input() && !column.name.empty() &&
+        parse_count(column.name).value_or(1000) >= 1000)
+      options.known_names.insert(column.name);
+  }
+  for (const Column& column : model.columns) options.known_values.erase(column.name);
+  return options;
+}
+
+Loaded load_for(DataFile file, const Model& model, const FileOptions& options,
+                Labelling labelling) {
+  return with_error_ending(file.error_ending,
+                           [&] { return read_for(file, model, options, labelling); });
 }
 
 }  // namespace mdlgbc::tables

@@ -35,7 +35,8 @@ void guess_label(const DataFile& file, const Model& model, std::vector<Index> sp
   const auto name = [&](Index column) { return label_name(file.name(column)); };
   const Vocabulary classes(model.classes);
   std::erase_if(spare, [&](Index column) {
-    return name(column) != LabelName::certain && share_of_classes(file, column, classes) < 0.9;
+    return file.hidden_columns.contains(column) ||
+           (name(column) != LabelName::certain && share_of_classes(file, column, classes) < 0.9);
   });
   std::ranges::stable_sort(spare, std::greater(), name);
   if (spare.empty() || (spare.size() > 1 && name(spare[0]) == name(spare[1]))) return;
@@ -69,10 +70,12 @@ Matching by_name(const DataFile& file, const Model& model, const FileOptions& op
       is_taken[matching.places[i]] = 1;
       if (column.role == Role::label) matching.label = matching.places[i];
     } else if (column.is_input() && !file.is_sparse) {
+      const auto is_twin = [&](const Column& other) { return other.name == column.name; };
       throw InputError(fmt::format(
-          "{} has no column {}, which the model needs; if its columns are the same under other "
+          "{} has no {}column {}, which the model needs; if its columns are the same under other "
           "names, use --by-position, and if that is the label, fit again with --label",
-          file.source, io::quote(column.name)));
+          file.source, std::any_of(model.columns.data(), &column, is_twin) ? "second " : "",
+          io::quote(column.name)));
     }
   }
   std::vector<Index> spare = first_rows(file.columns());

@@ -127,6 +127,46 @@ Trial try_delimiter(const std::string& text, Start start, char delimiter) {
   return trial;
 }
 
+/// Such as "18.0  8  307.0".
+bool is_run_of_numbers(std::string_view cell) {
+  Index words = 0, numbers = 0;
+  for (std::string_view rest = cell; !rest.empty(); ++words) {
+    const std::string_view word = rest.substr(0, rest.find_first_of(" \t"));
+    numbers += looks_numeric(word) ? 1 : 0;
+    rest = io::trim(rest.substr(word.size()));
+  }
+  return numbers >= 2 && 2 * numbers > words && shape_of(cell) == Shape::word;
+}
+
+/// Whether nearly all records have one width, and the blanks in them are inside values. They are
+/// not where the cells are runs of numbers, or where every comma could be a decimal mark.
+bool outranks_blanks(const Trial& trial) {
+  const Sample& sample = trial.sample;
+  Index records = 0, fitting = 0, with_blanks = 0, with_runs = 0, cut_between_digits = 0;
+  bool has_header = false;
+  for (const Record& record : sample.records) {
+    if (record.is_marked) continue;
+    ++records;
+    if (record.width() != sample.width) continue;
+    if (++fitting == 1)
+      has_header = record.values() == 0 && std::ranges::none_of(record.fields, is_run_of_numbers);
+    const auto has_blank = [](const std::string& cell) {
+      return cell.find(' ') != std::string::npos;
+    };
+    with_blanks += std::ranges::any_of(record.fields, has_blank) ? 1 : 0;
+    with_runs += std::ranges::any_of(record.fields, is_run_of_numbers) ? 1 : 0;
+    const auto is_clear_cut = [](const std::string& left, const std::string& right) {
+      return left.empty() || right.empty() || !io::is_digit(left.back()) ||
+             !io::is_digit(right.front());
+    };
+    cut_between_digits +=
+        std::ranges::adjacent_find(record.fields, is_clear_cut) == record.fields.end() ? 1 : 0;
+  }
+  const bool could_be_decimal = sample.dialect.delimiter == ',' && 2 * cut_between_digits > fitting;
+  return sample.width > 1 && trial.stray_quotes == 0 && 10 * fitting >= 9 * records &&
+         with_blanks > 0 && !could_be_decimal && (has_header || 2 * with_runs < fitting);
+}
+
 }  // namespace
 
 Shape shape_of(std::string_view cell) {
@@ -153,6 +193,7 @@ Sample take_sample(const std::string& text, char delimiter) {
   if (delimiter != 0) return try_delimiter(text, start, delimiter).sample;
   Trial best;
   for (const char candidate : {'\t', ';', '|', ',', ' '}) {
+    if (candidate == ' ' && outranks_blanks(best)) break;
     Trial trial = try_delimiter(text, start, candidate);
     // A decimal comma or a blank within a cell can mimic a delimiter, so a later one must be
     // clearly better. Tabs that do not line up, though, are just blanks.

@@ -42,9 +42,9 @@ void Cells::keep_rows(std::span<const Index> kept) {
   lines.resize(kept.size());
 }
 
-std::string Cells::describe(Index column) const {
-  return name(column).empty() ? fmt::format("column {}", column + 1)
-                              : fmt::format("column {} ({})", column + 1, io::quote(name(column)));
+std::string describe_column(Index column, const std::string& name) {
+  return name.empty() ? fmt::format("column {}", column + 1)
+                      : fmt::format("column {} ({})", column + 1, io::quote(name));
 }
 
 std::string Cells::locate(Index row, Index column) const {

@@ -32,6 +32,9 @@ struct Heading {
   std::span<const double> numbers = {};
 };
 
+/// Such as "column 3 ('ash')".
+std::string describe_column(Index column, const std::string& name);
+
 /// A file or a `Table`, before any column has been given a meaning.
 struct Cells {
   std::string source;  ///< For messages.
@@ -41,6 +44,9 @@ struct Cells {
   std::vector<Index> lines;         ///< Where each row starts, from 1.
   std::string_view place = "line";  ///< What `lines` counts.
   bool has_usual_gaps = true;       ///< False where "NA" among words is a word like any other.
+  /// Whether a number without quotes was stored as a number. Its point then tells nothing of the
+  /// decimal mark in the cells that were stored as text.
+  bool has_typed_numbers = false;
 
   Index rows() const { return std::ssize(lines); }
   Index columns() const { return std::ssize(headings); }
@@ -49,13 +55,16 @@ struct Cells {
   Cell cell(Index row, Index column) const { return cells[row * columns() + column]; }
   std::string_view operator()(Index row, Index column) const { return view(cell(row, column)); }
 
+  bool is_typed(Index row, Index column) const {
+    return has_typed_numbers && cell(row, column).is_quoted == 0;
+  }
+
   /// Adds to the text.
   Cell append(std::string_view more);
   /// Drops all rows but these, which rise. Only for columns that come as cells.
   void keep_rows(std::span<const Index> kept);
 
-  /// Such as "column 3 ('ash')".
-  std::string describe(Index column) const;
+  std::string describe(Index column) const { return describe_column(column, name(column)); }
   /// Such as "wine.csv, line 7, column 3 ('ash')".
   std::string locate(Index row, Index column) const;
 };

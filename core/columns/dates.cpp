@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
+#include <utility>
 
 #include "core/base/parse_number.hpp"
 #include "core/io/text.hpp"
@@ -46,12 +48,39 @@ std::optional<microseconds> take_clock(std::string_view& text) {
   return hours(hour) + minutes(*minute) + seconds(*second) + microseconds(*parse_count(fraction));
 }
 
-/// How far ahead of UTC, from the whole of `text`.
+struct ZoneName {
+  std::string_view name;
+  int minutes_ahead;
+};
+
+/// Where a name has several meanings, it has its commonest: CST is America's, and IST India's.
+constexpr std::array<ZoneName, 34> zone_names{
+    {{"z", 0},      {"ut", 0},      {"utc", 0},     {"gmt", 0},    {"wet", 0},    {"west", 60},
+     {"bst", 60},   {"cet", 60},    {"cest", 120},  {"eet", 120},  {"eest", 180}, {"msk", 180},
+     {"ist", 330},  {"sgt", 480},   {"hkt", 480},   {"jst", 540},  {"kst", 540},  {"aest", 600},
+     {"aedt", 660}, {"nzst", 720},  {"nzdt", 780},  {"ast", -240}, {"adt", -180}, {"est", -300},
+     {"edt", -240}, {"cst", -360},  {"cdt", -300},  {"mst", -420}, {"mdt", -360}, {"pst", -480},
+     {"pdt", -420}, {"akst", -540}, {"akdt", -480}, {"hst", -600}}};
+
+/// How far ahead of UTC, from the whole of `text`: an offset, a name, or both. An offset comes
+/// before any name. A name that is not listed, such as "Europe/Rome", counts as UTC.
 std::optional<minutes> read_zone(std::string_view text) {
-  if (text.empty() || text == "z" || text == "utc" || text == "gmt") return minutes(0);
+  text = io::trim(text.substr(0, text.find_first_of("([")));
+  if (text.empty()) return minutes(0);
+  if (text.find_first_of("0123456789") == std::string_view::npos) {
+    const auto* known = std::ranges::find(zone_names, text, &ZoneName::name);
+    if (known != zone_names.end()) return minutes(known->minutes_ahead);
+    const bool is_name =
+        text.find(' ') == std::string_view::npos &&
+        (text.find('/') != std::string_view::npos || (text.size() <= 5 && text.ends_with('t')));
+    return is_name ? std::optional(minutes(0)) : std::nullopt;
+  }
+  if (!skip(text, "utc")) skip(text, "gmt");
+  text = text.substr(0, text.find(' '));
   const bool is_behind = skip(text, "-");
   if (!is_behind && !skip(text, "+")) return std::nullopt;
-  const std::optional<Index> hour = take_pair(text, 23);
+  const std::optional<Index> hour =
+      text.size() == 1 ? parse_count(std::exchange(text, "")) : take_pair(text, 23);
   skip(text, ":");
   const std::optional<Index> minute = text.empty() ? 0 : take_pair(text, 59);
   if (!hour || !minute || !text.empty()) return std::nullopt;
@@ -124,11 +153,41 @@ std::optional<sys_days> take_day(std::string_view& text, bool day_first) {
   return day_first ? calendar_day(*third, *second, *first) : calendar_day(*third, *first, *second);
 }
 
+/// Takes out a weekday that stands before the date or after it, such as "fri, " or " (friday)".
+std::string_view without_weekday(std::string_view text) {
+  const auto is_weekday = [](std::string_view word) {
+    constexpr std::array<std::string_view, 7> names{"monday", "tuesday",  "wednesday", "thursday",
+                                                    "friday", "saturday", "sunday"};
+    while (!word.empty() && !io::is_letter(word.back())) word.remove_suffix(1);
+    skip(word, "(");
+    return word.size() >= 3 && std::ranges::any_of(names, [&](std::string_view name) {
+             return name.starts_with(word);
+           });
+  };
+  const std::size_t first = text.find_first_of(" ,"), last = text.rfind(' ');
+  if (first != std::string_view::npos && is_weekday(text.substr(0, first)))
+    return io::trim(text.substr(first + 1));
+  if (last == std::string_view::npos || !is_weekday(text.substr(last + 1))) return text;
+  return text.substr(0, last - (last > 0 && text[last - 1] == ',' ? 1 : 0));
+}
+
+/// C and Java write the year last, as in "mar  1 09:30:00 est 2024". This moves it before the time.
+std::string with_year_before_time(std::string_view text) {
+  const std::size_t colon = text.find(':'), last = text.rfind(' '), before = text.rfind(' ', colon);
+  const bool is_so = colon < last && last != std::string_view::npos &&
+                     before != std::string_view::npos && io::is_letter(text[0]) &&
+                     text.size() - last == 5 && parse_count(text.substr(last + 1));
+  if (!is_so) return std::string(text);
+  const std::string_view day = text.substr(0, before);
+  return fmt::format("{} {}{}{}", day.substr(0, day.find(' ')), day.substr(day.rfind(' ') + 1),
+                     text.substr(last), text.substr(before, last - before));
+}
+
 }  // namespace
 
 std::optional<double> read_date(std::string_view cell, bool day_first) {
-  if (cell.size() < 6 || cell.size() > 48) return std::nullopt;
-  const std::string lowered = io::lower(cell);
+  if (cell.size() < 6 || cell.size() > 90) return std::nullopt;
+  const std::string lowered = with_year_before_time(without_weekday(io::lower(cell)));
   std::string_view text = lowered;
   const std::optional<sys_days> date = take_day(text, day_first);
   if (!date) return std::nullopt;

@@ -13,6 +13,7 @@ MarkEvidence weigh_marks(const Levels& levels) {
   MarkEvidence evidence;
   Index words = 0;
   for (Index level = 0; level < levels.size(); ++level) {
+    if (levels.are_typed[level]) continue;
     const std::string& text = levels.texts[level];
     const std::optional<Quantity> point = read_quantity(text, '.'),
                                   comma = read_quantity(text, ',');

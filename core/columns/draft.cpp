@@ -57,6 +57,13 @@ void Draft::read_column(Index column) {
   if (mark.is_odd_one_out && mark.mark == ',' && declared == Declared::nothing &&
       are_few(scan_.levels(column).size(), cells().rows()))
     return read_text(column);
+  if (scan_.has_long_codes(column) && declared == Declared::nothing) {
+    finding.notices.push_back(
+        {fmt::format("{} is read as categories: its whole numbers are too long to be held exactly",
+                     cells().describe(column)),
+         true});
+    return read_text(column);
+  }
   if (scan_.is_plain(column)) {
     if (declared == Declared::booleans) notation.kind = Notation::Kind::boolean;
     if (mark.is_notable && cells().headings[column].numbers.empty())
@@ -117,6 +124,8 @@ void Draft::screen_numbers(Index column) {
   scan_.apply_stated_gaps(column);
   if (is_all_gaps(values(), column) && (options_.has_flags || !options_.keeps_columns))
     return leave_out(column, "it is empty");
+  if (const std::optional<Notice> zeros = doubt_leading_zeros(cells(), column, options_))
+    findings_[column].notices.push_back(*zeros);
   const Index least_width = options_.has_flags ? 3 : 2;  // Two features, and any label.
   if (!options_.keeps_columns && cells().columns() >= least_width &&
       is_identifier(cells(), values(), column))
@@ -157,6 +166,7 @@ Dataset Draft::finish() && {
                      options_.advice("--max-categories", "max_categories")),
          true});
   }
+  if (const std::optional<Notice> twice = doubt_repeated_names(columns_)) notices.push_back(*twice);
   std::ranges::move(count_gaps(scan_, columns_, options_), std::back_inserter(notices));
   Dataset data{std::move(columns_), std::move(scan_.values), std::move(notices)};
   std::ranges::move(doubt_numbers(cells(), data, options_), std::back_inserter(data.notices));

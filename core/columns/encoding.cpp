@@ -150,7 +150,7 @@ Encoded encode_to_learn(const Table& table, const ValueOptions& options) {
   std::vector<Column> columns =
       learn_columns(data.columns, data.values, rows, options.max_categories);
   Matrix features = encode(data, columns, rows);
-  return {std::move(columns), std::move(features), std::move(data.notices)};
+  return {std::move(columns), std::move(features), std::move(data.notices), std::move(data.values)};
 }
 
 Encoded encode_for(const Table& table, const std::vector<Column>& columns) {

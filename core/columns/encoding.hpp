@@ -23,7 +23,7 @@ struct Encoded {
   std::vector<Column> columns;
   Matrix features;
   std::vector<Notice> notices;
-  Matrix values = {};  ///< As a `Dataset` has them; only from `encode_for`.
+  Matrix values = {};  ///< As a `Dataset` has them.
 };
 
 /// Works out the columns from the table itself.

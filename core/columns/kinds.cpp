@@ -89,7 +89,7 @@ struct Rule {
 
 constexpr std::array rules{
     Rule{has_no_values, {true, ""}},
-    // "inf" and "#DIV/0!" come from arithmetic, so the column is one of numbers.
+    // "inf" and "####" come from arithmetic, so the column is one of numbers.
     Rule{are_failed_sums, {false, ""}},
     // "2, 4, more". A single odd word is more likely a slip.
     Rule{are_on_a_short_scale, {true, "it has a few values, and not all are numbers"}},

@@ -15,9 +15,24 @@
 namespace mdlgbc::columns {
 namespace {
 
-std::string name_key(std::string_view name) {
-  return spelling_key(name.size() > 1 && (name[0] == '#' || name[0] == '%') ? name.substr(1)
-                                                                            : name);
+using Names = std::vector<std::string>;
+
+Names as_they_are(Names names) { return names; }
+
+Names by_spelling(Names names) {
+  for (std::string& name : names)
+    name =
+        spelling_key(name.size() > 1 && (name[0] == '#' || name[0] == '%') ? name.substr(1) : name);
+  return names;
+}
+
+/// pandas reads a second "size" as "size.1".
+Names numbered_as_pandas(Names names) {
+  std::map<std::string, Index> earlier;
+  for (std::string& name : names) {
+    if (const Index count = earlier[name]++; count > 0) name += fmt::format(".{}", count);
+  }
+  return names;
 }
 
 /// Whether bare numbers mean what the model's do. A program may have a percentage as its fraction,
@@ -70,15 +85,20 @@ Index read_categories(Scan& scan, Index slot, const Column& column, std::vector<
 std::vector<Index> places_by_name(const Cells& cells, const std::vector<Column>& columns) {
   std::vector<Index> places(columns.size(), Scan::nowhere);
   std::vector<char> is_taken(cells.columns());
-  for (const bool is_exact : {true, false}) {
-    const auto key = [&](const std::string& name) { return is_exact ? name : name_key(name); };
+  std::vector<std::string> own_names, known_names;
+  for (const Heading& heading : cells.headings) own_names.push_back(heading.name);
+  for (const Column& column : columns) known_names.push_back(column.name);
+  for (const auto respell : {as_they_are, by_spelling, numbered_as_pandas}) {
+    if (std::ranges::count(places, Scan::nowhere) == 0 || std::ranges::count(is_taken, 0) == 0)
+      break;
+    const std::vector<std::string> own = respell(own_names), known = respell(known_names);
     std::multimap<std::string, Index> unused;
     for (Index column = 0; column < cells.columns(); ++column) {
-      if (is_taken[column] == 0) unused.emplace(key(cells.name(column)), column);
+      if (is_taken[column] == 0) unused.emplace(own[column], column);
     }
     for (std::size_t i = 0; i < columns.size() && !unused.empty(); ++i) {
       if (places[i] != Scan::nowhere) continue;
-      const std::string wanted = key(columns[i].name);
+      const std::string& wanted = known[i];
       const auto found = unused.lower_bound(wanted);
       if (found == unused.end() || found->first != wanted) continue;
       is_taken[places[i] = found->second] = 1;

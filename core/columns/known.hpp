@@ -9,7 +9,7 @@ namespace mdlgbc::columns {
 
 /// For each of the model's columns, the table's column of that name, or `Scan::nowhere`. Names
 /// match as they are, or else but for their spelling or a leading "#". Equal names pair up in
-/// order.
+/// order, or with the same name numbered as pandas does.
 std::vector<Index> places_by_name(const Cells& cells, const std::vector<Column>& columns);
 
 /// The model's input column i is the table's column `places[i]`, or all 0 for `Scan::nowhere`.

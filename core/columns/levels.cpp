@@ -6,6 +6,8 @@
 #include <cmath>
 #include <unordered_map>
 
+#include "core/base/parse_number.hpp"
+
 namespace mdlgbc::columns {
 namespace {
 
@@ -30,6 +32,8 @@ Levels::Levels(const Cells& cells, Index column) : codes(cells.rows()) {
   if (heading.numbers.empty()) {
     const auto text = [&](Index row) { return cells(row, column); };
     gather<std::string_view>(*this, text, text);
+    for (const Index row : first_rows)
+      are_typed.push_back(cells.is_typed(row, column) && parse_number(text(row)));
     return;
   }
   gather<std::uint64_t>(
@@ -40,6 +44,7 @@ Levels::Levels(const Cells& cells, Index column) : codes(cells.rows()) {
         if (heading.declared == Declared::booleans) return value != 0 ? "True" : "False";
         return fmt::format("{}", value);
       });
+  are_typed.resize(texts.size());
 }
 
 void Levels::spread(const std::vector<double>& by_level, Matrix& values, Index slot) const {

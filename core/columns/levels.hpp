@@ -18,6 +18,7 @@ struct Levels {
 
   std::vector<std::string> texts;  ///< In the order in which they first appear.
   std::vector<Index> counts, first_rows;
+  std::vector<bool> are_typed;  ///< Whether each is a number that was stored as one, in a workbook.
   std::vector<std::int32_t> codes;  ///< Each row's level.
 };
 

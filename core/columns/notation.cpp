@@ -61,7 +61,9 @@ class LevelReader {
 
   Reading numbers(char mark) const {
     std::vector<std::optional<Quantity>> quantities;
-    for (const std::string& text : levels_.texts) quantities.push_back(read_quantity(text, mark));
+    for (Index level = 0; level < levels_.size(); ++level)
+      quantities.push_back(
+          read_quantity(levels_.texts[level], levels_.are_typed[level] ? '.' : mark));
     const std::string unit = usual_unit(quantities);
     Reading reading =
         read({.decimal_mark = scan_.mark(slot_).is_notable ? mark : '\0', .unit = unit},
@@ -193,6 +195,9 @@ Reading read_as(Scan& scan, Index slot, const Notation& known, const ValueOption
   if (known.kind == Kind::date) return reader.dates(known.day_first);
   if (known.kind == Kind::time) return reader.times();
   Reading reading = reader.numbers(scan.mark(slot).mark);
+  if (!reading.misfits.empty() && known.unit.empty()) {
+    if (Reading truths = reader.booleans(); truths.misfits.empty()) return truths;
+  }
   const std::string& unit = reading.notation.unit;
   if (reading.value_rows == 0 || unit == known.unit) return reading;
   // A spreadsheet adds and drops currency and percent signs as it formats a column.

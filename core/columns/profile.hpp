@@ -16,7 +16,7 @@ struct Profile {
 
   Index distinct() const { return std::ssize(values); }
 
-  Index present = 0;  ///< The rows looked at that are no gaps.
+  Index looked_at = 0, present = 0;  ///< The rows, and those of them that are no gaps.
   bool has_fractions = false;
   std::vector<double> values;  ///< The distinct ones, rising.
 };

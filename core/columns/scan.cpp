@@ -1,5 +1,7 @@
 #include "core/columns/scan.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -40,6 +42,12 @@ bool may_group(std::string_view cell, std::size_t place) {
          std::ranges::all_of(cell.substr(place + 1), io::is_digit);
 }
 
+/// Whether the cell is a whole number whose last digits the double has lost.
+bool is_rounded_whole(std::string_view cell, double number) {
+  cell.remove_prefix(cell.find_first_not_of("+-0"));
+  return std::ranges::all_of(cell, io::is_digit) && fmt::format("{:.0f}", std::abs(number)) != cell;
+}
+
 std::optional<double> parse_with_comma(std::string_view cell) {
   std::array<char, 32> copy{};
   if (cell.size() > copy.size() || cell.ends_with(',')) return std::nullopt;
@@ -68,11 +76,22 @@ Scan::Scan(const Cells& cells, std::vector<Index> places, const std::vector<Colu
     found.push_back(is_read ? evidence(slot) : MarkEvidence());
   }
   marks_ = choose_marks(found, known, options.decimal_mark);
+  // A few cells of text among true numbers say nothing of how later tables are written.
+  if (std::ranges::any_of(tallies_, &Tally::has_typed_fractions)) {
+    for (MarkChoice& choice : marks_) choice.is_notable = false;
+  }
 }
 
-double Scan::read_marked(std::string_view cell, Index slot) {
+double Scan::read_marked(Index row, Index slot) {
+  const std::string_view cell = cells_(row, places_[slot]);
   Tally& tally = tallies_[slot];
   std::optional<double> number = parse_number(cell);
+  if (number && std::abs(*number) >= 0x1p53 && is_rounded_whole(cell, *number))
+    tally.has_long_wholes = true;
+  if (number && cells_.is_typed(row, places_[slot])) {
+    tally.has_typed_fractions = tally.has_typed_fractions || *number != std::floor(*number);
+    return *number;
+  }
   if (number && tally.is_sure && tally.has_points) return *number;
   const bool has_comma = !number && (number = parse_with_comma(cell));
   if (!number) {
@@ -100,7 +119,7 @@ void Scan::read_cells() {
       } else {
         const std::string_view cell = cells_(row, column);
         const std::optional<double> number = read_short(cell, tallies_[slot].settled_mark);
-        value = number ? *number : read_marked(cell, slot);
+        value = number ? *number : read_marked(row, slot);
       }
     }
   }

@@ -27,6 +27,12 @@ class Scan {
   /// Whether `values` already holds the column, as numbers and gaps.
   bool is_plain(Index slot) const;
   bool has_gaps(Index slot) const { return tallies_[slot].has_gaps; }
+  /// Whether it holds only whole numbers, of which some are too long for a double.
+  bool has_long_codes(Index slot) const {
+    const Tally& tally = tallies_[slot];
+    return tally.has_long_wholes && !tally.has_points && !tally.has_commas &&
+           !tally.has_typed_fractions;
+  }
   const GapMarks& gap_marks(Index slot) const { return gap_marks_[slot]; }
   const MarkChoice& mark(Index slot) const { return marks_[slot]; }
   /// Made on first use.
@@ -41,11 +47,12 @@ class Scan {
  private:
   struct Tally {
     bool has_words = false, has_gaps = false, has_points = false, has_commas = false;
+    bool has_long_wholes = false, has_typed_fractions = false;
     bool is_sure = false;     ///< Whether some mark cannot be one that groups thousands.
     char settled_mark = '0';  ///< One of which more cells would tell nothing new; a digit for none.
   };
 
-  double read_marked(std::string_view cell, Index slot);
+  double read_marked(Index row, Index slot);
   void read_cells();
   MarkEvidence evidence(Index slot);
 

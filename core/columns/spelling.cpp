@@ -17,8 +17,9 @@ namespace {
 using io::is_among;
 
 bool is_usual_gap(std::string_view text) {
-  return is_among(
-      text, {"?", "na", "n/a", "#n/a", "#na", "<na>", "nan", "-nan", "null", "<null>", "\\n"});
+  return is_among(text,
+                  {"?", "na", "n/a", "#na", "<na>", "nan", "-nan", "null", "<null>", "\\n"}) ||
+         is_error_value(text);
 }
 
 bool holds(const std::vector<std::string>& texts, std::string_view text) {
@@ -63,11 +64,18 @@ std::vector<double> GapMarks::numbers() const {
   return values;
 }
 
+bool is_error_value(std::string_view text) {
+  if (!text.starts_with('#')) return false;
+  // Each language has its own names for them, but all are in capitals.
+  const bool is_shouted =
+      text.size() > 3 && (text.ends_with('!') || text.ends_with('?')) &&
+      text.find_first_of("abcdefghijklmnopqrstuvwxyz #", 1) == std::string_view::npos &&
+      !io::is_digit(text[1]);
+  return is_shouted || is_among(text, {"#n/a", "#nv", "#n/d", "#n/b", "#getting_data"});
+}
+
 bool is_formula_error(std::string_view text) {
-  return text.size() > 3 && text[0] == '#' &&
-         (text.starts_with("###") ||
-          (io::is_letter(text[1]) && (text.ends_with('!') || text.ends_with('?')) &&
-           text.find(' ') == std::string_view::npos));
+  return is_error_value(text) || (text.size() > 3 && text.starts_with("###"));
 }
 
 std::optional<bool> read_boolean(std::string_view text) {
@@ -98,7 +106,12 @@ Vocabulary::Vocabulary(std::span<const std::string> texts) {
 
 std::optional<Index> Vocabulary::find(std::string_view text) const {
   if (const auto found = exact_.find(text); found != exact_.end()) return found->second;
-  const auto found = by_key_.find(spelling_key(text));
+  const std::string key = spelling_key(text);
+  auto found = by_key_.find(key);
+  for (const auto& [word, digit] : {std::pair{"true", "1"}, {"false", "0"}}) {
+    if (found == by_key_.end() && (key == word || key == digit))
+      found = by_key_.find(key == word ? digit : word);
+  }
   if (found == by_key_.end() || found->second == several) return std::nullopt;
   return found->second;
 }

@@ -26,7 +26,10 @@ struct GapMarks {
   std::vector<double> numbers() const;
 };
 
-/// What a spreadsheet shows for a formula that failed, such as "#DIV/0!".
+/// What a spreadsheet shows for a formula that failed, such as "#DIV/0!". It counts as a gap.
+bool is_error_value(std::string_view text);
+
+/// Those, and the "####" that hides a number in a narrow column.
 bool is_formula_error(std::string_view text);
 
 /// "true" or "false", in any case.
@@ -37,6 +40,7 @@ std::optional<bool> read_boolean(std::string_view text);
 std::string spelling_key(std::string_view text);
 
 /// Finds a text among known ones: as it is, or else by its key, if only one of them has that.
+/// Failing both, true and false match 1 and 0.
 class Vocabulary {
  public:
   /// The texts must outlive it.

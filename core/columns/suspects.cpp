@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/columns/kinds.hpp"
 #include "core/columns/profile.hpp"
@@ -115,6 +116,39 @@ std::vector<Notice> doubt_numbers(const Cells& cells, const Dataset& data,
     }
   }
   return notices;
+}
+
+std::optional<Notice> doubt_leading_zeros(const Cells& cells, Index column,
+                                          const ValueOptions& options) {
+  if (!cells.headings[column].numbers.empty()) return std::nullopt;
+  for (Index row = 0; row < cells.rows(); row += (cells.rows() / 300) | 1) {
+    const std::string_view cell = cells(row, column);
+    if (cell.size() < 3) continue;
+    if (cell.find_first_of(".,") != std::string_view::npos) break;
+    if (cell[0] != '0' || !std::ranges::all_of(cell, io::is_digit)) continue;
+    return Notice{fmt::format(
+        "{} has leading zeros, as in {}, but is read as a number; if it holds codes, {}",
+        cells.describe(column), io::quote(cell),
+        options.advice(fmt::format("give --categorical {}", column + 1),
+                       "give it a type of categories"))};
+  }
+  return std::nullopt;
+}
+
+std::optional<Notice> doubt_repeated_names(const std::vector<Column>& columns) {
+  std::map<std::string_view, Index> firsts;
+  for (Index column = 0; column < std::ssize(columns); ++column) {
+    const std::string& name = columns[column].name;
+    if (name.empty() || columns[column].role == Column::Role::ignored) continue;
+    const auto [first, is_new] = firsts.emplace(name, column);
+    if (is_new) continue;
+    return Notice{
+        fmt::format("columns {} and {} are both named {}; in later tables they are matched in "
+                    "order, or as {}",
+                    first->second + 1, column + 1, io::quote(name), io::quote(name + ".1")),
+        true};
+  }
+  return std::nullopt;
 }
 
 std::optional<Notice> doubt_twins(const std::vector<std::string>& texts, const std::string& where) {

@@ -21,6 +21,14 @@ bool is_identifier(const Cells& cells, const Matrix& values, Index column);
 std::vector<Notice> doubt_numbers(const Cells& cells, const Dataset& data,
                                   const ValueOptions& options);
 
+/// A notice where a column's numbers are written as codes are, such as "00501". Padded hours and
+/// months have two digits, and get none.
+std::optional<Notice> doubt_leading_zeros(const Cells& cells, Index column,
+                                          const ValueOptions& options);
+
+/// A notice where two of the columns in use have one name.
+std::optional<Notice> doubt_repeated_names(const std::vector<Column>& columns);
+
 /// A notice where two of these labels or categories differ only in their spelling.
 std::optional<Notice> doubt_twins(const std::vector<std::string>& texts, const std::string& where);
 

@@ -120,6 +120,35 @@ READ = {
     "mat_train_test.mat --label ytest": (20, 3, 2, "'Xtest'"),
     "mat_one_feature.mat": (60, 1, 2, "'Y'"),
     "mat_other_header.mat": (60, 3, 2, "'Y'"),
+    "sheet_cover_first.xlsx": (60, 4, 3, "in sheet 'Data', as 'About' holds no table"),
+    "sheet_dictionary_first.xlsx": (60, 4, 3, "'Dictionary' describes its columns"),
+    "sheet_dictionary_first.xlsx --sheet 2": (60, 4, 3, "the other sheets are 'Dictionary'"),
+    "label_sparse_notes_last.xlsx": (60, 6, 3, "('notes') was passed over, as it is nearly empty"),
+    "label_type_first.csv": (60, 13, 2, "guessed that the label is column 1 ('type')"),
+    "label_last_is_amount.csv": (60, 3, 2, "('price') was passed over, as it holds amounts"),
+    "label_continuous.csv": (60, 3, 2, "('target') was passed over, as it holds amounts"),
+    "label_continuous.csv --label target": (60, 4, 59, "the label looks like amounts"),
+    "totals_as_class.xlsx": (60, 2, 3, "1 totals row skipped (62)"),
+    "totals_as_class.xlsx --all-rows": (61, 2, 4, "only one row, which is too few"),
+    "totals_excel_table.xlsx": (60, 4, 2, "1 totals row skipped (62)"),
+    "header_merged_down.xlsx": (60, 4, 3, "label in column 6 ('Species')"),
+    "merged_label.xlsx": (60, 4, 3, "label in column 1 ('species')"),
+    "merged_feature.xlsx --missing error": (60, 5, 3, "one-hot column 1 ('plot')"),
+    "error_cells.xlsx": (60, 3, 2, "which count as missing: 5"),
+    "labels_1.1_and_1.10.csv": (60, 4, 2, "joined into one class; --categorical 4"),
+    "labels_1.1_and_1.10.csv --categorical 4": (60, 4, 3, "3 classes"),
+    "labels_leading_zeros.xlsx": (60, 4, 3, "3 classes"),
+    "codes_leading_zeros.csv": (60, 2, 2, "if it holds codes, give --categorical 1"),
+    "codes_leading_zeros.csv --categorical 1": (60, 7, 2, "one-hot column 1 ('zip')"),
+    "codes_17_digits.csv": (60, 3, 2, "one-hot column 1 ('store')"),
+    "leak_copy.csv": (60, 3, 2, "('left_flag') mirrors the label"),
+    "leak_label_twice.csv --label label": (60, 5, 3, "column 4 ('label') mirrors the label"),
+    "hidden_rows.xlsx": (60, 4, 3, "filtered rows, which are read like the others: 15"),
+    "hidden_column.xlsx": (60, 5, 3, "('helper') was passed over, as it is hidden"),
+    "dupnames_train.csv": (60, 4, 3, "columns 1 and 2 are both named 'size'"),
+    "zone_name.csv": (60, 2, 2, "commas, header; 60 rows"),
+    "zone_name.tsv": (60, 2, 2, "tabs, header; 60 rows"),
+    "zone_weekday.csv": (60, 2, 2, "dates in column 1"),
 }
 
 
@@ -148,6 +177,7 @@ REFUSED = {
     "mat_train_test.mat": "--matrix",
     "mat_v4.mat": "level 4",
     "octave_text.mat": "Octave's text format",
+    "label_first_no_header.csv": "--label first",
     "base.parquet": "Parquet",
     "base.npy": "NumPy array",
     "base.npz": "NumPy .npz archive",
@@ -179,8 +209,52 @@ def test_a_test_file_is_read_as_the_training_file_was(cli, fit, tmp_path, traini
 
 
 @pytest.mark.parametrize(
+    "command",
+    [
+        "footer_notes.xlsx",
+        "header_two_rows.xlsx --label kind",
+        "hidden_rows.xlsx",
+        "sheet_cover_first.xlsx",
+        "text_numbers_comma.xlsx",
+        "text_numbers_comma.xlsx --decimal comma",
+    ],
+)
+def test_a_workbook_gives_the_model_of_its_plain_twin(fit, command):
+    assert fit(command)[0] == fit("plain.csv")[0]
+
+
+def test_names_come_from_both_rows_of_a_header(fit):
+    names = [column["name"] for column in fit("header_merged_down.xlsx")[0]["columns"]]
+    assert names == ["Sample", "length", "width", "height", "girth", "Species"]
+
+
+@pytest.mark.parametrize(
+    ("training", "test", "respell"),
+    [
+        ("bool_train_01.csv", "bool_test_truefalse.csv", {"True": "1", "False": "0"}),
+        ("boollabel_train_01.csv", "boollabel_test_truefalse.csv", {"True": "1", "False": "0"}),
+        ("dupnames_train.csv", "dupnames_test.csv", {"size.1": "size"}),
+    ],
+)
+def test_another_spelling_scores_as_the_training_files(cli, fit, tmp_path, training, test, respell):
+    fit(training)
+    text = (FOLDER / test).read_text()
+    for theirs, ours in respell.items():
+        text = text.replace(theirs, ours)
+    (tmp_path / "twin.csv").write_text(text)
+    found, expected = (
+        cli.json("evaluate", tmp_path / "m.json", path)
+        for path in (FOLDER / test, tmp_path / "twin.csv")
+    )
+    assert (found["accuracy"], found["log_loss"]) == (expected["accuracy"], expected["log_loss"])
+
+
+@pytest.mark.parametrize(
     ("training", "test", "count"),
     [
+        ("plain.csv", "footer_notes.xlsx", 60),
+        ("plain.csv", "sheet_dictionary_first.xlsx", 60),
+        ("totals_as_class.xlsx", "totals_as_class.xlsx", 60),
         ("hash_space.csv", "hash_space.csv", 60),
         ("base.csv", "empty_row_test.csv", 6),
         ("label_second_train.csv", "label_second_test.csv", 10),

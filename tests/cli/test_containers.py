@@ -111,7 +111,11 @@ def test_a_container_gives_the_model_of_the_plain_file(fitted, words):
 def test_a_sheet_can_be_chosen(cli, fitted, tmp_path):
     assert "2 rows, 1 feature" in fitted(workbook(), "--sheet", "Other")[1]
     assert "only 'Sheet', 'Data'" in cli.error("cv", tmp_path / "data", "--sheet", "Lost")
-    assert "formula has no saved result" in cli.error("cv", tmp_path / "data", "--sheet", "Sums")
+    assert "a number from 1 to 4" in cli.error("cv", tmp_path / "data", "--sheet", 5)
+    error = cli.error("cv", tmp_path / "data", "--sheet", 4)
+    assert "formula has no saved result" in error
+    assert "in sheet 'Sums'; --sheet reads one of the others: 'Sheet', 'Data', 'Other'" in error
+    assert "one of the others: 'Sheet'" in cli.error("cv", tmp_path / "data", "--label", "lost")
 
 
 def test_shared_strings_are_joined_without_their_phonetic_hints(fitted):
@@ -148,6 +152,11 @@ REFUSED = {
         b"<s>%s</s>" % (b'<row><c t="s"><v>0</v></c></row>' * 3000), LONG
     ),
     "corner: 500000000 cells": lambda: parts(WIDE + b'<row r="1048576"><c><v>1</v></c></row></s>'),
+    "merged: bytes unpacked": lambda: parts(
+        b'<s><row><c t="s"><v>0</v></c></row>%s<mergeCell ref="A1:A1048576"/></s>'
+        % (b"<row><c/><c><v>1</v></c></row>" * 3000),
+        LONG,
+    ),
     "entities: DOCTYPE": lambda: parts(b'<!DOCTYPE s [<!ENTITY a "aa">]><s>&a;</s>'),
     "depth: levels of nesting": lambda: parts(b"<a>" * 10**6),
     "tag: bytes a tag": lambda: parts([b'<a b="', ZEROS, ZEROS]),
@@ -170,14 +179,30 @@ REFUSED = {
 }
 
 
+def cap_memory():
+    resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
+
+
+ROWS = b"".join(b"<row><c><v>%d.5</v></c><c><v>%d</v></c></row>" % (i, i % 2) for i in range(30))
+VAST = {
+    "dimension": b'<dimension ref="A1:XFD1048576"/>' + ROWS,
+    "merged range": ROWS + b'<mergeCell ref="B30:XFD1048576"/>',
+    "merged ranges": ROWS + b'<mergeCell ref="C1:XFD1048576"/>' * 100_000,
+    "hidden columns": b'<col min="3" max="99999999999" hidden="1"/>' * 100_000 + ROWS,
+}
+
+
+@pytest.mark.parametrize("case", VAST)
+def test_a_range_of_billions_of_cells_is_read_in_little_memory(cli, tmp_path, case):
+    (tmp_path / "data").write_bytes(parts(b"<s>%s</s>" % VAST[case]))
+    result = cli(
+        "fit", tmp_path / "data", "-o", tmp_path / "m", "--threads", 1, preexec_fn=cap_memory
+    )
+    assert "30 rows, 1 feature, 2 classes" in result.stderr
+
+
 @pytest.mark.parametrize("case", REFUSED)
 def test_it_is_refused_with_its_cause_in_little_memory(cli, tmp_path, case):
     (tmp_path / "data").write_bytes(REFUSED[case]())
-    cap = 400 << 20
-    result = cli(
-        "cv",
-        tmp_path / "data",
-        status=2,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
-    )
+    result = cli("cv", tmp_path / "data", status=2, preexec_fn=cap_memory)
     assert case.split(": ")[1] in result.stderr

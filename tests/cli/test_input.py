@@ -46,7 +46,8 @@ def test_every_form_gives_the_clean_files_predictions(cli, fitted, tmp_path, pat
     assert found == fitted(CLEAN)
     with path.open() as piped:
         result = cli("fit", "-", "-o", tmp_path / "model.json", stdin=piped)
-    assert result.stderr.count("\n") == 1
+    # Only a label that comes first and has no name is a guess.
+    assert result.stderr.count("\n") == (2 if path.stem == "label-first" else 1)
     assert "12 rows, 3 features, 2 classes" in result.stderr
 
 
@@ -174,7 +175,7 @@ def matlab(**variables):
 
 BAD = {
     "line 3, column 2 ('b'): 'oops' is not a number": "a,b,class\n1,2,x\n3,oops,y\n5,6,y\n7,8,x\n",
-    "line 3, column 1 ('a'): '#DIV/0!'": "a,b,class\n1,2,x\n#DIV/0!,4,y\n5,6,y\n7,8,x\n",
+    "line 3, column 1 ('a'): '#####'": "a,b,class\n1,2,x\n#####,4,y\n5,6,y\n7,8,x\n",
     "--label": "".join(f"{i % 2},{i % 3},{i}.5\n" for i in range(30)),
     "--decimal": "a;class\n1,200;x\n2,300;y\n",
     "line 3: this line is not UTF-8": "é,class\n1,é\n".encode() + b"2,\xe9\n",

@@ -59,13 +59,17 @@ TEST(Dates, AreDaysSince1970) {
   // 29 February 2024 is day 54 * 365 + 13 + 59.
   for (const char* text :
        {"2024-02-29", "2024/2/29", "29.02.2024", "29/2/24", "29-Feb-2024", "29 February 2024",
-        "Feb 29, 2024", "2024-02-29T00:00:00Z", "2024-02-29 02:00+02:00"})
+        "Feb 29, 2024", "2024-02-29T00:00:00Z", "2024-02-29 02:00+02:00",
+        "Thu, 29 Feb 2024 00:00:00 GMT", "Thursday, February 29, 2024", "2024-02-29 (Thu)",
+        "2024-02-28 19:00 EST", "2024-02-29 01:00 UTC+1", "Thu Feb 29 01:00:00 CET 2024",
+        "Thu Feb 29 2024 09:00:00 GMT+0900 (Japan Standard Time)", "2024-02-29 02:00:00 +0200 EET",
+        "2024-02-29T01:00+01:00[Europe/Rome]"})
     EXPECT_EQ(read_date(text, true), 19782) << text;
   EXPECT_EQ(read_date("2/29/2024 6:00 PM", false), 19782.75);
   EXPECT_EQ(read_date("2024-03", false), 19783);
   EXPECT_EQ(read_time("12:30:01 am"), 1801);
-  for (const char* text :
-       {"2023-02-29", "1.2.10", "10-14", "2024-02-29x", "3 4 2024", "mayor 5 2020"})
+  for (const char* text : {"2023-02-29", "1.2.10", "10-14", "2024-02-29x", "3 4 2024",
+                           "mayor 5 2020", "Sunny 2024-02-29", "2024-02-29 10:00 or later"})
     EXPECT_FALSE(read_date(text, true)) << text;
   const Table::Date moment(std::chrono::microseconds(-1));
   EXPECT_EQ(write_date(moment), "1969-12-31 23:59:59.999999");
@@ -81,6 +85,9 @@ TEST(Vocabulary, MatchesOtherSpellingsUnlessTheyAreAmbiguous) {
   EXPECT_EQ(known.find("Cat"), 5);
   EXPECT_FALSE(known.find("CAT"));
   EXPECT_FALSE(known.find("9007199254740992"));
+  const Texts mixed{"False", "1"};
+  EXPECT_EQ(Vocabulary(mixed).find("0"), 0);
+  EXPECT_EQ(Vocabulary(mixed).find("TRUE"), 1);
 }
 
 /// `count` rows: the odd texts, and then `usual(row)`.

@@ -243,3 +243,41 @@ def test_real_tables_give_the_same_balls_from_python_and_the_command(cli, real_d
             for file in ("python.json", "model.json")
         )
         assert [entry["balls"] for entry in ours] == [entry["balls"] for entry in theirs]
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+def test_fit_warns_of_what_spoils_a_model(as_frame):
+    values = np.random.default_rng(0).normal(size=(40, 2))
+    labels = (values[:, 0] > 0).astype(int)
+
+    def fit(features, classes):
+        MDLGBClassifier().fit(
+            pd.DataFrame(features).add_prefix("c") if as_frame else features, classes
+        )
+
+    fit(values, labels)
+    with pytest.warns(TableWarning, match="column 3.* mirrors the label"):
+        fit(np.c_[values, 1 - labels], labels)
+    with pytest.warns(TableWarning, match="only one row.*: 1, such as '7'"):
+        fit(values, [7, *labels[1:]])
+    with pytest.warns(TableWarning, match="looks like amounts"):
+        fit(values, 100 * np.minimum(np.arange(40), 15))
+
+
+def test_long_whole_numbers_are_codes():
+    table = pd.DataFrame({"store": 20240000000000001 + np.arange(12) % 2, "x": 0.5})
+    model = MDLGBClassifier().fit(table, np.arange(12) % 2)
+    assert model.feature_names_[0] == "store=20240000000000001"
+    assert model.score(table, np.arange(12) % 2) == 1
+
+
+def test_the_commands_model_takes_repeated_names_as_pandas_reads_them(cli, tmp_path):
+    path = MODELS.parent / "awkward/dupnames_train.csv"
+    cli("fit", path, "-o", tmp_path / "m.json")
+    costs = MDLGBClassifier.load(tmp_path / "m.json").coding_cost(pd.read_csv(path))
+    assert costs.tolist() == cli.json("predict", tmp_path / "m.json", path, "--costs")["costs"]
+
+
+def test_a_table_of_numbers_keeps_to_the_limit_of_columns():
+    with pytest.raises(ValueError, match="limit of 100000 columns"):
+        MDLGBClassifier().fit(pd.DataFrame(np.zeros((2, 100_001))), [0, 1])

@@ -164,7 +164,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             check_classification_targets(labels)
             self.classes_, codes = np.unique(labels, return_inverse=True)
             classes, codes = [str(label) for label in self.classes_], codes.astype(np.int32)
-            features, columns, self.notices_ = learn_features(source, int(self.max_categories))
+            features, columns, self.notices_ = learn_features(
+                source, int(self.max_categories), codes, classes
+            )
             self._adopt(
                 _core.Classifier.fit(
                     features,

@@ -187,6 +187,13 @@ class MainGroup:
     words: str
     def fits(self, features: NDArray[np.float64], /) -> NDArray[np.int64]: ...
 
+def doubt_labels(
+    columns: list[Column],
+    values: NDArray[np.float64],
+    codes: NDArray[np.int32],
+    classes: list[str],
+    /,
+) -> list[Notice]: ...
 def class_colour(label: int, /) -> str: ...
 def write_probability(probability: float, /) -> str: ...
 

@@ -4,6 +4,7 @@ import warnings
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mdlgbc import _core
 from mdlgbc._arrays import Floats
@@ -22,7 +23,7 @@ def _warn_of_doubts(notices: list[_core.Notice]) -> None:
 
 
 def learn_features(
-    source: Source, max_categories: int
+    source: Source, max_categories: int, codes: NDArray[np.int32], classes: list[str]
 ) -> tuple[Floats, list[_core.Column], list[str]]:
     """The features, the columns that they came from, and the notices.
 
@@ -30,12 +31,16 @@ def learn_features(
     """
     finite = source.finite_numbers()
     if finite is not None and not source.has_booleans():
-        return finite, _core.numeric_columns(finite, source.names), []
-    is_matrix = finite is not None or (source.frame is None and source.numbers is not None)
-    encoded = _core.encode_to_learn(source.to_table(), max_categories, is_matrix)
-    if finite is None:
-        _warn_of_doubts(encoded.notices)
-    return encoded.take_features(), encoded.columns, [notice.text for notice in encoded.notices]
+        features, values, notices = finite, finite, []
+        columns = _core.numeric_columns(finite, source.names)
+    else:
+        is_matrix = finite is not None or (source.frame is None and source.numbers is not None)
+        encoded = _core.encode_to_learn(source.to_table(), max_categories, is_matrix)
+        features, values = encoded.take_features(), encoded.take_values()
+        columns, notices = encoded.columns, encoded.notices
+    of_labels = _core.doubt_labels(columns, values, codes, classes)
+    _warn_of_doubts(of_labels + (notices if finite is None else []))
+    return features, columns, [notice.text for notice in notices + of_labels]
 
 
 class Inputs(NamedTuple):
@@ -47,6 +52,7 @@ class Inputs(NamedTuple):
     is_from_command: bool  # Only the command's models have a label column.
     is_numeric: bool  # Whether each column is one feature, and no other is left out.
     has_gap_marks: bool
+    has_repeated_names: bool
 
     @classmethod
     def of(cls, model: _core.Model) -> Self:
@@ -59,6 +65,7 @@ class Inputs(NamedTuple):
             len(columns) < len(model.columns),
             all(column.role == "numeric" and column.kind != "date" for column in columns),
             any(column.gap_marks for column in inputs),
+            len({column.name for column in model.columns}) < len(model.columns),
         )
 
     def names_in(self, model: _core.Model) -> list[str]:
@@ -87,7 +94,10 @@ class Inputs(NamedTuple):
         if finite is not None and is_ready and not self.has_gap_marks:
             return finite, None
         # Where names match only loosely, it is for the core to say which columns are needed.
-        wanted = self.needed if self.is_named and self.needed <= set(source.names) else None
+        are_exact = (
+            self.is_named and not self.has_repeated_names and self.needed <= set(source.names)
+        )
+        wanted = self.needed if are_exact else None
         encoded = _core.encode_for(
             source.to_table(None if is_encoded else wanted), model, is_encoded
         )

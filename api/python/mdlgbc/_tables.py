@@ -19,6 +19,8 @@ from mdlgbc._devices import on_host
 Frame = nw.DataFrame[Any]
 TableLike: TypeAlias = ArrayLike | IntoDataFrame | sparse.sparray | sparse.spmatrix
 _READ_IN_PLACE = (np.float64, np.float32, np.uint8)
+#: From here on, a double cannot hold every whole number.
+_EXACT_LIMIT = 2**53
 
 
 class Source(NamedTuple):
@@ -77,13 +79,19 @@ def source_of(X: Any, estimator: object) -> Source:
     if nw.dependencies.is_pandas_dataframe(X):
         X = X.infer_objects()
     frame = _frame_of(X)
+    if frame is not None or nw.dependencies.is_pandas_dataframe(X):
+        rows, columns = X.shape if frame is None else frame.shape
+        _core.check_shape(rows, columns, "the table")
     names = list(frame.columns if frame is not None else getattr(X, "columns", []))
     if frame is None:
-        array = _checked_array(X, estimator)
+        array: NDArray[Any] | None = _checked_array(X, estimator)
     elif 0 in frame.shape:
         raise ValueError(f"X has the shape {frame.shape}, but needs a row and a column at least")
     elif all(dtype.is_numeric() or dtype == nw.Boolean for dtype in frame.schema.dtypes()):
         array = np.ascontiguousarray(_floats(frame))
+        is_small = array.min() > -_EXACT_LIMIT and array.max() < _EXACT_LIMIT
+        if not is_small and any(map(_has_long_codes, frame.iter_columns())):
+            array = None
     else:
         array = None
     if not names or not all(isinstance(name, str) for name in names):
@@ -99,6 +107,13 @@ def _frame_of(X: Any) -> Frame | None:
     if isinstance(frame, nw.LazyFrame):
         raise TypeError("X is a lazy frame: collect or compute it first")
     return frame if isinstance(frame, nw.DataFrame) else None
+
+
+def _has_long_codes(series: nw.Series[Any]) -> bool:
+    """Whether it holds whole numbers that a double may round. The core then gets their digits."""
+    if not series.dtype.is_integer() or series.null_count() == len(series):
+        return False
+    return max(int(series.max()), -int(series.min())) >= _EXACT_LIMIT
 
 
 def _floats(data: Frame | nw.Series[Any]) -> Floats:
@@ -157,7 +172,7 @@ def _add_array(table: _core.Table, name: str, values: NDArray[Any]) -> None:
 
 def _add_series(table: _core.Table, name: str, series: nw.Series[Any]) -> None:
     dtype = series.dtype
-    if dtype.is_numeric() or dtype == nw.Boolean:
+    if (dtype.is_numeric() and not _has_long_codes(series)) or dtype == nw.Boolean:
         table.add_numbers(name, np.ascontiguousarray(_floats(series)), dtype == nw.Boolean)
     elif dtype.is_nested():
         raise ValueError(f"column {name!r} holds values of type {dtype}: flatten it, or drop it")

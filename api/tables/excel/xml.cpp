@@ -1,4 +1,4 @@
-#include "api/tables/xml.hpp"
+#include "api/tables/excel/xml.hpp"
 
 #include <expat.h>
 

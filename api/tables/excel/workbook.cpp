@@ -1,8 +1,8 @@
-#include "api/tables/workbook.hpp"
+#include "api/tables/excel/workbook.hpp"
 
 #include <map>
 
-#include "api/tables/xml.hpp"
+#include "api/tables/excel/xml.hpp"
 #include "core/base/parse_number.hpp"
 #include "core/io/text.hpp"
 
