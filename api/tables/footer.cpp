@@ -99,17 +99,21 @@ class FooterFinder {
     return false;
   }
 
+  std::optional<Quantity> quantity(Index row, Index column, char mark) const {
+    return read_quantity(file_(row, column), file_.is_typed(row, column) ? '.' : mark);
+  }
+
   /// Against the rows from `first` on that are no totals themselves. Either decimal mark may do.
   SumCheck check_sums(Index first, Index row) const {
     SumCheck check;
     for (Index column = 0; column < file_.columns(); ++column) {
       SumCheck own;
       for (const char mark : {'.', ','}) {
-        const std::optional<Quantity> stated = read_quantity(file_(row, column), mark);
+        const std::optional<Quantity> stated = quantity(row, column, mark);
         if (!stated) continue;
         double sum = 0, size = 0, most = 0, count = 0;
         for (Index other = first; other < row; ++other) {
-          const std::optional<Quantity> found = read_quantity(file_(other, column), mark);
+          const std::optional<Quantity> found = quantity(other, column, mark);
           if (!found || totals.contains(other)) continue;
           sum += found->value;
           size += std::abs(found->value);
@@ -176,8 +180,8 @@ class FooterFinder {
     Index numbers = 0, exceeding = 0;
     for (Index column = 0; column < file_.columns(); ++column) {
       const auto size = [&](Index one) {
-        std::optional<Quantity> found = read_quantity(file_(one, column), '.');
-        if (!found) found = read_quantity(file_(one, column), ',');
+        std::optional<Quantity> found = quantity(one, column, '.');
+        if (!found) found = quantity(one, column, ',');
         return found && !totals.contains(one) ? std::abs(found->value) : 0;
       };
       const double own = size(row);

@@ -14,15 +14,16 @@ namespace {
 /// A changed zip file fails its checksums. So "xlsx" and then a workbook's parts, each after a form
 /// feed, is zipped here.
 std::string zip_parts(std::string_view parts) {
-  std::string zipped(5 * parts.size() + 4096, '\0');
+  std::string zipped(8 * parts.size() + 4096, '\0');
   std::size_t size = 0;
   archive* writer = archive_write_new();
   archive_write_set_format_zip(writer);
   archive_write_zip_set_compression_store(writer);
   archive_write_set_bytes_per_block(writer, 0);
   archive_write_open_memory(writer, zipped.data(), zipped.size(), &size);
-  for (const char* name : {"xl/_rels/workbook.xml.rels", "xl/workbook.xml", "xl/styles.xml",
-                           "xl/strings.xml", "xl/sheet.xml"}) {
+  for (const char* name :
+       {"xl/_rels/workbook.xml.rels", "xl/workbook.xml", "xl/styles.xml", "xl/strings.xml",
+        "xl/sheet.xml", "xl/cover.xml", "xl/_rels/sheet.xml.rels", "xl/table.xml"}) {
     parts.remove_prefix(parts.find('\f') + 1);
     const std::string_view part = parts.substr(0, parts.find('\f'));
     archive_entry* entry = archive_entry_new();
