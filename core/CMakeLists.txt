@@ -1,5 +1,6 @@
 mdlgbc_add_group(mdlgbc_library core
   base/cpu_quota.cpp base/labels.cpp base/leading_axes.cpp base/matrix.cpp base/threads.cpp
+  base/weights.cpp
   method/comparison.cpp method/membership.cpp method/spatial_order.cpp method/training_classes.cpp
   method/training_set.cpp method/variant.cpp model/ensemble.cpp model/explanation.cpp
   model/first_member.cpp model/mixture.cpp model/model.cpp model/precision.cpp model/prediction.cpp

@@ -1,9 +1,11 @@
 import json
 import os
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import pytest
+from sklearn.utils import estimator_checks
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -34,6 +36,18 @@ def root():
 @pytest.fixture(scope="session")
 def cli():
     return Cli()
+
+
+@pytest.fixture(scope="session")
+def check_estimator():
+    """scikit-learn's checks. The one that is declared has a dense and a sparse form."""
+    reason = "Balls are grown on the rows as they are, so a weight of 2 is not a repeated row."
+    names = [f"check_sample_weight_equivalence_on_{kind}_data" for kind in ("dense", "sparse")]
+    return partial(
+        estimator_checks.check_estimator,
+        expected_failed_checks=dict.fromkeys(names, reason),
+        on_skip=None,
+    )
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,6 @@
 #include "api/cli/console.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/io/file.hpp"
-#include "core/model/scores.hpp"
 
 namespace mdlgbc::cli {
 namespace {
@@ -38,7 +37,7 @@ std::vector<Column> learn_columns(const tables::Loaded& data, std::span<const In
 Examples examples(const tables::Loaded& data, const std::vector<Column>& columns,
                   std::span<const Index> rows) {
   Examples result{columns::encode(data, columns, rows), {}, data.label_name};
-  if (data.labels) result.labels = Labels(data.labels->classes(), take_codes(*data.labels, rows));
+  if (data.labels) result.labels = data.labels->take(rows);
   return result;
 }
 

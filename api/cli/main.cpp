@@ -124,6 +124,13 @@ class Command {
     return *this;
   }
 
+  Command& weighable() {
+    app_->add_option(
+        "--weights", arguments_.table.weights,
+        "A column of row weights; or file, for those that an ARFF or LIBSVM file carries");
+    return *this;
+  }
+
   Command& refinable() {
     app_->add_flag("--refine", arguments_.options.refine,
                    "Go beyond the paper: more accurate and better calibrated, but slower");
@@ -175,6 +182,7 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                         "  mdlgbc fit wine.csv --refine -o wine.json\n"
                         "  mdlgbc fit wine.data --label first -o wine.json")
                     .data()
+                    .weighable()
                     .refinable()
                     .variable();
   fit->add_option("-o,--output", arguments.output, "The model file to write")->required();
@@ -195,13 +203,15 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
   command("evaluate", run_evaluate, "Score a model on labelled rows",
           "  mdlgbc evaluate wine.json test.csv")
       .model()
-      .data();
+      .data()
+      .weighable();
 
   Command cv = command("cv", run_cv, "Cross-validate on scikit-learn's stratified folds",
                        "  mdlgbc cv wine.csv\n"
                        "  mdlgbc cv wine.csv --refine\n"
                        "  mdlgbc cv skin.csv --folds 5 --json")
                    .data()
+                   .weighable()
                    .refinable()
                    .variable();
   cv->add_option("--folds", arguments.folds, "The number of folds")->capture_default_str();

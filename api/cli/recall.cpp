@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "core/base/top_k.hpp"
+#include "core/base/weights.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/io/text.hpp"
 
@@ -18,6 +19,7 @@ Recall::Recall(const Labels& truth, std::string label_name)
     : label_name_(std::move(label_name)),
       classes_(truth.classes()),
       rows_(classes_.size()),
+      totals_(class_totals(truth)),
       hits_(classes_.size()) {
   for (const std::int32_t code : truth.codes()) ++rows_[code];
 }
@@ -27,17 +29,13 @@ void Recall::add(const Scores& scores, const Labels& part) {
   for (std::size_t i = 0; i < positions.size(); ++i) hits_[positions[i]] += scores.hits[i];
 }
 
-Index Recall::majority() const { return std::ranges::max_element(rows_) - rows_.begin(); }
-
-Index Recall::all_rows() const { return std::reduce(rows_.begin(), rows_.end()); }
+Index Recall::majority() const { return std::ranges::max_element(totals_) - totals_.begin(); }
 
 double Recall::majority_share() const {
-  return static_cast<double>(rows_[majority()]) / static_cast<double>(all_rows());
+  return totals_[majority()] / std::reduce(totals_.begin(), totals_.end());
 }
 
-double Recall::recall(Index label) const {
-  return static_cast<double>(hits_[label]) / static_cast<double>(rows_[label]);
-}
+double Recall::recall(Index label) const { return hits_[label] / totals_[label]; }
 
 void Recall::add_to(Json& json) const {
   json.update({{"label", label_name_},
@@ -62,8 +60,9 @@ void Recall::print() const {
 }
 
 void Recall::compare_with_majority(bool is_refined) const {
-  const Index hits = std::reduce(hits_.begin(), hits_.end());
-  if (hits > rows_[majority()] || hits == all_rows()) return;
+  const double hits = std::reduce(hits_.begin(), hits_.end());
+  if (hits > totals_[majority()] * (1 + 1e-12) || (classes_.size() == 1 && recall(0) > 1 - 1e-12))
+    return;
   std::fflush(stdout);
   notice(fmt::format("the accuracy does not beat the majority class's share, {:.4f}{}",
                      majority_share(),

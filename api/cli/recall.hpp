@@ -28,11 +28,10 @@ class Recall {
   double majority_share() const;
 
  private:
-  Index all_rows() const;
-
   std::string label_name_;
   std::vector<std::string> classes_;
-  std::vector<Index> rows_, hits_;
+  std::vector<Index> rows_;
+  std::vector<double> totals_, hits_;  ///< By weight.
 };
 
 }  // namespace mdlgbc::cli

@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "api/cpp/fitted.hpp"
+#include "core/base/take_rows.hpp"
+#include "core/base/weights.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/label_doubts.hpp"
 #include "core/columns/spelling.hpp"
@@ -25,16 +27,32 @@ void report_doubts(const std::vector<columns::Notice>& notices, const Options& o
   }
 }
 
-/// One for each class, or none where no weight is asked for.
-std::vector<double> class_weights(const ClassWeight& wanted, const TrainingClasses& training,
-                                  const Labels& labels) {
-  if (!wanted.balanced && wanted.by_label.empty()) return {};
-  std::vector<double> weights(training.classes(), 1);
-  for (Index label = 0; label < training.classes() && wanted.balanced; ++label) {
-    weights[label] =
-        static_cast<double>(training.rows()) /
-        static_cast<double>(training.classes() * std::ssize(training.class_rows(label)));
+void check_label_count(Index rows, const Labels& labels) {
+  if (rows != labels.size())
+    throw InputError(fmt::format("there are {} rows but {} labels", rows, labels.size()));
+}
+
+Table take_table_rows(const Table& table, const std::vector<Index>& rows) {
+  Table part;
+  for (const Table::Series& series : table.series()) {
+    Table::Series own{series.name, series.type};
+    for (const Index row : rows) {
+      if (!series.numbers.empty()) own.numbers.push_back(series.numbers[row]);
+      if (!series.texts.empty()) own.texts.push_back(series.texts[row]);
+    }
+    part.add(std::move(own));
   }
+  return part;
+}
+
+/// One for each class, or none where no weight is asked for.
+std::vector<double> class_weights(const ClassWeight& wanted, const Labels& labels) {
+  if (!wanted.balanced && wanted.by_label.empty()) return {};
+  const std::vector<double> totals = class_totals(labels);
+  std::vector<double> weights(totals.size(), 1);
+  for (std::size_t label = 0; label < totals.size() && wanted.balanced; ++label)
+    weights[label] =
+        static_cast<double>(labels.size()) / (static_cast<double>(totals.size()) * totals[label]);
   const columns::Vocabulary classes(labels.classes());
   for (const auto& [name, weight] : wanted.by_label) {
     const std::optional<Index> label = classes.find(name);
@@ -51,6 +69,17 @@ std::vector<double> class_weights(const ClassWeight& wanted, const TrainingClass
 }  // namespace
 
 struct Classifier::TrainingRows {
+  /// For a table of `all` rows, of which only these were fitted.
+  std::shared_ptr<const TrainingRows> among(const std::vector<Index>& fitted, Index all) const {
+    const Index size = membership.empty() ? 0 : all;
+    TrainingRows spread{std::vector<Index>(size, -1), std::vector<double>(size, NAN)};
+    for (std::size_t i = 0; i < membership.size(); ++i) {
+      spread.membership[fitted[i]] = membership[i];
+      spread.gaps[fitted[i]] = gaps[i];
+    }
+    return std::make_shared<const TrainingRows>(std::move(spread));
+  }
+
   std::vector<Index> membership;
   std::vector<double> gaps;
 };
@@ -62,10 +91,22 @@ Classifier::Classifier(Options options)
 
 Classifier& Classifier::fit(MatrixView features, const Labels& labels,
                             std::vector<Column> columns) {
+  if (labels.weights().empty()) return fit_all_rows(features, labels, std::move(columns));
+  check_label_count(features.rows(), labels);
+  const std::vector<Index> counted = counted_rows(labels);
+  if (std::ssize(counted) == labels.size())
+    return fit_all_rows(features, with_mean_weight_of_one(labels), std::move(columns));
+  fit(take_rows(features, counted), labels.take(counted), std::move(columns));
+  rows_ = rows_->among(counted, labels.size());
+  return *this;
+}
+
+Classifier& Classifier::fit_all_rows(MatrixView features, const Labels& labels,
+                                     std::vector<Column> columns) {
   const int threads = options_.threads;
   TrainingClasses classes(labels, features.cols(), variant_of(options_));
   Model unfitted = classes.unfitted_model(features, threads);
-  std::vector<double> weights = class_weights(options_.class_weight, classes, labels);
+  std::vector<double> weights = class_weights(options_.class_weight, labels);
   if (!columns.empty() && feature_count(columns) != features.cols()) {
     throw InputError(fmt::format("the columns describe {} features, but the data has {}",
                                  feature_count(columns), features.cols()));
@@ -73,7 +114,7 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   Monitor monitor(options_.progress, options_.notice);
   const auto backend = pick_backend(options_);
   GrownRows grown;
-  GrownRows* const rows = options_.keeps_rows ? &grown : nullptr;
+  GrownRows* const rows = options_.keeps_rows || !labels.weights().empty() ? &grown : nullptr;
   Model model;
   std::vector<HeldOut> held_out;
   if (options_.refine) {
@@ -86,9 +127,11 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   } else {
     const TrainingSet training(features, std::move(classes), std::move(unfitted), threads);
     model = training.model(backend->grow(training, monitor, rows));
+    if (!labels.weights().empty())
+      weigh_balls(membership_of(model.trees, grown), labels, model.trees);
   }
   auto kept = std::make_shared<TrainingRows>();
-  if (rows != nullptr) {
+  if (options_.keeps_rows) {
     kept->membership = membership_of(model.trees, grown);
     kept->gaps = gaps_of(model.trees, std::move(grown));
   }
@@ -106,6 +149,14 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
 }
 
 Classifier& Classifier::fit(const Table& table, const Labels& labels) {
+  if (const std::vector<Index> counted = counted_rows(labels);
+      std::ssize(counted) < labels.size()) {
+    // Rows of weight 0 have no say in the columns' kinds, medians and categories either.
+    check_label_count(table.rows(), labels);
+    fit(take_table_rows(table, counted), labels.take(counted));
+    rows_ = rows_->among(counted, labels.size());
+    return *this;
+  }
   columns::Encoded encoded =
       columns::encode_to_learn(table, {.max_categories = options_.max_categories});
   report_doubts(encoded.notices, options_);

@@ -10,6 +10,7 @@
 
 #include "api/python/run.hpp"
 #include "core/base/threads.hpp"
+#include "core/base/weights.hpp"
 #include "core/model/ensemble.hpp"
 #include "mdlgbc/classifier.hpp"
 
@@ -18,14 +19,14 @@ namespace {
 
 Classifier fit(const Features& features, const Codes& codes,
                const std::vector<std::string>& classes, const std::string& label_type,
-               const std::vector<Column>& columns, Options options, const std::string& device,
-               int threads, nb::handle report) {
+               const std::vector<double>& weights, const std::vector<Column>& columns,
+               Options options, const std::string& device, int threads, nb::handle report) {
   std::tie(options.device, options.threads) = std::tie(device, threads);
   Classifier blank;
   return run(blank, options, report, [&](Classifier& classifier) {
+    const Labels labels(classes, {codes.data(), codes.data() + codes.size()}, label_type);
     return classifier
-        .fit(view(features), {classes, {codes.data(), codes.data() + codes.size()}, label_type},
-             columns)
+        .fit(view(features), weights.empty() ? labels : labels.weighted(weights), columns)
         .with_options({device, threads});
   });
 }
@@ -82,6 +83,7 @@ void bind_model(nb::module_& module) {
   nb::class_<ClassTree>(module, "ClassTree")
       .def_ro("decisions", &ClassTree::decisions)
       .def_ro("balls", &ClassTree::balls)
+      .def_ro("ball_weights", &ClassTree::ball_weights)
       .def("links", &ClassTree::links);
   nb::class_<RefinedBall>(module, "RefinedBall")
       .def_ro("bias", &RefinedBall::bias)
@@ -165,8 +167,8 @@ void bind_classifier(nb::module_& module) {
   def_for_rows(bound, "class_costs", &Classifier::class_costs);
   def_for_rows(bound, "predict_index", &Classifier::predict_index);
   bound
-      .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "label_type"_a, "columns"_a,
-                  "options"_a, "device"_a, "threads"_a, "report"_a.none())
+      .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "label_type"_a, "weights"_a,
+                  "columns"_a, "options"_a, "device"_a, "threads"_a, "report"_a.none())
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)
@@ -189,6 +191,10 @@ NB_MODULE(_core, module) {  // NOLINT
                                                                        PyExc_ValueError);
   [[maybe_unused]] const nb::exception<mdlgbc::DeviceError> device_error(module, "DeviceError",
                                                                          PyExc_RuntimeError);
+  module.def("counted_rows", [](const std::vector<double>& weights, std::size_t rows) {
+    return mdlgbc::python::to_numpy(mdlgbc::counted_rows(
+        mdlgbc::Labels({""}, std::vector<std::int32_t>(rows)).weighted(weights)));
+  });
   module.def("default_threads", &mdlgbc::default_threads);
   module.attr("version") = mdlgbc::version();
   mdlgbc::python::bind_tables(module);

@@ -35,9 +35,8 @@ class RowReader {
     // Only now may the text grow, since the tokens end where it does.
     for (Index column = 0; column < file_.columns(); ++column) settle(column);
     file_.has_usual_gaps = false;
-    if (weighted_rows_ > 0)
-      file_.notices.push_back(
-          {fmt::format("rows with a weight, which is not used: {}", weighted_rows_)});
+    if (std::ranges::all_of(file_.carried_weights, [](Cell cell) { return cell.length == 0; }))
+      file_.carried_weights.clear();
   }
 
  private:
@@ -46,12 +45,12 @@ class RowReader {
 
   /// A row may end in its weight, such as "{2}".
   ArffLine without_weight(ArffLine line) {
+    Cell& weight = file_.carried_weights.emplace_back();
     if (line.size() < 4 || line.end()[-3].kind != TokenKind::open ||
         line.back().kind != TokenKind::close)
       return line;
-    const std::optional<double> weight = parse_number(file_.view(line.end()[-2].cell));
-    if (!weight) tokens_.fail("the row's weight is not a number");
-    weighted_rows_ += *weight != 1 ? 1 : 0;
+    weight = line.end()[-2].cell;
+    if (!parse_number(file_.view(weight))) tokens_.fail("the row's weight is not a number");
     line = line.first(line.size() - 3);
     return line.size() > 1 && line.back().kind == TokenKind::comma ? line.first(line.size() - 1)
                                                                    : line;
@@ -141,7 +140,6 @@ class RowReader {
   std::vector<Attribute> attributes_;
   std::vector<Vocabulary> vocabularies_;
   std::vector<Cell> row_;
-  Index weighted_rows_ = 0;
 };
 
 }  // namespace

@@ -25,6 +25,7 @@ struct DataFile : Cells {
   Index blank_lines = 0;              ///< Skipped, above the last row.
   std::set<Index> totals_lines;       ///< Those that the format declares to hold totals.
   std::set<Index> hidden_columns;     ///< Those that a spreadsheet does not show.
+  std::vector<Cell> carried_weights;  ///< By row, where the format has them. An empty cell is 1.
   std::string error_ending;           ///< For every error about it: a workbook's other sheets.
   std::vector<Notice> notices;
 };
@@ -55,6 +56,8 @@ struct FileOptions {
   bool keeps_all_rows = false;  ///< Whether totals and notes below the table are rows too.
   /// The columns whose empty cells repeat the cell above, in place of a guess. It may hold "none".
   std::vector<std::string> fill_down = {};
+  std::string weights =
+      {};  ///< The column of row weights, or "file" for those that the format has.
 };
 
 /// Reads a file, or standard input for "-".

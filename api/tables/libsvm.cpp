@@ -91,8 +91,6 @@ class LibsvmParser {
           is_label ? 0 : 1 + std::ranges::lower_bound(indices_, entry.index) - indices_.begin();
       file_.cells[start + column] = entry.value;
     }
-    if (is_weighted_)
-      file_.notices.push_back({"the weights in XGBoost's label:weight are not used"});
     if (numbers_the_rows()) {
       file_.headings[1].declared = Declared::unused;
       file_.notices.push_back(
@@ -119,6 +117,7 @@ class LibsvmParser {
     }
     std::string_view past_label = line;
     std::string_view label = take_word(past_label);
+    if (is_weighted_) file_.carried_weights.push_back(cell_of(file_.text, value_of(label)));
     const bool is_unlabelled = !is_weighted_ && index_of(label);
     label = label.substr(0, is_unlabelled ? 0 : is_weighted_ ? label.find(':') : label.size());
     if (label.find(',') != std::string_view::npos && file_.label_fault.empty()) {

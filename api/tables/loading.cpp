@@ -7,6 +7,7 @@
 #include "api/tables/label_choice.hpp"
 #include "api/tables/label_values.hpp"
 #include "api/tables/matching.hpp"
+#include "api/tables/row_weights.hpp"
 #include "core/base/parse_number.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/gaps.hpp"
@@ -43,15 +44,13 @@ void drop_incomplete_rows(Loaded& data, const DataFile& file) {
   if (rows.empty())
     throw InputError(fmt::format("{} has no rows left: all have missing values", file.source));
   Matrix values(std::ssize(rows), data.values.cols());
-  std::vector<std::int32_t> codes;
   for (Index i = 0; i < values.rows(); ++i) {
     std::ranges::copy(data.values.row(rows[i]), values.row(i).begin());
     data.lines[i] = data.lines[rows[i]];
-    codes.push_back(data.labels->codes()[rows[i]]);
   }
   data.values = std::move(values);
   data.lines.resize(rows.size());
-  data.labels = Labels(data.labels->classes(), std::move(codes));
+  data.labels = data.labels->take(rows);
   data.notices.push_back(
       {fmt::format("left out rows with missing values: {}", file.rows() - std::ssize(rows))});
 }
@@ -125,6 +124,7 @@ void apply_flags(DataFile& file, const FileOptions& options) {
 Loaded read_to_learn(DataFile& file, const FileOptions& options) {
   drop_empty_rows(file);
   apply_flags(file, options);
+  const RowWeights weights(file, options);
   if (file.unused_indices > 0) {
     file.notices.push_back({fmt::format(
         "only the {} in use {}, of {}",
@@ -165,6 +165,7 @@ Loaded read_to_learn(DataFile& file, const FileOptions& options) {
                           [](const Column& column) { return column.notation.decimal_mark == ','; }))
     file.format += ", decimal commas";
   finish(data, file, label, values, describe_roles(file, data));
+  data.labels = weights.applied_to(*data.labels, label, data.lines, file);
   add(data.notices, doubt_labels(data.columns, data.values, *data.labels, values));
   return data;
 }
@@ -176,6 +177,7 @@ Loaded read_for(DataFile& file, const Model& model, const FileOptions& options,
   add(file.notices, matching.notices);
   // In a file with labels, every record has something in it. Without, an empty one is all gaps.
   if (matching.label) drop_empty_rows(file);
+  const RowWeights weights(file, options);
   ValueOptions values = options.values;
   values.max_categories = feature_count(model.columns);
   std::optional<Labels> labels;
@@ -207,6 +209,8 @@ Loaded read_for(DataFile& file, const Model& model, const FileOptions& options,
               std::move(labels)};
   finish(data, file, with_labels ? matching.label : std::nullopt, values,
          matching.by_name ? "; columns matched by name" : "; columns matched by position");
+  if (with_labels)
+    data.labels = weights.applied_to(*data.labels, *matching.label, data.lines, file);
   return data;
 }
 

@@ -153,6 +153,9 @@ Matching by_position(const DataFile& file, const Model& model, const FileOptions
   for (const std::string& name : options.ignore) {
     if (name != "none") std::erase(columns, find_column(file, name, "--ignore"));
   }
+  const bool has_ignored = std::ranges::count(model.columns, Role::ignored, &Column::role) > 0;
+  if (const auto weights = column_named(file, options.weights); weights && !has_ignored)
+    std::erase(columns, *weights);
   if (file.is_sparse) columns = place_indices(file, model, columns, matching);
 
   std::vector<std::vector<Index>> fitting;

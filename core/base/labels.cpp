@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "core/base/parse_number.hpp"
+#include "core/base/weights.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc {
@@ -39,6 +40,20 @@ Labels::Labels(const std::vector<std::string>& names, std::vector<std::int32_t> 
     position[code] = static_cast<std::int32_t>(classes_.size() - 1);
   }
   for (std::int32_t& code : codes_) code = position[code];
+}
+
+Labels Labels::weighted(std::vector<double> weights) const {
+  if (std::ssize(weights) != size())
+    throw InputError(fmt::format("there are {} rows but {} weights", size(), weights.size()));
+  for (std::size_t row = 0; row < weights.size(); ++row) {
+    if (const std::string fault = weight_fault(weights[row]); !fault.empty())
+      throw InputError(fmt::format("row {}: {}", row + 1, fault));
+  }
+  if (!weights.empty() && std::ranges::max(weights) == 0)
+    throw InputError("every weight is zero: at least one row must count");
+  Labels result = *this;
+  result.weights_ = std::move(weights);
+  return result;
 }
 
 }  // namespace mdlgbc

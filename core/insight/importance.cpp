@@ -69,7 +69,8 @@ std::vector<double> pick_chances(const Matrix& losses, Index count) {
 
 /// Adds to the sums of each of `Model::columns`, from about `count` predictions for each.
 void add_rises(const Probe& probe, const Matrix& rows, const std::vector<Index>& labels,
-               Index count, Monitor& monitor, std::vector<Rises>& sums) {
+               const std::vector<double>& weights, Index count, Monitor& monitor,
+               std::vector<Rises>& sums) {
   const Matrix before = losses(probe, rows);
   const std::vector<double> chances = pick_chances(before, count);
   const Index donors = std::clamp<Index>(count / rows.rows(), 1, most_donors);
@@ -94,6 +95,7 @@ void add_rises(const Probe& probe, const Matrix& rows, const std::vector<Index>&
         replace_value(input, rows.row(i), shuffled.row(i));
         for (Index label = 0; label < after.cols(); ++label) {
           const double rise =
+              weights[i] *
               (smaller(after(k, label), most_loss) - smaller(before(i, label), most_loss)) /
               (chances[i] * static_cast<double>(donors));
           own.expected += exp(-before(i, label)) * rise;
@@ -158,13 +160,15 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
     // Members that have held out the same rows take different ones.
     std::vector<RowId> row_ids;
     std::vector<Index> own_labels;
+    std::vector<double> weights;
     for (Index k = smaller(rows_per_pick * each, std::ssize(part.row_ids)); k > 0; --k) {
       row_ids.push_back(part.row_ids[used++ % std::ssize(part.row_ids)]);
       own_labels.push_back(labels.codes()[row_ids.back()]);
+      weights.push_back(labels.weight(row_ids.back()));
     }
     alone.refinement->members = {std::move(part.member)};
-    add_rises(Probe(alone, host, threads), take_rows(features, row_ids), own_labels, each, monitor,
-              sums);
+    add_rises(Probe(alone, host, threads), take_rows(features, row_ids), own_labels, weights, each,
+              monitor, sums);
   }
   std::vector<double> importances;
   // The rounding hides the last bits, in which processors differ.
@@ -181,7 +185,7 @@ std::vector<double> estimated_importances(const Probe& probe) {
   const Matrix rows = unseen_specimens(probe, count, labels);
   std::vector<Rises> sums(probe.model().columns.size());
   Monitor silent;
-  add_rises(probe, rows, labels, rows.rows(), silent, sums);
+  add_rises(probe, rows, labels, std::vector(labels.size(), 1.0), rows.rows(), silent, sums);
   std::vector<double> importances;
   for (const Rises& own : sums) importances.push_back(likely_rise(own, rows.rows()));
   return importances;

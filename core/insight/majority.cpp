@@ -57,9 +57,9 @@ class Side {
 std::optional<std::string> warn_of_majority(const Model& model, const LabelFunction& predict,
                                             MatrixView features, const Labels& labels,
                                             std::string_view refine_flag) {
-  // Class weights give up accuracy on purpose.
+  // Weights give up accuracy on purpose.
   if (model.refinement || model.class_count() < 2 || labels.size() < least_checked_rows ||
-      !model.class_weights.empty())
+      !model.class_weights.empty() || !model.trees[0].ball_weights.empty())
     return std::nullopt;
   const Index majority =
       std::ranges::max_element(model.trees, {}, &ClassTree::size) - model.trees.begin();

@@ -56,10 +56,10 @@ Decision read_decision(const Json& json) {
   return decision;
 }
 
-Ball read_ball(const Json& json, Index features, Index version) {
+Ball read_ball(const Json& json, Index features, bool has_summaries) {
   Ball ball{count(json, "size"), number(json, "radius", {0, sqrt(static_cast<double>(features))}),
             number(json, "mean_safety", {0, 1})};
-  if (version < model_version) {
+  if (!has_summaries) {
     ball.center = numbers(json, "center", features, {0, 1});
     ball.variance = numbers(json, "variance", features, {0, 1});
     return ball;
@@ -74,12 +74,12 @@ Ball read_ball(const Json& json, Index features, Index version) {
   return ball;
 }
 
-ClassTree read_tree(const Json& json, Index features, Index version) {
+ClassTree read_tree(const Json& json, Index features, bool has_summaries) {
   ClassTree tree;
   for (const Json& decision : array(json, "decisions"))
     tree.decisions.push_back(read_decision(decision));
   for (const Json& ball : array(json, "balls"))
-    tree.balls.push_back(read_ball(ball, features, version));
+    tree.balls.push_back(read_ball(ball, features, has_summaries));
   require(!tree.decisions.empty(), "a class has no decisions");
   std::vector<Index> sizes{tree.size()};
   std::size_t node = 0, ball = 0;
@@ -99,6 +99,16 @@ ClassTree read_tree(const Json& json, Index features, Index version) {
   return tree;
 }
 
+void read_ball_weights(const Json& lists, Model& model) {
+  require(std::ssize(lists) == model.class_count(), "its ball weights do not match its classes");
+  for (Index label = 0; label < model.class_count(); ++label) {
+    ClassTree& tree = model.trees[label];
+    require(lists[label].is_array(), "its ball weights are not lists");
+    tree.ball_weights =
+        numbers_in(lists[label], "ball_weights", std::ssize(tree.balls), {1e-30, 1e30});
+  }
+}
+
 Variant read_variant(const Json& json) {
   try {
     return Variant::named(
@@ -110,7 +120,7 @@ Variant read_variant(const Json& json) {
   }
 }
 
-Model read_contents(const Json& json, Index version) {
+Model read_contents(const Json& json, bool has_summaries) {
   Model model;
   for (const Json& column : array(json, "columns")) model.columns.push_back(read_column(column));
   const Index features = feature_count(model.columns);
@@ -125,11 +135,12 @@ Model read_contents(const Json& json, Index version) {
           "a feature's minimum is above its maximum");
   for (const Json& entry : array(json, "classes")) {
     model.classes.push_back(text(entry, "label"));
-    model.trees.push_back(read_tree(entry, features, version));
+    model.trees.push_back(read_tree(entry, features, has_summaries));
   }
   require(!model.classes.empty(), "it has no classes");
   require(std::set(model.classes.begin(), model.classes.end()).size() == model.classes.size(),
           "two classes have one label");
+  if (json.contains("ball_weights")) read_ball_weights(array(json, "ball_weights"), model);
   model.variant = read_variant(json);
   require(!model.variant.shares_scale || !json.contains("refinement"),
           "it is refined on a shared scale");
@@ -159,11 +170,15 @@ Model read_model(std::string_view text, std::string_view source) {
           fmt::format("{} has format version {}, and this mdlgbc reads up to {}: upgrade it",
                       source, version, model_version));
     }
-    if (version >= packed_version) unpack_lists(json, version == model_version);
-    Model model = read_contents(json, version);
-    if (version == refined_version || version >= members_version || json.contains("refinement"))
-      read_refinement(json, model);
-    if (version >= packed_version) model.refinement->growth.is_canonical = true;
+    // Only in version 4, and with row weights, can either kind of model be held.
+    const bool is_refined = json.contains("refinement") || version == refined_version ||
+                            (version >= members_version && !json.contains("ball_weights")),
+               is_packed = is_refined && version >= packed_version,
+               has_summaries = is_packed && version == model_version;
+    if (is_packed) unpack_lists(json, has_summaries);
+    Model model = read_contents(json, has_summaries);
+    if (is_refined) read_refinement(json, model);
+    if (is_packed) model.refinement->growth.is_canonical = true;
     require(std::max<Index>(version, unrefined_version) >= lowest_version(model),
             model.refinement && version < refined_version
                 ? "it has a refinement, which its version cannot hold"

@@ -169,7 +169,8 @@ bool has_members(const Model& model) {
 }  // namespace
 
 int lowest_version(const Model& model) {
-  if (model.refinement && model.knows_means()) return model_version;
+  if ((model.refinement && model.knows_means()) || !model.trees[0].ball_weights.empty())
+    return model_version;
   if (has_members(model))
     return model.refinement->growth.is_canonical ? packed_version : members_version;
   const bool has_notation = std::ranges::any_of(
@@ -189,9 +190,14 @@ std::string write_model(const Model& model) {
   out += fmt::format(",\n  \"minimum\": {},\n  \"maximum\": {},\n  \"variance\": {}",
                      json_numbers(model.minimum), json_numbers(model.maximum),
                      json_numbers(model.variance));
+  if (!model.trees[0].ball_weights.empty()) {
+    std::vector<std::span<const double>> by_class;
+    for (const ClassTree& tree : model.trees) by_class.emplace_back(tree.ball_weights);
+    append_lines(out += ",\n  \"ball_weights\": ", "  ", by_class);
+  }
   if (model.refinement) append_refinement(out, *model.refinement);
   out += ",\n  \"classes\": [";
-  if (lowest_version(model) >= packed_version) {
+  if (model.refinement && lowest_version(model) >= packed_version) {
     for (Index label = 0; label < model.class_count(); ++label)
       out += fmt::format(R"({}{{"label": {}}})", label > 0 ? ", " : "",
                          json_string(model.classes[label]));

@@ -83,8 +83,8 @@ MDLGBC_HOST_DEVICE inline double margin_length(double count, double radius, doub
 }
 
 /// L_cls: minus the logarithm of the smoothed prior.
-inline double class_length(Index class_rows, Index rows, Index classes) {
-  return -portable_log(static_cast<double>(class_rows + 1) / static_cast<double>(rows + classes));
+inline double class_length(double class_rows, Index rows, Index classes) {
+  return -portable_log((class_rows + 1) / static_cast<double>(rows + classes));
 }
 
 /// What L(B, c) needs to know of a ball. The defaults are those of a class without negatives.

@@ -22,6 +22,20 @@ std::vector<Index> membership_of(const std::vector<ClassTree>& trees, const Grow
   return membership;
 }
 
+void weigh_balls(const std::vector<Index>& membership, const Labels& labels,
+                 std::vector<ClassTree>& trees) {
+  if (labels.weights().empty()) return;
+  std::vector<Index> first_balls{0};
+  for (ClassTree& tree : trees) {
+    tree.ball_weights.assign(tree.balls.size(), 0);
+    first_balls.push_back(first_balls.back() + std::ssize(tree.balls));
+  }
+  for (Index row = 0; row < labels.size(); ++row) {
+    const Index label = labels.codes()[row];
+    trees[label].ball_weights[membership[row] - first_balls[label]] += labels.weight(row);
+  }
+}
+
 std::vector<double> gaps_of(const std::vector<ClassTree>& trees, GrownRows rows) {
   for (double& gap : rows.gaps2) gap = trees.size() > 1 ? sqrt(gap) : infinity;
   return std::move(rows.gaps2);

@@ -17,6 +17,10 @@ struct GrownRows {
 /// For each training row, its stable ball's position among those of all classes.
 std::vector<Index> membership_of(const std::vector<ClassTree>& trees, const GrownRows& rows);
 
+/// Sets the trees' `ball_weights` from those of their rows, if the labels have any.
+void weigh_balls(const std::vector<Index>& membership, const Labels& labels,
+                 std::vector<ClassTree>& trees);
+
 /// For each training row, delta; infinite where there is one class.
 std::vector<double> gaps_of(const std::vector<ClassTree>& trees, GrownRows rows);
 

@@ -24,7 +24,8 @@ TrainingClasses::TrainingClasses(const Labels& labels, Index features, const Var
     const Index size = class_begin_[c + 1];
     const Index least =
         variant.min_ball_size > 0 ? variant.min_ball_size : min_ball_size(size, features_);
-    terms_.push_back({features_, n - size, least, class_length(size, n, classes), variant.parts});
+    terms_.push_back({features_, n - size, least,
+                      class_length(static_cast<double>(size), n, classes), variant.parts});
   }
   std::partial_sum(class_begin_.begin(), class_begin_.end(), class_begin_.begin());
   by_class_.resize(n);

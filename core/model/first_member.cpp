@@ -49,9 +49,10 @@ void summarize_first_member(Model& model) {
   refinement.balls = first.balls;
   for (Index label = 0; label < model.class_count(); ++label) {
     const ClassTree& tree = model.trees[label];
+    const std::vector<double> lengths = weight_lengths(tree);
     for (std::size_t b = 0; b < tree.balls.size(); ++b) {
       RefinedBall& shown = refinement.balls[label][b];
-      shown.bias -= weight_length(tree.size(), tree.balls[b].size);
+      shown.bias -= lengths[b];
       shown.variance.resize(features, 1);
       const std::vector<double> levels = std::exchange(shown.center, tree.balls[b].center);
       for (std::size_t k = 0; k < levels.size(); ++k) {

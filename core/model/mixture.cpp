@@ -10,6 +10,17 @@ constexpr double variance_floor_share = 1e-4;
 
 }  // namespace
 
+std::vector<double> weight_lengths(const ClassTree& tree) {
+  const double of_class = portable_log(tree.weight());
+  std::vector<double> lengths;
+  for (std::size_t b = 0; b < tree.balls.size(); ++b) {
+    const auto size = static_cast<double>(tree.balls[b].size);
+    lengths.push_back(of_class -
+                      portable_log(tree.ball_weights.empty() ? size : tree.ball_weights[b]));
+  }
+  return lengths;
+}
+
 double radius_floor(const Model& model) {
   std::vector<double> radii;
   for (const ClassTree& tree : model.trees) {
@@ -27,7 +38,7 @@ Mixture::Mixture(const Model& model, Index member)
   const Embedding embedding(model, member);
   const Index rows = model.row_count();
   for (Index label = 0; label < model.class_count(); ++label) {
-    class_lengths.push_back(class_length(model.trees[label].size(), rows, model.class_count()));
+    class_lengths.push_back(class_length(model.trees[label].weight(), rows, model.class_count()));
     // The sharpness will multiply this with the rest, and must leave the weight as it is.
     if (!model.class_weights.empty()) {
       class_lengths[label] -=
@@ -47,6 +58,7 @@ void Mixture::add_stable_balls(const Model& model) {
   const Parts parts = model.variant.parts;
   centers = precisions = Matrix(model.ball_count(), d);
   for (const ClassTree& tree : model.trees) {
+    const std::vector<double> lengths = weight_lengths(tree);
     for (const Ball& ball : tree.balls) {
       const Index b = std::ssize(constants);
       const double radius = std::max({ball.radius, least_radius, epsilon_radius});
@@ -59,7 +71,7 @@ void Mixture::add_stable_balls(const Model& model) {
         precisions(b, j) = 1 / variance;
         normalizer += normalizer_energy(variance);
       }
-      constants.push_back({weight_length(tree.size(), ball.size), normalizer,
+      constants.push_back({lengths[&ball - tree.balls.data()], normalizer,
                            parts.has(Part::risk) ? intrusion_length(1, ball.mean_safety) : 0,
                            parts.has(Part::outside) ? radius : infinity});
     }

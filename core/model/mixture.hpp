@@ -44,10 +44,8 @@ struct Mixture {
   void add_refined_balls(const Model& model, const Embedding& embedding);
 };
 
-/// -ln w of a ball with so many of its class's rows.
-inline double weight_length(Index class_rows, Index size) {
-  return Count(class_rows).ln - Count(size).ln;
-}
+/// -ln w of each of a class's balls, where w is the ball's share of the class's rows, by weight.
+std::vector<double> weight_lengths(const ClassTree& tree);
 
 inline bool is_point(const Ball& ball) { return ball.radius <= 1e-9; }
 

@@ -1,6 +1,7 @@
 #include "mdlgbc/model.hpp"
 
 #include <array>
+#include <numeric>
 
 namespace mdlgbc {
 
@@ -24,6 +25,11 @@ Index feature_count(const std::vector<Column>& columns) {
   Index count = 0;
   for (const Column& column : columns) count += column.feature_count();
   return count;
+}
+
+double ClassTree::weight() const {
+  return ball_weights.empty() ? static_cast<double>(size())
+                              : std::accumulate(ball_weights.begin(), ball_weights.end(), 0.0);
 }
 
 std::vector<TreeLink> ClassTree::links() const {

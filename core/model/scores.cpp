@@ -52,12 +52,6 @@ std::vector<int> stratified_folds(const Labels& labels, int folds, std::uint32_t
   return result;
 }
 
-std::vector<std::int32_t> take_codes(const Labels& labels, std::span<const Index> rows) {
-  std::vector<std::int32_t> codes;
-  for (const Index row : rows) codes.push_back(labels.codes()[row]);
-  return codes;
-}
-
 std::vector<Index> match_classes(const std::vector<std::string>& classes, const Labels& truth) {
   const columns::Vocabulary known(classes);
   std::vector<Index> positions;
@@ -75,21 +69,24 @@ Scores score(const Matrix& costs, const std::vector<std::string>& classes, const
   const double worst_loss = -std::log(0x1p-52);
   // F1 is twice the hits over the times that a class was predicted or true.
   std::vector<double> hits(classes.size() + positions.size()), mentions(hits.size());
-  Scores scores{.hits = std::vector<Index>(positions.size())};
+  Scores scores{.hits = std::vector<double>(positions.size())};
+  double rows = 0;
   for (Index row = 0; row < costs.rows(); ++row) {
     const Index actual = positions[truth.codes()[row]], predicted = cheapest_class(costs.row(row));
-    ++mentions[actual];
-    ++mentions[predicted];
-    hits[actual] += actual == predicted ? 1 : 0;
-    scores.hits[truth.codes()[row]] += actual == predicted ? 1 : 0;
+    const double weight = truth.weight(row), hit = actual == predicted ? weight : 0;
+    rows += weight;
+    mentions[actual] += weight;
+    mentions[predicted] += weight;
+    hits[actual] += hit;
+    scores.hits[truth.codes()[row]] += hit;
     scores.log_loss +=
-        actual < costs.cols() ? smaller(-log_probability(row, actual), worst_loss) : worst_loss;
+        weight *
+        (actual < costs.cols() ? smaller(-log_probability(row, actual), worst_loss) : worst_loss);
   }
   std::vector<double> f1;
   for (std::size_t c = 0; c < hits.size(); ++c) {
     if (mentions[c] > 0) f1.push_back(2 * hits[c] / mentions[c]);
   }
-  const auto rows = static_cast<double>(costs.rows());
   return {std::reduce(hits.begin(), hits.end()) / rows, spread(f1).mean, scores.log_loss / rows,
           std::move(scores.hits)};
 }
@@ -104,8 +101,8 @@ std::optional<double> area_under_roc(const Matrix& probabilities, std::span<cons
     std::ranges::sort(own);
     double won = 0;  // A tie counts for half.
     for (const double other : others) {
-      const auto tied = std::ranges::equal_range(own, other);
-      won += static_cast<double>(own.end() - tied.end()) + static_cast<double>(tied.size()) / 2;
+      const auto [first, end] = std::equal_range(own.begin(), own.end(), other);
+      won += static_cast<double>(own.end() - end) + static_cast<double>(end - first) / 2;
     }
     areas.push_back(won / static_cast<double>(own.size() * others.size()));
   }

@@ -16,17 +16,16 @@ namespace mdlgbc {
 /// `StratifiedKFold(folds, shuffle=True, random_state=seed)` deals them.
 std::vector<int> stratified_folds(const Labels& labels, int folds, std::uint32_t seed);
 
-/// The label codes of some rows, such as a fold's.
-std::vector<std::int32_t> take_codes(const Labels& labels, std::span<const Index> rows);
-
 struct Scores {
   double accuracy = 0;
-  double macro_f1 = 0;           ///< Over the classes that occur in the truth or the predictions.
-  double log_loss = 0;           ///< With probabilities held above 2^-52, as in scikit-learn.
-  std::vector<Index> hits = {};  ///< For each of the truth's classes, its rows that were predicted.
+  double macro_f1 = 0;  ///< Over the classes that occur in the truth or the predictions.
+  double log_loss = 0;  ///< With probabilities held above 2^-52, as in scikit-learn.
+  std::vector<double> hits =
+      {};  ///< For each of the truth's classes, its rows that were predicted.
 };
 
 /// Scores class costs against the truth, which may hold classes that the model does not know.
+/// Each row counts by its weight.
 Scores score(const Matrix& costs, const std::vector<std::string>& classes, const Labels& truth);
 
 /// The AUC of each class against the rest, averaged over those classes that some of the rows have

@@ -59,10 +59,10 @@ Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts>
   const auto consider = [&](int step) {
     const double sharpness = sharpness_at(step);
     double length = deviation_energy(portable_log(sharpness), sharpness_precision);
-    for (const LabelOdds& odds : all_odds) {
-      for (const double probability : odds.probabilities(sharpness)) {
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      for (std::size_t i = 0; const double probability : all_odds[k].probabilities(sharpness)) {
         if (length >= best.length) return;
-        length -= portable_log(probability);
+        length -= data.labels.weight(parts[k].row_ids[i++]) * portable_log(probability);
       }
     }
     if (length >= best.length) return;

@@ -29,7 +29,8 @@ struct Calibration {
   double length = infinity;  ///< Of the validation labels and of the sharpness itself, in nats.
 };
 
-/// Temperature scaling: finds the factor on the class costs that gives the shortest code.
+/// Temperature scaling: finds the factor on the class costs that gives the shortest code. Each
+/// label's length counts by its row's weight.
 Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts> parts);
 
 /// The calibrated code's length for each row.

@@ -67,7 +67,8 @@ std::vector<double> savings(const TrainingData& data, std::span<const RowId> row
     for (const RowId row : row_ids) {
       for (std::size_t k = 0; k < curves.size(); ++k) {
         const double half_bins = 2 * data.knot_positions[row][curves[k].feature] * bins_per_knot[k];
-        ++counts[k]((static_cast<Index>(half_bins) + 1) / 2, data.label(row));
+        counts[k]((static_cast<Index>(half_bins) + 1) / 2, data.label(row)) +=
+            data.labels.weight(row);
       }
     }
     for (std::size_t k = 0; k < curves.size(); ++k) best[k] = larger(best[k], saving(counts[k]));

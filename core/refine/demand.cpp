@@ -10,7 +10,7 @@ namespace mdlgbc::refine {
 
 Demand demand_of(const TrainingData& data, std::span<const RowId> row_ids, Grain grain,
                  Index fewest, Index most, bool may_have_wide_map) {
-  const Labels labels = labels_of(data.labels, row_ids);
+  const Labels labels = data.labels.take(row_ids);
   TrainingClasses classes(labels, most, data.model.variant);
   // The fewest features allow the smallest balls.
   const std::vector<Index> sizes =

@@ -35,7 +35,7 @@ std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasse
 
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant) {
   variant.shares_scale = true;
-  return {labels_of(labels, rows.row_ids), std::ssize(rows.curves), variant};
+  return {labels.take(rows.row_ids), std::ssize(rows.curves), variant};
 }
 
 std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector<RowId>& row_ids,
@@ -51,6 +51,8 @@ std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector
   std::vector<GrownBalls> all;
   for (GrownModel& own : refiner.grow(curved, training, monitor)) {
     std::vector<Index> membership = membership_of(own.model.trees, own.grown);
+    if (!data.labels.weights().empty())
+      weigh_balls(membership, data.labels.take(row_ids), own.model.trees);
     all.push_back({std::move(own), row_ids, {versions[all.size()], least}, std::move(membership)});
   }
   return all;

@@ -254,10 +254,8 @@ Initialization::Initialization(const TrainingData& data, const GrownBalls& balls
   const std::vector<double> means = mean_levels(model);
   std::vector<const Ball*> list;
   for (const ClassTree& tree : model.trees) {
-    for (const Ball& ball : tree.balls) {
-      list.push_back(&ball);
-      weight_lengths.push_back(weight_length(tree.size(), ball.size));
-    }
+    for (const Ball& ball : tree.balls) list.push_back(&ball);
+    std::ranges::copy(mdlgbc::weight_lengths(tree), std::back_inserter(weight_lengths));
   }
   lay_out_curves(balls.growth.curves, means, style.least_bump * scales.usual_radius, *initial);
   lay_out_classes(model, *initial);

@@ -39,6 +39,8 @@ class RowCounts {
 
 Repeats learn_repeats(const TrainingData& data, std::span<const std::int64_t> keys,
                       std::span<const ValidationCosts> parts, double sharpness) {
+  // The file has whole counts, which cannot stand for weights.
+  if (!data.labels.weights().empty()) return {};
   std::vector<KeyAndLabel> keyed;
   for (RowId row = 0; row < data.count(); ++row) keyed.emplace_back(keys[row], data.label(row));
   const RowCounts all(keyed, all_rows(data.count()));

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "core/base/threads.hpp"
+#include "core/base/weights.hpp"
 #include "core/model/ranks.hpp"
 #include "core/model/repeats.hpp"
 
@@ -102,7 +103,7 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
                            bool adds_fine_knots, int threads, Monitor& monitor)
     : features(std::move(rows)),
       input_rows(canonical_order(features, row_labels)),
-      labels(labels_of(row_labels, input_rows)),
+      labels(row_labels.take(input_rows)),
       model(std::move(unfitted)) {
   model.refinement = {.rank_share = scaled_rank_share};
   on_threads(threads, [&] { choose_knots(*this, adds_fine_knots, monitor); });
@@ -118,9 +119,8 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
       }
     }
   });
-  std::vector<Index> sizes(classes());
-  for (const std::int32_t label : labels.codes()) ++sizes[label];
-  for (const Index size : sizes) class_lengths.push_back(class_length(size, count(), classes()));
+  for (const double total : class_totals(labels))
+    class_lengths.push_back(class_length(total, count(), classes()));
 }
 
 std::vector<RowId> TrainingData::in_input(std::span<const RowId> row_ids) const {
@@ -134,16 +134,17 @@ std::vector<RowId> canonical_order(MatrixView features, const Labels& labels) {
   for (const std::uint64_t hash : row_hashes(features))
     keys.emplace_back(hash,
                       static_cast<std::uint64_t>(labels.codes()[keys.size()]) << 32 | keys.size());
-  std::ranges::sort(keys);
+  const auto weight_of = [&](const auto& key) {
+    return labels.weight(static_cast<RowId>(key.second));
+  };
+  std::ranges::sort(keys, [&](const auto& one, const auto& other) {
+    const bool are_twins = one.first == other.first && one.second >> 32 == other.second >> 32;
+    return are_twins && weight_of(one) != weight_of(other) ? weight_of(one) < weight_of(other)
+                                                           : one < other;
+  });
   std::vector<RowId> order;
   for (const auto& [hash, label_and_row] : keys) order.push_back(static_cast<RowId>(label_and_row));
   return order;
-}
-
-Labels labels_of(const Labels& labels, std::span<const RowId> row_ids) {
-  std::vector<std::int32_t> codes;
-  for (const RowId row : row_ids) codes.push_back(labels.codes()[row]);
-  return {labels.classes(), std::move(codes)};
 }
 
 float position_of(const Model& model, const RankCurve& knots, Index feature, double value) {

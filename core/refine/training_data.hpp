@@ -32,11 +32,8 @@ struct TrainingData {
   std::vector<double> class_lengths;  ///< Minus the logarithm of each class's prior.
 };
 
-/// The rows' positions, sorted by a hash of their values and then by label.
+/// The rows' positions, sorted by a hash of their values and then by label and weight.
 std::vector<RowId> canonical_order(MatrixView features, const Labels& labels);
-
-/// The labels of some rows, among which every class must occur.
-Labels labels_of(const Labels& labels, std::span<const RowId> row_ids);
 
 /// A value's `knot_position` among the given knots of its feature.
 float position_of(const Model& model, const RankCurve& knots, Index feature, double value);

@@ -50,5 +50,17 @@ TEST(ModelOfVersionFour, LoadsWholeAndReadsATableByItsNotation) {
   EXPECT_EQ(loaded.encode(typed), loaded.encode(texts));
 }
 
+TEST(Table, LearnsNothingFromARowOfWeightZero) {
+  Table all, fewer;
+  all.add_numbers("size", {1, 900, NAN, 4, 5}).add_texts("kind", {"a", "odd", "a", "b", "b"});
+  fewer.add_numbers("size", {1, NAN, 4, 5}).add_texts("kind", {"a", "a", "b", "b"});
+  Classifier weighted;
+  weighted.fit(all, Labels{0, 2, 0, 1, 1}.weighted({1, 0, 2, 3, 4}));
+  EXPECT_EQ(weighted.to_json(),
+            Classifier().fit(fewer, Labels{0, 0, 1, 1}.weighted({1, 2, 3, 4})).to_json());
+  EXPECT_EQ(weighted.membership().at(1), -1);
+  EXPECT_DOUBLE_EQ(weighted.model().trees[1].weight(), 4 * 0.7);
+}
+
 }  // namespace
 }  // namespace mdlgbc::testing

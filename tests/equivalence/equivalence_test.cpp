@@ -6,6 +6,8 @@
 #include <random>
 #include <tuple>
 
+#include "core/base/take_rows.hpp"
+#include "core/base/weights.hpp"
 #include "core/model/scaling.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/equivalence/backends.hpp"
@@ -102,6 +104,44 @@ INSTANTIATE_TEST_SUITE_P(Medium, PaperData, ::testing::Values("rice", "optdigits
 
 TEST(EveryBackEnd, GivesOneRefinedModel) {
   expect_equivalent(blobs(90, 3, 3, 1), {.refine = true});
+}
+
+/// Random weights, of which about a quarter are 0, must obey their rules to the byte.
+void expect_rules_of_weights(const Data& data, bool refine, unsigned seed) {
+  std::mt19937 random(seed);
+  std::vector<double> weights, rescaled, equal_or_zero;
+  for (Index row = 0; row < data.labels.size(); ++row) {
+    weights.push_back(
+        random() % 4 == 0 ? 0 : std::ldexp(1 + random() % 9, -static_cast<int>(random() % 6)));
+    rescaled.push_back(weights.back() * 0.3);
+    equal_or_zero.push_back(weights.back() > 0 ? 0.7 : 0);
+  }
+  const Labels weighted = data.labels.weighted(weights);
+  const std::vector<Index> counted = counted_rows(weighted);
+  const Matrix fewer = take_rows(data.features, counted);
+  const auto bytes = [&](Options options, MatrixView features, const Labels& labels) {
+    options.refine = refine;
+    return Classifier(options).fit(std::move(features), labels).to_json();
+  };
+  const std::string expected = bytes({oracle()}, fewer, weighted.take(counted)),
+                    unweighted = bytes({oracle()}, fewer, data.labels.take(counted));
+  EXPECT_FALSE(expected == unweighted);
+  EXPECT_TRUE(Classifier::from_json(expected).to_json() == expected);
+  for (const BackendUnderTest& backend : backends_under_test()) {
+    SCOPED_TRACE(backend.name);
+    EXPECT_TRUE(bytes(backend.select(), data.features, data.labels.weighted(rescaled)) == expected);
+    EXPECT_TRUE(bytes(backend.select(), data.features, data.labels.weighted(equal_or_zero)) ==
+                unweighted);
+  }
+}
+
+TEST(EveryBackEnd, ObeysTheRulesOfRandomWeights) {
+  for (const unsigned seed : {1, 2, 3})
+    expect_rules_of_weights(blobs(40 * seed, seed, 3, seed), false, seed);
+}
+
+TEST(EveryBackEnd, ObeysTheRulesOfRandomWeightsInRefinement) {
+  expect_rules_of_weights(blobs(8, 1, 2, 1), true, 1);
 }
 
 TEST(EveryBackEnd, GivesOneRefinedModelOfATableWithCategoriesAndGaps) {

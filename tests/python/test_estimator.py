@@ -23,8 +23,8 @@ def costs_of(features, labels=y):
     return MDLGBClassifier().fit(features, labels).coding_cost(features)
 
 
-def test_passes_scikit_learns_checks():
-    results = estimator_checks.check_estimator(MDLGBClassifier(), on_skip=None)
+def test_passes_scikit_learns_checks(check_estimator):
+    results = check_estimator(MDLGBClassifier())
     assert sum(result["status"] == "passed" for result in results) > 45
     estimator_checks.check_dataframe_column_names_consistency("MDLGBClassifier", MDLGBClassifier())
 

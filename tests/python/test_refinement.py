@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 from mdlgbc import MDLGBClassifier, plot_balls
 from sklearn.base import clone
-from sklearn.utils import estimator_checks
 
 matplotlib.use("Agg")
 
@@ -28,8 +27,8 @@ def refined_file(cli, wine, tmp_path_factory):
     return path
 
 
-def test_passes_scikit_learns_checks():
-    results = estimator_checks.check_estimator(MDLGBClassifier(refine=True), on_skip=None)
+def test_passes_scikit_learns_checks(check_estimator):
+    results = check_estimator(MDLGBClassifier(refine=True))
     assert sum(result["status"] == "passed" for result in results) > 45
 
 

@@ -64,10 +64,12 @@ class Balls(_Balls):
     radius : In scaled units, where a feature's training range, or the widest, is 1.
     boundary_risk : The mean risk of its rows, from 0 (far from other classes) to 1.
     span : What one scaled unit is, for each feature. A refined model's ranks make that an average.
+    weight : The sum of its rows' weights, once their mean over all rows is 1; without any, `size`.
     has_means : False for a refined model from a file of version 6 or lower, which holds no means.
         Its `center` is then only a typical value, and its `variance` rough.
     """
 
+    weight: Floats
     has_means: bool
     _owner: Owner
 
@@ -177,6 +179,8 @@ def balls_of(owner: Owner, trees: list[_core.ClassTree]) -> Balls:
         span,
     )
     found._owner, found.has_means = owner, model.knows_means
+    weights = [weight for tree in trees for weight in tree.ball_weights]
+    found.weight = np.array(weights or found.size, dtype=float)
     return found
 
 

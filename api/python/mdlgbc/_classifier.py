@@ -33,6 +33,7 @@ from mdlgbc._labels import type_to_store, typed_labels
 from mdlgbc._settings import check_settings, fit_options, parameters_of, run_options
 from mdlgbc._tables import TableLike, source_of
 from mdlgbc._trace import Trace, trace_of
+from mdlgbc._weights import Weights
 
 
 class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -82,7 +83,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         What `fit` filled in, left out, guessed or warned of.
     membership_, gaps_ : ndarray of shape (n_samples,)
         Each training row's position in `balls_`, and its scaled distance to the nearest row of
-        another class. A model file does not hold them.
+        another class; -1 and NaN for a row of weight 0. A model file does not hold them.
     column_names_, feature_importances_ : ndarray of shape (n_columns,)
     balls_ : Balls
     tree_ : Tree
@@ -140,7 +141,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             self._inputs = Inputs.of(self._classifier.model)
             self.notices_ = state.get("notices_", [])
 
-    def fit(self, X: TableLike, y: ArrayLike) -> Self:
+    def fit(self, X: TableLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Learn the balls. If this fails or is interrupted, the estimator stays as it was.
 
         Parameters
@@ -150,6 +151,10 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             Gaps are filled in, and ids and names left out, as the `mdlgbc` command does.
         y : array-like of shape (n_samples,)
             Class labels.
+        sample_weight : array-like of shape (n_samples,), optional
+            How much each row counts in the priors, the balls' weights and refinement. Only their
+            ratios matter, and a weight of 0 leaves the row out. Balls are grown on the rows as they
+            are, so a weight of 2 is not the same as repeating the row.
 
         Returns
         -------
@@ -161,6 +166,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             options, source = run_options(self), source_of(X, self)
             labels = validate_data(self, y=on_host(y))
             validate_data(self, source.stand_in(X), skip_check_array=True)
+            weights = Weights.of(sample_weight, len(labels))
+            source, labels = weights.select(source, labels)
             check_classification_targets(labels)
             self.classes_, codes = np.unique(labels, return_inverse=True)
             classes, codes = [str(label) for label in self.classes_], codes.astype(np.int32)
@@ -173,14 +180,17 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                     codes,
                     classes,
                     type_to_store(self.classes_),
+                    weights.values,
                     columns,
                     fit_options(self),
                     *options,
                 ),
                 classes,
             )
-            self.membership_ = self._owner().renumber(self._classifier.membership())
-            self.gaps_ = self._classifier.gaps()
+            self.membership_ = weights.spread(
+                self._owner().renumber(self._classifier.membership()), -1
+            )
+            self.gaps_ = weights.spread(self._classifier.gaps(), np.nan)
             if doubt := self._classifier.majority_warning(features, codes, classes):
                 self.notices_.append(doubt)
                 warnings.warn(doubt, TableWarning, stacklevel=2)
@@ -264,7 +274,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         Parameters
         ----------
         X, y
-            The training data, in its order.
+            The training data, in its order and without any rows of weight 0.
         decision : int, default=0
             A position in `tree_`.
 

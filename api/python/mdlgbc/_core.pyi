@@ -66,6 +66,7 @@ class TreeLink:
 class ClassTree:
     decisions: list[Decision]
     balls: list[Ball]
+    ball_weights: list[float]
     def links(self) -> list[TreeLink]: ...
 
 class RefinedBall:
@@ -194,6 +195,7 @@ def doubt_labels(
     classes: list[str],
     /,
 ) -> list[Notice]: ...
+def counted_rows(weights: list[float], rows: int, /) -> NDArray[np.int64]: ...
 def class_colour(label: int, /) -> str: ...
 def write_probability(probability: float, /) -> str: ...
 
@@ -219,6 +221,7 @@ class Classifier:
         codes: NDArray[np.int32],
         classes: list[str],
         label_type: str,
+        weights: list[float],
         columns: list[Column],
         options: Options,
         device: str,

@@ -31,6 +31,10 @@ class Source(NamedTuple):
     names: list[str]
 
     @property
+    def height(self) -> int:
+        return len(self.frame) if self.frame is not None else len(np.asarray(self.array))
+
+    @property
     def width(self) -> int:
         return len(self.names)
 
@@ -48,6 +52,10 @@ class Source(NamedTuple):
         # The least and the greatest show any NaN or infinity, with no array of flags.
         is_finite = values is not None and np.isfinite(values.min()) and np.isfinite(values.max())
         return values if is_finite else None
+
+    def take(self, rows: NDArray[np.int64]) -> "Source":
+        frame = None if self.frame is None else self.frame[rows]
+        return Source(frame, None if self.array is None else self.array[rows], self.names)
 
     def has_booleans(self) -> bool:
         return self.frame is not None and nw.Boolean in self.frame.schema.dtypes()

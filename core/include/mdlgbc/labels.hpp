@@ -33,6 +33,28 @@ class Labels {
   const std::string& type() const { return type_; }
   std::int64_t size() const { return std::ssize(codes_); }
 
+  /// The same labels, with a weight for each row. `fit` leaves out rows of weight 0, and only the
+  /// others' ratios count. Throws `InputError` for a weight that is negative or not finite, and
+  /// where all are 0.
+  Labels weighted(std::vector<double> weights) const;
+  /// Empty without weights.
+  const std::vector<double>& weights() const { return weights_; }
+  double weight(std::int64_t row) const { return weights_.empty() ? 1 : weights_[row]; }
+
+  /// The labels and weights of some rows.
+  template <std::ranges::input_range Rows>
+  Labels take(const Rows& rows) const {
+    std::vector<std::int32_t> codes;
+    std::vector<double> weights;
+    for (const auto row : rows) {
+      codes.push_back(codes_[row]);
+      if (!weights_.empty()) weights.push_back(weights_[row]);
+    }
+    Labels part(classes_, std::move(codes), type_);
+    part.weights_ = std::move(weights);
+    return part;
+  }
+
  private:
   template <typename Range>
   static Labels encode(const Range& labels) {
@@ -59,6 +81,7 @@ class Labels {
   std::vector<std::string> classes_;
   std::vector<std::int32_t> codes_;
   std::string type_;
+  std::vector<double> weights_;
 };
 
 }  // namespace mdlgbc

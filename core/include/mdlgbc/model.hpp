@@ -74,8 +74,13 @@ struct TreeLink {
 struct ClassTree {
   std::vector<Decision> decisions;
   std::vector<Ball> balls;
+  /// For each ball, the sum of its rows' weights, whose mean over all classes is 1. Empty where the
+  /// rows had no weights, and each ball counts for its size.
+  std::vector<double> ball_weights = {};
 
   Index size() const { return decisions.front().size; }
+  /// The sum of `ball_weights`, or else `size`.
+  double weight() const;
   /// One link for each decision.
   std::vector<TreeLink> links() const;
   bool operator==(const ClassTree&) const = default;

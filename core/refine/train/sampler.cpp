@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 
 namespace mdlgbc::refine {
 namespace {
@@ -61,11 +60,15 @@ Sampler::Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_
   for (const Index ball : balls.membership) {
     const RowId row = balls.row_ids[rows_.size()];
     rows_.push_back({row, data.label(row), static_cast<std::int32_t>(ball), probabilities[ball]});
+    weights_.push_back(static_cast<float>(data.labels.weight(row)));
   }
 }
 
 void Sampler::add(const TrainingData& data, std::span<const RowId> more) {
-  for (const RowId row : more) rows_.push_back({row, data.label(row)});
+  for (const RowId row : more) {
+    rows_.push_back({row, data.label(row)});
+    weights_.push_back(static_cast<float>(data.labels.weight(row)));
+  }
   priorities_.resize(rows_.size(), 0.5F);
 }
 
@@ -81,20 +84,26 @@ void Sampler::draw_rows(Index count) {
   const Index rows = std::ssize(rows_);
   drawn_.clear();
   if (rows <= least_batch) {
-    for (Index i = 0; i < count; ++i) drawn_.push_back({static_cast<RowId>(i % rows), 1});
+    for (Index i = 0; i < count; ++i)
+      drawn_.push_back({static_cast<RowId>(i % rows), weights_[i % rows]});
     return;
   }
-  const double mean_priority =
-      std::accumulate(priorities_.begin(), priorities_.end(), 0.0) / static_cast<double>(rows);
+  double all_weights = 0, all_priorities = 0;
+  for (Index i = 0; i < rows; ++i) {
+    all_weights += weights_[i];
+    all_priorities += static_cast<double>(weights_[i]) * priorities_[i];
+  }
+  const double mean_weight = all_weights / static_cast<double>(rows),
+               mean_priority = all_priorities / all_weights;
   // Systematic sampling: a row is drawn wherever the running sum passes a whole number.
-  const double draws_per_row = static_cast<double>(count + 1) / static_cast<double>(rows);
+  const double draws_per_weight = static_cast<double>(count + 1) / all_weights;
   double due = random_.fraction();
   drawn_.resize(count + 4);  // The sum passes `count + 1` whole numbers, but for its rounding.
   std::size_t found = 0;
   for (Index i = 0; i < rows; ++i) {
     const double favour = even_share + (1 - even_share) * priorities_[i] / mean_priority;
-    const Draw draw{static_cast<RowId>(i), static_cast<float>(1 / favour)};
-    due += favour * draws_per_row;
+    const Draw draw{static_cast<RowId>(i), static_cast<float>(mean_weight / favour)};
+    due += weights_[i] * favour * draws_per_weight;
     while (due >= 2) {
       drawn_[found++] = draw;
       due -= 1;

@@ -21,7 +21,7 @@ std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowI
 Index most_planned_samples(Index rows);
 
 /// Draws batches by importance sampling: a row with a large error is drawn more often, and weighted
-/// down to match, so that the gradient stays unbiased.
+/// down to match, so that the gradient stays unbiased. A row's own weight multiplies its draws.
 class Sampler {
  public:
   /// Draws from the rows that the balls were grown on.
@@ -55,6 +55,7 @@ class Sampler {
 
   std::vector<Row> rows_;
   std::vector<Sample> recent_;
+  std::vector<float> weights_;
   std::vector<float> priorities_;  ///< About the square root of each row's error.
   std::vector<Draw> drawn_;        ///< The last schedule's samples.
   Random random_;

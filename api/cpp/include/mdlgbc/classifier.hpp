@@ -53,6 +53,7 @@ class Classifier {
 
   /// Learns from rows of finite features. If it throws, the classifier keeps its earlier model.
   /// `columns` says which columns of a table the features came from, for the model file.
+  /// For row weights, pass `labels.weighted(weights)`.
   Classifier& fit(MatrixView features, const Labels& labels, std::vector<Column> columns = {});
   /// Learns from a table as the command does from a file: it works out each column's kind, leaves
   /// out ids and names, fills gaps and encodes categories. `Options::notice` is told of doubts.
@@ -99,7 +100,7 @@ class Classifier {
   Explanation explain(std::span<const double> row) const;
 
   /// Balls are numbered from 0, class after class, as in `Model::trees`. So are decisions.
-  /// For each training row, its ball. Empty for a model that was loaded.
+  /// For each training row, its ball, or -1 if its weight is 0. Empty for a model that was loaded.
   const std::vector<Index>& membership() const;
   /// For each training row, the scaled distance to the nearest row of another class. Likewise
   /// empty.
@@ -131,6 +132,8 @@ class Classifier {
   struct Fitted;
   struct TrainingRows;
 
+  /// Any weights must be above 0, with a mean of 1.
+  Classifier& fit_all_rows(MatrixView features, const Labels& labels, std::vector<Column> columns);
   static std::int64_t integer_label(const std::string& name, std::int64_t least,
                                     std::uint64_t most);
 
