@@ -1,5 +1,7 @@
 #include "api/tables/header.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -198,7 +200,7 @@ Record join_names(const Record& upper, Record lower, Index width) {
       name = upper.fields[i];
       lower.shapes[i] = upper.shapes[i];
     } else if (counts[name] > 1 && !group.empty() && group != name) {
-      name = std::string(group.substr(0, 200)) + ' ' + name;
+      name = fmt::format("{} {}", group.substr(0, 200), name);
     }
   }
   return lower;

@@ -169,8 +169,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             weights = Weights.of(sample_weight, len(labels))
             source, labels = weights.select(source, labels)
             check_classification_targets(labels)
-            self.classes_, codes = np.unique(labels, return_inverse=True)
-            classes, codes = [str(label) for label in self.classes_], codes.astype(np.int32)
+            self.classes_, places = np.unique(labels, return_inverse=True)
+            classes, codes = [str(label) for label in self.classes_], places.astype(np.int32)
             features, columns, self.notices_ = learn_features(
                 source, int(self.max_categories), codes, classes
             )
