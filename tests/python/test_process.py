@@ -6,10 +6,13 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from joblib import cpu_count
 from mdlgbc import MDLGBClassifier
 from sklearn.datasets import load_digits
+
+from examples import on_dask
 
 PRELUDE = """
 import os, signal, sys, threading, time
@@ -85,9 +88,18 @@ print(locale.localeconv()["decimal_point"], MDLGBClassifier.load(sys.argv[1]).co
     assert (tmp_path / "de.json").read_bytes() == (tmp_path / "c.json").read_bytes()
 
 
-def test_dask_gives_the_local_results(root):
+def test_dask_gives_the_local_results_and_fits_by_partitions(root):
     output = subprocess.check_output([sys.executable, root / "examples/on_dask.py"], text=True)
     assert output.count("equal the local ones: True") == 2
+    assert float(output.split("accuracy from 4 partitions: ")[1]) > 0.93
+
+
+def test_a_class_that_one_partition_lacks_keeps_its_costs_from_the_others():
+    rows = pd.DataFrame({"x": [0.5, 1.5, 5.5, 6.5, 10.5, 11.5], "class": list("aabbcc")})
+    models = [on_dask.fit_partition(part, refine=False) for part in (rows[2:], rows)]
+    lacking, whole = (-model.predict_log_proba(rows[["x"]]) for model in models)
+    expected = np.c_[whole[:, 0], (lacking + whole[:, 1:]) / 2]
+    np.testing.assert_allclose(on_dask.average_costs(rows[["x"]], models)[list("abc")], expected)
 
 
 LIMITS = {
