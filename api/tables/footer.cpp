@@ -174,22 +174,35 @@ class FooterFinder {
            2 * (check.sums + check.means) > check.numbers;
   }
 
+  /// With either decimal mark. It is 0 for a text and for a total.
+  double amount(Index row, Index column) const {
+    std::optional<Quantity> found = quantity(row, column, '.');
+    if (!found) found = quantity(row, column, ',');
+    return found && !totals.contains(row) ? found->value : 0;
+  }
+
+  /// As a sum would: it exceeds each of the last rows, and in a long table their sum too.
+  bool exceeds_the_last_rows(Index row, Index column) const {
+    const double own = std::abs(amount(row, column));
+    const bool is_long = row > 300;
+    double sum = 0;
+    for (Index other = std::max<Index>(row - 30 - row / 64, 0); other < row; ++other) {
+      const double value = amount(other, column);
+      sum += value;
+      if (std::abs(value) >= own || (is_long && std::abs(sum) > own * (1 + sum_tolerance)))
+        return false;
+    }
+    return true;
+  }
+
   bool sums_the_rows_above(Index row) const {
     if (row < least_summed_rows) return false;
-    // Nearly every last row is ruled out by the few rows above it, which a sum would exceed.
+    // Nearly every last row is ruled out here, without a pass over the whole table.
     Index numbers = 0, exceeding = 0;
     for (Index column = 0; column < file_.columns(); ++column) {
-      const auto size = [&](Index one) {
-        std::optional<Quantity> found = quantity(one, column, '.');
-        if (!found) found = quantity(one, column, ',');
-        return found && !totals.contains(one) ? std::abs(found->value) : 0;
-      };
-      const double own = size(row);
-      if (own == 0) continue;
-      Index other = std::max<Index>(row - 30, 0);
-      while (other < row && size(other) < own) ++other;
+      if (amount(row, column) == 0) continue;
       ++numbers;
-      exceeding += other == row ? 1 : 0;
+      exceeding += exceeds_the_last_rows(row, column) ? 1 : 0;
     }
     if (exceeding == 0 || 2 * exceeding < numbers) return false;
     const SumCheck check = check_sums(0, row);

@@ -180,6 +180,8 @@ SUMMARIES = {
     ),
     "no label: 1": PLAIN + "s,,,\n",
     "2 note lines skipped (33, 34)": PLAIN + "\nSource: a, b, c, d, e\nmade in spring\n",
+    "1 totals line skipped (1002)": table(lambda i: f"n,{i},{i % 5 - 1},{'ab'[i % 2]}", 1000)
+    + ",499500,1000,\n",
     "2 totals lines skipped (32, 33)": PLAIN + "Total,450,148,\nAverage,15,4.9,\n",
     "'Leaf min'": table(
         lambda i: f"{i}.5,a{i % 3},{i % 4},{i % 2}", header="Leaf,,Stem,\nmax,min,min,class\n"
