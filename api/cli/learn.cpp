@@ -89,6 +89,7 @@ ExitStatus run_fit(const Arguments& arguments) {
   classifier.save(arguments.output);
   if (options.keeps_rows) io::write_file(arguments.membership, membership_csv(classifier, data));
   keep_messages_apart({arguments.output, arguments.membership});
+  options.device = insight::device_for_few_rows(options.device);
   const Classifier quiet = classifier.with_options(options);
   const auto predict = [&](MatrixView rows) { return quiet.predict_index(rows); };
   if (const auto warning =

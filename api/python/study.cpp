@@ -144,9 +144,11 @@ void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
       .def(
           "majority_warning",
           [](const Classifier& self, const Features& features, const Codes& codes,
-             const std::vector<std::string>& classes) {
+             const std::vector<std::string>& classes, const std::string& device, int threads) {
+            const Classifier checked =
+                self.with_options({insight::device_for_few_rows(device), threads});
             return insight::warn_of_majority(
-                self.model(), [&](MatrixView rows) { return self.predict_index(rows); },
+                self.model(), [&](MatrixView rows) { return checked.predict_index(rows); },
                 view(features), {classes, {codes.data(), codes.data() + codes.size()}},
                 "refine=True");
           },

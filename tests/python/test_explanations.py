@@ -139,4 +139,9 @@ def test_fit_does_not_warn_of_a_model_that_beats_the_majority():
     rare = np.arange(20000) < 5
     with warnings.catch_warnings(action="error"):
         assert MDLGBClassifier(without="risk").fit(x, labels).score(x, labels) > 0.7
-        assert MDLGBClassifier().fit(np.c_[rare * 9.0, np.arange(20000) % 7], rare).notices_ == []
+        assert (
+            MDLGBClassifier()
+            .fit(np.c_[rare * 9.0 + np.arange(20000) % 101 / 101, np.arange(20000) % 7], rare)
+            .notices_
+            == []
+        )

@@ -191,7 +191,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 self._owner().renumber(self._classifier.membership()), -1
             )
             self.gaps_ = weights.spread(self._classifier.gaps(), np.nan)
-            if doubt := self._classifier.majority_warning(features, codes, classes):
+            if doubt := self._classifier.majority_warning(features, codes, classes, *options[:2]):
                 self.notices_.append(doubt)
                 warnings.warn(doubt, TableWarning, stacklevel=2)
         except BaseException:

@@ -261,5 +261,11 @@ class Classifier:
     def main_groups(self) -> list[MainGroup]: ...
     def plane(self, features: NDArray[np.float64], /) -> tuple[list[Axis], NDArray[np.float64]]: ...
     def majority_warning(
-        self, features: NDArray[np.float64], codes: NDArray[np.int32], classes: list[str], /
+        self,
+        features: NDArray[np.float64],
+        codes: NDArray[np.int32],
+        classes: list[str],
+        device: str,
+        threads: int,
+        /,
     ) -> str | None: ...
