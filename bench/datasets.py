@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
+#: The paper's, for its folds.
+SEED = 2035
 
 
 class Published(NamedTuple):
@@ -55,6 +57,8 @@ def tables_in(folder: str, pattern: str) -> list[Path]:
 def find_dataset(name: str) -> Path:
     """A CSV file, or one of the paper's datasets by name. Exits with advice where it is absent."""
     path = Path(name) if name.endswith(".csv") else data_folder() / f"paper/{name}.csv"
+    if name == "wine" and not path.exists():
+        return ROOT / "examples/wine.csv"
     if not path.exists():
         raise SystemExit(f"{path} is absent. `./run bench fetch` downloads the paper's datasets.")
     return path

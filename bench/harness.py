@@ -18,7 +18,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.model_selection import StratifiedKFold
 
-from bench.datasets import ROOT
+from bench.datasets import ROOT, SEED
 
 PROGRAMS = ROOT / "build/bin"
 CACHE = ROOT / "build/peers"
@@ -53,6 +53,12 @@ def run_json(command: Sequence[object], timeout: float = 0, **environment: str) 
     return json.loads(done.stdout) | {"peak_megabytes": int(done.stderr.split()[-1]) * 1024 / 1e6}
 
 
+def mean_log_loss(probabilities: NDArray[Any], classes: NDArray[Any], truth: NDArray[Any]) -> float:
+    """As the command's. The truth may hold classes that the model lacks."""
+    of_truth = (probabilities * (truth[:, None] == classes)).sum(axis=1, dtype=float)
+    return float(-np.log(np.maximum(of_truth, np.finfo(float).eps)).mean())
+
+
 def write_csv(path: Path, features: NDArray[Any], labels: NDArray[Any], digits: int = 7) -> None:
     header = ",".join([f"x{j}" for j in range(features.shape[1])] + ["class"])
     np.savetxt(
@@ -66,7 +72,7 @@ def splits(path: Path, folder: Path, count: int) -> Iterator[Path]:
     table = pd.read_csv(path)
     features = table.iloc[:, :-1].to_numpy(float)
     labels = pd.factorize(table.iloc[:, -1], sort=True)[0]
-    folds = list(StratifiedKFold(10, shuffle=True, random_state=2035).split(features, labels))
+    folds = list(StratifiedKFold(10, shuffle=True, random_state=SEED).split(features, labels))
     for train, test in folds[:count]:
         for name, rows in (("train", train), ("test", test)):
             (folder / f"{name}.csv").write_text(header + "".join(lines[row] for row in rows))
@@ -78,7 +84,7 @@ def split_table(path: Path, folder: Path) -> Path:
     """Fills `folder` with the first of three folds of a table, which may have text and gaps."""
     header, *lines = path.read_text().splitlines(keepends=True)
     labels = pd.read_csv(path).iloc[:, -1].astype(str)
-    rows = next(StratifiedKFold(3, shuffle=True, random_state=2035).split(labels, labels))
+    rows = next(StratifiedKFold(3, shuffle=True, random_state=SEED).split(labels, labels))
     for name, part in zip(("train", "test"), rows, strict=True):
         (folder / f"{name}.csv").write_text(header + "".join(lines[row] for row in part))
     return folder

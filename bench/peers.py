@@ -16,6 +16,8 @@ from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
 from xgboost import XGBClassifier
 
+from bench.harness import mean_log_loss
+
 CATBOOST_SECONDS = 300
 TIMED_OUT = 124
 
@@ -109,9 +111,7 @@ def main(name: str, split: Path, threads: int) -> None:
         sys.exit("XGBoost fell back to the CPU")
     log_loss = float("nan")
     if "Boost" in name:
-        is_true = test_labels[:, None] == classes
-        of_truth = (peer.predict_proba(test_features) * is_true).sum(axis=1, dtype=float)
-        log_loss = float(-np.log(np.maximum(of_truth, np.finfo(float).eps)).mean())
+        log_loss = mean_log_loss(peer.predict_proba(test_features), classes, test_labels)
     result = {
         "accuracy": accuracy_score(test_labels, predicted),
         "macro_f1": f1_score(test_labels, predicted, average="macro"),

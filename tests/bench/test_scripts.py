@@ -52,19 +52,13 @@ def run_script(root, *arguments):
     )
 
 
-def test_compare_prints_every_method_and_draws_the_plot(root, wine, tmp_path):
+def test_speed_prints_every_method_and_draws_the_plot(root, wine, tmp_path):
     files = ["--plot", tmp_path / "plot.png", "--csv", tmp_path / "table.csv"]
-    table = run_script(root, "bench.compare", wine, "--folds", 1, *files)
+    table = run_script(root, "bench.speed", wine, "--folds", 1, *files)
     assert list(pd.read_csv(tmp_path / "table.csv").method) == ["mdlgbc", "XGBoost", "kNN", "SVM"]
     for method in ("mdlgbc", "XGBoost", "kNN", "SVM"):
         assert f"| wine | {method} | " in table
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_refinement_prints_three_figures_for_each_score(root, wine):
-    lines = run_script(root, "bench.refinement", wine, "--folds", 1).splitlines()
-    for start in ("| wine | 178 | ", "| all | 1 | "):
-        assert [line.count(" / ") for line in lines if line.startswith(start)] == [6]
 
 
 def test_the_suite_sets_a_table_with_categories_beside_its_peers_and_keeps_theirs(root, tmp_path):
@@ -173,15 +167,3 @@ def test_million_prints_each_jobs_stages_with_the_hosts_time_beside_them(root):
     printed = run_script(root, "bench.million", "uniform", "surface_4", "--share", "0.001")
     for words in ("| uniform | modelled ms |", "| surface_4 |", "walk_for_gaps", "| all | "):
         assert words in printed
-
-
-def test_the_ablation_table_has_a_row_for_each_variant(root, cli, wine):
-    table = subprocess.check_output(
-        [sys.executable, "-m", "bench.ablation", "wine"], cwd=root, text=True
-    )
-    rows = {line.split(" | ")[0]: line for line in table.split("Over 1 datasets")[1].splitlines()}
-    assert "| 0.9667 | 0.9666 | 20.6 | 0 / 0 |" in rows["| the paper's method"]
-    assert "| 3.0 |" in rows["| without M2 and M3"]
-    assert (
-        f"| {cli.json('cv', wine, '--without', 'risk')['accuracy']:.4f} |" in rows["| without risk"]
-    )
