@@ -43,10 +43,11 @@ bool takes_bare_numbers(const Notation& known, const Heading& heading) {
   return is_typed && known.kind != Notation::Kind::date;
 }
 
-void read_numbers(Scan& scan, Index slot, const Notation& known, const ValueOptions& options,
+void read_numbers(Scan& scan, Index slot, const Column& column, const ValueOptions& options,
                   std::vector<Notice>& notices) {
-  if (!scan.is_plain(slot) || !takes_bare_numbers(known, scan.cells().headings[scan.place(slot)])) {
-    const Reading reading = read_as(scan, slot, known, options);
+  if (!scan.is_plain(slot) ||
+      !takes_bare_numbers(column.notation, scan.cells().headings[scan.place(slot)])) {
+    const Reading reading = read_as(scan, slot, column, options);
     if (!reading.misfits.empty())
       throw InputError(describe_misfit(scan, slot, reading, options, false));
     if (!reading.fault.empty()) throw InputError(reading.fault);
@@ -121,7 +122,7 @@ Dataset read_known(const Cells& cells, const std::vector<Column>& columns,
     const Column& column = columns[slot];
     const bool is_absent = scan.place(slot) == Scan::nowhere;
     if (column.role == Column::Role::numeric && !is_absent)
-      read_numbers(scan, slot, column.notation, options, notices);
+      read_numbers(scan, slot, column, options, notices);
     if (column.role != Column::Role::categorical) continue;
     if (is_absent) {
       const auto zero = static_cast<double>(Vocabulary(column.categories).find("0").value_or(-1));

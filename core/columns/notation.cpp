@@ -189,14 +189,21 @@ Reading read_best(Scan& scan, Index slot, const ValueOptions& options) {
   return best;
 }
 
-Reading read_as(Scan& scan, Index slot, const Notation& known, const ValueOptions& options) {
+Reading read_as(Scan& scan, Index slot, const Column& column, const ValueOptions& options) {
+  const Notation& known = column.notation;
   const LevelReader reader(scan, slot, options);
   if (known.kind == Kind::boolean) return reader.booleans();
   if (known.kind == Kind::date) return reader.dates(known.day_first);
   if (known.kind == Kind::time) return reader.times();
   Reading reading = reader.numbers(scan.mark(slot).mark);
-  if (!reading.misfits.empty() && known.unit.empty()) {
-    if (Reading truths = reader.booleans(); truths.misfits.empty()) return truths;
+  const bool may_be_binary = column.median == 0 || column.median == 0.5 || column.median == 1;
+  if (!reading.misfits.empty() && known.unit.empty() && may_be_binary) {
+    if (Reading truths = reader.booleans(); truths.misfits.empty()) {
+      truths.notices.push_back({fmt::format("in {}, true counts as 1 and false as 0",
+                                            scan.cells().describe(scan.place(slot))),
+                                true});
+      return truths;
+    }
   }
   const std::string& unit = reading.notation.unit;
   if (reading.value_rows == 0 || unit == known.unit) return reading;

@@ -24,7 +24,7 @@ Reading read_best(Scan& scan, Index slot, const ValueOptions& options);
 
 /// Under the kind of notation that a model knows, and its details where the column leaves them
 /// open.
-Reading read_as(Scan& scan, Index slot, const Notation& known, const ValueOptions& options);
+Reading read_as(Scan& scan, Index slot, const Column& column, const ValueOptions& options);
 
 /// An error's text for the first misfit, with its place and what to do.
 std::string describe_misfit(Scan& scan, Index slot, const Reading& reading,

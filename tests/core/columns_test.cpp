@@ -137,6 +137,7 @@ TEST(WhatAModelKnows, IsNotGuessedAgain) {
   EXPECT_EQ(read_after({"01/13/1970", "01/14/1970"}, {"02/01/1970"})(0, 0), 31);
   EXPECT_EQ(read_after({"2", "4", "more", "2", "4", "more"}, {"4.0"}), (Matrix{{0, 1, 0}}));
   EXPECT_THROW(read_after({"5 kg", "6 kg"}, {"5 lb"}), InputError);
+  EXPECT_EQ(read_after({"0", "1"}, {"true"})(0, 0), 1);
   EXPECT_THROW(read_after({"5", "6"}, {"true"}), InputError);
   EXPECT_THROW(read_after({"true", "false"}, {"7"}), InputError);
   EXPECT_THROW(read_after({"2020-01-01", "2020-01-02"}, {"45000"}), InputError);

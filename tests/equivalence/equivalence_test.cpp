@@ -42,20 +42,28 @@ void expect_balls_of_their_rows(const Classifier& classifier, const Data& data) 
   for (Index label = 0; label < model.class_count(); ++label) {
     for (const Ball& ball : model.trees[label].balls) {
       ASSERT_EQ(std::ssize(*rows), ball.size);
-      std::vector<double> center(scaled.cols());
+      std::vector<double> center(scaled.cols()), mean(scaled.cols());
       double radius2 = 0;
       for (const Index row : *rows++) {
         EXPECT_EQ(data.labels.codes()[row], label);
         double distance2 = 0;
         for (Index j = 0; j < scaled.cols(); ++j) {
-          center[j] += data.features(row, j) / static_cast<double>(ball.size);
+          center[j] += scaled(row, j) / static_cast<double>(ball.size);
+          mean[j] += data.features(row, j) / static_cast<double>(ball.size);
           distance2 += std::pow(scaled(row, j) - ball.center[j], 2);
         }
         radius2 = std::max(radius2, distance2);
       }
       // Training values are rounded to 2^-31.
-      for (Index j = 0; j < scaled.cols(); ++j)
-        EXPECT_NEAR(scale_value(model, j, center[j]), ball.center[j], 1e-9);
+      for (Index j = 0; j < scaled.cols(); ++j) {
+        if (model
+                .refinement) {  // Its scale is bent, and its centre is where the mean lies on that.
+          const double stated = model.summary(ball, j).mean;
+          EXPECT_NEAR(stated, mean[j], 1e-9 * (model.maximum[j] - model.minimum[j]));
+          center[j] = scale_value(model, j, stated);
+        }
+        EXPECT_NEAR(center[j], ball.center[j], 1e-9);
+      }
       EXPECT_NEAR(std::sqrt(radius2), ball.radius, 1e-8);
     }
   }
