@@ -80,7 +80,7 @@ def test_the_suite_sets_a_table_with_categories_beside_its_peers_and_keeps_their
 
 def test_tables_and_prediction_print_a_ratio_for_each_file(root, wine):
     for script, start in (("tables", "| wine | 178 | "), ("prediction", "| wine | 18 | ")):
-        printed = run_script(root, f"bench.{script}", wine, "--repeats", 1)
+        printed = run_script(root, f"bench.{script}", wine, "--repeats", 1, "--threads", 1)
         assert start in printed
         assert float(printed.split("ratios: ")[1]) > 0
 
