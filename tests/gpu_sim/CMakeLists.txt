@@ -1,4 +1,13 @@
 # Test equipment: built for this machine's processor, and never installed.
+set(MDLGBC_SIMULATOR "" CACHE FILEPATH "Another build's libgpu_sim.a, to save compiling it again")
+if(MDLGBC_SIMULATOR)
+  add_library(gpu_sim STATIC IMPORTED GLOBAL)
+  set_target_properties(gpu_sim PROPERTIES IMPORTED_LOCATION ${MDLGBC_SIMULATOR})
+  target_include_directories(gpu_sim INTERFACE ${CUDAToolkit_INCLUDE_DIRS})
+  target_link_libraries(gpu_sim INTERFACE fmt::fmt)
+  return()
+endif()
+
 add_library(gpu_sim STATIC
   decode.cpp float_ops.cpp integer_ops.cpp memory_ops.cpp warp_ops.cpp timing/registers.cpp)
 mdlgbc_add_group(gpu_sim machine
@@ -23,7 +32,7 @@ endif()
 
 mdlgbc_add_tests(gpu_sim_tests PREFIX "sim." LIBRARIES gpu_sim)
 mdlgbc_add_group(gpu_sim_tests kernels
-  tests/faults_test.cu tests/libraries_test.cu tests/races_test.cu tests/runtime_test.cu
-  tests/semantics_test.cu tests/timing_test.cu
+  tests/checks_test.cu tests/faults_test.cu tests/libraries_test.cu tests/races_test.cu
+  tests/runtime_test.cu tests/semantics_test.cu tests/timing_test.cu
   OPTIONS -Xcompiler=-O0)
 set_target_properties(gpu_sim_tests PROPERTIES CUDA_ARCHITECTURES 75-virtual)

@@ -26,12 +26,15 @@ Settings from_environment() {
   if (const char* card = std::getenv("GPU_SIM_MODEL")) given.model = card;
   if (const char* kernel = std::getenv("GPU_SIM_SAMPLE_KERNEL")) given.sample_kernel = kernel;
   read_environment("GPU_SIM_REVERSE_WARPS", given.reverse_warps);
+  read_environment("GPU_SIM_REVERSE_BLOCKS", given.reverse_blocks);
   read_environment("GPU_SIM_CHECK_RACES", given.check_races);
+  read_environment("GPU_SIM_CHECK_UNWRITTEN", given.check_unwritten);
   read_environment("GPU_SIM_SAMPLE_BLOCKS", given.sample_blocks);
   read_environment("GPU_SIM_FAIL_ALLOCATION", given.fail_allocation);
   read_environment("GPU_SIM_FAIL_LAUNCH", given.fail_launch);
   read_environment("GPU_SIM_CRASH_LAUNCH", given.crash_launch);
   read_environment("GPU_SIM_DEVICES", given.devices);
+  read_environment("GPU_SIM_MULTIPROCESSORS", given.multiprocessors);
   read_environment("GPU_SIM_BUSY_DEVICES", given.busy_devices);
   read_environment("GPU_SIM_MEMORY_BYTES", given.memory_bytes);
   read_environment("GPU_SIM_TAKEN_BYTES", given.taken_bytes);
@@ -112,6 +115,13 @@ Counters& counters() {
 [[maybe_unused]] static const int counters_are_written = std::atexit([] {
   if (const char* path = std::getenv("GPU_SIM_COUNTERS"))
     std::ofstream(path) << counters().json() << '\n';
+  if (const char* path = std::getenv("GPU_SIM_COVERAGE")) {
+    std::ofstream file(path);
+    file << "name,symbol,instructions,reached,longest_unreached\n";
+    for (const Coverage& kernel : coverage())
+      file << fmt::format("{},{},{},{},{}\n", kernel.name, kernel.symbol, kernel.instructions,
+                          kernel.reached, kernel.longest_unreached);
+  }
 });
 
 void fault(const std::string& message) {

@@ -8,14 +8,18 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace gpu_sim {
 
 /// Each starts from the environment variable of its name, as in `GPU_SIM_REVERSE_WARPS=1`.
 struct Settings {
-  bool reverse_warps = false;
+  bool reverse_warps = false, reverse_blocks = false;
   bool check_races = false;
-  /// The card whose time is modelled: "rtx4090", "a4000", "a6000", or empty for none.
+  /// Whether a copy or a load of device memory that nothing has written is a fault. It holds for
+  /// the memory that is allocated while it is on.
+  bool check_unwritten = false;
+  /// The card whose time is modelled, by its name in timing/card.cpp, or empty for none.
   std::string model;
   /// If not 0, a launch runs only its first so many blocks, and its modelled time is scaled to all.
   std::int64_t sample_blocks = 0;
@@ -32,6 +36,8 @@ struct Settings {
   std::int64_t crash_launch = 0;
 
   std::int64_t devices = 1;
+  /// Of each device, unless a card is modelled.
+  std::int64_t multiprocessors = 4;
   /// A bit for each device that another process has to itself.
   std::int64_t busy_devices = 0;
   /// Of each device, and how much of it other processes hold.
@@ -79,7 +85,16 @@ struct Counters {
   std::string json() const;
 };
 
+/// How much of a kernel's code has run so far in this process.
+struct Coverage {
+  std::string name, symbol;                    ///< The instances of a template share the first.
+  std::int64_t instructions = 0, reached = 0;  ///< Both are 0 for a kernel that was never used.
+  std::int64_t longest_unreached = 0;  ///< The most instructions in a row that no lane came to.
+};
+
 Settings& settings();
+/// Of every kernel in the program. `GPU_SIM_COVERAGE=FILE` writes it as CSV at exit.
+std::vector<Coverage> coverage();
 /// Assign `{}` to start counting afresh. `GPU_SIM_COUNTERS=FILE` writes them as JSON at exit.
 Counters& counters();
 /// Over all devices.

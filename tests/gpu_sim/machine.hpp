@@ -87,6 +87,7 @@ struct Instruction {
   bool guard_negated = false, predicate_negated = false, flush = false, saturate = false;
   Strength strength = Strength::plain;
   bool releases = false, skips_l1 = false, passes_parameter = false;
+  mutable bool was_reached = false;
   Token text;  ///< Its name in the PTX. Branches, exits and calls have none.
 };
 
@@ -133,6 +134,7 @@ struct Block {
   /// For each shared byte, the number of its variable from 1, or 0 between variables.
   std::vector<std::uint16_t> shared_owners;
   int device = 0;
+  bool checks_unwritten = false;
   RaceCheck* races = nullptr;
   LaunchTimer* timer = nullptr;
   std::size_t local_bytes = 0;

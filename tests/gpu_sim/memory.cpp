@@ -51,6 +51,13 @@ Heap::Heap() {
 
 }  // namespace
 
+void Allocation::refuse_unwritten(Address address, std::size_t count,
+                                  const std::string& access) const {
+  const auto* flag = static_cast<const std::byte*>(first_unwritten(address, count));
+  fault(fmt::format("{} reads the unwritten byte at offset {} of an allocation of {}", access,
+                    flag - written, size));
+}
+
 std::int64_t allocated_bytes() { return heap().used; }
 
 bool is_device_address(Address address) { return address - heap().range < range_size; }
@@ -90,7 +97,11 @@ Address allocate(std::size_t size, Kind kind, int device) {
     all.next += (size / guard_size + 2) * guard_size;
     if (!is_device_address(all.next)) fault("the addresses for device memory are used up");
   }
-  all.allocations[begin] = {begin, size, bytes, kind, device};
+  // Where kernels are left out or sampled, most of what they would write stays unwritten.
+  const bool is_tracked = kind == Kind::device && settings().check_unwritten &&
+                          !settings().stand_in && settings().sample_blocks == 0;
+  all.allocations[begin] = {begin, size,   bytes,
+                            kind,  device, is_tracked ? new std::byte[size]() : nullptr};
   return begin;
 }
 
@@ -101,7 +112,8 @@ void release(Address address) {
   Allocation& allocation = found->second;
   if (allocation.bytes == nullptr) fault("double free");
   operator delete(allocation.bytes, alignment);
-  allocation.bytes = nullptr;
+  delete[] allocation.written;
+  allocation.bytes = allocation.written = nullptr;
   if (allocation.kind == Kind::device) {
     heap().used -= static_cast<std::int64_t>(allocation.size);
     heap().used_by_device[allocation.device] -= static_cast<std::int64_t>(allocation.size);

@@ -3,6 +3,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <string>
 
 namespace gpu_sim {
 
@@ -19,10 +21,20 @@ struct Allocation {
   std::byte* bytes = nullptr;  ///< Null once freed.
   Kind kind = Kind::device;
   int device = 0;
+  std::byte* written = nullptr;  ///< 1 for each byte that has been, where that is tracked.
 
   bool holds(Address address, std::size_t count) const {
     return address - begin <= size && count <= size - (address - begin);
   }
+  void note_written(Address address, std::size_t count) const {
+    if (written != nullptr) std::memset(written + (address - begin), 1, count);
+  }
+  /// The flag of the first of these bytes that nothing has written, or null.
+  const void* first_unwritten(Address address, std::size_t count) const {
+    return written == nullptr ? nullptr : std::memchr(written + (address - begin), 0, count);
+  }
+  [[noreturn]] void refuse_unwritten(Address address, std::size_t count,
+                                     const std::string& access) const;
 };
 
 /// Zero where the device is full.

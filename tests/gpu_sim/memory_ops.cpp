@@ -59,6 +59,20 @@ bool is_one_piece(const Block& block, Address low, Address end) {
          block.shared_owners[low - shared_window] == block.shared_owners[end - 1 - shared_window];
 }
 
+void track_written_bytes(const Instruction& instruction, Block& block, const Accesses& accesses) {
+  Allocation& last = block.last_allocation;
+  for (Mask rest = accesses.lanes; rest != 0; rest &= rest - 1) {
+    const Address address = accesses.addresses[std::countr_zero(rest)];
+    if (!is_global(address)) continue;
+    if (!last.holds(address, accesses.size)) last = locate(address, accesses.size);
+    if (accesses.kind == AccessKind::write) {
+      last.note_written(address, accesses.size);
+    } else if (last.first_unwritten(address, accesses.size) != nullptr) {
+      last.refuse_unwritten(address, accesses.size, "the load `" + statement(instruction) + "`");
+    }
+  }
+}
+
 /// Checks the lanes' accesses, shows them to the instruments, and calls `use(lane, bytes)`.
 template <typename Use>
 inline void for_each_access(const Instruction& instruction, Warp& warp, Mask lanes,
@@ -100,6 +114,7 @@ inline void for_each_access(const Instruction& instruction, Warp& warp, Mask lan
       use(lane, at_once ? first + (address - low) : reach(warp, lane, address, size));
     }
   }
+  if (block.checks_unwritten && is_global(low)) track_written_bytes(instruction, block, accesses);
   if (block.races != nullptr && !is_private) block.races->access(instruction, warp.index, accesses);
   if (block.timer != nullptr && !instruction.passes_parameter)
     block.timer->access(instruction, accesses);

@@ -135,6 +135,7 @@ class WarpRunner : public Warp {
     LaunchTimer* const timer = block->timer;
     do {
       const Instruction& instruction = code_[group.position];
+      instruction.was_reached = true;
       Mask lanes = group.lanes;
       if (instruction.guard != sink)
         lanes &= true_lanes(registers[instruction.guard], instruction.guard_negated);
@@ -276,6 +277,11 @@ std::uint64_t blocks_to_run(const Kernel& kernel, std::uint64_t blocks) {
   return is_sampled ? std::min<std::uint64_t>(blocks, given.sample_blocks) : blocks;
 }
 
+/// In CUB's device-wide scans a block waits for earlier blocks, which a GPU starts first.
+bool needs_rising_blocks(const Kernel& kernel) {
+  return kernel.symbol.starts_with("_ZN3cub") && kernel.name.starts_with("Device");
+}
+
 /// The `index`-th position in a shape.
 Shape position_in(Shape shape, std::uint64_t index) {
   return {static_cast<std::uint32_t>(index % shape[0]),
@@ -304,7 +310,9 @@ void launch(const Kernel& kernel, const Launch& call) {
     return running_kernel().clear();
   }
   const auto started = std::chrono::steady_clock::now();
-  Block block{.parameters = call.parameters, .device = call.device};
+  Block block{.parameters = call.parameters,
+              .device = call.device,
+              .checks_unwritten = settings().check_unwritten};
   auto regions = kernel.shared_variables;
   regions.emplace(regions.begin(), shared_gap, dynamic_shared);
   block.shared.resize(regions.back().first + regions.back().second);
@@ -339,7 +347,9 @@ void launch(const Kernel& kernel, const Launch& call) {
   if (const Card* card = modelled_card())
     block.timer = &timer.emplace(*card, kernel, blocks, count, dynamic_shared);
   const std::uint64_t chosen = blocks_to_run(kernel, blocks);
-  for (std::uint64_t k = 0; k < chosen; ++k) {
+  const bool is_reversed = settings().reverse_blocks && !needs_rising_blocks(kernel);
+  for (std::uint64_t turn = 0; turn < chosen; ++turn) {
+    const std::uint64_t k = is_reversed ? chosen - 1 - turn : turn;
     const std::uint64_t index =
         settings().sample_kernel.empty() ? k : (2 * k + 1) * blocks / (2 * chosen);
     for (const auto& [offset, size] : regions)

@@ -80,10 +80,11 @@ cudaDeviceProp properties() {
   device.sharedMemPerBlock = 48 << 10;
   device.warpSize = warp_size;
   device.maxThreadsPerBlock = 1024;
-  device.maxThreadsPerMultiProcessor = card != nullptr ? resident_threads : 1024;
+  device.maxThreadsPerMultiProcessor = card != nullptr ? card->design.resident_threads : 1024;
   device.major = static_cast<int>(settings().compute_capability / 10);
   device.minor = static_cast<int>(settings().compute_capability % 10);
-  device.multiProcessorCount = card != nullptr ? card->multiprocessors : 4;
+  device.multiProcessorCount =
+      card != nullptr ? card->multiprocessors : static_cast<int>(settings().multiprocessors);
   return device;
 }
 

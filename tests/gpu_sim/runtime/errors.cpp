@@ -30,6 +30,10 @@ constexpr std::array error_texts{
                "no kernel image is available for execution on the device"),
     ERROR_TEXT(cudaErrorUnsupportedPtxVersion,
                "the provided PTX was compiled with an unsupported toolchain."),
+    ERROR_TEXT(cudaErrorStreamCaptureUnsupported,
+               "operation not permitted when stream is capturing"),
+    ERROR_TEXT(cudaErrorStreamCaptureInvalidated,
+               "operation failed due to a previous error during capture"),
     ERROR_TEXT(cudaErrorUnknown, "unknown error")};
 
 const ErrorText& describe(cudaError_t error) {

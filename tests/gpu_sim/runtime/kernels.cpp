@@ -17,6 +17,7 @@ namespace {
 struct Symbol {
   FatBinary* binary;
   Token name;
+  bool is_variable = false;
   std::optional<Kernel> kernel;
 };
 
@@ -59,6 +60,24 @@ cudaError_t with_kernel(const void* stub, const Work& work) {
 }
 
 }  // namespace
+
+std::vector<Coverage> coverage() {
+  std::vector<Coverage> all;
+  for (const auto& [stub, symbol] : program().symbols) {
+    if (symbol.is_variable) continue;
+    Coverage& own =
+        all.emplace_back(Coverage{readable_name(symbol.name), std::string(symbol.name)});
+    if (!symbol.kernel) continue;
+    for (std::int64_t unreached = 0; const Instruction& instruction : symbol.kernel->code) {
+      ++own.instructions;
+      own.reached += instruction.was_reached ? 1 : 0;
+      unreached = instruction.was_reached ? 0 : unreached + 1;
+      own.longest_unreached = std::max(own.longest_unreached, unreached);
+    }
+  }
+  return all;
+}
+
 }  // namespace gpu_sim
 
 using namespace gpu_sim;
@@ -81,7 +100,7 @@ void __cudaRegisterFunction(void** binary, const char* stub, char*, const char* 
 }
 void __cudaRegisterVar(void** binary, char* stub, char*, const char* name, int, std::size_t, int,
                        int) {
-  program().symbols.try_emplace(stub, Symbol{reinterpret_cast<FatBinary*>(binary), name});
+  program().symbols.try_emplace(stub, Symbol{reinterpret_cast<FatBinary*>(binary), name, true});
 }
 unsigned __cudaPushCallConfiguration(dim3 grid, dim3 block, std::size_t shared,
                                      CUstream_st* stream) {

@@ -3,7 +3,9 @@
 #include <chrono>
 #include <deque>
 #include <list>
-#include <memory>
+#include <optional>
+#include <thread>
+#include <utility>
 
 #include "tests/gpu_sim/gpu_sim.hpp"
 #include "tests/gpu_sim/runtime/context.hpp"
@@ -15,12 +17,19 @@ namespace {
 /// Kernels in a row, which is all that is simulated of graphs.
 using Graph = std::vector<std::function<cudaError_t()>>;
 
+struct Capture {
+  cudaStreamCaptureMode mode;
+  std::thread::id thread = std::this_thread::get_id();
+  bool is_invalidated = false;
+  Graph kernels;
+};
+
 /// A device's default stream and its blocking streams wait for one another, so they share one.
 struct Queue {
   int device;
   bool is_default;
   std::deque<std::function<cudaError_t()>> pending;
-  std::unique_ptr<Graph> captured;
+  std::optional<Capture> captured;
 };
 
 /// One that is never destroyed shows as a leak, as does an event.
@@ -81,13 +90,18 @@ cudaError_t submit(cudaStream_t stream, When when, std::function<cudaError_t()> 
 
 cudaError_t submit_kernel(cudaStream_t stream, std::function<cudaError_t()> work, When when) {
   charge("launches", overhead::launch);
-  if (!queue_of(stream).captured) return submit(stream, when, std::move(work));
-  queue_of(stream).captured->push_back(std::move(work));
+  std::optional<Capture>& capture = queue_of(stream).captured;
+  if (!capture) return submit(stream, when, std::move(work));
+  if (capture->is_invalidated) return cudaErrorStreamCaptureInvalidated;
+  capture->kernels.push_back(std::move(work));
   return cudaSuccess;
 }
 
 cudaError_t wait_for_stream(cudaStream_t stream) {
-  if (queue_of(stream).captured) return cudaErrorStreamCaptureUnsupported;
+  if (std::optional<Capture>& capture = queue_of(stream).captured) {
+    capture->is_invalidated = true;
+    return cudaErrorStreamCaptureUnsupported;
+  }
   drain(queue_of(stream));
   return synchronized(queue_of(stream).device);
 }
@@ -97,6 +111,22 @@ cudaError_t wait_for_device(int device) {
     if (queue.device == device) drain(queue);
   }
   return synchronized(device);
+}
+
+bool breaks_a_capture(Hazard hazard) {
+  bool has_broken = false;
+  for (Queue& queue : queues()) {
+    if (!queue.captured) continue;
+    Capture& capture = *queue.captured;
+    const bool forbids = hazard == Hazard::device_wait
+                             ? queue.device == current_device()
+                             : capture.mode == cudaStreamCaptureModeGlobal ||
+                                   (capture.mode == cudaStreamCaptureModeThreadLocal &&
+                                    capture.thread == std::this_thread::get_id());
+    capture.is_invalidated |= forbids;
+    has_broken |= forbids;
+  }
+  return has_broken;
 }
 
 }  // namespace gpu_sim
@@ -133,19 +163,25 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
   return in_context([&] { return wait_for_stream(stream); });
 }
 cudaError_t cudaDeviceSynchronize() {
-  return in_context([] { return wait_for_device(current_device()); });
+  return in_context([] {
+    return breaks_a_capture(Hazard::device_wait) ? cudaErrorStreamCaptureUnsupported
+                                                 : wait_for_device(current_device());
+  });
 }
 
-cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode) {
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode) {
   return in_context([&] {
-    queue_of(stream).captured = std::make_unique<Graph>();
+    queue_of(stream).captured = Capture{mode};
     return cudaSuccess;
   });
 }
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
   return with_driver([&] {
-    if (!queue_of(stream).captured) return cudaErrorIllegalState;
-    return answer(graph, static_cast<void*>(queue_of(stream).captured.release()));
+    *graph = nullptr;
+    std::optional<Capture> capture = std::exchange(queue_of(stream).captured, std::nullopt);
+    if (!capture) return cudaErrorIllegalState;
+    if (capture->is_invalidated) return cudaErrorStreamCaptureInvalidated;
+    return answer(graph, static_cast<void*>(new Graph(std::move(capture->kernels))));
   });
 }
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* made, cudaGraph_t graph,

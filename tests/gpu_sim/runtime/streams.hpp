@@ -21,4 +21,10 @@ cudaError_t submit_kernel(cudaStream_t stream, std::function<cudaError_t()> work
 cudaError_t wait_for_stream(cudaStream_t stream);
 cudaError_t wait_for_device(int device);
 
+/// A call that CUDA refuses during a capture. Waiting for the whole device is refused on any
+/// thread. Allocating and freeing are refused as the capture's mode says.
+enum class Hazard : std::uint8_t { device_wait, allocation };
+/// Invalidates each capture that forbids such a call on this thread, and returns whether one did.
+bool breaks_a_capture(Hazard hazard);
+
 }  // namespace gpu_sim

@@ -16,6 +16,7 @@ cudaError_t allocate_into(void** pointer, std::size_t size, Kind kind) {
   *pointer = nullptr;
   return in_context([&] {
     if (size == 0) return cudaSuccess;
+    if (breaks_a_capture(Hazard::allocation)) return cudaErrorStreamCaptureUnsupported;
     charge(
         "allocations",
         overhead::allocation +
@@ -51,6 +52,12 @@ cudaError_t copy_now(void* to, const void* from, std::size_t size, cudaMemcpyKin
       reach(from, kind == cudaMemcpyDeviceToHost || kind == cudaMemcpyDeviceToDevice);
   std::memmove(target, source, size);
   const bool to_host = target == to, from_host = source == from;
+  if (!from_host) {
+    const Allocation& read = locate(address_of(from), size);
+    if (read.first_unwritten(address_of(from), size) != nullptr)
+      read.refuse_unwritten(address_of(from), size, "a copy");
+  }
+  if (!to_host) locate(address_of(to), size).note_written(address_of(to), size);
   if (to_host == from_host) {
     charge_device_bytes(2 * size);
     return cudaSuccess;
@@ -103,6 +110,7 @@ cudaError_t cudaFree(void* pointer) {
   return with_driver([&] {
     const cudaError_t entered = enter_context();
     if (pointer == nullptr || !context(current_device()).exists) return entered;
+    if (breaks_a_capture(Hazard::allocation)) return cudaErrorStreamCaptureUnsupported;
     const cudaError_t waited = wait_for_device(device_of(address_of(pointer)));
     free_now(pointer);
     return entered != cudaSuccess ? entered : waited;
@@ -133,6 +141,7 @@ cudaError_t cudaMemsetAsync(void* pointer, int value, std::size_t size, cudaStre
     if (size == 0) return cudaSuccess;
     return submit(stream, When::in_turn, [=] {
       std::memset(bytes_at(address_of(pointer), size), value, size);
+      locate(address_of(pointer), size).note_written(address_of(pointer), size);
       charge_device_bytes(size);
       return cudaSuccess;
     });

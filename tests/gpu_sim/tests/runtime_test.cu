@@ -99,6 +99,48 @@ TEST_F(Runtime, WorksInAForkedChildOnlyIfTheParentHasNotUsedIt) {
   EXPECT_EQ(in_child(), cudaErrorInitializationError);
 }
 
+/// Captures a launch, does `intrude`, and captures another. Returns how the capture ended.
+template <typename Intrude>
+cudaError_t capture_around(cudaStreamCaptureMode mode, const Intrude& intrude) {
+  cudaStream_t stream;
+  cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking);
+  cudaStreamBeginCapture(stream, mode);
+  increment<<<1, 1, 0, stream>>>(nullptr);
+  intrude();
+  cudaGetLastError();
+  increment<<<1, 1, 0, stream>>>(nullptr);
+  const cudaError_t launched = cudaGetLastError();
+  cudaGraph_t graph = nullptr;
+  const cudaError_t ended = cudaStreamEndCapture(stream, &graph);
+  EXPECT_EQ(launched, ended);
+  EXPECT_EQ(graph != nullptr, ended == cudaSuccess);
+  cudaGraphDestroy(graph);
+  EXPECT_EQ(cudaStreamSynchronize(stream), cudaSuccess);
+  cudaStreamDestroy(stream);
+  return ended;
+}
+
+TEST_F(Runtime, InvalidatesACaptureInAnyModeWhenAnotherThreadWaitsForTheDevice) {
+  const auto wait_elsewhere = [] {
+    std::thread([] {
+      EXPECT_EQ(cudaDeviceSynchronize(), cudaErrorStreamCaptureUnsupported);
+    }).join();
+  };
+  for (const auto mode : {cudaStreamCaptureModeGlobal, cudaStreamCaptureModeThreadLocal,
+                          cudaStreamCaptureModeRelaxed})
+    EXPECT_EQ(capture_around(mode, wait_elsewhere), cudaErrorStreamCaptureInvalidated) << mode;
+}
+
+TEST_F(Runtime, InvalidatesACaptureByAnAllocationThatItsModeForbids) {
+  const auto here = [] { const Buffer<int> value(1); };
+  const auto elsewhere = [&] { std::thread(here).join(); };
+  constexpr cudaError_t broken = cudaErrorStreamCaptureInvalidated;
+  EXPECT_EQ(capture_around(cudaStreamCaptureModeGlobal, elsewhere), broken);
+  EXPECT_EQ(capture_around(cudaStreamCaptureModeThreadLocal, elsewhere), cudaSuccess);
+  EXPECT_EQ(capture_around(cudaStreamCaptureModeThreadLocal, here), broken);
+  EXPECT_EQ(capture_around(cudaStreamCaptureModeRelaxed, here), cudaSuccess);
+}
+
 TEST_F(Runtime, CountsTheTimeBetweenCallsAsTheHosts) {
   cudaFree(nullptr);
   EXPECT_EQ(counters().host_seconds, 0);

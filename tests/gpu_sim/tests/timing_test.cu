@@ -148,7 +148,8 @@ TEST_P(Limits, AChainOfLoadsPaysEachLevelsLatency) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Cards, Limits,
-                         testing::Values(DataSheet{"rtx4090", 2.52e9, 1008e9, 82.6e12, 1.29e12},
+                         testing::Values(DataSheet{"h100", 1.98e9, 3350e9, 66.9e12, 33.5e12},
+                                         DataSheet{"rtx4090", 2.52e9, 1008e9, 82.6e12, 1.29e12},
                                          DataSheet{"a4000", 1.56e9, 448e9, 19.2e12, 0.30e12},
                                          DataSheet{"a6000", 1.80e9, 768e9, 38.7e12, 0.605e12}),
                          [](const auto& test) { return test.param.name; });

@@ -6,6 +6,13 @@
 
 namespace gpu_sim {
 
+/// What differs between the multiprocessors of the cards.
+struct MultiprocessorDesign {
+  int resident_threads, fp64_lanes;
+  int fp64_latency;  ///< In cycles.
+  std::int64_t shared_capacity, l1_and_shared_capacity;
+};
+
 /// From the data sheets.
 struct Card {
   std::string_view name;
@@ -15,6 +22,7 @@ struct Card {
   int blocks_per_multiprocessor;
   std::int64_t l2_bytes;
   double memory_bytes_per_second;
+  MultiprocessorDesign design;
 };
 
 /// That of `Settings::model`, or null.
@@ -22,7 +30,7 @@ const Card* modelled_card();
 
 // One multiprocessor of all these cards. Each scheduler issues one instruction of a warp a cycle,
 // which makes 128 FP32 lanes. Only half of those take integers, comparisons and selections.
-inline constexpr int schedulers = 4, int32_lanes = 64, fp64_lanes = 2, special_lanes = 16;
+inline constexpr int schedulers = 4, int32_lanes = 64, special_lanes = 16;
 /// Machine instructions for each that is counted in the PTX. ptxas adds moves and addresses.
 inline constexpr double code_growth = 1.2;
 /// The share of the FP32 peak that multiply-adds of three registers can keep up, since they compete
@@ -31,15 +39,14 @@ inline constexpr double product_share = 0.6;
 /// Instructions come from L2 into a cache that each launch finds empty, so many lines at a time.
 inline constexpr int instruction_bytes = 16, instruction_cache_bytes = 128 << 10,
                      instruction_lines_ahead = 4;
-inline constexpr int resident_threads = 1536, register_file = 65536;
-inline constexpr std::int64_t shared_capacity = 100 << 10, l1_and_shared_capacity = 128 << 10;
+inline constexpr int register_file = 65536;
 inline constexpr int shared_banks = 32, sector_bytes = 32, line_bytes = 128;
 /// What L2 delivers in a cycle, for each multiprocessor: to all at once, and to one alone.
 inline constexpr int l2_bytes_per_cycle = 16, l2_port_bytes_per_cycle = 64;
 
 /// In cycles.
 namespace latency {
-inline constexpr int simple = 4, special = 20, fp64 = 40, barrier = 20;
+inline constexpr int simple = 4, special = 20, barrier = 20;
 inline constexpr int constant = 30, shared = 30, l1 = 43, l2 = 273, memory = 541;
 }  // namespace latency
 

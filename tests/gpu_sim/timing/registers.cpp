@@ -13,17 +13,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// What `ptxas -v` says of a whole module.
-std::string assembler_report(std::string_view ptx, int architecture) {
-  const fs::path kept = fs::path(GPU_SIM_CACHE) /
-                        fmt::format("{:x}-{}", std::hash<std::string_view>()(ptx), architecture);
+/// What `ptxas -v` says of one kernel.
+std::string assembler_report(const Kernel& kernel, int architecture) {
+  const std::hash<std::string_view> hash;
+  const fs::path kept = fs::path(GPU_SIM_CACHE) / fmt::format("{:x}-{:x}-{}", hash(kernel.ptx),
+                                                              hash(kernel.symbol), architecture);
   if (!exists(kept)) {
     create_directories(kept.parent_path());
     // Names of this process's own, since tests run side by side.
     const std::string own = fmt::format("{}.{}", kept.string(), getpid());
-    std::ofstream(own + ".ptx") << ptx;
-    const std::string command = fmt::format(
-        "'{0}' -v -arch=sm_{1} '{2}.ptx' -o '{2}.cubin' 2>'{2}'", GPU_SIM_PTXAS, architecture, own);
+    std::ofstream(own + ".ptx") << kernel.ptx;
+    const std::string command =
+        fmt::format("'{0}' -v -arch=sm_{1} -e '{3}' '{2}.ptx' -o '{2}.cubin' 2>'{2}'",
+                    GPU_SIM_PTXAS, architecture, own, kernel.symbol);
     // NOLINTNEXTLINE(bugprone-command-processor): every part is the build's own.
     const int status = std::system(command.c_str());
     fs::remove(own + ".ptx");
@@ -39,7 +41,7 @@ std::string assembler_report(std::string_view ptx, int architecture) {
 }  // namespace
 
 int registers_per_thread(const Kernel& kernel, int architecture) {
-  const std::string report = assembler_report(kernel.ptx, architecture);
+  const std::string report = assembler_report(kernel, architecture);
   const std::size_t used =
       report.find("Used ", report.find(fmt::format("entry function '{}'", kernel.symbol)));
   if (used == std::string::npos) fault("ptxas did not report this kernel's registers");

@@ -1,7 +1,6 @@
 #include "tests/gpu_sim/timing/steps.hpp"
 
 #include "tests/gpu_sim/opcode.hpp"
-#include "tests/gpu_sim/timing/card.hpp"
 
 namespace gpu_sim {
 namespace {
@@ -16,19 +15,19 @@ constexpr Cost half_rate(int count, int depth) {
   return {.issues = count, .latency = depth * latency::simple, .int32 = count};
 }
 
-Cost fp64_cost(const Opcode& opcode, bool approximate) {
+Cost fp64_cost(const Opcode& opcode, bool approximate, int fp64_latency) {
   if (opcode.is({"neg", "abs", "copysign"})) return half_rate(1, 1);
   if (approximate) return {1, latency::special, 0, 1};
   // A first guess from the special unit, and Newton's steps as a chain of fused multiply-adds.
-  if (opcode.is({"div", "sqrt", "rcp"})) return {16, latency::special + 8 * latency::fp64, 8, 1};
-  if (opcode.is({"min", "max"})) return {3, latency::fp64 + latency::simple, 1};
-  return {1, latency::fp64, 1};
+  if (opcode.is({"div", "sqrt", "rcp"})) return {16, latency::special + 8 * fp64_latency, 8, 1};
+  if (opcode.is({"min", "max"})) return {3, fp64_latency + latency::simple, 1};
+  return {1, fp64_latency, 1};
 }
 
-Cost fp32_cost(const Opcode& opcode, bool approximate) {
+Cost fp32_cost(const Opcode& opcode, bool approximate, int fp64_latency) {
   if (opcode.is({"neg", "abs"})) return free_of_charge;  // They become an operand's modifier.
   if (opcode.is({"cvt"}))
-    return opcode.has_wide_type() ? Cost{1, latency::fp64, 1} : Cost{1, latency::special, 0, 1};
+    return opcode.has_wide_type() ? Cost{1, fp64_latency, 1} : Cost{1, latency::special, 0, 1};
   if (approximate) return {2, latency::special + latency::simple, 0, 1};
   if (opcode.is({"div", "sqrt", "rcp"})) return {9, latency::special + 6 * latency::simple, 0, 1};
   return opcode.is({"min", "max", "setp", "selp"}) ? half_rate(1, 1) : simple(1, 1);
@@ -65,7 +64,7 @@ bool multiplies_three_registers(const Instruction& instruction, const Step& step
 }
 
 /// What memory adds to a load or a store depends on its addresses, so the timer adds that.
-Cost cost_of(const Instruction& instruction) {
+Cost cost_of(const Card& card, const Instruction& instruction) {
   if (instruction.flow == Flow::branch) return simple(1, 1);
   if (instruction.text.empty()) return simple(1, 0);
   Opcode opcode(instruction.text);
@@ -74,13 +73,15 @@ Cost cost_of(const Instruction& instruction) {
   if (opcode.is({"shfl", "match"})) return {1, latency::shared, 0, 0, 1};
   if (opcode.is({"membar", "fence"})) return {1, opcode.take("cta") ? latency::l1 : latency::l2};
   const bool approximate = opcode.take("approx") || opcode.take("full");
-  if (instruction.unit == Unit::fp64) return fp64_cost(opcode, approximate);
-  if (instruction.unit == Unit::fp32) return fp32_cost(opcode, approximate);
+  if (instruction.unit == Unit::fp64)
+    return fp64_cost(opcode, approximate, card.design.fp64_latency);
+  if (instruction.unit == Unit::fp32)
+    return fp32_cost(opcode, approximate, card.design.fp64_latency);
   return integer_cost(opcode);
 }
 
-Step step_of(const Instruction& instruction) {
-  Step step{cost_of(instruction)};
+Step step_of(const Card& card, const Instruction& instruction) {
+  Step step{cost_of(card, instruction)};
   if (instruction.guard != sink) step.inputs[step.input_count++] = instruction.guard;
   for (int i = 0; i < instruction.count; ++i) {
     const Operand operand = instruction.operands[i];
@@ -109,9 +110,9 @@ Step step_of(const Instruction& instruction) {
 
 }  // namespace
 
-std::vector<Step> steps_of(const Kernel& kernel) {
+std::vector<Step> steps_of(const Card& card, const Kernel& kernel) {
   std::vector<Step> steps;
-  for (const Instruction& instruction : kernel.code) steps.push_back(step_of(instruction));
+  for (const Instruction& instruction : kernel.code) steps.push_back(step_of(card, instruction));
   return steps;
 }
 

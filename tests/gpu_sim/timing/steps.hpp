@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tests/gpu_sim/machine.hpp"
+#include "tests/gpu_sim/timing/card.hpp"
 
 namespace gpu_sim {
 
@@ -26,6 +27,6 @@ struct Step {
   bool stops_shared_loads = false, loads_global = false;
 };
 
-std::vector<Step> steps_of(const Kernel& kernel);
+std::vector<Step> steps_of(const Card& card, const Kernel& kernel);
 
 }  // namespace gpu_sim

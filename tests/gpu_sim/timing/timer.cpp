@@ -31,7 +31,8 @@ struct Compiled {
 const Compiled& compiled(const Card& card, const Kernel& kernel) {
   static auto& known = *new std::map<std::pair<const Kernel*, int>, Compiled>;
   const auto [entry, is_new] = known.try_emplace({&kernel, card.architecture});
-  if (is_new) entry->second = {steps_of(kernel), registers_per_thread(kernel, card.architecture)};
+  if (is_new)
+    entry->second = {steps_of(card, kernel), registers_per_thread(kernel, card.architecture)};
   return entry->second;
 }
 
@@ -42,7 +43,7 @@ std::int64_t shared_bytes(const Kernel& kernel, std::size_t dynamic_shared) {
 std::int64_t l1_share(const Card& card, std::uint64_t blocks, int resident, std::int64_t shared) {
   const auto neighbors = static_cast<std::int64_t>(
       std::min<std::uint64_t>(resident, (blocks - 1) / card.multiprocessors + 1));
-  return l1_and_shared_capacity / neighbors - shared;
+  return card.design.l1_and_shared_capacity / neighbors - shared;
 }
 
 }  // namespace
@@ -125,7 +126,7 @@ LaunchTimer::Limit LaunchTimer::busiest_unit(const Work& before) const {
       {Limit{"issue", code_growth * cycles_on(all_lanes, since(&Work::issues))},
        Limit{"INT32", code_growth * cycles_on(int32_lanes, since(&Work::int32))},
        Limit{"FP32 products", cycles_on(all_lanes, since(&Work::products)) / product_share},
-       Limit{"FP64", cycles_on(fp64_lanes, since(&Work::fp64))},
+       Limit{"FP64", cycles_on(card_.design.fp64_lanes, since(&Work::fp64))},
        Limit{"special unit", cycles_on(special_lanes, since(&Work::special))},
        Limit{"L1 and shared", since(&Work::l1_cycles)}},
       {}, &Limit::second);
