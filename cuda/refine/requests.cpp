@@ -29,6 +29,8 @@ struct StagedRequest {
       : memory(device, bytes_for<Arrays>(samples, steps, answers)),
         arrays(memory, samples, steps, answers) {
     device.upload(arrays.samples, request.samples);
+    // Costs come back in whole micro-batches, and no kernel writes the end of the last.
+    if (request.task == Task::costs) device.zero(arrays.answers, answers);
     if (steps > 0)
       device.upload(arrays.cursor,
                     {{{device.upload(arrays.steps, request.steps), arrays.answers}}});

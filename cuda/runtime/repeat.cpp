@@ -11,6 +11,7 @@ struct DestroyGraph {
   void operator()(cudaGraphExec_t graph) const { forget(cudaGraphExecDestroy(graph)); }
 };
 
+/// Null if the capture was broken, as it is when another thread waits for the whole device.
 std::unique_ptr<CUgraphExec_st, DestroyGraph> make_graph(const Device& device,
                                                          const std::function<void()>& launch) {
   check(cudaStreamBeginCapture(device.stream(), cudaStreamCaptureModeThreadLocal),
@@ -24,6 +25,10 @@ std::unique_ptr<CUgraphExec_st, DestroyGraph> make_graph(const Device& device,
   cudaGraph_t captured = nullptr;
   const cudaError_t status = cudaStreamEndCapture(device.stream(), &captured);
   const std::unique_ptr<CUgraph_st, DestroyGraph> owner(captured);
+  if (status == cudaErrorStreamCaptureInvalidated) {
+    forget(status);
+    return nullptr;  // Nothing has run, and a launch that failed for another reason will again.
+  }
   if (failure) {
     forget(status);
     std::rethrow_exception(failure);
