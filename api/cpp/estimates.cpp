@@ -54,7 +54,7 @@ Estimate estimate_refined_fit(Index rows, Index features) {
                terms = lengths * (2 * std::min(d, 96.0) + 1);
   // Whether training goes on for long depends on the labels. So this counts a part of what it may
   // take, which is capped from about 30,000 rows on.
-  const double long_share = refine::may_train_long(rows, 1) ? std::min(1.0, n / 30'000) : 0;
+  const double long_share = refine::may_train_long(rows, {}) ? std::min(1.0, n / 30'000) : 0;
   return {growths(&Estimate::core_seconds) + lengths * 3e-9 + terms * 1.5e-10 + 20 * long_share,
           growths(&Estimate::gpu_seconds) + 900 * 9e-5 + terms * 1e-12 + n * d * 1e-7 +
               0.7 * long_share};

@@ -152,7 +152,7 @@ void adopt_knots(const TrainingData& data, bool has_fine_knots, Refinement& refi
 
 TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
                      const Settings& settings, Monitor& monitor) {
-  const bool adds_fine_knots = may_train_long(features.rows(), settings.effort);
+  const bool adds_fine_knots = may_train_long(features.rows(), settings);
   return {features, labels, std::move(unfitted), adds_fine_knots, settings.threads, monitor};
 }
 
@@ -161,7 +161,7 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   const std::unique_ptr<Refiner> refiner = backend.refiner(data.knot_positions);
   const FitContext context{data, *refiner, {settings.threads, refiner->batcher()}, settings.seed};
   const std::vector<Split> splits = make_splits(data, context.seed_for(0, 0));
-  const bool may_be_long = splits.size() > 1 && may_train_long(data.count(), settings.effort);
+  const bool may_be_long = splits.size() > 1 && may_train_long(data.count(), settings);
   plan_stages(context, splits, may_be_long);
 
   std::vector<Choice> choices(splits.size());
@@ -172,7 +172,7 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   if (choices.empty()) choices.push_back({starting_curves(data, all_rows(data.count())).front()});
 
   std::optional<Recipe> recipe;
-  if (may_be_long) recipe = search_recipe(context, splits[0], choices[0], settings.effort, monitor);
+  if (may_be_long) recipe = search_recipe(context, splits[0], choices[0], settings, monitor);
   Ensemble ensemble = recipe ? train_long(context, *recipe, splits, choices, monitor)
                              : train_short(context, splits, std::move(choices), monitor);
 

@@ -1,15 +1,10 @@
 #pragma once
 
 #include "core/backend.hpp"
+#include "core/refine/settings.hpp"
 #include "core/refine/training_data.hpp"
 
 namespace mdlgbc::refine {
-
-struct Settings {
-  int threads = 0;
-  double effort = 1;  ///< A factor on the most work that the fit may do.
-  std::uint64_t seed = 0;
-};
 
 /// The rows as `fit` needs them under these settings.
 TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,

@@ -8,8 +8,6 @@
 namespace mdlgbc::refine {
 namespace {
 
-/// The search starts at about the rows that a member draws in short training.
-constexpr Index short_samples = 61'440;
 /// Each change multiplies or divides the samples, or the strength, by this.
 constexpr Index step_factor = 4;
 /// The search starts at the strength of short training, within these limits. A lower one was safe
@@ -26,9 +24,8 @@ constexpr Index wide_samples = 4'096'000;
 /// work.
 constexpr double most_passes = 20, most_work_per_row = 9e6, most_work = 5e11, search_share = 2.5;
 /// A change must shorten the validation code by this share, and by as much again for each factor of
-/// e that it adds to the work or to the balls. The first changes must together do more, since they
-/// give up the fast short training.
-constexpr double least_gain = 0.001, least_first_gain = 0.01;
+/// e that it adds to the work or to the balls.
+constexpr double least_gain = 0.001;
 /// It must also save so many nats, or a nearly perfect model would go on growing for nothing.
 constexpr double change_length = 4;
 /// The members learn from more rows than a trial, and their mean overfits less than one of them.
@@ -39,23 +36,23 @@ constexpr double ensemble_factor = 0.5;
 /// no such path would reach. It ends when nothing gains, or when the budget is spent.
 class Search {
  public:
-  Search(const FitContext& context, const Split& split, const Curves& curves, double effort,
-         Monitor& monitor)
-      : context_(context), split_(split), curves_(curves), monitor_(monitor) {
+  Search(const FitContext& context, const Split& split, const Curves& curves,
+         const Settings& settings, Monitor& monitor)
+      : context_(context), split_(split), curves_(curves), settings_(settings), monitor_(monitor) {
     const auto rows = static_cast<double>(context.data.count());
-    most_samples_ = effort * most_passes * rows;
-    most_work_ = effort * smaller(most_work_per_row * rows, most_work);
+    most_samples_ = settings.effort * most_passes * rows;
+    most_work_ = settings.effort * smaller(most_work_per_row * rows, most_work);
     budget_ = search_share * most_work_;
     grow(fine_grain);
   }
 
   std::optional<Recipe> run(double strength) {
-    const Recipe first{short_samples,
+    const Recipe first{settings_.first_samples,
                        std::clamp(strength, least_first_strength, most_first_strength)};
     const std::vector<Recipe> first_changes = try_beside(first, changes_of(first));
     double first_gain = 0;
     for (const Recipe& change : first_changes) first_gain += larger(0.0, gain(first, change));
-    if (first_gain < least_first_gain) {
+    if (first_gain < settings_.least_first_gain) {
       monitor_.set_log_loss({});
       return std::nullopt;
     }
@@ -119,15 +116,15 @@ class Search {
         [&](Recipe& next) { next = longer(next); });
     // A sharpness under 1 shows costs that are too confident, which calls for a stronger penalty.
     const double factor = last_sharpness_ < 1 ? step_factor : 1.0 / step_factor;
-    add(recipe.samples > short_samples && recipe.strength * factor >= least_strength,
+    add(recipe.samples > settings_.first_samples && recipe.strength * factor >= least_strength,
         [&](Recipe& next) { next.strength *= factor; });
     return changes;
   }
 
   /// Few balls that are trained for long, without a wide map and with one.
   std::vector<Recipe> leaps_from(const Recipe& recipe) const {
-    std::vector<Recipe> leaps{
-        longer({step_factor * short_samples, recipe.strength, broad_grain, recipe.has_fine_knots})};
+    std::vector<Recipe> leaps{longer({step_factor * settings_.first_samples, recipe.strength,
+                                      broad_grain, recipe.has_fine_knots})};
     const Index features = std::ssize(curves_);
     const auto samples = static_cast<Index>(smaller<double>(wide_samples, most_samples_));
     if (axis_count(features, true) > features)
@@ -236,6 +233,7 @@ class Search {
   const FitContext& context_;
   const Split& split_;
   const Curves& curves_;
+  const Settings& settings_;
   Monitor& monitor_;
   double most_samples_, most_work_, budget_, last_sharpness_ = 1;
   std::map<Grain, GrownBalls> balls_;
@@ -257,13 +255,15 @@ Curves Recipe::curves_for(const TrainingData& data, const Curves& chosen) const 
   return has_fine_knots ? on_fine_knots(data, chosen) : chosen;
 }
 
-bool may_train_long(Index rows, double effort) {
-  return effort * most_passes * static_cast<double>(rows) >= step_factor * short_samples;
+bool may_train_long(Index rows, const Settings& settings) {
+  return settings.effort * most_passes * static_cast<double>(rows) >=
+         static_cast<double>(step_factor * settings.first_samples);
 }
 
 std::optional<Recipe> search_recipe(const FitContext& context, const Split& split,
-                                    const Choice& choice, double effort, Monitor& monitor) {
-  return Search(context, split, choice.curves, effort, monitor).run(choice.strength());
+                                    const Choice& choice, const Settings& settings,
+                                    Monitor& monitor) {
+  return Search(context, split, choice.curves, settings, monitor).run(choice.strength());
 }
 
 }  // namespace mdlgbc::refine

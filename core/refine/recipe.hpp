@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/refine/rounds.hpp"
+#include "core/refine/settings.hpp"
 
 namespace mdlgbc::refine {
 
@@ -23,13 +24,14 @@ struct Recipe {
   bool operator==(const Recipe&) const = default;
 };
 
-/// Whether so many rows, with this effort, leave room for more than short training.
-bool may_train_long(Index rows, double effort);
+/// Whether so many rows, with these settings, leave room for more than short training.
+bool may_train_long(Index rows, const Settings& settings);
 
 /// Tries longer training, more and fewer balls, finer knots, a wider map and other strengths, and
-/// keeps each change that shortens the code of the split's validation labels. `effort` scales the
-/// cap on the work. Returns nothing where short training does as well.
+/// keeps each change that shortens the code of the split's validation labels. Returns nothing
+/// where short training does as well.
 std::optional<Recipe> search_recipe(const FitContext& context, const Split& split,
-                                    const Choice& choice, double effort, Monitor& monitor);
+                                    const Choice& choice, const Settings& settings,
+                                    Monitor& monitor);
 
 }  // namespace mdlgbc::refine

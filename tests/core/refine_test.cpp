@@ -8,7 +8,8 @@
 #include "core/refine/curves.hpp"
 #include "core/refine/member_threads.hpp"
 #include "core/refine/splits.hpp"
-#include "tests/support/cases.hpp"
+#include "cpu_reference/backend.hpp"
+#include "tests/support/grown.hpp"
 
 namespace mdlgbc::testing {
 namespace {
@@ -144,6 +145,13 @@ TEST(MemberThreads, GoInGroupsThatTheDeviceHasRoomForAndAnUnfinishedOneIsServedA
                                                        batcher.submit(ticket, serve);
                                                      });
   EXPECT_EQ(served, (decltype(served){2, 1, 2, 1}));
+}
+
+TEST(ALongFit, IsTheReferencesOnAnyNumberOfThreads) {
+  const LongFit expected(*reference::make_backend(), 1);
+  EXPECT_TRUE(expected.stages.contains("searching") && expected.stages.contains("training"));
+  for (const int threads : {1, 7})
+    EXPECT_TRUE(LongFit(*cpu::make_backend(threads), threads).model == expected.model) << threads;
 }
 
 }  // namespace

@@ -142,7 +142,9 @@ std::vector<std::string> case_names() {
 Data make_case(const std::string& name, unsigned seed) { return makers().at(name)(seed); }
 
 std::filesystem::path source_file(const std::string& relative) {
-  return std::filesystem::path(MDLGBC_SOURCE_DIR) / relative;
+  if (!std::filesystem::exists("tests/fixtures"))
+    throw std::runtime_error("run the tests from the root of the repository, or of the GPU kit");
+  return std::filesystem::absolute(relative);
 }
 
 Data wine() { return read(source_file("examples/wine.csv")); }

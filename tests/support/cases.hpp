@@ -26,7 +26,7 @@ Data make_case(const std::string& name, unsigned seed);
 /// A table and its labels, as the command would learn from them.
 Data read(const std::filesystem::path& path);
 
-/// A file of the repository.
+/// A file of the repository, whose root must be the working directory.
 std::filesystem::path source_file(const std::string& relative);
 Data wine();
 /// From `MDLGBC_DATA_DIR`, by default `../shared/data`. Nothing where the file is absent.

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <set>
+
+#include "core/refine/fit.hpp"
 #include "core/refine/trainer.hpp"
 #include "cpu/backend.hpp"
 #include "cpu/refine/step.hpp"
@@ -17,6 +20,26 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
   for (Index i = 0; i < rows; i += 4) codes[i] = static_cast<std::int32_t>(i % 3);
   return {data.features, codes};
 }
+
+/// A whole refined fit of a small table, which goes through the search and long training.
+struct LongFit {
+  LongFit(const Backend& backend, int threads) {
+    const Data data = blobs(24, 2, 2, 1);
+    const refine::Settings settings{
+        .threads = threads, .effort = 9, .first_samples = 1024, .least_first_gain = 0};
+    Monitor monitor([&](const Progress& progress) {
+      stages.emplace(progress.stage);
+      return true;
+    });
+    const refine::TrainingData rows =
+        refine::prepare(data.features, data.labels,
+                        TrainingSet(data.features, data.labels).model({}), settings, monitor);
+    model = refine::fit(rows, backend, settings, monitor, nullptr);
+  }
+
+  Model model;
+  std::set<std::string> stages;
+};
 
 /// Fine balls on all the rows, ready for a descent.
 struct Grown {
