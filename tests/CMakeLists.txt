@@ -9,17 +9,17 @@ function(mdlgbc_configure_test target)
 endfunction()
 
 function(mdlgbc_add_tests target)
-  cmake_parse_arguments(arg "" "PREFIX" "SOURCES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(arg "" "PREFIX" "SOURCES;LIBRARIES;PROPERTIES" ${ARGN})
   add_executable(${target} ${arg_SOURCES})
   mdlgbc_configure_test(${target})
   target_link_libraries(${target} PUBLIC ${arg_LIBRARIES} GTest::gtest_main)
-  gtest_discover_tests(${target} TEST_PREFIX "${arg_PREFIX}" NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
+  gtest_discover_tests(${target} TEST_PREFIX "${arg_PREFIX}" NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} PROPERTIES ${arg_PROPERTIES})
 endfunction()
 
 add_library(test_support STATIC support/cases.cpp)
 mdlgbc_configure_test(test_support)
 target_link_libraries(test_support PUBLIC mdlgbc_tables)
-target_compile_definitions(test_support PRIVATE MDLGBC_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 add_library(equivalence_body OBJECT equivalence/equivalence_test.cpp)
 mdlgbc_configure_test(equivalence_body)
@@ -42,9 +42,6 @@ if(MDLGBC_HAS_CUDA)
   target_link_libraries(mdlgbc_on_simulator INTERFACE
     mdlgbc_library "$<LINK_LIBRARY:WHOLE_ARCHIVE,gpu_sim>")
 
-  add_executable(mdlgbc-sim)
-  target_link_libraries(mdlgbc-sim PRIVATE mdlgbc_main mdlgbc_on_simulator)
-
   add_library(cuda_stages_body OBJECT)
   mdlgbc_add_group(cuda_stages_body stages
     cuda/bounds_test.cpp cuda/network_test.cpp cuda/limits_test.cpp cuda/stages_test.cpp)
@@ -52,9 +49,17 @@ if(MDLGBC_HAS_CUDA)
   target_include_directories(cuda_stages_body SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   target_link_libraries(cuda_stages_body PUBLIC test_support)
 
-  mdlgbc_add_tests(gpu_tests PREFIX "gpu."
-    SOURCES equivalence/gpu_backends.cpp
-    LIBRARIES equivalence_body cuda_stages_body mdlgbc)
+  if(MDLGBC_BUILD_CLI)
+    add_executable(mdlgbc-sim)
+    target_link_libraries(mdlgbc-sim PRIVATE mdlgbc_main mdlgbc_on_simulator)
+  endif()
+  # CUDA's driver does not start under ASan.
+  if(NOT MDLGBC_SANITIZE)
+    mdlgbc_add_tests(gpu_tests PREFIX "gpu."
+      SOURCES equivalence/gpu_backends.cpp
+      LIBRARIES equivalence_body cuda_stages_body mdlgbc
+      PROPERTIES SKIP_RETURN_CODE 77)
+  endif()
   mdlgbc_add_tests(simulated_tests PREFIX "sim."
     LIBRARIES equivalence_body cuda_stages_body mdlgbc_on_simulator)
   mdlgbc_add_group(simulated_tests manners

@@ -39,6 +39,12 @@ def cli():
 
 
 @pytest.fixture(scope="session")
+def simulator():
+    if not (ROOT / "build/bin/mdlgbc-sim").exists():
+        pytest.skip("built without CUDA")
+
+
+@pytest.fixture(scope="session")
 def check_estimator():
     """scikit-learn's checks. The one that is declared has a dense and a sparse form."""
     reason = "Balls are grown on the rows as they are, so a weight of 2 is not a repeated row."

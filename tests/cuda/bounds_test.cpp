@@ -12,14 +12,18 @@ TEST_P(DeviceBounds, NeverExceedTheExactLength) {
   space().search.run(fit(), level(), build_orders());
   for (const cuda::LevelBall& ball : level().balls()) {
     const reference::Competition competition(views[ball.label], row_ids(ball));
-    std::vector<std::vector<float>> bounds;
+    // Only the cuts that the method allows have a bound.
+    const Index least = ball.terms.min_ball_size;
+    std::vector<std::vector<float>> bounds(order_count);
     for (int order = 0; order < order_count; ++order) {
+      if (!competition.orders().contains(order)) continue;
       const Index tile = order * level().view().tiles + ball.first_tile;
-      bounds.push_back(
-          device->download(space().search.bounds() + tile * cuda::tile_size, ball.size));
+      bounds[order] = device->download(space().search.bounds() + tile * cuda::tile_size + least,
+                                       ball.size - 2 * least + 1);
     }
     for (const Candidate& cut : competition.cuts()) {
-      ASSERT_LE(bounds[cut.order][cut.cut], competition.evaluate(cut.order, cut.cut).length)
+      ASSERT_LE(bounds[cut.order].at(cut.cut - least),
+                competition.evaluate(cut.order, cut.cut).length)
           << "order " << cut.order << ", cut " << cut.cut;
     }
   }

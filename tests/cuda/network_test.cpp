@@ -1,11 +1,15 @@
 // The kernels of refinement's network against the reference's loops, to the bit.
 #include <gtest/gtest.h>
 
+#include <thread>
+
 #include "core/refine/member_threads.hpp"
 #include "cpu_reference/backend.hpp"
 #include "cpu_reference/step.hpp"
+#include "cuda/backend.hpp"
 #include "cuda/refine/refiner.hpp"
 #include "cuda/refine/spread.hpp"
+#include "cuda/runtime/repeat.hpp"
 #include "cuda/tuning.hpp"
 #include "tests/support/grown.hpp"
 
@@ -45,7 +49,6 @@ std::vector<float> length_gradients(const cuda::Device& device, const cuda::Netw
 
 class NetworkStage : public ::testing::TestWithParam<NetworkSize> {
  protected:
-  // Not in the constructor, which runs even where the test is skipped for want of a GPU.
   void SetUp() override {
     refiner.emplace(0, 1, grown.rows.knot_positions, cuda::Limits());
     found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.initial);
@@ -172,21 +175,31 @@ TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
 }
 
 TEST(ALargeLaunch, TakesAStepAsTheCpuDoes) {
-  // Enough balls for the widest blocks, several rounds of a long sum, and over 32 segments.
-  Grown grown(2600, 2);
+  // Enough balls for the widest blocks, several rounds of a long sum, and over 32 segments. The
+  // larger the card, the more it takes to fill it, and only then does a thread own a whole segment.
+  const Index filling_tiles = Index{cuda::Device(0).multiprocessors()} * cuda::filling_warps,
+              batch = std::min(refine::max_batch, 200 * ceil_div(filling_tiles, 200)),
+              segments = larger<Index>(35, ceil_div(filling_tiles, batch / cuda::warp_size));
+  Grown grown(segments * 75, 2);
   refine::TrainingData& rows = grown.rows;
   rows.model.variant.min_ball_size = 1;
   const refine::GrownBalls balls = grow_on(rows, grown.balls.row_ids, grown.balls.growth.curves,
                                            refine::fine_grain, *grown.on_cpu, grown.monitor);
-  ASSERT_GT(balls.model.ball_count(), 1100);
+  ASSERT_GT(balls.model.ball_count(), segments * refine::segment_balls);
   const auto learned = [&](const refine::Refiner& refiner) {
     refine::Trainer trainer(rows, balls, refiner, 1, refine::long_style);
-    trainer.descend({2, 2, 200}, grown.monitor);
+    trainer.descend({2, 2, batch}, grown.monitor);
     return std::pair(trainer.validate(refine::all_rows(50), grown.monitor).costs.values,
                      trainer.member(2, grown.monitor));
   };
   EXPECT_TRUE(learned(cuda::DeviceRefiner(0, 1, rows.knot_positions, {})) ==
               learned(*grown.on_cpu));
+}
+
+TEST(ALongFit, IsTheCpus) {
+  const LongFit found(*cuda::make_backend(0, 2), 2);
+  EXPECT_TRUE(found.stages.contains("training"));
+  EXPECT_TRUE(found.model == LongFit(*cpu::make_backend(1), 1).model);
 }
 
 TEST(Versions, GrowTogetherAsEachDoesAlone) {
@@ -211,6 +224,26 @@ TEST(Versions, GrowTogetherAsEachDoesAlone) {
       EXPECT_EQ(found[i].membership, expected[i].membership);
       EXPECT_EQ(found[i].grown.gaps2, expected[i].grown.gaps2);
     }
+  }
+}
+
+TEST(RepeatedLaunches, AllRunWhetherOrNotAnotherThreadBreaksTheirCapture) {
+  constexpr Index times = 12;
+  const cuda::Device device(0);
+  cuda::DeviceMemory memory(device, 0);
+  const std::vector<float> line(padded(1), 1);
+  const FloatView one{device.upload(memory.take<float>(padded(1)), line), 1, 1, padded(1)},
+      count{memory.take<float>(padded(1)), 1, 1, padded(1)};
+  Monitor monitor;
+  for (const bool breaks : {true, false}) {
+    device.zero(count.data, padded(1));
+    Index calls = 0;
+    cuda::repeat_launches(device, monitor, times, [&] {
+      if (++calls == 1 && breaks) std::thread(cudaDeviceSynchronize).join();
+      cuda::multiply(device, assign(count, one * one, true));
+    });
+    EXPECT_EQ(device.download(count.data, 1)[0], times);
+    EXPECT_EQ(calls, breaks ? 1 + times : 1);
   }
 }
 

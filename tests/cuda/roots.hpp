@@ -38,12 +38,18 @@ class Roots : public ::testing::Test {
   reference::RowIds row_ids(const cuda::LevelBall& ball) const {
     return {training->class_rows(ball.label).begin(), training->class_rows(ball.label).end()};
   }
+  /// One field in the device's memory. A copy of a whole struct would read its unwritten padding.
+  template <typename T>
+  T fetch(const T& field) const {
+    return device->download(&field, 1)[0];
+  }
   void expect_the_nearest_negatives() {
     space().orders.find_matrices(fit(), level());
     const Neighbor* negatives = space().orders.find_negatives(fit(), level().view());
     for (const cuda::LevelBall& ball : level().balls()) {
-      std::vector<Neighbor> found =
-          device->download(negatives + ball.first_neighbor, ball.negatives_wanted);
+      std::vector<Neighbor> found;
+      for (const Neighbor& own : std::span(negatives + ball.first_neighbor, ball.negatives_wanted))
+        found.push_back({fetch(own.distance2), fetch(own.row)});
       std::sort(found.begin(), found.end());
       const reference::ClassView& view = views[ball.label];
       EXPECT_TRUE(std::ranges::equal(

@@ -68,10 +68,9 @@ TEST_P(Stage, DirectionsAndSortsGiveTheReferencesOrders) {
   const cuda::OrdersView built = build_orders();
   for (Index i = 0; const cuda::LevelBall& ball : level().balls()) {
     const reference::Competition expected(views[ball.label], row_ids(ball));
-    const OrderSet set = device->download(built.balls + i++, 1)[0].set;
-    EXPECT_EQ(set.mask, expected.orders().mask);
+    ASSERT_EQ(fetch(built.balls[i++].set.mask), expected.orders().mask);
     for (int order = 0; order < order_count; ++order) {
-      if (!set.contains(order)) continue;
+      if (!expected.orders().contains(order)) continue;
       ASSERT_EQ(device->download(built.sequences.of(ball, order).rows, ball.size),
                 expected.sorted(order))
           << order;

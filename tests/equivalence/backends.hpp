@@ -19,4 +19,7 @@ std::vector<BackendUnderTest> backends_under_test();
 /// The device whose model the others must write.
 std::string oracle();
 
+/// Whether they run on the simulator. It is thousands of times slower, so it gets smaller cases.
+bool is_simulated();
+
 }  // namespace mdlgbc::testing

@@ -8,6 +8,7 @@
 
 #include "core/base/take_rows.hpp"
 #include "core/base/weights.hpp"
+#include "core/columns/encoding.hpp"
 #include "core/model/scaling.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/equivalence/backends.hpp"
@@ -98,7 +99,9 @@ TEST_P(Awkward, GivesOneModelOnEveryBackEnd) {
 
 TEST_P(PaperData, GivesOneModelOnEveryBackEnd) {
   MDLGBC_DATASET_OR_SKIP(data, GetParam());
-  expect_equivalent(data);
+  const std::vector<Index> rows =
+      columns::first_rows(std::min(data.features.rows(), is_simulated() ? 1400 : max_rows));
+  expect_equivalent({take_rows(data.features, rows), data.labels.take(rows)});
 }
 
 const auto by_name = [](const auto& test) { return test.param; };
@@ -111,7 +114,7 @@ INSTANTIATE_TEST_SUITE_P(Small, PaperData,
 INSTANTIATE_TEST_SUITE_P(Medium, PaperData, ::testing::Values("rice", "optdigits"), by_name);
 
 TEST(EveryBackEnd, GivesOneRefinedModel) {
-  expect_equivalent(blobs(90, 3, 3, 1), {.refine = true});
+  expect_equivalent(blobs(is_simulated() ? 24 : 90, 3, 3, 1), {.refine = true});
 }
 
 /// Random weights, of which about a quarter are 0, must obey their rules to the byte.
@@ -202,9 +205,9 @@ TEST(EveryBackEnd, GivesOneModelUnderRandomAblations) {
         .min_ball_size = seed % 3 == 0 ? 0 : static_cast<Index>(1 + random() % 12),
         .scaling = seed % 4 == 1 ? "shared" : "feature"};
     SCOPED_TRACE("seed " + std::to_string(seed));
-    expect_equivalent(
-        seed <= 10 ? blobs(90, 3, 3, seed) : make_case(names[random() % names.size()], seed),
-        settings);
+    expect_equivalent(seed <= 10 ? blobs(settings.refine && is_simulated() ? 15 : 90, 3, 3, seed)
+                                 : make_case(names[random() % names.size()], seed),
+                      settings);
   }
 }
 

@@ -14,4 +14,6 @@ std::vector<BackendUnderTest> backends_under_test() {
 
 std::string oracle() { return "reference"; }
 
+bool is_simulated() { return false; }
+
 }  // namespace mdlgbc::testing
