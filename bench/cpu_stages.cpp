@@ -5,7 +5,7 @@
 #include "cpu/grow/grow.hpp"
 #include "cpu/neighbors/row_gaps.hpp"
 
-namespace mdlgbc::bench {
+namespace mdlgbc::bench::on_cpu {
 namespace {
 
 using namespace cpu;
@@ -53,9 +53,9 @@ void time_roots(benchmark::State& state, Workload& work) {
   }
 }
 
-[[maybe_unused]] const bool added = add_case("neighbors/cpu", &time_neighbors) &&
-                                    add_case("sorts_and_scans/cpu", &time_roots<false>) &&
-                                    add_case("cut_evaluation/cpu", &time_roots<true>);
+[[maybe_unused]] const bool has_cpu_cases = add_case("neighbors/cpu", &time_neighbors) &&
+                                            add_case("sorts_and_scans/cpu", &time_roots<false>) &&
+                                            add_case("cut_evaluation/cpu", &time_roots<true>);
 
 }  // namespace
-}  // namespace mdlgbc::bench
+}  // namespace mdlgbc::bench::on_cpu

@@ -5,14 +5,14 @@
 #include "bench/workload.hpp"
 #include "cuda/grow/grow.hpp"
 
-namespace mdlgbc::bench {
+namespace mdlgbc::bench::on_gpu {
 namespace {
 
 using namespace cuda;
 
 /// With the allocation, the upload of the rows and the building of the tree.
 void time_neighbors(benchmark::State& state, Workload& work) {
-  const Device device(0);
+  const cuda::Device device(0);
   repeat(state, [&] {
     const DeviceTraining on_device(device, work.training, {uploading(device, work.training)}, {},
                                    work.monitor);
@@ -24,7 +24,7 @@ void time_neighbors(benchmark::State& state, Workload& work) {
 template <typename Step>
 bool add_root_case(const std::string& stage, Step step) {
   return add_case(stage + "/cuda", [step](benchmark::State& state, Workload& work) {
-    const Device device(0);
+    const cuda::Device device(0);
     DeviceTraining on_device(device, work.training, {uploading(device, work.training)}, {},
                              work.monitor);
     Workspace& space = on_device.space();
@@ -65,13 +65,13 @@ void sum_prefixes(const Fit& fit, Workspace& space, const OrdersView& orders) {
                          order_count);
 }
 
-[[maybe_unused]] const bool added = add_case("neighbors/cuda", &time_neighbors) &&
-                                    add_root_case("sorts_and_scans", &build_orders) &&
-                                    add_root_case("cut_evaluation", &search_cuts) &&
-                                    add_root_case("matrices", &find_matrices) &&
-                                    add_root_case("nearest_negatives", &find_negatives) &&
-                                    add_root_case("projection_sorts", &sort_by_directions) &&
-                                    add_root_case("prefix_sums", &sum_prefixes);
+[[maybe_unused]] const bool has_cuda_cases =
+    add_case("neighbors/cuda", &time_neighbors) &&
+    add_root_case("sorts_and_scans", &build_orders) &&
+    add_root_case("cut_evaluation", &search_cuts) && add_root_case("matrices", &find_matrices) &&
+    add_root_case("nearest_negatives", &find_negatives) &&
+    add_root_case("projection_sorts", &sort_by_directions) &&
+    add_root_case("prefix_sums", &sum_prefixes);
 
 }  // namespace
-}  // namespace mdlgbc::bench
+}  // namespace mdlgbc::bench::on_gpu

@@ -45,7 +45,8 @@ bool add_descent_cases(const std::string& device) {
              });
 }
 
-[[maybe_unused]] const bool added = add_descent_cases("cpu") && add_descent_cases("cuda");
+[[maybe_unused]] const bool has_descent_cases =
+    add_descent_cases("cpu") && add_descent_cases("cuda");
 
 }  // namespace
 }  // namespace mdlgbc::bench

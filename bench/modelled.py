@@ -11,6 +11,8 @@ from typing import Any
 from bench.harness import PROGRAMS, print_header, print_row, run_json
 
 CARDS = {"rtx4090": "RTX 4090", "a4000": "A4000"}
+#: All that the time model knows.
+ALL_CARDS = ("h100", "rtx4090", "a4000", "a6000")
 #: The data sheets' FP32 peaks, in operations a second.
 PEAKS = {"rtx4090": 82.6e12, "a4000": 19.2e12}
 

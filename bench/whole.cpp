@@ -18,7 +18,7 @@ bool add_cases(const std::string& device) {
   });
 }
 
-[[maybe_unused]] const bool added = add_cases("cpu") && add_cases("cuda");
+[[maybe_unused]] const bool has_whole_cases = add_cases("cpu") && add_cases("cuda");
 
 }  // namespace
 }  // namespace mdlgbc::bench

@@ -7,6 +7,7 @@
 
 #include <cstdlib>
 
+#include "bench/clock.hpp"
 #include "core/base/monitor.hpp"
 #include "core/method/training_set.hpp"
 #include "tests/support/cases.hpp"
@@ -26,13 +27,10 @@ struct Workload {
   Monitor monitor;
 };
 
-/// What the simulator has counted so far: its modelled time, and the host's measured time. Both
-/// stay 0 in a program that runs on a real GPU.
-std::pair<double, double> simulated_seconds();
-
 /// The timed loop.
 template <typename Step>
 void repeat(benchmark::State& state, const Step& step) {
+  if (!is_simulated()) step();  // A GPU loads each kernel when it is first launched.
   const auto [modelled, host] = simulated_seconds();
   while (state.KeepRunning()) step();
   const auto [modelled_after, host_after] = simulated_seconds();

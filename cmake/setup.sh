@@ -16,6 +16,12 @@ quietly() {
   return "$status"
 }
 
+# stage NAME COMMAND...: runs a command, and says how long it took.
+stage() {
+  local TIMEFORMAT="== $1 took %0R s, and %0U + %0S CPU-seconds (user + system)"
+  time "${@:2}"
+}
+
 as_root() {
   if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
 }
@@ -130,7 +136,7 @@ build() {
 build_wheel() {
   need_libraries
   need_python
-  quietly "$venv/bin/pip" install auditwheel patchelf
+  quietly "$venv/bin/pip" install auditwheel
   local work=$root/build/wheel cards
   cards=$(cd "$root" && cmake --preset release -N | sed -n 's/.*MDLGBC_CUDA_CARDS="\(.*\)"/\1/p')
   rm -rf "$work/plain"

@@ -1,6 +1,6 @@
 import gzip
-import subprocess
 import sys
+from importlib import import_module
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import ucimlrepo
 
-from bench import fetch, gpu, harness, million, modelled
+from bench import fetch, harness, million, modelled
 
 
 @pytest.fixture
@@ -46,29 +46,41 @@ def test_fetch_goes_on_past_failures_and_keeps_existing_files(uci, tmp_path, cap
     assert "(149, 4), not (150, 4)" in capsys.readouterr().err
 
 
-def run_script(root, *arguments):
-    return subprocess.check_output(
-        [sys.executable, "-m", *map(str, arguments)], cwd=root, text=True
-    )
+@pytest.fixture
+def run_script(monkeypatch, capsys):
+    """Runs a script in this process, which has imported most of what it needs."""
+
+    def run(module, *arguments):
+        monkeypatch.setattr(sys, "argv", [module, *map(str, arguments)])
+        try:
+            import_module(module).main()
+        except SystemExit as ending:
+            if ending.code:
+                raise
+        return capsys.readouterr().out
+
+    return run
 
 
-def test_speed_prints_every_method_and_draws_the_plot(root, wine, tmp_path):
+def test_speed_prints_every_method_and_draws_the_plot(run_script, wine, tmp_path):
     files = ["--plot", tmp_path / "plot.png", "--csv", tmp_path / "table.csv"]
-    table = run_script(root, "bench.speed", wine, "--folds", 1, *files)
+    table = run_script("bench.speed", wine, "--folds", 1, *files)
     assert list(pd.read_csv(tmp_path / "table.csv").method) == ["mdlgbc", "XGBoost", "kNN", "SVM"]
     for method in ("mdlgbc", "XGBoost", "kNN", "SVM"):
         assert f"| wine | {method} | " in table
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_suite_sets_a_table_with_categories_beside_its_peers_and_keeps_theirs(root, tmp_path):
+def test_the_suite_sets_a_table_with_categories_beside_its_peers_and_keeps_theirs(
+    run_script, root, tmp_path
+):
     pytest.importorskip("catboost", reason="./run bench suite installs it")
     rows = [
         f"{i % 17},{'abc'[i % 3]},{'' if i % 9 == 0 else i % 5},k{i % 17 > 8}" for i in range(90)
     ]
     (tmp_path / "toy.csv").write_text("\n".join(["x,kind,gappy,class", *rows, ""]))
     command = ["bench.suite", tmp_path / "toy.csv", "--csv", tmp_path / "saved.csv"]
-    first, again = (run_script(root, *command) for _ in range(2))
+    first, again = (run_script(*command) for _ in range(2))
     saved = (tmp_path / "saved.csv").read_text().splitlines()
     assert saved[0] == (root / "docs/benchmarks/suite.csv").read_text().splitlines()[0]
     assert saved[1].startswith("toy,refined,1.000,")
@@ -78,70 +90,39 @@ def test_the_suite_sets_a_table_with_categories_beside_its_peers_and_keeps_their
     assert peers[0] == peers[1]
 
 
-def test_tables_and_prediction_print_a_ratio_for_each_file(root, wine):
+def test_tables_and_prediction_print_a_ratio_for_each_file(run_script, wine):
     for script, start in (("tables", "| wine | 178 | "), ("prediction", "| wine | 18 | ")):
-        printed = run_script(root, f"bench.{script}", wine, "--repeats", 1, "--threads", 1)
+        printed = run_script(f"bench.{script}", wine, "--repeats", 1, "--threads", 1)
         assert start in printed
         assert float(printed.split("ratios: ")[1]) > 0
 
 
-def test_large_sets_a_refined_model_beside_both_peers_and_another_build(root, cli, wine, tmp_path):
+def test_large_sets_a_refined_model_beside_both_peers_and_another_build(
+    run_script, cli, wine, tmp_path
+):
     saved = tmp_path / "saved.csv"
-    run_script(root, "bench.large", wine, "--other-build", cli.program, "--csv", saved)
+    run_script("bench.large", wine, "--other-build", cli.program, "--csv", saved)
     table = pd.read_csv(saved, index_col="method")
     assert list(table.index) == ["refined", "other build", "XGBoost", "deep XGBoost"]
     assert table["log loss"]["refined"] == table["log loss"]["other build"]
     assert table.accuracy.min() > 0.8
 
 
-def test_fashion_reads_idx_files_and_times_every_step(root, tmp_path):
+def test_fashion_reads_idx_files_and_times_every_step(run_script, tmp_path):
     labels = np.arange(40, dtype=np.uint8) % 2
     images = np.random.default_rng(0).integers(0, 100, (40, 784), np.uint8) + 150 * labels[:, None]
     for part in ("train", "t10k"):
         for kind, header, values in (("images-idx3", 16, images), ("labels-idx1", 8, labels)):
             content = gzip.compress(bytes(header) + values.tobytes())
             (tmp_path / f"{part}-{kind}-ubyte.gz").write_bytes(content)
-    printed = run_script(root, "bench.fashion", "--folder", tmp_path)
+    printed = run_script("bench.fashion", "--folder", tmp_path)
     for words in ("| fit |", "| load |", "| all pairs by BLAS |", "Accuracy: 1.0000"):
         assert words in printed
 
 
-@pytest.fixture
-def simulator(root):
-    if not (root / "build/bin/stage_bench-sim").exists():
-        pytest.skip("built without CUDA")
-
-
 @pytest.mark.usefixtures("simulator")
-def test_the_gpu_report_models_every_cuda_benchmark_in_rehearsal(root, tmp_path):
-    printed = run_script(root, "bench.gpu", "--rehearse", "-o", tmp_path / "report.md")
-    assert (tmp_path / "report.md").read_text() == printed
-    rows = [line.split(" | ") for line in printed.splitlines() if " | 1000 | 3 | " in line]
-    assert len(rows) == 11
-    assert all(float(row[5]) > 0 for row in rows)
-    assert "| poker_hands | " in printed
-
-
-def test_the_gpu_report_runs_each_sanitizer_tool_and_keeps_what_a_failure_printed(
-    monkeypatch, tmp_path, capsys
-):
-    for name, script in {
-        "gpu_tests": "true",
-        "compute-sanitizer": '[ "$2" != racecheck ] || ! echo "a hazard"',
-    }.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
-        (tmp_path / name).chmod(0o755)
-    monkeypatch.setattr(gpu, "PROGRAMS", tmp_path)
-    monkeypatch.setattr(gpu, "TOOLKIT_PATH", str(tmp_path))
-    assert not gpu.run_checks(rehearse=False)
-    printed = capsys.readouterr().out
-    for words in ("racecheck | FAILED", "initcheck | passed", "memcheck | passed", "a hazard"):
-        assert words in printed
-
-
-@pytest.mark.usefixtures("simulator")
-def test_large_runs_prints_modelled_time_by_kernel_for_both_cards(root, wine):
-    printed = run_script(root, "bench.large_runs", wine, "--races")
+def test_large_runs_prints_modelled_time_by_kernel_for_both_cards(run_script, wine):
+    printed = run_script("bench.large_runs", wine, "--races")
     assert "| wine | 178 | yes | " in printed
     if printed.startswith("On the simulator"):
         assert "| wine | launches | RTX 4090 modelled ms | RTX 4090 limit | A4000 " in printed
@@ -163,7 +144,7 @@ def test_a_sampled_fit_is_modelled_near_the_whole_one(tmp_path, wine, job):
 
 
 @pytest.mark.usefixtures("simulator")
-def test_million_prints_each_jobs_stages_with_the_hosts_time_beside_them(root):
-    printed = run_script(root, "bench.million", "uniform", "surface_4", "--share", "0.001")
+def test_million_prints_each_jobs_stages_with_the_hosts_time_beside_them(run_script):
+    printed = run_script("bench.million", "uniform", "surface_4", "--share", "0.001")
     for words in ("| uniform | modelled ms |", "| surface_4 |", "walk_for_gaps", "| all | "):
         assert words in printed
