@@ -12,19 +12,26 @@ tests_for() {
       [[ $1 != core/* ]] || list device tests/cuda/network_test.cpp ;;
     core/refine/*)
       list host tests/core/refine_test.cpp tests/api/refinement_test.cpp
-      list python tests/python/test_refinement.py tests/cli/test_accuracy.py ;;
+      list python tests/python/test_refinement.py tests/cli/test_accuracy.py
+      list device tests/cuda/network_test.cpp ;;
     core/columns/* | api/tables/*)
       list host tests/core/columns_test.cpp tests/api/{dialects,readers,table}_test.cpp
-      list python tests/cli/test_{awkward,containers,input}.py tests/python/test_tables.py ;;
-    core/insight/*) list python tests/cli/test_insight.py tests/python/test_study.py ;;
+      list python tests/cli/test_{awkward,containers,input,sheets}.py tests/python/test_tables.py ;;
+    core/insight/* | core/model/explanation.*)
+      list host tests/api/insight_test.cpp
+      list python tests/cli/test_{insight,report}.py tests/python/test_{explanations,study}.py ;;
     core/io/*) list host tests/api/{model_file,refinement}_test.cpp ;;
     core/model/* | cpu/predict/* | api/cpp/*) list host tests/api/*.cpp tests/cpu/stages_test.cpp $equivalence ;;
     core/*)
       list host tests/{api,core,cpu}/*.cpp $equivalence
       list device tests/cuda/{bounds,stages}_test.cpp ;;
     cpu/* | cpu_reference/*) list host tests/core/reference_test.cpp tests/cpu/*.cpp $equivalence ;;
-    cuda/refine/*) list device tests/cuda/{network,refined_failures}_test.cpp ;;
-    cuda/*) list device tests/cuda/*.cpp $equivalence ;;
+    cuda/refine/*)
+      list device tests/cuda/{network,refined_failures}_test.cpp
+      list python tests/cuda ;;
+    cuda/* | tests/cuda/sanitizer_cases.txt)
+      list device tests/cuda/*.cpp $equivalence
+      list python tests/cuda ;;
     api/cli/*) list python tests/cli ;;
     api/python/* | examples/*.py) list python tests/python ;;
     bench/*) list python tests/bench ;;
@@ -74,7 +81,7 @@ check_affected() {
   fi
   if [ ${#python[@]} -gt 0 ]; then
     need_test_tools
-    if [[ ${python[*]} =~ tests/(bench|gpu_sim|packaging) ]]; then build_all; else build_all mdlgbc_cli _core; fi
-    "$venv/bin/pytest" -q "${python[@]}"
+    if [[ ${python[*]} =~ tests/(bench|cuda|gpu_sim|packaging) ]]; then build_all; else build_all mdlgbc_cli _core; fi
+    "$venv/bin/pytest" -q -n auto "${python[@]}"
   fi
 }

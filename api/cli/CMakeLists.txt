@@ -9,6 +9,9 @@ mdlgbc_add_group(mdlgbc_commands commands
   OPTIONS ${MDLGBC_FOR_PRINTING})
 mdlgbc_configure(mdlgbc_commands)
 target_link_libraries(mdlgbc_commands PUBLIC mdlgbc_tables nlohmann_json::nlohmann_json)
+if(NOT MDLGBC_BUILD_CLI)
+  return()  # The tests need only the above.
+endif()
 
 add_library(mdlgbc_main OBJECT main.cpp)
 mdlgbc_configure(mdlgbc_main)

@@ -38,8 +38,10 @@ def test_the_first_guide_shows_what_its_commands_print(root, cli, tmp_path):
     blocks = re.findall(r"```console\n\$ \./run (.*?)\n(.*?)```", guide, re.DOTALL)
     assert len(blocks) >= 4
 
-    def words(text):  # Times vary, and so may a last digit.
-        return re.sub(r"[\d.]+", "#", " ".join(text.split()))
+    def words(text):
+        """Times vary. So may the last digits of a probability, with the instruction set."""
+        timeless = re.sub(r"[\d.]+ s\b", "# s", " ".join(text.split()))
+        return re.sub(r"(\.\d{8})\d+", r"\1", timeless)
 
     for command, shown in blocks:
         printed = subprocess.check_output(

@@ -30,9 +30,7 @@ def quick_builds(monkeypatch, tmp_path):
 def checkout(root, run, tmp_path_factory):
     """The working tree's files, committed to a repository of their own."""
     folder = tmp_path_factory.mktemp("checkout") / "mdlgbc"
-    shutil.copytree(
-        root, folder, ignore=shutil.ignore_patterns("build", "dist", "data", ".git", ".*cache")
-    )
+    shutil.copytree(root, folder, ignore=shutil.ignore_patterns("build", "dist", "data", ".*"))
     run(
         folder,
         "git init -q && git add . && git -c user.name=t -c user.email=t@t commit -qm t",
@@ -45,15 +43,15 @@ def build_requirements(checkout):
     return tomllib.loads((checkout / "pyproject.toml").read_text())["build-system"]["requires"]
 
 
-def test_a_wheel_the_sdist_and_git_each_install_a_working_package(
+def test_the_sdists_wheel_and_git_each_install_a_working_package(
     run, checkout, readme, wine, tmp_path
 ):
     run(checkout, sys.executable, "-m", "build", "--outdir", tmp_path)
     run(tmp_path, sys.executable, "-m", "venv", "venv")
     programs = tmp_path / "venv/bin"
-    # The wheel was built in an environment of its own, which the other two need not repeat.
+    # The wheel was built from the sdist in an environment of its own, which git need not repeat.
     run(tmp_path, programs / "pip", "install", "--no-compile", *build_requirements(checkout))
-    for source in (*tmp_path.glob("*.whl"), *tmp_path.glob("*.tar.gz"), f"git+file://{checkout}"):
+    for source in (*tmp_path.glob("*.whl"), f"git+file://{checkout}"):
         run(tmp_path, programs / "pip", "install", "--no-compile", "--no-build-isolation", source)
         assert float(run(tmp_path, programs / "python", "-c", readme("python")).split()[0]) > 0.9
         assert "0.9667" in run(tmp_path, programs / "mdlgbc", "cv", wine)
