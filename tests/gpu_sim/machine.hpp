@@ -134,7 +134,7 @@ struct Block {
   /// For each shared byte, the number of its variable from 1, or 0 between variables.
   std::vector<std::uint16_t> shared_owners;
   int device = 0;
-  bool checks_unwritten = false;
+  bool checks_unwritten = false, may_load_unwritten = false;
   RaceCheck* races = nullptr;
   LaunchTimer* timer = nullptr;
   std::size_t local_bytes = 0;

@@ -282,6 +282,11 @@ bool needs_rising_blocks(const Kernel& kernel) {
   return kernel.symbol.starts_with("_ZN3cub") && kernel.name.starts_with("Device");
 }
 
+/// Before CUDA 13, CUB's scan loads an earlier block's sum before it knows whether there is one.
+bool loads_ahead(const Kernel& kernel) {
+  return needs_rising_blocks(kernel) && kernel.name == "DeviceScanKernel";
+}
+
 /// The `index`-th position in a shape.
 Shape position_in(Shape shape, std::uint64_t index) {
   return {static_cast<std::uint32_t>(index % shape[0]),
@@ -312,7 +317,8 @@ void launch(const Kernel& kernel, const Launch& call) {
   const auto started = std::chrono::steady_clock::now();
   Block block{.parameters = call.parameters,
               .device = call.device,
-              .checks_unwritten = settings().check_unwritten};
+              .checks_unwritten = settings().check_unwritten,
+              .may_load_unwritten = loads_ahead(kernel)};
   auto regions = kernel.shared_variables;
   regions.emplace(regions.begin(), shared_gap, dynamic_shared);
   block.shared.resize(regions.back().first + regions.back().second);
