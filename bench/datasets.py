@@ -1,5 +1,6 @@
 """The paper's 18 datasets: where they are kept, and what the paper reports for them."""
 
+import filecmp
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -52,6 +53,14 @@ def tables_in(folder: str, pattern: str) -> list[Path]:
     if found := sorted((data_folder() / folder).glob(pattern)):
         return found
     raise SystemExit(f"There are no tables in {data_folder() / folder}: name some CSV files.")
+
+
+def is_from_paper(path: Path) -> bool:
+    """Whether it is one of the paper's datasets, and not another file of the same name."""
+    own = (data_folder() / f"paper/{path.stem}.csv", ROOT / "examples" / path.name)
+    return path.stem in PAPER and any(
+        file.exists() and filecmp.cmp(file, path, shallow=False) for file in own
+    )
 
 
 def find_dataset(name: str) -> Path:

@@ -4,24 +4,25 @@ It writes results.csv, the tables with their tests as Markdown and LaTeX, and th
 """
 
 import argparse
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from bench import speed
 from bench.compare import figures, tables
 from bench.compare.methods import STANDARD, find_methods
 from bench.compare.protocol import FOLDS, Run, measure
-from bench.datasets import PAPER, find_dataset
+from bench.compare.results import FIELDS, KEY, definition_of, saved_results, write_results
+from bench.datasets import PAPER, find_dataset, is_from_paper
 from bench.harness import SCORES
 
-KEY = ["dataset", "method", "noise"]
-FIELDS = ["folds", "rows", "features", "accuracy", "accuracy_std", "macro_f1", "macro_f1_std"]
-FIELDS += ["log_loss", "balls", "fit_seconds", "predict_seconds"]
+#: Only the script that is now `speed`, and once had this one's name, takes these.
+SPEED_FLAGS = {"--timeout", "--plot", "--peers", "--threads"}
 
 
-def read_options() -> argparse.Namespace:
+def read_options(arguments: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser("./run bench compare", description=__doc__)
     add = parser.add_argument
     add(
@@ -63,49 +64,56 @@ def read_options() -> argparse.Namespace:
     add(
         "--resume",
         action="store_true",
-        help="keep the results in that folder, and run only those that it lacks",
+        help="keep the results in that folder, and run only those that it lacks or that changed",
     )
-    options = parser.parse_args()
+    add("--overwrite", action="store_true", help="replace the results in that folder")
+    options = parser.parse_args(arguments)
     if not all(0 <= share < 1 for share in options.noise):
         parser.error("--noise takes shares from 0 up to 1, such as 0.2")
     return options
 
 
-def saved_results(file: Path, folds: int) -> list[dict[str, Any]]:
-    """Without the runs that were left out, which get another try."""
-    saved = pd.read_csv(file, dtype={"dataset": str, "method": str}).dropna(subset="accuracy")
-    if (saved.folds != folds).any():
-        raise SystemExit(f"{file} has other than {folds} folds, so it cannot be resumed.")
-    return list(saved.to_dict("records"))
-
-
-def gather_results(options: argparse.Namespace) -> pd.DataFrame:
-    """Each result is saved as it comes, so that an interrupted run can be resumed."""
-    paths, methods = (
-        [find_dataset(name) for name in options.datasets],
-        find_methods(options.methods),
-    )
+def plan_runs(options: argparse.Namespace) -> list[Run]:
+    paths = [find_dataset(name) for name in options.datasets]
     if len({path.stem for path in paths}) < len(paths):
         raise SystemExit("Two of the datasets have one name.")
-    file = options.output / "results.csv"
-    lines = saved_results(file, options.folds) if options.resume and file.exists() else []
-    done = {tuple(line[key] for key in KEY) for line in lines}
-    runs = [
+    methods = find_methods(options.methods)
+    return [
         Run(path, method, estimator, noise, options.folds, options.limit)
         for noise in options.noise
         for path in paths
         for method, estimator in methods.items()
-        if (path.stem, method, noise) not in done
     ]
+
+
+def gather_results(options: argparse.Namespace) -> pd.DataFrame:
+    """Each result is saved as it comes, so that an interrupted run can be resumed."""
+    file = options.output / "results.csv"
+    if file.exists() and not (options.resume or options.overwrite):
+        raise SystemExit(
+            f"{options.output} holds results already. Give --resume to add to them, --overwrite "
+            "to replace them, or -o with another folder."
+        )
+    runs = {(run.path.stem, run.method, run.noise): run for run in plan_runs(options)}
+    definitions = {key[:2]: definition_of(run.path, run.estimator) for key, run in runs.items()}
+    saved = saved_results(file, options.folds) if options.resume and file.exists() else []
+    lines = []
+    for line in saved:
+        # An earlier release's file has no definitions, and is taken on trust.
+        own = line.get("definition")
+        if own and definitions.get((line["dataset"], line["method"]), own) != own:
+            print(f"{line['dataset']}, {line['method']}: its table or definition has changed")
+            continue
+        lines.append({"from_paper": line["dataset"] in PAPER} | line)
+        runs.pop((line["dataset"], line["method"], line["noise"]), None)
+    options.output.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(options.jobs) as pool:
-        for line in pool.map(measure, runs):
-            lines.append(line)
-            pd.DataFrame(lines, columns=KEY + FIELDS).to_csv(file, index=False, float_format="%.6g")
+        for (key, run), line in zip(runs.items(), pool.map(measure, runs.values()), strict=True):
+            origin = {"from_paper": is_from_paper(run.path), "definition": definitions[key[:2]]}
+            lines.append(line | origin)
+            write_results(pd.DataFrame(lines, columns=KEY + FIELDS), file)
             outcome = f"accuracy {line['accuracy']:.4f}" if "accuracy" in line else "over the limit"
-            print(
-                f"{line['dataset']}, {line['method']}, noise {line['noise']:g}: {outcome}",
-                flush=True,
-            )
+            print(f"{key[0]}, {key[1]}, noise {run.noise:g}: {outcome}", flush=True)
     return pd.DataFrame(lines, columns=KEY + FIELDS)
 
 
@@ -123,16 +131,21 @@ def write_outputs(results: pd.DataFrame, folder: Path) -> None:
             pictures[f"ranks-{score}"] = figures.critical_difference(scores, SCORES[score])
     if results.noise.nunique() > 1:
         pictures["noise"] = figures.noise_curves(results)
+    for stale in {"time", "noise", *(f"ranks-{score}" for score in tables.RANKED_SCORES)}:
+        (folder / f"{stale}.png").unlink(missing_ok=True)
     for name, figure in pictures.items():
         figure.savefig(folder / f"{name}.png", dpi=90)
 
 
-def main() -> None:
-    options = read_options()
-    options.output.mkdir(parents=True, exist_ok=True)
+def main(arguments: list[str] | None = None) -> None:
+    options = read_options(arguments)
     write_outputs(gather_results(options), options.output)
-    print(f"The tables and the pictures are in {options.output}.")
+    if arguments is None:
+        print(f"The tables and the pictures are in {options.output}.")
 
 
 if __name__ == "__main__":
-    main()
+    if SPEED_FLAGS & {word.split("=")[0] for word in sys.argv[1:]}:
+        speed.main()
+    else:
+        main()

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from mdlgbc._canvas import plain
 
 from bench.compare import significance
 from bench.compare.tables import noise_table
@@ -30,7 +31,11 @@ def critical_difference(scores: pd.DataFrame, name: str) -> Figure:
         )
         axes.plot([rank, rank, side], [0, depth, depth], color="0.3", linewidth=1, clip_on=False)
         axes.text(
-            side, depth, f" {method} ({rank:.2f}) ", ha="right" if is_left else "left", va="center"
+            side,
+            depth,
+            f" {plain(method)} ({rank:.2f}) ",
+            ha="right" if is_left else "left",
+            va="center",
         )
     for k, run in enumerate(runs):
         ends = ranks.iloc[list(run)] + np.array([-0.04, 0.04])
@@ -38,7 +43,8 @@ def critical_difference(scores: pd.DataFrame, name: str) -> Figure:
     axes.set(xlim=(1, count), ylim=(top + half - 0.5, 0), xticks=range(1, count + 1), yticks=[])
     axes.xaxis.tick_top()
     axes.spines[["left", "right", "bottom"]].set_visible(False)
-    axes.set_title(f"Average rank by {name} over {len(scores)} datasets", fontsize=11)
+    doubt = ", too few to test" if len(scores) < significance.LEAST_DATASETS else ""
+    axes.set_title(f"Average rank by {name} over {len(scores)} datasets{doubt}", fontsize=11)
     return figure
 
 
@@ -56,11 +62,12 @@ def noise_curves(results: pd.DataFrame) -> Figure:
     rows = (len(panels) + 4) // 5
     figure = Figure(figsize=(11, 0.6 + 2 * rows), layout="constrained")
     for place, (title, table) in enumerate(panels.items(), start=1):
-        axes = figure.add_subplot(rows, 5, place, title=title)
-        axes.plot(table.T, marker=".", label=table.index)
+        axes = figure.add_subplot(rows, 5, place, title=plain(title))
+        lines = axes.plot(table.T, marker=".")
         axes.xaxis.set_major_formatter("{x:.0%}")
     figure.legend(
-        *figure.axes[0].get_legend_handles_labels(),
+        lines,
+        list(map(plain, results.method.unique())),
         loc="outside upper center",
         ncols=6,
         frameon=False,
@@ -80,9 +87,7 @@ def run_times(results: pd.DataFrame) -> Figure:
         own = timed[timed.rows.between(*rows)].sort_values("features")
         for k, method in enumerate(results.method.unique()):
             points = own[own.method == method]
-            axes.plot(
-                points.features, points.seconds, "o", color=f"C{k}", label=method, markersize=5
-            )
+            axes.plot(points.features, points.seconds, "o", color=f"C{k}", markersize=5)
         axes.set(
             title=title, xlabel="features", xlim=(1.5, 1.5 * timed.features.max()), xscale="log"
         )
@@ -91,6 +96,10 @@ def run_times(results: pd.DataFrame) -> Figure:
     first.set(ylabel="CPU-seconds to fit and predict a fold", yscale="log")
     first.yaxis.set_major_formatter("{x:g}")
     figure.legend(
-        *first.get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False
+        first.lines,
+        list(map(plain, results.method.unique())),
+        loc="outside upper center",
+        ncols=6,
+        frameon=False,
     )
     return figure

@@ -1,6 +1,7 @@
 """The classifiers that can be compared, by name."""
 
 import ast
+import re
 from importlib import import_module
 from typing import Any
 
@@ -76,10 +77,11 @@ def find_methods(wanted: list[str]) -> dict[str, Any]:
         elif text in known:
             methods[text] = known[text]
         else:
-            has_name = "=" in text.split("(")[0]
-            name, code = text.split("=", 1) if has_name else (text.split("(")[0], text)
+            # A name may hold any mark, so it ends at the first "=" that a class follows.
+            named = re.fullmatch(r"(?![\w.]+\.\w+\()(.+?)=([\w.]+(?:\(.*\))?)", text, re.DOTALL)
+            name, code = named.groups() if named else (text.split("(")[0].split(".")[-1], text)
             try:
-                methods[name if has_name else name.split(".")[-1]] = construct(code)
+                methods[name] = construct(code)
             except (AttributeError, ImportError, SyntaxError, TypeError, ValueError) as error:
                 raise SystemExit(
                     f"{text!r} is neither one of {', '.join(STANDARD)}, nor an estimator such as "

@@ -10,6 +10,9 @@ import pandas as pd
 from scipy import stats
 
 LEVEL = 0.05
+#: With fewer datasets, Wilcoxon's test cannot reach that level, and Friedman's chi-squared
+#: approximation does not hold.
+LEAST_DATASETS = 6
 
 
 def average_ranks(scores: pd.DataFrame) -> pd.Series:
@@ -18,8 +21,8 @@ def average_ranks(scores: pd.DataFrame) -> pd.Series:
 
 
 def friedman(scores: pd.DataFrame) -> float:
-    """The p-value of all methods' being alike. It needs three of them."""
-    if scores.shape[1] < 3 or (scores.nunique(axis=1) == 1).all():
+    """The p-value of all methods' being alike. It needs three of them, and enough datasets."""
+    if scores.shape[1] < 3 or len(scores) < LEAST_DATASETS or (scores.nunique(axis=1) == 1).all():
         return np.nan
     return float(stats.friedmanchisquare(*scores.to_numpy().T).pvalue)
 
@@ -35,7 +38,12 @@ def wilcoxon_holm(scores: pd.DataFrame) -> pd.Series:
 
     def p_value(one: str, other: str) -> float:
         differences = (scores[one] - scores[other]).round(12)
-        return float(stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
+        # The ranks of ties are split between the sides, and of an odd number one is left out.
+        ties = differences.index[differences == 0]
+        differences = differences.drop(ties[: len(ties) % 2])
+        if not differences.any():
+            return 1.0
+        return float(stats.wilcoxon(differences, zero_method="zsplit").pvalue)
 
     corrected = holm(pd.Series({pair: p_value(*pair) for pair in combinations(scores, 2)}))
     return pd.concat([corrected, corrected.swaplevel()])

@@ -1,5 +1,6 @@
 """The comparison's tables, and their Markdown and LaTeX."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,8 @@ def as_text(value: float, form: str = f".{DECIMALS}f") -> str:
 def score_table(results: pd.DataFrame, score: str) -> pd.DataFrame:
     """Ours, with the paper's figure in brackets. Methods that we did not run have only that."""
     ours = by_dataset(results, score)
-    theirs = published(score).reindex(ours.index).dropna(axis=1, how="all")
+    theirs = published(score).reindex(results.dataset[results.from_paper.astype(bool)].unique())
+    theirs = theirs.reindex(ours.index).dropna(axis=1, how="all")
     table = ours.map(as_text)
     for method in theirs:
         quoted = theirs[method].map(lambda x: "" if np.isnan(x) else f"({as_text(x)})")
@@ -103,7 +105,13 @@ def all_tables(results: pd.DataFrame) -> dict[str, pd.DataFrame]:
                 tables[f"{name}{setting}"] = by_dataset(own, score).map(as_text)
             else:
                 tables[f"{name}, with the paper's figures in brackets"] = score_table(own, score)
-            if min(scores.shape) >= 2:
+            if scores.shape[1] >= 2 and len(scores) < significance.LEAST_DATASETS:
+                caption = (
+                    f"no test of significance for {name}{setting}: that needs "
+                    f"{significance.LEAST_DATASETS} datasets, and there are {len(scores)}"
+                )
+                tables[caption] = pd.DataFrame()
+            elif scores.shape[1] >= 2:
                 friedman = as_text(significance.friedman(scores), ".2g")
                 caption = (
                     f"Wilcoxon's p-values for {name}{setting}, with Holm's correction, over "
@@ -126,18 +134,31 @@ def capitalized(caption: str) -> str:
     return caption[0].upper() + caption[1:]
 
 
+def markdown_text(cell: object) -> str:
+    """Each character that could start markup gets a backslash."""
+    return re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", " ".join(str(cell).splitlines()))
+
+
+def latex_text(cell: object) -> str:
+    """A bracket or a star would be read as an argument of the line break before it."""
+    words = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum"}
+    words |= {"<": "less", ">": "greater", "|": "bar"}
+    escapes = {mark: rf"\text{word}{{}}" for mark, word in words.items()}
+    escapes |= {mark: "\\" + mark for mark in "&%$#_{}"} | {mark: f"{{{mark}}}" for mark in "[]*"}
+    return "".join(escapes.get(mark, mark) for mark in str(cell))
+
+
 def to_markdown(caption: str, table: pd.DataFrame) -> str:
     rows = [[table.index.name or "", *table.columns], ["---"] * (table.shape[1] + 1)]
     rows += [[name, *cells] for name, cells in table.iterrows()]
-    lines = (
-        "| " + " | ".join(str(cell).replace("|", r"\|") for cell in row) + " |" for row in rows
-    )
-    return "\n".join([f"## {capitalized(caption)}", "", *lines, ""])
+    lines = ["| " + " | ".join(map(markdown_text, row)) + " |" for row in rows]
+    return "\n".join([f"## {capitalized(caption)}", "", *lines * (not table.empty), ""])
 
 
 def to_latex(caption: str, table: pd.DataFrame) -> str:
     """It needs the package booktabs."""
-    plain = table.rename_axis(columns=None).reset_index()
-    return str(
-        plain.to_latex(index=False, escape=True, caption=capitalized(caption).replace("%", r"\%"))
-    )
+    if table.empty:
+        return latex_text(capitalized(caption)) + ".\n"
+    plain = table.rename_axis(columns=None).reset_index(allow_duplicates=True)
+    plain = plain.map(latex_text).rename(columns=latex_text)
+    return str(plain.to_latex(index=False, escape=False, caption=latex_text(capitalized(caption))))

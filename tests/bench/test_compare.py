@@ -11,7 +11,8 @@ from sklearn.model_selection import StratifiedKFold, cross_val_score
 from sklearn.naive_bayes import GaussianNB
 
 from bench.compare import methods, protocol, significance, tables
-from bench.compare.__main__ import saved_results
+from bench.compare.__main__ import main
+from bench.compare.results import saved_results
 
 
 def run_of(path, method, noise=0, folds=10, limit=600):
@@ -50,6 +51,56 @@ def test_ranks_and_corrected_p_values_are_those_worked_out_by_hand():
     assert significance.friedman(scores) == pytest.approx(np.exp(-12 / 2))
     assert significance.wilcoxon_holm(scores)["a", "b"] == pytest.approx(3 * 2 / 2**8)
     assert significance.alike_runs(scores) == [(1, 2)]
+
+
+def test_ties_count_for_both_sides_and_few_datasets_get_no_p_value():
+    tied = pd.DataFrame({"a": [1, 2, 3, 4, 5, 6] + [0] * 40, "b": 0.0})
+    assert significance.wilcoxon_holm(tied)["a", "b"] > 0.1  # Without its ties it would be 0.03.
+    assert np.isnan(significance.friedman(tied[:5].assign(c=0.5)))
+
+
+def test_own_files_and_odd_names_stay_what_they_are_and_a_folder_is_not_overwritten(wine, tmp_path):
+    heart, folder = tmp_path / "heart.csv", tmp_path / "out"
+    heart.write_text(wine.read_text())
+    names = ["<b>", "=1+1", "[a]", "a|b", r"$\foo$"]
+
+    def compare(depth, *flags):
+        tree = "sklearn.tree.DecisionTreeClassifier(random_state=0, max_depth={})"
+        own = [f"{name}={tree.format(depth if name == '<b>' else 1)}" for name in names]
+        main([str(heart), "wine", "--folds", "1", "-o", str(folder), *flags, "--methods", *own])
+        return pd.DataFrame(saved_results(folder / "results.csv", 1)).set_index(
+            ["dataset", "method"]
+        )
+
+    first = compare(1)
+    assert list(first.loc["heart"].index) == names
+    assert "\nheart,'=1+1," in (folder / "results.csv").read_text()
+    markdown, latex = ((folder / f"tables.{end}").read_text() for end in ("md", "tex"))
+    assert r"| \<b\> | =1+1 | \[a\] | a\|b | \$\\foo\$ |" in markdown
+    assert (
+        r"\textless{}b\textgreater{} & =1+1 & {[}a{]} & a\textbar{}b & \$\textbackslash{}foo\$"
+        in latex
+    )
+    assert ("(0.9667)" in markdown, "(0.8000)" in markdown) == (True, False)
+    assert "that needs 6 datasets, and there are 2" in markdown
+    with pytest.raises(SystemExit, match="Give --resume to add to them"):
+        compare(1)
+    resumed = compare(3, "--resume").loc[first.index]
+    assert list(first.index[resumed.accuracy != first.accuracy]) == [
+        ("heart", "<b>"),
+        ("wine", "<b>"),
+    ]
+
+
+def test_the_command_lines_of_earlier_releases_run_their_replacements(root):
+    def bench(*words):
+        return subprocess.check_output([root / "run", "bench", *words], text=True)
+
+    assert "| wine | mdlgbc | " in bench(
+        "compare", "wine", "--folds", "1", "--timeout", "20", "--peers"
+    )
+    printed = bench("refinement", "wine", "--folds", "1", "--threads", "2")
+    assert "| dataset | refined | paper's rule | XGBoost |" in printed
 
 
 def test_the_papers_own_figures_give_its_published_mean():
