@@ -4,8 +4,19 @@
 #pragma once
 
 #include "core/method/formulas.hpp"
+#include "mdlgbc/error.hpp"
 
 namespace mdlgbc {
+
+/// For a search that has evaluated a cut and found it shorter than its bound. The same fault would
+/// make it drop the best cut elsewhere.
+[[noreturn]] inline void refuse_broken_bound() {
+  throw Error(
+      "a cut is shorter than its lower bound, so the fast search could miss the best one. If a "
+      "term "
+      "in core/method/formulas.hpp was changed, change core/method/bounds.hpp to match, or use the "
+      "device 'reference', which needs no bounds");
+}
 
 /// What the cuts of one order of one ball have in common.
 struct OrderTerms {

@@ -73,7 +73,7 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::
     if (range.evaluations_seen != evaluations_) {
       enqueue(range.low, range.high, range.bound);
     } else if (range.low == range.high) {
-      evaluate(range.low);
+      evaluate(range.low, range.bound);
     } else {
       split(range);
     }
@@ -209,7 +209,7 @@ void CutSearch::measure_spreads(const Probe& probe) {
   }
 }
 
-void CutSearch::evaluate(int index) {
+void CutSearch::evaluate(int index, double bound) {
   data_.monitor.advance();
   ++evaluations_;
   Probe& probe = probes_[index];
@@ -250,7 +250,9 @@ void CutSearch::evaluate(int index) {
       learn({false, nearest.row});
     }
   }
-  if (const Candidate exact = candidate(); exact < best_.candidate) {
+  const Candidate exact = candidate();
+  if (exact.length < bound) refuse_broken_bound();
+  if (exact < best_.candidate) {
     best_.candidate = exact;
     std::swap(best_.children, children);
   }

@@ -65,7 +65,7 @@ class CutSearch {
   void enqueue(int low, int high, double known_bound);
   void split(const Range& range);
   void measure_spreads(const Probe& probe);
-  void evaluate(int probe);
+  void evaluate(int probe, double bound);
 
   const FitData& data_;
 

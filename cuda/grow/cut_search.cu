@@ -6,6 +6,9 @@
 namespace mdlgbc::cuda {
 namespace {
 
+/// Stands for the length of a cut that is shorter than its bound. It wins, and so reaches the host.
+constexpr double broken_bound = -infinity;
+
 /// A warp owns a tile of one order. It opens the cuts, and sums the first tangents at a guess of
 /// the children's radii. The warp of a search's first tile opens the search too.
 __global__ void open_searches(SearchData data) {
@@ -47,7 +50,10 @@ __device__ void finish_evaluations(const SearchData& data, int owner, int order,
   const int index = search.first_evaluation + (has_one ? lane() : 0);
   const Evaluation& evaluation = data.evaluations[index];
   const BallMeasure first = child_measure(data, index, 0), second = child_measure(data, index, 1);
-  const double length = cut_length(first, second, search.selection, data.level.balls[owner].terms);
+  const LevelBall& ball = data.level.balls[owner];
+  const double exact = cut_length(first, second, search.selection, ball.terms);
+  const float bound = data.bounds[data.place(ball.first_tile, order) * tile_size + evaluation.cut];
+  const double length = exact < bound ? broken_bound : exact;
   const Word bits = ordered_bits(length), shortest = warp_min(bits);
   // The lanes' cuts rise, so the first of equals is the smallest cut.
   if (lane() == __ffs(__ballot_sync(all_lanes, bits == shortest)) - 1) {
@@ -345,7 +351,10 @@ std::vector<BestCut> CutSearch::run(const Fit& fit, const Level& level, const Or
     if (needed > round) continue;
     expected_rounds_ = std::clamp(needed, 1, most_unasked_rounds);
     std::vector<BestCut> best;
-    for (const SearchOutcome& outcome : outcomes) best.push_back(outcome.best);
+    for (const SearchOutcome& outcome : outcomes) {
+      if (outcome.best.candidate.length == broken_bound) refuse_broken_bound();
+      best.push_back(outcome.best);
+    }
     return best;
   }
 }

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <random>
 
+#include "cpu/grow/grow.hpp"
 #include "cpu/grow/nonzeros.hpp"
 #include "cpu/grow/sort.hpp"
 #include "cpu/neighbors/row_gaps.hpp"
@@ -71,6 +72,35 @@ TEST(CpuCases, ReachTheirPaths) {
   }
   const Data wide = near_a_subspace();
   EXPECT_TRUE(cpu::Proxies(TrainingSet(wide.features, wide.labels), monitor).are_sketches());
+}
+
+TEST(BrokenBound, EndsTheSearchOnTheCpuWithAnError) {
+  const Data data = blobs(600, 2, 2, 1);
+  const TrainingSet training(data.features, data.labels);
+  Monitor monitor;
+  const cpu::NeighborTree tree(training, monitor);
+  const std::vector<double> gaps2 = cpu::row_gaps(tree, monitor);
+  const cpu::Nonzeros nonzeros(training);
+  const cpu::FitData fit{training, tree, nonzeros, gaps2, monitor};
+  const std::span<const RowId> rows = training.class_rows(0);
+  cpu::MeasuredBall root = cpu::measure_root(fit, rows, 0);
+  root.measure.log_variance_sum += 10;  // So that some cut beats the whole ball.
+  cpu::BallOrders orders(fit);
+  orders.build(rows, root.moments, 0);
+  cpu::CutSearch(fit).run(orders, rows, 0, root);
+  // The bounds keep their sums of the gaps, and so see more intrusion than the exact lengths have.
+  for (int order = 0; order < order_count; ++order) {
+    if (!orders.set().contains(order)) continue;
+    for (double& gap2 : std::span(const_cast<double*>(orders.sorted(order).gaps2()), rows.size()))
+      gap2 *= 20;
+  }
+  try {
+    cpu::CutSearch(fit).run(orders, rows, 0, root);
+    ADD_FAILURE() << "the search noticed nothing";
+  } catch (const Error& error) {
+    EXPECT_TRUE(
+        std::string_view(error.what()).starts_with("a cut is shorter than its lower bound"));
+  }
 }
 
 TEST_P(InstructionSet, NeighborsAreThoseOfBruteForce) {

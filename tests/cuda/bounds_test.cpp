@@ -29,6 +29,24 @@ TEST_P(DeviceBounds, NeverExceedTheExactLength) {
   }
 }
 
+using BrokenBound = Roots;
+
+TEST_F(BrokenBound, EndsTheSearchOnTheDeviceWithAnError) {
+  start(blobs(60, 2, 2, 1));
+  const cuda::OrdersView orders = build_orders();
+  // Only the bounds read these gaps. They now see more intrusion than the exact lengths have.
+  std::vector<float> gaps2 = device->download(fit().rows.rough_gaps2, training->rows());
+  for (float& gap2 : gaps2) gap2 /= 4;
+  device->upload(fit().rows.rough_gaps2, gaps2);
+  try {
+    space().search.run(fit(), level(), orders);
+    ADD_FAILURE() << "the search noticed nothing";
+  } catch (const Error& error) {
+    EXPECT_TRUE(
+        std::string_view(error.what()).starts_with("a cut is shorter than its lower bound"));
+  }
+}
+
 /// Its bounds near the winner are taken again in doubles.
 using LargeBall = Roots;
 
