@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <future>
 
 #include "core/base/arithmetic.hpp"
 
@@ -12,8 +13,17 @@ int default_threads();
 
 /// Runs `work` on the calling thread, and limits the parallel loops within it to `threads`. Zero
 /// means the default. A nested call gets no more threads than the outer one. The process may fork
-/// afterwards, and the child may call this again.
+/// at any time, and the child may call this again. Throws `DeviceError` if a thread cannot start.
 void on_threads(int threads, const std::function<void()>& work);
+
+/// How many threads the loops of the calling thread have.
+int current_threads();
+
+/// False in a child that was forked while a thread was using oneTBB. Its loops have one thread.
+bool can_use_tbb();
+
+/// On a thread that is not oneTBB's. Throws `DeviceError` if it cannot start.
+std::future<void> on_new_thread(std::function<void()> work);
 
 using RangeBody = std::function<void(Index begin, Index end)>;
 

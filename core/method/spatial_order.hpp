@@ -1,12 +1,11 @@
 #pragma once
 
-#include <tbb/parallel_invoke.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <span>
 
+#include "core/base/threads.hpp"
 #include "core/model/mixture.hpp"
 
 namespace mdlgbc {
@@ -66,19 +65,12 @@ void arrange_spatially(std::span<SpatialItem> items, Index features, Index leaf_
   const Index count = std::ssize(items);
   if (count <= leaf_size) return;
   const Index half = split_spatially(items, features, leaf_size, point);
-  const auto lower = [&] {
-    arrange_spatially(items.first(half), features, leaf_size, point, monitor);
-  };
-  const auto upper = [&] {
-    arrange_spatially(items.subspan(half), features, leaf_size, point, monitor);
-  };
-  if (count * features > 16384) {
-    monitor.advance();
-    tbb::parallel_invoke(lower, upper);
-  } else {
-    lower();
-    upper();
-  }
+  const bool is_large = count * features > 16384;
+  if (is_large) monitor.advance();
+  for_each_index(2, is_large, [&](Index side) {
+    arrange_spatially(side == 0 ? items.first(half) : items.subspan(half), features, leaf_size,
+                      point, monitor);
+  });
 }
 
 /// A class's balls, arranged so that neighbours in the list are close and of like size.

@@ -1,9 +1,7 @@
 #include "core/refine/member_threads.hpp"
 
-#include <tbb/concurrent_queue.h>
-
-#include <future>
 #include <mutex>
+#include <queue>
 
 #include "core/base/threads.hpp"
 
@@ -48,7 +46,7 @@ void on_own_threads(Index first, Index members, const MemberThreads& pool,
   std::promise<void> have_threads;
   const std::shared_future<void> ready = have_threads.get_future();
   for (Index member = first; member < first + members; ++member) {
-    started.push_back(std::async(std::launch::async, [=, &pool, &turn] {
+    started.push_back(on_new_thread([=, &pool, &turn] {
       ready.get();
       on_threads(threads / at_once, [&] {
         pool.batcher->run_member([&] {
@@ -65,12 +63,18 @@ void on_own_threads(Index first, Index members, const MemberThreads& pool,
 
 /// Each thread gives a turn to whichever member has waited longest.
 void on_shared_threads(Index members, int threads, const std::function<bool(Index)>& turn) {
-  tbb::concurrent_queue<Index> waiting;
+  std::mutex mutex;
+  std::queue<Index> waiting;
   for (Index member = 0; member < members; ++member) waiting.push(member);
   on_threads(threads, [&] {
     for_each_index(members, true, [&](Index) {
-      for (Index member = 0; waiting.try_pop(member);) {
-        if (turn(member)) waiting.push(member);
+      for (std::unique_lock lock(mutex); !waiting.empty();) {
+        const Index member = waiting.front();
+        waiting.pop();
+        lock.unlock();
+        const bool goes_on = turn(member);
+        lock.lock();
+        if (goes_on) waiting.push(member);
       }
     });
   });
@@ -109,7 +113,7 @@ void MemberThreads::in_turns(std::string_view stage, Index members, Index steps,
     }
     return false;
   };
-  std::future<void> jobs = std::async(std::launch::async, [&] {
+  std::future<void> jobs = on_new_thread([&] {
     if (members == 0) return;
     if (batcher == nullptr) return on_shared_threads(members, threads, turn);
     for (Index first = 0; first < members; first += batcher->room)

@@ -1,7 +1,5 @@
 #include "core/refine/training_data.hpp"
 
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <bit>
 #include <numeric>
@@ -57,7 +55,7 @@ void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
   data.knots.resize(d);
   // A thread reads a group of columns in one pass over the rows. Their lists may hold every value.
   const Index most = std::clamp<Index>((1 << 24) / features.rows(), 1, 64),
-              group = smaller(ceil_div(d, Index{tbb::this_task_arena::max_concurrency()}), most);
+              group = smaller(ceil_div(d, Index{current_threads()}), most);
   for_each_index(ceil_div(d, group), features.rows() * d > 16384, [&](Index number) {
     const Index first = number * group, count = smaller(group, d - first);
     std::vector<ValueCounter> counters(count, ValueCounter(features.rows()));

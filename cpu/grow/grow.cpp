@@ -1,11 +1,11 @@
 #include "cpu/grow/grow.hpp"
 
-#include <tbb/concurrent_vector.h>
-#include <tbb/enumerable_thread_specific.h>
 #include <tbb/parallel_for_each.h>
 
 #include <deque>
 
+#include "core/base/per_thread.hpp"
+#include "core/base/threads.hpp"
 #include "cpu/neighbors/row_gaps.hpp"
 
 namespace mdlgbc::cpu {
@@ -34,7 +34,23 @@ struct Worker {
 
   BallOrders orders;
   CutSearch search;
+  std::deque<Node> children;  ///< Of the balls that it has cut.
 };
+
+/// Calls `resolve(node, add)` on each root, and on each node that a call passes to `add`.
+void resolve_all(std::vector<Node*> unresolved,
+                 const std::function<void(Node*, const std::function<void(Node*)>&)>& resolve) {
+  if (can_use_tbb()) {
+    return tbb::parallel_for_each(unresolved, [&](Node* node, tbb::feeder<Node*>& feeder) {
+      resolve(node, [&](Node* child) { feeder.add(child); });
+    });
+  }
+  while (!unresolved.empty()) {
+    Node* const node = unresolved.back();
+    unresolved.pop_back();
+    resolve(node, [&](Node* child) { unresolved.push_back(child); });
+  }
+}
 
 ClassTree breadth_first(Node* root) {
   ClassTree tree;
@@ -92,7 +108,7 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
   const Nonzeros nonzeros(training);
   const FitData data{training, tree, nonzeros, gaps2, monitor};
   std::vector<RowId> row_ids(training.rows_by_class().begin(), training.rows_by_class().end());
-  tbb::concurrent_vector<Node> nodes(training.classes());
+  std::vector<Node> nodes(training.classes());
   std::vector<Node*> roots;
   for (std::int32_t label = 0; label < training.classes(); ++label) {
     nodes[label].label = label;
@@ -100,14 +116,15 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
         std::span(row_ids).subspan(training.class_begin(label), training.class_rows(label).size());
     roots.push_back(&nodes[label]);
   }
-  tbb::enumerable_thread_specific<Worker> workers(std::cref(data));
+  PerThread<Worker> workers;
 
-  tbb::parallel_for_each(roots, [&](Node* node, tbb::feeder<Node*>& unresolved) {
+  resolve_all(roots, [&](Node* node, const std::function<void(Node*)>& add_unresolved) {
     const ClassTerms& terms = training.terms(node->label);
     const Index size = std::ssize(node->row_ids);
     if (node->measured.measure.size == 0)
       node->measured = measure_root(data, node->row_ids, node->label);
-    BestCut best = terms.can_cut(size) ? workers.local().cut(*node) : BestCut{};
+    Worker& worker = workers.local(data);
+    BestCut best = terms.can_cut(size) ? worker.cut(*node) : BestCut{};
     node->decision =
         make_decision(size, ball_length(node->measured.measure, terms), best.candidate);
     const std::vector<Moments> moments = std::move(node->measured.moments);
@@ -118,7 +135,7 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
     }
     const Index cut = node->decision.cut;
     for (int side = 0; side < 2; ++side) {
-      Node& child = *nodes.emplace_back();
+      Node& child = worker.children.emplace_back();
       child.label = node->label;
       child.row_ids = side == 0 ? node->row_ids.first(cut) : node->row_ids.subspan(cut);
       child.measured = std::move(best.children[side]);
@@ -126,8 +143,8 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
     }
     // This thread goes on with the child added last. The larger one heads the longer chain of work.
     const int larger_side = 2 * cut > size ? 0 : 1;
-    unresolved.add(node->children[1 - larger_side]);
-    unresolved.add(node->children[larger_side]);
+    add_unresolved(node->children[1 - larger_side]);
+    add_unresolved(node->children[larger_side]);
   });
 
   std::vector<ClassTree> trees;

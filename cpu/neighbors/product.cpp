@@ -1,11 +1,10 @@
 // Nearest negatives in many dimensions, from |a - b|^2 = |a|^2 + |b|^2 - 2 a.b in float32.
 #include "cpu/neighbors/product.hpp"
 
-#include <tbb/enumerable_thread_specific.h>
-
 #include <array>
 #include <bit>
 
+#include "core/base/per_thread.hpp"
 #include "core/base/threads.hpp"
 #include "cpu/simd.hpp"
 
@@ -158,16 +157,16 @@ void pair_block(const NeighborTree& tree, const Operands& operands, Index begin,
 void pair_all(const NeighborTree& tree, std::vector<double>& gaps2, Monitor& monitor) {
   const TrainingSet& training = tree.training;
   const Operands operands(training, tree.proxies);
-  tbb::enumerable_thread_specific<Nearest> threads([&] { return Nearest(tree, operands, gaps2); });
+  PerThread<Nearest> threads;
   for_each_index(ceil_div(training.rows(), block), true, [&](Index index) {
-    pair_block(tree, operands, index * block, threads.local(), monitor);
+    pair_block(tree, operands, index * block, threads.local(tree, operands, gaps2), monitor);
   });
-  for (const Nearest& nearest : threads) {
+  threads.for_each([&](const Nearest& nearest) {
     for (Index i = 0; i < training.rows(); ++i) {
       double& gap2 = gaps2[training.rows_by_class()[i]];
       gap2 = smaller(gap2, nearest.gaps2[i]);
     }
-  }
+  });
 }
 
 }  // namespace

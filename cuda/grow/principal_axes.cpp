@@ -1,10 +1,9 @@
 #include "cuda/grow/principal_axes.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 
 #include "core/base/eigenvector.hpp"
+#include "core/base/threads.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -19,7 +18,7 @@ const double* PrincipalAxes::solve(const Device& device, const Level& level,
   const std::vector<LevelBall>& balls = level.balls();
   const Index features = balls.front().terms.features;
   std::vector<double> vectors(balls.size() * features);
-  tbb::parallel_for(Index{0}, Index{std::ssize(balls)}, [&](Index i) {
+  for_each_index(std::ssize(balls), true, [&](Index i) {
     const Index side = balls[i].matrix_side();
     std::vector<double> matrix(side * side);
     for (Index row = 0; row < side; ++row) {
