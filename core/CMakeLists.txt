@@ -2,9 +2,11 @@ mdlgbc_add_group(mdlgbc_library core
   base/cpu_quota.cpp base/labels.cpp base/leading_axes.cpp base/matrix.cpp base/threads.cpp
   base/weights.cpp
   method/comparison.cpp method/membership.cpp method/spatial_order.cpp method/training_classes.cpp
-  method/training_set.cpp method/variant.cpp model/ensemble.cpp model/explanation.cpp
+  method/training_set.cpp method/variant.cpp model/class_weights.cpp model/ensemble.cpp
+  model/explanation.cpp
   model/first_member.cpp model/mixture.cpp model/model.cpp model/precision.cpp model/prediction.cpp
-  model/ranks.cpp model/repeats.cpp model/scaling.cpp model/scores.cpp model/summaries.cpp)
+  model/ranks.cpp model/repeats.cpp model/scaling.cpp model/scores.cpp model/summaries.cpp
+  model/wild_values.cpp)
 mdlgbc_add_group(mdlgbc_library refinement
   refine/calibration.cpp refine/curves.cpp refine/demand.cpp refine/fit.cpp refine/growth.cpp
   refine/host_refiner.cpp
@@ -21,10 +23,10 @@ mdlgbc_add_group(mdlgbc_library eigen
 mdlgbc_add_group(mdlgbc_library text
   columns/cells.cpp columns/dates.cpp columns/decimal_marks.cpp columns/draft.cpp
   columns/encoding.cpp columns/gaps.cpp columns/kinds.cpp columns/known.cpp
-  columns/label_doubts.cpp columns/levels.cpp
+  columns/label_doubts.cpp columns/levels.cpp columns/new_row_doubts.cpp
   columns/notation.cpp columns/numbers.cpp columns/profile.cpp columns/scan.cpp
   columns/suspects.cpp columns/spelling.cpp columns/table.cpp
-  io/file.cpp io/json_parser.cpp io/json_text.cpp io/model_reader.cpp io/model_writer.cpp
+  io/file.cpp io/json_text.cpp io/json_view.cpp io/model_reader.cpp io/model_writer.cpp
   io/packed_balls.cpp io/packed_table.cpp io/refinement_reader.cpp io/saving.cpp io/text.cpp
   OPTIONS ${MDLGBC_FOR_TEXT})
 target_include_directories(mdlgbc_library PUBLIC

@@ -16,7 +16,8 @@ tests_for() {
       list device tests/cuda/network_test.cpp ;;
     core/columns/* | api/tables/*)
       list host tests/core/columns_test.cpp tests/api/{dialects,readers,table}_test.cpp
-      list python tests/cli/test_{awkward,containers,input,sheets}.py tests/python/test_tables.py ;;
+      list python tests/cli/test_{awkward,containers,input,memory,sheets}.py \
+        tests/python/test_{labels,new_rows,tables,typed_values}.py ;;
     core/insight/* | core/model/explanation.*)
       list host tests/api/insight_test.cpp
       list python tests/cli/test_{insight,report}.py tests/python/test_{explanations,study}.py ;;

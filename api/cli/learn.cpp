@@ -9,9 +9,9 @@
 #include "api/cli/recall.hpp"
 #include "api/cli/refinement.hpp"
 #include "api/cli/summary.hpp"
+#include "api/cpp/majority_check.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/spelling.hpp"
-#include "core/insight/majority.hpp"
 #include "core/io/file.hpp"
 #include "core/io/text.hpp"
 #include "core/model/scores.hpp"
@@ -61,6 +61,13 @@ void warn_of_small_classes(const Labels& labels, int folds) {
                   folds, tables::list_some(small)));
 }
 
+void note_idle_flags(const Options& options) {
+  if (options.refine) return;
+  if (options.effort != Options().effort) notice("--effort does nothing without --refine");
+  if (options.random_state != Options().random_state)
+    notice("--seed does nothing without --refine");
+}
+
 /// The options, without the weights of classes that the data has and a fold lacks.
 Options for_fold(Options options, const Labels& all, const Labels& fold) {
   const columns::Vocabulary in_all(all.classes()), in_fold(fold.classes());
@@ -76,6 +83,8 @@ ExitStatus run_fit(const Arguments& arguments) {
   check_output(arguments);
   Options options = arguments.options;
   options.keeps_rows = !arguments.membership.empty();
+  options.max_categories = arguments.table.values.max_categories;
+  note_idle_flags(options);
   if (options.keeps_rows && io::is_standard_output(arguments.output) &&
       io::is_standard_output(arguments.membership))
     throw InputError("only one file can go to standard output: give the other a name");
@@ -89,11 +98,8 @@ ExitStatus run_fit(const Arguments& arguments) {
   classifier.save(arguments.output);
   if (options.keeps_rows) io::write_file(arguments.membership, membership_csv(classifier, data));
   keep_messages_apart({arguments.output, arguments.membership});
-  options.device = insight::device_for_few_rows(options.device);
-  const Classifier quiet = classifier.with_options(options);
-  const auto predict = [&](MatrixView rows) { return quiet.predict_index(rows); };
   if (const auto warning =
-          insight::warn_of_majority(model, predict, data.features, data.labels, "--refine"))
+          check_against_majority(classifier, options, data.features, data.labels, "--refine"))
     notice(*warning);
   if (arguments.json) {
     Json json{{"rows", model.row_count()},
@@ -113,6 +119,7 @@ ExitStatus run_fit(const Arguments& arguments) {
 }
 
 ExitStatus run_cv(const Arguments& arguments) {
+  note_idle_flags(arguments.options);
   ProgressBar bar;
   Classifier classifier(bar.watch(arguments.options));
   const tables::Loaded data = load_training_data(arguments);

@@ -63,7 +63,7 @@ std::string describe_variant(const Model& model) {
     changes.push_back(fmt::format("with at least {} rows to a child", variant.min_ball_size));
   if (variant.shares_scale) changes.emplace_back("on a shared scale");
   if (!model.class_weights.empty()) changes.emplace_back("with class weights");
-  if (!model.trees[0].ball_weights.empty()) changes.emplace_back("with row weights");
+  if (model.has_row_weights()) changes.emplace_back("with row weights");
   return changes.empty() ? "" : fmt::format("Fitted {}.", fmt::join(changes, "; "));
 }
 

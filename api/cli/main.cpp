@@ -41,6 +41,20 @@ char read_delimiter(const std::string& name) {
       name);
 }
 
+/// CLI11 would wrap a negative number round, and clamp one that is too large.
+template <typename Integer>
+CLI::Validator fits(const Integer& /*option*/) {
+  const auto check = [](const std::string& text) {
+    Integer value = 0;
+    const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error == std::errc() && stop == text.data() + text.size() && !text.starts_with('-'))
+      return std::string();
+    return text + " is not a whole number from 0 to " +
+           std::to_string(std::numeric_limits<Integer>::max());
+  };
+  return {check, ""};
+}
+
 /// Declares one command, option group by option group.
 class Command {
  public:
@@ -187,7 +201,7 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                     .variable();
   fit->add_option("-o,--output", arguments.output, "The model file to write")->required();
   fit->add_option("--seed", arguments.options.random_state, "The seed of --refine's random draws")
-      ->check(CLI::NonNegativeNumber)
+      ->check(fits(arguments.options.random_state))
       ->capture_default_str();
   fit->add_option("--membership", arguments.membership,
                   "A CSV file to write, of each row's ball and distance to another class");
@@ -215,7 +229,9 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                    .refinable()
                    .variable();
   cv->add_option("--folds", arguments.folds, "The number of folds")->capture_default_str();
-  cv->add_option("--seed", arguments.seed, "The seed that shuffles them")->capture_default_str();
+  cv->add_option("--seed", arguments.seed, "The seed that shuffles them")
+      ->check(fits(arguments.seed))
+      ->capture_default_str();
 
   Command verify = command("verify", run_verify, "Check that two back ends make the same decisions",
                            "  mdlgbc verify wine.csv\n"
@@ -233,6 +249,7 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
       ->capture_default_str()
       ->check(CLI::Range(1, 1 << 30));
   verify->add_option("--seed", arguments.effort.seed, "The seed that draws them")
+      ->check(fits(arguments.effort.seed))
       ->capture_default_str();
 
   Command inspect = command("inspect", run_inspect, "Show each class's balls and decisions",
@@ -240,7 +257,7 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
                         .model();
   inspect->add_option("--balls", arguments.balls, "How many of each class's largest balls to list")
       ->capture_default_str()
-      ->check(CLI::NonNegativeNumber);
+      ->check(fits(arguments.balls));
 
   Command explain = command("explain", run_explain, "Show why one row gets its label",
                             "  mdlgbc explain wine.json wine.csv --row 74")
@@ -298,6 +315,24 @@ int run(int argc, char** argv) {
   return status;
 }
 
+/// Prints the exception that is being handled, without allocating. `otherwise` is the status for
+/// any but a fault of the device or its memory.
+ExitStatus report_failure(ExitStatus otherwise) {
+  const auto report = [](const char* cause, ExitStatus status) {
+    std::fprintf(stderr, "mdlgbc: error: %s\n", cause);
+    return status;
+  };
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    return report("out of memory", device_fault);
+  } catch (const DeviceError& error) {
+    return report(error.what(), device_fault);
+  } catch (const std::exception& error) {
+    return report(error.what(), otherwise);
+  }
+}
+
 }  // namespace
 }  // namespace mdlgbc::cli
 
@@ -305,16 +340,14 @@ int main(int argc, char** argv) {
   using namespace mdlgbc::cli;
   // Past a limit on file size, a write should fail with a message and not end the process.
   std::signal(SIGXFSZ, SIG_IGN);
+  // Some libraries allocate in a destructor, or start a thread on another, where no one can catch.
+  std::set_terminate([] {
+    if (!std::current_exception()) std::abort();
+    std::_Exit(report_failure(device_fault));
+  });
   try {
     return run(argc, argv);
-  } catch (const mdlgbc::DeviceError& error) {
-    notice(std::string("error: ") + error.what());
-    return device_fault;
-  } catch (const std::bad_alloc&) {
-    notice("error: out of memory");
-    return device_fault;
-  } catch (const std::exception& error) {
-    notice(std::string("error: ") + error.what());
-    return bad_input;
+  } catch (const std::exception&) {
+    return report_failure(bad_input);
   }
 }

@@ -14,6 +14,7 @@
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
+#include "core/model/wild_values.hpp"
 #include "core/refine/fit.hpp"
 #include "cpu_reference/audit.hpp"
 
@@ -35,35 +36,50 @@ void check_label_count(Index rows, const Labels& labels) {
 Table take_table_rows(const Table& table, const std::vector<Index>& rows) {
   Table part;
   for (const Table::Series& series : table.series()) {
-    Table::Series own{series.name, series.type};
+    Table::Series own{
+        .name = series.name, .type = series.type, .has_gap_words = series.has_gap_words};
     for (const Index row : rows) {
       if (!series.numbers.empty()) own.numbers.push_back(series.numbers[row]);
       if (!series.texts.empty()) own.texts.push_back(series.texts[row]);
+      if (!series.cell_types.empty()) own.cell_types.push_back(series.cell_types[row]);
     }
     part.add(std::move(own));
   }
   return part;
 }
 
-/// One for each class, or none where no weight is asked for.
-std::vector<double> class_weights(const ClassWeight& wanted, const Labels& labels) {
+/// One for each class, or none where no weight is asked for. `totals` has the sums of the classes'
+/// row weights, whose mean over all `rows` is 1.
+std::vector<double> class_weights(const ClassWeight& wanted, const std::vector<std::string>& names,
+                                  const std::vector<double>& totals, Index rows) {
   if (!wanted.balanced && wanted.by_label.empty()) return {};
-  const std::vector<double> totals = class_totals(labels);
   std::vector<double> weights(totals.size(), 1);
   for (std::size_t label = 0; label < totals.size() && wanted.balanced; ++label)
     weights[label] =
-        static_cast<double>(labels.size()) / (static_cast<double>(totals.size()) * totals[label]);
-  const columns::Vocabulary classes(labels.classes());
+        static_cast<double>(rows) / (static_cast<double>(totals.size()) * totals[label]);
+  const columns::Vocabulary classes(names);
   for (const auto& [name, weight] : wanted.by_label) {
     const std::optional<Index> label = classes.find(name);
     if (!label)
       throw InputError(fmt::format("class_weight names {}, which is no class", io::quote(name)));
-    weights[*label] *= weight;
-    if (!std::isnormal(weights[*label]) || weight < 0)
-      throw InputError(fmt::format("class_weight must be above 0 and finite, but is {} for {}",
+    weights[*label] = weights[*label] * weight + 0.0;
+    if (weight != 0 && (!std::isnormal(weights[*label]) || weight < 0))
+      throw InputError(fmt::format("class_weight must be finite and not negative, but is {} for {}",
                                    weight, io::quote(name)));
   }
+  if (std::ranges::max(weights) == 0) throw InputError("class_weight is 0 for every class");
   return weights;
+}
+
+bool is_balanced(const ClassWeight& weight) { return weight.balanced && weight.by_label.empty(); }
+
+FitSettings settings_of(const Options& options) {
+  FitSettings settings{options.max_categories, is_balanced(options.class_weight)};
+  if (options.refine) {
+    settings.effort = options.effort;
+    settings.random_state = options.random_state;
+  }
+  return settings;
 }
 
 }  // namespace
@@ -106,10 +122,21 @@ Classifier& Classifier::fit_all_rows(MatrixView features, const Labels& labels,
   const int threads = options_.threads;
   TrainingClasses classes(labels, features.cols(), variant_of(options_));
   Model unfitted = classes.unfitted_model(features, threads);
-  std::vector<double> weights = class_weights(options_.class_weight, labels);
+  // Refinement places its knots within a feature's range, where a wild value would leave no room.
+  const Matrix fenced = options_.refine ? fence_wild_values(features, unfitted) : Matrix();
+  if (fenced.rows() > 0) features = fenced;
+  std::vector<double> weights =
+      class_weights(options_.class_weight, labels.classes(), class_totals(labels), labels.size());
   if (!columns.empty() && feature_count(columns) != features.cols()) {
     throw InputError(fmt::format("the columns describe {} features, but the data has {}",
                                  feature_count(columns), features.cols()));
+  }
+  for (const std::string& name : options_.absent_classes) {
+    if (std::ranges::count(labels.classes(), name) +
+            std::ranges::count(options_.absent_classes, name) >
+        1)
+      throw InputError(
+          fmt::format("the absent class {} has rows, or is named twice", io::quote(name)));
   }
   Monitor monitor(options_.progress, options_.notice);
   const auto backend = pick_backend(options_);
@@ -143,6 +170,8 @@ Classifier& Classifier::fit_all_rows(MatrixView features, const Labels& labels,
   }
   model.class_weights = std::move(weights);
   model.label_type = labels.type();
+  model.fitted_with = settings_of(options_);
+  model.absent_classes = options_.absent_classes;
   fitted_ = std::make_shared<Fitted>(std::move(model));
   rows_ = std::move(kept);
   return *this;
@@ -167,7 +196,7 @@ Classifier& Classifier::fit(const Table& table, const Labels& labels) {
 }
 
 Matrix Classifier::encode(const Table& table) const {
-  columns::Encoded encoded = columns::encode_for(table, model().columns);
+  columns::Encoded encoded = columns::encode_for(table, model());
   report_doubts(encoded.notices, options_);
   return std::move(encoded.features);
 }
@@ -239,6 +268,18 @@ Classifier Classifier::with_options(Options options) const {
   if (fitted_)
     classifier.fitted_ = same_device ? fitted_ : std::make_shared<Fitted>(fitted_->shared);
   classifier.rows_ = rows_;
+  return classifier;
+}
+
+Classifier Classifier::with_class_weight(const ClassWeight& weight) const {
+  Model weighted = model();
+  std::vector<double> totals;
+  for (const ClassTree& tree : weighted.trees) totals.push_back(tree.weight());
+  weighted.class_weights = class_weights(weight, weighted.classes, totals, weighted.row_count());
+  weighted.fitted_with.is_balanced = is_balanced(weight);
+  Classifier classifier = *this;
+  classifier.options_.class_weight = weight;
+  classifier.fitted_ = std::make_shared<Fitted>(std::move(weighted));
   return classifier;
 }
 

@@ -22,12 +22,13 @@ class SharedModel {
     if (!probe_) probe_.emplace(model, *cpu::make_backend(1), 1);
     return *probe_;
   }
-  const std::vector<double>& importances() {
+  const std::vector<double>& importances(Monitor& monitor) {
     const std::lock_guard lock(mutex_);
     if (!importances_) {
       const bool has_recorded = model.refinement && !model.refinement->importances.empty();
-      importances_ = insight::as_shares(has_recorded ? model.refinement->importances
-                                                     : insight::estimated_importances(probe()));
+      importances_ =
+          insight::as_shares(has_recorded ? model.refinement->importances
+                                          : insight::estimated_importances(probe(), monitor));
     }
     return *importances_;
   }

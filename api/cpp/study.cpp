@@ -5,7 +5,9 @@
 #include "core/base/threads.hpp"
 #include "core/insight/contributions.hpp"
 #include "core/insight/description.hpp"
+#include "core/model/class_weights.hpp"
 #include "core/model/explanation.hpp"
+#include "core/model/wild_values.hpp"
 #include "core/refine/trees.hpp"
 #include "cpu_reference/trace.hpp"
 
@@ -14,7 +16,8 @@ namespace mdlgbc {
 Explanation Classifier::explain(std::span<const double> row) const {
   Explanation found =
       mdlgbc::explain(model(), scale_rows(model(), {row.data(), 1, std::ssize(row)}).row(0));
-  insight::add_contributions(fitted_->shared->probe(), row, found);
+  Monitor monitor(options_.progress, options_.notice);
+  insight::add_contributions(fitted_->shared->probe(), row, monitor, found);
   return found;
 }
 
@@ -29,8 +32,10 @@ std::vector<Index> Classifier::apply(MatrixView features) const {
     for_each_range(rows.rows(), 16, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
         CodingBall best;
-        for (Index label = 0; label < mixture.classes(); ++label)
-          best = mixture.best_ball(rows.row(i).data(), label, best);
+        for (Index label = 0; label < mixture.classes(); ++label) {
+          if (!is_ruled_out(model(), label))
+            best = mixture.best_ball(rows.row(i).data(), label, best);
+        }
         balls[i] = best.ball;
       }
       monitor.advance(end - begin);
@@ -56,6 +61,8 @@ Trace Classifier::trace(MatrixView features, const Labels& labels, Index decisio
         fitted.row_count(), fitted.class_count()));
   }
   scale_rows(fitted, features);  // For its checks of the rows.
+  const Matrix fenced = fitted.refinement ? fenced_as_fitted(fitted, features) : Matrix();
+  if (fenced.rows() > 0) features = fenced;
   const std::vector<RowId> row_ids = refine::growth_order(fitted, features, labels);
   const TrainingSet training = refine::rows_as_grown(fitted, features, labels, row_ids);
   Monitor monitor(options_.progress, options_.notice);
@@ -76,7 +83,8 @@ Trace Classifier::trace(MatrixView features, const Labels& labels, Index decisio
 
 std::vector<double> Classifier::column_importances() const {
   model();  // For its check that there is one.
-  return fitted_->shared->importances();
+  Monitor monitor(options_.progress, options_.notice);
+  return fitted_->shared->importances(monitor);
 }
 
 std::vector<std::string> Classifier::describe_balls() const {

@@ -11,6 +11,7 @@
 #include "api/python/run.hpp"
 #include "core/base/threads.hpp"
 #include "core/base/weights.hpp"
+#include "core/model/class_weights.hpp"
 #include "core/model/ensemble.hpp"
 #include "mdlgbc/classifier.hpp"
 
@@ -24,24 +25,24 @@ Classifier fit(const Features& features, const Codes& codes,
   std::tie(options.device, options.threads) = std::tie(device, threads);
   Classifier blank;
   return run(blank, options, report, [&](Classifier& classifier) {
-    const Labels labels(classes, {codes.data(), codes.data() + codes.size()}, label_type);
-    return classifier
-        .fit(view(features), weights.empty() ? labels : labels.weighted(weights), columns)
+    return classifier.fit(view(features), labels_of(codes, classes, weights, label_type), columns)
         .with_options({device, threads});
   });
 }
 
 void make_options(Options* options, bool refine, std::vector<std::string> without,
-                  Index min_ball_size, std::string scaling, bool balanced,
-                  std::vector<std::pair<std::string, double>> weights, double effort,
-                  std::uint64_t random_state) {
+                  Index min_ball_size, std::string scaling, ClassWeight class_weight, double effort,
+                  std::uint64_t random_state, Index max_categories,
+                  std::vector<std::string> absent_classes) {
   new (options) Options{.refine = refine,
-                        .class_weight = {balanced, std::move(weights)},
+                        .max_categories = max_categories,
+                        .class_weight = std::move(class_weight),
                         .without = std::move(without),
                         .min_ball_size = min_ball_size,
                         .scaling = std::move(scaling),
                         .effort = effort,
-                        .random_state = random_state};
+                        .random_state = random_state,
+                        .absent_classes = std::move(absent_classes)};
 }
 
 /// The balls' means and deviations in the data's units, by ball and feature.
@@ -93,7 +94,14 @@ void bind_model(nb::module_& module) {
       .def_ro("strength", &Refinement::strength)
       .def_ro("sharpness", &Refinement::sharpness)
       .def_ro("balls", &Refinement::balls);
+  nb::class_<FitSettings>(module, "FitSettings")
+      .def_ro("max_categories", &FitSettings::max_categories)
+      .def_ro("is_balanced", &FitSettings::is_balanced)
+      .def_ro("effort", &FitSettings::effort)
+      .def_ro("random_state", &FitSettings::random_state);
   nb::class_<Model>(module, "Model")
+      .def_ro("fitted_with", &Model::fitted_with)
+      .def_ro("absent_classes", &Model::absent_classes)
       .def_ro("columns", &Model::columns)
       .def_ro("classes", &Model::classes)
       .def_ro("minimum", &Model::minimum)
@@ -161,6 +169,8 @@ void bind_explanation(nb::module_& module) {
 
 void bind_classifier(nb::module_& module) {
   using namespace nb::literals;
+  nb::class_<ClassWeight>(module, "ClassWeight")
+      .def(nb::init<bool, std::vector<std::pair<std::string, double>>>());
   nb::class_<Options>(module, "Options").def("__init__", make_options);
   nb::class_<Classifier> bound(module, "Classifier");
   bind_study(module, bound);
@@ -172,10 +182,11 @@ void bind_classifier(nb::module_& module) {
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)
-      .def(
-          "explain",
-          [](const Classifier& self, const std::vector<double>& row) { return self.explain(row); },
-          Unlocked())
+      .def("explain",
+           [](const Classifier& self, const std::vector<double>& row) {
+             return run_quietly(self, [&](const Classifier& own) { return own.explain(row); });
+           })
+      .def("with_class_weight", &Classifier::with_class_weight)
       .def("__getstate__", &Classifier::to_json)
       .def("__setstate__", [](Classifier& self, std::string_view text) {
         new (&self) Classifier(Classifier::from_json(text));
@@ -196,6 +207,7 @@ NB_MODULE(_core, module) {  // NOLINT
         mdlgbc::Labels({""}, std::vector<std::int32_t>(rows)).weighted(weights)));
   });
   module.def("default_threads", &mdlgbc::default_threads);
+  module.attr("hopeless_margin") = mdlgbc::hopeless_margin;
   module.attr("version") = mdlgbc::version();
   mdlgbc::python::bind_tables(module);
   mdlgbc::python::bind_model(module);

@@ -7,8 +7,6 @@
 
 namespace mdlgbc::python {
 
-using Codes = nb::ndarray<const std::int32_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
 /// Runs `work(classifier)` without the GIL. Progress reports take it back, to look for Ctrl-C and
 /// to call `report`; an exception from either cancels the work and is raised in its place.
 template <typename Work>
@@ -39,6 +37,12 @@ auto run(Classifier& self, Options options, nb::handle report, const Work& work)
   } catch (const Cancelled&) {
     std::rethrow_exception(raised);
   }
+}
+
+/// `run`, for work that uses no device and reports nothing.
+template <typename Work>
+auto run_quietly(Classifier self, const Work& work) {
+  return run(self, {}, nb::none(), work);
 }
 
 /// Binds a method that takes rows, runs where it is told to, and returns an array.

@@ -5,16 +5,20 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "api/cpp/majority_check.hpp"
 #include "api/python/run.hpp"
 #include "core/insight/column_lines.hpp"
 #include "core/insight/description.hpp"
-#include "core/insight/majority.hpp"
 #include "core/insight/plane.hpp"
 #include "core/insight/words.hpp"
 #include "core/model/scaling.hpp"
 
 namespace mdlgbc::python {
 namespace {
+
+std::vector<double> importances_of(const Classifier& classifier) {
+  return run_quietly(classifier, std::mem_fn(&Classifier::column_importances));
+}
 
 void bind_trace(nb::module_& module) {
   nb::class_<BallTrace>(module, "BallTrace")
@@ -107,35 +111,31 @@ void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
              const std::vector<std::string>& classes, Index decision, const std::string& device,
              int threads, nb::handle report) {
             return run(self, {device, threads}, report, [&](const Classifier& own) {
-              return own.trace(view(features),
-                               {classes, {codes.data(), codes.data() + codes.size()}}, decision);
+              return own.trace(view(features), labels_of(codes, classes), decision);
             });
           },
           "features"_a, "codes"_a, "classes"_a, "decision"_a, "device"_a, "threads"_a,
           "report"_a.none())
       .def("describe_balls",
            [](const Classifier& self) {
-             Classifier copy = self;
-             return run(copy, {}, nb::none(),
-                        [](const Classifier& own) { return own.describe_balls(); });
+             return run_quietly(self, std::mem_fn(&Classifier::describe_balls));
            })
       .def("column_lines",
            [](const Classifier& self, const Explanation& explanation,
               const std::vector<double>& features, const std::vector<double>& values) {
              return insight::column_lines(self.model(), explanation, features, values);
            })
-      .def("column_importances", &Classifier::column_importances, Unlocked())
-      .def(
-          "main_groups",
-          [](const Classifier& self) {
-            return insight::main_groups(self.model(), self.column_importances());
-          },
-          Unlocked())
+      .def("column_importances", importances_of)
+      .def("main_groups",
+           [](const Classifier& self) {
+             const std::vector<double> importances = importances_of(self);
+             const nb::gil_scoped_release unlocked;
+             return insight::main_groups(self.model(), importances);
+           })
       .def("plane",
            [](const Classifier& self, const Features& features) {
              const Matrix rows = scale_rows(self.model(), view(features));
-             const auto plane =
-                 insight::choose_plane(self.model(), self.column_importances(), rows);
+             const auto plane = insight::choose_plane(self.model(), importances_of(self), rows);
              Matrix places(rows.rows(), 2);
              for (Index i = 0; i < rows.rows(); ++i)
                std::ranges::copy(insight::place_row(plane, rows.row(i), i), places.row(i).begin());
@@ -145,12 +145,8 @@ void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
           "majority_warning",
           [](const Classifier& self, const Features& features, const Codes& codes,
              const std::vector<std::string>& classes, const std::string& device, int threads) {
-            const Classifier checked =
-                self.with_options({insight::device_for_few_rows(device), threads});
-            return insight::warn_of_majority(
-                self.model(), [&](MatrixView rows) { return checked.predict_index(rows); },
-                view(features), {classes, {codes.data(), codes.data() + codes.size()}},
-                "refine=True");
+            return check_against_majority(self, {device, threads}, view(features),
+                                          labels_of(codes, classes), "refine=True");
           },
           Unlocked());
 }

@@ -2,10 +2,13 @@
 
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "core/columns/encoding.hpp"
 #include "core/columns/label_doubts.hpp"
+#include "core/columns/new_row_doubts.hpp"
+#include "core/columns/suspects.hpp"
 #include "core/io/limits.hpp"
 
 namespace mdlgbc::python {
@@ -14,28 +17,49 @@ namespace {
 template <typename T>
 using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
-void add_numbers(Table& table, std::string name, const Vector<double>& values, bool are_booleans) {
-  table.add({std::move(name),
-             are_booleans ? Table::Type::booleans : Table::Type::numbers,
-             {values.data(), values.data() + values.size()}});
+using Type = Table::Type;
+
+void add_numbers(Table& table, std::string name, const Vector<double>& values, Type type) {
+  table.add({std::move(name), type, {values.data(), values.data() + values.size()}});
 }
 
-void add_texts(Table& table, std::string name, std::vector<std::string> values,
-               bool are_categories) {
-  table.add({std::move(name),
-             are_categories ? Table::Type::categories : Table::Type::texts,
-             {},
-             std::move(values)});
-}
-
-/// From NumPy's datetime64[us], whose least value is a gap.
-void add_dates(Table& table, std::string name, const Vector<std::int64_t>& values) {
-  std::vector<std::optional<Table::Date>> dates(values.size());
-  for (std::size_t i = 0; i < dates.size(); ++i) {
-    if (values(i) != std::numeric_limits<std::int64_t>::min())
-      dates[i] = Table::Date(std::chrono::microseconds(values(i)));
+/// `typed` gives the type, number and text of any object but a string, a float and None.
+void add_objects(Table& table, std::string name, const nb::list& values, bool are_categories,
+                 const nb::callable& typed) {
+  const std::size_t rows = values.size();
+  Table::Series series{std::move(name),
+                       are_categories ? Type::categories : Type::texts,
+                       std::vector<double>(rows, NAN),
+                       std::vector<std::string>(rows),
+                       std::vector(rows, Type::texts),
+                       !are_categories};
+  bool has_typed = false, has_only_numbers = !are_categories;
+  for (std::size_t row = 0; row < rows; ++row) {
+    const nb::object value = values[row];
+    Type& type = series.cell_types[row];
+    if (nb::isinstance<nb::str>(value)) {
+      Py_ssize_t size = 0;
+      const char* text = PyUnicode_AsUTF8AndSize(value.ptr(), &size);
+      if (text == nullptr) throw nb::python_error();
+      series.texts[row].assign(text, size);
+    } else if (nb::isinstance<nb::float_>(value)) {
+      series.numbers[row] = nb::cast<double>(value);
+      type = std::isnan(series.numbers[row]) ? Type::texts : Type::numbers;
+    } else if (!value.is_none()) {
+      std::tie(type, series.numbers[row], series.texts[row]) =
+          nb::cast<std::tuple<Type, double, std::string>>(typed(value));
+    }
+    has_typed = has_typed || type != Type::texts;
+    has_only_numbers = has_only_numbers && series.texts[row].empty() &&
+                       (type == Type::texts || type == Type::numbers);
   }
-  table.add_dates(std::move(name), dates);
+  if (!has_typed) {
+    series.numbers = {};
+    series.cell_types = {};
+  } else if (has_only_numbers) {
+    series = {std::move(series.name), Type::numbers, std::move(series.numbers)};
+  }
+  table.add(std::move(series));
 }
 
 /// What `encode_to_learn` would make of finite numbers, without copying them.
@@ -63,6 +87,12 @@ MatrixView view(const Features& features) {
   throw nb::type_error("the features must be float64, float32 or uint8");
 }
 
+Labels labels_of(const Codes& codes, const std::vector<std::string>& classes,
+                 const std::vector<double>& weights, const std::string& type) {
+  const Labels labels(classes, {codes.data(), codes.data() + codes.size()}, type);
+  return weights.empty() ? labels : labels.weighted(weights);
+}
+
 nb::ndarray<nb::numpy, double> to_numpy(Matrix values) {
   auto* owned = new Matrix(std::move(values));
   const nb::capsule owner(owned,
@@ -80,11 +110,17 @@ void bind_tables(nb::module_& module) {
       .def_prop_ro("kind", [](const Column& column) { return to_string(column.notation.kind); })
       .def_ro("categories", &Column::categories)
       .def_prop_ro("role", [](const Column& column) { return to_string(column.role); });
+  nb::enum_<Type>(module, "ValueType")
+      .value("numbers", Type::numbers)
+      .value("booleans", Type::booleans)
+      .value("texts", Type::texts)
+      .value("dates", Type::dates)
+      .value("times", Type::times)
+      .value("durations", Type::durations);
   nb::class_<Table>(module, "Table")
       .def(nb::init())
       .def("add_numbers", add_numbers)
-      .def("add_texts", add_texts)
-      .def("add_dates", add_dates);
+      .def("add_objects", add_objects);
   nb::class_<columns::Notice>(module, "Notice")
       .def_ro("text", &columns::Notice::text)
       .def_ro("is_routine", &columns::Notice::is_routine);
@@ -98,12 +134,21 @@ void bind_tables(nb::module_& module) {
   module.def("check_shape", io::check_shape);
   module.def(
       "doubt_labels",
-      [](const std::vector<Column>& columns, const Features& values,
-         const Vector<std::int32_t>& codes, const std::vector<std::string>& classes) {
-        return columns::doubt_labels(columns, view(values),
-                                     {classes, {codes.data(), codes.data() + codes.size()}}, {});
+      [](const std::vector<Column>& columns, const Features& values, const Codes& codes,
+         const std::vector<std::string>& classes, const std::vector<double>& weights) {
+        return columns::doubt_labels(columns, view(values), labels_of(codes, classes, weights), {});
       },
       Unlocked());
+  module.def(
+      "doubt_extremes",
+      [](const std::vector<Column>& columns, const Features& values) {
+        return columns::doubt_extremes(columns, view(values), {});
+      },
+      Unlocked());
+  module.def("doubt_new_features", [](const Model& model, const Features& features) {
+    return columns::doubt_new_features(model, view(features));
+  });
+  module.def("is_index_name", columns::is_index_name);
   module.def("numeric_columns", numeric_columns, Unlocked());
   module.def(
       "encode_to_learn",
@@ -112,13 +157,7 @@ void bind_tables(nb::module_& module) {
             table, {.max_categories = max_categories, .keeps_columns = keeps_columns});
       },
       Unlocked());
-  module.def(
-      "encode_for",
-      [](const Table& table, const Model& model, bool is_encoded) {
-        return columns::encode_for(
-            table, is_encoded ? columns::columns_of_features(model.columns) : model.columns);
-      },
-      Unlocked());
+  module.def("encode_for", columns::encode_for, Unlocked());
 }
 
 }  // namespace mdlgbc::python

@@ -4,6 +4,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include "mdlgbc/labels.hpp"
 #include "mdlgbc/matrix.hpp"
 
 namespace mdlgbc::python {
@@ -13,9 +14,13 @@ namespace nb = nanobind;
 /// Of float64, float32 or uint8.
 using Features = nb::ndarray<nb::ro, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
+using Codes = nb::ndarray<const std::int32_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
 using Unlocked = nb::call_guard<nb::gil_scoped_release>;
 
 MatrixView view(const Features& features);
+Labels labels_of(const Codes& codes, const std::vector<std::string>& classes,
+                 const std::vector<double>& weights = {}, const std::string& type = {});
 nb::ndarray<nb::numpy, double> to_numpy(Matrix values);
 template <typename T>
 nb::object to_numpy(const std::vector<T>& values) {

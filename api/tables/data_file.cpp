@@ -28,7 +28,7 @@ void parse_text(DataFile& file, const FileOptions& options) {
     refuse_idle_flag(options.delimiter != 0, "--delimiter", file);
     parse_arff(file);
   } else if (options.delimiter == 0 && is_libsvm(file.text)) {
-    parse_libsvm(file);
+    parse_libsvm(file, options);
   } else {
     parse_delimited(file, options, options.delimiter);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <set>
 #include <string>
@@ -28,6 +29,8 @@ struct DataFile : Cells {
   std::vector<Cell> carried_weights;  ///< By row, where the format has them. An empty cell is 1.
   std::string error_ending;           ///< For every error about it: a workbook's other sheets.
   std::vector<Notice> notices;
+
+  bool is_empty(Index row) const { return std::ranges::binary_search(empty_rows, row); }
 };
 
 /// Returns what `work` does, and adds `ending` to any `InputError` of it.
@@ -51,9 +54,10 @@ struct FileOptions {
   std::vector<std::string> categorical = {};
   /// A model's categories and its columns' names, which show whether the first row is a header.
   std::set<std::string> known_values = {}, known_names = {};
-  bool by_position = false;     ///< Whether to match a model's columns without looking at names.
-  char delimiter = 0;           ///< A space stands for any run of blanks, and 0 for a guess.
-  bool keeps_all_rows = false;  ///< Whether totals and notes below the table are rows too.
+  bool expects_weights = false;  ///< Whether a model was fitted with row weights.
+  bool by_position = false;      ///< Whether to match a model's columns without looking at names.
+  char delimiter = 0;            ///< A space stands for any run of blanks, and 0 for a guess.
+  bool keeps_all_rows = false;   ///< Whether totals and notes below the table are rows too.
   /// The columns whose empty cells repeat the cell above, in place of a guess. It may hold "none".
   std::vector<std::string> fill_down = {};
   std::string weights =

@@ -253,7 +253,9 @@ void parse_delimited(DataFile& file, const FileOptions& options, char delimiter)
   BodyReader body(file, layout);
   body.read();
   const std::string footer =
-      options.keeps_all_rows ? "" : drop_totals_and_notes(file, layout.shapes, body.ragged_lines());
+      options.keeps_all_rows
+          ? ""
+          : drop_totals_and_notes(file, layout.shapes, body.ragged_lines(), options);
   body.refuse_ragged_rows();
   drop_spare_columns(file);
   take_orange_roles(file, layout.roles);

@@ -13,10 +13,6 @@ namespace {
 /// A guess needs so many rows, and an empty cell among the first few dozen.
 constexpr Index least_guessed_rows = 8, first_rows_looked_at = 40;
 
-bool is_empty_row(const DataFile& file, Index row) {
-  return std::ranges::binary_search(file.empty_rows, row);
-}
-
 /// A column as runs, each of one filled cell and the empty ones below it.
 struct Runs {
   Runs(const DataFile& file, Index column) {
@@ -24,7 +20,7 @@ struct Runs {
       if (const std::string_view cell = file(row, column); !cell.empty()) {
         lengths.push_back(1);
         texts.insert(cell);
-      } else if (!is_empty_row(file, row)) {
+      } else if (!file.is_empty(row)) {
         ++lengths.back();
       }
     }
@@ -53,7 +49,7 @@ struct Runs {
 bool starts_with_a_run(const DataFile& file, Index column) {
   if (file(0, column).empty()) return false;
   for (Index row = 1; row < std::min(file.rows(), first_rows_looked_at); ++row) {
-    if (file(row, column).empty() && !is_empty_row(file, row)) return true;
+    if (file(row, column).empty() && !file.is_empty(row)) return true;
   }
   return false;
 }
@@ -70,7 +66,7 @@ bool looks_merged(const DataFile& file, Index column, bool is_label) {
 void fill(DataFile& file, Index column) {
   Cell above;
   for (Index row = 0; row < file.rows(); ++row) {
-    if (is_empty_row(file, row)) continue;
+    if (file.is_empty(row)) continue;
     Cell& cell = file.cells[row * file.columns() + column];
     above = cell = cell.length > 0 ? cell : above;
   }

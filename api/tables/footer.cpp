@@ -59,8 +59,12 @@ struct SumCheck {
 class FooterFinder {
  public:
   FooterFinder(const DataFile& file, std::span<const Shape> shapes,
-               const std::map<Index, Index>& ragged)
-      : file_(file), shapes_(shapes), ragged_lines_(ragged), end_(file.rows()) {
+               const std::map<Index, Index>& ragged, const std::set<std::string>& known_values)
+      : file_(file),
+        shapes_(shapes),
+        ragged_lines_(ragged),
+        known_values_(known_values),
+        end_(file.rows()) {
     for (const Index line : file.totals_lines) {
       const auto found = std::ranges::lower_bound(file.lines, line);
       if (found != file.lines.end() && *found == line) totals.insert(found - file.lines.begin());
@@ -75,8 +79,6 @@ class FooterFinder {
   std::set<Index> totals, notes;
 
  private:
-  bool is_empty(Index row) const { return std::ranges::binary_search(file_.empty_rows, row); }
-
   /// The first column in which a cell passes the test, or -1.
   Index column_where(Index row, bool (*test)(std::string_view)) const {
     for (Index column = 0; column < file_.columns(); ++column) {
@@ -100,7 +102,7 @@ class FooterFinder {
   }
 
   std::optional<Quantity> quantity(Index row, Index column, char mark) const {
-    return read_quantity(file_(row, column), file_.is_typed(row, column) ? '.' : mark);
+    return read_quantity(file_(row, column), file_.typed(row, column) ? '.' : mark);
   }
 
   /// Against the rows from `first` on that are no totals themselves. Either decimal mark may do.
@@ -176,8 +178,7 @@ class FooterFinder {
 
   /// With either decimal mark. It is 0 for a text and for a total.
   double amount(Index row, Index column) const {
-    std::optional<Quantity> found = quantity(row, column, '.');
-    if (!found) found = quantity(row, column, ',');
+    const std::optional<Quantity> found = read_quantity(file_(row, column));
     return found && !totals.contains(row) ? found->value : 0;
   }
 
@@ -221,7 +222,7 @@ class FooterFinder {
                             }) >= 0;
     if (shape_of(text) != Shape::word || (has_values && !starts_so) ||
         (!is_ragged && filled(row) > std::min<Index>(2, file_.columns() - 1)) ||
-        occurs_above(row, column))
+        occurs_above(row, column) || known_values_.contains(std::string(text)))
       return false;
     const auto is_sentence = [&](Index one) {
       return std::ranges::count(file_(one, column), ' ') >= 2;
@@ -234,7 +235,7 @@ class FooterFinder {
     const Index top = std::max<Index>(end_ - most_footer_rows, 1);
     set_apart_from_ = end_;
     for (Index row = end_ - 1; row >= top && filled(row) <= 2; --row) {
-      if (is_empty(row) || file_.lines[row] > file_.lines[row - 1] + 1) set_apart_from_ = row;
+      if (file_.is_empty(row) || file_.lines[row] > file_.lines[row - 1] + 1) set_apart_from_ = row;
     }
     constexpr std::array totals_rules{&FooterFinder::is_named_as_the_total,
                                       &FooterFinder::is_named_as_a_statistic,
@@ -243,7 +244,7 @@ class FooterFinder {
     bool has_found = false;
     for (; begin > top; --begin) {
       const Index row = begin - 1;
-      if (is_empty(row)) continue;
+      if (file_.is_empty(row)) continue;
       if (totals.contains(row) ||
           std::ranges::any_of(totals_rules, [&](auto rule) { return (this->*rule)(row); })) {
         totals.insert(row);
@@ -260,6 +261,7 @@ class FooterFinder {
   const DataFile& file_;
   std::span<const Shape> shapes_;
   const std::map<Index, Index>& ragged_lines_;
+  const std::set<std::string>& known_values_;
   Index end_;
   Index set_apart_from_ = 0;  ///< The first of the last few sparse rows that follows an empty line.
 };
@@ -282,15 +284,16 @@ bool could_start_footer(std::string_view cell) {
 }
 
 std::string drop_totals_and_notes(DataFile& file, std::span<const Shape> shapes,
-                                  const std::map<Index, Index>& ragged_lines) {
+                                  const std::map<Index, Index>& ragged_lines,
+                                  const FileOptions& options) {
   if (file.columns() < 2 || std::ssize(shapes) < file.columns()) return "";
-  const FooterFinder found(file, shapes, ragged_lines);
+  const FooterFinder found(file, shapes, ragged_lines, options.known_values);
   if (found.totals.empty() && found.notes.empty()) return "";
   const std::string words =
       count_skipped(file, found.totals, "totals") + count_skipped(file, found.notes, "note");
   std::vector<Index> kept, empty_rows;
   for (Index row = 0; row < file.rows(); ++row) {
-    const bool is_empty = std::ranges::binary_search(file.empty_rows, row);
+    const bool is_empty = file.is_empty(row);
     if (row >= found.footer_begin() || found.totals.contains(row)) {
       file.blank_lines += is_empty ? 1 : 0;
       continue;

@@ -15,7 +15,7 @@ bool is_arff(std::string_view text);
 void parse_arff(DataFile& file);
 
 bool is_libsvm(std::string_view text);
-void parse_libsvm(DataFile& file);
+void parse_libsvm(DataFile& file, const FileOptions& options);
 
 bool is_matlab(std::string_view bytes);
 void parse_matlab(DataFile& file, const FileOptions& options);

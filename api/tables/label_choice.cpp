@@ -215,10 +215,10 @@ Choice is_last_with_no_rival(const Candidates& all) {
 
 struct Rule {
   Choice (*choose)(const Candidates&);
-  std::string_view reason;
+  std::string_view reason =
+      {};  ///< Empty for being the last, which is worded by the column's place.
 };
 
-constexpr std::string_view is_last = "it is the last";
 constexpr std::array label_rules{
     Rule{has_a_certain_name, "labels have that name"},
     Rule{outdoes_class, "'class' in mid-table is often a feature"},
@@ -229,14 +229,14 @@ constexpr std::array label_rules{
          "labels can have that name, and the other columns tell far more about it than about the "
          "last"},
     Rule{beats_an_unlikely_last, "the last column's name is not that of a label"},
-    Rule{is_last_with_one_class, is_last},
-    Rule{is_last_and_text, is_last},
+    Rule{is_last_with_one_class},
+    Rule{is_last_and_text},
     Rule{is_first_before_like_features, "the last column is like the one before it"},
-    Rule{is_last_and_repeats, is_last},
+    Rule{is_last_and_repeats},
     Rule{is_the_only_one, "no other looks like classes"},
     Rule{only_text, "it is the only text that looks like classes"},
     Rule{has_a_possible_name, "labels can have that name"},
-    Rule{is_last_with_no_rival, is_last}};
+    Rule{is_last_with_no_rival}};
 
 bool is_beyond_doubt(const Candidates& all, Index label) {
   if (all.names[label] == LabelName::certain)
@@ -320,12 +320,13 @@ Index choose_label(const DataFile& file, const Draft& draft, const FileOptions& 
     const std::string passed_over = describe_passed_over(all, *chosen);
     const bool is_only_choice =
         rivals.empty() && passed_over.empty() && *chosen == file.columns() - 1;
+    const std::string_view place =
+        *chosen == file.columns() - 1 ? "it is the last" : "it is the last that could be";
     if (!is_only_choice && !is_beyond_doubt(all, *chosen)) {
       notices.push_back({fmt::format(
           "guessed that the label is {}, as {}{}{}; --label settles it", file.describe(*chosen),
-          rule.reason == is_last && *chosen != file.columns() - 1 ? "it is the last that could be"
-                                                                  : rule.reason,
-          passed_over, rivals.empty() ? "" : "; it could also be " + list_some(rivals, 3))});
+          rule.reason.empty() ? place : rule.reason, passed_over,
+          rivals.empty() ? "" : "; it could also be " + list_some(rivals, 3))});
     }
     return *chosen;
   }

@@ -50,29 +50,43 @@ bool is_count_line(std::string_view line) {
   return counts == 2 || counts == 3;
 }
 
+enum class Weights : std::uint8_t { absent, possible, likely, certain };
+
 /// XGBoost writes "label:weight". A row without a label starts alike, but there the indices rise
-/// from the first word on.
-bool has_weights(std::string_view text) {
+/// from the first word on. Where they do, labels still tend to vary and to stay below all indices.
+Weights find_weights(std::string_view text) {
   bool breaks_order = false;
+  std::set<std::optional<Index>> firsts;
+  Index least_second = std::numeric_limits<Index>::max();
   while (!text.empty()) {
     std::string_view line = take_data_line(text);
     if (line.empty()) continue;
     const std::string_view first = take_word(line);
-    if (first.find(':') == std::string_view::npos) return false;
+    if (first.find(':') == std::string_view::npos) return Weights::absent;
     std::optional<Index> previous = index_of(take_word(line));
     breaks_order = breaks_order || !index_of(first) || (previous && previous <= index_of(first));
+    firsts.insert(index_of(first));
+    least_second = std::min(least_second, previous.value_or(least_second));
     while (!line.empty()) {
       const std::optional<Index> index = index_of(take_word(line));
-      if (index <= previous) return false;
+      if (index <= previous) return Weights::absent;
       previous = index;
     }
   }
-  return breaks_order;
+  if (breaks_order) return Weights::certain;
+  return firsts.size() > 1 && *firsts.rbegin() < least_second ? Weights::likely : Weights::possible;
 }
 
 class LibsvmParser {
  public:
-  explicit LibsvmParser(DataFile& file) : file_(file), is_weighted_(has_weights(file.text)) {}
+  LibsvmParser(DataFile& file, const FileOptions& options) : file_(file) {
+    const Weights found = find_weights(file.text);
+    is_weighted_ = found >= (options.weights == "file" ? Weights::possible
+                             : options.expects_weights ? Weights::likely
+                                                       : Weights::certain);
+    if (found != Weights::absent && !is_weighted_)
+      file.label_fault = "has no labels; if its rows start with label:weight, give --weights file";
+  }
 
   void parse() {
     file_.format = "LIBSVM";
@@ -212,6 +226,8 @@ bool is_libsvm(std::string_view text) {
   return false;
 }
 
-void parse_libsvm(DataFile& file) { LibsvmParser(file).parse(); }
+void parse_libsvm(DataFile& file, const FileOptions& options) {
+  LibsvmParser(file, options).parse();
+}
 
 }  // namespace mdlgbc::tables

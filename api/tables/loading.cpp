@@ -9,10 +9,12 @@
 #include "api/tables/matching.hpp"
 #include "api/tables/row_weights.hpp"
 #include "core/base/parse_number.hpp"
+#include "core/base/take_rows.hpp"
 #include "core/columns/encoding.hpp"
 #include "core/columns/gaps.hpp"
 #include "core/columns/known.hpp"
 #include "core/columns/label_doubts.hpp"
+#include "core/columns/new_row_doubts.hpp"
 #include "core/columns/profile.hpp"
 #include "core/columns/suspects.hpp"
 #include "core/io/text.hpp"
@@ -43,12 +45,8 @@ void drop_incomplete_rows(Loaded& data, const DataFile& file) {
   if (std::ssize(rows) == file.rows()) return;
   if (rows.empty())
     throw InputError(fmt::format("{} has no rows left: all have missing values", file.source));
-  Matrix values(std::ssize(rows), data.values.cols());
-  for (Index i = 0; i < values.rows(); ++i) {
-    std::ranges::copy(data.values.row(rows[i]), values.row(i).begin());
-    data.lines[i] = data.lines[rows[i]];
-  }
-  data.values = std::move(values);
+  data.values = take_rows(data.values, rows);
+  for (std::size_t i = 0; i < rows.size(); ++i) data.lines[i] = data.lines[rows[i]];
   data.lines.resize(rows.size());
   data.labels = data.labels->take(rows);
   data.notices.push_back(
@@ -205,8 +203,9 @@ Loaded read_for(DataFile& file, const Model& model, const FileOptions& options,
   }
   if (labelling == Labelling::as_written && matching.label)
     labels = written_labels(file, *matching.label, model);
-  Loaded data{read_known(file, model.columns, std::move(matching.places), values),
+  Loaded data{read_known(file, model, model.columns, std::move(matching.places), values),
               std::move(labels)};
+  add(data.notices, doubt_new_rows(model, data));
   finish(data, file, with_labels ? matching.label : std::nullopt, values,
          matching.by_name ? "; columns matched by name" : "; columns matched by position");
   if (with_labels)
@@ -231,6 +230,7 @@ FileOptions with_knowledge(FileOptions options, const Model& model) {
       options.known_names.insert(column.name);
   }
   for (const Column& column : model.columns) options.known_values.erase(column.name);
+  options.expects_weights = model.has_row_weights();
   return options;
 }
 

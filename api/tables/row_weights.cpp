@@ -21,7 +21,9 @@ std::vector<double> carried_weights(const DataFile& file) {
 
 std::vector<double> weights_in(const DataFile& file, Index column, ValueOptions options) {
   options.missing = Missing::median;  // A gap is an error only in a row that is used.
-  const Matrix values = read_known(file, {{.allows_missing = true}}, {column}, options).values;
+  // Under this range, true and false are weights too.
+  const Model known{.columns = {{.allows_missing = true}}, .minimum = {0}, .maximum = {1}};
+  const Matrix values = read_known(file, known, known.columns, {column}, options).values;
   return {values.data(), values.data() + values.rows()};
 }
 

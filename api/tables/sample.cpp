@@ -173,11 +173,9 @@ Shape shape_of(std::string_view cell) {
   if (looks_numeric(cell) || is_infinite(cell)) return cell.empty() ? Shape::gap : Shape::number;
   if (GapMarks().among_numbers(cell)) return Shape::gap;
   if (std::ranges::none_of(cell, io::is_digit)) return Shape::word;
-  for (const char mark : {'.', ','}) {
-    if (const std::optional<Quantity> found = read_quantity(cell, mark))
-      return found->unit.empty() || found->unit == "%" || is_currency(found->unit) ? Shape::number
-                                                                                   : Shape::measure;
-  }
+  if (const std::optional<Quantity> found = read_quantity(cell))
+    return found->unit.empty() || found->unit == "%" || is_currency(found->unit) ? Shape::number
+                                                                                 : Shape::measure;
   return read_date(cell, false) || read_date(cell, true) || read_time(cell) ? Shape::date
                                                                             : Shape::word;
 }

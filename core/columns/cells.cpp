@@ -5,26 +5,34 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/parse_number.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 
 namespace mdlgbc::columns {
 namespace {
 
-Declared declared_by(Table::Type type) {
-  switch (type) {
-    case Table::Type::numbers:
-      return Declared::numbers;
-    case Table::Type::booleans:
-      return Declared::booleans;
-    case Table::Type::categories:
-      return Declared::categories;
-    default:
-      return Declared::nothing;
-  }
+Heading heading_of(const Table::Series& series) {
+  const bool are_categories = series.type == Table::Type::categories;
+  const Declared declared = are_categories                      ? Declared::categories
+                            : series.type == Table::Type::texts ? Declared::nothing
+                                                                : Declared::numbers;
+  return {series.name, declared, are_categories, &series};
 }
 
 }  // namespace
+
+std::optional<TypedValue> Cells::typed(Index row, Index column) const {
+  if (headings[column].has_typed_values()) {
+    const Table::Series& series = *headings[column].series;
+    const Table::Type type = series.cell_types.empty() ? series.type : series.cell_types[row];
+    if (type == Table::Type::texts || type == Table::Type::categories) return std::nullopt;
+    return TypedValue{type, series.numbers[row] + 0.0};
+  }
+  if (!has_typed_numbers || cell(row, column).is_quoted != 0) return std::nullopt;
+  const std::optional<double> number = parse_number((*this)(row, column));
+  return number ? std::optional(TypedValue{Table::Type::numbers, *number}) : std::nullopt;
+}
 
 Cell Cells::append(std::string_view more) {
   io::check_limit(std::ssize(more), io::limits::line_bytes, source, "bytes a cell");
@@ -60,7 +68,7 @@ Cells cells_of(const Table& table) {
   std::iota(cells.lines.begin(), cells.lines.end(), 1);
   for (const Table::Series& series : table.series()) {
     const Index column = cells.columns();
-    cells.headings.push_back({series.name, declared_by(series.type), false, series.numbers});
+    cells.headings.push_back(heading_of(series));
     if (series.texts.empty()) continue;
     cells.cells.resize(table.rows() * width);
     for (Index row = 0; row < table.rows(); ++row)

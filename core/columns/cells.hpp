@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,14 +23,25 @@ struct Cell {
 };
 
 /// What a file's format, a table's types or a flag say that a column holds.
-enum class Declared : std::uint8_t { nothing, numbers, booleans, categories, text, unused };
+enum class Declared : std::uint8_t { nothing, numbers, categories, text, unused };
+
+/// A value that came with a type, and so is never read from text. It is as in `Table::Series`.
+struct TypedValue {
+  Table::Type type;
+  double value;
+};
 
 struct Heading {
   std::string name;  ///< Empty where there is none.
   Declared declared = Declared::nothing;
   bool is_kept = false;  ///< Whether it is a feature however little its values repeat.
-  /// For a column that comes as numbers and not as cells. NaN is a gap.
-  std::span<const double> numbers = {};
+  const Table::Series* series = nullptr;  ///< For a column of a `Table`.
+
+  /// The type of all its values, where that is not text. Such a column has no cells.
+  std::optional<Table::Type> type() const {
+    return series != nullptr && series->texts.empty() ? std::optional(series->type) : std::nullopt;
+  }
+  bool has_typed_values() const { return series != nullptr && !series->numbers.empty(); }
 };
 
 /// Such as "column 3 ('ash')".
@@ -40,7 +52,7 @@ struct Cells {
   std::string source;  ///< For messages.
   std::vector<Heading> headings;
   std::string text;
-  std::vector<Cell> cells;          ///< Row after row. Empty if every column comes as numbers.
+  std::vector<Cell> cells;          ///< Row after row. Empty if no column has text.
   std::vector<Index> lines;         ///< Where each row starts, from 1.
   std::string_view place = "line";  ///< What `lines` counts.
   bool has_usual_gaps = true;       ///< False where "NA" among words is a word like any other.
@@ -55,9 +67,8 @@ struct Cells {
   Cell cell(Index row, Index column) const { return cells[row * columns() + column]; }
   std::string_view operator()(Index row, Index column) const { return view(cell(row, column)); }
 
-  bool is_typed(Index row, Index column) const {
-    return has_typed_numbers && cell(row, column).is_quoted == 0;
-  }
+  /// Nothing for a text.
+  std::optional<TypedValue> typed(Index row, Index column) const;
 
   /// Adds to the text.
   Cell append(std::string_view more);

@@ -40,6 +40,8 @@ struct Dataset {
   /// missing value, and -1 for an unknown category. Only the values of input columns mean anything.
   Matrix values;
   std::vector<Notice> notices = {};
+  /// By column, in a table that was read for a model: a text that is none of its categories.
+  std::vector<std::string> unseen_texts = {};
 };
 
 }  // namespace mdlgbc::columns

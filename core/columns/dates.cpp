@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "core/base/parse_number.hpp"
@@ -32,7 +33,9 @@ std::optional<Index> take_pair(std::string_view& text, Index most) {
 
 std::optional<microseconds> take_clock(std::string_view& text) {
   const std::string_view lead = take_digits(text);
-  if (lead.empty() || lead.size() > 3 || !skip(text, ":")) return std::nullopt;
+  // "2024:01" is more likely a month than a duration.
+  const std::size_t most_digits = text.size() > 3 && text[3] == ':' ? 8 : 3;
+  if (lead.empty() || lead.size() > most_digits || !skip(text, ":")) return std::nullopt;
   Index hour = *parse_count(lead);
   const std::optional<Index> minute = take_pair(text, 59),
                              second = skip(text, ":") ? take_pair(text, 60) : 0;
@@ -46,6 +49,17 @@ std::optional<microseconds> take_clock(std::string_view& text) {
     hour = hour % 12 + (is_afternoon ? 12 : 0);
   }
   return hours(hour) + minutes(*minute) + seconds(*second) + microseconds(*parse_count(fraction));
+}
+
+/// The start of a duration as pandas and Python write it: "2 days ", "-1 days +" or "1 day, ".
+std::optional<days> take_days(std::string_view& text) {
+  std::string_view rest = text;
+  const bool is_negative = skip(rest, "-");
+  const std::string_view digits = take_digits(rest);
+  if (digits.empty() || digits.size() > 6 || !skip(rest, " day")) return std::nullopt;
+  for (const std::string_view mark : {"s", ",", " ", "+"}) skip(rest, mark);
+  text = rest;
+  return days(*parse_count(digits) * (is_negative ? -1 : 1));
 }
 
 struct ZoneName {
@@ -199,16 +213,22 @@ std::optional<double> read_date(std::string_view cell, bool day_first) {
     if (!clock || *clock > hours(24) || !zone) return std::nullopt;
     moment += *clock - *zone;
   }
-  return duration<double, days::period>(moment.time_since_epoch()).count();
+  return days_of(moment);
+}
+
+double days_of(Table::Date date) {
+  return duration<double, days::period>(date.time_since_epoch()).count();
 }
 
 std::optional<double> read_time(std::string_view cell) {
-  if (cell.size() > 24) return std::nullopt;
+  if (cell.size() > 40) return std::nullopt;
   const std::string lowered = io::lower(cell);
   std::string_view text = lowered;
-  const std::optional<microseconds> clock = take_clock(text);
+  const std::optional<days> whole_days = take_days(text);
+  const std::optional<microseconds> clock =
+      whole_days && text.empty() ? microseconds(0) : take_clock(text);
   if (!clock || !text.empty()) return std::nullopt;
-  return duration<double>(*clock).count();
+  return duration<double>(whole_days.value_or(days(0)) + *clock).count();
 }
 
 std::string write_date(Table::Date date) {
@@ -225,6 +245,12 @@ std::string write_date(Table::Date date) {
   }
   if (clock.subseconds().count() != 0) text += fmt::format(".{:06}", clock.subseconds().count());
   return text;
+}
+
+std::string write_date(double days) {
+  // A double holds such a count of days to about a microsecond.
+  const milliseconds since_1970(std::llround(std::clamp(days, -1e7, 1e7) * 86'400'000));
+  return write_date(Table::Date(since_1970));
 }
 
 }  // namespace mdlgbc::columns

@@ -13,10 +13,14 @@ namespace mdlgbc::columns {
 /// `day_first` settles "01/02/2024". Months may be English names.
 std::optional<double> read_date(std::string_view cell, bool day_first);
 
-/// Seconds, from such as "9:30", "9:30:15 PM" or the duration "100:00:00".
+/// Days since 1970.
+double days_of(Table::Date date);
+
+/// Seconds, from such as "9:30" or "9:30:15 PM", or a duration: "100:00:00", "2 days 05:00:00".
 std::optional<double> read_time(std::string_view cell);
 
 /// As in ISO 8601, without the time at midnight.
 std::string write_date(Table::Date date);
+std::string write_date(double days);
 
 }  // namespace mdlgbc::columns

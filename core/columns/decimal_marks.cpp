@@ -13,7 +13,7 @@ MarkEvidence weigh_marks(const Levels& levels) {
   MarkEvidence evidence;
   Index words = 0;
   for (Index level = 0; level < levels.size(); ++level) {
-    if (levels.are_typed[level]) continue;
+    if (levels.typed[level]) continue;
     const std::string& text = levels.texts[level];
     const std::optional<Quantity> point = read_quantity(text, '.'),
                                   comma = read_quantity(text, ',');
@@ -52,6 +52,7 @@ std::vector<MarkChoice> choose_marks(const std::vector<MarkEvidence>& evidence,
       choice.is_odd_one_out = usual != 0 && usual != choice.mark;
     } else if (stated || remembered != 0) {
       choice.mark = stated.value_or(remembered);
+      if (!stated && usual != remembered) choice.ground = MarkChoice::Ground::model;
     } else if (usual != 0) {
       choice.mark = usual;
       if (usual == '.' ? own.has_doubtful_comma : own.has_doubtful_point)

@@ -28,7 +28,8 @@ bool is_doubtful(std::string_view text);
 
 struct MarkChoice {
   enum class Ground : std::uint8_t {
-    certain,        ///< By the column's own cells, a flag or the model, or it makes no difference.
+    certain,        ///< By the column's own cells or a flag, or it makes no difference.
+    model,          ///< Nothing in the table bears out the model's mark.
     other_columns,  ///< The column groups thousands, going by the decimal mark of the others.
     unsettled
   };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <unordered_map>
 
 #include "core/columns/gaps.hpp"
 #include "core/columns/kinds.hpp"
@@ -65,9 +66,9 @@ void Draft::read_column(Index column) {
     return read_text(column);
   }
   if (scan_.is_plain(column)) {
-    if (declared == Declared::booleans) notation.kind = Notation::Kind::boolean;
-    if (mark.is_notable && cells().headings[column].numbers.empty())
-      notation.decimal_mark = mark.mark;
+    const std::optional<Table::Type> type = cells().headings[column].type();
+    notation =
+        type ? notation_of(*type) : Notation{.decimal_mark = mark.is_notable ? mark.mark : '\0'};
     return;
   }
   const Reading reading = read_best(scan_, column, options_);
@@ -97,10 +98,16 @@ void Draft::read_text(Index column) {
   const Levels& levels = scan_.levels(column);
   std::vector<double> codes(levels.size(), NAN);
   Index present = 0;
+  const Table::Series* series = cells().headings[column].series;
+  GapMarks gaps = gap_marks(column);
+  gaps.has_usual = gaps.has_usual && (series == nullptr || series->has_gap_words);
+  std::unordered_map<std::string_view, std::size_t>
+      by_text;  // The number 1 and the text "1" are one.
   for (Index level = 0; level < levels.size(); ++level) {
-    if (gap_marks(column).among_words(levels.texts[level])) continue;
-    codes[level] = static_cast<double>(read.categories.size());
-    read.categories.push_back(levels.texts[level]);
+    if (gaps.among_words(levels.texts[level])) continue;
+    const auto [entry, is_new] = by_text.try_emplace(levels.texts[level], read.categories.size());
+    codes[level] = static_cast<double>(entry->second);
+    if (is_new) read.categories.push_back(levels.texts[level]);
     present += levels.counts[level];
   }
   scan_.set(column, codes);
@@ -127,8 +134,10 @@ void Draft::screen_numbers(Index column) {
   if (const std::optional<Notice> zeros = doubt_leading_zeros(cells(), column, options_))
     findings_[column].notices.push_back(*zeros);
   const Index least_width = options_.has_flags ? 3 : 2;  // Two features, and any label.
-  if (!options_.keeps_columns && cells().columns() >= least_width &&
-      is_identifier(cells(), values(), column))
+  // A program's table of numbers keeps its ids, but pandas' index is no part of the table.
+  const bool is_kept =
+      options_.keeps_columns && (options_.has_flags || !is_index_name(cells().name(column)));
+  if (!is_kept && cells().columns() >= least_width && is_identifier(cells(), values(), column))
     leave_out(column, "it numbers the rows");
 }
 
@@ -169,7 +178,9 @@ Dataset Draft::finish() && {
   if (const std::optional<Notice> twice = doubt_repeated_names(columns_)) notices.push_back(*twice);
   std::ranges::move(count_gaps(scan_, columns_, options_), std::back_inserter(notices));
   Dataset data{std::move(columns_), std::move(scan_.values), std::move(notices)};
-  std::ranges::move(doubt_numbers(cells(), data, options_), std::back_inserter(data.notices));
+  std::ranges::move(doubt_identifiers(cells(), data, options_), std::back_inserter(data.notices));
+  std::ranges::move(doubt_extremes(data.columns, data.values, options_),
+                    std::back_inserter(data.notices));
   return data;
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/columns/draft.hpp"
 #include "core/columns/known.hpp"
+#include "core/columns/new_row_doubts.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 
@@ -72,6 +73,17 @@ std::vector<Index> places_in(const Cells& cells, const std::vector<Column>& colu
   }
   throw InputError(
       fmt::format("the table has {} columns, but the model needs {}", cells.columns(), inputs));
+}
+
+/// One numeric column for each feature.
+std::vector<Column> columns_of_features(const std::vector<Column>& columns) {
+  std::vector<Column> features;
+  for (const Column& column : columns) {
+    Column feature{.allows_missing = column.allows_missing, .median = column.median};
+    if (column.role == Role::numeric) feature.gap_marks = column.gap_marks;
+    features.insert(features.end(), column.feature_count(), feature);
+  }
+  return features;
 }
 
 }  // namespace
@@ -153,22 +165,18 @@ Encoded encode_to_learn(const Table& table, const ValueOptions& options) {
   return {std::move(columns), std::move(features), std::move(data.notices), std::move(data.values)};
 }
 
-Encoded encode_for(const Table& table, const std::vector<Column>& columns) {
+Encoded encode_for(const Table& table, const Model& model, bool is_encoded) {
   const Cells cells = cells_of(table);
-  Dataset data = read_known(cells, columns, places_in(cells, columns), {});
+  const std::vector<Column> of_features =
+      is_encoded ? columns_of_features(model.columns) : std::vector<Column>();
+  const std::vector<Column>& columns = is_encoded ? of_features : model.columns;
+  Dataset data = read_known(cells, model, columns, places_in(cells, columns), {});
+  std::ranges::move(
+      is_encoded ? doubt_new_features(model, data.values) : doubt_new_rows(model, data),
+      std::back_inserter(data.notices));
   Matrix features = encode(data, columns, first_rows(cells.rows()));
   return {std::move(data.columns), std::move(features), std::move(data.notices),
           std::move(data.values)};
-}
-
-std::vector<Column> columns_of_features(const std::vector<Column>& columns) {
-  std::vector<Column> features;
-  for (const Column& column : columns) {
-    Column feature{.allows_missing = column.allows_missing, .median = column.median};
-    if (column.role == Role::numeric) feature.gap_marks = column.gap_marks;
-    features.insert(features.end(), column.feature_count(), feature);
-  }
-  return features;
 }
 
 }  // namespace mdlgbc::columns

@@ -30,9 +30,7 @@ struct Encoded {
 Encoded encode_to_learn(const Table& table, const ValueOptions& options);
 
 /// Under a model's columns, which match by name or, where either side has no names, by position.
-Encoded encode_for(const Table& table, const std::vector<Column>& columns);
-
-/// One numeric column for each feature, to read rows that are encoded already but have gaps.
-std::vector<Column> columns_of_features(const std::vector<Column>& columns);
+/// With `is_encoded`, the table has a column for each feature instead, and may have gaps.
+Encoded encode_for(const Table& table, const Model& model, bool is_encoded = false);
 
 }  // namespace mdlgbc::columns

@@ -10,12 +10,12 @@
 namespace mdlgbc::columns {
 
 std::vector<Notice> count_gaps(const Scan& scan, const std::vector<Column>& columns,
-                               const ValueOptions& options, Index unseen) {
+                               const ValueOptions& options) {
   std::vector<Index> slots;
   for (Index slot = 0; slot < std::ssize(columns); ++slot) {
     if (columns[slot].is_input() && scan.has_gaps(slot)) slots.push_back(slot);
   }
-  Index numbers = 0, categories = unseen, errors = 0;
+  Index numbers = 0, categories = 0, errors = 0;
   for (Index row = 0; row < scan.values.rows() && options.missing != Missing::drop; ++row) {
     for (const Index slot : slots) {
       if (!std::isnan(scan.values(row, slot))) continue;
@@ -28,8 +28,7 @@ std::vector<Notice> count_gaps(const Scan& scan, const std::vector<Column>& colu
       }
       ++(columns[slot].role == Column::Role::numeric ? numbers : categories);
       const Index column = scan.place(slot);
-      if (scan.cells().headings[column].numbers.empty() &&
-          is_error_value(scan.cells()(row, column)))
+      if (!scan.cells().headings[column].type() && is_error_value(scan.cells()(row, column)))
         ++errors;
     }
   }
@@ -38,7 +37,7 @@ std::vector<Notice> count_gaps(const Scan& scan, const std::vector<Column>& colu
        {std::pair{errors,
                   "a spreadsheet's error values, such as #DIV/0! or #N/A, which count as missing"},
         {numbers, "missing values that take the training median"},
-        {categories, "missing or unseen categories, which count as none of the known ones"}}) {
+        {categories, "missing categories, which count as none of the known ones"}}) {
     if (count > 0) notices.push_back({fmt::format("{}: {}", what, count), true});
   }
   return notices;

@@ -35,19 +35,24 @@ Names numbered_as_pandas(Names names) {
   return names;
 }
 
-/// Whether bare numbers mean what the model's do. A program may have a percentage as its fraction,
-/// a duration as seconds and a boolean as a share. In a file those would be doubtful.
-bool takes_bare_numbers(const Notation& known, const Heading& heading) {
-  const bool is_typed = !heading.numbers.empty();
-  if (known.kind == Notation::Kind::number) return is_typed || known.unit != "%";
-  return is_typed && known.kind != Notation::Kind::date;
+/// Whether the column's plain values mean what the model's do. A program may have a percentage as
+/// its fraction, a time as seconds and a boolean as a share. In a file those would be doubtful.
+bool takes_plain_values(const Notation& known, const Heading& heading) {
+  const std::optional<Table::Type> type = heading.type();
+  if (!type) return known.kind == Notation::Kind::number && known.unit != "%";
+  if (type == Table::Type::times) return known.kind == Notation::Kind::time;
+  if (type == Table::Type::durations)
+    return known.kind == Notation::Kind::time ||
+           (known.kind == Notation::Kind::number &&
+            (known.unit.empty() || known.unit == notation_of(*type).unit));
+  return (type == Table::Type::dates) == (known.kind == Notation::Kind::date);
 }
 
-void read_numbers(Scan& scan, Index slot, const Column& column, const ValueOptions& options,
-                  std::vector<Notice>& notices) {
+void read_numbers(Scan& scan, Index slot, const Column& column, Range range,
+                  const ValueOptions& options, std::vector<Notice>& notices) {
   if (!scan.is_plain(slot) ||
-      !takes_bare_numbers(column.notation, scan.cells().headings[scan.place(slot)])) {
-    const Reading reading = read_as(scan, slot, column, options);
+      !takes_plain_values(column.notation, scan.cells().headings[scan.place(slot)])) {
+    const Reading reading = read_as(scan, slot, column.notation, range, options);
     if (!reading.misfits.empty())
       throw InputError(describe_misfit(scan, slot, reading, options, false));
     if (!reading.fault.empty()) throw InputError(reading.fault);
@@ -57,25 +62,20 @@ void read_numbers(Scan& scan, Index slot, const Column& column, const ValueOptio
   scan.apply_stated_gaps(slot);
 }
 
-/// Returns how many rows hold a category that the model does not know.
-Index read_categories(Scan& scan, Index slot, const Column& column, std::vector<Notice>& notices) {
+/// Returns how many rows hold a category that the model does not know, and sets `example` to one.
+Index read_categories(Scan& scan, Index slot, const Column& column, std::string& example) {
   const Vocabulary known(column.categories);
   const Levels& levels = scan.levels(slot);
   std::vector<double> codes(levels.size(), NAN);
-  Index seen = 0, unseen = 0;
+  Index unseen = 0;
   for (Index level = 0; level < levels.size(); ++level) {
     const std::string& text = levels.texts[level];
     if (!known.has_exactly(text) && scan.gap_marks(slot).among_words(text)) continue;
     const std::optional<Index> code = known.find(text);
     codes[level] = static_cast<double>(code.value_or(-1));
-    (code ? seen : unseen) += levels.counts[level];
-  }
-  if (seen == 0 && unseen >= 10) {
-    notices.push_back(
-        {fmt::format("{} holds none of the model's categories: it has such as {}, and the model {}",
-                     scan.cells().describe(scan.place(slot)),
-                     io::quote(levels.texts[std::ranges::find(codes, -1) - codes.begin()]),
-                     column.categories.empty() ? "none" : io::quote(column.categories[0]))});
+    if (code) continue;
+    if (unseen == 0) example = text;
+    unseen += levels.counts[level];
   }
   scan.set(slot, codes);
   return unseen;
@@ -109,7 +109,7 @@ std::vector<Index> places_by_name(const Cells& cells, const std::vector<Column>&
   return places;
 }
 
-Dataset read_known(const Cells& cells, const std::vector<Column>& columns,
+Dataset read_known(const Cells& cells, const Model& model, const std::vector<Column>& columns,
                    std::vector<Index> places, const ValueOptions& options) {
   io::check_shape(cells.rows(), std::ssize(columns), cells.source);
   for (std::size_t i = 0; i < columns.size(); ++i) {
@@ -117,22 +117,33 @@ Dataset read_known(const Cells& cells, const std::vector<Column>& columns,
   }
   Scan scan(cells, std::move(places), columns, options);
   std::vector<Notice> notices;
-  Index unseen = 0;
-  for (Index slot = 0; slot < std::ssize(columns); ++slot) {
+  std::vector<std::string> examples(columns.size());
+  Index unseen = 0, rare = 0;
+  for (Index slot = 0, feature = 0; slot < std::ssize(columns);
+       feature += columns[slot++].feature_count()) {
     const Column& column = columns[slot];
     const bool is_absent = scan.place(slot) == Scan::nowhere;
     if (column.role == Column::Role::numeric && !is_absent)
-      read_numbers(scan, slot, column, options, notices);
+      read_numbers(scan, slot, column, {model.minimum[feature], model.maximum[feature]}, options,
+                   notices);
     if (column.role != Column::Role::categorical) continue;
     if (is_absent) {
       const auto zero = static_cast<double>(Vocabulary(column.categories).find("0").value_or(-1));
       for (Index row = 0; row < cells.rows(); ++row) scan.values(row, slot) = zero;
     } else {
-      unseen += read_categories(scan, slot, column, notices);
+      const bool is_capped = column.feature_count() >= model.fitted_with.max_categories;
+      (is_capped ? rare : unseen) += read_categories(scan, slot, column, examples[slot]);
     }
   }
-  std::ranges::move(count_gaps(scan, columns, options, unseen), std::back_inserter(notices));
-  return {columns, std::move(scan.values), std::move(notices)};
+  std::ranges::move(count_gaps(scan, columns, options), std::back_inserter(notices));
+  for (const auto& [count, what] :
+       {std::pair{unseen, "unseen categories"},
+        {rare, "categories outside the commonest ones that the model keeps"}}) {
+    if (count > 0)
+      notices.push_back(
+          {fmt::format("{}, which count as none of the known ones: {}", what, count), true});
+  }
+  return {columns, std::move(scan.values), std::move(notices), std::move(examples)};
 }
 
 }  // namespace mdlgbc::columns

@@ -12,8 +12,9 @@ namespace mdlgbc::columns {
 /// order, or with the same name numbered as pandas does.
 std::vector<Index> places_by_name(const Cells& cells, const std::vector<Column>& columns);
 
-/// The model's input column i is the table's column `places[i]`, or all 0 for `Scan::nowhere`.
-Dataset read_known(const Cells& cells, const std::vector<Column>& columns,
+/// `columns` are the model's own, or one for each of its features. Input column i is the table's
+/// column `places[i]`, or all 0 for `Scan::nowhere`.
+Dataset read_known(const Cells& cells, const Model& model, const std::vector<Column>& columns,
                    std::vector<Index> places, const ValueOptions& options);
 
 }  // namespace mdlgbc::columns

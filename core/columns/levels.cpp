@@ -4,47 +4,45 @@
 
 #include <bit>
 #include <cmath>
+#include <map>
 #include <unordered_map>
 
-#include "core/base/parse_number.hpp"
+#include "core/columns/dates.hpp"
 
 namespace mdlgbc::columns {
 namespace {
 
-template <typename Key, typename KeyOf, typename Spell>
-void gather(Levels& levels, const KeyOf& key_of, const Spell& spell) {
-  std::unordered_map<Key, std::int32_t> known;
-  for (Index row = 0; row < std::ssize(levels.codes); ++row) {
-    const auto [entry, is_new] = known.try_emplace(key_of(row), levels.size());
-    if (is_new) {
-      levels.texts.emplace_back(spell(row));
-      levels.counts.push_back(0);
-      levels.first_rows.push_back(row);
-    }
-    ++levels.counts[levels.codes[row] = entry->second];
-  }
+std::string spell(TypedValue typed) {
+  if (std::isnan(typed.value)) return "";
+  if (typed.type == Table::Type::booleans) return typed.value != 0 ? "True" : "False";
+  if (typed.type == Table::Type::dates && std::isfinite(typed.value))
+    return write_date(typed.value);
+  return fmt::format("{}", typed.value);
 }
 
 }  // namespace
 
 Levels::Levels(const Cells& cells, Index column) : codes(cells.rows()) {
-  const Heading& heading = cells.headings[column];
-  if (heading.numbers.empty()) {
-    const auto text = [&](Index row) { return cells(row, column); };
-    gather<std::string_view>(*this, text, text);
-    for (const Index row : first_rows)
-      are_typed.push_back(cells.is_typed(row, column) && parse_number(text(row)));
-    return;
+  const bool is_spelled = !cells.headings[column].has_typed_values();
+  std::unordered_map<std::string_view, std::int32_t> by_text[2];  // Of texts, and of typed cells.
+  std::map<std::pair<Table::Type, std::uint64_t>, std::int32_t> by_value;
+  for (Index row = 0; row < cells.rows(); ++row) {
+    const std::optional<TypedValue> own = cells.typed(row, column);
+    const auto next = static_cast<std::int32_t>(size());
+    codes[row] =
+        is_spelled || !own
+            ? by_text[own ? 1 : 0].try_emplace(cells(row, column), next).first->second
+            : by_value.try_emplace({own->type, std::bit_cast<std::uint64_t>(own->value)}, next)
+                  .first->second;
+    if (codes[row] == next) {
+      const std::string_view text = cells.headings[column].type() ? "" : cells(row, column);
+      texts.push_back(own && text.empty() ? spell(*own) : std::string(text));
+      typed.push_back(own);
+      counts.push_back(0);
+      first_rows.push_back(row);
+    }
+    ++counts[codes[row]];
   }
-  gather<std::uint64_t>(
-      *this, [&](Index row) { return std::bit_cast<std::uint64_t>(heading.numbers[row] + 0.0); },
-      [&](Index row) -> std::string {
-        const double value = heading.numbers[row] + 0.0;
-        if (std::isnan(value)) return "";
-        if (heading.declared == Declared::booleans) return value != 0 ? "True" : "False";
-        return fmt::format("{}", value);
-      });
-  are_typed.resize(texts.size());
 }
 
 void Levels::spread(const std::vector<double>& by_level, Matrix& values, Index slot) const {

@@ -8,7 +8,8 @@
 
 namespace mdlgbc::columns {
 
-/// A column as its distinct texts, so that each is interpreted once. Numbers are spelled out.
+/// A column as its distinct values, so that each is interpreted once. A typed value is spelled out
+/// too, for messages and as a category's name, so two levels may have one text.
 struct Levels {
   Levels(const Cells& cells, Index column);
 
@@ -18,7 +19,7 @@ struct Levels {
 
   std::vector<std::string> texts;  ///< In the order in which they first appear.
   std::vector<Index> counts, first_rows;
-  std::vector<bool> are_typed;  ///< Whether each is a number that was stored as one, in a workbook.
+  std::vector<std::optional<TypedValue>> typed;
   std::vector<std::int32_t> codes;  ///< Each row's level.
 };
 

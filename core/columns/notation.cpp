@@ -16,26 +16,40 @@ namespace {
 
 using io::quote;
 using Kind = Notation::Kind;
+using Type = Table::Type;
+
+constexpr std::string_view seconds_unit = "s";
 
 class LevelReader {
  public:
-  LevelReader(Scan& scan, Index slot, const ValueOptions& options)
-      : scan_(scan), slot_(slot), levels_(scan.levels(slot)), options_(options) {}
+  /// `range` is that of a model's training rows.
+  LevelReader(Scan& scan, Index slot, const ValueOptions& options, Range range = {})
+      : scan_(scan), slot_(slot), levels_(scan.levels(slot)), options_(options), range_(range) {}
 
   Reading booleans() const {
-    return read({Kind::boolean}, [](const std::string& text) -> std::optional<double> {
+    return read({Kind::boolean}, [&](Index level) -> std::optional<double> {
+      const std::string& text = levels_.texts[level];
       if (const std::optional<bool> truth = read_boolean(text)) return *truth ? 1 : 0;
-      const std::optional<double> number = read_number(text, '.');
+      const std::optional<double> number =
+          levels_.typed[level] ? typed(level, Type::numbers) : read_number(text, '.');
       return number == 0.0 || number == 1.0 ? number : std::nullopt;
     });
   }
 
-  Reading times() const { return read({Kind::time}, read_time); }
+  Reading times() const {
+    return read({Kind::time}, [&](Index level) {
+      if (!levels_.typed[level]) return read_time(levels_.texts[level]);
+      const std::optional<double> time = typed(level, Type::times);
+      return time ? time : typed(level, Type::durations);
+    });
+  }
 
   Reading dates(std::optional<bool> known) const {
     const auto in_order = [&](bool day_first) {
-      return read({.kind = Kind::date, .day_first = day_first},
-                  [&](const std::string& text) { return read_date(text, day_first); });
+      return read({.kind = Kind::date, .day_first = day_first}, [&](Index level) {
+        return levels_.typed[level] ? typed(level, Type::dates)
+                                    : read_date(levels_.texts[level], day_first);
+      });
     };
     Reading by_month = in_order(false), by_day = in_order(true);
     if (by_day.value_rows != by_month.value_rows)
@@ -62,13 +76,12 @@ class LevelReader {
   Reading numbers(char mark) const {
     std::vector<std::optional<Quantity>> quantities;
     for (Index level = 0; level < levels_.size(); ++level)
-      quantities.push_back(
-          read_quantity(levels_.texts[level], levels_.are_typed[level] ? '.' : mark));
+      quantities.push_back(quantity(level, mark));
     const std::string unit = usual_unit(quantities);
     Reading reading =
         read({.decimal_mark = scan_.mark(slot_).is_notable ? mark : '\0', .unit = unit},
-             [&](const std::string& text) -> std::optional<double> {
-               const auto& found = quantities[&text - levels_.texts.data()];
+             [&](Index level) -> std::optional<double> {
+               const std::optional<Quantity>& found = quantities[level];
                // Money often lacks its sign in places, and nothing needs a unit.
                const bool fits =
                    found && (found->unit == unit ||
@@ -84,12 +97,28 @@ class LevelReader {
   }
 
  private:
+  /// Of a typed level: its value, if it has that type and is finite.
+  std::optional<double> typed(Index level, Type type) const {
+    const std::optional<TypedValue>& own = levels_.typed[level];
+    return own && own->type == type && std::isfinite(own->value) ? std::optional(own->value)
+                                                                 : std::nullopt;
+  }
+
+  std::optional<Quantity> quantity(Index level, char mark) const {
+    if (!levels_.typed[level]) return read_quantity(levels_.texts[level], mark);
+    for (const Type type : {Type::numbers, Type::durations}) {
+      if (const std::optional<double> value = typed(level, type))
+        return Quantity{*value, notation_of(type).unit};
+    }
+    return std::nullopt;
+  }
+
   template <typename ReadOne>
   Reading read(Notation notation, const ReadOne& read_one) const {
     Reading reading{std::move(notation), std::vector<double>(levels_.size(), NAN)};
     for (Index level = 0; level < levels_.size(); ++level) {
       if (scan_.gap_marks(slot_).among_numbers(levels_.texts[level])) continue;
-      if (const std::optional<double> value = read_one(levels_.texts[level])) {
+      if (const std::optional<double> value = read_one(level)) {
         reading.values[level] = *value;
         reading.value_rows += levels_.counts[level];
         ++reading.value_levels;
@@ -131,7 +160,8 @@ class LevelReader {
     for (Index level = 0; level < levels_.size(); ++level) {
       const std::string& text = levels_.texts[level];
       if (std::isnan(reading.values[level])) continue;
-      if ((ground == Ground::unsettled || text.find(other_mark(mark)) != std::string::npos) &&
+      if (!levels_.typed[level] &&
+          (ground == Ground::unsettled || text.find(other_mark(mark)) != std::string::npos) &&
           is_doubtful(text)) {
         grouped.push_back(level);
         continue;
@@ -158,6 +188,13 @@ class LevelReader {
       reading.notices.push_back(
           {fmt::format("{}: guessed from the other columns that {} is {}, and no fraction; {}",
                        locate(grouped[0]), quote(text), reading.values[grouped[0]], advice)});
+    } else if (ground == Ground::model &&
+               (!range_.holds(reading.values[grouped[0]]) ||
+                range_.holds(
+                    quantity(grouped[0], other_mark(mark)).value_or(Quantity{NAN}).value))) {
+      reading.notices.push_back({fmt::format(
+          "{}: {} is read as {}, by the decimal mark of the training table; if that is wrong, {}",
+          locate(grouped[0]), quote(text), reading.values[grouped[0]], advice)});
     } else if (largest_fraction > 0 && std::abs(reading.values[grouped[0]]) > 10 * largest) {
       reading.notices.push_back({fmt::format(
           "{}: {} is read as {}, among values up to {}; correct it if its decimal mark is wrong",
@@ -169,6 +206,7 @@ class LevelReader {
   Index slot_;
   const Levels& levels_;
   const ValueOptions& options_;
+  Range range_;
 };
 
 std::string describe_unit(const std::string& unit) {
@@ -176,6 +214,14 @@ std::string describe_unit(const std::string& unit) {
 }
 
 }  // namespace
+
+Notation notation_of(Type type) {
+  if (type == Type::durations) return {.unit = std::string(seconds_unit)};
+  return {type == Type::booleans ? Kind::boolean
+          : type == Type::dates  ? Kind::date
+          : type == Type::times  ? Kind::time
+                                 : Kind::number};
+}
 
 Reading read_best(Scan& scan, Index slot, const ValueOptions& options) {
   const LevelReader reader(scan, slot, options);
@@ -189,14 +235,18 @@ Reading read_best(Scan& scan, Index slot, const ValueOptions& options) {
   return best;
 }
 
-Reading read_as(Scan& scan, Index slot, const Column& column, const ValueOptions& options) {
-  const Notation& known = column.notation;
-  const LevelReader reader(scan, slot, options);
+Reading read_as(Scan& scan, Index slot, const Notation& known, Range range,
+                const ValueOptions& options) {
+  const LevelReader reader(scan, slot, options, range);
   if (known.kind == Kind::boolean) return reader.booleans();
   if (known.kind == Kind::date) return reader.dates(known.day_first);
   if (known.kind == Kind::time) return reader.times();
+  if (known.unit == seconds_unit) {
+    if (Reading durations = reader.times(); durations.misfits.empty()) return durations;
+  }
   Reading reading = reader.numbers(scan.mark(slot).mark);
-  const bool may_be_binary = column.median == 0 || column.median == 0.5 || column.median == 1;
+  const auto is_bit = [](double x) { return x == 0 || x == 1; };
+  const bool may_be_binary = is_bit(range.least) && is_bit(range.most);
   if (!reading.misfits.empty() && known.unit.empty() && may_be_binary) {
     if (Reading truths = reader.booleans(); truths.misfits.empty()) {
       truths.notices.push_back({fmt::format("in {}, true counts as 1 and false as 0",
@@ -226,7 +276,10 @@ std::string describe_misfit(Scan& scan, Index slot, const Reading& reading,
   const Notation& notation = reading.notation;
   constexpr std::array kinds{"a number", "true or false", "a date", "a time"};
   std::string problem = fmt::format("is not {}", kinds.at(static_cast<int>(notation.kind)));
-  if (notation.kind == Kind::number && read_quantity(text, scan.mark(slot).mark)) {
+  const std::optional<TypedValue>& typed = scan.levels(slot).typed[level];
+  if (typed && typed->type == Type::durations) {
+    problem = "is a duration in seconds, and " + problem + " like the column's others";
+  } else if (notation.kind == Kind::number && read_quantity(text, scan.mark(slot).mark)) {
     problem += " like the column's others, which are " + describe_unit(notation.unit);
   } else if (notation.kind == Kind::number && looks_numeric(text)) {
     problem += " with the decimal mark of the column's others";

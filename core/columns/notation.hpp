@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/columns/scan.hpp"
+#include "core/model/wild_values.hpp"
 
 namespace mdlgbc::columns {
 
@@ -19,12 +20,16 @@ struct Reading {
   std::vector<Notice> notices = {};
 };
 
+/// Of a column whose values all have this type. A duration is a number of seconds.
+Notation notation_of(Table::Type type);
+
 /// Under the notation that fits the most rows.
 Reading read_best(Scan& scan, Index slot, const ValueOptions& options);
 
 /// Under the kind of notation that a model knows, and its details where the column leaves them
-/// open.
-Reading read_as(Scan& scan, Index slot, const Column& column, const ValueOptions& options);
+/// open. `range` is that of the training rows.
+Reading read_as(Scan& scan, Index slot, const Notation& known, Range range,
+                const ValueOptions& options);
 
 /// An error's text for the first misfit, with its place and what to do.
 std::string describe_misfit(Scan& scan, Index slot, const Reading& reading,

@@ -125,6 +125,11 @@ std::optional<Quantity> read_quantity(std::string_view cell, char decimal_mark) 
   return Quantity{*value, is_money ? std::string(unit) : singular(unit)};
 }
 
+std::optional<Quantity> read_quantity(std::string_view cell) {
+  const std::optional<Quantity> found = read_quantity(cell, '.');
+  return found ? found : read_quantity(cell, ',');
+}
+
 bool looks_numeric(std::string_view cell) {
   return read_number(cell, '.') || read_number(cell, ',');
 }

@@ -23,6 +23,9 @@ struct Quantity {
 /// negative.
 std::optional<Quantity> read_quantity(std::string_view cell, char decimal_mark);
 
+/// With a decimal point if that reads it, and else with a decimal comma.
+std::optional<Quantity> read_quantity(std::string_view cell);
+
 bool is_currency(std::string_view unit);
 
 /// Whether it is a number under either decimal mark.

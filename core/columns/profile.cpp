@@ -4,13 +4,15 @@
 #include <cmath>
 #include <unordered_map>
 
+#include "core/base/arithmetic.hpp"
+
 namespace mdlgbc::columns {
 
 Profile::Profile(const Matrix& table, Index column, Index most_rows) {
   for (const Index step : {(table.rows() / most_rows) | 1, Index{1}}) {
     values.clear();
     present = 0;
-    looked_at = (table.rows() + step - 1) / step;
+    looked_at = ceil_div(table.rows(), step);
     for (Index row = 0; row < table.rows(); row += step) {
       const double x = table(row, column);
       if (std::isnan(x)) continue;

@@ -77,7 +77,7 @@ Scan::Scan(const Cells& cells, std::vector<Index> places, const std::vector<Colu
   }
   marks_ = choose_marks(found, known, options.decimal_mark);
   // A few cells of text among true numbers say nothing of how later tables are written.
-  if (std::ranges::any_of(tallies_, &Tally::has_typed_fractions)) {
+  if (cells.has_typed_numbers && std::ranges::any_of(tallies_, &Tally::has_typed_fractions)) {
     for (MarkChoice& choice : marks_) choice.is_notable = false;
   }
 }
@@ -88,7 +88,7 @@ double Scan::read_marked(Index row, Index slot) {
   std::optional<double> number = parse_number(cell);
   if (number && std::abs(*number) >= 0x1p53 && is_rounded_whole(cell, *number))
     tally.has_long_wholes = true;
-  if (number && cells_.is_typed(row, places_[slot])) {
+  if (number && cells_.has_typed_numbers && cells_.typed(row, places_[slot])) {
     tally.has_typed_fractions = tally.has_typed_fractions || *number != std::floor(*number);
     return *number;
   }
@@ -112,10 +112,14 @@ void Scan::read_cells() {
       const Index column = places_[slot];
       if (column == nowhere || tallies_[slot].has_words) continue;
       double& value = values(row, slot);
-      if (const std::span numbers = cells_.headings[column].numbers; !numbers.empty()) {
-        value = numbers[row];
+      if (const Heading& heading = cells_.headings[column]; heading.type()) {
+        value = heading.series->numbers[row];
         if (!std::isfinite(value))
           (std::isnan(value) ? tallies_[slot].has_gaps : tallies_[slot].has_words) = true;
+      } else if (heading.has_typed_values() && cells_.typed(row, column)) {
+        value = heading.series->numbers[row];
+        tallies_[slot].is_mixed = true;
+        tallies_[slot].has_typed_fractions |= value != std::floor(value);
       } else {
         const std::string_view cell = cells_(row, column);
         const std::optional<double> number = read_short(cell, tallies_[slot].settled_mark);
@@ -127,7 +131,8 @@ void Scan::read_cells() {
 
 MarkEvidence Scan::evidence(Index slot) {
   const Tally& tally = tallies_[slot];
-  if (tally.has_words || (tally.has_points && tally.has_commas)) return weigh_marks(levels(slot));
+  if (tally.has_words || tally.is_mixed || (tally.has_points && tally.has_commas))
+    return weigh_marks(levels(slot));
   if (tally.is_sure)
     return {.points = tally.has_points ? 1 : 0, .commas = tally.has_commas ? 1 : 0};
   return {.has_doubtful_point = tally.has_points, .has_doubtful_comma = tally.has_commas};
@@ -136,7 +141,7 @@ MarkEvidence Scan::evidence(Index slot) {
 bool Scan::is_plain(Index slot) const {
   const Tally& tally = tallies_[slot];
   const MarkChoice& choice = marks_[slot];
-  return !tally.has_words && choice.ground != MarkChoice::Ground::unsettled &&
+  return !tally.has_words && !tally.is_mixed && choice.ground != MarkChoice::Ground::unsettled &&
          !(choice.mark == '.' ? tally.has_commas : tally.has_points);
 }
 

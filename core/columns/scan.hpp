@@ -48,6 +48,7 @@ class Scan {
   struct Tally {
     bool has_words = false, has_gaps = false, has_points = false, has_commas = false;
     bool has_long_wholes = false, has_typed_fractions = false;
+    bool is_mixed = false;    ///< Whether typed values stand among texts.
     bool is_sure = false;     ///< Whether some mark cannot be one that groups thousands.
     char settled_mark = '0';  ///< One of which more cells would tell nothing new; a digit for none.
   };

@@ -10,6 +10,7 @@
 #include "core/columns/profile.hpp"
 #include "core/columns/spelling.hpp"
 #include "core/io/text.hpp"
+#include "core/model/wild_values.hpp"
 
 namespace mdlgbc::columns {
 namespace {
@@ -26,6 +27,10 @@ std::string_view last_word(std::string_view name) {
     if (start > 0 && !is_small(name[start]) && is_small(name[start - 1])) break;
   }
   return name.substr(start);
+}
+
+bool is_made_up_for_an_index(std::string_view name) {
+  return name.starts_with("Unnamed: 0") || name.starts_with("__index_level_");
 }
 
 bool are_serial_numbers(const Profile& profile) {
@@ -45,6 +50,10 @@ bool may_be_identifier(const Cells& cells, const Matrix& values, Index column) {
          (is_named_so || profile.values.front() >= 10000);
 }
 
+bool holds_amounts(const Column& column) {
+  return column.role == Column::Role::numeric && column.notation.kind == Notation::Kind::number;
+}
+
 /// 99, -999 and so on, and powers of two less one that programs use alike.
 bool is_usual_sentinel(double x) {
   for (const double mark : {99.0, 999.0, 9999.0, 99999.0, 999999.0, 9999999.0, 99999999.0, 99.9,
@@ -55,7 +64,7 @@ bool is_usual_sentinel(double x) {
 }
 
 /// Whether the column's other values span less than their distance from `extreme`.
-bool stands_apart(const Matrix& values, Index column, double extreme) {
+bool stands_apart(const MatrixView& values, Index column, double extreme) {
   double least = INFINITY, most = -INFINITY;
   for (Index row = 0; row < values.rows(); ++row) {
     const double x = values(row, column);
@@ -75,43 +84,48 @@ bool is_identifier_name(std::string_view name) {
          is_among(last_word(name), {"id"});
 }
 
+bool is_index_name(std::string_view name) {
+  return is_made_up_for_an_index(name) || name == "index" || name == "level_0";
+}
+
 bool is_identifier(const Cells& cells, const Matrix& values, Index column) {
   const std::string& name = cells.name(column);
   const bool unnamed_in_header = column == 0 && name.empty() && !cells.name(1).empty();
-  if (unnamed_in_header || name.starts_with("Unnamed: 0")) return true;
-  if (is_identifier_name(name))
+  if (unnamed_in_header || is_made_up_for_an_index(name)) return true;
+  if (is_identifier_name(name) || is_index_name(name))
     return counts_rows(values, column) || are_serial_numbers(Profile(values, column));
   if (name.ends_with("ID")) return values.rows() >= 10 && always_rises(values, column);
   return column == 0 && values.rows() >= 10 && std::abs(values(0, 0)) <= 1 &&
          counts_rows(values, column);
 }
 
-std::vector<Notice> doubt_numbers(const Cells& cells, const Dataset& data,
-                                  const ValueOptions& options) {
-  const Matrix& values = data.values;
-  std::vector<double> least(values.cols(), INFINITY), most(values.cols(), -INFINITY);
-  for (Index row = 0; row < values.rows(); ++row) {
-    for (Index column = 0; column < values.cols(); ++column) {
-      const double x = values(row, column);
-      least[column] = x < least[column] ? x : least[column];
-      most[column] = x > most[column] ? x : most[column];
-    }
+std::vector<Notice> doubt_identifiers(const Cells& cells, const Dataset& data,
+                                      const ValueOptions& options) {
+  std::vector<Notice> notices;
+  for (Index column = 0; column < cells.columns() && !options.keeps_columns; ++column) {
+    if (!holds_amounts(data.columns[column]) || !may_be_identifier(cells, data.values, column))
+      continue;
+    notices.push_back({fmt::format(
+        "{} looks like an id, but is used as a feature; {}", cells.describe(column),
+        options.advice(fmt::format("--ignore {} leaves it out", column + 1), "drop it if so"))});
   }
+  return notices;
+}
+
+std::vector<Notice> doubt_extremes(const std::vector<Column>& columns, MatrixView values,
+                                   const ValueOptions& options) {
+  const std::vector<Range> ranges = column_ranges(values);
   std::vector<Notice> notices;
   for (Index column = 0; column < values.cols(); ++column) {
-    if (data.columns[column].role != Column::Role::numeric ||
-        data.columns[column].notation.kind != Notation::Kind::number)
-      continue;
-    if (!options.keeps_columns && may_be_identifier(cells, values, column)) {
-      notices.push_back({fmt::format(
-          "{} looks like an id, but is used as a feature; {}", cells.describe(column),
-          options.advice(fmt::format("--ignore {} leaves it out", column + 1), "drop it if so"))});
-    }
-    for (const double extreme : {least[column], most[column]}) {
-      if (!is_usual_sentinel(extreme) || !stands_apart(values, column, extreme)) continue;
+    if (!holds_amounts(columns[column])) continue;
+    const Range tame = tame_range(values, column, ranges[column]);
+    for (const double extreme : {ranges[column].least, ranges[column].most}) {
+      const bool is_wild = std::isfinite(extreme) && !tame.holds(extreme);
+      if (!is_wild && !(is_usual_sentinel(extreme) && stands_apart(values, column, extreme)))
+        continue;
       notices.push_back({fmt::format(
           "{} holds {}, far from its other values; if that means missing, {}",
-          cells.describe(column), extreme,
+          describe_column(column, columns[column].name), extreme,
           options.advice(fmt::format("give --na={}", extreme), "replace it with a gap"))});
     }
   }
@@ -120,7 +134,7 @@ std::vector<Notice> doubt_numbers(const Cells& cells, const Dataset& data,
 
 std::optional<Notice> doubt_leading_zeros(const Cells& cells, Index column,
                                           const ValueOptions& options) {
-  if (!cells.headings[column].numbers.empty()) return std::nullopt;
+  if (cells.headings[column].type()) return std::nullopt;
   for (Index row = 0; row < cells.rows(); row += (cells.rows() / 300) | 1) {
     const std::string_view cell = cells(row, column);
     if (cell.size() < 3) continue;

@@ -14,12 +14,20 @@ namespace mdlgbc::columns {
 /// Such as "id", "customer_id" or "PassengerId", but not "LIPID".
 bool is_identifier_name(std::string_view name);
 
+/// What pandas calls its index when it becomes a column, such as "Unnamed: 0".
+bool is_index_name(std::string_view name);
+
 /// Whether a column of numbers surely numbers or names the rows.
 bool is_identifier(const Cells& cells, const Matrix& values, Index column);
 
-/// What is suspect in the numeric columns of a table to learn from: likely ids and sentinels.
-std::vector<Notice> doubt_numbers(const Cells& cells, const Dataset& data,
-                                  const ValueOptions& options);
+/// The numeric columns of a table to learn from that may well be ids.
+std::vector<Notice> doubt_identifiers(const Cells& cells, const Dataset& data,
+                                      const ValueOptions& options);
+
+/// The columns' least or greatest values that look like marks for a gap. `values` are as a
+/// `Dataset` has them.
+std::vector<Notice> doubt_extremes(const std::vector<Column>& columns, MatrixView values,
+                                   const ValueOptions& options);
 
 /// A notice where a column's numbers are written as codes are, such as "00501". Padded hours and
 /// months have two digits, and get none.

@@ -11,10 +11,14 @@
 namespace mdlgbc {
 
 Table& Table::add(Series series) {
-  const bool is_numeric = series.type == Type::numbers || series.type == Type::booleans;
-  if (is_numeric ? !series.texts.empty() : !series.numbers.empty())
+  const bool is_text = series.type == Type::texts || series.type == Type::categories;
+  const std::size_t size = is_text ? series.texts.size() : series.numbers.size();
+  const bool is_sound = is_text ? series.numbers.size() == series.cell_types.size() &&
+                                      (series.numbers.empty() || series.numbers.size() == size)
+                                : series.texts.empty() && series.cell_types.empty();
+  if (!is_sound)
     throw InputError(fmt::format("column {} holds values of another type", io::quote(series.name)));
-  const Index rows = std::ssize(series.numbers) + std::ssize(series.texts);
+  const auto rows = static_cast<Index>(size);
   if (!series_.empty() && rows != rows_) {
     throw InputError(fmt::format("column {} has {} rows, but the table has {}",
                                  io::quote(series.name), rows, rows_));
@@ -43,11 +47,10 @@ Table& Table::add_booleans(std::string name, const std::vector<std::optional<boo
 }
 
 Table& Table::add_dates(std::string name, const std::vector<std::optional<Date>>& values) {
-  // As text, so that a date has one way to its number, whether it comes from here or from a file.
-  std::vector<std::string> texts;
+  std::vector<double> days;
   for (const std::optional<Date>& value : values)
-    texts.push_back(value ? columns::write_date(*value) : "");
-  return add_texts(std::move(name), std::move(texts));
+    days.push_back(value ? columns::days_of(*value) : NAN);
+  return add({std::move(name), Type::dates, std::move(days)});
 }
 
 }  // namespace mdlgbc

@@ -10,7 +10,8 @@
 
 namespace mdlgbc::insight {
 
-void add_contributions(const Probe& probe, std::span<const double> row, Explanation& explanation) {
+void add_contributions(const Probe& probe, std::span<const double> row, Monitor& monitor,
+                       Explanation& explanation) {
   // The work is that of about a third of a second.
   const Index count = std::clamp<Index>(affordable_rows(probe.model(), 4e9), 16, 256);
   const std::vector<Input>& inputs = probe.inputs();
@@ -24,7 +25,7 @@ void add_contributions(const Probe& probe, std::span<const double> row, Explanat
     return shares;
   };
 
-  Matrix rows = Specimens::of(probe.model(), inputs, whole_model(probe.model()), count).rows;
+  Matrix rows = draw_specimens(probe.model(), inputs, whole_model(probe.model()), count);
   std::vector<double> leads = shares_of_lead(rows);
   explanation.baseline = std::accumulate(leads.begin(), leads.end(), 0.0);
   explanation.contributions.assign(probe.model().columns.size(), 0);
@@ -32,6 +33,7 @@ void add_contributions(const Probe& probe, std::span<const double> row, Explanat
   Random random(1);
   std::vector<std::vector<Index>> orders(count, columns::first_rows(std::ssize(inputs)));
   for (std::vector<Index>& order : orders) random.shuffle(order);
+  monitor.start("explaining", std::ssize(inputs));
   for (std::size_t step = 0; step < inputs.size(); ++step) {
     std::vector<Index> changed;
     for (Index i = 0; i < count; ++i) {
@@ -42,7 +44,9 @@ void add_contributions(const Probe& probe, std::span<const double> row, Explanat
       explanation.contributions[inputs[orders[i][step]].position] +=
           lead - std::exchange(leads[i], lead);
     }
+    monitor.advance(1);
   }
+  monitor.finish();
 }
 
 }  // namespace mdlgbc::insight

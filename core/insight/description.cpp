@@ -133,7 +133,7 @@ Describer::Describer(const Model& model, const std::vector<double>& importances)
       importances_(importances),
       inputs_(inputs_of(model)),
       main_(main_inputs(model, importances)),
-      others_(Specimens::of_each_class(model, inputs_, other_specimens)) {}
+      others_(ClassSpecimens::of(model, inputs_, other_specimens)) {}
 
 std::string Describer::describe(Index label, const Ball& ball) const {
   const Group alone{{&ball}};
@@ -150,7 +150,7 @@ std::string Describer::describe(Index label, const Ball& ball) const {
 }
 
 Rule Describer::rule_for(Index label, const Group& group) const {
-  const Matrix rows = Specimens::of(model_, main_, group, group_specimens).rows;
+  const Matrix rows = draw_specimens(model_, main_, group, group_specimens);
   std::vector<Condition> candidates;
   for (const Input& input : main_) {
     if (input.is_continuous()) {
@@ -183,16 +183,16 @@ Rule Describer::choose(std::vector<Condition> candidates, Index label, const Gro
     if (is_own && std::ranges::count(group.balls, others_.balls[i]) > 0) continue;
     left.emplace_back(others_.rows.row(i), others_.weights[i] * (is_own ? own_class_weight : 1));
   }
+  double all = 0;
   const auto gain = [&](const Condition& condition) {
-    double all = 0, passing = 0;
-    for (const auto& [row, weight] : left) {
-      all += weight;
-      passing += condition.holds(row) ? weight : 0;
-    }
+    double passing = 0;
+    for (const auto& [row, weight] : left) passing += condition.holds(row) ? weight : 0;
     return all > 0 ? condition.coverage - passing / all : 0;
   };
   Rule rule;
   while (!candidates.empty() && std::ssize(rule.conditions) < most_conditions) {
+    all = 0;
+    for (const auto& [row, weight] : left) all += weight;
     const Condition best = candidates[top_k(std::ssize(candidates), 1, [&](Index i) {
       return gain(candidates[i]) * sqrt(sqrt(importances_[candidates[i].input.position] + 1e-9));
     })[0]];

@@ -48,7 +48,7 @@ class Describer {
   const Model& model_;
   std::vector<double> importances_;
   std::vector<Input> inputs_, main_;
-  Specimens others_;
+  ClassSpecimens others_;
 };
 
 /// A group among those that a report or a picture names.

@@ -121,8 +121,7 @@ Matrix unseen_specimens(const Probe& probe, Index count, std::vector<Index>& lab
   for (Index label = 0; label < model.class_count(); ++label) {
     for (const Group& branch : main_branches(model.trees[label], branches_per_class)) {
       const Matrix own =
-          Specimens::of(model, probe.inputs(), branch, ceil_div(count * branch.rows(), all_rows))
-              .rows;
+          draw_specimens(model, probe.inputs(), branch, ceil_div(count * branch.rows(), all_rows));
       std::vector<Index> donors = columns::first_rows(own.rows());
       rows.resize(rows.size() + donors.size(), std::vector<double>(own.cols()));
       for (const Input& input : probe.inputs()) {
@@ -178,14 +177,15 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
   return importances;
 }
 
-std::vector<double> estimated_importances(const Probe& probe) {
+std::vector<double> estimated_importances(const Probe& probe, Monitor& monitor) {
   // The work is that of about a second.
   const Index count = std::clamp<Index>(affordable_rows(probe.model(), 1e10), 100, 16000);
   std::vector<Index> labels;
   const Matrix rows = unseen_specimens(probe, count, labels);
   std::vector<Rises> sums(probe.model().columns.size());
-  Monitor silent;
-  add_rises(probe, rows, labels, std::vector(labels.size(), 1.0), rows.rows(), silent, sums);
+  monitor.start("explaining", 1);
+  add_rises(probe, rows, labels, std::vector(labels.size(), 1.0), rows.rows(), monitor, sums);
+  monitor.finish();
   std::vector<double> importances;
   for (const Rises& own : sums) importances.push_back(likely_rise(own, rows.rows()));
   return importances;

@@ -13,7 +13,7 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
                                          const Backend& host, int threads, Monitor& monitor);
 
 /// The same for a model that has none recorded, with specimens in place of the held-out rows.
-std::vector<double> estimated_importances(const Probe& probe);
+std::vector<double> estimated_importances(const Probe& probe, Monitor& monitor);
 
 /// As shares that add up to 1, unless all are 0.
 std::vector<double> as_shares(std::vector<double> importances);

@@ -59,7 +59,7 @@ std::optional<std::string> warn_of_majority(const Model& model, const LabelFunct
                                             std::string_view refine_flag) {
   // Weights give up accuracy on purpose.
   if (model.refinement || model.class_count() < 2 || labels.size() < least_checked_rows ||
-      !model.class_weights.empty() || !model.trees[0].ball_weights.empty())
+      !model.class_weights.empty() || model.has_row_weights())
     return std::nullopt;
   const Index majority =
       std::ranges::max_element(model.trees, {}, &ClassTree::size) - model.trees.begin();

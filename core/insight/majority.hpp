@@ -11,11 +11,6 @@ namespace mdlgbc::insight {
 
 using LabelFunction = std::function<std::vector<Index>(MatrixView rows)>;
 
-/// Where the check below predicts. Its few rows would not repay sending the model to a GPU.
-inline std::string device_for_few_rows(const std::string& device) {
-  return device.starts_with("cuda") ? "cpu" : device;
-}
-
 /// A warning, if the paper's model does hardly better on its own training rows than always
 /// answering their commonest class. It ends by advising refinement, which the user asks for by
 /// `refine_flag`. Only as many rows are predicted as it takes to tell, which is a few dozen for a

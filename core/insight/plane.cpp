@@ -102,7 +102,7 @@ std::array<Axis, 2> choose_plane(const Model& model, const std::vector<double>& 
       axes.push_back(feature_axis(model, input.first, input.name));
   }
 
-  const Specimens specimens = Specimens::of_each_class(model, inputs_of(model), 600);
+  const ClassSpecimens specimens = ClassSpecimens::of(model, inputs_of(model), 600);
   const Matrix scaled = scale_rows(model, specimens.rows);
   std::vector<std::vector<double>> places;
   std::vector<double> bonuses;

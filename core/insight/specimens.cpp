@@ -47,18 +47,17 @@ Matrix draw_rows(const Model& model, std::span<const Input> inputs,
 
 }  // namespace
 
-Specimens Specimens::of(const Model& model, std::span<const Input> inputs, const Group& group,
-                        Index count) {
-  Specimens found;
-  pick_balls(group, count, found.balls);
-  found.rows = draw_rows(model, inputs, found.balls);
-  return found;
+Matrix draw_specimens(const Model& model, std::span<const Input> inputs, const Group& group,
+                      Index count) {
+  std::vector<const Ball*> balls;
+  pick_balls(group, count, balls);
+  return draw_rows(model, inputs, balls);
 }
 
-Specimens Specimens::of_each_class(const Model& model, std::span<const Input> inputs, Index count) {
+ClassSpecimens ClassSpecimens::of(const Model& model, std::span<const Input> inputs, Index count) {
   const Index classes = model.class_count(), each = std::max<Index>(count / classes, 4),
               class_step = 1 + (classes * each - 1) / count;
-  Specimens found;
+  ClassSpecimens found;
   for (Index label = 0; label < classes; label += class_step) {
     const ClassTree& tree = model.trees[label];
     pick_balls(whole_class(tree), each, found.balls);

@@ -15,6 +15,14 @@ std::string json_string(const std::string& text) {
   return nlohmann::json(text).dump();
 }
 
+std::optional<std::string> read_json_string(std::string_view quoted) {
+  if (!is_utf8(quoted)) return std::nullopt;
+  if (quoted.find('\\') == std::string_view::npos)
+    return std::string(quoted.substr(1, quoted.size() - 2));
+  const nlohmann::json value = nlohmann::json::parse(quoted, nullptr, false);
+  return value.is_string() ? std::optional(value.get<std::string>()) : std::nullopt;
+}
+
 std::string json_numbers(std::span<const double> values) {
   std::string text = "[";
   for (const double value : values)

@@ -1,88 +1,132 @@
-// A large model is nearly all lists of numbers, which `from_chars` reads several times faster than
-// the library does. So these are lifted out of the text, and put back into what the library makes
-// of the rest. The k-th leaves "[null, k]" behind.
-#include "core/io/json_parser.hpp"
+#include "core/io/json_view.hpp"
 
-#include <charconv>
-#include <optional>
+#include <algorithm>
 
+#include "core/io/json_text.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
 
 namespace mdlgbc::io {
 namespace {
 
-using Json = nlohmann::json;
-
-std::size_t past_space(std::string_view text, std::size_t at) {
-  while (at < text.size() &&
-         (text[at] == ' ' || text[at] == '\n' || text[at] == '\r' || text[at] == '\t'))
-    ++at;
-  return at;
+void skip_space(std::string_view& text) {
+  while (!text.empty() && (text[0] == ' ' || text[0] == '\n' || text[0] == '\r' || text[0] == '\t'))
+    text.remove_prefix(1);
 }
 
-/// Reads the list that opens at `at`, and returns where it closes. Nothing unless it holds only
-/// numbers and some have a point, since integers must stay known as such.
-std::optional<std::size_t> read_numbers(std::string_view text, std::size_t at,
-                                        std::vector<double>& numbers) {
-  const std::size_t start = at;
-  numbers.clear();
-  do {
-    at = past_space(text, at + 1);
-    const std::size_t digit = at < text.size() && text[at] == '-' ? at + 1 : at;
-    if (digit >= text.size() || !is_digit(text[digit])) return std::nullopt;
-    const auto [end, error] =
-        std::from_chars(&text[at], text.data() + text.size(), numbers.emplace_back());
-    const bool has_leading_zero =
-        text[digit] == '0' && end > &text[digit] + 1 && is_digit(text[digit + 1]);
-    if (error != std::errc() || has_leading_zero || !is_digit(end[-1])) return std::nullopt;
-    at = past_space(text, end - text.data());
-  } while (at < text.size() && text[at] == ',');
-  const bool is_whole = at < text.size() && text[at] == ']';
-  return is_whole && text.substr(start, at - start).find('.') != std::string_view::npos
-             ? std::optional(at)
-             : std::nullopt;
+bool skip_one_of(std::string_view& text, std::string_view marks) {
+  const bool is_there = !text.empty() && std::ranges::count(marks, text[0]) > 0;
+  text.remove_prefix(is_there ? 1 : 0);
+  return is_there;
 }
 
-void put_back(Json& json, std::vector<Json>& lists) {
-  if (json.is_array() && !json.empty() && json[0].is_null()) {
-    json = std::move(lists[json[1].get<std::size_t>()]);
-  } else if (json.is_structured()) {
-    for (Json& part : json) put_back(part, lists);
+bool skip_mark(std::string_view& text, std::string_view marks) {
+  skip_space(text);
+  return skip_one_of(text, marks);
+}
+
+// Each of the next three takes a value from the front of the text, and says whether there was one.
+
+bool skip_string(std::string_view& text) {
+  if (!skip_mark(text, "\"")) return false;
+  for (std::size_t i = 0; i < text.size(); i += text[i] == '\\' ? 2 : 1) {
+    if (static_cast<unsigned char>(text[i]) < ' ') return false;
+    if (text[i] != '"') continue;
+    text.remove_prefix(i + 1);
+    return true;
   }
+  return false;
+}
+
+bool skip_number(std::string_view& text) {
+  skip_one_of(text, "-");
+  if (!skip_one_of(text, "0") && take_digits(text).empty()) return false;
+  if (skip_one_of(text, ".") && take_digits(text).empty()) return false;
+  if (!skip_one_of(text, "eE")) return true;
+  skip_one_of(text, "+-");
+  return !take_digits(text).empty();
+}
+
+bool skip_value(std::string_view& text, std::int64_t depth, std::string_view source) {
+  skip_space(text);
+  const bool is_object = text.starts_with('{');
+  if (skip_one_of(text, "{[")) {
+    check_limit(depth + 1, limits::nesting, source, "levels of nesting");
+    const std::string_view closing = is_object ? "}" : "]";
+    if (skip_mark(text, closing)) return true;
+    do {
+      if (is_object && !(skip_string(text) && skip_mark(text, ":"))) return false;
+      if (!skip_value(text, depth + 1, source)) return false;
+    } while (skip_mark(text, ","));
+    return skip_mark(text, closing);
+  }
+  for (const std::string_view word : {"true", "false", "null"}) {
+    if (!text.starts_with(word)) continue;
+    text.remove_prefix(word.size());
+    return true;
+  }
+  return text.starts_with('"') ? skip_string(text) : skip_number(text);
+}
+
+/// Takes the value that follows an opening bracket, a comma or a colon, in text that has been
+/// checked. It is empty at a closing bracket.
+std::string_view take_next(std::string_view& text) {
+  if (!skip_mark(text, "[{,:")) return {};
+  skip_space(text);
+  const std::string_view start = text;
+  if (text[0] == '"') {
+    skip_string(text);
+  } else if (text[0] == '[' || text[0] == '{') {
+    int depth = 0;
+    do {
+      const char c = text[0];
+      depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
+      if (c != '"' || !skip_string(text)) text.remove_prefix(1);
+    } while (depth > 0);
+  } else {
+    while (text[0] > ',' && text[0] != ']' && text[0] != '}') {
+      text.remove_prefix(1);
+      skip_one_of(text, "+");  // Of an exponent.
+    }
+  }
+  return start.substr(0, start.size() - text.size());
 }
 
 }  // namespace
 
-Json parse_json(std::string_view text, std::string_view source) {
-  std::string rest;
-  std::vector<Json> lists;
-  std::vector<double> numbers;
-  std::size_t copied = 0;
-  std::int64_t depth = 0;
-  bool in_string = false, has_own_marks = false;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char c = text[i];
-    if (c == '"') in_string = !in_string;
-    if (c == '\\') ++i;
-    if (in_string) continue;
-    depth += c == '[' || c == '{' ? 1 : c == ']' || c == '}' ? -1 : 0;
-    check_limit(depth, limits::nesting, source, "levels of nesting");
-    if (c != '[') continue;
-    has_own_marks = has_own_marks || text.substr(past_space(text, i + 1)).starts_with('n');
-    if (const std::optional<std::size_t> close = read_numbers(text, i, numbers)) {
-      rest.append(text.substr(copied, i - copied))
-          .append("[null,")
-          .append(std::to_string(lists.size()));
-      lists.emplace_back(numbers);
-      copied = *close;
-      i = *close - 1;
-    }
-  }
-  if (has_own_marks) return Json::parse(text, nullptr, false);
-  Json json = Json::parse(rest.append(text.substr(copied)), nullptr, false);
-  put_back(json, lists);
-  return json;
+JsonView::Iterator& JsonView::Iterator::operator++() {
+  value_ = take_next(rest_);
+  return *this;
+}
+
+std::optional<JsonView> JsonView::of(std::string_view text, std::string_view source) {
+  if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);  // A byte order mark.
+  skip_space(text);
+  std::string_view rest = text;
+  if (!skip_value(rest, 0, source)) return std::nullopt;
+  text.remove_suffix(rest.size());
+  skip_space(rest);
+  return rest.empty() ? std::optional(JsonView(text)) : std::nullopt;
+}
+
+JsonView::JsonView(std::string_view text) : text_(text) {
+  if (!is_object()) return;
+  for (std::string_view key; !(key = take_next(text)).empty();)
+    members_.emplace_back(key.substr(1, key.size() - 2), take_next(text));
+}
+
+std::optional<std::string> JsonView::string() const { return read_json_string(text_); }
+
+std::optional<JsonView> JsonView::find(std::string_view key) const {
+  const auto found = std::find_if(members_.rbegin(), members_.rend(),
+                                  [&](const auto& member) { return member.first == key; });
+  return found == members_.rend() ? std::nullopt : std::optional(JsonView(found->second));
+}
+
+std::int64_t JsonView::size() const {
+  std::int64_t count = 0;
+  for (Iterator at = begin(); at != end(); ++at) ++count;
+  return count;
 }
 
 }  // namespace mdlgbc::io

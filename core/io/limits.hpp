@@ -18,6 +18,7 @@ namespace limits {
 inline constexpr Limit file_bytes{std::int64_t{8} << 30};
 inline constexpr Limit unpacked_bytes{std::int64_t{2} << 30};
 inline constexpr Limit cells{500'000'000};
+inline constexpr Limit sparse_sheet_cells{10'000'000};
 inline constexpr Limit classes{50'000};
 inline constexpr Limit line_bytes{(1 << 24) - 1};
 inline constexpr Limit columns{100'000};

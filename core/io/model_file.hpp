@@ -11,7 +11,8 @@ namespace mdlgbc::io {
 inline constexpr std::string_view model_format = "mdlgbc";
 /// A model is written in the lowest version that can hold it.
 inline constexpr int unrefined_version = 2, refined_version = 3, notation_version = 4,
-                     members_version = 5, packed_version = 6, model_version = 7;
+                     members_version = 5, packed_version = 6, summaries_version = 7,
+                     model_version = 8;
 
 int lowest_version(const Model& model);
 

@@ -2,7 +2,6 @@
 
 #include <set>
 
-#include "core/io/json_parser.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/packed_balls.hpp"
 #include "core/io/refinement_reader.hpp"
@@ -23,8 +22,7 @@ Notation read_notation(const Json& json) {
     notation.decimal_mark = mark[0];
   }
   if (json.contains("unit")) notation.unit = text(json, "unit");
-  if (json.contains("day_first"))
-    notation.day_first = member(json, "day_first", &Json::is_boolean).get<bool>();
+  if (json.contains("day_first")) notation.day_first = flag(json, "day_first");
   return notation;
 }
 
@@ -56,30 +54,30 @@ Decision read_decision(const Json& json) {
   return decision;
 }
 
-Ball read_ball(const Json& json, Index features, bool has_summaries) {
-  Ball ball{count(json, "size"), number(json, "radius", {0, sqrt(static_cast<double>(features))}),
-            number(json, "mean_safety", {0, 1})};
-  if (!has_summaries) {
-    ball.center = numbers(json, "center", features, {0, 1});
-    ball.variance = numbers(json, "variance", features, {0, 1});
-    return ball;
-  }
-  const std::vector<double> values = numbers(json, "summaries", 4 * features);
-  for (auto at = values.begin(); at != values.end(); at += 4) {
-    const FeatureSummary& own =
-        ball.summaries.emplace_back(FeatureSummary{at[0], at[1], at[2], at[3]});
-    require(own.least <= own.mean && own.mean <= own.most && own.deviation >= 0,
-            "a ball's mean is outside its range, or its deviation is negative");
-  }
-  return ball;
-}
-
-ClassTree read_tree(const Json& json, Index features, bool has_summaries) {
+ClassTree read_tree(const Json& json, Index features) {
   ClassTree tree;
   for (const Json& decision : array(json, "decisions"))
     tree.decisions.push_back(read_decision(decision));
-  for (const Json& ball : array(json, "balls"))
-    tree.balls.push_back(read_ball(ball, features, has_summaries));
+  for (const Json& ball : array(json, "balls")) {
+    tree.balls.push_back({count(ball, "size"), number(ball, "radius"), number(ball, "mean_safety"),
+                          numbers(ball, "center", features), numbers(ball, "variance", features)});
+  }
+  return tree;
+}
+
+void check_ball(const Ball& ball, Index features) {
+  bounded(ball.radius, "radius", {0, sqrt(static_cast<double>(features))});
+  bounded(ball.mean_safety, "mean_safety", {0, 1});
+  check_all(ball.center, "center", {0, 1});
+  check_all(ball.variance, "variance", {0, 1});
+  for (const FeatureSummary& own : ball.summaries) {
+    require(own.least <= own.mean && own.mean <= own.most && own.deviation >= 0,
+            "a ball's mean is outside its range, or its deviation is negative");
+  }
+}
+
+void check_tree(const ClassTree& tree, Index features) {
+  for (const Ball& ball : tree.balls) check_ball(ball, features);
   require(!tree.decisions.empty(), "a class has no decisions");
   std::vector<Index> sizes{tree.size()};
   std::size_t node = 0, ball = 0;
@@ -96,17 +94,50 @@ ClassTree read_tree(const Json& json, Index features, bool has_summaries) {
     }
   }
   require(node == sizes.size() && ball == tree.balls.size(), "a class's tree is incomplete");
-  return tree;
 }
 
-void read_ball_weights(const Json& lists, Model& model) {
-  require(std::ssize(lists) == model.class_count(), "its ball weights do not match its classes");
-  for (Index label = 0; label < model.class_count(); ++label) {
-    ClassTree& tree = model.trees[label];
-    require(lists[label].is_array(), "its ball weights are not lists");
-    tree.ball_weights =
-        numbers_in(lists[label], "ball_weights", std::ssize(tree.balls), {1e-30, 1e30});
+void read_classes(const Json& json, bool is_packed, Model& model) {
+  const Index features = model.feature_count();
+  for (const Json& entry : array(json, "classes")) {
+    model.classes.push_back(text(entry, "label"));
+    if (!is_packed) model.trees.push_back(read_tree(entry, features));
   }
+  require(!model.classes.empty(), "it has no classes");
+  if (json.contains("absent_classes")) model.absent_classes = texts(json, "absent_classes");
+  std::set<std::string_view> labels(model.classes.begin(), model.classes.end());
+  labels.insert(model.absent_classes.begin(), model.absent_classes.end());
+  require(labels.size() == model.classes.size() + model.absent_classes.size(),
+          "two classes have one label");
+  if (is_packed) model.trees = unpack_trees(json, model.class_count(), features);
+  for (const ClassTree& tree : model.trees) check_tree(tree, features);
+}
+
+void read_weights(const Json& json, Model& model) {
+  if (json.contains("ball_weights")) {
+    for (auto tree = model.trees.begin();
+         const Json& list : by_class(json, "ball_weights", model)) {
+      tree->ball_weights = numbers_in(list, "ball_weights", std::ssize(tree->balls), {1e-30, 1e30});
+      ++tree;
+    }
+  }
+  if (!json.contains("class_weights")) return;
+  model.class_weights = numbers(json, "class_weights", model.class_count(), {0});
+  require(std::ranges::max(model.class_weights) > 0, "every class has a weight of 0");
+}
+
+FitSettings read_settings(const Json& json) {
+  FitSettings settings;
+  if (json.contains("max_categories"))
+    settings.max_categories = count(json, "max_categories", Index{1} << 62);
+  if (json.contains("balanced")) settings.is_balanced = flag(json, "balanced");
+  if (json.contains("effort"))
+    settings.effort = number(json, "effort", {std::numeric_limits<double>::denorm_min()});
+  if (json.contains("random_state")) {
+    const std::string_view digits = member(json, "random_state", &Json::is_integer).spelling();
+    require(std::from_chars(digits.begin(), digits.end(), settings.random_state).ec == std::errc(),
+            "its seed is out of range");
+  }
+  return settings;
 }
 
 Variant read_variant(const Json& json) {
@@ -120,7 +151,7 @@ Variant read_variant(const Json& json) {
   }
 }
 
-Model read_contents(const Json& json, bool has_summaries) {
+Model read_contents(const Json& json, bool is_packed) {
   Model model;
   for (const Json& column : array(json, "columns")) model.columns.push_back(read_column(column));
   const Index features = feature_count(model.columns);
@@ -133,36 +164,31 @@ Model read_contents(const Json& json, bool has_summaries) {
   model.variance = numbers(json, "variance", features, {0, 1});
   require(std::ranges::equal(model.minimum, model.maximum, std::less_equal()),
           "a feature's minimum is above its maximum");
-  for (const Json& entry : array(json, "classes")) {
-    model.classes.push_back(text(entry, "label"));
-    model.trees.push_back(read_tree(entry, features, has_summaries));
-  }
-  require(!model.classes.empty(), "it has no classes");
-  require(std::set(model.classes.begin(), model.classes.end()).size() == model.classes.size(),
-          "two classes have one label");
-  if (json.contains("ball_weights")) read_ball_weights(array(json, "ball_weights"), model);
+  read_classes(json, is_packed, model);
+  read_weights(json, model);
+  if (json.contains("fitted_with"))
+    model.fitted_with = read_settings(member(json, "fitted_with", &Json::is_object));
   model.variant = read_variant(json);
   require(!model.variant.shares_scale || !json.contains("refinement"),
           "it is refined on a shared scale");
   choose_shared_feature(model);
-  if (json.contains("class_weights"))
-    model.class_weights =
-        numbers(json, "class_weights", model.class_count(), {std::numeric_limits<double>::min()});
   return model;
 }
 
 }  // namespace
 
 Model read_model(std::string_view text, std::string_view source) {
-  Json json = parse_json(text, source);
-  if (json.is_discarded() && text.substr(0, 64).find(model_format) != std::string_view::npos) {
+  const std::optional<Json> parsed = Json::of(text, source);
+  if (!parsed && text.substr(0, 64).find(model_format) != std::string_view::npos) {
     throw InputError(
         fmt::format("{} is a truncated or damaged model file: its JSON does not parse", source));
   }
-  if (!json.contains("format") || json["format"] != std::string(model_format)) {
+  const std::optional<Json> format = parsed ? parsed->find("format") : std::nullopt;
+  if (!parsed || !format || !format->is_string() || format->string() != model_format) {
     throw InputError(fmt::format("{} is not an mdlgbc model file{}", source,
                                  text.empty() ? ": it is empty" : ""));
   }
+  const Json& json = *parsed;
   try {
     const Index version = count(json, "version");
     if (version > model_version) {
@@ -170,15 +196,14 @@ Model read_model(std::string_view text, std::string_view source) {
           fmt::format("{} has format version {}, and this mdlgbc reads up to {}: upgrade it",
                       source, version, model_version));
     }
-    // Only in version 4, and with row weights, can either kind of model be held.
-    const bool is_refined = json.contains("refinement") || version == refined_version ||
-                            (version >= members_version && !json.contains("ball_weights")),
-               is_packed = is_refined && version >= packed_version,
-               has_summaries = is_packed && version == model_version;
-    if (is_packed) unpack_lists(json, has_summaries);
-    Model model = read_contents(json, has_summaries);
-    if (is_refined) read_refinement(json, model);
-    if (is_packed) model.refinement->growth.is_canonical = true;
+    const bool is_packed = version >= packed_version && json.contains("decisions");
+    // These versions are for refined models alone, but for 7, which is for row weights too.
+    const bool is_refined = is_packed || json.contains("refinement") ||
+                            version == refined_version ||
+                            (version >= members_version && version <= summaries_version &&
+                             !json.contains("ball_weights"));
+    Model model = read_contents(json, is_packed);
+    if (is_refined) read_refinement(json, is_packed, model);
     require(std::max<Index>(version, unrefined_version) >= lowest_version(model),
             model.refinement && version < refined_version
                 ? "it has a refinement, which its version cannot hold"

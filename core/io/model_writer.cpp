@@ -8,6 +8,7 @@
 #include "core/io/json_text.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/packed_balls.hpp"
+#include "core/model/class_weights.hpp"
 
 namespace mdlgbc::io {
 namespace {
@@ -42,6 +43,24 @@ std::string variant_keys(const Model& model) {
   if (variant.shares_scale) json += fmt::format(",\n  \"scaling\": \"{}\"", variant.scaling());
   if (!model.class_weights.empty())
     json += ",\n  \"class_weights\": " + json_numbers(model.class_weights);
+  return json;
+}
+
+/// Likewise. No cost depends on these, so they need no version: an older reader passes over them.
+std::string settings_keys(const Model& model) {
+  const FitSettings &own = model.fitted_with, usual;
+  std::vector<std::string> changed;
+  if (own.max_categories != usual.max_categories)
+    changed.push_back(fmt::format(R"("max_categories": {})", own.max_categories));
+  if (own.is_balanced) changed.emplace_back(R"("balanced": true)");
+  if (own.effort != usual.effort) changed.push_back(fmt::format(R"("effort": {})", own.effort));
+  if (own.random_state != usual.random_state)
+    changed.push_back(fmt::format(R"("random_state": {})", own.random_state));
+  std::string json;
+  if (!changed.empty())
+    json += fmt::format(",\n  \"fitted_with\": {{{}}}", fmt::join(changed, ", "));
+  if (!model.absent_classes.empty())
+    json += ",\n  \"absent_classes\": " + to_json(model.absent_classes);
   return json;
 }
 
@@ -169,8 +188,9 @@ bool has_members(const Model& model) {
 }  // namespace
 
 int lowest_version(const Model& model) {
-  if ((model.refinement && model.knows_means()) || !model.trees[0].ball_weights.empty())
-    return model_version;
+  if (rules_out_classes(model)) return model_version;
+  if ((model.refinement && model.knows_means()) || model.has_row_weights())
+    return summaries_version;
   if (has_members(model))
     return model.refinement->growth.is_canonical ? packed_version : members_version;
   const bool has_notation = std::ranges::any_of(
@@ -186,18 +206,18 @@ std::string write_model(const Model& model) {
                   lowest_version(model));
   append_lines(out, "  ", model.columns);
   if (!model.label_type.empty()) out += ",\n  \"label_type\": " + json_string(model.label_type);
-  out += variant_keys(model);
+  out += variant_keys(model) + settings_keys(model);
   out += fmt::format(",\n  \"minimum\": {},\n  \"maximum\": {},\n  \"variance\": {}",
                      json_numbers(model.minimum), json_numbers(model.maximum),
                      json_numbers(model.variance));
-  if (!model.trees[0].ball_weights.empty()) {
+  if (model.has_row_weights()) {
     std::vector<std::span<const double>> by_class;
     for (const ClassTree& tree : model.trees) by_class.emplace_back(tree.ball_weights);
     append_lines(out += ",\n  \"ball_weights\": ", "  ", by_class);
   }
   if (model.refinement) append_refinement(out, *model.refinement);
   out += ",\n  \"classes\": [";
-  if (model.refinement && lowest_version(model) >= packed_version) {
+  if (model.refinement && model.refinement->growth.is_canonical) {
     for (Index label = 0; label < model.class_count(); ++label)
       out += fmt::format(R"({}{{"label": {}}})", label > 0 ? ", " : "",
                          json_string(model.classes[label]));

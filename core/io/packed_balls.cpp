@@ -16,37 +16,24 @@ void add_ball(TableRows& rows, std::size_t label, std::vector<double> row, const
   rows.push_back(std::move(row));
 }
 
-std::int64_t whole(double value, Index most) {
-  require(value >= 0 && value <= static_cast<double>(most) && std::trunc(value) == value,
-          "a packed table has a count or a position that it cannot have");
-  return static_cast<std::int64_t>(value);
+/// Calls `take` with each row's class and the rest of the row, which must have `width` values.
+void for_each_row(const PackedTable& table, Index classes, Index width, const auto& take) {
+  require(table.cols() == 1 + width, "a packed table has the wrong number of columns");
+  table.for_each_row([&](std::span<const double> row) {
+    take(whole(row[0], "class", 0, classes - 1), row.subspan(1));
+  });
 }
 
-/// A list for each class, of what `unpack` makes of each row without its first value.
-Json lists_by_class(const Matrix& table, Index least_columns, Index classes, const auto& unpack) {
-  require(table.cols() >= least_columns, "a packed table has too few columns");
-  Json lists(classes, Json::array());
-  for (Index i = 0; i < table.rows(); ++i)
-    lists[whole(table(i, 0), classes - 1)].push_back(unpack(table.row(i).subspan(1)));
-  return lists;
+void take_center(std::span<const double> values, Index size, auto& ball) {
+  ball.center.assign(values.begin(), values.begin() + size);
+  ball.variance.assign(values.begin() + size, values.end());
 }
 
-Json with_center(Json ball, std::span<const double> values, std::size_t features) {
-  ball["center"] = std::vector(values.begin(), values.begin() + features);
-  ball["variance"] = std::vector(values.begin() + features, values.end());
-  return ball;
-}
-
-Json unpack_decision(std::span<const double> row) {
-  const Decision decision{whole(row[0], max_rows), row[1], row[2],
-                          static_cast<Order>(whole(row[3], static_cast<Index>(Order::boundary))),
-                          whole(row[4], max_rows)};
-  return {{"size", decision.size},
-          {"L1", row[1]},
-          {"length", decision.is_stable() ? row[1] : row[2]},
-          {"model", to_string(decision.model())},
-          {"cut", decision.cut},
-          {"order", to_string(decision.order)}};
+Decision unpack_decision(std::span<const double> row) {
+  const Index size = whole(row[0], "size", 1, max_rows), cut = whole(row[4], "cut", 0, size - 1),
+              order = whole(row[3], "order", 0, static_cast<Index>(Order::boundary));
+  if (cut == 0) return {size, bounded(row[1], "L1"), row[1]};
+  return {size, bounded(row[1], "L1"), bounded(row[2], "length"), static_cast<Order>(order), cut};
 }
 
 }  // namespace
@@ -87,31 +74,33 @@ std::string pack_member_balls(const Member& member, std::string_view indent) {
   return pack_table(rows, indent);
 }
 
-void unpack_lists(Json& file, bool has_summaries) {
-  const Index classes = std::ssize(array(file, "classes"));
-  Json decisions = lists_by_class(unpack_table(file, "decisions"), 6, classes, unpack_decision);
-  Json balls =
-      lists_by_class(unpack_table(file, "balls"), 4, classes, [&](std::span<const double> row) {
-        Json ball{{"size", whole(row[0], max_rows)}, {"radius", row[1]}, {"mean_safety", row[2]}};
-        if (!has_summaries)
-          return with_center(std::move(ball), row.subspan(3), (row.size() - 3) / 2);
-        ball["summaries"] = std::vector(row.begin() + 3, row.end());
-        return ball;
-      });
-  for (Index label = 0; label < classes; ++label) {
-    Json& entry = file["classes"][label];
-    require(entry.is_object(), "a class is not an object");
-    entry["decisions"] = std::move(decisions[label]);
-    entry["balls"] = std::move(balls[label]);
-  }
-  array(member(file, "refinement", &Json::is_object), "members");
-  for (Json& own : file["refinement"]["members"]) {
-    const Index curves = std::ssize(array(own, "curves"));
-    own["balls"] = lists_by_class(unpack_table(own, "balls"), 2 + curves, classes,
-                                  [&](std::span<const double> row) {
-                                    return with_center({{"bias", row[0]}}, row.subspan(1), curves);
-                                  });
-  }
+std::vector<ClassTree> unpack_trees(const Json& file, Index classes, Index features) {
+  std::vector<ClassTree> trees(classes);
+  const PackedTable decisions(file, "decisions"), balls(file, "balls");
+  for_each_row(decisions, classes, 5, [&](Index label, std::span<const double> row) {
+    trees[label].decisions.push_back(unpack_decision(row));
+  });
+  const bool has_summaries = balls.cols() == 4 + 4 * features;
+  const Index width = 3 + (has_summaries ? 4 : 2) * features;
+  for_each_row(balls, classes, width, [&](Index label, std::span<const double> row) {
+    Ball& ball =
+        trees[label].balls.emplace_back(Ball{whole(row[0], "size", 1, max_rows), row[1], row[2]});
+    if (!has_summaries) return take_center(row.subspan(3), features, ball);
+    check_all(row.subspan(3), "balls");
+    ball.summaries.reserve(features);
+    for (auto at = row.begin() + 3; at != row.end(); at += 4)
+      ball.summaries.push_back({at[0], at[1], at[2], at[3]});
+  });
+  return trees;
+}
+
+void unpack_member_balls(const Json& json, Index classes, Member& member) {
+  const PackedTable table(json, "balls");
+  member.balls.resize(classes);
+  const Index curves = member.map.rows(), width = 1 + curves + member.map.cols();
+  for_each_row(table, classes, width, [&](Index label, std::span<const double> row) {
+    take_center(row.subspan(1), curves, member.balls[label].emplace_back(RefinedBall{row[0]}));
+  });
 }
 
 }  // namespace mdlgbc::io

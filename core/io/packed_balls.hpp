@@ -1,5 +1,5 @@
-// Versions 6 and 7 keep their long lists, of decisions and balls, in packed tables. Each row of
-// such a table starts with the position of its class.
+// A refined model keeps its long lists, of decisions and balls, in packed tables. Each row of such
+// a table starts with the position of its class.
 #pragma once
 
 #include "core/io/json_fields.hpp"
@@ -10,9 +10,10 @@ std::string pack_decisions(const Model& model, std::string_view indent);
 std::string pack_stable_balls(const Model& model, std::string_view indent);
 std::string pack_member_balls(const Member& member, std::string_view indent);
 
-/// Rewrites a file's packed tables as the lists that version 5 has, so one reader checks both.
-/// With `has_summaries`, a stable ball gets a list of that name, with four numbers for each
-/// feature.
-void unpack_lists(fields::Json& file, bool has_summaries);
+// These check a table's shape before they allocate. The caller checks the values' ranges.
+
+std::vector<ClassTree> unpack_trees(const fields::Json& file, Index classes, Index features);
+/// For a member that has its curves and its map.
+void unpack_member_balls(const fields::Json& json, Index classes, Member& member);
 
 }  // namespace mdlgbc::io

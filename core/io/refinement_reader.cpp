@@ -2,6 +2,7 @@
 // fit gives, and narrow enough to keep every row's costs finite.
 #include "core/io/refinement_reader.hpp"
 
+#include "core/io/packed_balls.hpp"
 #include "core/model/ensemble.hpp"
 #include "core/model/repeats.hpp"
 #include "core/model/summaries.hpp"
@@ -14,7 +15,7 @@ using namespace fields;
 constexpr Bounds coordinate{-1e4, 1e4};
 
 RankCurve read_rank_curve(const Json& json) {
-  const Index knots = std::ssize(array(json, "values"));
+  const Index knots = array(json, "values").size();
   RankCurve curve{numbers(json, "values", knots, {0, 1}), numbers(json, "ranks", knots, {0, 1})};
   require(knots > 0 && std::ranges::is_sorted(curve.values) && std::ranges::is_sorted(curve.ranks),
           "a rank curve does not rise");
@@ -31,14 +32,23 @@ Matrix read_map(const Json& object, Index axes) {
 }
 
 std::vector<RefinedBall> read_refined_balls(const Json& list, Index features, Index axes) {
-  require(list.is_array() && !list.empty(), "a class has no refined balls");
   std::vector<RefinedBall> balls;
   for (const Json& ball : list) {
-    balls.push_back({number(ball, "bias", coordinate),
-                     numbers(ball, "center", features, coordinate),
-                     numbers(ball, "variance", axes, {1e-40, 1e40})});
+    balls.push_back(
+        {number(ball, "bias"), numbers(ball, "center", features), numbers(ball, "variance", axes)});
   }
   return balls;
+}
+
+void check_refined_balls(const std::vector<std::vector<RefinedBall>>& by_class) {
+  for (const std::vector<RefinedBall>& balls : by_class) {
+    require(!balls.empty(), "a class has no refined balls");
+    for (const RefinedBall& ball : balls) {
+      bounded(ball.bias, "bias", coordinate);
+      check_all(ball.center, "center", coordinate);
+      check_all(ball.variance, "variance", {1e-40, 1e40});
+    }
+  }
 }
 
 void check_against_trees(const std::vector<std::vector<RefinedBall>>& balls, const Model& model) {
@@ -48,28 +58,19 @@ void check_against_trees(const std::vector<std::vector<RefinedBall>>& balls, con
   }
 }
 
-std::vector<std::int64_t> read_integers(const Json& list, const char* key, Bounds bounds) {
+std::vector<std::int64_t> read_integers(const Json& list, const char* key, Index least,
+                                        Index most) {
   std::vector<std::int64_t> values;
   for (const Json& value : list)
-    values.push_back(static_cast<std::int64_t>(
-        bounded(value.is_number_integer() ? value : Json(), key, bounds)));
+    values.push_back(whole(value.is_integer() ? number_in(value) : NAN, key, least, most));
   return values;
-}
-
-const Json& by_class(const Json& object, const char* key, const Model& model) {
-  const Json& list = array(object, key);
-  if (std::ssize(list) != model.class_count())
-    throw Damage(fmt::format("\"{}\" does not have one entry for each class", key));
-  return list;
 }
 
 std::vector<LearnedCurve> read_learned_curves(const Json& list, const Refinement& refinement) {
   std::vector<LearnedCurve> curves;
   for (const Json& json : list) {
-    const auto feature = static_cast<Index>(
-        bounded(member(json, "feature", &Json::is_number_integer), "feature",
-                {curves.empty() ? 0 : static_cast<double>(curves.back().feature + 1),
-                 static_cast<double>(refinement.curves.size() - 1)}));
+    const Index feature = integer(json, "feature", curves.empty() ? 0 : curves.back().feature + 1,
+                                  std::ssize(refinement.curves) - 1);
     curves.push_back(
         {feature, number(json, "weight", {0, 1}),
          numbers(json, "levels", std::ssize(refinement.curves[feature].values), coordinate)});
@@ -78,41 +79,48 @@ std::vector<LearnedCurve> read_learned_curves(const Json& list, const Refinement
   return curves;
 }
 
-Member read_member(const Json& json, const Model& model) {
+Member read_member(const Json& json, const Model& model, bool is_packed) {
   Member result{number(json, "strength", {0}), number(json, "temper", {1e-6, 1}),
                 read_learned_curves(array(json, "curves"), *model.refinement)};
-  const Json& map = array(json, "map");
-  const Index curves = std::ssize(result.curves), axes = map.empty() ? 0 : std::ssize(map[0]);
-  require(std::ssize(map) == curves && axes > 0, "a member's map does not match its curves");
+  const Json map = array(json, "map");
+  const Index curves = std::ssize(result.curves),
+              axes = map.size() == curves ? (*map.begin()).size() : 0;
+  require(axes > 0, "a member's map does not match its curves");
   result.map = read_map(json, axes);
-  for (const Json& balls : by_class(json, "balls", model))
-    result.balls.push_back(read_refined_balls(balls, curves, axes));
+  if (is_packed) {
+    unpack_member_balls(json, model.class_count(), result);
+  } else {
+    for (const Json& balls : by_class(json, "balls", model))
+      result.balls.push_back(read_refined_balls(balls, curves, axes));
+  }
+  check_refined_balls(result.balls);
   return result;
 }
 
 Repeats read_repeats(const Json& json, const Model& model) {
   Repeats repeats{number(json, "strength", {1e-6, 1e6})};
-  const Json &keys = by_class(json, "keys", model), &counts = by_class(json, "counts", model);
-  for (Index label = 0; label < model.class_count(); ++label) {
-    const auto& own =
-        repeats.keys.emplace_back(read_integers(keys[label], "keys", {0, key_limit - 1}));
-    repeats.counts.push_back(read_integers(counts[label], "counts", {1, max_rows}));
-    require(own.size() == repeats.counts[label].size() &&
-                std::ranges::adjacent_find(own, std::greater_equal()) == own.end(),
+  for (const Json& keys : by_class(json, "keys", model))
+    repeats.keys.push_back(read_integers(keys, "keys", 0, key_limit - 1));
+  for (const Json& counts : by_class(json, "counts", model)) {
+    const std::vector<std::int64_t>& keys = repeats.keys[repeats.counts.size()];
+    repeats.counts.push_back(read_integers(counts, "counts", 1, max_rows));
+    require(keys.size() == repeats.counts.back().size() &&
+                std::ranges::adjacent_find(keys, std::greater_equal()) == keys.end(),
             "the keys of its repeats do not rise, or do not match their counts");
   }
   return repeats;
 }
 
-void read_members(const Json& json, Model& model) {
+void read_members(const Json& json, bool is_packed, Model& model) {
   Refinement& refinement = *model.refinement;
   for (const Json& entry : array(json, "members"))
-    refinement.members.push_back(read_member(entry, model));
+    refinement.members.push_back(read_member(entry, model, is_packed));
   require(!refinement.members.empty(), "it has no members");
   check_against_trees(refinement.members[0].balls, model);
   refinement.growth = {
       read_learned_curves(array(json, "grown_on"), refinement),
-      read_integers(by_class(json, "min_ball_sizes", model), "min_ball_sizes", {1, max_rows})};
+      read_integers(by_class(json, "min_ball_sizes", model), "min_ball_sizes", 1, max_rows),
+      is_packed};
   require(std::ranges::equal(refinement.growth.curves, refinement.members[0].curves, {},
                              &LearnedCurve::feature, &LearnedCurve::feature),
           "its first member was grown on other features than it uses");
@@ -128,16 +136,16 @@ void read_members(const Json& json, Model& model) {
 
 }  // namespace
 
-void read_refinement(const Json& file, Model& model) {
+void read_refinement(const Json& file, bool is_packed, Model& model) {
   const Index features = model.feature_count();
-  const Json& json = member(file, "refinement", &Json::is_object);
+  const Json json = member(file, "refinement", &Json::is_object);
   Refinement& refinement =
       model.refinement.emplace(Refinement{.rank_share = number(json, "rank_share", {0, 0.999}),
                                           .sharpness = number(json, "sharpness", {1e-6, 1e6})});
   for (const Json& curve : array(json, "curves"))
     refinement.curves.push_back(read_rank_curve(curve));
   require(std::ssize(refinement.curves) == features, "its rank curves do not match its features");
-  if (json.contains("members")) return read_members(json, model);
+  if (is_packed || json.contains("members")) return read_members(json, is_packed, model);
 
   refinement.strength = number(json, "strength", {0});
   refinement.map = read_map(json, features);
@@ -145,6 +153,7 @@ void read_refinement(const Json& file, Model& model) {
   for (const Json& entry : array(file, "classes"))
     refinement.balls.push_back(
         read_refined_balls(array(entry, "refined_balls"), features, features));
+  check_refined_balls(refinement.balls);
   check_against_trees(refinement.balls, model);
 }
 

@@ -5,6 +5,6 @@
 namespace mdlgbc::io {
 
 /// Gives a model, whose other parts have been read, its refinement. Throws `fields::Damage`.
-void read_refinement(const fields::Json& file, Model& model);
+void read_refinement(const fields::Json& file, bool is_packed, Model& model);
 
 }  // namespace mdlgbc::io

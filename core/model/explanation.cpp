@@ -1,5 +1,6 @@
 #include "core/model/explanation.hpp"
 
+#include "core/model/class_weights.hpp"
 #include "core/model/probabilities.hpp"
 #include "core/model/repeats.hpp"
 
@@ -138,6 +139,12 @@ Explanation explain(const Model& model, std::span<const double> scaled_row) {
     part.repeats = costs[label] - part.cost;
     part.cost = costs[label];
     part.sharing += part.repeats;
+  }
+  rule_out_classes(model, costs);
+  for (Index label = 0; label < model.class_count(); ++label) {
+    ClassExplanation& part = result.classes[label];
+    part.prior += costs[label] - part.cost;
+    part.cost = costs[label];
   }
   result.winner = cheapest_class(costs);
   costs[result.winner] = infinity;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/model/class_weights.hpp"
+
 namespace mdlgbc {
 namespace {
 
@@ -40,10 +42,8 @@ Mixture::Mixture(const Model& model, Index member)
   for (Index label = 0; label < model.class_count(); ++label) {
     class_lengths.push_back(class_length(model.trees[label].weight(), rows, model.class_count()));
     // The sharpness will multiply this with the rest, and must leave the weight as it is.
-    if (!model.class_weights.empty()) {
-      class_lengths[label] -=
-          log(model.class_weights[label]) / (model.refinement ? model.refinement->sharpness : 1);
-    }
+    class_lengths[label] +=
+        class_weight_length(model, label) / (model.refinement ? model.refinement->sharpness : 1);
     class_begin.push_back(class_begin.back() +
                           (model.refinement ? std::ssize((*embedding.refined_balls())[label])
                                             : std::ssize(model.trees[label].balls)));

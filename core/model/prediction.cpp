@@ -1,6 +1,7 @@
 #include "core/model/prediction.hpp"
 
 #include "core/base/threads.hpp"
+#include "core/model/class_weights.hpp"
 #include "core/model/repeats.hpp"
 
 namespace mdlgbc {
@@ -48,13 +49,16 @@ ModelPredictor::ModelPredictor(const Model& model, const Backend& backend, int t
 Matrix ModelPredictor::class_costs(const Matrix& scaled_rows, Monitor& monitor) const {
   monitor.start("predicting", scaled_rows.rows() * member_count(model_));
   Matrix costs = predictor_->class_costs(scaled_rows, monitor);
-  apply_repeats(model_, scaled_rows, std::span(costs.data(), costs.rows() * costs.cols()));
+  const std::span all(costs.data(), costs.rows() * costs.cols());
+  apply_repeats(model_, scaled_rows, all);
+  rule_out_classes(model_, all);
   monitor.finish();
   return costs;
 }
 
 std::vector<Index> ModelPredictor::winners(const Matrix& scaled_rows, Monitor& monitor) const {
-  if (model_.refinement) return cheapest_classes(class_costs(scaled_rows, monitor));
+  if (model_.refinement || rules_out_classes(model_))
+    return cheapest_classes(class_costs(scaled_rows, monitor));
   monitor.start("predicting", scaled_rows.rows());
   std::vector<Index> labels = predictor_->winners(scaled_rows, monitor);
   monitor.finish();

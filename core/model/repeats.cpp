@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/random.hpp"
+#include "core/model/class_weights.hpp"
 #include "core/model/energy.hpp"
 
 namespace mdlgbc {
@@ -11,7 +12,7 @@ namespace {
 void apply_to_row(const Model& model, std::int64_t key, std::span<double> costs) {
   const Repeats& repeats = model.refinement->repeats;
   const auto weight_length = [&](std::size_t label) {
-    return model.class_weights.empty() ? 0 : -log(model.class_weights[label]);
+    return class_weight_length(model, static_cast<Index>(label));
   };
   MixtureLength all;
   for (std::size_t label = 0; label < costs.size(); ++label)

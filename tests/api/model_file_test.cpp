@@ -2,9 +2,10 @@
 #include <sys/resource.h>
 
 #include <csignal>
+#include <nlohmann/json.hpp>
 
 #include "core/io/file.hpp"
-#include "core/io/json_parser.hpp"
+#include "core/io/json_view.hpp"
 #include "core/io/model_file.hpp"
 #include "core/method/comparison.hpp"
 #include "mdlgbc/classifier.hpp"
@@ -74,16 +75,36 @@ TEST_F(ModelFile, IsRefusedWhereForeignOrInconsistent) {
   EXPECT_TRUE(refused(R"("label": "2")", R"("label": "1")", "two classes have one label"));
 }
 
-TEST(JsonParser, AgreesWithTheLibraryOnListsOfNumbers) {
-  for (const std::string text :
-       {R"({"b": [1.5, -2e-3 ,	0], "a": [[0.25], [1, 2], [], "[1.5]\""]})", "[[null, 0], [0.5]]",
-        "[ null,[0.5]]", "[0.5,]", "[01.5]", "[1.]", "[-.5]", "[0.5 1]", "[0.5", "[0.5, -",
-        "[1e999, 0.5]", "[0.5, nan]", "[0.5, true]", "[1e-999, 0.5]", "[0.5]]", ""}) {
-    const auto expected = nlohmann::json::parse(text, nullptr, false),
-               found = io::parse_json(text, "");
-    EXPECT_TRUE(expected.is_discarded() ? found.is_discarded() : found == expected) << text;
+/// The library's value, built from the view's parts.
+nlohmann::json rebuilt(const io::JsonView& view) {
+  if (view.is_string()) return view.string().value();
+  if (view.is_object()) return {{"a", rebuilt(view.find("a").value())}};
+  if (!view.is_array()) return nlohmann::json::parse(view.spelling());
+  nlohmann::json list = nlohmann::json::array();
+  for (const io::JsonView& value : view) list.push_back(rebuilt(value));
+  return list;
+}
+
+TEST(JsonView, AgreesWithTheLibraryOnEveryShortTextAndSomeLongOnes) {
+  std::vector<std::string> texts{
+      R"( {"a": 1, "a" : [[1.5, -2e+3 ,	0], [], "[1]\"\u00e9", {"a":true}]} )",
+      "[[null, 0], [false]]",
+      "[0.5, nan]",
+      "[\"a\nb\"]",
+      R"({"a" 1})",
+      R"({"a": 1,})",
+      "{1: 2}",
+      "\xEF\xBB\xBF[1]"};
+  std::vector<std::string> spelled{""};
+  for (std::size_t i = 0; spelled[i].size() < 5; ++i) {
+    for (const char c : std::string_view("[],\"01.e-")) spelled.push_back(spelled[i] + c);
   }
-  EXPECT_TRUE(io::parse_json("[1, 2]", "")[0].is_number_integer());
+  texts.insert(texts.end(), spelled.begin(), spelled.end());
+  for (const std::string& text : texts) {
+    const std::optional<io::JsonView> view = io::JsonView::of(text, "");
+    ASSERT_EQ(view.has_value(), nlohmann::json::accept(text)) << text;
+    ASSERT_TRUE(!view || rebuilt(*view) == nlohmann::json::parse(text)) << text;
+  }
 }
 
 TEST_F(ModelFile, SurvivesAFailedSave) {

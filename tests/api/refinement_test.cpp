@@ -342,14 +342,49 @@ TEST_F(PackedFile, IsRefusedWhereInconsistent) {
   EXPECT_TRUE(refused(R"({"rows": )", R"({"rows": 1, "other": )", "more values than"));
   EXPECT_TRUE(refused("[\n          \"", R"([" )", "not base64"));
   EXPECT_TRUE(refused("[\n          \"", R"(["Z)", "unknown kind"));
-  EXPECT_TRUE(refused(R"(, {"label": "3"})", "", "a position that it cannot have"));
+  EXPECT_TRUE(refused(R"(, {"label": "3"})", "", "\"class\" holds a value"));
+}
+
+TEST_F(PackedFile, IsRefusedWhereATableHasAnotherWidthThanTheModel) {
+  EXPECT_TRUE(refused("[\n          \"", R"([")" + std::string(40, 'A') + R"(", ")",
+                      "wrong number of columns"));
+}
+
+TEST(ClassOfWeightZero, IsNeverPredictedUnderAModelOfAnyFormatAndNeedsVersionEight) {
+  for (const std::string name :
+       {"wine-v1", "refined-v3", "members-v5", "packed-v6", "summaries-v7"}) {
+    SCOPED_TRACE(name);
+    const Classifier old = Classifier::load(source_file("tests/fixtures/models/" + name + ".json"));
+    const std::string text = old.with_class_weight({.by_label = {{old.classes()[0], 0}}}).to_json();
+    EXPECT_NE(text.find(R"("version": 8)"), std::string::npos);
+    const Classifier loaded = Classifier::from_json(text);
+    EXPECT_EQ(loaded.with_class_weight({}).to_json(), old.to_json());
+    const Model& model = old.model();
+    Matrix rows(2, model.feature_count());
+    for (Index j = 0; j < rows.cols(); ++j) {
+      rows(0, j) = model.summary(model.trees[0].balls[0], j).mean;
+      rows(1, j) = -1e30;
+    }
+    for (Index i = 0; i < rows.rows(); ++i) {
+      EXPECT_EQ(loaded.probabilities(rows)(i, 0), 0);
+      EXPECT_NE(loaded.predict_index(rows)[i], 0);
+      EXPECT_GE(loaded.apply(rows)[i], model.first_ball(1));
+    }
+    EXPECT_DOUBLE_EQ(loaded.class_costs(rows)(0, 1), old.class_costs(rows)(0, 1));
+    EXPECT_NEAR(loaded.explain(rows.row(0)).classes[0].cost, loaded.class_costs(rows)(0, 0), 1e-6);
+  }
 }
 
 TEST(PackedTable, HoldsAnyDoublesExactlyAndRoundOnesInFewBits) {
   const std::vector<std::vector<double>> odd{
       {0.1, -3, 1e300}, {-1e-300, 0x1p30, 5e-324}, {7, -0.5, 0}};
   const auto unpacked = [](const std::string& table) {
-    return io::unpack_table(nlohmann::json::parse(R"({"t": )" + table + "}"), "t");
+    const std::string text = R"({"t": )" + table + "}";
+    std::vector<std::vector<double>> rows;
+    io::PackedTable(io::JsonView::of(text, "").value(), "t")
+        .for_each_row(
+            [&](std::span<const double> row) { rows.emplace_back(row.begin(), row.end()); });
+    return Matrix(rows);
   };
   EXPECT_TRUE(unpacked(io::pack_table(odd, "")) == Matrix(odd));
   std::vector<std::vector<double>> round;

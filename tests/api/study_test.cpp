@@ -51,7 +51,9 @@ TEST_F(ThreeRows, LoseJustTheEnergyThatIsLeftOut) {
 TEST_F(ThreeRows, PayTheLogarithmOfTheirClassWeight) {
   EXPECT_NEAR(cost({.class_weight = {.by_label = {{"0", 5}}}}), cost({}) - log(5), 1e-9);
   EXPECT_NEAR(cost({.class_weight = {.balanced = true}}), cost({}) - log(3.0 / 4), 1e-9);
-  EXPECT_TRUE(fails_with("above 0", [&] { fit({.class_weight = {.by_label = {{"0", 0}}}}); }));
+  EXPECT_TRUE(fails_with("not negative", [&] {
+    fit({.class_weight = {.by_label = {{"0", -1}}}});
+  }));
 }
 
 TEST_F(ThreeRows, KnowTheirBallsAndGaps) {

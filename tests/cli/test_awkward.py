@@ -1,6 +1,7 @@
 """Small made-up files, each of which stands for a kind of fault in the files that people have."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -307,3 +308,42 @@ def test_numbers_get_their_values(fit, command, first_range):
 )
 def test_labels_get_their_spelling(fit, command, classes):
     assert {entry["label"] for entry in fit(command)[0]["classes"]} == classes
+
+
+def test_a_running_sum_is_a_value_and_no_total(fit):
+    assert shape(fit("running_sums.xlsx")[0]) == (40, 2, 2)
+
+
+def test_a_workbooks_escapes_are_no_part_of_its_text(fit):
+    assert [entry["label"] for entry in fit("escaped_return.xlsx")[0]["classes"]] == ["no", "yes"]
+
+
+def test_hours_in_capitals_are_durations(fit):
+    model, _ = fit("hours_in_capitals.xlsx")
+    assert model["columns"][1]["kind"] == "time"
+    assert 2.8 * 86400 < model["maximum"][1] < 3 * 86400
+
+
+def test_libsvm_weights_that_could_be_entries_are_read_when_asked_and_else_named(
+    cli, fit, tmp_path
+):
+    model, _ = fit("label_weight.svm --weights file")
+    assert (shape(model)[0], "ball_weights" in model) == (40, True)
+    assert cli.json("evaluate", tmp_path / "m.json", FOLDER / "label_weight.svm")["accuracy"] > 0.9
+    assert "--weights file" in cli.error("cv", FOLDER / "label_weight.svm")
+
+
+def test_a_mark_for_no_data_is_named_and_leaves_a_refined_model_as_good(cli, fit, tmp_path):
+    def accuracy(command):
+        notices = fit(command)[1]
+        return cli.json("evaluate", tmp_path / "m.json", FOLDER / "no_data_clean.csv")[
+            "accuracy"
+        ], notices
+
+    (marked, notices), (clean, _) = (
+        accuracy(f"no_data_{kind}.csv --refine") for kind in ("mark", "clean")
+    )
+    assert marked > clean - 0.02
+    for printed in (notices, fit("no_data_mark.csv")[1]):
+        flag = re.search(r"holds -3\.4\d*e\+38, .* give (--na=\S+)", printed)[1]
+        assert "holds" not in fit(f"no_data_mark.csv {flag}")[1]

@@ -116,7 +116,8 @@ def test_missing_values_and_categories_are_learned_and_stored(cli, write, tmp_pa
     lines = result.stdout.splitlines()
     assert len(lines) == 5
     assert (lines[1], lines[3]) == (lines[2], lines[4])
-    assert "unseen categories, which count as none of the known ones: 2" in result.stderr
+    for kind in ("missing", "unseen"):
+        assert f"{kind} categories, which count as none of the known ones: 1" in result.stderr
     assert (
         cli("predict", model, FIXTURES / "mixed.csv", "--missing", "drop").stdout.count("\n") == 9
     )

@@ -103,3 +103,15 @@ def test_cv_warns_of_a_class_with_fewer_rows_than_folds(cli, wine):
     warning = cli("cv", wine, "--folds", 60).stderr
     assert "fewer rows than the 60 folds" in warning
     assert "'1' (59), '3' (48)" in warning
+
+
+@pytest.mark.parametrize("seed", [-1, 2**64, 1.5])
+def test_a_seed_out_of_range_is_refused_plainly(cli, wine, tmp_path, seed):
+    for command in (["fit", "-o", tmp_path / "m.json"], ["cv"], ["verify"]):
+        words = f"--seed: {seed} is not a whole number from 0 to "
+        assert words in cli.error(*command, wine, f"--seed={seed}")
+
+
+def test_a_flag_of_refinement_gets_a_notice_without_it(cli, wine, tmp_path):
+    notices = cli("fit", wine, "-o", tmp_path / "m.json", "--effort", 3, "--seed", 4).stderr
+    assert notices.count("does nothing without --refine") == 2

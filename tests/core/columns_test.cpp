@@ -125,8 +125,9 @@ TEST(Kinds, RefuseStrayTextsRatherThanLoseAMeasurement) {
 }
 
 Matrix read_after(const Texts& training, const Texts& test) {
-  const std::vector<Column> columns = encode_to_learn(Table().add_texts("x", training), {}).columns;
-  return encode_for(Table().add_texts("x", test), columns).features;
+  Classifier classifier({.device = "cpu", .threads = 1, .notice = [](std::string_view) {}});
+  classifier.fit(Table().add_texts("x", training), std::vector<int>(training.size()));
+  return classifier.encode(Table().add_texts("x", test));
 }
 
 TEST(WhatAModelKnows, IsNotGuessedAgain) {

@@ -44,7 +44,12 @@ class LikeOlderTorch(OnGpu):
         return self if self.requires_grad else self._values
 
 
-@pytest.mark.parametrize("kind", [CopiesThroughDlpack, LikeOlderCupy, LikeOlderTorch])
+class LikeOlderJax(OnGpu):
+    def __array__(self, *_, **__):
+        return self._values
+
+
+@pytest.mark.parametrize("kind", [CopiesThroughDlpack, LikeOlderCupy, LikeOlderTorch, LikeOlderJax])
 def test_rows_and_labels_on_a_gpu_give_what_numpys_do(kind):
     X, y = load_iris(return_X_y=True)
     X = X.astype(np.float32)

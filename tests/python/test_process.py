@@ -42,6 +42,49 @@ for _ in range(25):
     assert run(script) == "0" * 25
 
 
+def test_a_child_that_is_forked_during_a_fit_works_without_starting_threads():
+    script = """
+expected = MDLGBClassifier(n_jobs=2).fit(X, y).predict(X)
+class Forking:  # The fit's progress is printed from within its parallel work.
+    def write(self, text):
+        if "growing" not in text or len(statuses) > 0:
+            return
+        forker = threading.Thread(target=fork)
+        forker.start()
+        forker.join()
+    def flush(self):
+        pass
+def fork():
+    if os.fork() == 0:
+        signal.alarm(60)
+        is_same = all(MDLGBClassifier(n_jobs=2).fit(X, y).predict(X) == expected)
+        os._exit(0 if is_same and len(os.listdir("/proc/self/task")) == 1 else 1)
+    statuses.append(os.wait()[1])
+statuses, sys.stderr = [], Forking()
+MDLGBClassifier(n_jobs=2, verbose=True).fit(X, y)
+print(statuses)
+"""
+    assert run(script) == "[0]\n"
+
+
+@pytest.mark.parametrize("call", ["model.explain(X)", "model.feature_importances_"])
+def test_ctrl_c_stops_an_explanation_of_a_wide_table(call):
+    script = f"""
+X = random.normal(size=(60, 3000))
+model = MDLGBClassifier(device="cpu").fit(X, y[:60])
+def stop(*_):
+    raise KeyboardInterrupt
+signal.signal(signal.SIGALRM, stop)
+started = time.process_time()
+signal.setitimer(signal.ITIMER_REAL, 0.2)
+try:
+    {call}
+except KeyboardInterrupt:
+    print(time.process_time() - started)
+"""
+    assert float(run(script)) < 0.7
+
+
 def test_ctrl_c_stops_a_long_fit_within_a_second():
     # The timer is a Python thread, so it fires during the fit only if the GIL is released.
     script = """

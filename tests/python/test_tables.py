@@ -198,6 +198,7 @@ def test_only_the_commonest_categories_are_kept(cli, tmp_path):
 )
 @pytest.mark.parametrize("refine", [False, True])
 def test_labels_keep_their_type_through_a_file(tmp_path, classes, refine):
+    warnings.filterwarnings("ignore", "the label: '1' and '1.0' look alike")
     model = MDLGBClassifier(refine=refine).fit(X, classes[(y == "go").astype(int)])
     model.save(tmp_path / "model.json")
     loaded = MDLGBClassifier.load(tmp_path / "model.json")

@@ -29,13 +29,29 @@ class Owner(NamedTuple):
 
     classifier: _core.Classifier
     classes: NDArray[Any]
-    positions: list[int]  # Of each class among the model's.
+    positions: list[int]  # Of each class among the model's, or -1 where no row counted for it.
+
+    def present(self) -> list[tuple[int, int]]:
+        """The classes that have balls: each one's position in `classes`, and in the model."""
+        return [(index, own) for index, own in enumerate(self.positions) if own >= 0]
+
+    def trees(self) -> dict[int, _core.ClassTree]:
+        """By position in `classes`."""
+        trees = self.classifier.model.trees
+        return {index: trees[own] for index, own in self.present()}
+
+    def in_order(self, costs: Floats) -> Floats:
+        """Rows of the model's costs. An absent class gets one that makes its probability 0."""
+        if -1 in self.positions:
+            least = costs.min(axis=1)
+            costs = np.c_[costs, least + _core.hopeless_margin + 1e-9 * abs(least)]
+        return costs[:, self.positions]
 
     def model_order(self) -> Integers:
         """For each ball in Python's order, its number in the model."""
         first = self.classifier.model.first_balls()
         return np.concatenate(
-            [np.arange(first[label], first[label + 1]) for label in self.positions]
+            [np.arange(first[label], first[label + 1]) for _, label in self.present()]
         )
 
     def renumber(self, balls: Integers) -> Integers:
@@ -160,9 +176,9 @@ def field_of(items: Sequence[object], name: str) -> NDArray[Any]:
     return np.array([getattr(item, name) for item in items])
 
 
-def balls_of(owner: Owner, trees: list[_core.ClassTree]) -> Balls:
-    model = owner.classifier.model
-    by_class = [tree.balls for tree in trees]
+def balls_of(owner: Owner) -> Balls:
+    model, trees = owner.classifier.model, owner.trees()
+    by_class = [tree.balls for tree in trees.values()]
     balls = [ball for group in by_class for ball in group]
     span = np.subtract(model.maximum, model.minimum)
     if model.shared_feature >= 0:
@@ -170,7 +186,7 @@ def balls_of(owner: Owner, trees: list[_core.ClassTree]) -> Balls:
     span[span == 0] = 1
     means, deviations = (table[owner.model_order()] for table in model.summarize_balls())
     found = Balls(
-        np.repeat(np.arange(len(trees)), [len(group) for group in by_class]),
+        np.repeat(list(trees), [len(group) for group in by_class]),
         field_of(balls, "size"),
         means,
         deviations**2,
@@ -179,17 +195,18 @@ def balls_of(owner: Owner, trees: list[_core.ClassTree]) -> Balls:
         span,
     )
     found._owner, found.has_means = owner, model.knows_means
-    weights = [weight for tree in trees for weight in tree.ball_weights]
+    weights = [weight for tree in trees.values() for weight in tree.ball_weights]
     found.weight = np.array(weights or found.size, dtype=float)
     return found
 
 
-def refinement_of(model: _core.Model, positions: list[int]) -> Refinement | None:
+def refinement_of(owner: Owner) -> Refinement | None:
+    model = owner.classifier.model
     found = model.refinement
     if found is None:
         return None
     by_class = found.balls
-    balls = [ball for position in positions for ball in by_class[position]]
+    balls = [ball for _, position in owner.present() for ball in by_class[position]]
     by_feature = field_of(balls, "center").T.tolist()
     refinement = Refinement(
         found.rank_share,
@@ -203,10 +220,10 @@ def refinement_of(model: _core.Model, positions: list[int]) -> Refinement | None
     return refinement
 
 
-def tree_of(trees: list[_core.ClassTree], classes: NDArray[Any]) -> Tree:
+def tree_of(owner: Owner) -> Tree:
     parts = []
     nodes = balls = 0
-    for index, tree in enumerate(trees):
+    for index, tree in owner.trees().items():
         decisions, links = tree.decisions, tree.links()
         child, ball = field_of(links, "first_child"), field_of(links, "ball")
         own = ("size", "model", "order", "cut", "single_length", "length")
@@ -222,5 +239,5 @@ def tree_of(trees: list[_core.ClassTree], classes: NDArray[Any]) -> Tree:
         nodes += len(links)
         balls += int(np.sum(ball >= 0))
     found = Tree(*map(np.concatenate, zip(*parts, strict=True)))
-    found._classes = classes
+    found._classes = owner.classes
     return found

@@ -1,7 +1,6 @@
 """The scikit-learn estimator."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from os import PathLike
 from typing import Any, Self
@@ -12,7 +11,7 @@ from scipy.special import log_softmax, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from mdlgbc import _core
 from mdlgbc._arrays import (
@@ -27,10 +26,23 @@ from mdlgbc._arrays import (
     tree_of,
 )
 from mdlgbc._devices import on_host
-from mdlgbc._encoding import Inputs, TableWarning, learn_features
+from mdlgbc._encoding import Inputs, learn_features, warn
 from mdlgbc._explanation import Explanation, explanation_of
-from mdlgbc._labels import type_to_store, typed_labels
-from mdlgbc._settings import check_settings, fit_options, parameters_of, run_options
+from mdlgbc._labels import labels_of, type_to_store, typed_labels
+from mdlgbc._pandas_index import (
+    column_keys,
+    in_fitted_order,
+    warn_of_row_order,
+    without_stored_index,
+)
+from mdlgbc._settings import (
+    check_settings,
+    class_weight_of,
+    fit_options,
+    parameters_of,
+    run_options,
+    warn_of_idle_parameters,
+)
 from mdlgbc._tables import TableLike, source_of
 from mdlgbc._trace import Trace, trace_of
 from mdlgbc._weights import Weights
@@ -59,6 +71,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         How many of a column's commonest categories become features. The rest count as none of them.
     class_weight : dict or "balanced", default=None
         Factors on the classes' probabilities. They move the boundaries, and leave the balls alone.
+        A class with a factor of 0 is never predicted.
     without : sequence of str, default=()
         Parts of the method to leave out: the models "M2" and "M3"; the directions "pca", "neg",
         "sb" and "var"; the terms "intrusion" and "margin"; the energies "risk" and "outside".
@@ -97,6 +110,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     classes_: NDArray[Any]
     notices_: list[str]
+    _column_keys: list[Hashable] | None = None
 
     def __init__(
         self,
@@ -150,7 +164,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             A pandas, polars or Arrow table may hold numbers, text, categories, booleans and dates.
             Gaps are filled in, and ids and names left out, as the `mdlgbc` command does.
         y : array-like of shape (n_samples,)
-            Class labels.
+            Class labels, none of which may be missing.
         sample_weight : array-like of shape (n_samples,), optional
             How much each row counts in the priors, the balls' weights and refinement. Only their
             ratios matter, and a weight of 0 leaves the row out. Balls are grown on the rows as they
@@ -163,16 +177,21 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         before = dict(vars(self))
         try:
             check_settings(self)
-            options, source = run_options(self), source_of(X, self)
-            labels = validate_data(self, y=on_host(y))
+            warn_of_row_order(X, y=y, sample_weight=sample_weight)
+            X = without_stored_index(X)
+            options, source, labels = run_options(self), source_of(X, self), labels_of(y, self)
             validate_data(self, source.stand_in(X), skip_check_array=True)
+            self._column_keys = column_keys(X)
             weights = Weights.of(sample_weight, len(labels))
-            source, labels = weights.select(source, labels)
             check_classification_targets(labels)
             self.classes_, places = np.unique(labels, return_inverse=True)
-            classes, codes = [str(label) for label in self.classes_], places.astype(np.int32)
+            source, codes = weights.select(source, places.astype(np.int32))
+            classes = [str(label) for label in self.classes_]
+            absent = [
+                classes[k] for k in np.flatnonzero(np.bincount(codes, minlength=len(classes)) == 0)
+            ]
             features, columns, self.notices_ = learn_features(
-                source, int(self.max_categories), codes, classes
+                source, int(self.max_categories), codes, classes, weights.values
             )
             self._adopt(
                 _core.Classifier.fit(
@@ -182,7 +201,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                     type_to_store(self.classes_),
                     weights.values,
                     columns,
-                    fit_options(self),
+                    fit_options(self, absent),
                     *options,
                 ),
                 classes,
@@ -193,7 +212,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             self.gaps_ = weights.spread(self._classifier.gaps(), np.nan)
             if doubt := self._classifier.majority_warning(features, codes, classes, *options[:2]):
                 self.notices_.append(doubt)
-                warnings.warn(doubt, TableWarning, stacklevel=2)
+                warn(doubt)
         except BaseException:
             self.__dict__ = before
             raise
@@ -201,7 +220,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def score(self, X: TableLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """The share of the rows of `X` whose class is predicted as `y` has it."""
-        return float(super().score(X, on_host(y), on_host(sample_weight)))
+        warn_of_row_order(X, y=y, sample_weight=sample_weight)
+        return float(super().score(X, labels_of(y, self), on_host(sample_weight)))
 
     def coding_cost(self, X: TableLike) -> Floats:
         """Each row's coding cost S_c under each class, in nats. The least one wins.
@@ -215,12 +235,12 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         ndarray of shape (n_samples, n_classes)
         """
         features = self._features(X)
-        return self._classifier.class_costs(features, *run_options(self))[:, self._positions]
+        return self._owner().in_order(self._classifier.class_costs(features, *run_options(self)))
 
     def predict(self, X: TableLike) -> NDArray[Any]:
         """The class with the least coding cost, for each row of `X`."""
         check_is_fitted(self)
-        if self._positions == sorted(self._positions):
+        if self._positions == list(range(len(self._positions))):
             cheapest = self._classifier.predict_index(self._features(X), *run_options(self))
         else:  # A tie goes to the first of `classes_`, which the core orders otherwise.
             cheapest = self.coding_cost(X).argmin(axis=1)
@@ -253,13 +273,16 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         Explanation
         """
         features, values = self._encode(X)
-        own = features[row].tolist()
+        if not isinstance(row, Integral):
+            raise TypeError(f"row must be one row's position, not {row!r}: explain each in turn")
+        if not -len(features) <= row < len(features):
+            raise IndexError(f"there is no row {row}: X has {len(features)}, from 0")
+        own = features[int(row)].tolist()
         found = self._classifier.explain(own)
         lines = self._classifier.column_lines(
-            found, own, [] if values is None else values[row].tolist()
+            found, own, [] if values is None else values[int(row)].tolist()
         )
-        first_balls = self._classifier.model.first_balls()
-        return explanation_of(found, self.classes_, self._positions, first_balls, lines)
+        return explanation_of(found, self._owner(), lines)
 
     def apply(self, X: TableLike) -> Integers:
         """For each row of `X`, the position in `balls_` of the ball that codes it best."""
@@ -282,13 +305,14 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         -------
         Trace
         """
-        features, labels = self._features(X), column_or_1d(on_host(y))
-        if not np.isin(labels, self.classes_).all():
+        features, labels = self._features(X), labels_of(y, self)
+        indices, positions = zip(*self._owner().present(), strict=True)
+        if not np.isin(labels, self.classes_[list(indices)]).all():
             raise ValueError("y is not the training labels: it has classes that the model lacks")
         model = self._classifier.model
         # A tree has one decision fewer than twice its balls.
         starts = [2 * ball - label for label, ball in enumerate(model.first_balls())]
-        numbers = [n for label in self._positions for n in range(starts[label], starts[label + 1])]
+        numbers = [n for label in positions for n in range(starts[label], starts[label + 1])]
         if not isinstance(decision, Integral) or not 0 <= decision < len(numbers):
             raise ValueError(
                 f"there is no decision {decision!r}: they run from 0 to {len(numbers) - 1}"
@@ -325,19 +349,17 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     @property
     def balls_(self) -> Balls:
         """The stable balls, as arrays."""
-        trees = self._trees()
-        return balls_of(self._owner(), trees)
+        return balls_of(self._owner())
 
     @property
     def tree_(self) -> Tree:
         """The decisions that made the balls, as arrays."""
-        return tree_of(self._trees(), self.classes_)
+        return tree_of(self._owner())
 
     @property
     def refinement_(self) -> Refinement | None:
         """What refinement chose and changed; None for the paper's model."""
-        check_is_fitted(self)
-        return refinement_of(self._classifier.model, self._positions)
+        return refinement_of(self._owner())
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a model file in the `mdlgbc` command's format. A failure keeps the old one."""
@@ -352,7 +374,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         ----------
         path : str or path
         **parameters
-            For the constructor. Those that the file records default to its values.
+            For the constructor. They default to those that the model was fitted with.
+            A `class_weight` applies at once, and None removes the stored one.
 
         Returns
         -------
@@ -364,12 +387,18 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """
         classifier = _core.Classifier.load(path)
         model = classifier.model
-        labels = typed_labels(model.classes, model.label_type)
-        self = cls(**{**parameters_of(model, labels), **parameters})
+        classes = model.classes + model.absent_classes
+        labels = typed_labels(classes, model.label_type)
+        recorded = parameters_of(model, labels)
+        self = cls(**{**recorded, **parameters})
+        check_settings(self)
+        warn_of_idle_parameters(self, recorded)
         self.classes_, order = np.unique(labels, return_index=True)
         if len(order) != len(labels):
             raise _core.InputError(f"{path} is a damaged model file: two classes have one label")
-        self._adopt(classifier, np.take(model.classes, order).tolist())
+        if self.class_weight != recorded["class_weight"]:
+            classifier = classifier.with_class_weight(class_weight_of(self, model.absent_classes))
+        self._adopt(classifier, [classes[k] for k in order])
         self.notices_ = []
         names = self._inputs.names_in(model)
         self.n_features_in_ = len(names)
@@ -382,9 +411,10 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         positions = {name: position for position, name in enumerate(classifier.model.classes)}
         self._classifier = classifier
         self._inputs = Inputs.of(classifier.model)
-        self._positions = [positions[name] for name in classes]
+        self._positions = [positions.get(name, -1) for name in classes]
 
     def _owner(self) -> Owner:
+        check_is_fitted(self)
         return Owner(self._classifier, self.classes_, self._positions)
 
     def _features(self, X: TableLike) -> Floats:
@@ -392,13 +422,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def _encode(self, X: TableLike) -> tuple[Floats, Floats | None]:
         check_is_fitted(self)
+        X = in_fitted_order(without_stored_index(X, self._inputs.names), self._column_keys)
         source, model = source_of(X, self), self._classifier.model
         if self._inputs.is_raw_table(source, model):
             return self._inputs.encode(source, model, is_encoded=False)
         validate_data(self, source.stand_in(X), skip_check_array=True, reset=False)
         return self._inputs.encode(source, model, is_encoded=self._inputs.is_from_command)
-
-    def _trees(self) -> list[_core.ClassTree]:
-        check_is_fitted(self)
-        trees = self._classifier.model.trees
-        return [trees[position] for position in self._positions]

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from enum import Enum
 from os import PathLike
 from typing import TypeAlias
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 _Report: TypeAlias = Callable[[str, int, int, float | None], None] | None
 
 version: str
+hopeless_margin: float
 
 class InputError(ValueError): ...
 class DeviceError(RuntimeError): ...
@@ -20,12 +22,24 @@ class Column:
     gap_marks: list[str]
     feature_count: int
 
+class ValueType(Enum):
+    numbers = ...
+    booleans = ...
+    texts = ...
+    dates = ...
+    times = ...
+    durations = ...
+
 class Table:
-    def add_numbers(
-        self, name: str, values: NDArray[np.float64], are_booleans: bool, /
+    def add_numbers(self, name: str, values: NDArray[np.float64], kind: ValueType, /) -> None: ...
+    def add_objects(
+        self,
+        name: str,
+        values: list[object],
+        are_categories: bool,
+        typed: Callable[[object], tuple[ValueType, float, str]],
+        /,
     ) -> None: ...
-    def add_texts(self, name: str, values: list[str], are_categories: bool, /) -> None: ...
-    def add_dates(self, name: str, microseconds: NDArray[np.int64], /) -> None: ...
 
 class Notice:
     text: str
@@ -79,7 +93,15 @@ class Refinement:
     sharpness: float
     balls: list[list[RefinedBall]]
 
+class FitSettings:
+    max_categories: int
+    is_balanced: bool
+    effort: float
+    random_state: int
+
 class Model:
+    fitted_with: FitSettings
+    absent_classes: list[str]
     columns: list[Column]
     classes: list[str]
     minimum: list[float]
@@ -193,11 +215,18 @@ def doubt_labels(
     values: NDArray[np.float64],
     codes: NDArray[np.int32],
     classes: list[str],
+    weights: list[float],
     /,
 ) -> list[Notice]: ...
+def doubt_extremes(columns: list[Column], values: NDArray[np.float64], /) -> list[Notice]: ...
+def doubt_new_features(model: Model, features: NDArray[np.float64], /) -> list[Notice]: ...
+def is_index_name(name: str, /) -> bool: ...
 def counted_rows(weights: list[float], rows: int, /) -> NDArray[np.int64]: ...
 def class_colour(label: int, /) -> str: ...
 def write_probability(probability: float, /) -> str: ...
+
+class ClassWeight:
+    def __init__(self, balanced: bool, by_label: list[tuple[str, float]], /) -> None: ...
 
 class Options:
     def __init__(
@@ -206,10 +235,11 @@ class Options:
         without: list[str],
         min_ball_size: int,
         scaling: str,
-        balanced: bool,
-        weights: list[tuple[str, float]],
+        class_weight: ClassWeight,
         effort: float,
         random_state: int,
+        max_categories: int,
+        absent_classes: list[str],
         /,
     ) -> None: ...
 
@@ -237,6 +267,7 @@ class Classifier:
     def predict_index(
         self, features: NDArray[np.float64], device: str, threads: int, report: _Report
     ) -> NDArray[np.int64]: ...
+    def with_class_weight(self, weight: ClassWeight, /) -> Classifier: ...
     def explain(self, row: list[float]) -> Explanation: ...
     def column_lines(
         self, explanation: Explanation, features: list[float], values: list[float], /

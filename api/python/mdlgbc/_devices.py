@@ -1,5 +1,6 @@
 """Arrays that live on a GPU, such as CuPy's and PyTorch's, as NumPy's."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,9 @@ def on_host(values: Any) -> Any:
         for name in ("cpu", "get"):
             if hasattr(values, name):
                 return np.asarray(getattr(values, name)())
+        with suppress(TypeError, RuntimeError, ValueError):
+            if hasattr(values, "__array__"):  # As JAX's arrays have.
+                return np.asarray(values)
         raise TypeError(
             f"cannot copy the {type(values).__name__} from its GPU ({error}): pass a NumPy array"
         ) from error

@@ -1,5 +1,6 @@
 """From what was passed as `X` to a model's features."""
 
+import sys
 import warnings
 from typing import NamedTuple, Self
 
@@ -15,31 +16,46 @@ class TableWarning(UserWarning):
     """Something about the data was left out, had to be guessed, or may spoil the model."""
 
 
+def warn(message: str) -> None:
+    """Raises a `TableWarning` at the line that called into this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, TableWarning, stacklevel=level)
+
+
 def _warn_of_doubts(notices: list[_core.Notice]) -> None:
     doubts = [notice.text for notice in notices if not notice.is_routine]
     if doubts:
         more = [f"and {len(doubts) - 10} more"] if len(doubts) > 10 else []
-        warnings.warn("\n".join(doubts[:10] + more), TableWarning, stacklevel=4)
+        warn("\n".join(doubts[:10] + more))
 
 
 def learn_features(
-    source: Source, max_categories: int, codes: NDArray[np.int32], classes: list[str]
+    source: Source,
+    max_categories: int,
+    codes: NDArray[np.int32],
+    classes: list[str],
+    weights: list[float],
 ) -> tuple[Floats, list[_core.Column], list[str]]:
     """The features, the columns that they came from, and the notices.
 
-    An array, and a frame of numbers without gaps, is a matrix: every column of it is a feature.
+    An array, and a frame of numbers without gaps, is a matrix: every column of it is a feature,
+    but for pandas' index.
     """
     finite = source.finite_numbers()
-    if finite is not None and not source.has_booleans():
-        features, values, notices = finite, finite, []
+    has_index = source.is_named and any(map(_core.is_index_name, source.names))
+    if finite is not None and not source.has_booleans() and not has_index:
+        features, values = finite, finite
         columns = _core.numeric_columns(finite, source.names)
+        notices = _core.doubt_extremes(columns, finite)
     else:
         is_matrix = finite is not None or (source.frame is None and source.numbers is not None)
         encoded = _core.encode_to_learn(source.to_table(), max_categories, is_matrix)
         features, values = encoded.take_features(), encoded.take_values()
         columns, notices = encoded.columns, encoded.notices
-    of_labels = _core.doubt_labels(columns, values, codes, classes)
-    _warn_of_doubts(of_labels + (notices if finite is None else []))
+    of_labels = _core.doubt_labels(columns, values, codes, classes, weights)
+    _warn_of_doubts(of_labels + notices)
     return features, columns, [notice.text for notice in notices + of_labels]
 
 
@@ -47,6 +63,7 @@ class Inputs(NamedTuple):
     """What a model's columns say about the tables that it takes."""
 
     needed: set[str]
+    names: set[str]  # Also of the columns that it leaves out.
     positions: list[int]  # Of the model's columns but the label.
     is_named: bool
     is_from_command: bool  # Only the command's models have a label column.
@@ -60,6 +77,7 @@ class Inputs(NamedTuple):
         inputs = [column for column in columns if column.role != "ignored"]
         return cls(
             {column.name for column in inputs},
+            {column.name for column in columns},
             [i for i, column in enumerate(model.columns) if column.role != "label"],
             all(column.name for column in inputs),
             len(columns) < len(model.columns),
@@ -92,6 +110,7 @@ class Inputs(NamedTuple):
         finite = source.finite_numbers()
         is_ready = is_encoded or (self.is_numeric and not self.is_from_command)
         if finite is not None and is_ready and not self.has_gap_marks:
+            _warn_of_doubts(_core.doubt_new_features(model, finite))
             return finite, None
         # Where names match only loosely, it is for the core to say which columns are needed.
         are_exact = (
@@ -99,7 +118,7 @@ class Inputs(NamedTuple):
         )
         wanted = self.needed if are_exact else None
         encoded = _core.encode_for(
-            source.to_table(None if is_encoded else wanted), model, is_encoded
+            source.to_table(None if is_encoded else wanted, keeps_codes=True), model, is_encoded
         )
         _warn_of_doubts(encoded.notices)
         values = encoded.take_values()

@@ -3,11 +3,10 @@
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import softmax
 
 from mdlgbc import _core
-from mdlgbc._arrays import Floats, field_of, import_pandas
+from mdlgbc._arrays import Floats, Owner, field_of, import_pandas
 from mdlgbc._canvas import axes_for, plain
 
 if TYPE_CHECKING:
@@ -140,27 +139,31 @@ def _line_of(found: _core.ColumnLine) -> ColumnLine:
 
 
 def explanation_of(
-    found: _core.Explanation,
-    labels: NDArray[Any],
-    positions: list[int],
-    first_balls: list[int],
-    lines: list[_core.ColumnLine],
+    found: _core.Explanation, owner: Owner, lines: list[_core.ColumnLine]
 ) -> Explanation:
-    in_model_order = found.classes
-    classes = [in_model_order[position] for position in positions]
-    shares = [np.zeros(count) for count in np.diff(first_balls)[positions]]
+    classes, positions = found.classes, owner.positions
+
+    def by_class(name: str, if_absent: float = 0) -> Floats:
+        values = field_of(classes, name)
+        return np.concatenate([values, np.full_like(values[:1], if_absent)])[positions]
+
+    shares = [np.zeros(count) for count in np.diff(owner.classifier.model.first_balls())]
     for own, part in zip(shares, classes, strict=True):
         own[field_of(part.balls, "ball")] = field_of(part.balls, "share")
-    parts = ("prior", "weight", "gaussian", "boundary", "outside", "sharing")
+    (costs,) = owner.in_order(field_of(classes, "cost")[None])
+    parts = {"prior": by_class("prior", costs[np.argmin(positions)])}
+    parts |= {
+        name: by_class(name) for name in ("weight", "gaussian", "boundary", "outside", "sharing")
+    }
     explanation = Explanation(
-        labels[positions.index(found.winner)],
-        labels[positions.index(found.runner_up)],
-        field_of(classes, "cost"),
-        {name: field_of(classes, name) for name in parts},
-        field_of(classes, "feature_energy"),
+        owner.classes[positions.index(found.winner)],
+        owner.classes[positions.index(found.runner_up)],
+        costs,
+        parts,
+        by_class("feature_energy"),
         np.array(found.separation()),
-        field_of(classes, "center"),
-        np.concatenate(shares),
+        by_class("center", np.nan),
+        np.concatenate(shares)[owner.model_order()],
     )
     explanation.baseline = found.baseline
     explanation.columns = [_line_of(line) for line in lines]

@@ -1,13 +1,74 @@
-"""A model file holds labels as text, and their type only where the text does not show it."""
+"""Labels as they are passed, and as a model file holds them.
+
+That is as text, with their type only where the text does not show it.
+"""
 
 import re
 from contextlib import suppress
+from decimal import Decimal
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from sklearn.utils.validation import assert_all_finite, column_or_1d, validate_data
 
 from mdlgbc._core import InputError
+from mdlgbc._devices import on_host
+from mdlgbc._values import is_missing
+
+
+def _refuse_missing(are_missing: NDArray[Any]) -> None:
+    if len(rows := np.flatnonzero(are_missing)):
+        raise ValueError(
+            f"y contains NaN or other missing labels: {len(rows)}, the first at position "
+            f"{rows[0]}. Leave those rows out, or give them a class."
+        )
+
+
+def _from_objects(values: NDArray[Any]) -> NDArray[Any]:
+    """Text stays as it is. Other labels get the type of NumPy's that holds them exactly."""
+    items = values.tolist()
+    if {*map(type, items)} == {str}:
+        return values
+    _refuse_missing(np.array([is_missing(item) for item in items]))
+    texts = [isinstance(item, str | bytes) for item in items]
+    if any(texts) and not all(texts):
+        examples = f"{items[texts.index(True)]!r} and {items[texts.index(False)]!r}"
+        raise ValueError(f"y mixes text with other labels, such as {examples}: give them one type")
+    if any(texts):
+        return values
+    items = [int(x) if isinstance(x, Decimal) and x == x.to_integral() else x for x in items]
+    typed = np.array(items)
+    if typed.dtype.kind in "fO" and all(isinstance(item, Integral) for item in items):
+        if not 0 <= min(items) <= max(items) < 2**64:
+            raise ValueError("y has whole numbers that do not fit in 64 bits: pass them as text")
+        return np.array(items, np.uint64)
+    return typed
+
+
+def labels_of(y: Any, estimator: object) -> NDArray[Any]:
+    """A label for each row, of the type that it was given in. None may be missing."""
+    y = on_host(y)
+    if y is None:
+        validate_data(estimator, y=y)  # For its error.
+    if isinstance(y, np.ma.MaskedArray):
+        _refuse_missing(np.ma.getmaskarray(y))
+    labels = column_or_1d(y if sparse.issparse(y) else np.asarray(y), warn=True)
+    if labels.dtype.kind == "O":
+        labels = _from_objects(labels)
+    elif isinstance(y, list | tuple) and labels.dtype.kind in "fU":
+        # NumPy has made text of any NaN among text, and floats of long whole numbers.
+        objects = np.array(y, dtype=object).ravel()
+        if labels.dtype.kind == "f":
+            labels = _from_objects(objects)
+        elif "nan" in labels:
+            _refuse_missing(np.array([is_missing(item) for item in objects]))
+    if labels.dtype.kind in "fMm":
+        _refuse_missing(np.isnan(labels))
+        assert_all_finite(labels, input_name="y")
+    return np.asarray(labels)
 
 
 def _spelled(names: list[str]) -> NDArray[Any]:

@@ -159,15 +159,16 @@ def plot_balls(
     if len(labels) != len(features):
         raise ValueError(f"there are {len(features)} rows but {len(labels)} labels")
     axes, places = core.plane(features)
-    plane, groups, trees = _Plane(core.model, axes), core.main_groups(), model._trees()
+    plane, groups, trees = _Plane(core.model, axes), core.main_groups(), model._owner().trees()
     points = plane.drawn(places)
     has_own_figure = ax is None
     ax = ax or axes_for("plot_balls", (9, 6 + 0.35 * len(groups)))
 
-    count = sum(len(tree.balls) for tree in trees)
+    count = sum(len(tree.balls) for tree in trees.values())
     opacity = min(0.6, max(40 / count, 0.2 if features.shape[1] <= 2 else 0.06))
     size = 4 if len(points) > 1000 else 10
-    for position, label, tree in zip(model._positions, model.classes_, trees, strict=True):
+    for index, tree in trees.items():
+        position, label = model._positions[index], model.classes_[index]
         colour, (across, up) = _core.class_colour(position), points[labels == label].T
         ax.scatter(across, up, s=size, color=colour, alpha=0.6, label=plain(str(label)), lw=0)
         _add_balls(ax, plane, tree.balls[:: 1 + count // _MOST_BALLS], colour, opacity)

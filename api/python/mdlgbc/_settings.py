@@ -2,6 +2,7 @@
 
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from numbers import Integral, Real
@@ -97,9 +98,9 @@ def check_settings(model: BaseEstimator) -> None:
             raise ValueError(f"{name} must be {wanted}, not {getattr(model, name)!r}")
 
 
-def fit_options(model: BaseEstimator) -> _core.Options:
-    """Once `classes_` is set."""
-    weights, seed = [], model.random_state
+def class_weight_of(model: BaseEstimator, absent: list[str]) -> _core.ClassWeight:
+    """Once `classes_` is set. `absent` names those of them that no row counts for."""
+    weights = []
     if isinstance(model.class_weight, Mapping):
         given = model.class_weight
         # A fold may lack a class. But a stray key beside a class without a weight is a slip.
@@ -107,24 +108,53 @@ def fit_options(model: BaseEstimator) -> _core.Options:
         if strays and not set(given) >= set(model.classes_):
             raise ValueError(f"class_weight names {strays.pop()!r}, which is no class")
         weights = [(str(label), float(given.get(label, 1))) for label in model.classes_]
+    present = [(name, weight) for name, weight in weights if name not in absent]
+    return _core.ClassWeight(model.class_weight == "balanced", present)
+
+
+def _parts(model: BaseEstimator) -> list[str]:
+    return [model.without] if isinstance(model.without, str) else list(model.without)
+
+
+def fit_options(model: BaseEstimator, absent: list[str]) -> _core.Options:
+    seed = model.random_state
     return _core.Options(
         bool(model.refine),
-        [model.without] if isinstance(model.without, str) else list(model.without),
+        _parts(model),
         int(model.min_ball_size or 0),
         model.scaling,
-        model.class_weight == "balanced",
-        weights,
+        class_weight_of(model, absent),
         float(model.effort),
         int(seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed or 0),
+        int(model.max_categories),
+        absent,
     )
 
 
 def parameters_of(model: _core.Model, labels: NDArray[Any]) -> dict[str, Any]:
     """Those that a model file records."""
+    settings = model.fitted_with
+    weights = dict(zip(labels.tolist(), model.class_weights, strict=False))
     return {
         "refine": model.refinement is not None,
-        "class_weight": dict(zip(labels.tolist(), model.class_weights, strict=False)) or None,
+        "class_weight": "balanced" if settings.is_balanced else weights or None,
         "without": tuple(model.without),
         "min_ball_size": model.min_ball_size or None,
         "scaling": model.scaling,
+        "max_categories": settings.max_categories,
+        "effort": 1 if settings.effort == 1 else settings.effort,
+        "random_state": settings.random_state or None,
     }
+
+
+def warn_of_idle_parameters(model: BaseEstimator, recorded: dict[str, Any]) -> None:
+    """Of those that were given to `load`, and would have made another model."""
+    own = model.get_params() | {"without": set(_parts(model))}
+    recorded = recorded | {"without": set(recorded["without"])}
+    shaping = ("refine", "without", "min_ball_size", "scaling", "max_categories")
+    if idle := [name for name in shaping if own[name] != recorded[name]]:
+        warnings.warn(
+            f"the model was fitted with another {', '.join(idle)}, and predicts as it was fitted; "
+            "the new value applies to the next fit",
+            stacklevel=3,
+        )

@@ -1,6 +1,5 @@
 """Data frames, arrays and sparse matrices as the core's tables, which give them their meaning."""
 
-from datetime import timedelta
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
@@ -15,12 +14,11 @@ from sklearn.utils.validation import check_array
 from mdlgbc import _core
 from mdlgbc._arrays import Floats
 from mdlgbc._devices import on_host
+from mdlgbc._values import EXACT_LIMIT, add_array, add_series, floats, has_long_codes
 
 Frame = nw.DataFrame[Any]
 TableLike: TypeAlias = ArrayLike | IntoDataFrame | sparse.sparray | sparse.spmatrix
 _READ_IN_PLACE = (np.float64, np.float32, np.uint8)
-#: From here on, a double cannot hold every whole number.
-_EXACT_LIMIT = 2**53
 
 
 class Source(NamedTuple):
@@ -29,6 +27,7 @@ class Source(NamedTuple):
     frame: Frame | None
     array: NDArray[Any] | None
     names: list[str]
+    exact: NDArray[Any] | None = None  # The array's values as given, if doubles may round them.
 
     @property
     def height(self) -> int:
@@ -64,47 +63,51 @@ class Source(NamedTuple):
         """What scikit-learn should take the names and the width from."""
         return X if self.frame is not None or self.is_named else self.array
 
-    def to_table(self, wanted: set[str] | None = None) -> _core.Table:
-        """With `wanted`, a frame's other columns are empty, whatever their type."""
+    def to_table(self, wanted: set[str] | None = None, keeps_codes: bool = False) -> _core.Table:
+        """With `wanted`, a frame's other columns are empty, whatever their type.
+
+        An array's long whole numbers are rounded to doubles, unless it `keeps_codes`.
+        """
         table = _core.Table()
         if self.frame is not None:
             for name, series in zip(self.names, self.frame.iter_columns(), strict=True):
                 if wanted is None or name in wanted:
-                    _add_series(table, name, series)
+                    add_series(table, name, series)
                 else:
-                    table.add_numbers(name, np.full(len(series), np.nan), False)
+                    table.add_numbers(name, np.full(len(series), np.nan), _core.ValueType.numbers)
         elif self.array is not None:
-            for name, values in zip(self.names, self.array.T, strict=True):
-                _add_array(table, name, values)
+            array = self.exact if self.exact is not None and keeps_codes else self.array
+            for name, values in zip(self.names, array.T, strict=True):
+                add_array(table, name, values)
         return table
 
 
 def source_of(X: Any, estimator: object) -> Source:
-    X = on_host(X)
+    X, exact = on_host(X), None
+    if isinstance(X, np.ma.MaskedArray):
+        X = _unmasked(X)
     if sparse.issparse(X) and X.ndim == 2:
         _core.check_shape(X.shape[0], X.shape[1], "the sparse matrix")
         X = X.toarray()
     if nw.dependencies.is_pandas_dataframe(X):
-        X = X.infer_objects()
+        X = _with_inferred_types(X)
     frame = _frame_of(X)
     if frame is not None or nw.dependencies.is_pandas_dataframe(X):
         rows, columns = X.shape if frame is None else frame.shape
         _core.check_shape(rows, columns, "the table")
     names = list(frame.columns if frame is not None else getattr(X, "columns", []))
+    array: NDArray[Any] | None
     if frame is None:
-        array: NDArray[Any] | None = _checked_array(X, estimator)
+        array, exact = _checked_array(X, estimator)
     elif 0 in frame.shape:
         raise ValueError(f"X has the shape {frame.shape}, but needs a row and a column at least")
     elif all(dtype.is_numeric() or dtype == nw.Boolean for dtype in frame.schema.dtypes()):
-        array = np.ascontiguousarray(_floats(frame))
-        is_small = array.min() > -_EXACT_LIMIT and array.max() < _EXACT_LIMIT
-        if not is_small and any(map(_has_long_codes, frame.iter_columns())):
-            array = None
+        array = _exact_floats(frame)
     else:
         array = None
     if not names or not all(isinstance(name, str) for name in names):
         names = [""] * (len(names) if array is None else array.shape[1])
-    return Source(frame, array, names)
+    return Source(frame, array, names, exact)
 
 
 def _frame_of(X: Any) -> Frame | None:
@@ -117,79 +120,55 @@ def _frame_of(X: Any) -> Frame | None:
     return frame if isinstance(frame, nw.DataFrame) else None
 
 
-def _has_long_codes(series: nw.Series[Any]) -> bool:
-    """Whether it holds whole numbers that a double may round. The core then gets their digits."""
-    if not series.dtype.is_integer() or series.null_count() == len(series):
-        return False
-    return max(int(series.max()), -int(series.min())) >= _EXACT_LIMIT
-
-
-def _floats(data: Frame | nw.Series[Any]) -> Floats:
-    if data.implementation.is_pandas():
-        return np.asarray(data.to_native().to_numpy(dtype=np.float64, na_value=np.nan))
-    cast = (
-        data.cast(nw.Float64)
-        if isinstance(data, nw.Series)
-        else data.select(nw.all().cast(nw.Float64))
-    )
-    return np.asarray(cast.to_numpy(), dtype=np.float64)
-
-
-def _checked_array(X: Any, estimator: object) -> NDArray[Any]:
-    """Of numbers that the core reads in place, wherever every value converts to those."""
-    if isinstance(X, list | tuple) and np.asarray(X).dtype.kind == "U":
-        X = np.array(X, dtype=object)  # Its numbers stay numbers.
-    array = check_array(X, dtype=None, ensure_all_finite=False, estimator=estimator, input_name="X")
-    if array.dtype.kind in "Mm" or (
-        array.dtype.kind == "O" and not all(isinstance(value, Real) for value in array.flat)
-    ):
-        return np.asarray(array)
-    if array.dtype in _READ_IN_PLACE:
-        return np.ascontiguousarray(array)
+def _exact_floats(frame: Frame) -> Floats | None:
+    """None for a frame with whole numbers that doubles would round."""
     try:
-        return np.ascontiguousarray(array, dtype=np.float64)
-    except ValueError:
-        return np.asarray(array)
+        values = np.ascontiguousarray(floats(frame))
+    except ValueError:  # Arrow refuses to round them.
+        return None
+    is_small = values.min() > -EXACT_LIMIT and values.max() < EXACT_LIMIT
+    return values if is_small or not any(map(has_long_codes, frame.iter_columns())) else None
 
 
-def _text(value: object) -> str:
-    """As a file would hold it. The usual words for a gap are gaps to the core too."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bytes):
-        return value.decode()
-    if isinstance(value, complex):
-        raise ValueError(f"Complex data not supported, such as {value}")
-    if isinstance(value, timedelta):
-        return str(value.total_seconds())
-    if isinstance(value, float | np.floating):
-        return repr(float(value)).removesuffix(".0")
-    return "" if value is None or str(value) == "NaT" else str(value)
+def _with_inferred_types(X: Any) -> Any:
+    """A pandas frame's columns of objects get their values' types, unless that rounds them."""
+    places = [place for place, dtype in enumerate(X.dtypes.to_numpy()) if dtype.type is np.object_]
+    inferred = X.infer_objects() if places else X
+    for place in places:
+        found = inferred.iloc[:, place]
+        if found.dtype.kind == "f" and found.abs().max() >= EXACT_LIMIT:
+            inferred.isetitem(place, X.iloc[:, place])
+    return inferred
 
 
-def _add_array(table: _core.Table, name: str, values: NDArray[Any]) -> None:
-    if values.dtype.kind == "M":
-        table.add_dates(name, values.astype("datetime64[us]").view(np.int64))
-    elif values.dtype.kind == "m":
-        table.add_numbers(name, values / np.timedelta64(1, "s"), False)
-    elif values.dtype in _READ_IN_PLACE:
-        table.add_numbers(name, np.ascontiguousarray(values, np.float64), False)
-    else:
-        table.add_texts(name, [_text(value) for value in values.tolist()], False)
+def _unmasked(X: np.ma.MaskedArray[Any, Any]) -> NDArray[Any]:
+    if not np.ma.is_masked(X):
+        return np.asarray(X)
+    if X.dtype.kind in "Mm":
+        return np.where(X.mask, np.array("NaT", X.dtype), X.data)
+    if X.dtype.kind in "biuf":
+        return np.where(X.mask, np.nan, X.data)
+    return np.where(X.mask, np.array(None), X.data.astype(object))
 
 
-def _add_series(table: _core.Table, name: str, series: nw.Series[Any]) -> None:
-    dtype = series.dtype
-    if (dtype.is_numeric() and not _has_long_codes(series)) or dtype == nw.Boolean:
-        table.add_numbers(name, np.ascontiguousarray(_floats(series)), dtype == nw.Boolean)
-    elif dtype.is_nested():
-        raise ValueError(f"column {name!r} holds values of type {dtype}: flatten it, or drop it")
-    elif (
-        isinstance(dtype, nw.Datetime)
-        and dtype.time_zone is None
-        and series.to_numpy().dtype.kind == "M"
+def _is_plain_number(kind: type) -> bool:
+    return issubclass(kind, Real) and not issubclass(kind, np.timedelta64)
+
+
+def _checked_array(X: Any, estimator: object) -> tuple[NDArray[Any], NDArray[Any] | None]:
+    """As `Source` has them: `array`, which is of numbers wherever all values are, and `exact`."""
+    is_list = isinstance(X, list | tuple)
+    given = np.asarray(X) if is_list else X
+    if is_list and given.dtype.kind in "SUMm":
+        given = np.array(X, dtype=object)  # NumPy would give all its values one type.
+    array = np.asarray(
+        check_array(given, dtype=None, ensure_all_finite=False, estimator=estimator, input_name="X")
+    )
+    kind = array.dtype.kind
+    if kind not in "biuf" and not (
+        kind == "O" and all(map(_is_plain_number, {*map(type, array.flat)}))
     ):
-        _add_array(table, name, series.to_numpy())
-    else:
-        texts = [value if type(value) is str else _text(value) for value in series.to_list()]
-        table.add_texts(name, texts, dtype in (nw.Categorical, nw.Enum))
+        return array, None
+    numbers = np.ascontiguousarray(array, None if array.dtype in _READ_IN_PLACE else np.float64)
+    may_be_rounded = (is_list or kind in "iuO") and np.any(np.abs(numbers) >= EXACT_LIMIT)
+    return numbers, np.array(X, dtype=object) if may_be_rounded else None

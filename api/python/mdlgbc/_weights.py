@@ -23,7 +23,7 @@ class Weights(NamedTuple):
         if sample_weight is None:
             return cls([], None, count)
         try:
-            values = np.asarray(on_host(sample_weight), dtype=np.float64)
+            values = np.ma.filled(np.ma.asarray(on_host(sample_weight), dtype=np.float64), np.nan)
             if values.ndim > 1:
                 raise ValueError(
                     f"it has the shape {values.shape}, and not one number for each row"

@@ -78,6 +78,8 @@ class SheetReader : public XmlReader {
 
   /// The rows and columns of formulas that have no saved result.
   std::vector<std::pair<Index, Index>> unsaved;
+  std::set<Index> summing_rows;
+  Index filled_rows = 0;
   /// For each column, how many ranges of hidden columns start there, less those that end before it.
   std::vector<Index> hidden_steps = std::vector<Index>(most_columns + 1);
 
@@ -120,9 +122,13 @@ class SheetReader : public XmlReader {
   void end(std::string_view name) override {
     open_text_ = nullptr;
     is_phonetic_ = is_phonetic_ && name != "rPh";
+    if (name == "row") end_row();
     if (name != "c") return;
-    if (sums_cells_above(formula_, row_, column_)) sheet_.totals_rows.insert(row_);
+    tally_.has_sum = tally_.has_sum || sums_cells_above(formula_, row_, column_);
     if (!value_.empty()) {
+      ++tally_.filled;
+      tally_.has_constant =
+          tally_.has_constant || (!has_formula_ && (type_.empty() || type_ == "n"));
       add_entry();
     } else if (has_formula_ && type_ != "str" &&
                (unsaved.empty() || unsaved.back().first != row_)) {
@@ -135,6 +141,15 @@ class SheetReader : public XmlReader {
   void require(bool holds, std::string_view fault) const {
     if (!holds)
       throw InputError(fmt::format("{} is a damaged workbook: {}", book_.strings.source, fault));
+  }
+
+  /// A sum in a full row, beside numbers that were typed in, is a value such as a running sum.
+  void end_row() {
+    if (tally_.has_sum && !(tally_.has_constant && tally_.filled >= filled_above_))
+      summing_rows.insert(row_);
+    if (tally_.filled > 0) filled_above_ = tally_.filled;
+    filled_rows += tally_.filled > 0 ? 1 : 0;
+    tally_ = {};
   }
 
   void add_entry() {
@@ -157,21 +172,22 @@ class SheetReader : public XmlReader {
     if (type_ == "b") return value_ == "0" ? "FALSE" : "TRUE";
     const std::optional<double> number =
         type_.empty() || type_ == "n" ? parse_number(value_) : std::nullopt;
-    if (!number) return value_;
+    if (!number) return unescape(value_);
     const Workbook::Style style =
         style_ < std::ssize(book_.styles) ? book_.styles[style_] : Workbook::Style::number;
     if (style != Workbook::Style::number && *number >= 0 && *number < 3e6)
       return write_serial(*number, style, book_.counts_from_1904);
     if (std::ranges::all_of(value_, io::is_digit)) return value_;  // It may be a long code.
-    // One more zero shows that the point of "1.234" groups no thousands.
-    const std::string spelled = fmt::format("{}", *number);
-    const bool may_group = spelled.size() >= 5 && spelled[spelled.size() - 4] == '.';
-    return may_group && spelled.find('e') == std::string::npos ? spelled + '0' : spelled;
+    return fmt::format("{}", *number);
   }
 
   Sheet& sheet_;
   const Workbook& book_;
-  Index row_ = 0, column_ = -1, style_ = 0;
+  Index row_ = 0, column_ = -1, style_ = 0, filled_above_ = 0;
+  struct {
+    Index filled = 0;
+    bool has_sum = false, has_constant = false;
+  } tally_;  ///< Of the row so far.
   std::string type_, value_, formula_;
   std::string* open_text_ = nullptr;
   bool has_formula_ = false, is_phonetic_ = false;
@@ -213,6 +229,9 @@ Sheet::Sheet(const Archive& archive, const Workbook& workbook, const std::string
   totals_rows = declared_totals(archive, path, own.source);
   SheetReader reader(*this);
   reader.read(archive.extract(path), own.source);
+  // Totals are fewer than the rows that they sum up.
+  if (2 * std::ssize(reader.summing_rows) <= reader.filled_rows)
+    totals_rows.merge(reader.summing_rows);
   std::partial_sum(reader.hidden_steps.begin(), reader.hidden_steps.end(),
                    reader.hidden_steps.begin());
   for (const Index depth : reader.hidden_steps) is_hidden_column.push_back(depth > 0 ? 1 : 0);

@@ -1,6 +1,7 @@
 // `write_as_csv`, of sheet.hpp.
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "api/tables/excel/sheet.hpp"
 #include "core/columns/numbers.hpp"
@@ -17,8 +18,7 @@ constexpr Index most_empty_rows = 100;
 
 /// Text that spells a number is quoted, to tell it from a true number.
 std::string csv_field(std::string_view text, bool is_value) {
-  const bool could_mislead =
-      !is_value && (read_quantity(text, '.') || read_quantity(text, ',') || is_formula_error(text));
+  const bool could_mislead = !is_value && (read_quantity(text) || is_formula_error(text));
   if (!could_mislead && text.find_first_of(",\"'\n") == std::string_view::npos)
     return std::string(text);
   std::string field = "\"";
@@ -35,6 +35,29 @@ class Grid {
     columns.assign(used.begin(), used.end());
     for (const CellRange& range : sheet.merged)
       merged_.emplace(std::pair(range.first_row, range.first_column), range);
+  }
+
+  /// A small file can stand for a huge grid: by sharing a long text, by merging, or by leaving
+  /// gaps.
+  void check_size(std::string_view source) const {
+    const Index width = std::ssize(columns), last_row = sheet_.entries.back().row;
+    io::check_shape(last_row, width, source);
+    Index bytes = 0, rows = 0, row = 0;
+    for (const Entry& entry : sheet_.entries) {
+      const Index step = entry.row - std::exchange(row, entry.row);
+      rows += step <= most_empty_rows + 1 ? step : 1;
+      const auto range = merged_.find({entry.row, entry.column});
+      const Index copies =
+          range == merged_.end()
+              ? 1
+              : (std::min(range->second.last_row, last_row) - row + 1) *
+                    (place_of(range->second.last_column + 1) - place_of(entry.column));
+      bytes += copies * static_cast<Index>(entry.cell.length);
+      io::check_limit(bytes, io::limits::unpacked_bytes, source, "bytes unpacked");
+    }
+    if (rows * width > 100 * std::ssize(sheet_.entries))
+      io::check_limit(rows * width, io::limits::sparse_sheet_cells, source,
+                      "cells in a sheet that is 99% empty");
   }
 
   /// Calls `take(row, cells)` for each row that has entries of its own. An empty cell is null.
@@ -84,13 +107,7 @@ void write_as_csv(const Sheet& sheet, DataFile& file) {
   if (sheet.entries.empty()) return;
   const Grid grid(sheet);
   const Index width = std::ssize(grid.columns);
-  io::check_shape(sheet.entries.back().row, width, file.source);
-  Index bytes = 0;
-  grid.for_each_row([&](Index, const std::vector<const Entry*>& cells) {
-    for (const Entry* entry : cells)
-      bytes += entry != nullptr ? static_cast<Index>(entry->cell.length) : 0;
-  });
-  io::check_limit(bytes, io::limits::unpacked_bytes, file.source, "bytes unpacked");
+  grid.check_size(file.source);
 
   Index next_row = 1, inner_line_ends = 0;
   grid.for_each_row([&](Index row, const std::vector<const Entry*>& cells) {

@@ -34,7 +34,7 @@ struct SheetList : XmlReader {
       book.counts_from_1904 = io::is_among(attributes["date1904"], {"1", "true"});
     const auto found = relations.sheets.find(attributes["id"]);
     if (name != "sheet" || found == relations.sheets.end()) return;
-    book.sheets.push_back({std::string(attributes["name"]), std::move(found->second),
+    book.sheets.push_back({unescape(attributes["name"]), std::move(found->second),
                            io::is_among(attributes["state"], {"hidden", "veryhidden"})});
     relations.sheets.erase(found);
     io::check_limit(std::ssize(book.sheets), io::limits::archive_entries, book.strings.source,
@@ -45,11 +45,14 @@ struct SheetList : XmlReader {
   Relations& relations;
 };
 
-/// By the letters of a format such as `dd/mm/yyyy` or `[h]:mm`, outside its quotes and brackets.
-Style style_of_code(std::string_view code) {
+/// By the letters of a format such as `dd/mm/yyyy` or `[h]:mm`, in lower case and outside its
+/// quotes and brackets. Brackets round hours, minutes or seconds make a duration.
+Style style_of_code(const std::string& code) {
   std::string letters;
   for (std::size_t i = 0; i < code.size(); ++i) {
-    if (code[i] == '"' || (code[i] == '[' && code.substr(i + 1, 1) != "h")) {
+    if (code[i] == '[' && code.find_first_not_of("hms", i + 1) == code.find(']', i))
+      return Style::time;
+    if (code[i] == '"' || code[i] == '[') {
       i = std::min(code.find(code[i] == '"' ? '"' : ']', i + 1), code.size());
     } else if (code[i] == '\\' || code[i] == '_' || code[i] == '*') {
       ++i;
@@ -57,7 +60,6 @@ Style style_of_code(std::string_view code) {
       letters += code[i];
     }
   }
-  letters = io::lower(letters);
   if (letters.find_first_of("yd") != std::string::npos) return Style::date;
   if (letters.find_first_of("hs") != std::string::npos) return Style::time;
   return letters.find('m') != std::string::npos ? Style::date : Style::number;
@@ -72,7 +74,7 @@ Style built_in_style(Index id) {
 struct StyleList : XmlReader {
   void start(std::string_view name, Attributes attributes) override {
     const Index id = parse_count(attributes["numFmtId"]).value_or(0);
-    if (name == "numFmt") custom.emplace(id, style_of_code(attributes["formatCode"]));
+    if (name == "numFmt") custom.emplace(id, style_of_code(io::lower(attributes["formatCode"])));
     if (name == "xf" && is_in_cell_styles)
       styles.push_back(custom.contains(id) ? custom[id] : built_in_style(id));
     is_in_cell_styles = is_in_cell_styles || name == "cellXfs";
@@ -100,7 +102,7 @@ struct StringList : XmlReader {
     is_in_text = false;
     is_phonetic = is_phonetic && name != "rPh";
     if (name != "si") return;
-    strings.cells.push_back(strings.append(current));
+    strings.cells.push_back(strings.append(unescape(current)));
     current.clear();
   }
 
@@ -110,6 +112,23 @@ struct StringList : XmlReader {
 };
 
 }  // namespace
+
+std::string unescape(std::string_view text) {
+  std::string plain;
+  for (std::size_t at = 0; (at = text.find("_x")) != std::string_view::npos;) {
+    const std::string_view code = text.substr(at + 2, 5);
+    unsigned unit = 0;
+    const bool is_escape = code.size() == 5 && code[4] == '_' &&
+                           std::from_chars(code.data(), &code[4], unit, 16).ptr == &code[4];
+    const std::string utf16{static_cast<char>(unit >> 8), static_cast<char>(unit)};
+    const auto decoded = is_escape ? io::convert(utf16, "UTF-16BE", "UTF-8") : std::nullopt;
+    plain += text.substr(0, decoded ? at : at + 2);
+    // A carriage return, like any control character but a tab or a line feed, says nothing.
+    if (decoded && (unit >= ' ' || unit == '\t' || unit == '\n')) plain += *decoded;
+    text.remove_prefix(at + (decoded ? 7 : 2));
+  }
+  return plain += text;
+}
 
 Workbook::Workbook(const Archive& archive, std::string_view source) {
   strings.source = source;

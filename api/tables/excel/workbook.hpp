@@ -26,4 +26,7 @@ struct Workbook {
   bool counts_from_1904 = false;
 };
 
+/// A workbook's text with its escapes, such as _x000D_, replaced by what they stand for.
+std::string unescape(std::string_view text);
+
 }  // namespace mdlgbc::tables

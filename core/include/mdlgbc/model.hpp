@@ -128,6 +128,17 @@ std::string_view to_string(Column::Role role);
 /// How many features these columns give.
 Index feature_count(const std::vector<Column>& columns);
 
+/// The options of a fit that the rest of its model does not show.
+struct FitSettings {
+  Index max_categories = default_max_categories;
+  bool is_balanced = false;  ///< Whether the class weights were asked for as "balanced" alone.
+  /// These two are recorded only by a refined fit, since no other uses them.
+  double effort = 1;
+  std::uint64_t random_state = 0;
+
+  bool operator==(const FitSettings&) const = default;
+};
+
 /// All that a fit learns. It holds nothing about the device or the threads that made it.
 struct Model {
   std::vector<Column> columns;
@@ -142,11 +153,14 @@ struct Model {
   Variant variant = {};
   Index shared_feature = -1;  ///< Under a shared scale, the feature with the widest range.
   std::vector<double> class_weights = {};  ///< One for each class, or none.
+  FitSettings fitted_with = {};
+  std::vector<std::string> absent_classes = {};  ///< As in `Options`.
 
   Index feature_count() const { return std::ssize(minimum); }
   Index class_count() const { return std::ssize(classes); }
   Index row_count() const;
   Index ball_count() const;
+  bool has_row_weights() const { return !trees[0].ball_weights.empty(); }
   /// The position of a class's first ball among the balls of all classes.
   Index first_ball(Index label) const;
   /// Its name or, without a header, such as "column 3".

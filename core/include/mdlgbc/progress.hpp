@@ -12,7 +12,7 @@ struct Progress {
   /// "neighbors", "growing", "predicting" or "verifying", which count rows. A refined fit adds
   /// "choosing" and "refining", which count descents. On a large table it adds "searching", which
   /// counts trials, and "training", which counts steps. A refined model predicts each row once for
-  /// each member.
+  /// each member. An explanation, and an estimate of importances, report "explaining".
   std::string_view stage;
   std::int64_t done = 0;
   std::int64_t total = 0;
@@ -24,8 +24,8 @@ struct Progress {
 /// times a second between. Return false to cancel, and the work throws `Cancelled`.
 using ProgressCallback = std::function<bool(const Progress&)>;
 
-/// Told, once in a process, why "auto" left a GPU for the CPU. It is called on the thread that
-/// started the work. Without one, the message goes to standard error.
+/// Told of doubts about a table and, once in a process, why "auto" left a GPU for the CPU. It is
+/// called on the thread that started the work. Without one, the message goes to standard error.
 using NoticeCallback = std::function<void(std::string_view)>;
 
 }  // namespace mdlgbc

@@ -43,6 +43,9 @@ struct Options {
   /// A factor on the most work that a refined fit may do. Only a large table reaches that cap.
   double effort = 1;
   std::uint64_t random_state = 0;  ///< The seed of a refined fit's random draws.
+  /// Classes that exist though no row counts for them. The model only lists them, so that Python
+  /// can give each a probability of 0.
+  std::vector<std::string> absent_classes = {};
 };
 
 /// MDL-GBC. Copies are cheap, and any number of threads may predict from one classifier.
@@ -60,6 +63,8 @@ class Classifier {
   Classifier& fit(const Table& table, const Labels& labels);
 
   /// A table's rows as the model's features. Columns match by name, and others are ignored.
+  /// `Options::notice` is told of a column that is mostly missing, mostly unseen or far out of
+  /// range.
   Matrix encode(const Table& table) const;
 
   /// The label of each row, as text or, where the labels were integers, as `predict<int>`.
@@ -127,6 +132,8 @@ class Classifier {
   static Classifier from_json(std::string_view text, Options options = {});
   /// The same model under other options.
   Classifier with_options(Options options) const;
+  /// The model with these class weights in place of its own, as if it had been fitted with them.
+  Classifier with_class_weight(const ClassWeight& weight) const;
 
  private:
   struct Fitted;
