@@ -19,6 +19,10 @@ if(MDLGBC_FOR_THIS_MACHINE AND EXISTS /proc/cpuinfo)
     string(APPEND unused +HWY_AVX3)
   endif()
 endif()
+if(MDLGBC_SANITIZE)
+  # The source is the same for all, and the sanitizers see it at three widths without this one.
+  set(unused HWY_SSSE3+HWY_SSE4)
+endif()
 set(MDLGBC_VECTOR_SETS "HWY_DISABLED_TARGETS=(${unused})" CACHE INTERNAL "")
 set_source_files_properties(${vector_files} TARGET_DIRECTORY mdlgbc_library
   PROPERTIES COMPILE_DEFINITIONS ${MDLGBC_VECTOR_SETS})

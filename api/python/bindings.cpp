@@ -202,12 +202,19 @@ NB_MODULE(_core, module) {  // NOLINT
                                                                        PyExc_ValueError);
   [[maybe_unused]] const nb::exception<mdlgbc::DeviceError> device_error(module, "DeviceError",
                                                                          PyExc_RuntimeError);
+  nb::register_exception_translator([](const std::exception_ptr& error, void* /*payload*/) {
+    try {
+      std::rethrow_exception(error);
+    } catch (const std::bad_alloc&) {
+      PyErr_SetString(PyExc_MemoryError, "mdlgbc ran out of memory");
+    }
+  });
   module.def("counted_rows", [](const std::vector<double>& weights, std::size_t rows) {
     return mdlgbc::python::to_numpy(mdlgbc::counted_rows(
         mdlgbc::Labels({""}, std::vector<std::int32_t>(rows)).weighted(weights)));
   });
   module.def("default_threads", &mdlgbc::default_threads);
-  module.attr("hopeless_margin") = mdlgbc::hopeless_margin;
+  module.def("hopeless_cost", mdlgbc::hopeless_cost);
   module.attr("version") = mdlgbc::version();
   mdlgbc::python::bind_tables(module);
   mdlgbc::python::bind_model(module);

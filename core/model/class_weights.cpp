@@ -17,6 +17,9 @@ double class_weight_length(const Model& model, Index label) {
              : -log(model.class_weights[label]);
 }
 
+// The last term keeps the margin from being lost in the rounding of a huge cost.
+double hopeless_cost(double least) { return least + 750 + 1e-9 * fabs(least); }
+
 void rule_out_classes(const Model& model, std::span<double> costs) {
   if (!rules_out_classes(model)) return;
   for (; !costs.empty(); costs = costs.subspan(model.class_count())) {
@@ -24,10 +27,8 @@ void rule_out_classes(const Model& model, std::span<double> costs) {
     for (Index label = 0; label < model.class_count(); ++label) {
       if (!is_ruled_out(model, label)) least = smaller(least, costs[label]);
     }
-    // The second term keeps the margin from being lost in the rounding of a huge cost.
-    const double hopeless = least + hopeless_margin + 1e-9 * fabs(least);
     for (Index label = 0; label < model.class_count(); ++label) {
-      if (is_ruled_out(model, label)) costs[label] = larger(costs[label], hopeless);
+      if (is_ruled_out(model, label)) costs[label] = larger(costs[label], hopeless_cost(least));
     }
   }
 }

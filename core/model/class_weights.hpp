@@ -21,7 +21,7 @@ double class_weight_length(const Model& model, Index label);
 /// They stay finite, so that differences between costs do.
 void rule_out_classes(const Model& model, std::span<double> costs);
 
-/// The nats by which a cost must exceed the least one for a double to round its probability to 0.
-inline constexpr double hopeless_margin = 750;
+/// A cost whose probability a double rounds to 0, beside the `least` one.
+double hopeless_cost(double least);
 
 }  // namespace mdlgbc

@@ -1,5 +1,6 @@
 """The comparison of classifiers: its protocol, its tests of significance and its files."""
 
+import runpy
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ from sklearn.datasets import load_wine
 from sklearn.model_selection import StratifiedKFold, cross_val_score
 from sklearn.naive_bayes import GaussianNB
 
+from bench import speed
 from bench.compare import methods, protocol, significance, tables
 from bench.compare.__main__ import main
 from bench.compare.results import saved_results
@@ -92,15 +94,13 @@ def test_own_files_and_odd_names_stay_what_they_are_and_a_folder_is_not_overwrit
     ]
 
 
-def test_the_command_lines_of_earlier_releases_run_their_replacements(root):
-    def bench(*words):
-        return subprocess.check_output([root / "run", "bench", *words], text=True)
-
-    assert "| wine | mdlgbc | " in bench(
-        "compare", "wine", "--folds", "1", "--timeout", "20", "--peers"
-    )
-    printed = bench("refinement", "wine", "--folds", "1", "--threads", "2")
-    assert "| dataset | refined | paper's rule | XGBoost |" in printed
+def test_the_command_lines_of_earlier_releases_run_their_replacements(root, monkeypatch, capsys):
+    line = [root / "run", "bench", "paper_table", "wine", "--folds", "1"]
+    assert "| dataset | paper's rule | " in subprocess.check_output(line, text=True)
+    monkeypatch.setattr(speed, "main", lambda: print("speed takes", *sys.argv[1:]))
+    monkeypatch.setattr(sys, "argv", ["compare", "--folds", "1", "--timeout", "20"])
+    runpy.run_path(root / "bench/compare/__main__.py", run_name="__main__")
+    assert capsys.readouterr().out == "speed takes --folds 1 --timeout 20\n"
 
 
 def test_the_papers_own_figures_give_its_published_mean():

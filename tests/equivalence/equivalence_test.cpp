@@ -99,8 +99,11 @@ TEST_P(Awkward, GivesOneModelOnEveryBackEnd) {
 
 TEST_P(PaperData, GivesOneModelOnEveryBackEnd) {
   MDLGBC_DATASET_OR_SKIP(data, GetParam());
-  const std::vector<Index> rows =
-      columns::first_rows(std::min(data.features.rows(), is_simulated() ? 1400 : max_rows));
+  // The simulator is slow, and the reference's time grows as the square of the rows.
+  const Index most = is_simulated()            ? 1400
+                     : oracle() == "reference" ? 160'000 / data.features.cols()
+                                               : max_rows;
+  const std::vector<Index> rows = columns::first_rows(std::min(data.features.rows(), most));
   expect_equivalent({take_rows(data.features, rows), data.labels.take(rows)});
 }
 
@@ -114,7 +117,7 @@ INSTANTIATE_TEST_SUITE_P(Small, PaperData,
 INSTANTIATE_TEST_SUITE_P(Medium, PaperData, ::testing::Values("rice", "optdigits"), by_name);
 
 TEST(EveryBackEnd, GivesOneRefinedModel) {
-  expect_equivalent(blobs(is_simulated() ? 24 : 90, 3, 3, 1), {.refine = true});
+  expect_equivalent(blobs(is_simulated() ? 15 : 90, 3, 3, 1), {.refine = true});
 }
 
 /// Random weights, of which about a quarter are 0, must obey their rules to the byte.

@@ -67,7 +67,8 @@ void track_written_bytes(const Instruction& instruction, Block& block, const Acc
     if (!last.holds(address, accesses.size)) last = locate(address, accesses.size);
     if (accesses.kind == AccessKind::write) {
       last.note_written(address, accesses.size);
-    } else if (!block.may_load_unwritten && last.first_unwritten(address, accesses.size) != nullptr) {
+    } else if (!block.may_load_unwritten &&
+               last.first_unwritten(address, accesses.size) != nullptr) {
       last.refuse_unwritten(address, accesses.size, "the load `" + statement(instruction) + "`");
     }
   }

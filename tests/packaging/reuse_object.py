@@ -7,7 +7,9 @@ A file that a package lacks or has changed therefore still fails, or is compiled
 this, since it tells the two builds apart by their paths.
 """
 
+import hashlib
 import json
+import os
 import shlex
 import shutil
 import subprocess
@@ -23,7 +25,7 @@ def value_of(option, command):
 
 
 def recipe(command, folder):
-    """All that decides an object's code: the options, and the text after preprocessing."""
+    """All that decides an object's code: the options, and a hash of the preprocessed text."""
     options = [
         word
         for before, word in pairwise(command)
@@ -31,7 +33,18 @@ def recipe(command, folder):
     ]
     preprocess = [*command, "-E", "-P"]
     preprocess[command.index("-o") + 1] = "-"
-    return options, subprocess.run(preprocess, cwd=folder, capture_output=True, check=True).stdout
+    text = subprocess.run(preprocess, cwd=folder, capture_output=True, check=True).stdout
+    return f"{options} {hashlib.sha256(text).hexdigest()}"
+
+
+def recipe_of_made(made, command, build):
+    """Several packages are built, so it is kept beside the object for as long as that stays."""
+    kept = made.with_suffix(".recipe")
+    if not kept.exists() or kept.stat().st_mtime < made.stat().st_mtime:
+        own = kept.with_suffix(f".{os.getpid()}")
+        own.write_text(recipe(command, build))
+        own.replace(kept)
+    return kept.read_text()
 
 
 def twin_in(build, command):
@@ -40,7 +53,7 @@ def twin_in(build, command):
         if Path(entry["file"]).name == name:
             other = shlex.split(entry["command"])
             made = build / value_of("-o", other)
-            if made.exists() and recipe(other, build) == recipe(command, "."):
+            if made.exists() and recipe_of_made(made, other, build) == recipe(command, "."):
                 return made
     return None
 

@@ -43,8 +43,7 @@ class Owner(NamedTuple):
     def in_order(self, costs: Floats) -> Floats:
         """Rows of the model's costs. An absent class gets one that makes its probability 0."""
         if -1 in self.positions:
-            least = costs.min(axis=1)
-            costs = np.c_[costs, least + _core.hopeless_margin + 1e-9 * abs(least)]
+            costs = np.c_[costs, list(map(_core.hopeless_cost, costs.min(axis=1).tolist()))]
         return costs[:, self.positions]
 
     def model_order(self) -> Integers:
