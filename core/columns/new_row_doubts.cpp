@@ -12,10 +12,10 @@
 namespace mdlgbc::columns {
 namespace {
 
-/// A table is judged by about so many rows, spread evenly. Shares need some rows at least.
-constexpr Index judged_rows = 200, least_judged_rows = 10;
-/// A share must exceed the training rows' by so many standard errors.
-constexpr double least_errors = 4;
+/// A table is screened by so many rows, spread evenly. Shares of gaps need some rows at least.
+constexpr Index screened_rows = 200, least_judged_rows = 10;
+/// A count must be so high that its chance is under e to minus this.
+constexpr double least_surprise = 8;
 /// Over this share of a column's values, and this many of them, must be far outside its range.
 constexpr double least_far_share = 0.1;
 constexpr Index least_far_values = 3;
@@ -26,9 +26,13 @@ double share(Index count, Index all) {
   return static_cast<double>(count) / static_cast<double>(all);
 }
 
+/// By Chernoff's bound, for `all` draws that each have the `expected` chance.
 bool is_beyond_chance(Index count, Index all, double expected) {
-  const double error = sqrt(expected * (1 - expected) / static_cast<double>(all));
-  return share(count, all) > expected + least_errors * error;
+  const auto surprise = [&](Index part, double chance) {
+    return part == 0 ? 0 : static_cast<double>(part) * log(share(part, all) / chance);
+  };
+  return share(count, all) > expected &&
+         surprise(count, expected) + surprise(all - count, 1 - expected) > least_surprise;
 }
 
 /// One of the model's input columns, and what the judged rows hold in it.
@@ -50,8 +54,15 @@ class WatchedColumn {
     if (span > 0) reachable_ = {least - remote_spans * span, most + remote_spans * span};
   }
 
-  void look_at(const double* row) {
-    const double x = row[place_];
+  Index place() const { return place_; }
+  /// Whether so many screened rows leave room for a verdict on all.
+  bool is_suspect(Index rows) const {
+    return 3 * (missing_ + strange_) > rows ||
+           (is_numeric_ && strange_ > 0 && share(strange_, rows - missing_) > least_far_share / 2);
+  }
+  void start_again() { missing_ = strange_ = remote_ = 0; }
+
+  void look_at(double x) {
     if (near_.holds(x)) return;
     if (std::isnan(x)) {
       ++missing_;
@@ -174,18 +185,23 @@ std::vector<Notice> watch(const Model& model, const MatrixView& values,
     watched.emplace_back(model, i, feature, unseen_texts != nullptr ? i : feature);
     examples.push_back(unseen_texts != nullptr ? std::string_view((*unseen_texts)[i]) : "");
   }
-  const Index rows = smaller(values.rows(), judged_rows);
+  if (values.rows() == 0) return {};
+  const Index rows = smaller(values.rows(), screened_rows);
   std::vector<double> buffer;
   for (Index k = 0; k < rows; ++k) {
     // One from each of so many stretches, at a place that no period of the table keeps in step
     // with.
     const Index first = k * values.rows() / rows, size = (k + 1) * values.rows() / rows - first;
     const double* row = values.row(first + static_cast<Index>(draw(0, k) % size), buffer);
-    for (WatchedColumn& column : watched) column.look_at(row);
+    for (WatchedColumn& column : watched) column.look_at(row[column.place()]);
   }
   std::vector<Notice> notices;
   for (std::size_t i = 0; i < watched.size(); ++i) {
-    if (const std::optional<Notice> found = watched[i].verdict(rows, examples[i]))
+    WatchedColumn& column = watched[i];
+    if (!column.is_suspect(rows)) continue;
+    column.start_again();
+    for (Index row = 0; row < values.rows(); ++row) column.look_at(values(row, column.place()));
+    if (const std::optional<Notice> found = column.verdict(values.rows(), examples[i]))
       notices.push_back(*found);
   }
   return notices;

@@ -188,6 +188,7 @@ def test_pandas_index_is_no_feature_wherever_it_has_become_a_column():
     expected = MDLGBClassifier().fit(table, labels).coding_cost(table)
     for stored in (
         pa.table(table),
+        pa.RecordBatch.from_pandas(table),
         pa.table(table.rename_axis("key")),
         pl.from_arrow(pa.table(table)),
     ):
@@ -208,3 +209,6 @@ def test_columns_with_integer_names_are_matched_or_else_doubted(tmp_path):
     with pytest.warns(TableWarning) as caught:
         MDLGBClassifier.load(tmp_path / "m.json").predict(table[[20, 10]])
     assert "out of order" in str(caught[0].message)
+    model.fit(table[[20, 10]], LABELS)
+    with pytest.warns(TableWarning, match="which a model file does not hold"):
+        model.save(tmp_path / "m.json")

@@ -32,6 +32,7 @@ from mdlgbc._labels import labels_of, type_to_store, typed_labels
 from mdlgbc._pandas_index import (
     column_keys,
     in_fitted_order,
+    warn_of_lost_order,
     warn_of_row_order,
     without_stored_index,
 )
@@ -273,7 +274,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         Explanation
         """
         features, values = self._encode(X)
-        if not isinstance(row, Integral):
+        if np.ndim(row) != 0 or np.asarray(row).dtype.kind not in "iu":
             raise TypeError(f"row must be one row's position, not {row!r}: explain each in turn")
         if not -len(features) <= row < len(features):
             raise IndexError(f"there is no row {row}: X has {len(features)}, from 0")
@@ -365,6 +366,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """Write a model file in the `mdlgbc` command's format. A failure keeps the old one."""
         check_is_fitted(self)
         self._classifier.save(path)
+        warn_of_lost_order(self._column_keys)
 
     @classmethod
     def load(cls, path: str | PathLike[str], **parameters: Any) -> Self:

@@ -55,7 +55,10 @@ def labels_of(y: Any, estimator: object) -> NDArray[Any]:
         validate_data(estimator, y=y)  # For its error.
     if isinstance(y, np.ma.MaskedArray):
         _refuse_missing(np.ma.getmaskarray(y))
-    labels = column_or_1d(y if sparse.issparse(y) else np.asarray(y), warn=True)
+    given = y if sparse.issparse(y) else np.asarray(y)
+    labels = column_or_1d(given.astype(object) if given.dtype.kind == "T" else given, warn=True)
+    if len(labels) == 0:
+        raise ValueError("y has no labels")
     if labels.dtype.kind == "O":
         labels = _from_objects(labels)
     elif isinstance(y, list | tuple) and labels.dtype.kind in "fU":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Hashable
+from numbers import Real
 from typing import Any
 
 import narwhals as nw
@@ -11,6 +12,10 @@ from mdlgbc._encoding import warn
 
 def without_stored_index(X: Any, kept: Collection[str] = ()) -> Any:
     """Arrow and Parquet store pandas' index as columns. This drops those, but for `kept`."""
+    arrow = nw.dependencies.get_pyarrow()
+    # Earlier releases took a batch as an array, and their models of one have no names.
+    if arrow is not None and isinstance(X, arrow.RecordBatch) and "" not in kept:
+        X = arrow.Table.from_batches([X])
     if nw.dependencies.is_pyarrow_table(X):
         names, drop = X.column_names, X.drop
         declared = (X.schema.pandas_metadata or {}).get("index_columns", [])
@@ -49,6 +54,19 @@ def column_keys(X: Any) -> list[Hashable] | None:
     return X.columns.tolist() if X.columns.is_unique else None
 
 
+def _are_out_of_order(keys: list[Any]) -> bool:
+    return all(isinstance(key, Real) for key in keys) and keys != sorted(keys)
+
+
+def warn_of_lost_order(fitted: list[Hashable] | None) -> None:
+    """A loaded model takes numbered columns as they come, and doubts only those out of order."""
+    if fitted is not None and _are_out_of_order(fitted):
+        warn(
+            "the columns were named by numbers out of order, which a model file does not hold; "
+            "pass them in that same order after loading, or give them names of text"
+        )
+
+
 def in_fitted_order(X: Any, fitted: list[Hashable] | None) -> Any:
     """`fitted` has the training table's `column_keys`, which a model file does not hold."""
     keys = column_keys(X)
@@ -56,7 +74,7 @@ def in_fitted_order(X: Any, fitted: list[Hashable] | None) -> Any:
         return X
     if fitted is not None and set(keys) == set(fitted):
         return X[fitted]
-    if X.columns.dtype.kind in "iuf" and not X.columns.is_monotonic_increasing:
+    if _are_out_of_order(keys):
         warn(
             "the columns of X are named by numbers that are out of order, but are taken by "
             "position; give them names of text to have their order checked"
