@@ -16,6 +16,8 @@ namespace {
 constexpr Index screened_rows = 200, least_judged_rows = 10;
 /// A count must be so high that its chance is under e to minus this.
 constexpr double least_surprise = 8;
+/// A column that had no category in more of the training rows than this may well have none at all.
+constexpr double most_blank_share = 0.95;
 /// Over this share of a column's values, and this many of them, must be far outside its range.
 constexpr double least_far_share = 0.1;
 constexpr Index least_far_values = 3;
@@ -77,7 +79,9 @@ class WatchedColumn {
     const Index blank = missing_ + (is_numeric_ ? 0 : strange_);
     if (rows >= least_judged_rows && 2 * blank > rows) {
       const double expected = is_numeric_ ? most_at_median() : share_without_category();
-      if (2 * share(blank, rows) > 1 + expected && is_beyond_chance(blank, rows, expected))
+      const bool hardly_counted = !is_numeric_ && expected > most_blank_share;
+      if (!hardly_counted && 2 * share(blank, rows) > 1 + expected &&
+          is_beyond_chance(blank, rows, expected))
         return 2 * missing_ >= blank ? mostly_missing(rows) : mostly_unseen(rows, unseen_text);
     }
     if (!is_numeric_ || strange_ == 0) return std::nullopt;
