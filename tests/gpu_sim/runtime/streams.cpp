@@ -3,6 +3,7 @@
 #include <chrono>
 #include <deque>
 #include <list>
+#include <memory>
 #include <optional>
 #include <thread>
 #include <utility>
@@ -39,7 +40,8 @@ struct Stream {
 
 struct Event {
   int device = 0;
-  double seconds = 0;
+  /// A pending record shares it, since CUDA lets an event be destroyed before it has happened.
+  std::shared_ptr<double> seconds = std::make_shared<double>();
 };
 
 std::list<Queue>& queues() {
@@ -214,22 +216,21 @@ cudaError_t cudaEventCreate(cudaEvent_t* event) {
 }
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
   return in_context([&] {
-    return submit(stream, When::in_turn,
-                  [event] { return answer(&event_of(event).seconds, clock_seconds()); });
+    return submit(stream, When::in_turn, [seconds = event_of(event).seconds] {
+      return answer(seconds.get(), clock_seconds());
+    });
   });
 }
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
   return in_context([&] { return wait_for_device(event_of(event).device); });
 }
 cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end) {
-  return answer(milliseconds, 1e3 * (event_of(end).seconds - event_of(start).seconds));
+  return answer(milliseconds, 1e3 * (*event_of(end).seconds - *event_of(start).seconds));
 }
 cudaError_t cudaEventDestroy(cudaEvent_t event) {
   return in_context([&] {
-    return submit(nullptr, When::in_turn, [event] {
-      delete &event_of(event);
-      return cudaSuccess;
-    });
+    delete &event_of(event);
+    return cudaSuccess;
   });
 }
 

@@ -33,6 +33,29 @@ TEST_F(Runtime, CopiesOnlyWhenThatStreamIsWaitedFor) {
   cudaStreamDestroy(stream);
 }
 
+TEST_F(Runtime, LetsAnEventBeDestroyedBeforeItHasHappened) {
+  const Buffer<int> value(1);
+  cudaStream_t stream;
+  cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking);
+  const int sent = 1;
+  cudaMemcpyAsync(value.get(), &sent, 4, cudaMemcpyHostToDevice, stream);
+  cudaEvent_t destroyed, start, end;
+  cudaEventCreate(&destroyed);
+  cudaEventRecord(destroyed, stream);
+  cudaEventDestroy(destroyed);
+  // The first of these takes its memory, to which the late record must not write.
+  cudaEventCreate(&start);
+  cudaEventCreate(&end);
+  cudaEventRecord(start, nullptr);
+  cudaEventRecord(end, nullptr);
+  cudaStreamDestroy(stream);
+  float milliseconds = -1;
+  cudaEventElapsedTime(&milliseconds, start, end);
+  EXPECT_GE(milliseconds, 0);
+  cudaEventDestroy(start);
+  cudaEventDestroy(end);
+}
+
 TEST_F(Runtime, KeepsTheErrorOfADeadKernelOnItsDeviceAlone) {
   settings().devices = 2;
   settings().crash_launch = 1;
