@@ -17,7 +17,7 @@ std::unique_ptr<Backend> backend_of(const std::string& device) {
 template <typename Work>
 bool add_descent_case(const std::string& stage, const std::string& device, Work work) {
   return add_case(stage + "/" + device, [=](benchmark::State& state, Workload& load) {
-    testing::Grown grown(load.data);
+    testing::Grown grown(testing::as_coded(load.data));
     const refine::Schedule schedule = grown.schedule(steps);
     const std::unique_ptr<refine::Refiner> refiner =
         backend_of(device)->refiner(grown.rows.knot_positions);

@@ -58,10 +58,10 @@ double seconds_to_start(const std::string& device) {
 }
 
 bool compare(const std::string& device, const std::filesystem::path& file, bool refine) {
-  const testing::Data data = testing::read(file);
+  const testing::CodedData data = testing::read_coded(file, refine);
   const auto fitting = [&](const std::string& where) {
     return [&data, options = Options{.device = where, .refine = refine, .keeps_rows = false}] {
-      return Classifier(options).fit(data.features, data.labels);
+      return Classifier(options).fit(CodedRows(data.rows), data.labels, data.columns);
     };
   };
   Classifier on_cpu;
@@ -72,8 +72,8 @@ bool compare(const std::string& device, const std::filesystem::path& file, bool 
   const Runs fits = time_runs(
       2, fitting(device), [&](const Classifier& own) { has_same_bytes &= own.to_json() == bytes; });
 
-  const MatrixView rows(data.features.data(), std::min(data.features.rows(), most_predicted_rows),
-                        data.features.cols());
+  const CodedRows rows(
+      {data.rows.data(), std::min(data.rows.rows(), most_predicted_rows), data.rows.cols()});
   const Classifier on_device = on_cpu.with_options({device});
   Matrix costs;
   const Runs cpu_predictions = time_runs(
@@ -83,8 +83,8 @@ bool compare(const std::string& device, const std::filesystem::path& file, bool 
       [&](const Matrix& own) { has_same_costs &= bool(testing::costs_agree(own, costs)); });
 
   fmt::print("| {}{} | {} × {} | {:.1f} | {:.1f} | {:.1f} | {:.0f} | {:.1f} | {:.1f} | {} | {} |\n",
-             file.stem().string(), refine ? ", refined" : "", data.features.rows(),
-             data.features.cols(), 1e3 * cpu_fits.median(), 1e3 * fits.median(),
+             file.stem().string(), refine ? ", refined" : "", data.rows.rows(),
+             on_cpu.model().feature_count(), 1e3 * cpu_fits.median(), 1e3 * fits.median(),
              1e3 * fits.seconds.front(), 1e3 * start, 1e3 * cpu_predictions.median(),
              1e3 * predictions.median(), has_same_bytes ? "yes" : "NO",
              has_same_costs ? "yes" : "NO");

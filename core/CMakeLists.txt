@@ -4,7 +4,8 @@ mdlgbc_add_group(mdlgbc_library core
   method/comparison.cpp method/membership.cpp method/spatial_order.cpp method/training_classes.cpp
   method/training_set.cpp method/variant.cpp model/class_weights.cpp model/ensemble.cpp
   model/explanation.cpp
-  model/first_member.cpp model/mixture.cpp model/model.cpp model/precision.cpp model/prediction.cpp
+  model/first_member.cpp model/layout.cpp model/mixture.cpp model/model.cpp model/precision.cpp
+  model/prediction.cpp
   model/ranks.cpp model/repeats.cpp model/scaling.cpp model/scores.cpp model/summaries.cpp
   model/wild_values.cpp)
 mdlgbc_add_group(mdlgbc_library refinement
@@ -13,6 +14,7 @@ mdlgbc_add_group(mdlgbc_library refinement
   refine/initialization.cpp refine/launch_batcher.cpp refine/member_threads.cpp refine/repeats.cpp
   refine/recipe.cpp refine/rounds.cpp
   refine/splits.cpp refine/trainer.cpp refine/training_data.cpp refine/trees.cpp
+  refine/vectors.cpp
   refine/train/host_network.cpp refine/train/sampler.cpp refine/train/state.cpp
   OPTIONS -fno-trapping-math)  # It changes no value, and lets loops with choices become vectors.
 # The first file's settings of Eigen hold for the rest.

@@ -40,7 +40,7 @@ class Backend {
   virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                                       GrownRows* rows = nullptr) const = 0;
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
-  /// For a refined model, which must outlive it. It takes scaled rows, adds up the members' shares
+  /// For a refined model, which must outlive it. It takes `input_rows`, adds up the members' shares
   /// of the costs, and counts each row once for each member. Unless a device has a way of its own,
   /// `threads` threads take the rows through each member's `Embedding` for its `predictor`.
   virtual std::unique_ptr<Predictor> ensemble_predictor(const Model& model, int threads) const;

@@ -56,13 +56,14 @@ Json to_json(const std::vector<Index>& winners, const std::vector<std::string>& 
 ExitStatus run_predict(const Arguments& arguments) {
   ProgressBar bar;
   const Classifier classifier = Classifier::load(arguments.model, bar.watch(arguments.options));
-  const Matrix features = load_data_for(classifier.model(), arguments, false).features;
+  const Examples data = load_data_for(classifier.model(), arguments, false);
   const bool needs_costs = arguments.probabilities || arguments.costs;
-  const Matrix costs = needs_costs ? classifier.class_costs(features) : Matrix();
+  const Matrix costs = needs_costs ? classifier.class_costs(data.rows()) : Matrix();
   const std::vector<Index> winners =
-      needs_costs ? cheapest_classes(costs) : classifier.predict_index(features);
-  const std::vector<Index> balls =
-      arguments.applies ? classifier.apply(features) : std::vector<Index>();
+      needs_costs ? cheapest_classes(costs) : classifier.predict_index(data.rows());
+  const std::vector<Index> balls = arguments.applies
+                                       ? classifier.apply(data.features(classifier.model().columns))
+                                       : std::vector<Index>();
   std::vector<PerClass> blocks;
   if (arguments.probabilities) blocks.push_back({"p_", "probabilities", softmax(costs)});
   if (arguments.costs) blocks.push_back({"cost_", "costs", costs});
@@ -81,7 +82,7 @@ ExitStatus run_evaluate(const Arguments& arguments) {
   const Classifier classifier = Classifier::load(arguments.model, bar.watch(arguments.options));
   const Examples data = load_data_for(classifier.model(), arguments, true);
   const Stopwatch stopwatch;
-  const Matrix costs = classifier.class_costs(data.features);
+  const Matrix costs = classifier.class_costs(data.rows());
   const double seconds = stopwatch.seconds();
   const Scores scores = score(costs, classifier.classes(), data.labels);
   Recall recall(data.labels, data.label_name);

@@ -30,13 +30,12 @@ tables::Loaded load_training_data(const Arguments& arguments) {
 
 std::vector<Column> learn_columns(const tables::Loaded& data, std::span<const Index> rows,
                                   const Arguments& arguments) {
-  return columns::learn_columns(data.columns, data.values, rows,
-                                arguments.table.values.max_categories);
+  return columns::learn_columns(data.columns, data.values, rows, arguments.table.values);
 }
 
 Examples examples(const tables::Loaded& data, const std::vector<Column>& columns,
                   std::span<const Index> rows) {
-  Examples result{columns::encode(data, columns, rows), {}, data.label_name};
+  Examples result{columns::code_rows(data, columns, rows), {}, data.label_name};
   if (data.labels) result.labels = data.labels->take(rows);
   return result;
 }

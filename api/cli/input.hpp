@@ -2,6 +2,7 @@
 
 #include "api/cli/commands.hpp"
 #include "api/tables/loading.hpp"
+#include "core/model/layout.hpp"
 
 namespace mdlgbc::cli {
 
@@ -13,7 +14,13 @@ std::vector<Column> learn_columns(const tables::Loaded& data, std::span<const In
                                   const Arguments& arguments);
 
 struct Examples {
-  Matrix features;
+  /// `columns` are those that the rows were coded under.
+  Matrix features(const std::vector<Column>& columns) const {
+    return Layout(columns).features_of(rows());
+  }
+  CodedRows rows() const { return CodedRows(coded); }
+
+  Matrix coded;
   Labels labels;
   std::string label_name;
   std::vector<Index> lines = {};  ///< Only of a whole file to learn from.
@@ -27,7 +34,7 @@ Examples examples(const tables::Loaded& data, const std::vector<Column>& columns
 tables::Loaded load_for(const Model& model, const Arguments& arguments,
                         tables::Labelling labelling);
 
-/// The same, as features. Without `with_labels`, every
+/// The same, as coded rows. Without `with_labels`, every
 /// row is kept and the labels are empty.
 Examples load_data_for(const Model& model, const Arguments& arguments, bool with_labels);
 

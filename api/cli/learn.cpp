@@ -93,13 +93,13 @@ ExitStatus run_fit(const Arguments& arguments) {
   Classifier classifier(bar.watch(options));
   const auto [data, columns] = load_whole(arguments);
   const Stopwatch stopwatch;
-  const Model& model = classifier.fit(data.features, data.labels, columns).model();
+  const Model& model = classifier.fit(data.rows(), data.labels, columns).model();
   const double seconds = stopwatch.seconds();
   classifier.save(arguments.output);
   if (options.keeps_rows) io::write_file(arguments.membership, membership_csv(classifier, data));
   keep_messages_apart({arguments.output, arguments.membership});
   if (const auto warning =
-          check_against_majority(classifier, options, data.features, data.labels, "--refine"))
+          check_against_majority(classifier, options, data.rows(), data.labels, "--refine"))
     notice(*warning);
   if (arguments.json) {
     Json json{{"rows", model.row_count()},
@@ -137,10 +137,10 @@ ExitStatus run_cv(const Arguments& arguments) {
                    test = examples(data, columns, test_rows);
     classifier = Classifier(bar.watch(for_fold(arguments.options, *data.labels, training.labels)));
     const Stopwatch fitting;
-    classifier.fit(training.features, training.labels);
+    classifier.fit(training.rows(), training.labels, columns);
     fit_seconds.push_back(fitting.seconds());
     const Stopwatch predicting;
-    const Matrix costs = classifier.class_costs(test.features);
+    const Matrix costs = classifier.class_costs(test.rows());
     predict_seconds.push_back(predicting.seconds());
     const Scores scores = score(costs, classifier.classes(), test.labels);
     recall.add(scores, test.labels);
@@ -183,9 +183,10 @@ ExitStatus run_cv(const Arguments& arguments) {
 
 ExitStatus run_verify(const Arguments& arguments) {
   ProgressBar bar;
-  const Examples data = load_whole(arguments).first;
-  const Verification result = verify(data.features, data.labels, bar.watch(arguments.options),
-                                     arguments.against, arguments.effort);
+  const auto [data, columns] = load_whole(arguments);
+  const Verification result =
+      verify(data.features(columns), data.labels, bar.watch(arguments.options), arguments.against,
+             arguments.effort);
   return print_verification(result, data.labels.classes(), arguments);
 }
 

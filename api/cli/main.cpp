@@ -110,13 +110,13 @@ class Command {
                      "The variable of a MAT file that holds the features");
     list("--ignore", table.ignore,
          "Columns to leave out, with commas between; none keeps row numbers and names in");
-    list("--categorical", table.categorical, "Columns to one-hot encode whatever they hold");
+    list("--categorical", table.categorical, "Columns to read as categories whatever they hold");
     list("--na", table.values.na, "More texts or numbers that stand for a missing value");
     list("--not-na", table.values.not_na, "Texts such as NA or null that are values here");
     if (!has_model_) {
       app_->add_option("--max-categories", table.values.max_categories,
-                       "How many of a column's commonest categories become features")
-          ->capture_default_str()
+                       "How many of a column's commonest categories count: by default 100, or all "
+                       "with --refine")
           ->check(CLI::Range(Index{1}, Index{1} << 31));
     }
     app_->add_option_function<std::string>(
@@ -309,6 +309,7 @@ int run(int argc, char** argv) {
     std::fputs(app.help().c_str(), stderr);
     return bad_input;
   }
+  arguments.table.values.refine = arguments.options.refine;
   const ExitStatus status = chosen(arguments);
   if (std::fflush(stdout) != 0)
     throw std::system_error(errno, std::generic_category(), "cannot write the result");

@@ -101,7 +101,8 @@ ExitStatus run_trace(const Arguments& arguments) {
   const Classifier classifier = Classifier::load(arguments.model, bar.watch(arguments.options));
   const Model& model = classifier.model();
   const Examples data = load_data_for(model, arguments, true);
-  const Trace trace = classifier.trace(data.features, data.labels, arguments.decision);
+  const Trace trace =
+      classifier.trace(data.features(model.columns), data.labels, arguments.decision);
   const std::string title = fmt::format("Decision {}: class {}, depth {}, {}", arguments.decision,
                                         io::printable(model.classes[trace.label]), trace.depth,
                                         decision_in_words(trace.decision));

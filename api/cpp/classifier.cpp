@@ -78,6 +78,8 @@ FitSettings settings_of(const Options& options) {
   if (options.refine) {
     settings.effort = options.effort;
     settings.random_state = options.random_state;
+  } else if (options.max_categories == default_max_categories) {
+    settings.max_categories = 0;
   }
   return settings;
 }
@@ -107,17 +109,35 @@ Classifier::Classifier(Options options)
 
 Classifier& Classifier::fit(MatrixView features, const Labels& labels,
                             std::vector<Column> columns) {
-  if (labels.weights().empty()) return fit_all_rows(features, labels, std::move(columns));
-  check_label_count(features.rows(), labels);
+  const Layout layout(columns);
+  if (options_.refine && !layout.coded.empty() && layout.features == features.cols() &&
+      layout.can_code(features))
+    return fit(CodedRows(layout.codes_of(features)), labels, std::move(columns));
+  return fit_rows(std::move(features), false, labels, std::move(columns));
+}
+
+Classifier& Classifier::fit(const CodedRows& rows, const Labels& labels,
+                            std::vector<Column> columns) {
+  const Layout layout(columns);
+  if (layout.coded.empty()) return fit_rows(rows.values, false, labels, std::move(columns));
+  layout.check(rows);
+  return options_.refine ? fit_rows(rows.values, true, labels, std::move(columns))
+                         : fit_rows(layout.features_of(rows), false, labels, std::move(columns));
+}
+
+Classifier& Classifier::fit_rows(MatrixView rows, bool is_coded, const Labels& labels,
+                                 std::vector<Column> columns) {
+  if (labels.weights().empty()) return fit_all_rows(rows, is_coded, labels, std::move(columns));
+  check_label_count(rows.rows(), labels);
   const std::vector<Index> counted = counted_rows(labels);
   if (std::ssize(counted) == labels.size())
-    return fit_all_rows(features, with_mean_weight_of_one(labels), std::move(columns));
-  fit(take_rows(features, counted), labels.take(counted), std::move(columns));
+    return fit_all_rows(rows, is_coded, with_mean_weight_of_one(labels), std::move(columns));
+  fit_rows(take_rows(rows, counted), is_coded, labels.take(counted), std::move(columns));
   rows_ = rows_->among(counted, labels.size());
   return *this;
 }
 
-Classifier& Classifier::fit_all_rows(MatrixView features, const Labels& labels,
+Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const Labels& labels,
                                      std::vector<Column> columns) {
   const int threads = options_.threads;
   TrainingClasses classes(labels, features.cols(), variant_of(options_));
@@ -125,9 +145,10 @@ Classifier& Classifier::fit_all_rows(MatrixView features, const Labels& labels,
   // Refinement places its knots within a feature's range, where a wild value would leave no room.
   const Matrix fenced = options_.refine ? fence_wild_values(features, unfitted) : Matrix();
   if (fenced.rows() > 0) features = fenced;
+  if (is_coded) unfitted = refine::unfitted_for(columns, std::move(unfitted));
   std::vector<double> weights =
       class_weights(options_.class_weight, labels.classes(), class_totals(labels), labels.size());
-  if (!columns.empty() && feature_count(columns) != features.cols()) {
+  if (!is_coded && !columns.empty() && feature_count(columns) != features.cols()) {
     throw InputError(fmt::format("the columns describe {} features, but the data has {}",
                                  feature_count(columns), features.cols()));
   }
@@ -186,44 +207,64 @@ Classifier& Classifier::fit(const Table& table, const Labels& labels) {
     rows_ = rows_->among(counted, labels.size());
     return *this;
   }
-  columns::Encoded encoded =
-      columns::encode_to_learn(table, {.max_categories = options_.max_categories});
+  columns::Encoded encoded = columns::encode_to_learn(
+      table, {.max_categories = options_.max_categories, .refine = options_.refine});
   report_doubts(encoded.notices, options_);
   report_doubts(
       columns::doubt_labels(encoded.columns, std::exchange(encoded.values, {}), labels, {}),
       options_);
-  return fit(encoded.features, labels, std::move(encoded.columns));
+  return fit(CodedRows(encoded.rows), labels, std::move(encoded.columns));
+}
+
+Matrix Classifier::code(const Table& table) const {
+  columns::Encoded encoded = columns::encode_for(table, model());
+  report_doubts(encoded.notices, options_);
+  return std::move(encoded.rows);
 }
 
 Matrix Classifier::encode(const Table& table) const {
-  columns::Encoded encoded = columns::encode_for(table, model());
-  report_doubts(encoded.notices, options_);
-  return std::move(encoded.features);
+  return Layout(model().columns).features_of(CodedRows(code(table)));
 }
 
-const Model& Classifier::model() const {
+Classifier::Fitted& Classifier::fitted_model() const {
   if (!fitted_) throw InputError("the classifier has no model yet: call fit or load first");
-  return fitted_->shared->model;
+  return *fitted_;
 }
+
+const Model& Classifier::model() const { return fitted_model().shared->model; }
 
 const std::vector<Index>& Classifier::membership() const { return rows_->membership; }
 
 const std::vector<double>& Classifier::gaps() const { return rows_->gaps; }
 
 Matrix Classifier::class_costs(MatrixView features) const {
-  const Matrix scaled = scale_rows(model(), features, options_.threads);
-  Monitor monitor(options_.progress, options_.notice);
-  return fitted_->predictor(options_).class_costs(scaled, monitor);
+  return fitted_model().class_costs(features, options_);
+}
+
+Matrix Classifier::class_costs(const CodedRows& rows) const {
+  return fitted_model().class_costs(rows, options_);
+}
+
+Matrix Classifier::class_costs(const Table& table) const {
+  return class_costs(CodedRows(code(table)));
 }
 
 Matrix Classifier::probabilities(MatrixView features) const {
   return softmax(class_costs(features));
 }
 
+Matrix Classifier::probabilities(const Table& table) const { return softmax(class_costs(table)); }
+
 std::vector<Index> Classifier::predict_index(MatrixView features) const {
-  const Matrix scaled = scale_rows(model(), features, options_.threads);
-  Monitor monitor(options_.progress, options_.notice);
-  return fitted_->predictor(options_).winners(scaled, monitor);
+  return fitted_model().winners(features, options_);
+}
+
+std::vector<Index> Classifier::predict_index(const CodedRows& rows) const {
+  return fitted_model().winners(rows, options_);
+}
+
+std::vector<Index> Classifier::predict_index(const Table& table) const {
+  return predict_index(CodedRows(code(table)));
 }
 
 std::int64_t Classifier::integer_label(const std::string& name, std::int64_t least,

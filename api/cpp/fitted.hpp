@@ -51,6 +51,17 @@ struct Classifier::Fitted {
     if (!made) made.emplace(shared->model, *pick_backend(options), options.threads);
     return *made;
   }
+  /// These two take features or `CodedRows`.
+  Matrix class_costs(const auto& rows, const Options& options) {
+    const Matrix inputs = input_rows(shared->model, rows, options.threads);
+    Monitor monitor(options.progress, options.notice);
+    return predictor(options).class_costs(inputs, monitor);
+  }
+  std::vector<Index> winners(const auto& rows, const Options& options) {
+    const Matrix inputs = input_rows(shared->model, rows, options.threads);
+    Monitor monitor(options.progress, options.notice);
+    return predictor(options).winners(inputs, monitor);
+  }
 
   std::shared_ptr<SharedModel> shared;
   std::mutex mutex;

@@ -14,8 +14,13 @@
 namespace mdlgbc {
 
 Explanation Classifier::explain(std::span<const double> row) const {
-  Explanation found =
-      mdlgbc::explain(model(), scale_rows(model(), {row.data(), 1, std::ssize(row)}).row(0));
+  const MatrixView given(row.data(), 1, std::ssize(row));
+  Explanation found = mdlgbc::explain(model(), input_rows(model(), given).row(0));
+  // The row may lack the extra features.
+  const Layout layout(model().columns);
+  const Matrix whole =
+      takes_codes(model()) ? layout.features_of(CodedRows(layout.codes_of(given))) : Matrix();
+  if (whole.rows() > 0) row = whole.row(0);
   Monitor monitor(options_.progress, options_.notice);
   insight::add_contributions(fitted_->shared->probe(), row, monitor, found);
   return found;
@@ -23,7 +28,7 @@ Explanation Classifier::explain(std::span<const double> row) const {
 
 std::vector<Index> Classifier::apply(MatrixView features) const {
   Monitor monitor(options_.progress, options_.notice);
-  const Matrix scaled = scale_rows(model(), features);
+  const Matrix scaled = input_rows(model(), features);
   const Mixture mixture(model());
   std::vector<Index> balls(scaled.rows());
   monitor.start("applying", scaled.rows());
@@ -60,9 +65,11 @@ Trace Classifier::trace(MatrixView features, const Labels& labels, Index decisio
         "a decision can be traced only on the model's own training rows: {} rows of its {} classes",
         fitted.row_count(), fitted.class_count()));
   }
-  scale_rows(fitted, features);  // For its checks of the rows.
+  input_rows(fitted, features);  // For its checks of the rows.
   const Matrix fenced = fitted.refinement ? fenced_as_fitted(fitted, features) : Matrix();
   if (fenced.rows() > 0) features = fenced;
+  const Matrix coded = takes_codes(fitted) ? Layout(fitted.columns).codes_of(features) : Matrix();
+  if (coded.rows() > 0) features = coded;
   const std::vector<RowId> row_ids = refine::growth_order(fitted, features, labels);
   const TrainingSet training = refine::rows_as_grown(fitted, features, labels, row_ids);
   Monitor monitor(options_.progress, options_.notice);
@@ -73,10 +80,8 @@ Trace Classifier::trace(MatrixView features, const Labels& labels, Index decisio
   for (OrderTrace& order : trace.orders) {
     for (Index& row : order.rows) row = row_ids[row];
     if (order.direction.empty()) continue;
-    const std::vector<double> own =
-        std::exchange(order.direction, std::vector<double>(fitted.feature_count()));
-    for (Index k = 0; k < embedding.curve_count(); ++k)
-      order.direction[embedding.feature(k)] = own[k];
+    order.direction = embedding.pull_back(
+        order.direction, fitted.refinement ? fitted.refinement->growth.vectors : Matrix());
   }
   return trace;
 }

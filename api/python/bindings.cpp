@@ -25,7 +25,8 @@ Classifier fit(const Features& features, const Codes& codes,
   std::tie(options.device, options.threads) = std::tie(device, threads);
   Classifier blank;
   return run(blank, options, report, [&](Classifier& classifier) {
-    return classifier.fit(view(features), labels_of(codes, classes, weights, label_type), columns)
+    return classifier
+        .fit(CodedRows(view(features)), labels_of(codes, classes, weights, label_type), columns)
         .with_options({device, threads});
   });
 }
@@ -139,6 +140,11 @@ void bind_model(nb::module_& module) {
              for (double& value : scaled) value = model.unscale(feature, value);
              return scaled;
            })
+      .def("features_of",
+           [](const Model& model, const Features& coded) {
+             return to_numpy(Layout(model.columns).features_of(CodedRows(view(coded))));
+           })
+      .def_prop_ro("takes_codes", &takes_codes)
       .def("summarize_balls", summarize_balls)
       .def_prop_ro("knows_means", &Model::knows_means);
 }
@@ -174,8 +180,10 @@ void bind_classifier(nb::module_& module) {
   nb::class_<Options>(module, "Options").def("__init__", make_options);
   nb::class_<Classifier> bound(module, "Classifier");
   bind_study(module, bound);
-  def_for_rows(bound, "class_costs", &Classifier::class_costs);
-  def_for_rows(bound, "predict_index", &Classifier::predict_index);
+  def_for_rows<MatrixView>(bound, "class_costs", &Classifier::class_costs);
+  def_for_rows<MatrixView>(bound, "predict_index", &Classifier::predict_index);
+  def_for_rows<const CodedRows&>(bound, "coded_class_costs", &Classifier::class_costs);
+  def_for_rows<const CodedRows&>(bound, "coded_predict_index", &Classifier::predict_index);
   bound
       .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "label_type"_a, "weights"_a,
                   "columns"_a, "options"_a, "device"_a, "threads"_a, "report"_a.none())

@@ -46,15 +46,16 @@ auto run_quietly(Classifier self, const Work& work) {
 }
 
 /// Binds a method that takes rows, runs where it is told to, and returns an array.
-template <typename Result>
+template <typename Rows, typename Result>
 void def_for_rows(nb::class_<Classifier>& bound, const char* name,
-                  Result (Classifier::*method)(MatrixView) const) {
+                  Result (Classifier::*method)(Rows) const) {
   bound.def(
       name,
       [method](Classifier& self, const Features& features, const std::string& device, int threads,
                nb::handle report) {
-        return to_numpy(run(self, {device, threads}, report,
-                            [&](const Classifier& own) { return (own.*method)(view(features)); }));
+        return to_numpy(run(self, {device, threads}, report, [&](const Classifier& own) {
+          return (own.*method)(std::remove_cvref_t<Rows>(view(features)));
+        }));
       },
       nb::arg("features"), nb::arg("device"), nb::arg("threads"), nb::arg("report").none());
 }

@@ -145,7 +145,7 @@ void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
           "majority_warning",
           [](const Classifier& self, const Features& features, const Codes& codes,
              const std::vector<std::string>& classes, const std::string& device, int threads) {
-            return check_against_majority(self, {device, threads}, view(features),
+            return check_against_majority(self, {device, threads}, CodedRows(view(features)),
                                           labels_of(codes, classes), "refine=True");
           },
           Unlocked());

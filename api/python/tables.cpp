@@ -69,7 +69,7 @@ std::vector<Column> numeric_columns(const Features& features,
   for (std::size_t j = 0; j < std::min(names.size(), columns.size()); ++j)
     columns[j].name = names[j];
   return columns::learn_columns(std::move(columns), view(features),
-                                columns::first_rows(view(features).rows()), 0);
+                                columns::first_rows(view(features).rows()), {});
 }
 
 }  // namespace
@@ -129,8 +129,9 @@ void bind_tables(nb::module_& module) {
       .def("take_values",
            [](columns::Encoded& encoded) { return to_numpy(std::exchange(encoded.values, {})); })
       .def_ro("notices", &columns::Encoded::notices)
-      .def("take_features",
-           [](columns::Encoded& encoded) { return to_numpy(std::exchange(encoded.features, {})); });
+      .def_ro("is_coded", &columns::Encoded::is_coded)
+      .def("take_rows",
+           [](columns::Encoded& encoded) { return to_numpy(std::exchange(encoded.rows, {})); });
   module.def("check_shape", io::check_shape);
   module.def(
       "doubt_labels",
@@ -152,9 +153,10 @@ void bind_tables(nb::module_& module) {
   module.def("numeric_columns", numeric_columns, Unlocked());
   module.def(
       "encode_to_learn",
-      [](const Table& table, Index max_categories, bool keeps_columns) {
+      [](const Table& table, Index max_categories, bool refine, bool keeps_columns) {
         return columns::encode_to_learn(
-            table, {.max_categories = max_categories, .keeps_columns = keeps_columns});
+            table,
+            {.max_categories = max_categories, .refine = refine, .keeps_columns = keeps_columns});
       },
       Unlocked());
   module.def("encode_for", columns::encode_for, Unlocked());

@@ -64,11 +64,11 @@ std::string list_columns(const char* heading, const DataFile& file, const Loaded
   return found.empty() ? "" : heading + list_some(found);
 }
 
-std::string describe_roles(const DataFile& file, const Loaded& data) {
+std::string describe_roles(const DataFile& file, const Loaded& data, const ValueOptions& options) {
   const auto is_amount = [](const Column& column) { return !column.notation.unit.empty(); };
   return list_columns("; left out ", file, data,
                       [](const Column& column) { return column.role == Role::ignored; }) +
-         list_columns("; one-hot ", file, data,
+         list_columns(options.refine ? "; categories in " : "; one-hot ", file, data,
                       [](const Column& column) { return column.role == Role::categorical; }) +
          list_columns(
              "; dates in ", file, data,
@@ -83,7 +83,7 @@ void finish(Loaded& data, const DataFile& file, std::optional<Index> label,
   if (options.missing == Missing::drop) drop_incomplete_rows(data, file);
   Index features = 0;
   for (const Column& column : data.columns)
-    features += std::min(column.feature_count(), options.max_categories);
+    features += std::min(column.feature_count(), options.most_common_categories());
   std::string text = fmt::format("{}: {}", file.source, file.format);
   if (file.blank_lines > 0)
     text +=
@@ -162,7 +162,7 @@ Loaded read_to_learn(DataFile& file, const FileOptions& options) {
   if (std::ranges::any_of(data.columns,
                           [](const Column& column) { return column.notation.decimal_mark == ','; }))
     file.format += ", decimal commas";
-  finish(data, file, label, values, describe_roles(file, data));
+  finish(data, file, label, values, describe_roles(file, data, values));
   data.labels = weights.applied_to(*data.labels, label, data.lines, file);
   add(data.notices, doubt_labels(data.columns, data.values, *data.labels, values));
   return data;
@@ -221,7 +221,7 @@ Loaded load_to_learn(DataFile file, const FileOptions& options) {
 
 FileOptions with_knowledge(FileOptions options, const Model& model) {
   for (const Column& column : model.columns) {
-    for (const std::string& category : column.categories) {
+    for (const std::string& category : column.all_categories()) {
       if (!parse_number(category)) options.known_values.insert(category);
     }
     // Names such as 1, 2 and 3 could as well be a row.

@@ -45,14 +45,12 @@ void model_plain_fit(const testing::Data& data, Sampling sampling) {
   print(ledger, {{"cpu_seconds", sampling.levels > 0 ? preparing + growing : 0}});
 }
 
-void model_refined_fit(const testing::Data& data, Sampling sampling) {
+void model_refined_fit(const testing::CodedData& data, Sampling sampling) {
   RefinedAccounts accounts{sampling};
   Monitor monitor;
   Model model;
   const double seconds = seconds_of([&] {
-    const TrainingClasses classes(data.labels, data.features.cols(), {});
-    model = refine::fit(refine::prepare(data.features, data.labels,
-                                        classes.unfitted_model(data.features, 1), {1}, monitor),
+    model = refine::fit(refine::prepare(data.rows, data.labels, data.unfitted(), {1}, monitor),
                         *make_shadowed_backend(accounts), {1}, monitor, nullptr);
   });
   const double on_cpu = seconds - accounts.simulating;
@@ -76,7 +74,11 @@ void run(const std::vector<std::string>& arguments) {
   if (arguments.size() > 2) sampling.levels = larger(1, std::stoi(arguments[2]));
   if (arguments.size() > 3) sampling.gap_blocks = std::stoi(arguments[3]);
   if (job == "gaps") sampling.levels = 0;
-  (job == "refine" ? model_refined_fit : model_plain_fit)(testing::read(arguments[1]), sampling);
+  if (job == "refine") {
+    model_refined_fit(testing::read_coded(arguments[1], true), sampling);
+  } else {
+    model_plain_fit(testing::read(arguments[1]), sampling);
+  }
 }
 
 }  // namespace

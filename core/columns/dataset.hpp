@@ -18,10 +18,16 @@ struct ValueOptions {
   std::optional<bool> day_first = {};
   std::vector<std::string> na = {}, not_na = {};
   Missing missing = Missing::median;
-  Index max_categories = default_max_categories;
+  Index max_categories = 0;  ///< As in `Options`.
+  bool refine =
+      false;  ///< Whether the table is for a refined fit, which learns gaps and rare categories.
   bool keeps_columns = false;  ///< Whether row numbers, ids and names are features too.
   bool has_flags = false;      ///< Whether messages may point to the command's flags.
 
+  Index most_common_categories() const {
+    return max_categories > 0 ? max_categories : default_max_categories;
+  }
+  bool keeps_rare_categories() const { return refine && max_categories == 0; }
   /// The advice that suits the user: for the command, or for a program.
   std::string advice(std::string with_flags, std::string without) const {
     return has_flags ? std::move(with_flags) : std::move(without);
@@ -36,7 +42,7 @@ struct Notice {
 /// A table whose columns have been given their meanings, but from which nothing has been learned.
 struct Dataset {
   std::vector<Column> columns;
-  /// Rows by `columns`: a number, or a position in the column's categories. NaN stands for a
+  /// Rows by `columns`: a number, or a position in the column's `all_categories`. NaN stands for a
   /// missing value, and -1 for an unknown category. Only the values of input columns mean anything.
   Matrix values;
   std::vector<Notice> notices = {};

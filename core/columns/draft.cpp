@@ -39,7 +39,7 @@ Draft::Draft(const Cells& cells, const ValueOptions& options)
       columns_(cells.columns()),
       findings_(cells.columns()),
       scan_(cells, every_column(cells), columns_, options) {
-  if (options.max_categories < 1) throw InputError("the most categories must be at least 1");
+  if (options.max_categories < 0) throw InputError("the most categories must be at least 1");
   for (Index column = 0; column < cells.columns(); ++column) {
     columns_[column].name = cells.name(column);
     read_column(column);
@@ -168,12 +168,12 @@ Dataset Draft::finish() && {
     if (read.role != Role::ignored) read.gap_marks = options_.na;
     if (const auto twins = doubt_twins(read.categories, cells().describe(column)))
       notices.push_back(*twins);
-    if (std::ssize(read.categories) <= options_.max_categories) continue;
-    notices.push_back(
-        {fmt::format("{} keeps the commonest {} of its {} categories; see {}",
-                     cells().describe(column), options_.max_categories, read.categories.size(),
-                     options_.advice("--max-categories", "max_categories")),
-         true});
+    const Index most = options_.most_common_categories();
+    if (std::ssize(read.categories) <= most || options_.keeps_rare_categories()) continue;
+    notices.push_back({fmt::format("{} keeps the commonest {} of its {} categories; see {}",
+                                   cells().describe(column), most, read.categories.size(),
+                                   options_.advice("--max-categories", "max_categories")),
+                       true});
   }
   if (const std::optional<Notice> twice = doubt_repeated_names(columns_)) notices.push_back(*twice);
   std::ranges::move(count_gaps(scan_, columns_, options_), std::back_inserter(notices));

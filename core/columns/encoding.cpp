@@ -7,8 +7,8 @@
 #include "core/columns/draft.hpp"
 #include "core/columns/known.hpp"
 #include "core/columns/new_row_doubts.hpp"
-#include "core/io/limits.hpp"
 #include "core/io/text.hpp"
+#include "core/model/layout.hpp"
 
 namespace mdlgbc::columns {
 namespace {
@@ -23,28 +23,36 @@ double median(std::vector<double>& values) {
                                 : std::midpoint(*std::max_element(values.begin(), middle), *middle);
 }
 
-/// In the order of their bytes, which also settles ties in the counts.
-std::vector<std::string> commonest(const std::vector<std::string>& categories,
-                                   const std::vector<double>& codes, Index most) {
+/// Keeps the categories that these codes have: the commonest, and perhaps the rare ones. Each list
+/// is in the order of its bytes, which also settles ties in the counts.
+void keep_categories(const std::vector<double>& codes, const ValueOptions& options,
+                     Column& column) {
+  const std::vector<std::string> all = std::exchange(column.categories, {});
   std::vector<std::pair<Index, std::string_view>> ranked;
-  for (const std::string& category : categories) ranked.emplace_back(0, category);
+  for (const std::string& category : all) ranked.emplace_back(0, category);
   for (const double code : codes) --ranked[static_cast<Index>(code)].first;
   std::erase_if(ranked, [](const auto& entry) { return entry.first == 0; });
   std::ranges::sort(ranked);
-  ranked.resize(std::min(std::ssize(ranked), most));
-  std::vector<std::string> kept;
-  for (const auto& [count, category] : ranked) kept.emplace_back(category);
-  std::ranges::sort(kept);
-  return kept;
+  const Index common = options.most_common_categories();
+  ranked.resize(
+      std::min(std::ssize(ranked), options.keeps_rare_categories() ? most_codes - 1 : common));
+  for (const auto& [count, category] : ranked)
+    (std::ssize(column.categories) < common ? column.categories : column.rare_categories)
+        .emplace_back(category);
+  std::ranges::sort(column.categories);
+  std::ranges::sort(column.rare_categories);
 }
 
-/// Where each of a dataset's categories is among a column's, or -1.
-std::vector<Index> places_among(const std::vector<std::string>& categories, const Column& column) {
-  const Vocabulary known(column.categories);
-  std::vector<Index> places;
-  for (const std::string& category : categories)
-    places.push_back(known.find(category).value_or(-1));
-  return places;
+/// The code of each of a dataset's categories under a column.
+std::vector<Index> codes_under(const Column& read, const Column& column) {
+  if (read.categories == column.categories && read.rare_categories == column.rare_categories)
+    return first_rows(std::ssize(read.categories) + std::ssize(read.rare_categories));
+  const std::vector<std::string> categories = column.all_categories();
+  const Vocabulary known(categories);
+  std::vector<Index> codes;
+  for (const std::string& category : read.all_categories())
+    codes.push_back(known.find(category).value_or(no_code));
+  return codes;
 }
 
 std::vector<Index> places_in(const Cells& cells, const std::vector<Column>& columns) {
@@ -75,7 +83,7 @@ std::vector<Index> places_in(const Cells& cells, const std::vector<Column>& colu
       fmt::format("the table has {} columns, but the model needs {}", cells.columns(), inputs));
 }
 
-/// One numeric column for each feature.
+/// One numeric column for each feature but the extra ones.
 std::vector<Column> columns_of_features(const std::vector<Column>& columns) {
   std::vector<Column> features;
   for (const Column& column : columns) {
@@ -95,7 +103,7 @@ std::vector<Index> first_rows(Index count) {
 }
 
 std::vector<Column> learn_columns(std::vector<Column> columns, MatrixView values,
-                                  std::span<const Index> rows, Index max_categories) {
+                                  std::span<const Index> rows, const ValueOptions& options) {
   // As many columns at a time as share a cache line.
   std::vector<std::vector<double>> present(8);
   for (Index first = 0; first < values.cols(); first += std::ssize(present)) {
@@ -113,44 +121,43 @@ std::vector<Column> learn_columns(std::vector<Column> columns, MatrixView values
       Column& column = columns[first + i];
       if (column.role == Role::numeric && column.allows_missing)
         column.median = median(present[i]) + 0.0;
-      if (column.role == Role::categorical)
-        column.categories = commonest(column.categories, present[i], max_categories);
+      if (column.role == Role::categorical) keep_categories(present[i], options, column);
+      column.learns_gaps = options.refine && column.is_input() && present[i].size() < rows.size();
     }
   }
   return columns;
 }
 
-Matrix encode(const Dataset& data, const std::vector<Column>& columns,
-              std::span<const Index> rows) {
-  io::check_shape(std::ssize(rows), feature_count(columns), "the one-hot encoding");
-  struct Source {
-    Index slot, first_feature;
-    bool is_numeric;
-    double median;
-    std::vector<Index> places;
-  };
-  std::vector<Source> sources;
-  Index width = 0;
+Matrix code_rows(const Dataset& data, const std::vector<Column>& columns,
+                 std::span<const Index> rows) {
+  const Layout layout(columns);
+  std::vector<Index> numeric;
   for (Index slot = 0; slot < std::ssize(columns); ++slot) {
-    const Column& column = columns[slot];
-    if (!column.is_input()) continue;
-    sources.push_back({slot, width, column.role == Role::numeric, column.median,
-                       places_among(data.columns[slot].categories, column)});
-    width += column.feature_count();
+    if (columns[slot].role == Role::numeric) numeric.push_back(slot);
   }
-  Matrix features(std::ssize(rows), width);
-  for (Index i = 0; i < features.rows(); ++i) {
-    for (const Source& source : sources) {
-      const double x = data.values(rows[i], source.slot);
-      if (source.is_numeric) {
-        features(i, source.first_feature) = std::isnan(x) ? source.median : x;
-      } else if (const Index place = x >= 0 ? source.places[static_cast<Index>(x)] : -1;
-                 place >= 0) {
-        features(i, source.first_feature + place) = 1;
-      }
+  std::vector<std::vector<Index>> codes;
+  for (const CodedColumn& own : layout.coded)
+    codes.push_back(codes_under(data.columns[own.column], columns[own.column]));
+  Matrix coded(std::ssize(rows), layout.width());
+  for (Index i = 0; i < coded.rows(); ++i) {
+    const std::span<const double> values = data.values.row(rows[i]);
+    double* next = coded.row(i).data();
+    for (const Index slot : numeric)
+      *next++ = std::isnan(values[slot]) ? columns[slot].median : values[slot];
+    for (std::size_t k = 0; const CodedColumn& own : layout.coded) {
+      const double x = values[own.column];
+      *next++ = static_cast<double>(std::isnan(x)             ? own.gap_code()
+                                    : own.is_numeric || x < 0 ? no_code
+                                                              : codes[k][static_cast<Index>(x)]);
+      ++k;
     }
   }
-  return features;
+  return coded;
+}
+
+Matrix encode(const Dataset& data, const std::vector<Column>& columns,
+              std::span<const Index> rows) {
+  return Layout(columns).features_of(CodedRows(code_rows(data, columns, rows)));
 }
 
 Encoded encode_to_learn(const Table& table, const ValueOptions& options) {
@@ -159,10 +166,9 @@ Encoded encode_to_learn(const Table& table, const ValueOptions& options) {
   if (std::ranges::none_of(data.columns, &Column::is_input))
     throw InputError("the table has no usable feature: " + data.notices.at(0).text);
   const std::vector<Index> rows = first_rows(cells.rows());
-  std::vector<Column> columns =
-      learn_columns(data.columns, data.values, rows, options.max_categories);
-  Matrix features = encode(data, columns, rows);
-  return {std::move(columns), std::move(features), std::move(data.notices), std::move(data.values)};
+  std::vector<Column> columns = learn_columns(data.columns, data.values, rows, options);
+  Matrix coded = code_rows(data, columns, rows);
+  return {std::move(columns), std::move(coded), std::move(data.notices), std::move(data.values)};
 }
 
 Encoded encode_for(const Table& table, const Model& model, bool is_encoded) {
@@ -174,9 +180,12 @@ Encoded encode_for(const Table& table, const Model& model, bool is_encoded) {
   std::ranges::move(
       is_encoded ? doubt_new_features(model, data.values) : doubt_new_rows(model, data),
       std::back_inserter(data.notices));
-  Matrix features = encode(data, columns, first_rows(cells.rows()));
-  return {std::move(data.columns), std::move(features), std::move(data.notices),
-          std::move(data.values)};
+  // Features that a model would only turn into codes again still show their gaps here.
+  const bool is_coded = !is_encoded || takes_codes(model);
+  Matrix rows = is_encoded && is_coded ? Layout(model.columns).codes_of(data.values)
+                                       : code_rows(data, columns, first_rows(cells.rows()));
+  return {std::move(data.columns), std::move(rows), std::move(data.notices), std::move(data.values),
+          is_coded};
 }
 
 }  // namespace mdlgbc::columns

@@ -1,4 +1,5 @@
-// From a dataset's values to features. All that this learns comes from the rows that it is given.
+// From a dataset's values to rows for a model. All that this learns comes from the rows that it is
+// given.
 #pragma once
 
 #include <span>
@@ -11,19 +12,23 @@ namespace mdlgbc::columns {
 
 std::vector<Index> first_rows(Index count);
 
-/// `columns` with the medians of these rows, and with the commonest of their categories.
+/// `columns` with the medians and the categories of these rows, and with what a refined fit adds.
 std::vector<Column> learn_columns(std::vector<Column> columns, MatrixView values,
-                                  std::span<const Index> rows, Index max_categories);
+                                  std::span<const Index> rows, const ValueOptions& options);
 
-/// The features of these rows: gaps filled with medians, and categories one-hot.
+/// The values of `CodedRows` for these rows.
+Matrix code_rows(const Dataset& data, const std::vector<Column>& columns,
+                 std::span<const Index> rows);
+/// Their features: gaps filled with medians, and categories one-hot.
 Matrix encode(const Dataset& data, const std::vector<Column>& columns, std::span<const Index> rows);
 
-/// A program's table as features.
+/// A program's table as a model takes it.
 struct Encoded {
   std::vector<Column> columns;
-  Matrix features;
+  Matrix rows;
   std::vector<Notice> notices;
-  Matrix values = {};  ///< As a `Dataset` has them.
+  Matrix values = {};    ///< As a `Dataset` has them.
+  bool is_coded = true;  ///< Whether `rows` are coded ones, or else features.
 };
 
 /// Works out the columns from the table itself.

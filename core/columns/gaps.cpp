@@ -15,7 +15,7 @@ std::vector<Notice> count_gaps(const Scan& scan, const std::vector<Column>& colu
   for (Index slot = 0; slot < std::ssize(columns); ++slot) {
     if (columns[slot].is_input() && scan.has_gaps(slot)) slots.push_back(slot);
   }
-  Index numbers = 0, categories = 0, errors = 0;
+  Index numbers = 0, categories = 0, learned = 0, errors = 0;
   for (Index row = 0; row < scan.values.rows() && options.missing != Missing::drop; ++row) {
     for (const Index slot : slots) {
       if (!std::isnan(scan.values(row, slot))) continue;
@@ -26,7 +26,9 @@ std::vector<Notice> count_gaps(const Scan& scan, const std::vector<Column>& colu
                         options.missing == Missing::error ? "--missing is error"
                                                           : "the model has no median to fill in"));
       }
-      ++(columns[slot].role == Column::Role::numeric ? numbers : categories);
+      ++(options.refine || columns[slot].learns_gaps   ? learned
+         : columns[slot].role == Column::Role::numeric ? numbers
+                                                       : categories);
       const Index column = scan.place(slot);
       if (!scan.cells().headings[column].type() && is_error_value(scan.cells()(row, column)))
         ++errors;
@@ -36,6 +38,7 @@ std::vector<Notice> count_gaps(const Scan& scan, const std::vector<Column>& colu
   for (const auto& [count, what] :
        {std::pair{errors,
                   "a spreadsheet's error values, such as #DIV/0! or #N/A, which count as missing"},
+        {learned, "missing values, which count as a value of their own"},
         {numbers, "missing values that take the training median"},
         {categories, "missing categories, which count as none of the known ones"}}) {
     if (count > 0) notices.push_back({fmt::format("{}: {}", what, count), true});

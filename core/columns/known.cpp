@@ -10,6 +10,7 @@
 #include "core/columns/notation.hpp"
 #include "core/io/limits.hpp"
 #include "core/io/text.hpp"
+#include "core/model/layout.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc::columns {
@@ -64,7 +65,8 @@ void read_numbers(Scan& scan, Index slot, const Column& column, Range range,
 
 /// Returns how many rows hold a category that the model does not know, and sets `example` to one.
 Index read_categories(Scan& scan, Index slot, const Column& column, std::string& example) {
-  const Vocabulary known(column.categories);
+  const std::vector<std::string> categories = column.all_categories();
+  const Vocabulary known(categories);
   const Levels& levels = scan.levels(slot);
   std::vector<double> codes(levels.size(), NAN);
   Index unseen = 0;
@@ -128,10 +130,14 @@ Dataset read_known(const Cells& cells, const Model& model, const std::vector<Col
                    notices);
     if (column.role != Column::Role::categorical) continue;
     if (is_absent) {
-      const auto zero = static_cast<double>(Vocabulary(column.categories).find("0").value_or(-1));
+      const auto zero =
+          static_cast<double>(Vocabulary(column.all_categories()).find("0").value_or(-1));
       for (Index row = 0; row < cells.rows(); ++row) scan.values(row, slot) = zero;
     } else {
-      const bool is_capped = column.feature_count() >= model.fitted_with.max_categories;
+      const ValueOptions fitted{.max_categories = model.fitted_with.max_categories,
+                                .refine = takes_codes(model)};
+      const bool is_capped = !fitted.keeps_rare_categories() &&
+                             column.feature_count() >= fitted.most_common_categories();
       (is_capped ? rare : unseen) += read_categories(scan, slot, column, examples[slot]);
     }
   }

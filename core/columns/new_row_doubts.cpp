@@ -7,6 +7,7 @@
 #include "core/base/random.hpp"
 #include "core/columns/dates.hpp"
 #include "core/io/text.hpp"
+#include "core/model/layout.hpp"
 #include "core/model/wild_values.hpp"
 
 namespace mdlgbc::columns {
@@ -78,7 +79,7 @@ class WatchedColumn {
   std::optional<Notice> verdict(Index rows, std::string_view unseen_text) const {
     const Index blank = missing_ + (is_numeric_ ? 0 : strange_);
     if (rows >= least_judged_rows && 2 * blank > rows) {
-      const double expected = is_numeric_ ? most_at_median() : share_without_category();
+      const double expected = is_numeric_ ? share_of_gaps() : share_without_category();
       const bool hardly_counted = !is_numeric_ && expected > most_blank_share;
       if (!hardly_counted && 2 * share(blank, rows) > 1 + expected &&
           is_beyond_chance(blank, rows, expected))
@@ -125,9 +126,16 @@ class WatchedColumn {
     return larger(1 - known, 0.0);
   }
 
-  /// A model does not count its training rows' gaps, but they took the median. Where many did, some
-  /// ball holds no other value. Cantelli's inequality then bounds the share in every ball.
-  double most_at_median() const {
+  /// Only a model that learns gaps has counted them. In any other they took the median, and where
+  /// many did, some ball holds no other value. Cantelli's inequality then bounds every ball's
+  /// share.
+  double share_of_gaps() const {
+    for (const CodedColumn& own : Layout(model_.columns).coded) {
+      if (own.column == position_)
+        return mean_over_balls(
+            [&](const Ball& ball) { return model_.summary(ball, own.gap_feature).mean; });
+    }
+    if (takes_codes(model_)) return 0;
     const double grain = 1e-8 * (model_.maximum[feature_] - model_.minimum[feature_]);
     bool was_common = false;
     const double most = mean_over_balls([&](const Ball& ball) {
@@ -144,9 +152,11 @@ class WatchedColumn {
     return count == all ? "all" : fmt::format("{:.0f}%", floor(100 * share(count, all)));
   }
   Notice mostly_missing(Index rows) const {
-    return {
-        fmt::format("{} is missing in {} of the rows, which {}", name(), percent(missing_, rows),
-                    is_numeric_ ? "take its training median" : "count as none of its categories")};
+    return {fmt::format("{} is missing in {} of the rows, which {}", name(),
+                        percent(missing_, rows),
+                        column().learns_gaps ? "is far more than in training"
+                        : is_numeric_        ? "take its training median"
+                                             : "count as none of its categories")};
   }
   Notice mostly_unseen(Index rows, std::string_view text) const {
     return {
@@ -218,8 +228,8 @@ std::vector<Notice> doubt_new_rows(const Model& model, const Dataset& data) {
 }
 
 std::vector<Notice> doubt_new_features(const Model& model, const MatrixView& features) {
-  return features.cols() == model.feature_count() ? watch(model, features, nullptr)
-                                                  : std::vector<Notice>();
+  return features.cols() == Layout(model.columns).plain_features ? watch(model, features, nullptr)
+                                                                 : std::vector<Notice>();
 }
 
 }  // namespace mdlgbc::columns

@@ -41,6 +41,16 @@ Condition range_of(const Input& input, double low, double high, double coverage)
           precision};
 }
 
+/// Returns whether the group mostly has a gap in the column, so that nothing else can be said of
+/// it.
+bool add_gap(const Model& model, const Input& input, const Group& group,
+             std::vector<Condition>& candidates) {
+  const double share = input.column->learns_gaps ? group.mean(model, input.coded->gap_feature) : 0;
+  if (share >= least_coverage)
+    candidates.push_back({.input = input, .coverage = share, .is_gap = true});
+  return share >= least_coverage;
+}
+
 /// The commoner value of a number that has two, or the commonest one, two and three categories.
 void add_discrete(const Model& model, const Input& input, const Group& group,
                   std::vector<Condition>& candidates) {
@@ -88,6 +98,7 @@ std::string condition_in_words(const Condition& condition, bool hedges) {
   const Column& column = *condition.input.column;
   const std::string name = io::printable(condition.input.name);
   std::string text = name + (hedges && condition.coverage < all_rows ? " is mostly " : " is ");
+  if (condition.is_gap) return text + "missing";
   if (!condition.input.is_categorical()) {
     const std::string from = write_value(column, condition.low, condition.precision),
                       to = write_value(column, condition.high, condition.precision);
@@ -111,6 +122,7 @@ std::string tag_of(std::size_t position) {
 }  // namespace
 
 bool Condition::holds(std::span<const double> row) const {
+  if (is_gap) return input.gap_share(row) > 0;
   if (input.is_categorical()) return std::ranges::count(categories, input.category(row)) > 0;
   // One value stands for all that are written as it. The ends of a range may be off by a last bit.
   const double slack = low < high ? 1e-7 * precision : precision / 2;
@@ -139,6 +151,7 @@ std::string Describer::describe(Index label, const Ball& ball) const {
   const Group alone{{&ball}};
   std::vector<Condition> candidates;
   for (const Input& input : main_) {
+    if (add_gap(model_, input, alone, candidates)) continue;
     if (input.is_continuous()) {
       const FeatureSummary own = model_.summary(ball, input.first);
       candidates.push_back(range_of(input, own.least, own.most, 1));
@@ -153,6 +166,7 @@ Rule Describer::rule_for(Index label, const Group& group) const {
   const Matrix rows = draw_specimens(model_, main_, group, group_specimens);
   std::vector<Condition> candidates;
   for (const Input& input : main_) {
+    if (add_gap(model_, input, group, candidates)) continue;
     if (input.is_continuous()) {
       add_ranges(model_, input, group, rows, candidates);
     } else {

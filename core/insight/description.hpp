@@ -7,7 +7,7 @@
 
 namespace mdlgbc::insight {
 
-/// A test of one column: a range of numbers, or a few categories.
+/// A test of one column: a range of numbers, a few categories, or a gap.
 struct Condition {
   bool holds(std::span<const double> row) const;
 
@@ -16,6 +16,7 @@ struct Condition {
   double low = 0, high = 0;
   double precision = 0;  ///< To which the ends have been rounded, as `write_value` takes it.
   std::vector<Index> categories = {};  ///< As `Input::category` numbers them.
+  bool is_gap = false;
 };
 
 /// Conditions that must all hold.

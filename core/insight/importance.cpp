@@ -149,7 +149,8 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
               .trees = model.trees,
               .refinement = Refinement{.rank_share = model.refinement->rank_share,
                                        .sharpness = model.refinement->sharpness,
-                                       .curves = model.refinement->curves}};
+                                       .curves = model.refinement->curves,
+                                       .takes_codes = takes_codes(model)}};
   const Index columns = std::ranges::count_if(model.columns, &Column::is_input),
               each = larger<Index>(held_out_predictions / columns / std::ssize(held_out), 8);
   std::vector<Rises> sums(model.columns.size());
@@ -166,8 +167,9 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
       weights.push_back(labels.weight(row_ids.back()));
     }
     alone.refinement->members = {std::move(part.member)};
-    add_rises(Probe(alone, host, threads), take_rows(features, row_ids), own_labels, weights, each,
-              monitor, sums);
+    Matrix rows = take_rows(features, row_ids);
+    if (takes_codes(model)) rows = Layout(model.columns).features_of(CodedRows(rows));
+    add_rises(Probe(alone, host, threads), rows, own_labels, weights, each, monitor, sums);
   }
   std::vector<double> importances;
   // The rounding hides the last bits, in which processors differ.

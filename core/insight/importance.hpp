@@ -6,8 +6,9 @@
 
 namespace mdlgbc::insight {
 
-/// The `Refinement::importances` of a model that was just fitted on these rows. They are measured
-/// on rows that the members had not seen, so a column that was only memorized gets almost none.
+/// The `Refinement::importances` of a model that was just fitted on these rows, which are coded if
+/// it takes codes. They are measured on rows that the members had not seen, so a column that was
+/// only memorized gets almost none.
 std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut> held_out,
                                          MatrixView features, const Labels& labels,
                                          const Backend& host, int threads, Monitor& monitor);

@@ -32,7 +32,16 @@ bool is_whole(const Model& model, Index feature) {
 }  // namespace
 
 double Input::sum(std::span<const double> by_feature) const {
-  return std::accumulate(of(by_feature).begin(), of(by_feature).end(), 0.0);
+  double total = std::accumulate(of(by_feature).begin(), of(by_feature).end(), 0.0);
+  for (const Index j : extras()) total += by_feature[j];
+  return total;
+}
+
+std::vector<Index> Input::extras() const {
+  std::vector<Index> features;
+  if (column->learns_gaps) features.push_back(coded->gap_feature);
+  if (!column->rare_categories.empty()) features.push_back(coded->rare_feature);
+  return features;
 }
 
 Index Input::category(std::span<const double> row) const {
@@ -47,6 +56,7 @@ std::vector<Input> inputs_of(const Model& model) {
     for (std::size_t j = 0; j < own.size(); ++j)
       means[j] += own[j] * static_cast<double>(tree.size()) / rows;
   }
+  const Layout layout(model.columns);
   std::vector<Input> inputs;
   Index first = 0;
   for (Index position = 0; position < std::ssize(model.columns); ++position) {
@@ -57,6 +67,8 @@ std::vector<Input> inputs_of(const Model& model) {
                       is_number && is_two_valued(model, first, means[first]),
                       is_number && is_whole(model, first)});
     first += column.feature_count();
+    const auto own = std::ranges::lower_bound(layout.coded, position, {}, &CodedColumn::column);
+    if (own != layout.coded.end() && own->column == position) inputs.back().coded = *own;
   }
   return inputs;
 }

@@ -1,11 +1,12 @@
 // A model's features, gathered back into the columns that they came from.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "mdlgbc/model.hpp"
+#include "core/model/layout.hpp"
 
 namespace mdlgbc::insight {
 
@@ -17,7 +18,14 @@ struct Input {
   /// Whether it is a number that had at most two values in training, as a boolean has.
   bool is_two_valued = false;
   bool is_whole = false;  ///< Whether it is a number that had only whole values in training.
+  std::optional<CodedColumn> coded = {};
 
+  /// Its extra features.
+  std::vector<Index> extras() const;
+  /// What a row or a mean has in the feature for its gaps. That is 0 where it learns none.
+  double gap_share(std::span<const double> row) const {
+    return column->learns_gaps ? row[coded->gap_feature] : 0;
+  }
   bool is_categorical() const { return column->role == Column::Role::categorical; }
   bool is_continuous() const { return !is_categorical() && !is_two_valued; }
   /// Its part of a list that has a value for each feature.
@@ -25,6 +33,7 @@ struct Input {
   std::span<Value> of(std::span<Value> by_feature) const {
     return by_feature.subspan(first, count);
   }
+  /// Over its features, the extra ones included.
   double sum(std::span<const double> by_feature) const;
   /// The position of a row's category, or `count` for a row that has none of them.
   Index category(std::span<const double> row) const;

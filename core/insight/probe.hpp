@@ -22,7 +22,7 @@ class Probe {
   Matrix class_costs(const Matrix& rows) const {
     if (rows.rows() == 0) return {0, model_.class_count()};
     Monitor silent;
-    return predictor_.class_costs(scale_rows(model_, rows), silent);
+    return predictor_.class_costs(input_rows(model_, rows), silent);
   }
 
  private:
@@ -42,9 +42,11 @@ inline Index affordable_rows(const Model& model, double work) {
 /// Gives a row the donor's value in one column. Returns whether that changed it.
 inline bool replace_value(const Input& input, std::span<const double> donor,
                           std::span<double> row) {
-  if (std::ranges::equal(input.of(donor), input.of(row))) return false;
+  bool changes = !std::ranges::equal(input.of(donor), input.of(row));
   std::ranges::copy(input.of(donor), input.of(row).begin());
-  return true;
+  for (const Index j : input.extras())
+    changes = std::exchange(row[j], donor[j]) != donor[j] || changes;
+  return changes;
 }
 
 }  // namespace mdlgbc::insight

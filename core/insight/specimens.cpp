@@ -34,13 +34,27 @@ void draw_value(const Model& model, const Ball& ball, const Input& input, double
   }
 }
 
+/// The highest chances give a gap. They are those that give no category.
+void draw_gap(const Model& model, const Ball& ball, const Input& input, double chance,
+              std::span<double> row) {
+  const Index flag = input.coded->gap_feature;
+  if (chance < 1 - model.summary(ball, flag).mean) return;
+  std::ranges::fill(input.of(row), input.column->median);
+  row[flag] = 1;
+}
+
 Matrix draw_rows(const Model& model, std::span<const Input> inputs,
                  const std::vector<const Ball*>& balls) {
   Random random(0);
   Matrix rows(std::ssize(balls), model.feature_count());
   for (Index i = 0; i < rows.rows(); ++i) {
-    for (const Input& input : inputs)
-      draw_value(model, *balls[i], input, random.fraction(), rows.row(i));
+    for (const Input& input : inputs) {
+      const double chance = random.fraction();
+      draw_value(model, *balls[i], input, chance, rows.row(i));
+      if (input.column->learns_gaps)
+        draw_gap(model, *balls[i], input, input.is_categorical() ? chance : random.fraction(),
+                 rows.row(i));
+    }
   }
   return rows;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "core/columns/dates.hpp"
 #include "core/columns/numbers.hpp"
@@ -82,17 +83,22 @@ std::string with_share(std::string_view text, double share) {
 }
 
 std::string value_in_words(const Input& input, std::span<const double> features, bool is_missing) {
+  if (input.gap_share(features) > 0) return "missing";
   if (!input.is_categorical()) {
     const std::string value = write_value(*input.column, features[input.first]);
     return is_missing ? fmt::format("missing (taken as {})", value) : value;
   }
   const Index category = input.category(features);
   if (category < input.count) return input.column->categories[category];
-  return is_missing ? "missing" : "rare or unseen";
+  if (input.column->rare_categories.empty()) return is_missing ? "missing" : "rare or unseen";
+  const Index code = input.coded->code_in(features);
+  if (code != no_code) return input.column->rare_categories[code - input.count];
+  return is_missing ? "missing" : "unseen";
 }
 
 std::string mean_in_words(const Input& input, std::span<const double> mean) {
   const double first = mean[input.first];
+  if (input.gap_share(mean) > 0.5) return with_share("missing", input.gap_share(mean));
   if (input.column->notation.kind == Notation::Kind::boolean)
     return with_share(first < 0.5 ? "false" : "true", std::max(first, 1 - first));
   if (!input.is_categorical()) {
@@ -101,7 +107,7 @@ std::string mean_in_words(const Input& input, std::span<const double> mean) {
         input.column->notation.kind == Notation::Kind::number ? std::abs(first) / 100 : 60);
   }
   const auto commonest = std::ranges::max_element(input.of(mean));
-  const double rest = 1 - input.sum(mean);
+  const double rest = 1 - std::accumulate(input.of(mean).begin(), input.of(mean).end(), 0.0);
   return rest > *commonest
              ? with_share("missing or rare", rest)
              : with_share(input.column->categories[commonest - input.of(mean).begin()], *commonest);

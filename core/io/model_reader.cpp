@@ -34,11 +34,17 @@ Column read_column(const Json& json) {
   if (json.contains("na")) column.gap_marks = texts(json, "na");
   if (column.allows_missing && column.role == Column::Role::numeric)
     column.median = number(json, "missing") + 0.0;
+  column.learns_gaps =
+      column.is_input() && json.contains("learns_gaps") && flag(json, "learns_gaps");
   if (column.role != Column::Role::categorical) return column;
   column.categories = texts(json, "categories");
-  require(std::set(column.categories.begin(), column.categories.end()).size() ==
-              column.categories.size(),
-          "a column has one category twice");
+  if (json.contains("rare_categories")) column.rare_categories = texts(json, "rare_categories");
+  require(column.rare_categories.empty() || !column.categories.empty(),
+          "a column has only rare categories");
+  std::vector<std::string_view> all(column.categories.begin(), column.categories.end());
+  all.insert(all.end(), column.rare_categories.begin(), column.rare_categories.end());
+  std::ranges::sort(all);
+  require(std::ranges::adjacent_find(all) == all.end(), "a column has one category twice");
   return column;
 }
 

@@ -8,7 +8,9 @@
 #include "core/io/json_text.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/packed_balls.hpp"
+#include "core/io/packed_table.hpp"
 #include "core/model/class_weights.hpp"
+#include "core/model/layout.hpp"
 
 namespace mdlgbc::io {
 namespace {
@@ -73,6 +75,9 @@ std::string to_json(const Column& column) {
                                                   : "null");
   if (column.role == Column::Role::categorical)
     json += R"(, "categories": )" + to_json(column.categories);
+  if (!column.rare_categories.empty())
+    json += R"(, "rare_categories": )" + to_json(column.rare_categories);
+  if (column.learns_gaps) json += R"(, "learns_gaps": true)";
   return json + notation_keys(column) + "}";
 }
 
@@ -128,11 +133,18 @@ void append_map(std::string& out, std::string_view indent, const Matrix& map) {
   append_lines(out, indent, rows);
 }
 
+void append_vectors(std::string& out, std::string_view indent, std::string_view key,
+                    const Matrix& vectors) {
+  if (vectors.rows() > 0)
+    out += fmt::format(",\n{}\"{}\": {}", indent, key, pack_table(vectors, indent));
+}
+
 void append_member(std::string& out, const Member& member, bool is_packed) {
   constexpr std::string_view indent = "        ";
   out += fmt::format("{{\n{0}\"strength\": {1},\n{0}\"temper\": {2},\n{0}\"curves\": ", indent,
                      member.strength, member.temper);
   append_lines(out, indent, member.curves);
+  append_vectors(out, indent, "vectors", member.vectors);
   append_map(out, indent, member.map);
   out += fmt::format(",\n{}\"balls\": ", indent);
   if (is_packed) {
@@ -146,11 +158,13 @@ void append_member(std::string& out, const Member& member, bool is_packed) {
 }
 
 void append_members(std::string& out, const Refinement& refinement) {
+  if (refinement.takes_codes) out += ",\n    \"takes_codes\": true";
   if (!refinement.importances.empty())
     out += ",\n    \"importances\": " + json_numbers(refinement.importances);
   out += fmt::format(",\n    \"min_ball_sizes\": {},\n    \"grown_on\": ",
                      to_json(refinement.growth.min_ball_sizes));
   append_lines(out, "    ", refinement.growth.curves);
+  append_vectors(out, "    ", "grown_on_vectors", refinement.growth.vectors);
   out += ",\n    \"members\": ";
   const char* separator = "[\n      ";
   for (const Member& member : refinement.members)
@@ -188,7 +202,9 @@ bool has_members(const Model& model) {
 }  // namespace
 
 int lowest_version(const Model& model) {
-  if (rules_out_classes(model)) return model_version;
+  if (rules_out_classes(model) || takes_codes(model) ||
+      std::ranges::any_of(model.columns, &Column::extra_feature_count))
+    return model_version;
   if ((model.refinement && model.knows_means()) || model.has_row_weights())
     return summaries_version;
   if (has_members(model))

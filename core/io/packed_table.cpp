@@ -158,6 +158,20 @@ std::string pack_table(const std::vector<std::vector<double>>& rows, std::string
   return out + fmt::format("\n{}]}}", indent);
 }
 
+std::string pack_table(const Matrix& table, std::string_view indent) {
+  std::vector<std::vector<double>> rows;
+  for (Index i = 0; i < table.rows(); ++i)
+    rows.emplace_back(table.row(i).begin(), table.row(i).end());
+  return pack_table(rows, indent);
+}
+
+Matrix PackedTable::unpack() const {
+  Matrix table(rows_, cols());
+  double* next = table.data();
+  for_each_row([&](std::span<const double> row) { next = std::ranges::copy(row, next).out; });
+  return table;
+}
+
 PackedTable::PackedTable(const fields::Json& object, const char* key) {
   const fields::Json json = fields::member(object, key, &fields::Json::is_object);
   rows_ = fields::count(json, "rows");

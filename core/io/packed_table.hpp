@@ -11,6 +11,8 @@ namespace mdlgbc::io {
 /// `rows` must be equally long, and there must be some. Each column starts a line with `indent`.
 std::string pack_table(const std::vector<std::vector<double>>& rows, std::string_view indent);
 
+std::string pack_table(const Matrix& table, std::string_view indent);
+
 /// A table in a file. Every value takes a bit at least, so its size is bounded by the file's.
 class PackedTable {
  public:
@@ -20,6 +22,7 @@ class PackedTable {
   Index cols() const { return std::ssize(columns_); }
   /// Unpacks one row at a time. Throws `Damage` unless the table is whole.
   void for_each_row(const std::function<void(std::span<const double>)>& take) const;
+  Matrix unpack() const;
 
  private:
   Index rows_ = 0;

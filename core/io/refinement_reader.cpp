@@ -3,6 +3,7 @@
 #include "core/io/refinement_reader.hpp"
 
 #include "core/io/packed_balls.hpp"
+#include "core/io/packed_table.hpp"
 #include "core/model/ensemble.hpp"
 #include "core/model/repeats.hpp"
 #include "core/model/summaries.hpp"
@@ -75,23 +76,45 @@ std::vector<LearnedCurve> read_learned_curves(const Json& list, const Refinement
         {feature, number(json, "weight", {0, 1}),
          numbers(json, "levels", std::ssize(refinement.curves[feature].values), coordinate)});
   }
-  require(!curves.empty(), "a member has no curves");
   return curves;
+}
+
+/// Empty where the key is absent.
+Matrix read_vectors(const Json& json, const char* key, const Model& model) {
+  if (!json.contains(key)) return {};
+  require(takes_codes(model), "it has vectors, but takes no codes");
+  Matrix vectors = PackedTable(json, key).unpack();
+  require(vectors.cols() > 0 && vectors.rows() > 0 &&
+              vectors.rows() == entry_count(vector_sources(model, vectors.rows())),
+          "its vectors do not match its categories and knots");
+  check_all(std::span(vectors.data(), vectors.rows() * vectors.cols()), key, coordinate);
+  return vectors;
+}
+
+void check_codes(const Model& model) {
+  const Layout layout(model.columns);
+  require(!layout.coded.empty() && model.knows_means(), "it takes codes, but has none");
+  for (const Member& member : model.refinement->members) {
+    for (const LearnedCurve& curve : member.curves)
+      require(std::ranges::binary_search(layout.numbers, curve.feature), "a curve is of no number");
+  }
 }
 
 Member read_member(const Json& json, const Model& model, bool is_packed) {
   Member result{number(json, "strength", {0}), number(json, "temper", {1e-6, 1}),
                 read_learned_curves(array(json, "curves"), *model.refinement)};
+  result.vectors = read_vectors(json, "vectors", model);
   const Json map = array(json, "map");
-  const Index curves = std::ssize(result.curves),
-              axes = map.size() == curves ? (*map.begin()).size() : 0;
+  const Index levels = std::ssize(result.curves) + result.vectors.cols();
+  require(levels > 0, "a member has no curves");
+  const Index axes = map.size() == levels ? (*map.begin()).size() : 0;
   require(axes > 0, "a member's map does not match its curves");
   result.map = read_map(json, axes);
   if (is_packed) {
     unpack_member_balls(json, model.class_count(), result);
   } else {
     for (const Json& balls : by_class(json, "balls", model))
-      result.balls.push_back(read_refined_balls(balls, curves, axes));
+      result.balls.push_back(read_refined_balls(balls, levels, axes));
   }
   check_refined_balls(result.balls);
   return result;
@@ -113,6 +136,7 @@ Repeats read_repeats(const Json& json, const Model& model) {
 
 void read_members(const Json& json, bool is_packed, Model& model) {
   Refinement& refinement = *model.refinement;
+  refinement.takes_codes = json.contains("takes_codes") && flag(json, "takes_codes");
   for (const Json& entry : array(json, "members"))
     refinement.members.push_back(read_member(entry, model, is_packed));
   require(!refinement.members.empty(), "it has no members");
@@ -120,9 +144,13 @@ void read_members(const Json& json, bool is_packed, Model& model) {
   refinement.growth = {
       read_learned_curves(array(json, "grown_on"), refinement),
       read_integers(by_class(json, "min_ball_sizes", model), "min_ball_sizes", 1, max_rows),
-      is_packed};
-  require(std::ranges::equal(refinement.growth.curves, refinement.members[0].curves, {},
-                             &LearnedCurve::feature, &LearnedCurve::feature),
+      is_packed, read_vectors(json, "grown_on_vectors", model)};
+  if (refinement.takes_codes) check_codes(model);
+  const Member& first = refinement.members[0];
+  require(std::ranges::equal(refinement.growth.curves, first.curves, {}, &LearnedCurve::feature,
+                             &LearnedCurve::feature) &&
+              refinement.growth.vectors.rows() == first.vectors.rows() &&
+              refinement.growth.vectors.cols() == first.vectors.cols(),
           "its first member was grown on other features than it uses");
   if (json.contains("repeats"))
     refinement.repeats = read_repeats(member(json, "repeats", &Json::is_object), model);

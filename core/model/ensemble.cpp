@@ -36,8 +36,34 @@ std::vector<double> feature_weights(const Model& model) {
   for (Index k = 0; has_members && k < member_count(model); ++k) {
     for (const LearnedCurve& curve : model.refinement->members[k].curves)
       weights[curve.feature] += curve.weight / static_cast<double>(member_count(model));
+    const Embedding embedding(model, k);
+    const Matrix& vectors = embedding.member()->vectors;
+    // A category's weight is the length of its vector.
+    std::vector<double> squares(weights.size()), unit(embedding.level_count());
+    for (double& one : std::span(unit).last(vectors.cols())) {
+      one = 1;
+      for (std::size_t j = 0; const double part : embedding.pull_back(unit, vectors))
+        squares[j++] += square(part);
+      one = 0;
+    }
+    for (std::size_t j = 0; j < weights.size(); ++j)
+      weights[j] += smaller(sqrt(squares[j]), 1.0) / static_cast<double>(member_count(model));
   }
   return weights;
+}
+
+std::vector<VectorSource> vector_sources(const Model& model, Index entries) {
+  const Layout layout(model.columns);
+  std::vector<VectorSource> sources;
+  if (entries == 0) return sources;
+  for (Index column = std::ssize(layout.numbers); const CodedColumn& own : layout.coded)
+    add_source(sources, column++, own.code_count(), true);
+  const bool has_knots = entries > entry_count(sources);
+  for (Index j = 0; j < std::ssize(layout.numbers) && has_knots; ++j) {
+    const Index knots = std::ssize(model.refinement->curves[layout.numbers[j]].values);
+    if (knots > 1) add_source(sources, j, knots, false);
+  }
+  return sources;
 }
 
 Embedding::Embedding(const Model& model, Index member) : model_(&model) {
@@ -46,6 +72,9 @@ Embedding::Embedding(const Model& model, Index member) : model_(&model) {
   if (!refinement.members.empty()) member_ = &refinement.members[member];
   map_ = member_ != nullptr ? &member_->map : refinement.map.rows() > 0 ? &refinement.map : nullptr;
   balls_ = member_ != nullptr ? &member_->balls : &refinement.balls;
+  if (!refinement.takes_codes) return;
+  layout_.emplace(model.columns);
+  sources_ = vector_sources(model, member_->vectors.rows());
 }
 
 Index Embedding::curve_count() const {
@@ -57,16 +86,28 @@ const std::vector<double>& Embedding::center(Index label, Index ball) const {
                            : model_->trees[label].balls[ball].center;
 }
 
+double Embedding::position(const VectorSource& source, double value) const {
+  return source.is_coded ? value
+                         : knot_position(knots(source), model_->refinement->rank_share, value);
+}
+
 Matrix Embedding::curved(MatrixView scaled_rows) const {
-  Matrix levels(scaled_rows.rows(), curve_count());
+  Matrix levels(scaled_rows.rows(), level_count());
+  std::vector<Index> places;
+  for (Index k = 0; k < curve_count(); ++k) places.push_back(place(k));
   for (Index i = 0; i < levels.rows(); ++i) {
-    for (Index k = 0; k < levels.cols(); ++k) {
-      double& level = levels(i, k) = scaled_rows(i, feature(k));
+    for (Index k = 0; k < curve_count(); ++k) {
+      double& level = levels(i, k) = scaled_rows(i, places[k]);
       if (member_ == nullptr) continue;
       const Refinement& refinement = *model_->refinement;
       level = level_at(member_->curves[k].levels,
                        knot_position(refinement.curves[feature(k)], refinement.rank_share, level));
     }
+    if (sources_.empty()) continue;
+    add_vectors(
+        sources_, member_->vectors,
+        [&](const VectorSource& source) { return position(source, scaled_rows(i, source.column)); },
+        &levels(i, curve_count()));
   }
   return levels;
 }
@@ -77,6 +118,50 @@ Matrix Embedding::mapped(Matrix curved_rows) const {
   for (Index i = 0; i < result.rows(); ++i)
     add_mapped(curved_rows.row(i).data(), *map_, result.row(i).data());
   return result;
+}
+
+std::vector<double> Embedding::pull_back(std::span<const double> by_level,
+                                         const Matrix& vectors) const {
+  std::vector<double> by_feature(model_->feature_count());
+  for (Index k = 0; k < curve_count(); ++k) by_feature[feature(k)] = by_level[k];
+  for (std::size_t k = 0; k < sources_.size() && sources_[k].is_coded; ++k) {
+    const CodedColumn& column = layout_->coded[k];
+    const auto along = [&](Index code) {
+      return dot(vectors.row(sources_[k].first_entry + code).data(), &by_level[curve_count()],
+                 vectors.cols());
+    };
+    for (Index code = 0; code < column.common; ++code)
+      by_feature[column.first + code] = along(code);
+    if (column.gap_feature >= 0) by_feature[column.gap_feature] = along(column.gap_code());
+  }
+  return by_feature;
+}
+
+void Embedding::share_out(std::span<const double> by_level, std::span<const double> row,
+                          std::vector<double>& by_feature) const {
+  for (Index k = 0; k < curve_count(); ++k) by_feature[feature(k)] += by_level[k];
+  const Index components = level_count() - curve_count();
+  for (Index k = 0; k < components; ++k) {
+    std::vector<std::pair<Index, double>> squares;
+    double total = 0;
+    for (const VectorSource& source : sources_) {
+      const double at = position(source, row[source.column]);
+      const auto owner = [&] {
+        if (!source.is_coded) return layout_->numbers[source.column];
+        return layout_->coded[squares.size()]
+            .feature_of(larger(static_cast<Index>(at), Index{0}))
+            .first;
+      };
+      // The small term makes the shares equal where the row has no vector at all.
+      const double own =
+          square(EntryPlace<double>::of(source, at).value(member_->vectors.data(), components, k)) +
+          1e-30;
+      squares.emplace_back(owner(), own);
+      total += own;
+    }
+    for (const auto& [owner, own] : squares)
+      by_feature[owner] += by_level[curve_count() + k] * (own / total);
+  }
 }
 
 Matrix map_rows(const Embedding& embedding, const Matrix& scaled_rows, Monitor& monitor) {

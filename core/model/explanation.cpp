@@ -7,23 +7,23 @@
 namespace mdlgbc {
 namespace {
 
-/// One row after an embedding's curves, and after its map too.
+/// One row as an embedding takes it, as its levels, and after its map.
 struct EmbeddedRow {
-  std::span<const double> curved, mapped;
+  std::span<const double> input, curved, mapped;
 };
 
-/// The part of a ball's E_g that depends on the row, split over the embedding's curves. `ball` is a
+/// The part of a ball's E_g that depends on the row, split over the embedding's levels. `ball` is a
 /// position in the mixture.
 std::vector<double> deviation_energies(const Embedding& embedding, const Mixture& mixture,
                                        const EmbeddedRow& row, Index label, Index ball) {
   const Index axes = mixture.features();
   const std::vector<double>& center = embedding.center(label, ball - mixture.class_begin[label]);
   // The deviation energy is half of each difference times the energy's gradient along it. That
-  // holds on any axes, so the gradients are taken back through the map to the curves.
-  std::vector<double> gradients(axes), energies(embedding.curve_count());
+  // holds on any axes, so the gradients are taken back through the map to the levels.
+  std::vector<double> gradients(axes), energies(embedding.level_count());
   for (Index j = 0; j < axes; ++j)
     gradients[j] = mixture.precisions(ball, j) * (row.mapped[j] - mixture.centers(ball, j));
-  for (Index k = 0; k < embedding.curve_count(); ++k) {
+  for (Index k = 0; k < embedding.level_count(); ++k) {
     const double gradient = embedding.map() != nullptr
                                 ? dot(embedding.map()->row(k).data(), gradients.data(), axes)
                                 : gradients[k];
@@ -32,17 +32,17 @@ std::vector<double> deviation_energies(const Embedding& embedding, const Mixture
   return energies;
 }
 
-/// Gives what belongs to each axis to the features, by their shares of the axis's squared length.
+/// Gives what belongs to each axis to the levels, by their shares of the axis's squared length.
 /// Without members, each axis simply goes to the feature that it started from.
-void add_by_feature(const Embedding& embedding, const std::vector<double>& by_axis,
-                    std::vector<double>& sums) {
+void add_by_level(const Embedding& embedding, const std::vector<double>& by_axis,
+                  std::vector<double>& sums) {
   for (Index axis = 0; axis < std::ssize(by_axis); ++axis) {
     double length2 = 0;
-    for (Index k = 0; k < embedding.curve_count() && embedding.member() != nullptr; ++k)
+    for (Index k = 0; k < embedding.level_count() && embedding.member() != nullptr; ++k)
       length2 += square((*embedding.map())(k, axis));
-    if (length2 == 0) sums[embedding.feature(axis % embedding.curve_count())] += by_axis[axis];
-    for (Index k = 0; k < embedding.curve_count() && length2 > 0; ++k)
-      sums[embedding.feature(k)] += by_axis[axis] * (square((*embedding.map())(k, axis)) / length2);
+    if (length2 == 0) sums[axis % embedding.level_count()] += by_axis[axis];
+    for (Index k = 0; k < embedding.level_count() && length2 > 0; ++k)
+      sums[k] += by_axis[axis] * (square((*embedding.map())(k, axis)) / length2);
   }
 }
 
@@ -67,7 +67,7 @@ std::vector<BallShare> add_member(const Model& model, const Embedding& embedding
   const Matrix log_shares = log_probabilities(lengths);
   result.cost += factor * mixture.class_cost(row.mapped.data(), label);
   result.prior += factor * mixture.class_lengths[label];
-  std::vector<double> normalizers(mixture.features());
+  std::vector<double> normalizers(mixture.features()), by_level(embedding.level_count());
   for (BallShare& ball : balls) {
     ball.share = exp(log_shares(0, ball.ball));
     const double share = ball.share * factor, of_sharpened = share / sharpness;
@@ -79,16 +79,15 @@ std::vector<BallShare> add_member(const Model& model, const Embedding& embedding
     if (share == 0) continue;
     const std::vector<double> deviations =
         deviation_energies(embedding, mixture, row, label, first + ball.ball);
-    for (Index k = 0; k < embedding.curve_count(); ++k) {
-      result.feature_energy[embedding.feature(k)] += share * deviations[k];
-      result.feature_deviation[embedding.feature(k)] += share * deviations[k];
-    }
+    for (std::size_t k = 0; k < by_level.size(); ++k) by_level[k] += share * deviations[k];
     for (Index axis = 0; axis < mixture.features(); ++axis) {
       const double variance = mixture.temper / mixture.precisions(first + ball.ball, axis);
       normalizers[axis] += share * mixture.temper * normalizer_energy(variance);
     }
   }
-  add_by_feature(embedding, normalizers, result.feature_energy);
+  embedding.share_out(by_level, row.input, result.feature_deviation);
+  add_by_level(embedding, normalizers, by_level);
+  embedding.share_out(by_level, row.input, result.feature_energy);
   return balls;
 }
 
@@ -126,8 +125,8 @@ Explanation explain(const Model& model, std::span<const double> scaled_row) {
                  mapped = embedding.mapped(curved);
     for (Index label = 0; label < model.class_count(); ++label) {
       ClassExplanation& part = result.classes[label];
-      std::vector<BallShare> balls =
-          add_member(model, embedding, mixture, {curved.row(0), mapped.row(0)}, label, part);
+      std::vector<BallShare> balls = add_member(
+          model, embedding, mixture, {scaled_row, curved.row(0), mapped.row(0)}, label, part);
       if (member == 0) list_main_balls(model, label, std::move(balls), part);
     }
   }

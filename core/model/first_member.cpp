@@ -42,9 +42,13 @@ void summarize_first_member(Model& model) {
   refinement.strength = first.strength;
   if (features <= most_shown_map_features) {
     refinement.map = Matrix(features, features);
-    for (Index k = 0; k < first.map.rows(); ++k)
-      std::copy_n(first.map.row(k).begin(), smaller(first.map.cols(), features),
-                  refinement.map.row(first.curves[k].feature).begin());
+    const Embedding embedding(model);
+    std::vector<double> along(first.map.rows());
+    for (Index axis = 0; axis < smaller(first.map.cols(), features); ++axis) {
+      for (Index k = 0; k < first.map.rows(); ++k) along[k] = first.map(k, axis);
+      for (Index j = 0; const double part : embedding.pull_back(along, first.vectors))
+        refinement.map(j++, axis) = part;
+    }
   }
   refinement.balls = first.balls;
   for (Index label = 0; label < model.class_count(); ++label) {
@@ -55,7 +59,7 @@ void summarize_first_member(Model& model) {
       shown.bias -= lengths[b];
       shown.variance.resize(features, 1);
       const std::vector<double> levels = std::exchange(shown.center, tree.balls[b].center);
-      for (std::size_t k = 0; k < levels.size(); ++k) {
+      for (std::size_t k = 0; k < first.curves.size(); ++k) {
         double& center = shown.center[first.curves[k].feature];
         center = scaled_at(refinement, first.curves[k], levels[k], center);
       }

@@ -86,9 +86,8 @@ void Mixture::add_refined_balls(const Model& model, const Embedding& embedding) 
                : smaller(1.0, sqrt(2 / static_cast<double>(model.feature_count())));
   const Index count = class_begin.back();
   constants.resize(count);
-  centers = Matrix(count, embedding.curve_count());
-  precisions =
-      Matrix(count, embedding.map() != nullptr ? embedding.map()->cols() : embedding.curve_count());
+  centers = Matrix(count, embedding.level_count());
+  precisions = Matrix(count, embedding.axis_count());
   Index b = 0;
   for (const std::vector<RefinedBall>& balls : *embedding.refined_balls()) {
     for (const RefinedBall& ball : balls) {

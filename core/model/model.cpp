@@ -21,9 +21,16 @@ std::string_view to_string(Notation::Kind kind) {
   return std::array{"number", "boolean", "date", "time"}.at(static_cast<int>(kind));
 }
 
+std::vector<std::string> Column::all_categories() const {
+  std::vector<std::string> all = categories;
+  all.insert(all.end(), rare_categories.begin(), rare_categories.end());
+  return all;
+}
+
 Index feature_count(const std::vector<Column>& columns) {
   Index count = 0;
-  for (const Column& column : columns) count += column.feature_count();
+  for (const Column& column : columns)
+    count += column.feature_count() + column.extra_feature_count();
   return count;
 }
 
@@ -61,6 +68,10 @@ std::vector<std::string> Model::feature_names() const {
     if (columns[i].role != Column::Role::categorical) continue;
     for (const std::string& category : columns[i].categories)
       names.push_back((name + '=').append(category));
+  }
+  for (Index i = 0; i < std::ssize(columns); ++i) {
+    if (columns[i].learns_gaps) names.push_back(column_name(i) + " is missing");
+    if (!columns[i].rare_categories.empty()) names.push_back("rare " + column_name(i));
   }
   return names;
 }

@@ -72,6 +72,10 @@ void round_summaries(Model& model, Index feature) {
 void round_for_storage(Model& model) {
   for (Member& member : model.refinement->members) {
     const double step = center_step(member);
+    // A row adds up several vectors, and so their errors too.
+    for (double& x :
+         std::span(member.vectors.data(), member.vectors.rows() * member.vectors.cols()))
+      x = to_multiple(x, larger(step / 4, tree_step));
     for (std::vector<RefinedBall>& balls : member.balls) {
       for (RefinedBall& ball : balls) {
         ball.bias = to_multiple(ball.bias, bias_step);

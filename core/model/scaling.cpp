@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "core/base/threads.hpp"
+#include "core/model/layout.hpp"
 #include "core/model/ranks.hpp"
 #include "mdlgbc/error.hpp"
 
@@ -39,6 +40,13 @@ double from_range_scale(const Model& model, Index feature, double by_range) {
 double undo_ranks(const Model& model, Index feature, double scaled) {
   if (!model.refinement) return scaled;
   return unblend_rank(model.refinement->curves[feature], model.refinement->rank_share, scaled);
+}
+
+void check_width(const Model& model, const MatrixView& features) {
+  if (features.rows() > 0 && features.cols() != model.feature_count()) {
+    throw InputError(fmt::format("the data has {} features, but the model was fitted on {}",
+                                 features.cols(), model.feature_count()));
+  }
 }
 
 }  // namespace
@@ -103,10 +111,7 @@ double scale_value(const Model& model, Index feature, double value) {
 }
 
 Matrix scale_rows(const Model& model, MatrixView features, int threads) {
-  if (features.rows() > 0 && features.cols() != model.feature_count()) {
-    throw InputError(fmt::format("the data has {} features, but the model was fitted on {}",
-                                 features.cols(), model.feature_count()));
-  }
+  check_width(model, features);
   if (features.rows() <= 0 || features.cols() <= 0) check_values(features);
   const Index d = features.cols();
   const RangeScaler scaler(model);
@@ -130,6 +135,32 @@ Matrix scale_rows(const Model& model, MatrixView features, int threads) {
     }
   });
   if (!is_finite) check_values(features);
+  return scaled;
+}
+
+Matrix input_rows(const Model& model, MatrixView features, int threads) {
+  if (!takes_codes(model)) return scale_rows(model, std::move(features), threads);
+  const Layout layout(model.columns);
+  if (features.cols() != layout.plain_features) check_width(model, features);
+  check_values(features);
+  return input_rows(model, CodedRows(layout.codes_of(features)), threads);
+}
+
+Matrix input_rows(const Model& model, const CodedRows& rows, int threads) {
+  const Layout layout(model.columns);
+  if (layout.coded.empty()) return scale_rows(model, rows.values, threads);
+  layout.check(rows);
+  if (!takes_codes(model)) return scale_rows(model, layout.features_of(rows), threads);
+  Matrix scaled(rows.values.rows(), layout.width());
+  for_each_block(scaled.rows(), scaled.cols(), threads, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      for (Index j = 0; j < scaled.cols(); ++j) {
+        const double value = rows.values(i, j);
+        scaled(i, j) =
+            j < std::ssize(layout.numbers) ? scale_value(model, layout.numbers[j], value) : value;
+      }
+    }
+  });
   return scaled;
 }
 

@@ -44,4 +44,10 @@ double scale_value(const Model& model, Index feature, double value);
 /// New rows in the model's scaled units. Throws as `check_values` does, and for the wrong width.
 Matrix scale_rows(const Model& model, MatrixView features, int threads = 1);
 
+/// New rows as the model's predictors take them. That is `scale_rows`, but for a model that takes
+/// codes: its rows are coded ones whose numbers are scaled, and may come without the extra
+/// features.
+Matrix input_rows(const Model& model, MatrixView features, int threads = 1);
+Matrix input_rows(const Model& model, const CodedRows& rows, int threads = 1);
+
 }  // namespace mdlgbc

@@ -3,11 +3,14 @@
 #include <algorithm>
 
 #include "core/model/ranks.hpp"
+#include "core/refine/vectors.hpp"
 
 namespace mdlgbc::refine {
 namespace {
 
-/// A feature with less than this share of the greatest weight is left out of the next round.
+using Curves = std::vector<LearnedCurve>;
+
+/// A level with less than this share of the greatest weight is left out of the next round.
 constexpr double least_weight = 0.05;
 
 /// Stretches a curve to span 0 to `weight`.
@@ -20,7 +23,7 @@ void stretch(LearnedCurve& curve, double weight) {
 
 Curves blended_curves(const TrainingData& data, double rank_share) {
   Curves curves;
-  for (Index j = 0; j < data.model.feature_count(); ++j) {
+  for (Index j = 0; j < data.numbers(); ++j) {
     const RankCurve& knots = data.knots[j];
     if (knots.values.size() < 2) continue;
     LearnedCurve& curve = curves.emplace_back(LearnedCurve{j});
@@ -28,7 +31,7 @@ Curves blended_curves(const TrainingData& data, double rank_share) {
       curve.levels.push_back(six_digits(blend_knot(knots, rank_share, knot)));
   }
   // Where all features are constant, a ball still needs somewhere to be.
-  if (curves.empty()) curves.push_back({0, 1, {0}});
+  if (curves.empty() && data.codes.empty()) curves.push_back({0, 1, {0}});
   return curves;
 }
 
@@ -78,29 +81,45 @@ std::vector<double> savings(const TrainingData& data, std::span<const RowId> row
 
 }  // namespace
 
-std::vector<Curves> starting_curves(const TrainingData& data, std::span<const RowId> row_ids) {
-  const Curves ranked = blended_curves(data, 0.5), plain = blended_curves(data, 0);
-  // Among hundreds of useless features, the balls are too alike for training to find the useful
-  // ones. Weighting the features beforehand helps there.
-  Curves weighted = ranked;
-  const std::vector<double> saved = savings(data, row_ids, ranked);
+std::vector<Transform> starting_transforms(const TrainingData& data, std::span<const RowId> row_ids,
+                                           std::uint64_t seed) {
+  Transform ranked{blended_curves(data, 0.5)}, plain{blended_curves(data, 0)}, weighted = ranked;
+  // Among hundreds of useless columns, the balls are too alike for training to find the useful
+  // ones. Weighting the columns beforehand helps there.
+  std::vector<double> saved = savings(data, row_ids, ranked.curves), weights;
+  std::ranges::copy(code_savings(data, row_ids), std::back_inserter(saved));
   const double most = std::ranges::max(saved);
-  for (std::size_t k = 0; k < weighted.size() && most > 0; ++k)
-    stretch(weighted[k], larger(least_weight, sqrt(sqrt(saved[k] / most))));
-  std::vector<Curves> starts{ranked};
+  for (const double own : saved)
+    weights.push_back(most > 0 ? larger(least_weight, sqrt(sqrt(own / most))) : 1);
+  for (std::size_t k = 0; k < weighted.curves.size() && most > 0; ++k)
+    stretch(weighted.curves[k], weights[k]);
+
+  // Only one start may be wide, so that the validation rows choose the width.
+  const std::vector<double> equal(data.code_sources.size(), 1);
+  add_code_vectors(data, equal, true, seed, ranked);
+  add_code_vectors(data, equal, false, seed, plain);
+  add_code_vectors(data, std::span(weights).last(equal.size()), false, seed, weighted);
+
+  std::vector<Transform> starts{ranked};
   if (weighted != ranked) starts.push_back(weighted);
   if (plain != ranked) starts.push_back(plain);
   return starts;
 }
 
-Curves regrowing_curves(Curves learned) {
-  std::erase_if(learned, [](const LearnedCurve& curve) { return curve.weight < least_weight; });
-  for (LearnedCurve& curve : learned) stretch(curve, curve.weight);
+Transform regrowing_transform(LearnedTransform learned) {
+  std::erase_if(learned.curves,
+                [](const LearnedCurve& curve) { return curve.weight < least_weight; });
+  for (LearnedCurve& curve : learned.curves) stretch(curve, curve.weight);
+  std::vector<double> factors;
+  for (const double weight : learned.component_weights)
+    factors.push_back(weight < least_weight ? 0
+                                            : weight / learned.component_ranges[factors.size()]);
+  scale_components(factors, learned);
   return learned;
 }
 
-Curves on_fine_knots(const TrainingData& data, Curves curves) {
-  for (LearnedCurve& curve : curves) {
+Transform on_fine_knots(const TrainingData& data, Transform transform) {
+  for (LearnedCurve& curve : transform.curves) {
     const Index column = data.fine_columns[curve.feature];
     if (column == curve.feature) continue;
     std::vector<double> levels;
@@ -111,7 +130,7 @@ Curves on_fine_knots(const TrainingData& data, Curves curves) {
     }
     curve = {column, curve.weight, std::move(levels)};
   }
-  return curves;
+  return transform;
 }
 
 double six_digits(double value) {

@@ -1,24 +1,28 @@
-// The curves that the features go through before balls are grown on them. A curve's levels run from
-// 0 to its weight.
+// The transforms that a member's rounds grow balls on.
 #pragma once
 
 #include "core/refine/training_data.hpp"
+#include "core/refine/transform.hpp"
 
 namespace mdlgbc::refine {
 
-using Curves = std::vector<LearnedCurve>;
+/// Those that compete in a member's first round. Their curves are half rank and half value; the
+/// same, weighted by what each column says of the label; and the plain values.
+std::vector<Transform> starting_transforms(const TrainingData& data, std::span<const RowId> row_ids,
+                                           std::uint64_t seed);
+inline constexpr Index most_starting_transforms = 3;
 
-/// The sets of curves that compete in a member's first round: half rank and half value; the same,
-/// weighted by what each feature says of the label; and the plain values.
-std::vector<Curves> starting_curves(const TrainingData& data, std::span<const RowId> row_ids);
-inline constexpr Index most_starting_curves = 3;
+/// A transform after training. Each curve has its new weight.
+struct LearnedTransform : Transform {
+  std::vector<double> component_weights, component_ranges;
+};
 
-/// The curves for the next round: the trained ones, stretched to their weights, and without those
-/// of very little weight.
-Curves regrowing_curves(Curves learned);
+/// The transform for the next round: the trained one, with each level stretched to its weight, and
+/// without those of very little weight.
+Transform regrowing_transform(LearnedTransform learned);
 
-/// The same curves on the columns with fine knots. Each `feature` then names a column of the data.
-Curves on_fine_knots(const TrainingData& data, Curves curves);
+/// The same curves on the columns with fine knots.
+Transform on_fine_knots(const TrainingData& data, Transform transform);
 
 /// Rounds to six significant digits. More would only fill the model file.
 double six_digits(double value);

@@ -5,6 +5,7 @@
 #include "core/refine/initialization.hpp"
 #include "core/refine/splits.hpp"
 #include "core/refine/train/sampler.hpp"
+#include "core/refine/vectors.hpp"
 
 namespace mdlgbc::refine {
 
@@ -21,14 +22,19 @@ Demand demand_of(const TrainingData& data, std::span<const RowId> row_ids, Grain
     classes.set_min_ball_size(label, sizes[label]);
     const Index balls = ceil_div(std::ssize(classes.class_rows(label)), sizes[label]);
     shape.balls += balls;
-    shape.segments += ceil_div(balls, segment_balls);
+    shape.segments += static_cast<std::int32_t>(ceil_div(balls, segment_balls));
   }
-  std::vector<Index> knots;
+  std::vector<std::int32_t> knots;
   for (const Index column : data.fine_columns)
-    knots.push_back(larger<Index>(std::ssize(data.knots[column].values), 2));
+    knots.push_back(larger(static_cast<std::int32_t>(data.knots[column].values.size()), 2));
   std::ranges::sort(knots, std::greater());
-  shape.max_curve_knots = knots.front();
-  for (const Index count : std::span(knots).first(most)) {
+  if (!data.codes.empty()) {
+    Index entries = std::ssize(data.codes);
+    for (Index j = 0; j < data.numbers(); ++j) entries += std::ssize(data.knots[j].values);
+    shape.set_vectors(entries, smaller(most, component_limit(data)), data.layout.width());
+  }
+  for (const std::int32_t count : std::span(knots).first(smaller(most, data.numbers()))) {
+    shape.max_curve_knots = larger(shape.max_curve_knots, count);
     shape.knots += count;
     // A row bears on two knots of each curve that is trained.
     if (count > 2) shape.shares += smaller(shape.balls * count, 2 * classes.rows());

@@ -9,6 +9,7 @@
 #include "core/refine/recipe.hpp"
 #include "core/refine/repeats.hpp"
 #include "core/refine/trees.hpp"
+#include "core/refine/vectors.hpp"
 
 namespace mdlgbc::refine {
 namespace {
@@ -29,13 +30,13 @@ struct Ensemble {
 /// once the search asks for them.
 void plan_stages(const FitContext& context, const std::vector<Split>& splits, bool may_be_long) {
   const TrainingData& data = context.data;
-  const Index features = data.model.feature_count();
+  const Index features = data.numbers() + component_limit(data);
   std::vector<Demand> stages{
       demand_of(data, all_rows(data.count()), fine_grain, 1, features, may_be_long)};
   for (const Split& split : splits) {
     Demand& rounds =
         stages.emplace_back(demand_of(data, split.train_sample, coarse_grain, 1, features, false));
-    rounds.versions = most_starting_curves;
+    rounds.versions = most_starting_transforms;
     rounds.networks = 2;  // The best start so far, and its rival.
   }
   context.refiner.plan(stages);
@@ -44,7 +45,7 @@ void plan_stages(const FitContext& context, const std::vector<Split>& splits, bo
 Ensemble train_short(const FitContext& context, const std::vector<Split>& splits,
                      std::vector<Choice> choices, Monitor& monitor) {
   const TrainingData& data = context.data;
-  Ensemble result{grow_on(data, all_rows(data.count()), choices[0].curves, fine_grain,
+  Ensemble result{grow_on(data, all_rows(data.count()), choices[0].transform, fine_grain,
                           context.refiner, monitor),
                   std::vector<Member>(choices.size()),
                   {},
@@ -89,8 +90,8 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
 
   Index fewest = max_rows, most = 0;
   for (const Choice& choice : choices) {
-    fewest = smaller<Index>(fewest, std::ssize(choice.curves));
-    most = larger<Index>(most, std::ssize(choice.curves));
+    fewest = smaller(fewest, recipe.levels_for(choice.transform));
+    most = larger(most, recipe.levels_for(choice.transform));
   }
   context.refiner.plan(
       {{demand_of(data, all_rows(data.count()), recipe.grain, fewest, most, recipe.has_wide_map)}});
@@ -101,9 +102,10 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
                   std::vector<ValidationCosts>(choices.size() - 1),
                   {}};
   const auto start = [&](Index k, Monitor& own_monitor) {
-    GrownBalls balls = grow_on(
-        data, k == 0 ? all_rows(data.count()) : without_spare(splits[k].train),
-        recipe.curves_for(data, choices[k].curves), recipe.grain, context.refiner, own_monitor);
+    GrownBalls balls =
+        grow_on(data, k == 0 ? all_rows(data.count()) : without_spare(splits[k].train),
+                recipe.transform_for(data, choices[k].transform), recipe.grain, context.refiner,
+                own_monitor);
     Trainer trainer(data, balls, context.refiner, context.seed_for(4, k), recipe.style());
     if (k > 0) trainer.also_learn_from(splits[k].validation);
     if (k == 0) result.first = std::move(balls);
@@ -135,12 +137,12 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
 void adopt_knots(const TrainingData& data, bool has_fine_knots, Refinement& refinement,
                  std::vector<HeldOut>& held_out) {
   std::vector<Index> features(data.knots.size());
-  for (Index j = 0; j < std::ssize(data.fine_columns); ++j) {
+  refinement.curves.assign(data.layout.features, {{0, 1}, {0, 1}});
+  for (Index j = 0; j < data.numbers(); ++j) {
     const Index column = has_fine_knots ? data.fine_columns[j] : j;
-    refinement.curves.push_back(data.knots[column]);
-    features[column] = j;
+    refinement.curves[features[column] = data.layout.numbers[j]] = data.knots[column];
   }
-  const auto name_features = [&](Curves& curves) {
+  const auto name_features = [&](std::vector<LearnedCurve>& curves) {
     for (LearnedCurve& curve : curves) curve.feature = features[curve.feature];
   };
   name_features(refinement.growth.curves);
@@ -149,6 +151,22 @@ void adopt_knots(const TrainingData& data, bool has_fine_knots, Refinement& refi
 }
 
 }  // namespace
+
+Model unfitted_for(std::vector<Column> columns, Model ranges) {
+  const Layout layout(columns);
+  Model model = ranges;
+  model.columns = std::move(columns);
+  model.minimum.assign(layout.features, 0);
+  model.maximum.assign(layout.features, 1);
+  for (std::size_t j = 0; j < layout.numbers.size(); ++j) {
+    model.minimum[layout.numbers[j]] = ranges.minimum[j];
+    model.maximum[layout.numbers[j]] = ranges.maximum[j];
+  }
+  for (const CodedColumn& column : layout.coded) {
+    if (column.rare > 0) model.maximum[column.rare_feature] = static_cast<double>(column.rare);
+  }
+  return model;
+}
 
 TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
                      const Settings& settings, Monitor& monitor) {
@@ -166,10 +184,11 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
 
   std::vector<Choice> choices(splits.size());
   context.threads.for_each_member(
-      "choosing", std::ssize(splits), most_rounds * most_descents, monitor, [&](const Job& job) {
-        choices[job.member] = choose_curves(context, splits[job.member], job);
+      "choosing", std::ssize(choices), most_rounds * most_descents, monitor, [&](const Job& job) {
+        choices[job.member] = choose_transform(context, splits[job.member], job);
       });
-  if (choices.empty()) choices.push_back({starting_curves(data, all_rows(data.count())).front()});
+  if (choices.empty())
+    choices.push_back({starting_transforms(data, all_rows(data.count()), context.seed).front()});
 
   std::optional<Recipe> recipe;
   if (may_be_long) recipe = search_recipe(context, splits[0], choices[0], settings, monitor);
@@ -179,8 +198,8 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   Model model = data.model;
   Refinement& refinement = *model.refinement;
   refinement.members = std::move(ensemble.members);
-  refinement.growth = ensemble.first.growth;
-  refinement.growth.is_canonical = true;
+  const Transform& grown_on = ensemble.first.transform;
+  refinement.growth = {grown_on.curves, ensemble.first.min_ball_sizes, true, grown_on.vectors};
   adopt_knots(data, recipe && recipe->has_fine_knots, refinement, ensemble.held_out);
   refinement.sharpness = six_digits(calibrate(data, ensemble.costs).sharpness);
   const std::vector<std::int64_t> keys = set_trees(data, ensemble.first, settings.threads, model);

@@ -6,7 +6,11 @@
 
 namespace mdlgbc::refine {
 
-/// The rows as `fit` needs them under these settings.
+/// A model without balls, with the ranges of these rows' features. `ranges` has those of their
+/// coded values.
+Model unfitted_for(std::vector<Column> columns, Model ranges);
+
+/// Coded rows as `fit` needs them under these settings.
 TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
                      const Settings& settings, Monitor& monitor);
 

@@ -35,32 +35,38 @@ std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasse
 
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant) {
   variant.shares_scale = true;
-  return {labels.take(rows.row_ids), std::ssize(rows.curves), variant};
+  return {labels.take(rows.row_ids), rows.transform.levels(), variant};
 }
 
 std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector<RowId>& row_ids,
-                                     const std::vector<Curves>& versions, Grain grain,
+                                     std::span<const Transform> versions, Grain grain,
                                      const Refiner& refiner, Monitor& monitor) {
-  std::vector<CurvedRows> curved;
-  for (const Curves& curves : versions) curved.push_back({row_ids, curves});
-  const Variant& variant = data.model.variant;
-  TrainingClasses training = classes_of(curved.front(), data.labels, variant);
-  const std::vector<Index> least = min_ball_sizes(data, training, grain);
-  for (Index label = 0; label < data.classes(); ++label)
-    training.set_min_ball_size(label, least[label]);
   std::vector<GrownBalls> all;
-  for (GrownModel& own : refiner.grow(curved, training, monitor)) {
-    std::vector<Index> membership = membership_of(own.model.trees, own.grown);
-    if (!data.labels.weights().empty())
-      weigh_balls(membership, data.labels.take(row_ids), own.model.trees);
-    all.push_back({std::move(own), row_ids, {versions[all.size()], least}, std::move(membership)});
+  while (all.size() < versions.size()) {
+    // A device grows versions with the same number of levels together.
+    std::vector<CurvedRows> curved;
+    for (const Transform& version : versions.subspan(all.size())) {
+      if (version.levels() != versions[all.size()].levels()) break;
+      curved.push_back({row_ids, version});
+    }
+    TrainingClasses training = classes_of(curved.front(), data.labels, data.model.variant);
+    const std::vector<Index> least = min_ball_sizes(data, training, grain);
+    for (Index label = 0; label < data.classes(); ++label)
+      training.set_min_ball_size(label, least[label]);
+    for (GrownModel& own : refiner.grow(curved, training, monitor)) {
+      std::vector<Index> membership = membership_of(own.model.trees, own.grown);
+      if (!data.labels.weights().empty())
+        weigh_balls(membership, data.labels.take(row_ids), own.model.trees);
+      all.push_back({std::move(own), row_ids, versions[all.size()], least, std::move(membership)});
+    }
   }
   return all;
 }
 
 GrownBalls grow_on(const TrainingData& data, const std::vector<RowId>& row_ids,
-                   const Curves& curves, Grain grain, const Refiner& refiner, Monitor& monitor) {
-  return std::move(grow_on_each(data, row_ids, {curves}, grain, refiner, monitor).front());
+                   const Transform& transform, Grain grain, const Refiner& refiner,
+                   Monitor& monitor) {
+  return std::move(grow_on_each(data, row_ids, {&transform, 1}, grain, refiner, monitor).front());
 }
 
 }  // namespace mdlgbc::refine

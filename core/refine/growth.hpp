@@ -20,18 +20,20 @@ std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasse
                                   Grain grain);
 
 struct GrownBalls : GrownModel {
-  CurvedRows curved() const { return {row_ids, growth.curves}; }
+  CurvedRows curved() const { return {row_ids, transform}; }
 
   std::vector<RowId> row_ids;
-  Growth growth;
-  std::vector<Index> membership;  ///< The ball of each of `row_ids`.
+  Transform transform;
+  std::vector<Index> min_ball_sizes;  ///< For each class.
+  std::vector<Index> membership;      ///< The ball of each of `row_ids`.
 };
 
-/// Grows one set of balls on each set of curves. All the sets must have the same number of curves.
+/// Grows one set of balls on each of the versions.
 std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector<RowId>& row_ids,
-                                     const std::vector<Curves>& versions, Grain grain,
+                                     std::span<const Transform> versions, Grain grain,
                                      const Refiner& refiner, Monitor& monitor);
 GrownBalls grow_on(const TrainingData& data, const std::vector<RowId>& row_ids,
-                   const Curves& curves, Grain grain, const Refiner& refiner, Monitor& monitor);
+                   const Transform& transform, Grain grain, const Refiner& refiner,
+                   Monitor& monitor);
 
 }  // namespace mdlgbc::refine

@@ -8,10 +8,17 @@ namespace {
 
 template <typename Take>
 void for_each_level(const FloatMatrix& knot_positions, CurvedRows rows, const Take& take) {
+  const auto& [curves, sources, vectors] = rows.transform;
+  std::vector<double> sums;
   for (Index i = 0; i < std::ssize(rows.row_ids); ++i) {
     const float* const own = knot_positions[rows.row_ids[i]];
-    for (Index k = 0; k < std::ssize(rows.curves); ++k)
-      take(i, k, level_at(rows.curves[k].levels, own[rows.curves[k].feature]));
+    for (Index k = 0; k < std::ssize(curves); ++k)
+      take(i, k, level_at(curves[k].levels, own[curves[k].feature]));
+    sums.assign(vectors.cols(), 0);
+    add_vectors(
+        sources, vectors, [&](const VectorSource& source) { return own[source.column]; },
+        sums.data());
+    for (Index k = 0; k < vectors.cols(); ++k) take(i, std::ssize(curves) + k, sums[k]);
   }
 }
 
@@ -33,7 +40,7 @@ class HostRefiner final : public Refiner {
   }
 
   AxisSpread spread(const AxisQuery& query) const override {
-    FloatMatrix centered(std::ssize(query.rows.row_ids), std::ssize(query.rows.curves));
+    FloatMatrix centered(std::ssize(query.rows.row_ids), query.rows.transform.levels());
     for_each_level(knot_positions_, query.rows, [&](Index i, Index k, double level) {
       centered[i][k] = static_cast<float>(level - query.means[k]);
     });
@@ -66,7 +73,7 @@ class HostRefiner final : public Refiner {
 }  // namespace
 
 Matrix levels_of(const FloatMatrix& knot_positions, CurvedRows rows) {
-  Matrix levels(std::ssize(rows.row_ids), std::ssize(rows.curves));
+  Matrix levels(std::ssize(rows.row_ids), rows.transform.levels());
   for_each_level(knot_positions, rows,
                  [&](Index i, Index k, double level) { levels(i, k) = level; });
   return levels;

@@ -8,6 +8,7 @@
 #include "core/model/energy.hpp"
 #include "core/model/mixture.hpp"
 #include "core/model/ranks.hpp"
+#include "core/refine/vectors.hpp"
 
 namespace mdlgbc::refine {
 namespace {
@@ -21,19 +22,23 @@ constexpr double narrowest_share = 1.0 / 300;
 constexpr double rise_step = 0.15, bump_step = 0.03;
 
 /// A constant feature's single knot counts twice, so that every value lies between two.
-Index knot_count(const LearnedCurve& curve) { return larger<Index>(std::ssize(curve.levels), 2); }
+std::int32_t knot_count(const LearnedCurve& curve) {
+  return larger(static_cast<std::int32_t>(curve.levels.size()), 2);
+}
 
 Shape shape_of(const GrownBalls& balls, Index shares, const Style& style) {
   const Model& model = balls.model;
   Shape shape{model.feature_count(), axis_count(model.feature_count(), style.has_wide_map),
               model.ball_count(), model.class_count()};
   for (const ClassTree& tree : model.trees)
-    shape.segments += ceil_div(std::ssize(tree.balls), segment_balls);
-  for (const LearnedCurve& curve : balls.growth.curves) {
+    shape.segments += static_cast<std::int32_t>(ceil_div(std::ssize(tree.balls), segment_balls));
+  for (const LearnedCurve& curve : balls.transform.curves) {
     shape.knots += knot_count(curve);
     shape.max_curve_knots = larger(shape.max_curve_knots, knot_count(curve));
   }
   shape.shares = shares;
+  shape.set_vectors(balls.transform.vectors.rows(), balls.transform.vectors.cols(),
+                    std::ssize(balls.transform.sources));
   return shape;
 }
 
@@ -84,12 +89,12 @@ std::vector<double> mean_levels(const Model& model) {
   return means;
 }
 
-void lay_out_curves(const Curves& curves, const std::vector<double>& means, double least_bump,
-                    InitialParameters& initial) {
+void lay_out_curves(const std::vector<LearnedCurve>& curves, const std::vector<double>& means,
+                    double least_bump, InitialParameters& initial) {
   std::int32_t knot = 0;
   for (std::size_t j = 0; j < curves.size(); ++j) {
     const LearnedCurve& curve = curves[j];
-    const auto knots = static_cast<std::int32_t>(knot_count(curve));
+    const auto knots = knot_count(curve);
     const double weight = knots > 2 ? curve.weight : 0;
     initial.curves[j] = {
         static_cast<std::int32_t>(curve.feature), knot, knots,
@@ -97,6 +102,20 @@ void lay_out_curves(const Curves& curves, const std::vector<double>& means, doub
         static_cast<float>(weight > 0 ? larger(weight * bump_step, least_bump) : 0)};
     for (Index k = 0; k < knots; ++k)
       initial.levels[knot++] = static_cast<float>(level_at(curve.levels, k) - means[j]);
+  }
+}
+
+void lay_out_vectors(const TrainingData& data, const Transform& transform,
+                     const std::vector<double>& means, const Shape& shape,
+                     InitialParameters& initial) {
+  const auto as_float = [](double value) { return static_cast<float>(value); };
+  std::ranges::copy(transform.sources, initial.vector_sources);
+  std::ranges::transform(std::span(means).last(shape.components), initial.component_means(shape),
+                         as_float);
+  for (Index entry = 0; entry < shape.entries; ++entry) {
+    initial.entry_settings[entry] = entry_settings(data, entry);
+    std::ranges::transform(transform.vectors.row(entry),
+                           initial.vectors + entry * shape.component_stride(), as_float);
   }
 }
 
@@ -125,6 +144,7 @@ void lay_out_groups(const Shape& shape, const Style& style, InitialParameters& i
   // Many entries of the map move a row at once, so each gets a lower learning rate.
   const float map = smaller(style.map_rate / sqrtf(features), 2 / features);
   from(deltas->rises, {1, style.curve_rate, true});
+  from(deltas->vectors, {1, style.curve_rate, true});
   from(deltas->map, {2 * sqrtf(features), map, true});
   from(deltas->axis_logs, {2, style.shared_rate, true});
   from(deltas->class_shifts, {0.5F, style.shared_rate, false});
@@ -137,7 +157,7 @@ void lay_out_groups(const Shape& shape, const Style& style, InitialParameters& i
 /// By ball, and then by knot. Only trained curves have any.
 std::vector<Share> shares_of(const TrainingData& data, const GrownBalls& balls) {
   std::vector<Share> shares;
-  const Curves& curves = balls.growth.curves;
+  const std::vector<LearnedCurve>& curves = balls.transform.curves;
   std::vector<Index> sizes;
   for (const ClassTree& tree : balls.model.trees) {
     for (const Ball& ball : tree.balls) sizes.push_back(ball.size);
@@ -162,7 +182,7 @@ std::vector<Share> shares_of(const TrainingData& data, const GrownBalls& balls) 
     size = sizes[ball];
     const float of_row = 1 / static_cast<float>(size);
     for (std::int32_t j = 0, first_knot = 0, trained = 0; j < std::ssize(curves); ++j) {
-      const CurveLayout curve{0, 0, static_cast<std::int32_t>(knot_count(curves[j]))};
+      const CurveLayout curve{0, 0, knot_count(curves[j])};
       sums.resize(larger<Index>(std::ssize(sums), curve.knots));
       Index lowest = curve.knots, highest = 0;
       for (Index i = first; i < first + size && curve.is_trained(); ++i) {
@@ -257,15 +277,16 @@ Initialization::Initialization(const TrainingData& data, const GrownBalls& balls
     for (const Ball& ball : tree.balls) list.push_back(&ball);
     std::ranges::copy(mdlgbc::weight_lengths(tree), std::back_inserter(weight_lengths));
   }
-  lay_out_curves(balls.growth.curves, means, style.least_bump * scales.usual_radius, *initial);
+  lay_out_curves(balls.transform.curves, means, style.least_bump * scales.usual_radius, *initial);
+  lay_out_vectors(data, balls.transform, means, shape, *initial);
   lay_out_classes(model, *initial);
   lay_out_groups(shape, style, *initial);
   lay_out_shares(shares, shape, *initial);
   // Further axes count each direction several times, which a lower temper makes up for.
   const double repeats =
       larger(1.0, static_cast<double>(shape.axes) / static_cast<double>(shape.features));
-  const float temper = *initial->temper = static_cast<float>(scales.temper() / repeats);
-  *initial->noise = static_cast<float>(style.noise * scales.noise());
+  const auto temper = static_cast<float>(scales.temper() / repeats);
+  *initial->scalars = {temper, static_cast<float>(style.noise * scales.noise())};
 
   const Matrix variances = shape.axes < shape.features
                                ? variances_along_axes(balls, means, shape, refiner, *initial)

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "core/refine/demand.hpp"
+#include "core/refine/vectors.hpp"
 
 namespace mdlgbc::refine {
 namespace {
@@ -36,14 +37,18 @@ constexpr double ensemble_factor = 0.5;
 /// no such path would reach. It ends when nothing gains, or when the budget is spent.
 class Search {
  public:
-  Search(const FitContext& context, const Split& split, const Curves& curves,
+  Search(const FitContext& context, const Split& split, const Transform& transform,
          const Settings& settings, Monitor& monitor)
-      : context_(context), split_(split), curves_(curves), settings_(settings), monitor_(monitor) {
+      : context_(context),
+        split_(split),
+        transform_(transform),
+        settings_(settings),
+        monitor_(monitor) {
     const auto rows = static_cast<double>(context.data.count());
     most_samples_ = settings.effort * most_passes * rows;
     most_work_ = settings.effort * smaller(most_work_per_row * rows, most_work);
     budget_ = search_share * most_work_;
-    grow(fine_grain);
+    grow({.grain = fine_grain});
   }
 
   std::optional<Recipe> run(double strength) {
@@ -79,7 +84,7 @@ class Search {
   /// sample and each step's centres go through the curves and the map.
   double work(const Recipe& recipe) const {
     constexpr double work_of_loss = 60, work_of_curve = 200;
-    const Index features = std::ssize(curves_);
+    const Index features = recipe.levels_for(transform_);
     const auto terms = static_cast<double>(2 * axis_count(features, recipe.has_wide_map)),
                samples = static_cast<double>(recipe.samples), balls = ball_count(recipe.grain),
                mapped = samples + static_cast<double>(recipe.descent().steps) * balls;
@@ -88,8 +93,9 @@ class Search {
   }
   /// An estimate, for a grain that has not been grown yet.
   double ball_count(Grain grain) const {
-    const auto found = balls_.find(grain);
-    return found != balls_.end()  ? static_cast<double>(found->second.model.ball_count())
+    const auto found = balls_.lower_bound({grain, false});
+    return found != balls_.end() && found->first.first == grain
+               ? static_cast<double>(found->second.model.ball_count())
            : grain == broad_grain ? ball_count(fine_grain) / 4
                                   : 3 * ball_count(grain - 1);
   }
@@ -110,7 +116,8 @@ class Search {
     };
     const Grain finer = larger(recipe.grain + 1, fine_grain);
     add(ball_sizes(finer) != ball_sizes(recipe.grain), [&](Recipe& next) { next.grain = finer; });
-    add(!recipe.has_fine_knots && on_fine_knots(context_.data, curves_) != curves_,
+    add(!recipe.has_fine_knots && !recipe.has_knot_vectors &&
+            on_fine_knots(context_.data, transform_) != transform_,
         [](Recipe& next) { next.has_fine_knots = true; });
     add(2 * longer(recipe).samples >= 3 * recipe.samples,
         [&](Recipe& next) { next = longer(next); });
@@ -121,11 +128,18 @@ class Search {
     return changes;
   }
 
-  /// Few balls that are trained for long, without a wide map and with one.
+  /// Few balls that are trained for long, as they are, with vectors for knots, and with a wide map.
   std::vector<Recipe> leaps_from(const Recipe& recipe) const {
     std::vector<Recipe> leaps{longer({step_factor * settings_.first_samples, recipe.strength,
                                       broad_grain, recipe.has_fine_knots})};
-    const Index features = std::ssize(curves_);
+    // Vectors for knots let the numbers act together with the categories.
+    if (!context_.data.codes.empty() && context_.data.numbers() > 0) {
+      leaps.push_back(leaps.front());
+      leaps.back().has_knot_vectors = true;
+      leaps.back().has_fine_knots = false;
+    }
+    // A wide map is for few features, and each code counts as one.
+    const Index features = std::ssize(transform_.curves) + transform_.vectors.rows();
     const auto samples = static_cast<Index>(smaller<double>(wide_samples, most_samples_));
     if (axis_count(features, true) > features)
       leaps.push_back({samples, least_strength, broad_grain, false, true});
@@ -135,7 +149,7 @@ class Search {
   std::vector<Index> ball_sizes(Grain grain) const {
     const TrainingData& data = context_.data;
     return min_ball_sizes(
-        data, classes_of({split_.train, curves_}, data.labels, data.model.variant), grain);
+        data, classes_of({split_.train, transform_}, data.labels, data.model.variant), grain);
   }
 
   /// Trains the recipe and as many of its rivals as the caps allow, and returns those rivals.
@@ -191,18 +205,26 @@ class Search {
     return all;
   }
 
-  void grow(Grain grain) {
-    if (balls_.contains(grain)) return;
-    const Index features = std::ssize(curves_);
-    if (grain > fine_grain)
+  /// Recipes with the same key start from the same balls.
+  static std::pair<Grain, bool> key_of(const Recipe& recipe) {
+    return {recipe.grain, recipe.has_knot_vectors};
+  }
+
+  void grow(const Recipe& recipe) {
+    if (balls_.contains(key_of(recipe))) return;
+    const TrainingData& data = context_.data;
+    const Index features = recipe.levels_for(transform_);
+    if (recipe.grain > fine_grain)
       context_.refiner.plan(
-          {{demand_of(context_.data, split_.train, grain, features, features, false)}});
-    balls_[grain] =
-        grow_on(context_.data, split_.train, curves_, grain, context_.refiner, monitor_);
+          {{demand_of(data, split_.train, recipe.grain, features, features, false)}});
+    balls_[key_of(recipe)] =
+        grow_on(data, split_.train,
+                recipe.has_knot_vectors ? recipe.transform_for(data, transform_) : transform_,
+                recipe.grain, context_.refiner, monitor_);
   }
 
   void train(std::vector<Recipe> recipes) {
-    for (const Recipe& recipe : recipes) grow(recipe.grain);
+    for (const Recipe& recipe : recipes) grow(recipe);
     // The longest start first, so that the threads end together.
     std::ranges::stable_sort(recipes, std::greater(), [&](const Recipe& one) { return work(one); });
     std::vector<Calibration> found(recipes.size());
@@ -210,8 +232,8 @@ class Search {
     context_.threads.for_each_member(
         "searching", std::ssize(recipes), 1, monitor_, [&](const Job& job) {
           const Recipe& recipe = recipes[job.member];
-          GrownBalls balls = balls_.at(recipe.grain);
-          balls.growth.curves = recipe.curves_for(data, curves_);
+          GrownBalls balls = balls_.at(key_of(recipe));
+          balls.transform = recipe.transform_for(data, transform_);
           // All trials have the same draws, so that chance counts for less in their differences.
           Trainer trainer(data, balls, context_.refiner, context_.seed_for(5, 0), recipe.style());
           trainer.descend(recipe.descent(), job.monitor);
@@ -232,11 +254,11 @@ class Search {
 
   const FitContext& context_;
   const Split& split_;
-  const Curves& curves_;
+  const Transform& transform_;
   const Settings& settings_;
   Monitor& monitor_;
   double most_samples_, most_work_, budget_, last_sharpness_ = 1;
-  std::map<Grain, GrownBalls> balls_;
+  std::map<std::pair<Grain, bool>, GrownBalls> balls_;
   std::vector<std::pair<Recipe, Calibration>> trials_;
 };
 
@@ -251,8 +273,14 @@ Descent Recipe::descent() const {
   return {strength, samples / batch, batch};
 }
 
-Curves Recipe::curves_for(const TrainingData& data, const Curves& chosen) const {
+Transform Recipe::transform_for(const TrainingData& data, const Transform& chosen) const {
+  if (has_knot_vectors) return with_knot_vectors(data, chosen);
   return has_fine_knots ? on_fine_knots(data, chosen) : chosen;
+}
+
+Index Recipe::levels_for(const Transform& chosen) const {
+  return larger(chosen.levels(),
+                has_knot_vectors ? std::ssize(chosen.curves) + usual_components : 0);
 }
 
 bool may_train_long(Index rows, const Settings& settings) {
@@ -263,7 +291,7 @@ bool may_train_long(Index rows, const Settings& settings) {
 std::optional<Recipe> search_recipe(const FitContext& context, const Split& split,
                                     const Choice& choice, const Settings& settings,
                                     Monitor& monitor) {
-  return Search(context, split, choice.curves, settings, monitor).run(choice.strength());
+  return Search(context, split, choice.transform, settings, monitor).run(choice.strength());
 }
 
 }  // namespace mdlgbc::refine

@@ -3,26 +3,27 @@
 
 #include "core/method/membership.hpp"
 #include "core/refine/train/network.hpp"
+#include "core/refine/transform.hpp"
 
 namespace mdlgbc::refine {
 
 class LaunchBatcher;
 
-/// A table that is not stored: these training rows, with each curve's level as a feature.
+/// A table that is not stored: these training rows, with their levels as features.
 struct CurvedRows {
   std::span<const RowId> row_ids;
-  std::span<const LearnedCurve> curves;
+  const Transform& transform;
 };
 
 struct GrownModel {
-  Model model;      ///< With a feature for each curve.
+  Model model;      ///< With a feature for each level.
   GrownRows grown;  ///< Its rows are positions in `CurvedRows::row_ids`.
 };
 
 /// Balls on curved rows, which are to be measured along the rows' leading axes.
 struct AxisQuery {
   CurvedRows rows;
-  std::vector<double> means, variances;  ///< Of each curve's levels.
+  std::vector<double> means, variances;  ///< Of each level.
   std::span<const Index> membership;
   Index balls, axes;
 };

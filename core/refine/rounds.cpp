@@ -22,7 +22,7 @@ class StrengthSearch {
   StrengthSearch(const FitContext& context, const Split& split, const GrownBalls& balls,
                  Index steps, Random& random, Monitor& monitor)
       : trainer(context.data, balls, context.refiner, random.bits()),
-        grown_on(balls.growth.curves),
+        grown_on(balls.transform),
         data_(&context.data),
         validation_(&split.validation_sample),
         steps_(steps) {
@@ -44,7 +44,7 @@ class StrengthSearch {
   }
 
   Trainer trainer;
-  Curves grown_on;
+  Transform grown_on;
   // These three are as they were at the best strength.
   Index descents = 0;
   double length = infinity;
@@ -60,12 +60,13 @@ class StrengthSearch {
 
 double Choice::strength() const { return strengths[descents - 1]; }
 
-Choice choose_curves(const FitContext& context, const Split& split, const Job& job) {
+Choice choose_transform(const FitContext& context, const Split& split, const Job& job) {
   const TrainingData& data = context.data;
   Random random(context.seed_for(1, job.member));
   std::optional<StrengthSearch> search;
   for (const GrownBalls& balls :
-       grow_on_each(data, split.train_sample, starting_curves(data, split.train_sample),
+       grow_on_each(data, split.train_sample,
+                    starting_transforms(data, split.train_sample, context.seed_for(6, job.member)),
                     coarse_grain, context.refiner, job.monitor)) {
     StrengthSearch other(context, split, balls, coarse_steps, random, job.monitor);
     if (!search || other.length + curves_length < search->length) search = std::move(other);
@@ -74,17 +75,18 @@ Choice choose_curves(const FitContext& context, const Split& split, const Job& j
   double shortest = infinity;
   for (Index round = 0;; ++round) {
     const bool is_last = round + 1 == most_rounds;
-    Curves learned;
+    LearnedTransform learned;
     do {
-      if (!is_last) learned = search->trainer.curves(job.monitor);
+      if (!is_last) learned = search->trainer.transform(job.monitor);
       job.done = round * most_descents + search->descents;
     } while (search->descend(job.monitor));
     if (round > 0 && !(search->length + curves_length < shortest)) return best;
     shortest = search->length;
     best = {std::move(search->grown_on), search->descents, std::move(search->costs)};
     if (is_last) return best;
-    const GrownBalls balls = grow_on(data, split.train_sample, regrowing_curves(std::move(learned)),
-                                     coarse_grain, context.refiner, job.monitor);
+    const GrownBalls balls =
+        grow_on(data, split.train_sample, regrowing_transform(std::move(learned)), coarse_grain,
+                context.refiner, job.monitor);
     search.emplace(context, split, balls, coarse_steps, random, job.monitor);
   }
 }
@@ -100,10 +102,10 @@ Member train_first(const FitContext& context, const GrownBalls& balls, const Cho
 Member train_other(const FitContext& context, const Split& split, Choice& choice, HeldOut& held_out,
                    const Job& job) {
   Random random(context.seed_for(2, job.member));
-  StrengthSearch search(
-      context, split,
-      grow_on(context.data, split.train, choice.curves, fine_grain, context.refiner, job.monitor),
-      fine_steps, random, job.monitor);
+  StrengthSearch search(context, split,
+                        grow_on(context.data, split.train, choice.transform, fine_grain,
+                                context.refiner, job.monitor),
+                        fine_steps, random, job.monitor);
   do {
     held_out = {search.trainer.snapshot(), split.validation_sample};
     job.done = search.descents;

@@ -24,19 +24,19 @@ struct FitContext {
   std::uint64_t seed;
 };
 
-/// The curves that a member's final balls are grown on, and how they did in validation.
+/// The transform that a member's final balls are grown on, and how it did in validation.
 struct Choice {
   /// The strength at which the validation code was shortest.
   double strength() const;
 
-  Curves curves;
+  Transform transform;
   Index descents = 1;
   ValidationCosts costs = {};
 };
 
-/// The starting curves compete at the first strength. After that, each *round* grows coarse balls
-/// on the curves that the last round learned, until a round does no better.
-Choice choose_curves(const FitContext& context, const Split& split, const Job& job);
+/// The starting transforms compete at the first strength. After that, each *round* grows coarse
+/// balls on the one that the last round learned, until a round does no better.
+Choice choose_transform(const FitContext& context, const Split& split, const Job& job);
 
 /// The first member's balls cover all the rows, because the model shows them as its trees. That
 /// leaves no row to validate on, so this member keeps the strength that its rounds chose.

@@ -6,8 +6,9 @@
 
 namespace mdlgbc::refine {
 
-/// A network's parameters as a member of the model. `curves` give the features and their weights.
-Member member_of(const Initialization& start, const Parameters& current, Curves curves);
+/// A network's parameters as a member of the model. `transform` gives the curves' features and
+/// weights.
+Member member_of(const Initialization& start, const Parameters& current, Transform transform);
 
 /// Trains one set of grown balls as a network, so that they code the labels in fewer nats.
 class Trainer {
@@ -22,16 +23,16 @@ class Trainer {
   void also_learn_from(std::span<const RowId> more) { sampler_.add(*data_, more); }
   ValidationCosts validate(const std::vector<RowId>& row_ids, Monitor& monitor) const;
 
-  /// The curves as they are now. A curve's weight is its range times the root mean square gradient
+  /// The transform as it is now. A level's weight is its range times the root mean square gradient
   /// of the labels' probabilities along it, as in the recursive feature machine.
-  Curves curves(Monitor& monitor) const;
+  LearnedTransform transform(Monitor& monitor) const;
   Member member(double strength, Monitor& monitor) const;
   /// A member that predicts as `member` would, but without the curves' new weights.
   Member snapshot() const { return member_of(start_, *network_->parameters(), grown_on_); }
 
  private:
   const TrainingData* data_;
-  Curves grown_on_;
+  Transform grown_on_;
   Initialization start_;
   std::unique_ptr<Network> network_;
   Sampler sampler_;

@@ -1,4 +1,5 @@
 #include "core/refine/training_data.hpp"
+#include "core/refine/vectors.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -49,10 +50,11 @@ class ValueCounter {
 /// Sets `knots` and `fine_columns`.
 void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
   const MatrixView features = data.features;
-  const Index d = features.cols(),
-              segments = std::clamp(all_segments / d, fewest_segments, most_segments);
+  const Index d = data.numbers();
+  data.knots.resize(features.cols());
+  if (d == 0) return;
+  const Index segments = std::clamp(all_segments / d, fewest_segments, most_segments);
   std::vector<RankCurve> fine(d);
-  data.knots.resize(d);
   // A thread reads a group of columns in one pass over the rows. Their lists may hold every value.
   const Index most = std::clamp<Index>((1 << 24) / features.rows(), 1, 64),
               group = smaller(ceil_div(d, Index{current_threads()}), most);
@@ -64,7 +66,8 @@ void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
     }
     for (Index j = first; j < first + count; ++j) {
       std::vector<CountedValue> values = counters[j - first].finish();
-      for (CountedValue& own : values) own.value = scale_by_range(data.model, j, own.value);
+      for (CountedValue& own : values)
+        own.value = scale_by_range(data.model, data.layout.numbers[j], own.value);
       const DistinctValues distinct(std::move(values));
       data.knots[j] = rank_curve(distinct, segments);
       if (adds_fine_knots) fine[j] = rank_curve(distinct, fine_factor * segments);
@@ -78,17 +81,18 @@ void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
   }
 }
 
-/// Sets one column of `knot_positions` from the values of its feature in a run of rows.
-void place_values(TrainingData& data, Index column, Index feature, const Matrix& values,
+/// Sets one column of `knot_positions` from the values of its number in a run of rows.
+void place_values(TrainingData& data, Index column, Index number, const Matrix& values,
                   Index first_row) {
+  const Index feature = data.layout.numbers[number];
   const auto position = [&](double value) {
     return position_of(data.model, data.knots[column], feature, value);
   };
-  // Flags and categories have no values but these two.
+  // Flags have no values but these two.
   const double least = data.model.minimum[feature], most = data.model.maximum[feature];
   const float at_least = position(least), at_most = position(most);
   for (Index i = 0; i < values.rows(); ++i) {
-    const double value = values(i, feature);
+    const double value = values(i, number);
     data.knot_positions[first_row + i][column] = value == least  ? at_least
                                                  : value == most ? at_most
                                                                  : position(value);
@@ -102,8 +106,9 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
     : features(std::move(rows)),
       input_rows(canonical_order(features, row_labels)),
       labels(row_labels.take(input_rows)),
-      model(std::move(unfitted)) {
-  model.refinement = {.rank_share = scaled_rank_share};
+      model(std::move(unfitted)),
+      layout(model.columns) {
+  model.refinement = {.rank_share = scaled_rank_share, .takes_codes = !layout.coded.empty()};
   on_threads(threads, [&] { choose_knots(*this, adds_fine_knots, monitor); });
   knot_positions = FloatMatrix(features.rows(), std::ssize(knots));
   for_each_block(count(), features.cols(), threads, [&](Index begin, Index end) {
@@ -111,14 +116,21 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
     for (Index first = begin; first < end; first += run) {
       const Matrix values =
           take_rows(features, std::span(input_rows).subspan(first, smaller(run, end - first)));
-      for (Index j = 0; j < features.cols(); ++j) {
+      for (Index j = 0; j < numbers(); ++j) {
         place_values(*this, j, j, values, first);
         if (fine_columns[j] != j) place_values(*this, fine_columns[j], j, values, first);
+      }
+      for (Index i = 0; i < values.rows(); ++i) {
+        for (Index j = numbers(); j < values.cols(); ++j)
+          knot_positions[first + i][j] = static_cast<float>(values(i, j));
       }
     }
   });
   for (const double total : class_totals(labels))
     class_lengths.push_back(class_length(total, count(), classes()));
+  for (Index column = numbers(); const CodedColumn& own : layout.coded)
+    add_source(code_sources, column++, own.code_count(), true);
+  codes = weigh_codes(*this);
 }
 
 std::vector<RowId> TrainingData::in_input(std::span<const RowId> row_ids) const {

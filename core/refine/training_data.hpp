@@ -4,31 +4,45 @@
 #include "core/base/monitor.hpp"
 #include "core/base/take_rows.hpp"
 #include "core/method/training_set.hpp"
+#include "core/model/layout.hpp"
+#include "core/model/vectors.hpp"
 
 namespace mdlgbc::refine {
+
+/// How much the training rows can say about one category or gap.
+struct CodeEvidence {
+  double rows = 0;
+  double credibility = 0;         ///< From 0 to 1: how far its own rows outweigh the prior.
+  double column_credibility = 0;  ///< The mean of that over all rows of its column.
+};
 
 /// The training rows of a refined fit, which all members of the ensemble share. They are numbered
 /// in their `canonical_order`, so that nothing in the fit depends on the order they came in.
 struct TrainingData {
-  /// `unfitted` has the ranges of `rows`, as `TrainingClasses::unfitted_model` finds them. With
-  /// `adds_fine_knots`, each feature with many values gets a second column with many more knots.
+  /// `rows` are coded under the columns of `unfitted`, which has its features' ranges. With
+  /// `adds_fine_knots`, each number with many values gets a second column with many more knots.
   TrainingData(MatrixView rows, const Labels& row_labels, Model unfitted, bool adds_fine_knots,
                int threads, Monitor& monitor);
 
   Index count() const { return knot_positions.rows; }
+  Index numbers() const { return std::ssize(layout.numbers); }
   Index classes() const { return model.class_count(); }
   std::int32_t label(RowId row) const { return labels.codes()[row]; }
   /// These rows' positions in `features`.
   std::vector<RowId> in_input(std::span<const RowId> row_ids) const;
 
-  MatrixView features;            ///< In the input's order.
+  MatrixView features;            ///< Coded, and in the input's order.
   std::vector<RowId> input_rows;  ///< Each row's position in `features`.
   Labels labels;
   Model model;  ///< It has the features' ranges, but no knots and no balls yet.
-  /// The knots of each column. Column j is feature j, and the columns with fine knots follow.
+  Layout layout;
+  /// The knots of each column. The numbers come first, then the codes, which have none, and then
+  /// the numbers again that have fine knots.
   std::vector<RankCurve> knots;
-  std::vector<Index> fine_columns;    ///< By feature: its column with the most knots.
-  FloatMatrix knot_positions;         ///< [rows, columns]
+  std::vector<Index> fine_columns;  ///< By number: its column with the most knots.
+  FloatMatrix knot_positions;       ///< [rows, columns] A code is its own position.
+  std::vector<VectorSource> code_sources;
+  std::vector<CodeEvidence> codes;    ///< By entry of `code_sources`.
   std::vector<double> class_lengths;  ///< Minus the logarithm of each class's prior.
 };
 

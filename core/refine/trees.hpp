@@ -14,6 +14,8 @@ std::vector<std::int64_t> set_trees(const TrainingData& data, const GrownBalls& 
 /// What growing found out about the rows, with the rows numbered as in the input.
 GrownRows in_input_order(const TrainingData& data, GrownRows grown);
 
+// In the next two, the rows are coded if the model takes codes.
+
 /// The order in which a model's trees took these rows, as positions among them.
 std::vector<RowId> growth_order(const Model& model, MatrixView features, const Labels& labels);
 

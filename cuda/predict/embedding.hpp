@@ -12,13 +12,16 @@ struct EmbeddingView {
   EmbeddingView(BumpAllocator& memory, const Model* model, Index member);
   void upload(const Device& device, const Model& model, Index member) const;
 
-  /// Takes `count` scaled rows to the axes, through `curved` and `mapped`, and returns them.
+  /// Takes `count` of `input_rows` to the axes, through `curved` and `mapped`, and returns them.
   const double* apply(const Device& device, const double* rows, Index count, double* curved,
                       double* mapped) const;
 
-  int features = 0, curves = 0, axes = 0;
+  int width = 0, level_count = 0,
+      axes = 0;  ///< Of a row, after its curves and vectors, and mapped.
   CurveSpan* spans = nullptr;
   double *knots = nullptr, *levels = nullptr;  ///< Each knot's scaled value, and its level.
+  VectorsView vectors;
+  double* entry_knots = nullptr;  ///< By entry of the vectors: its scaled value, if it is a knot.
   double* map = nullptr;
 };
 

@@ -31,7 +31,8 @@ Index greatest(const std::vector<View>& views, int View::*size) {
 struct RowBatch {
   RowBatch(BumpAllocator& memory, const MemberViews& members, Index features, Index count)
       : rows(memory.take<double>(count * features)),
-        curved(memory.take<double>(count * greatest(members.embeddings, &EmbeddingView::curves))),
+        curved(
+            memory.take<double>(count * greatest(members.embeddings, &EmbeddingView::level_count))),
         mapped(memory.take<double>(count * greatest(members.embeddings, &EmbeddingView::axes))),
         sums(memory, count, greatest(members.mixtures, &MixtureView::features),
              members.mixtures.front().classes) {}

@@ -24,7 +24,7 @@ void MemoryNeed::include(const refine::Demand& stage, Index training_rows, const
   const Index workspace = bytes_for<Workspace>(Capacity(stage.classes, limits, versions)),
               spread = shape.axes < shape.features ? spread_bytes(count, shape) : 0;
   growth = larger(growth, allocated_size(larger(workspace, spread)) +
-                              allocated_size(Curving::bytes(count, shape.features, shape.knots)));
+                              allocated_size(Curving::bytes(count, shape)));
 }
 
 MemoryPlan::MemoryPlan(const MemoryNeed& need, Index free_bytes) {

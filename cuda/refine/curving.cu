@@ -18,6 +18,17 @@ struct Run {
 
   template <typename Take>
   __device__ void for_each_level(const CurvingView& view, const Take& take) const {
+    if (const int component = feature - (view.features - view.vectors.components); component >= 0) {
+#pragma unroll 1
+      for (Index row = first; row < smaller<Index>(first + run_rows, view.rows); ++row) {
+        const float* const positions =
+            view.knot_positions.values + view.row_ids[row] * view.knot_positions.columns;
+        take(row, view.vectors.sum(component, [&](const VectorSource& source) {
+          return positions[source.column];
+        }));
+      }
+      return;
+    }
     const CurveSpan curve = view.curves[feature];
     float knot_positions[run_rows];
 #pragma unroll
@@ -73,6 +84,14 @@ __global__ void center_levels(CurvingView view, const double* means, float* cent
   });
 }
 
+refine::Shape shape_of(const refine::Transform& transform) {
+  refine::Shape shape{.features = transform.levels(),
+                      .knots = static_cast<std::int32_t>(knot_count(transform.curves))};
+  shape.set_vectors(transform.vectors.rows(), transform.vectors.cols(),
+                    std::ssize(transform.sources));
+  return shape;
+}
+
 }  // namespace
 
 Index knot_count(std::span<const LearnedCurve> curves) {
@@ -83,6 +102,7 @@ Index knot_count(std::span<const LearnedCurve> curves) {
 
 void upload_curves(const Device& device, std::span<const LearnedCurve> curves, CurveSpan* spans,
                    double* levels) {
+  if (curves.empty()) return;
   std::vector<CurveSpan> all_spans;
   std::vector<double> all_levels;
   for (const LearnedCurve& curve : curves) {
@@ -95,30 +115,32 @@ void upload_curves(const Device& device, std::span<const LearnedCurve> curves, C
   device.upload(levels, all_levels);
 }
 
-Curving::Arrays::Arrays(BumpAllocator& memory, Index rows, Index features, Index knots)
+Curving::Arrays::Arrays(BumpAllocator& memory, Index rows, const refine::Shape& shape)
     : row_ids(memory.take<RowId>(rows)),
-      curves(memory.take<CurveSpan>(features)),
-      levels(memory.take<double>(knots)),
-      scales(memory.take<double>(2 * features)),
-      ranges(memory.take<Word>(2 * features)),
-      moments(memory.take<Moments>(features)) {}
+      curves(memory.take<CurveSpan>(shape.features)),
+      levels(memory.take<double>(shape.knots)),
+      scales(memory.take<double>(2 * shape.features)),
+      ranges(memory.take<Word>(2 * shape.features)),
+      moments(memory.take<Moments>(shape.features)),
+      vectors(memory, shape.sources, shape.entries, shape.components) {}
 
-Index Curving::bytes(Index rows, Index features, Index knots) {
-  return bytes_for<Arrays>(rows, features, knots);
+Index Curving::bytes(Index rows, const refine::Shape& shape) {
+  return bytes_for<Arrays>(rows, shape);
 }
 
 Curving::Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows)
     : device_(device),
-      memory_(device,
-              bytes(std::ssize(rows.row_ids), std::ssize(rows.curves), knot_count(rows.curves))),
-      arrays_(memory_, std::ssize(rows.row_ids), std::ssize(rows.curves), knot_count(rows.curves)) {
-  upload_curves(device, rows.curves, arrays_.curves, arrays_.levels);
+      memory_(device, bytes(std::ssize(rows.row_ids), shape_of(rows.transform))),
+      arrays_(memory_, std::ssize(rows.row_ids), shape_of(rows.transform)) {
+  upload_curves(device, rows.transform.curves, arrays_.curves, arrays_.levels);
+  arrays_.vectors.upload(device, rows.transform.sources, rows.transform.vectors);
   view_ = {knot_positions,
            device.upload(arrays_.row_ids, rows.row_ids),
            arrays_.curves,
            arrays_.levels,
+           arrays_.vectors,
            static_cast<int>(rows.row_ids.size()),
-           static_cast<int>(rows.curves.size())};
+           static_cast<int>(rows.transform.levels())};
 }
 
 Model Curving::blank_model(const TrainingClasses& classes) const {

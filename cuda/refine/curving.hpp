@@ -1,8 +1,9 @@
-// Puts rows through curves on the device, starting from the knot positions that are kept there.
+// Puts rows through a transform on the device, starting from the knot positions that are kept
+// there.
 #pragma once
 
 #include "core/refine/refiner.hpp"
-#include "cuda/runtime/memory.hpp"
+#include "cuda/refine/vectors.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -27,6 +28,7 @@ struct CurvingView {
   const RowId* row_ids;
   const CurveSpan* curves;
   const double* levels;
+  VectorsView vectors;
   int rows, features;
 };
 
@@ -34,8 +36,8 @@ class Curving {
  public:
   /// `device` must outlive it.
   Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows);
-  /// The device memory that one takes.
-  static Index bytes(Index rows, Index features, Index knots);
+  /// The device memory that one takes, for a transform that gives a network of this shape.
+  static Index bytes(Index rows, const refine::Shape& shape);
 
   /// Writes the points that a `TrainingSet` of the levels has, and returns its model without trees.
   Model round_to_grid(const TrainingClasses& classes, Coordinate* points) const;
@@ -46,7 +48,7 @@ class Curving {
   Model blank_model(const TrainingClasses& classes) const;
 
   struct Arrays {
-    Arrays(BumpAllocator& memory, Index rows, Index features, Index knots);
+    Arrays(BumpAllocator& memory, Index rows, const refine::Shape& shape);
 
     RowId* row_ids;
     CurveSpan* curves;
@@ -54,6 +56,7 @@ class Curving {
     double* scales;  ///< Room for two values for each feature: its offset and its span.
     Word* ranges;
     Moments* moments;
+    VectorsView vectors;
   };
 
   const Device& device_;

@@ -84,6 +84,35 @@ struct CurvesBackwardByKnot : refine::Pass<refine::When::with_training_rows, ref
 template <>
 struct OnGpu<layers::CurvesBackward> : ByWarps<CurvesBackwardByKnot> {};
 
+/// `SumsBackward` turned inside out: a thread owns one component of one entry, and takes its part
+/// of every row, in the same order.
+template <>
+struct OnGpu<layers::SumsBackward> : layers::SumsBackward {
+  MDLGBC_HOST_DEVICE static Extent extent(const refine::State& s, refine::Batch batch) {
+    return layers::VectorsForward::extent(s, batch);
+  }
+  __device__ static void run_in_block(const MemberStep& member, const Patch& patch) {
+    if (threadIdx.x >= patch.width) return;
+    const refine::State& s = member.state;
+    const unsigned at = patch.first + threadIdx.x, stride = s.component_stride();
+    const int entry = at / stride;
+    int source = 0;
+    while (source + 1 < s.sources && s.initial.vector_sources[source + 1].first_entry <= entry)
+      ++source;
+    const EntryPlace<float>* const places = s.entry_places + source * s.capacity;
+    float sum = 0;
+    layers::in_order(
+        static_cast<int>(member.batch.count), [&](int i) { return places[i]; },
+        [&](int i, EntryPlace<float> place) {
+          const float share = place.entry == entry       ? 1 - place.fraction
+                              : place.entry + 1 == entry ? place.fraction
+                                                         : 0;
+          if (share > 0) sum += term(s, i, at % stride, entry, share);
+        });
+    s.gradient.vectors[at] = sum;
+  }
+};
+
 template <typename P>
 struct ThroughShared : P {
   __device__ static void run_in_block(const MemberStep& member, const Patch& patch) {

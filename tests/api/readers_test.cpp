@@ -20,7 +20,7 @@ Read read(std::string bytes) {
   const tables::Loaded data =
       tables::load_to_learn(tables::parse_data_file(std::move(bytes), "input"), {});
   const std::vector<Index> rows = columns::first_rows(data.values.rows());
-  return {columns::encode(data, columns::learn_columns(data.columns, data.values, rows, 100), rows),
+  return {columns::encode(data, columns::learn_columns(data.columns, data.values, rows, {}), rows),
           data.labels};
 }
 

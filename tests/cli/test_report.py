@@ -131,7 +131,7 @@ def test_the_probabilities_along_each_column(report):
         ]
         labels = [text_of(span) for span in re.findall("<span>(.*?)</span>", chart)]
         for title, row in zip(re.findall("title='(.*?)'", chart), cells_of(chart), strict=True):
-            value = None if title == "missing/rare" else unescape(title)
+            value = None if title in ("missing", "missing/rare") else unescape(title)
             points += [(value, *cell) for cell in zip(labels, row[1:], strict=True)]
         assert len(points) > 1
         values = list({point[0] for point in points})

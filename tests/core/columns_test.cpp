@@ -51,7 +51,7 @@ TEST(ShortNumbers, GetTheBitsThatAFullParserGives) {
     std::string text = std::to_string(random()).substr(0, 2 + random() % 16);
     texts.push_back((i % 2 == 0 ? "-" : "") + text.insert(random() % text.size(), "."));
   }
-  const Matrix read = encode_to_learn(Table().add_texts("x", texts), {}).features;
+  const Matrix read = encode_to_learn(Table().add_texts("x", texts), {}).rows;
   for (Index i = 0; i < read.rows(); ++i) ASSERT_EQ(read(i, 0), parse_number(texts[i])) << texts[i];
 }
 

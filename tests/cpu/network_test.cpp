@@ -25,20 +25,22 @@ TEST(PortableExp, IsCloseEverywhereAndExactAtZero) {
 }
 
 /// The parameter is the number of features. With 100, the map has fewer axes than that, and with 3
-/// it is wide.
-class NetworkOf : public ::testing::TestWithParam<Index> {};
+/// it is wide. With 5, there are vectors.
+class NetworkOf : public ::testing::TestWithParam<Index> {
+ protected:
+  Grown grown{200, GetParam(), GetParam() == 3 ? refine::wide_style : refine::Style(),
+              GetParam() == 5};
+};
 
 TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
-  Grown grown(200, GetParam(), GetParam() == 3 ? refine::wide_style : refine::Style());
   HostNetwork network = grown.after_steps(cpu::host_kernels(), 10);
   Model model = grown.rows.model;
-  model.refinement->curves = grown.rows.knots;
+  model.refinement->curves = grown.rows.knots;  // The numbers are the first features.
   model.trees = grown.balls.model.trees;
-  model.refinement->members = {
-      member_of(grown.start, *network.parameters(), grown.balls.growth.curves)};
+  model.refinement->members = {grown.member(network)};
   const Mixture mixture(model);
   const Matrix mapped =
-      map_rows(Embedding(model), scale_rows(model, grown.data.features), grown.monitor);
+      map_rows(Embedding(model), input_rows(model, CodedRows(grown.data.rows)), grown.monitor);
   const FloatMatrix costs = network.class_costs(grown.samples, grown.monitor);
   for (Index i = 0; i < costs.rows; ++i) {
     Matrix exact(1, 3);
@@ -50,7 +52,6 @@ TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
 }
 
 TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
-  Grown grown(200, GetParam(), GetParam() == 3 ? refine::wide_style : refine::Style());
   HostKernels kernels = cpu::host_kernels();
   kernels.micro_batch_rows = 208;
   const HostNetwork network = grown.after_steps(kernels, 10);
@@ -92,10 +93,14 @@ TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
     double penalty;  // As docs/internals/refinement.md has it.
   };
   const Deltas& value = state.delta;
-  const Index d = state.features, m = state.axes, balls = state.balls, line = state.ball_stride();
+  const Index d = state.features, m = state.axes, balls = state.balls, line = state.ball_stride(),
+              codes = std::ssize(grown.rows.codes);
   for (const Table& table :
        {Table{"rises", value.rises, 1, state.knots, 0, 3},
         {"bumps", value.bumps, 1, state.knots, 0, 3},
+        {"vectors of codes", value.vectors, codes, state.components, state.component_stride(), 3},
+        {"vectors of knots", value.vectors + codes * state.component_stride(),
+         state.entries - codes, state.components, state.component_stride(), 3},
         {"map", value.map, d, m, state.axis_stride(), 2 * std::sqrt(9.0 * static_cast<double>(d))},
         {"axis_logs", value.axis_logs, 1, m, 0, 6},
         {"class_shifts", value.class_shifts, d, 3, 3, 4.5},
@@ -103,6 +108,7 @@ TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
         {"shifts", value.shifts, d, balls, line, 9},
         {"logs", value.logs, m, balls, line, 4.5},
         {"biases", value.biases, 1, balls, 0, 1.8}}) {
+    if (table.lines == 0 && GetParam() != 5) continue;
     double largest_of_data = 0;
     for (Index k = 0; k < 25; ++k) {
       float* const entry = table.values + k * 7 % table.lines * table.line + k * 11 % table.width;
@@ -160,17 +166,17 @@ TEST_P(InstructionSet, MultipliesASparseFactorAsADenseOne) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Features, NetworkOf, ::testing::Values(4, 100, 3));
+INSTANTIATE_TEST_SUITE_P(Features, NetworkOf, ::testing::Values(4, 100, 3, 5));
 
 /// The parameter is a Highway target with fused multiply-adds.
 class FusedSet : public InstructionSet {};
 
 TEST_P(FusedSet, DescendsAsTheReferenceDoesToTheBit) {
   // The first has several segments to a class, and the second a ragged last micro-batch and fewer
-  // axes.
-  for (const auto& [count, features] : {std::pair<Index, Index>{900, 3}, {90, 100}}) {
-    Grown grown(count, features);
-    EXPECT_TRUE(features == 100 || grown.start.shape.segments > 5);
+  // axes. The third has vectors.
+  for (const auto& [count, features] : {std::pair<Index, Index>{900, 3}, {90, 100}, {90, 5}}) {
+    Grown grown(count, features, {}, features == 5);
+    EXPECT_TRUE(count == 90 || grown.start.shape.segments > 5);
     HostNetwork found = grown.after_steps(cpu::host_kernels(), 4),
                 expected = grown.after_steps(reference::host_kernels(), 4);
     EXPECT_TRUE(grown.member(found) == grown.member(expected));

@@ -20,7 +20,7 @@ using refine::State;
 
 struct NetworkSize {
   Index rows, features;
-  bool has_wide_map = false;
+  bool has_wide_map = false, has_vectors = false;
 };
 
 /// By ball and sample.
@@ -55,7 +55,8 @@ class NetworkStage : public ::testing::TestWithParam<NetworkSize> {
   }
 
   Grown grown{GetParam().rows, GetParam().features,
-              GetParam().has_wide_map ? refine::wide_style : refine::Style()};
+              GetParam().has_wide_map ? refine::wide_style : refine::Style(),
+              GetParam().has_vectors};
   Monitor& monitor = grown.monitor;
   std::optional<cuda::DeviceRefiner> refiner;
   std::optional<cuda::Device> device;
@@ -92,6 +93,7 @@ TEST_P(NetworkStage, AStepLeavesEveryTableAsTheReferenceDoes) {
   EXPECT_TRUE(same(s.gradient.shifts, s.features, s.balls, ball_stride));
   EXPECT_TRUE(same(s.gradient.map, s.features, s.axes, s.axis_stride()));
   EXPECT_TRUE(same(s.gradient.rises, 1, s.knots, s.knots));
+  EXPECT_TRUE(same(s.gradient.vectors, s.entries, s.components, s.component_stride()));
   EXPECT_TRUE(same(s.gradient.class_shifts, s.features, s.classes, s.classes));
   EXPECT_TRUE(same(s.gradient.axis_logs, 1, s.axes, s.axes));
   EXPECT_TRUE(same(s.delta.logs, s.axes, s.balls, ball_stride));
@@ -119,28 +121,30 @@ TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   std::vector<RowId> members = grown.balls.row_ids;
   members.resize(smaller<std::size_t>(members.size(), 200));
   members.erase(members.begin() + 1);
-  refine::Curves curves = grown.balls.growth.curves;
-  for (double& level : curves.back().levels) level = 3 + square(level - 0.3);
-  curves.push_back({0, 1, {0.5}});
+  refine::Transform transform = grown.balls.transform;
+  for (double& level : transform.curves.back().levels) level = 3 + square(level - 0.3);
+  transform.curves.push_back({0, 1, {0.5}});
   const auto on_host = reference::make_backend()->refiner(grown.rows.knot_positions);
   const auto grow = [&](const refine::Refiner& with) {
-    return grow_on(grown.rows, members, curves, refine::coarse_grain, with, monitor);
+    return grow_on(grown.rows, members, transform, refine::coarse_grain, with, monitor);
   };
   const refine::GrownBalls balls = grow(*refiner), expected = grow(*on_host);
   EXPECT_TRUE(balls.model == expected.model);
   EXPECT_EQ(balls.membership, expected.membership);
 
   const refine::AxisQuery query{balls.curved(),   balls.model.maximum,      balls.model.variance,
-                                balls.membership, balls.model.ball_count(), std::ssize(curves) - 1};
+                                balls.membership, balls.model.ball_count(), transform.levels() - 1};
   const refine::AxisSpread spread = refiner->spread(query), right = on_host->spread(query);
   EXPECT_EQ(spread.axes.values, right.axes.values);
   EXPECT_TRUE(spread.variances == right.variances);
 }
 
-// One ragged tile; several segments, tiles and micro-batches; fewer axes than features; and more.
+// One ragged tile; several segments, tiles and micro-batches; fewer axes than features; more; and
+// vectors.
 INSTANTIATE_TEST_SUITE_P(Cuda, NetworkStage,
                          ::testing::Values(NetworkSize{7, 1}, NetworkSize{1100, 3},
-                                           NetworkSize{90, 100}, NetworkSize{60, 4, true}),
+                                           NetworkSize{90, 100}, NetworkSize{60, 4, true},
+                                           NetworkSize{70, 2, false, true}),
                          [](const auto& test) {
                            return std::to_string(test.param.rows) + "x" +
                                   std::to_string(test.param.features);
@@ -148,19 +152,20 @@ INSTANTIATE_TEST_SUITE_P(Cuda, NetworkStage,
 
 TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
   // More members than one launch takes, each with balls, a style, steps and batches of its own. One
-  // goes on for long enough that its steps become a graph.
+  // goes on for long enough that its steps become a graph. Two have vectors, and one has no curve.
   constexpr Index members = 7;
-  Grown grown(150, 3);
+  Grown grown(150, 3, {}, true);
   const cuda::DeviceRefiner on_device(0, 1, grown.rows.knot_positions, {});
   const auto on_host = reference::make_backend()->refiner(grown.rows.knot_positions);
   const auto learned = [&](const refine::Refiner& refiner) {
     std::vector<Member> all(members);
     refine::MemberThreads{2, refiner.batcher()}.for_each_member(
         "refining", members, 1, grown.monitor, [&](const refine::Job& job) {
-          refine::Curves curves = grown.balls.growth.curves;
-          curves.resize(1 + job.member % 3);
+          refine::Transform transform = grown.balls.transform;
+          if (job.member % 4 != 2) transform = {transform.curves};
+          transform.curves.resize(job.member == 6 ? 0 : 1 + job.member % 3);
           const refine::GrownBalls balls =
-              grow_on(grown.rows, refine::all_rows(30 + 20 * job.member), curves,
+              grow_on(grown.rows, refine::all_rows(30 + 20 * job.member), transform,
                       refine::fine_grain, *grown.on_cpu, job.monitor);
           const std::array styles{refine::Style(), refine::long_style, refine::wide_style};
           refine::Trainer trainer(grown.rows, balls, refiner, job.member, styles[job.member / 3]);
@@ -183,7 +188,7 @@ TEST(ALargeLaunch, TakesAStepAsTheCpuDoes) {
   Grown grown(segments * 75, 2);
   refine::TrainingData& rows = grown.rows;
   rows.model.variant.min_ball_size = 1;
-  const refine::GrownBalls balls = grow_on(rows, grown.balls.row_ids, grown.balls.growth.curves,
+  const refine::GrownBalls balls = grow_on(rows, grown.balls.row_ids, grown.balls.transform,
                                            refine::fine_grain, *grown.on_cpu, grown.monitor);
   ASSERT_GT(balls.model.ball_count(), segments * refine::segment_balls);
   const auto learned = [&](const refine::Refiner& refiner) {
@@ -206,7 +211,7 @@ TEST(Versions, GrowTogetherAsEachDoesAlone) {
   // Versions end inside a leaf and a square. The last repeats the first, so that each of its rows
   // lies on one of another version. Only two fit under the lower limit.
   Grown grown(150, cuda::most_box_features + 1);
-  std::vector<refine::Curves> versions = starting_curves(grown.rows, grown.balls.row_ids);
+  std::vector<refine::Transform> versions = starting_transforms(grown.rows, grown.balls.row_ids, 1);
   ASSERT_GT(versions.size(), 1);
   versions.resize(2);
   versions.push_back(versions.front());

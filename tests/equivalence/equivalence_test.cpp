@@ -178,7 +178,7 @@ TEST(EveryBackEnd, GivesOneRefinedModelOfATableWithCategoriesAndGaps) {
 }
 
 TEST(EveryBackEnd, GivesTheSameCostsUnderRefinedModelsOfEveryFormat) {
-  for (const std::string name : {"refined-v3", "members-v5", "packed-v6"}) {
+  for (const std::string name : {"refined-v3", "members-v5", "packed-v6", "vectors-v8"}) {
     const Classifier saved =
         Classifier::load(source_file("tests/fixtures/models/" + name + ".json"));
     const Model& model = saved.model();

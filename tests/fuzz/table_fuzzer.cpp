@@ -51,7 +51,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     if (file.cells.size() > 50000) return 0;  // Slow, and no different.
     const Loaded data = load_to_learn(file, {});
     const std::vector<Index> rows = first_rows(data.values.rows());
-    Model model{learn_columns(data.columns, data.values, rows, 5), data.labels->classes()};
+    Model model{learn_columns(data.columns, data.values, rows, {.max_categories = 5}),
+                data.labels->classes()};
     // One ball of one row stands in for what a fit would find.
     const std::vector<double> zeros(feature_count(model.columns));
     model.minimum = model.maximum = zeros;

@@ -8,6 +8,7 @@
 
 #include "api/tables/loading.hpp"
 #include "core/columns/encoding.hpp"
+#include "core/refine/fit.hpp"
 
 namespace mdlgbc::testing {
 namespace {
@@ -111,13 +112,52 @@ std::map<std::string, Maker> makers() {
 
 }  // namespace
 
-Data read(const std::filesystem::path& path) {
+CodedData read_coded(const std::filesystem::path& path, bool refine) {
   tables::Loaded data = tables::load_to_learn(tables::read_data_file(path), {});
   const std::vector<Index> rows = columns::first_rows(data.values.rows());
-  return {columns::encode(
-              data, columns::learn_columns(data.columns, data.values, rows, default_max_categories),
-              rows),
-          std::move(data.labels).value()};
+  std::vector<Column> learned =
+      columns::learn_columns(data.columns, data.values, rows, {.refine = refine});
+  return {columns::code_rows(data, learned, rows), std::move(data.labels).value(),
+          std::move(learned)};
+}
+
+Data read(const std::filesystem::path& path) {
+  CodedData data = read_coded(path, false);
+  return {Layout(data.columns).features_of(CodedRows(data.rows)), std::move(data.labels)};
+}
+
+Model CodedData::unfitted() const {
+  return refine::unfitted_for(columns,
+                              TrainingClasses(labels, rows.cols(), {}).unfitted_model(rows, 1));
+}
+
+CodedData as_coded(Data data) {
+  std::vector<Column> columns(data.features.cols());
+  return {std::move(data.features), std::move(data.labels), std::move(columns)};
+}
+
+CodedData with_categories(Data data) {
+  const Index numbers = data.features.cols();
+  CodedData result{Matrix(data.features.rows(), numbers + 3), data.labels,
+                   std::vector<Column>(numbers + 2)};
+  Column &gappy = result.columns[0], &few = result.columns[numbers], &many = result.columns.back();
+  gappy.allows_missing = gappy.learns_gaps = true;
+  few.role = many.role = Column::Role::categorical;
+  few.categories = {"a", "b", "c"};
+  for (int k = 0; k < 40; ++k)
+    (k < 5 ? many.categories : many.rare_categories).push_back(std::to_string(10 + k));
+  Random random(1);
+  for (Index i = 0; i < result.rows.rows(); ++i) {
+    const std::span<double> row = result.rows.row(i);
+    std::ranges::copy(data.features.row(i), row.begin());
+    const int label = data.labels.codes()[i];
+    const bool is_gap = pick(random, 4 + 4 * label) == 0;
+    if (is_gap) row[0] = gappy.median;
+    row[numbers] = is_gap ? 0 : -1;
+    row[numbers + 1] = (label + pick(random, 2)) % 3;
+    row[numbers + 2] = (10 * label + pick(random, 21)) % 41 - 1;
+  }
+  return result;
 }
 
 Data blobs(Index rows, Index features, int classes, unsigned seed) {

@@ -4,6 +4,7 @@
 
 #include "core/refine/fit.hpp"
 #include "core/refine/trainer.hpp"
+#include "core/refine/vectors.hpp"
 #include "cpu/backend.hpp"
 #include "cpu/refine/step.hpp"
 #include "tests/support/cases.hpp"
@@ -23,8 +24,8 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
 
 /// A whole refined fit of a small table, which goes through the search and long training.
 struct LongFit {
-  LongFit(const Backend& backend, int threads) {
-    const Data data = blobs(24, 2, 2, 1);
+  LongFit(const Backend& backend, int threads,
+          const CodedData& data = as_coded(blobs(24, 2, 2, 1))) {
     const refine::Settings settings{
         .threads = threads, .effort = 9, .first_samples = 1024, .least_first_gain = 0};
     Monitor monitor([&](const Progress& progress) {
@@ -32,8 +33,7 @@ struct LongFit {
       return true;
     });
     const refine::TrainingData rows =
-        refine::prepare(data.features, data.labels,
-                        TrainingSet(data.features, data.labels).model({}), settings, monitor);
+        refine::prepare(data.rows, data.labels, data.unfitted(), settings, monitor);
     model = refine::fit(rows, backend, settings, monitor, nullptr);
   }
 
@@ -41,17 +41,22 @@ struct LongFit {
   std::set<std::string> stages;
 };
 
+/// The first of the starting transforms. Where there are codes, the knots have vectors too.
+inline refine::Transform first_transform(const refine::TrainingData& rows) {
+  refine::Transform first = starting_transforms(rows, refine::all_rows(rows.count()), 1).front();
+  return rows.codes.empty() ? first : with_knot_vectors(rows, first);
+}
+
 /// Fine balls on all the rows, ready for a descent.
 struct Grown {
-  Grown(Index count, Index features, const refine::Style& style = {})
-      : Grown(blobs_with_a_flag(count, features), style) {}
-  explicit Grown(Data given, const refine::Style& style = {})
+  Grown(Index count, Index features, const refine::Style& style = {}, bool has_vectors = false)
+      : Grown((has_vectors ? with_categories : as_coded)(blobs_with_a_flag(count, features)),
+              style) {}
+  explicit Grown(CodedData given, const refine::Style& style = {})
       : data(std::move(given)),
-        rows(data.features, data.labels, TrainingSet(data.features, data.labels).model({}), false,
-             1, monitor),
+        rows(data.rows, data.labels, data.unfitted(), false, 1, monitor),
         on_cpu(cpu::make_backend(1)->refiner(rows.knot_positions)),
-        balls(grow_on(rows, refine::all_rows(rows.count()),
-                      starting_curves(rows, refine::all_rows(rows.count())).front(),
+        balls(grow_on(rows, refine::all_rows(rows.count()), first_transform(rows),
                       refine::fine_grain, *on_cpu, monitor)),
         start(rows, balls, *on_cpu, style),
         samples(plain_samples(rows, balls.row_ids)) {}
@@ -66,11 +71,11 @@ struct Grown {
     return network;
   }
   Member member(refine::Network& network) const {
-    return member_of(start, *network.parameters(), balls.growth.curves);
+    return member_of(start, *network.parameters(), balls.transform);
   }
 
   Monitor monitor;
-  Data data;
+  CodedData data;
   refine::TrainingData rows;
   std::unique_ptr<refine::Refiner> on_cpu;
   refine::GrownBalls balls;

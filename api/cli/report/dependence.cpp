@@ -25,7 +25,7 @@ std::vector<double> numbers_to_try(const Findings& findings, const Input& input,
                                    double& precision) {
   std::vector<double> values;
   for (Index row = 0; row < findings.rows(); ++row)
-    values.push_back(findings.data.features(row, input.first));
+    values.push_back(findings.features(row, input.first));
   std::ranges::sort(values);
   std::set<double> tried(values.begin(), values.end());
   if (std::ssize(tried) <= 2 * curve_steps) return {tried.begin(), tried.end()};
@@ -44,13 +44,16 @@ std::vector<double> numbers_to_try(const Findings& findings, const Input& input,
   return {tried.begin(), tried.end()};
 }
 
-/// The commonest categories that the rows have, as `Input::category` numbers them.
+/// The codes of the commonest categories that the rows have. A learned gap is one, and so is none.
 std::vector<double> categories_to_try(const Findings& findings, const Input& input) {
-  std::vector<double> counts(input.count + 1), tried;
-  for (Index row = 0; row < findings.rows(); ++row)
-    ++counts[input.category(findings.data.features.row(row))];
+  const Index codes = input.coded->code_count();
+  std::vector<double> counts(codes + 1), tried;
+  for (Index row = 0; row < findings.rows(); ++row) {
+    const Index code = input.coded->code_in(findings.features.row(row));
+    ++counts[code == no_code ? codes : code];
+  }
   for (const Index k : top_k(std::ssize(counts), most_values, [&](Index i) { return counts[i]; })) {
-    if (counts[k] > 0) tried.push_back(static_cast<double>(k));
+    if (counts[k] > 0) tried.push_back(static_cast<double>(k == codes ? no_code : k));
   }
   return tried;
 }
@@ -63,7 +66,7 @@ class Dependence {
                                       : numbers_to_try(findings, input_, precision_);
     means_ = Matrix(model_.class_count(), std::ssize(values_));
     for (Index k = 0; k < means_.cols(); ++k) {
-      for (Index row = 0; row < rows.rows(); ++row) set_value(values_[k], input_.of(rows.row(row)));
+      for (Index row = 0; row < rows.rows(); ++row) set_value(values_[k], rows.row(row));
       const Matrix probabilities = findings.classifier.probabilities(rows);
       for (Index row = 0; row < rows.rows(); ++row) {
         for (Index label = 0; label < means_.rows(); ++label)
@@ -94,16 +97,20 @@ class Dependence {
   }
 
  private:
-  void set_value(double value, std::span<double> features) const {
-    for (Index j = 0; j < input_.count; ++j)
-      features[j] = !input_.is_categorical() ? value : static_cast<double>(j) == value ? 1 : 0;
+  void set_value(double value, std::span<double> row) const {
+    for (const Index j : input_.extras()) row[j] = 0;
+    std::ranges::fill(input_.of(row), input_.is_categorical() ? 0 : value);
+    if (!input_.is_categorical() || value < 0) return;
+    const auto [feature, own] = input_.coded->feature_of(static_cast<Index>(value));
+    row[feature] = own;
   }
 
   std::string value_in_words(Index k) const {
-    if (!input_.is_categorical())
-      return insight::write_value(*input_.column, values_[k], precision_);
-    const auto category = static_cast<Index>(values_[k]);
-    return category < input_.count ? input_.column->categories[category] : "missing/rare";
+    const Column& column = *input_.column;
+    if (!input_.is_categorical()) return insight::write_value(column, values_[k], precision_);
+    const auto code = static_cast<Index>(values_[k]);
+    if (code == no_code) return column.extra_feature_count() > 0 ? "unseen" : "missing/rare";
+    return code == input_.coded->gap_code() ? "missing" : column.all_categories()[code];
   }
 
   std::string curves(double top) const {
@@ -158,8 +165,7 @@ std::string draw_dependence(const Findings& findings) {
   const std::vector<Input> inputs = findings.top_inputs(most_columns);
   for (const Input& input : inputs)
     top = std::max(
-        top,
-        all.emplace_back(findings, input, take_rows(findings.data.features, sample)).highest());
+        top, all.emplace_back(findings, input, take_rows(findings.features, sample)).highest());
   if (all.empty()) return "";
   std::string html =
       "<h2>How each column moves the probability</h2><p>This is the model's average probability "

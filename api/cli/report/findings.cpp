@@ -20,8 +20,7 @@ Matrix class_means(const Findings& findings, const insight::Input& input) {
     if (!input.is_categorical() && std::isnan(findings.values(row, input.position))) continue;
     ++counts[label];
     for (Index j = input.first; j < input.first + input.count; ++j)
-      means(label, j) =
-          std::lerp(means(label, j), findings.data.features(row, j), 1 / counts[label]);
+      means(label, j) = std::lerp(means(label, j), findings.features(row, j), 1 / counts[label]);
   }
   for (Index label = 0; label < means.rows(); ++label) {
     if (counts[label] == 0) std::ranges::fill(input.of(means.row(label)), NAN);
@@ -87,7 +86,7 @@ std::string list_groups(const Findings& findings) {
   for (const auto& [label, tag, group, rule] : findings.groups) {
     double fitting = 0, in_class = 0, both = 0;
     for (Index row = 0; row < findings.rows(); ++row) {
-      const double fits = rule.holds(findings.data.features.row(row)) ? 1 : 0,
+      const double fits = rule.holds(findings.features.row(row)) ? 1 : 0,
                    is_own = findings.truth[row] == label ? 1 : 0;
       fitting += fits;
       in_class += is_own;
@@ -100,7 +99,8 @@ std::string list_groups(const Findings& findings) {
         escape(rule.words(false), 600), fitting, percent(both, fitting), percent(both, in_class));
   }
   return html +
-         "</table></div><p class=note>A row may fit several rules. A missing number counts as the "
+         "</table></div><p class=note>A row may fit several rules. In a range, a missing number "
+         "counts as the "
          "training rows' median.</p>\n";
 }
 

@@ -72,7 +72,7 @@ class Picture {
       : findings_(findings),
         model_(findings.model),
         step_(ceil_div(findings.rows(), most_rows)),
-        rows_(scale_rows(model_, findings.data.features)),
+        rows_(scale_rows(model_, findings.features)),
         axes_(insight::choose_plane(model_, findings.importances, rows_)),
         chart_{side, side, scale_along(findings, axes_[0], rows_),
                scale_along(findings, axes_[1], rows_)} {

@@ -35,7 +35,7 @@ std::string percent(double part, double whole = 1);
 struct Findings {
   Findings(const Classifier& fitted, const tables::Loaded& table);
 
-  Index rows() const { return data.features.rows(); }
+  Index rows() const { return features.rows(); }
   /// The up to `most` columns with half a percent of the importance or more, greatest first.
   std::vector<insight::Input> top_inputs(Index most) const;
 
@@ -43,6 +43,7 @@ struct Findings {
   const Model& model;
   const Matrix& values;  ///< By row and column, with NaN for a gap.
   Examples data;
+  Matrix features;
   std::vector<Index> truth;  ///< Each row's class, which may be past the model's.
   Matrix costs, probabilities;
   Scores scores;

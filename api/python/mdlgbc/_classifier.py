@@ -26,7 +26,7 @@ from mdlgbc._arrays import (
     tree_of,
 )
 from mdlgbc._devices import on_host
-from mdlgbc._encoding import Inputs, learn_features, warn
+from mdlgbc._encoding import Inputs, Rows, learn_columns, warn
 from mdlgbc._explanation import Explanation, explanation_of
 from mdlgbc._labels import labels_of, type_to_store, typed_labels
 from mdlgbc._pandas_index import (
@@ -68,8 +68,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         five sets of balls. On real tables it is more accurate and better calibrated, but slower.
     verbose : bool, default=False
         Whether to report progress on standard error.
-    max_categories : int, default=100
-        How many of a column's commonest categories become features. The rest count as none of them.
+    max_categories : int, default=None
+        How many of a column's commonest categories count. The rest count as none of them. None
+        means all with `refine`, and else 100.
     class_weight : dict or "balanced", default=None
         Factors on the classes' probabilities. They move the boundaries, and leave the balls alone.
         A class with a factor of 0 is never predicted.
@@ -120,7 +121,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         refine: bool = False,
         *,
         verbose: bool = False,
-        max_categories: int = 100,
+        max_categories: int | None = None,
         class_weight: Mapping[Any, float] | str | None = None,
         without: Sequence[str] = (),
         min_ball_size: int | None = None,
@@ -191,12 +192,13 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             absent = [
                 classes[k] for k in np.flatnonzero(np.bincount(codes, minlength=len(classes)) == 0)
             ]
-            features, columns, self.notices_ = learn_features(
-                source, int(self.max_categories), codes, classes, weights.values
+            most_categories = int(self.max_categories or 0)
+            rows, columns, self.notices_ = learn_columns(
+                source, most_categories, bool(self.refine), codes, classes, weights.values
             )
             self._adopt(
                 _core.Classifier.fit(
-                    features,
+                    rows,
                     codes,
                     classes,
                     type_to_store(self.classes_),
@@ -211,7 +213,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 self._owner().renumber(self._classifier.membership()), -1
             )
             self.gaps_ = weights.spread(self._classifier.gaps(), np.nan)
-            if doubt := self._classifier.majority_warning(features, codes, classes, *options[:2]):
+            if doubt := self._classifier.majority_warning(rows, codes, classes, *options[:2]):
                 self.notices_.append(doubt)
                 warn(doubt)
         except BaseException:
@@ -235,14 +237,17 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         -------
         ndarray of shape (n_samples, n_classes)
         """
-        features = self._features(X)
-        return self._owner().in_order(self._classifier.class_costs(features, *run_options(self)))
+        rows, core = self._encode(X), self._classifier
+        costs = core.coded_class_costs if rows.is_coded else core.class_costs
+        return self._owner().in_order(costs(rows.array, *run_options(self)))
 
     def predict(self, X: TableLike) -> NDArray[Any]:
         """The class with the least coding cost, for each row of `X`."""
         check_is_fitted(self)
         if self._positions == list(range(len(self._positions))):
-            cheapest = self._classifier.predict_index(self._features(X), *run_options(self))
+            rows, core = self._encode(X), self._classifier
+            winners = core.coded_predict_index if rows.is_coded else core.predict_index
+            cheapest = winners(rows.array, *run_options(self))
         else:  # A tie goes to the first of `classes_`, which the core orders otherwise.
             cheapest = self.coding_cost(X).argmin(axis=1)
         return np.asarray(self.classes_[cheapest])
@@ -273,15 +278,17 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         -------
         Explanation
         """
-        features, values = self._encode(X)
+        rows = self._encode(X)
         if np.ndim(row) != 0 or np.asarray(row).dtype.kind not in "iu":
             raise TypeError(f"row must be one row's position, not {row!r}: explain each in turn")
-        if not -len(features) <= row < len(features):
-            raise IndexError(f"there is no row {row}: X has {len(features)}, from 0")
-        own = features[int(row)].tolist()
+        count = len(rows.array)
+        if not -count <= row < count:
+            raise IndexError(f"there is no row {row}: X has {count}, from 0")
+        row = int(row) % count
+        own = rows.features(self._classifier.model, slice(row, row + 1))[0].tolist()
         found = self._classifier.explain(own)
         lines = self._classifier.column_lines(
-            found, own, [] if values is None else values[int(row)].tolist()
+            found, own, [] if rows.values is None else rows.values[row].tolist()
         )
         return explanation_of(found, self._owner(), lines)
 
@@ -343,7 +350,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     @property
     def feature_names_(self) -> NDArray[np.object_]:
-        """Such as "age" or "colour=red"; without column names, such as "column 3"."""
+        """Such as "age", "colour=red" or "age is missing"; without names, such as "column 3"."""
         check_is_fitted(self)
         return np.array(self._classifier.model.feature_names(), dtype=object)
 
@@ -420,9 +427,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return Owner(self._classifier, self.classes_, self._positions)
 
     def _features(self, X: TableLike) -> Floats:
-        return self._encode(X)[0]
+        return self._encode(X).features(self._classifier.model)
 
-    def _encode(self, X: TableLike) -> tuple[Floats, Floats | None]:
+    def _encode(self, X: TableLike) -> Rows:
         check_is_fitted(self)
         X = in_fitted_order(without_stored_index(X, self._inputs.names), self._column_keys)
         source, model = source_of(X, self), self._classifier.model

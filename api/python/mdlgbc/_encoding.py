@@ -1,4 +1,4 @@
-"""From what was passed as `X` to a model's features."""
+"""From what was passed as `X` to the rows that a model takes."""
 
 import sys
 import warnings
@@ -31,14 +31,15 @@ def _warn_of_doubts(notices: list[_core.Notice]) -> None:
         warn("\n".join(doubts[:10] + more))
 
 
-def learn_features(
+def learn_columns(
     source: Source,
     max_categories: int,
+    refine: bool,
     codes: NDArray[np.int32],
     classes: list[str],
     weights: list[float],
 ) -> tuple[Floats, list[_core.Column], list[str]]:
-    """The features, the columns that they came from, and the notices.
+    """The coded rows, the columns that they came from, and the notices.
 
     An array, and a frame of numbers without gaps, is a matrix: every column of it is a feature,
     but for pandas' index.
@@ -46,17 +47,33 @@ def learn_features(
     finite = source.finite_numbers()
     has_index = source.is_named and any(map(_core.is_index_name, source.names))
     if finite is not None and not source.has_booleans() and not has_index:
-        features, values = finite, finite
+        rows, values = finite, finite
         columns = _core.numeric_columns(finite, source.names)
         notices = _core.doubt_extremes(columns, finite)
     else:
         is_matrix = finite is not None or (source.frame is None and source.numbers is not None)
-        encoded = _core.encode_to_learn(source.to_table(), max_categories, is_matrix)
-        features, values = encoded.take_features(), encoded.take_values()
+        encoded = _core.encode_to_learn(source.to_table(), max_categories, refine, is_matrix)
+        rows, values = encoded.take_rows(), encoded.take_values()
         columns, notices = encoded.columns, encoded.notices
     of_labels = _core.doubt_labels(columns, values, codes, classes, weights)
     _warn_of_doubts(of_labels + notices)
-    return features, columns, [notice.text for notice in notices + of_labels]
+    return rows, columns, [notice.text for notice in notices + of_labels]
+
+
+class Rows(NamedTuple):
+    """Rows for a model: its features, or the core's coded rows, which have no one-hot features."""
+
+    array: Floats
+    is_coded: bool = False
+    values: Floats | None = None  # Of each column, with NaN for a gap, unless `X` held features.
+
+    def features(self, model: _core.Model, part: slice = slice(None)) -> Floats:
+        return model.features_of(self.array[part]) if self.is_coded else self.array[part]
+
+
+def _plain_feature_names(model: _core.Model) -> list[str]:
+    """Without the extra features, which a refined model has for gaps and for rare categories."""
+    return model.feature_names()[: sum(column.feature_count for column in model.columns)]
 
 
 class Inputs(NamedTuple):
@@ -88,30 +105,29 @@ class Inputs(NamedTuple):
 
     def names_in(self, model: _core.Model) -> list[str]:
         """For `feature_names_in_`: the columns that Python fitted, or the command's features."""
-        return model.feature_names() if self.is_from_command else [c.name for c in model.columns]
+        if self.is_from_command:
+            return _plain_feature_names(model)
+        return [column.name for column in model.columns]
 
     def is_raw_table(self, source: Source, model: _core.Model) -> bool:
         """Whether the command's model is given a table like its file, and not encoded features."""
         if not self.is_from_command:
             return False
         if source.is_named and self.is_named:
-            names, features = set(source.names), model.feature_names()
+            names, features = set(source.names), _plain_feature_names(model)
             if source.names == features and source.numbers is not None:
                 return False
             return names >= self.needed or not names >= set(features)
         return source.numbers is None or (
-            source.width != model.feature_count and not self.is_numeric
+            source.width != len(_plain_feature_names(model)) and not self.is_numeric
         )
 
-    def encode(
-        self, source: Source, model: _core.Model, is_encoded: bool
-    ) -> tuple[Floats, Floats | None]:
-        """The features and, unless `source` held them, each column's value, or NaN for a gap."""
+    def encode(self, source: Source, model: _core.Model, is_encoded: bool) -> Rows:
         finite = source.finite_numbers()
         is_ready = is_encoded or (self.is_numeric and not self.is_from_command)
-        if finite is not None and is_ready and not self.has_gap_marks:
+        if finite is not None and is_ready and not self.has_gap_marks and not model.takes_codes:
             _warn_of_doubts(_core.doubt_new_features(model, finite))
-            return finite, None
+            return Rows(finite)
         # Where names match only loosely, it is for the core to say which columns are needed.
         are_exact = (
             self.is_named and not self.has_repeated_names and self.needed <= set(source.names)
@@ -124,5 +140,5 @@ class Inputs(NamedTuple):
         values = encoded.take_values()
         if is_encoded:  # Each column's first feature stands for it.
             widths = [column.feature_count for column in model.columns]
-            values = values[:, np.minimum(np.cumsum(widths) - widths, model.feature_count - 1)]
-        return encoded.take_features(), values
+            values = values[:, np.minimum(np.cumsum(widths) - widths, sum(widths) - 1)]
+        return Rows(encoded.take_rows(), encoded.is_coded, values)

@@ -118,6 +118,7 @@ def _in_words(model: MDLGBClassifier, group: _core.MainGroup, fitting: NDArray[A
 def _frame(ax: "Axes", plane: _Plane, points: Floats) -> None:
     """Titles, and a window that holds all but the outermost rows."""
     kinds = [column.kind for column in plane.model.columns for _ in range(column.feature_count)]
+    kinds += ["number"] * (plane.model.feature_count - len(kinds))
     low, high = np.quantile(points, [0.002, 0.998], axis=0)
     room = np.where(high > low, 0.07 * (high - low), 0.5)
     ax.set(xlim=(low[0] - room[0], high[0] + room[0]), ylim=(low[1] - room[1], high[1] + room[1]))

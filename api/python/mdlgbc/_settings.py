@@ -69,7 +69,11 @@ def check_settings(model: BaseEstimator) -> None:
     weight, parts, seed = model.class_weight, model.without, model.random_state
     for name, holds, wanted in (
         ("refine", isinstance(model.refine, bool | np.bool_), "True or False"),
-        ("max_categories", is_count(model.max_categories), "1 or more"),
+        (
+            "max_categories",
+            model.max_categories is None or is_count(model.max_categories),
+            "None, or 1 or more",
+        ),
         (
             "min_ball_size",
             model.min_ball_size is None or is_count(model.min_ball_size),
@@ -126,7 +130,7 @@ def fit_options(model: BaseEstimator, absent: list[str]) -> _core.Options:
         class_weight_of(model, absent),
         float(model.effort),
         int(seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed or 0),
-        int(model.max_categories),
+        int(model.max_categories or 0),
         absent,
     )
 
@@ -141,7 +145,7 @@ def parameters_of(model: _core.Model, labels: NDArray[Any]) -> dict[str, Any]:
         "without": tuple(model.without),
         "min_ball_size": model.min_ball_size or None,
         "scaling": model.scaling,
-        "max_categories": settings.max_categories,
+        "max_categories": settings.max_categories or None,
         "effort": 1 if settings.effort == 1 else settings.effort,
         "random_state": settings.random_state or None,
     }
@@ -151,6 +155,8 @@ def warn_of_idle_parameters(model: BaseEstimator, recorded: dict[str, Any]) -> N
     """Of those that were given to `load`, and would have made another model."""
     own = model.get_params() | {"without": set(_parts(model))}
     recorded = recorded | {"without": set(recorded["without"])}
+    if own["max_categories"] == 100 and not recorded["max_categories"] and not recorded["refine"]:
+        own["max_categories"] = None  # To the paper's rule they are the same.
     shaping = ("refine", "without", "min_ball_size", "scaling", "max_categories")
     if idle := [name for name in shaping if own[name] != recorded[name]]:
         warnings.warn(

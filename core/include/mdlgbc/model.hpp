@@ -100,7 +100,7 @@ struct Notation {
 
 std::string_view to_string(Notation::Kind kind);
 
-/// How many of a column's commonest categories become features, unless the user says otherwise.
+/// How many of a column's commonest categories are a feature each, unless the user says otherwise.
 inline constexpr Index default_max_categories = 100;
 
 /// A column of the table that a model was fitted on.
@@ -114,23 +114,43 @@ struct Column {
   std::vector<std::string> categories = {};  ///< Each is one feature, which is 0 or 1.
   Notation notation = {};
   std::vector<std::string> gap_marks = {};  ///< What stands for a gap, beside "NA" and its like.
+  /// A refined fit sets these two. Each gives one *extra* feature, and those follow the features of
+  /// all columns: 1 for a gap, and a rare category's position in its list, counted from 1.
+  bool learns_gaps = false;
+  std::vector<std::string> rare_categories = {};
 
   bool is_input() const { return role == Role::numeric || role == Role::categorical; }
+  /// Without its extra features.
   Index feature_count() const {
     return role == Role::numeric ? 1 : role == Role::categorical ? std::ssize(categories) : 0;
   }
+  Index extra_feature_count() const {
+    return (learns_gaps ? 1 : 0) + (rare_categories.empty() ? 0 : 1);
+  }
+  /// The `categories`, and then the rare ones.
+  std::vector<std::string> all_categories() const;
 
   bool operator==(const Column&) const = default;
 };
 
 std::string_view to_string(Column::Role role);
 
-/// How many features these columns give.
+/// How many features these columns give, the extra ones included.
 Index feature_count(const std::vector<Column>& columns);
+
+/// A table's rows under some columns, without one-hot features. A row has the value of each numeric
+/// column, with the median for a gap. A *code* follows for each column that has categories or
+/// learns gaps: a position in `Column::all_categories`, the next number for a gap, or -1 for
+/// neither.
+struct CodedRows {
+  explicit CodedRows(MatrixView rows) : values(std::move(rows)) {}
+
+  MatrixView values;
+};
 
 /// The options of a fit that the rest of its model does not show.
 struct FitSettings {
-  Index max_categories = default_max_categories;
+  Index max_categories = 0;  ///< As in `Options`.
   bool is_balanced = false;  ///< Whether the class weights were asked for as "balanced" alone.
   /// These two are recorded only by a refined fit, since no other uses them.
   double effort = 1;
@@ -165,7 +185,7 @@ struct Model {
   Index first_ball(Index label) const;
   /// Its name or, without a header, such as "column 3".
   std::string column_name(Index column) const;
-  /// Such as "alcohol", "colour=red" or, without a header, "column 3".
+  /// Such as "alcohol", "colour=red", "age is missing" or, without a header, "column 3".
   std::vector<std::string> feature_names() const;
   /// A scaled value of a feature in the data's own units.
   double unscale(Index feature, double scaled) const;

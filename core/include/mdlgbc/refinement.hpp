@@ -43,20 +43,25 @@ struct Member {
   double strength = 0;               ///< The lambda that was chosen for it.
   double temper = 1;                 ///< Its factor on E_g.
   std::vector<LearnedCurve> curves;  ///< For the features that it uses, in their order.
-  Matrix map;                        ///< By curve and axis.
-  /// By class. A centre has a level for each curve, and a bias includes the length of the weight.
+  Matrix map;  ///< A row for each curve and then for each component of `vectors`, by axis.
+  /// By class. A centre has a value for each row of the map, and a bias includes the length of the
+  /// weight.
   std::vector<std::vector<RefinedBall>> balls;
+  /// By entry and component. There is an entry for each code of `CodedRows`, column after column,
+  /// and then perhaps for each knot of each numeric column. A row takes the sum of its entries.
+  Matrix vectors = {};
 
   bool operator==(const Member&) const = default;
 };
 
-/// How the first member's balls were grown: on these curves, at one shared scale.
+/// How the first member's balls were grown: on these curves and vectors, at one shared scale.
 struct Growth {
   std::vector<LearnedCurve> curves;
   std::vector<Index> min_ball_sizes;  ///< For each class.
   /// Whether the rows were first sorted by a hash of their values, so that their order had no
   /// effect. In files of version 5, they were taken as they came.
   bool is_canonical = false;
+  Matrix vectors = {};
 
   bool operator==(const Growth&) const = default;
 };
@@ -90,6 +95,8 @@ struct Refinement {
   /// For each of `Model::columns`, the nats by which shuffling it lengthens the code of a held-out
   /// row's label. Empty where no row could be held out, and in files of version 6 or lower.
   std::vector<double> importances = {};
+  /// Whether the members take `CodedRows`, and have vectors where others have one-hot features.
+  bool takes_codes = false;
 
   bool operator==(const Refinement&) const = default;
 };

@@ -11,12 +11,13 @@ struct AdamUpdate : Pass<When::after_rows> {
     const ParameterGroup group = s.initial.groups[at / max_lanes];
     const Step& step = batch.step;
     const float penalty = group.penalty * (group.is_shared ? step.root_strength : step.strength);
+    float* const adam_v = s.adam_m + s.delta.count + at;
     const Pack delta = load(s.delta.all() + at),
                g = step.rows_per_sample * load(s.gradient.all() + at) + penalty * delta;
     const Pack m = beta1 * load(s.adam_m + at) + (1 - beta1) * g,
-               v = beta2 * load(s.adam_v + at) + (1 - beta2) * (g * g + 1e-8F);
+               v = beta2 * load(adam_v) + (1 - beta2) * (g * g + 1e-8F);
     store(m, s.adam_m + at);
-    store(v, s.adam_v + at);
+    store(v, adam_v);
     store(delta - step.learning_rate * group.rate_factor * m / root(v), s.delta.all() + at);
   }
 };

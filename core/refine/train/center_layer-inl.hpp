@@ -3,7 +3,7 @@
 //   centers = initial centers + deviations * (shifts + class_shifts)       [features, balls]
 //             + center_shares level_changes
 //
-// The last term makes a centre follow the curves as they change.
+// The last term makes a centre follow the curves as they change. It does not follow the vectors.
 
 struct CentersForward : Pass<When::before_rows, Dim::features, Dim::balls> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index feature, Index ball) {
@@ -41,7 +41,7 @@ struct SparseTerms {
 
 struct FollowCurvesForward : ScalarPass<When::before_rows> {
   static Index work_per_point(const State&) { return 8; }
-  MDLGBC_HOST_DEVICE static Extent extent(const State& s, Batch) { return {s.features, s.balls}; }
+  MDLGBC_HOST_DEVICE static Extent extent(const State& s, Batch) { return {s.curves(), s.balls}; }
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index feature, Index ball) {
     if (!s.initial.curves[feature].is_trained()) return;
     const SparseTerms terms(s.initial.center_shares, feature * s.balls + ball, s.level_changes);

@@ -12,6 +12,7 @@ struct LevelsForward : ScalarPass<When::before_rows, Dim::features> {
       float first, second;
     };
     const CurveLayout curve = s.initial.curves[feature];
+    if (curve.knots == 0) return;
     const Index first = curve.first_knot;
     float* const changes = s.level_changes + first;
     const auto rise_and_bump = [&](int k) {
@@ -52,21 +53,24 @@ struct LevelsBackward : ScalarPass<When::after_rows, Dim::features> {
 };
 
 /// Only training adds the noise, which is uniform.
-struct CurvesForward : ScalarPass<When::with_rows, Dim::features, Dim::samples> {
+MDLGBC_HOST_DEVICE inline float with_noise(const State& s, Batch batch, Index feature, Index i,
+                                           float level) {
+  if (batch.task != Task::train) return level;
+  const auto noise =
+      static_cast<std::int32_t>(draw(batch.step.seed, (batch.first + i) * s.features + feature));
+  return level + static_cast<float>(noise) * (s.initial.scalars->noise * 0x1p-31F);
+}
+
+struct CurvesForward : ScalarPass<When::with_rows, Dim::curves, Dim::samples> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch batch, Index feature, Index i) {
     const CurveLayout& curve = s.initial.curves[feature];
     const RowId row = batch.sample(i).row;
     const float position = s.knot_positions[row * s.columns + curve.column];
     const auto [knot, fraction] = KnotInterval(curve, position);
     const float* const levels = s.current.levels + knot;
-    float level = levels[0] + fraction * (levels[1] - levels[0]);
-    if (batch.task == Task::train) {
-      const auto noise = static_cast<std::int32_t>(
-          draw(batch.step.seed, (batch.first + i) * s.features + feature));
-      level += static_cast<float>(noise) * (*s.initial.noise * 0x1p-31F);
-    }
     s.row_positions[feature * s.capacity + i] = position;
-    s.curved[feature * s.capacity + i] = level;
+    s.curved[feature * s.capacity + i] =
+        with_noise(s, batch, feature, i, levels[0] + fraction * (levels[1] - levels[0]));
   }
 };
 

@@ -52,7 +52,7 @@ struct CoefficientsForward : Pass<When::before_rows, Dim::axes, Dim::balls> {
     float* const coefficients = s.coefficients + ball * s.term_stride() + axis;
     store_strided(0.5F * p, coefficients, s.term_stride());
     store_strided(0.0F - p * c, coefficients + s.axes, s.term_stride());
-    store(0.5F * (p * c * c - *s.initial.temper * log), s.constants + at);
+    store(0.5F * (p * c * c - s.initial.scalars->temper * log), s.constants + at);
   }
 };
 
@@ -79,7 +79,7 @@ struct CoefficientsBackward : Pass<When::after_rows, Dim::axes, Dim::balls> {
     const Pack c = load(s.projected_centers + at), p = load(s.current.precisions + at);
     const Pack d_c = p * (c * d_constant - d_linear),
                twice_d_p = d_squared - c * (2.0F * d_linear - c * d_constant);
-    store(0.5F * (p * twice_d_p - *s.initial.temper * d_constant), s.gradient.logs + at);
+    store(0.5F * (p * twice_d_p - s.initial.scalars->temper * d_constant), s.gradient.logs + at);
     store(d_c, s.d_projected_centers + at);
     store_strided(d_c, s.d_projected_centers_t + ball * s.axis_stride() + axis, s.axis_stride());
     if (axis == 0) store(d_constant, s.gradient.biases + ball);

@@ -6,6 +6,7 @@
 
 #include "core/base/bump_allocator.hpp"
 #include "core/base/float_matrix.hpp"
+#include "core/model/vectors.hpp"
 
 namespace mdlgbc::refine {
 
@@ -13,11 +14,22 @@ namespace mdlgbc::refine {
 inline constexpr int segment_balls = 32;
 
 struct Shape {
-  Index features = 0, axes = 0, balls = 0, classes = 0, segments = 0;
-  Index knots = 0;            ///< Of all the features' curves together.
-  Index max_curve_knots = 0;  ///< Of the curve that has most.
-  Index shares = 0;           ///< The nonzero entries of `InitialParameters::center_shares`.
+  Index features = 0, axes = 0, balls = 0, classes = 0;
+  Index shares = 0;  ///< The nonzero entries of `InitialParameters::center_shares`.
+  // The rest have 32 bits, so that five members' states fit in a kernel's arguments.
+  std::int32_t segments = 0;
+  std::int32_t knots = 0;            ///< Of all the features' curves together.
+  std::int32_t max_curve_knots = 0;  ///< Of the curve that has most.
+  /// Of the table of vectors. Its components are the last of the features.
+  std::int32_t components = 0, entries = 0, sources = 0;
 
+  void set_vectors(Index entry_count, Index component_count, Index source_count) {
+    entries = static_cast<std::int32_t>(entry_count);
+    components = static_cast<std::int32_t>(component_count);
+    sources = static_cast<std::int32_t>(source_count);
+  }
+  MDLGBC_HOST_DEVICE Index curves() const { return features - components; }
+  MDLGBC_HOST_DEVICE Index component_stride() const { return padded(components); }
   /// A ball's length is a polynomial in the row. Its terms are each axis squared, each axis, and 1.
   MDLGBC_HOST_DEVICE Index terms() const { return 2 * axes + 1; }
   /// An odd number of cache lines, so that a column's values do not crowd into one set of a cache.
@@ -33,6 +45,7 @@ struct Deltas {
 
   float* rises;         ///< [knots] Lifts a curve at this knot and all later ones.
   float* bumps;         ///< [knots] Lifts a curve at this knot alone.
+  float* vectors;       ///< [entries, components] Moves a vector, in units of its entry's step.
   float* map;           ///< [features, axes]
   float* axis_logs;     ///< [axes] Added to the log precision of every ball.
   float* class_shifts;  ///< [features, classes], unpadded. Added to the shifts of a class's balls.
@@ -75,6 +88,17 @@ struct KnotInterval {
   float fraction;
 };
 
+/// How one entry of the table of vectors is trained.
+struct EntrySettings {
+  float step;         ///< How far a delta of 1 moves a component.
+  float drop_chance;  ///< That a training row goes without the entry.
+};
+
+struct Scalars {
+  float temper;
+  float noise;  ///< The most that training moves a row along a feature.
+};
+
 struct Segment {
   std::int32_t label, first_ball, balls;
 };
@@ -94,8 +118,11 @@ struct SparseRows {
 /// these as they are.
 struct InitialParameters {
   InitialParameters(BumpAllocator& memory, const Shape& shape);
+  MDLGBC_HOST_DEVICE float* component_means(const Shape& shape) const {
+    return vectors + shape.entries * shape.component_stride();
+  }
 
-  CurveLayout* curves;     ///< [features]
+  CurveLayout* curves;     ///< [features] A component's has no knots.
   Segment* ball_segments;  ///< [segments]
   ParameterGroup* groups;
   /// [classes + 1] Each class's first ball and first segment, and then the totals.
@@ -107,16 +134,19 @@ struct InitialParameters {
   float* offsets;               ///< [balls] A ball's length at its own centre.
   /// [features * balls, knots] The weight of each knot's level in the mean of a ball's curved rows.
   SparseRows center_shares;
-  SparseRows knot_shares;  ///< [knots, balls] The same weights, by knot.
-  float* temper;           ///< One value.
-  float* noise;            ///< One value: the most that training moves a row along a feature.
+  SparseRows knot_shares;         ///< [knots, balls] The same weights, by knot.
+  VectorSource* vector_sources;   ///< [sources]
+  EntrySettings* entry_settings;  ///< [entries]
+  /// [entries + 1, components] The last line has the means that are taken off each row's sums.
+  float* vectors;
+  Scalars* scalars;
 };
 
 /// The parameters in use: the initial ones plus the learned deltas, in the same shapes.
 struct Parameters {
   Parameters(BumpAllocator& memory, const Shape& shape);
 
-  float *levels, *map, *centers, *precisions, *biases;
+  float *levels, *map, *centers, *precisions, *biases, *vectors;
 };
 
 }  // namespace mdlgbc::refine

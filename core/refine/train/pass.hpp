@@ -21,7 +21,18 @@ struct Extent {
 enum class When : std::uint8_t { before_rows, with_rows, with_training_rows, after_rows };
 
 /// The sizes that most extents are made of. `balls` and `samples` include their padding.
-enum class Dim : std::uint8_t { one, features, axes, segments, curve_knots, balls, samples };
+enum class Dim : std::uint8_t {
+  one,
+  features,
+  curves,
+  components,
+  sources,
+  axes,
+  segments,
+  curve_knots,
+  balls,
+  samples
+};
 
 /// The base of every pass. The `run` of a *packed* pass handles a whole `Pack` of places at once. A
 /// pass whose sizes `Dim` lacks has an `extent` of its own.
@@ -30,8 +41,8 @@ struct Pass {
   static constexpr bool is_packed = Packed;
 
   MDLGBC_HOST_DEVICE static Extent extent(const State& s, Batch batch) {
-    const Index sizes[]{
-        1, s.features, s.axes, s.segments, s.max_curve_knots, padded(s.balls), batch.width()};
+    const Index sizes[]{1,      s.features, s.curves(),        s.components,    s.sources,
+                        s.axes, s.segments, s.max_curve_knots, padded(s.balls), batch.width()};
     return {sizes[static_cast<int>(Items)], sizes[static_cast<int>(Width)]};
   }
   /// Roughly the values that one point reads. A CPU shares only the large passes among threads.

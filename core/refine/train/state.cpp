@@ -6,6 +6,7 @@ namespace mdlgbc::refine {
 Deltas::Deltas(BumpAllocator& memory, const Shape& shape) {
   const Index begin = memory.used_bytes();
   memory.take_each(shape.knots, rises, bumps);
+  memory.take_each(shape.entries * shape.component_stride(), vectors);
   memory.take_each(shape.features * shape.axis_stride(), map);
   memory.take_each(shape.axes, axis_logs);
   memory.take_each(shape.features * shape.classes, class_shifts);
@@ -29,7 +30,10 @@ InitialParameters::InitialParameters(BumpAllocator& memory, const Shape& shape) 
   memory.take_each(shape.features * shape.balls + 1, center_shares.starts);
   memory.take_each(shape.knots + 1, knot_shares.starts);
   memory.take_each(shape.shares, center_shares.entries, knot_shares.entries);
-  memory.take_each(1, temper, noise);
+  memory.take_each(shape.sources, vector_sources);
+  memory.take_each(shape.entries, entry_settings);
+  memory.take_each((shape.entries + 1) * shape.component_stride(), vectors);
+  memory.take_each(1, scalars);
 }
 
 Parameters::Parameters(BumpAllocator& memory, const Shape& shape) {
@@ -38,6 +42,7 @@ Parameters::Parameters(BumpAllocator& memory, const Shape& shape) {
   memory.take_each(shape.features * shape.ball_stride(), centers);
   memory.take_each(shape.axes * shape.ball_stride(), precisions);
   memory.take_each(shape.ball_stride(), biases);
+  memory.take_each(shape.entries * shape.component_stride(), vectors);
 }
 
 State::State(BumpAllocator& memory, const Shape& shape, Index micro_batch_rows)
@@ -47,10 +52,12 @@ State::State(BumpAllocator& memory, const Shape& shape, Index micro_batch_rows)
       current(memory, shape),
       delta(memory, shape),
       gradient(memory, shape) {
-  memory.take_each(delta.count, adam_m, adam_v);
+  memory.take_each(2 * delta.count, adam_m);
   memory.take_each(knots, level_changes, d_levels);
   memory.take_each(axes * ball_stride(), projected_centers, constants, d_projected_centers);
   memory.take_each(features * capacity, row_positions, curved, d_curved);
+  memory.take_each(sources * capacity, entry_places);
+  memory.take_each(capacity * component_stride(), d_sums_t);
   memory.take_each(terms() * capacity, row_terms);
   memory.take_each(balls * capacity, lengths);
   memory.take_each(segments * capacity, segment_minima, segment_sums, segment_scales);

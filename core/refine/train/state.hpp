@@ -18,7 +18,8 @@ struct State : Shape {
   InitialParameters initial;
   Parameters current;
   Deltas delta, gradient;
-  float *adam_m, *adam_v;  ///< Adam's moments, in the order of `Deltas::all`.
+  float*
+      adam_m;  ///< Adam's first moments, in the order of `Deltas::all`, and then its second ones.
 
   // What depends on the parameters alone.
   float *level_changes, *d_levels;                 ///< [knots]
@@ -30,6 +31,8 @@ struct State : Shape {
 
   // What depends on the samples too.
   float *row_positions, *curved, *d_curved;  ///< [features, samples]
+  EntryPlace<float>* entry_places;           ///< [sources, samples]
+  float* d_sums_t;                           ///< [samples, components]
   float *d_projected, *d_projected_t;        ///< [axes, samples] and [samples, axes]
   float* row_terms;                          ///< [terms, samples]
   float *row_terms_t, *d_row_terms_t;        ///< [samples, terms]

@@ -8,6 +8,7 @@
 // clang-format off
 #include "core/refine/train/in_order-inl.hpp"
 #include "core/refine/train/curve_layer-inl.hpp"
+#include "core/refine/train/vector_layer-inl.hpp"
 #include "core/refine/train/center_layer-inl.hpp"
 #include "core/refine/train/map_layer-inl.hpp"
 #include "core/refine/train/length_layer-inl.hpp"
@@ -21,8 +22,10 @@ template <typename Run>
 void run_step(Task task, const Run& run) {
   // Forward: the parameters in use; each ball's coefficients and each row's terms; and the product
   // of those two, which is every row's length under every ball.
-  run(Named<Stage::forward_parameters>(), ByFeature<LevelsForward>(), Flat<MapForward>());
-  run(Named<Stage::forward_factors>(), BySamples<CurvesForward, ProjectRowsForward, TermsForward>(),
+  run(Named<Stage::forward_parameters>(), ByFeature<LevelsForward>(), Flat<VectorsForward>(),
+      Flat<MapForward>());
+  run(Named<Stage::forward_factors>(),
+      BySamples<CurvesForward, PlaceEntries, SumsForward, ProjectRowsForward, TermsForward>(),
       ByBalls<CentersForward, FollowCurvesForward, ProjectCentersForward, CoefficientsForward,
               ConstantsForward>());
   run(Named<Stage::forward_lengths>(), BySegments<LengthsForward, DropOwnBalls, SegmentsForward>());
@@ -33,7 +36,8 @@ void run_step(Task task, const Run& run) {
   // Backward, through the same three stages in reverse.
   run(Named<Stage::backward_lengths>(), BySegments<LossBackward>());
   run(Named<Stage::backward_factors>(),
-      BySamples<LengthsBackwardToTerms, TermsBackward, ProjectRowsBackward>(),
+      BySamples<LengthsBackwardToTerms, TermsBackward, ProjectRowsBackward,
+                TransposeSumGradients>(),
       ByBalls<LengthsBackwardToCoefficients, CoefficientsBackward, ProjectCentersBackward,
               CentersBackwardToShifts>());
   if (task == Task::sensitivities)
@@ -41,7 +45,7 @@ void run_step(Task task, const Run& run) {
   run(Named<Stage::backward_parameters>(),
       BySquares<ProjectRowsBackwardToMap, ProjectCentersBackwardToMap>(),
       ByFeature<ClassDeltasBackward, AxisLogsBackward>(),
-      ByKnots<CurvesBackward, FollowCurvesBackward>());
+      ByKnots<CurvesBackward, FollowCurvesBackward>(), Flat<SumsBackward>());
   run(Named<Stage::backward_levels>(), ByFeature<LevelsBackward>());
 
   run(Named<Stage::adam_update>(), Flat<AdamUpdate>());

@@ -28,8 +28,9 @@ struct Options {
   /// is our extension of the paper's method: more accurate and better calibrated, but slower.
   bool refine = false;
   NoticeCallback notice = {};
-  /// For a `Table`: how many of a column's commonest categories become features.
-  Index max_categories = default_max_categories;
+  /// For a `Table`: how many of a column's commonest categories count. With 0, that is all of them
+  /// in a refined fit, and else `default_max_categories`.
+  Index max_categories = 0;
   ClassWeight class_weight = {};
 
   /// Parts of the method to leave out: "M2", "M3", "pca", "neg", "sb", "var", "intrusion",
@@ -58,6 +59,8 @@ class Classifier {
   /// `columns` says which columns of a table the features came from, for the model file.
   /// For row weights, pass `labels.weighted(weights)`.
   Classifier& fit(MatrixView features, const Labels& labels, std::vector<Column> columns = {});
+  /// The same from rows that are coded under `columns`.
+  Classifier& fit(const CodedRows& rows, const Labels& labels, std::vector<Column> columns);
   /// Learns from a table as the command does from a file: it works out each column's kind, leaves
   /// out ids and names, fills gaps and encodes categories. `Options::notice` is told of doubts.
   Classifier& fit(const Table& table, const Labels& labels);
@@ -72,19 +75,7 @@ class Classifier {
   template <typename Label = std::string>
   requires std::integral<Label> || std::same_as<Label, std::string> std::vector<Label> predict(
       MatrixView features)
-  const {
-    std::vector<Label> names, result;
-    for (const std::string& name : classes()) {
-      if constexpr (std::integral<Label>) {
-        names.push_back(static_cast<Label>(integer_label(name, std::numeric_limits<Label>::min(),
-                                                         std::numeric_limits<Label>::max())));
-      } else {
-        names.push_back(name);
-      }
-    }
-    for (const Index label : predict_index(features)) result.push_back(names[label]);
-    return result;
-  }
+  const { return labels_at<Label>(predict_index(std::move(features))); }
   /// The position in `classes()` of each row's label.
   std::vector<Index> predict_index(MatrixView features) const;
   /// S_c in nats, rows by classes. The least cost wins.
@@ -94,13 +85,14 @@ class Classifier {
   /// The same four for a table.
   template <typename Label = std::string>
   std::vector<Label> predict(const Table& table) const {
-    return predict<Label>(encode(table));
+    return labels_at<Label>(predict_index(table));
   }
-  std::vector<Index> predict_index(const Table& table) const {
-    return predict_index(encode(table));
-  }
-  Matrix class_costs(const Table& table) const { return class_costs(encode(table)); }
-  Matrix probabilities(const Table& table) const { return probabilities(encode(table)); }
+  std::vector<Index> predict_index(const Table& table) const;
+  Matrix class_costs(const Table& table) const;
+  Matrix probabilities(const Table& table) const;
+  /// And two for rows that are coded under the model's columns.
+  std::vector<Index> predict_index(const CodedRows& rows) const;
+  Matrix class_costs(const CodedRows& rows) const;
   /// Why one row gets its label. It runs on the calling thread, whatever the device.
   Explanation explain(std::span<const double> row) const;
 
@@ -139,8 +131,28 @@ class Classifier {
   struct Fitted;
   struct TrainingRows;
 
-  /// Any weights must be above 0, with a mean of 1.
-  Classifier& fit_all_rows(MatrixView features, const Labels& labels, std::vector<Column> columns);
+  /// Only a refined fit takes rows that are coded.
+  Classifier& fit_rows(MatrixView rows, bool is_coded, const Labels& labels,
+                       std::vector<Column> columns);
+  /// Likewise. Any weights must be above 0, with a mean of 1.
+  Classifier& fit_all_rows(MatrixView rows, bool is_coded, const Labels& labels,
+                           std::vector<Column> columns);
+  Fitted& fitted_model() const;
+  Matrix code(const Table& table) const;
+  template <typename Label>
+  std::vector<Label> labels_at(const std::vector<Index>& positions) const {
+    std::vector<Label> names, result;
+    for (const std::string& name : classes()) {
+      if constexpr (std::integral<Label>) {
+        names.push_back(static_cast<Label>(integer_label(name, std::numeric_limits<Label>::min(),
+                                                         std::numeric_limits<Label>::max())));
+      } else {
+        names.push_back(name);
+      }
+    }
+    for (const Index label : positions) result.push_back(names[label]);
+    return result;
+  }
   static std::int64_t integer_label(const std::string& name, std::int64_t least,
                                     std::uint64_t most);
 

@@ -1,0 +1,68 @@
+// A member's vectors: a table with an *entry* for each category, each gap and perhaps each knot. A
+// row takes one entry from each *source*, and adds them up.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/arithmetic.hpp"
+#include "mdlgbc/matrix.hpp"
+
+namespace mdlgbc {
+
+/// A column whose codes or knots have consecutive entries.
+struct VectorSource {
+  std::int32_t column;  ///< Where a row has its code, or its number.
+  std::int32_t first_entry, entries;
+  bool is_coded;
+
+  bool operator==(const VectorSource&) const = default;
+};
+
+/// Appends a source, whose entries follow those of the others.
+inline void add_source(std::vector<VectorSource>& sources, Index column, Index entries,
+                       bool is_coded) {
+  const std::int32_t first =
+      sources.empty() ? 0 : sources.back().first_entry + sources.back().entries;
+  sources.push_back(
+      {static_cast<std::int32_t>(column), first, static_cast<std::int32_t>(entries), is_coded});
+}
+
+inline Index entry_count(std::span<const VectorSource> sources) {
+  return sources.empty() ? 0 : sources.back().first_entry + sources.back().entries;
+}
+
+/// What a row takes from one source: it is `fraction` of the way from `entry` to the next.
+template <typename Real>
+struct alignas(8) EntryPlace {
+  /// From a code or a `knot_position`.
+  MDLGBC_HOST_DEVICE static EntryPlace of(const VectorSource& source, Real position) {
+    if (position < 0) return {};
+    const auto whole = static_cast<std::int32_t>(position);
+    return {source.first_entry + whole, position - static_cast<Real>(whole)};
+  }
+
+  /// One component of the row's vector, from a table with so many.
+  MDLGBC_HOST_DEVICE Real value(const Real* vectors, Index components, Index component) const {
+    if (entry < 0) return 0;
+    const Real* const own = vectors + entry * components + component;
+    return fraction > 0 ? *own + fraction * (own[components] - *own) : *own;
+  }
+
+  std::int32_t entry = -1;  ///< -1 where the row has no code, and takes nothing.
+  Real fraction = 0;
+};
+
+/// Adds a row's entries to `sums`, source after source. `position(source)` gives its places.
+template <typename Position>
+void add_vectors(std::span<const VectorSource> sources, const Matrix& vectors,
+                 const Position& position, double* __restrict sums) {
+  for (const VectorSource& source : sources) {
+    const auto place = EntryPlace<double>::of(source, position(source));
+    for (Index k = 0; k < vectors.cols(); ++k)
+      sums[k] += place.value(vectors.data(), vectors.cols(), k);
+  }
+}
+
+}  // namespace mdlgbc
