@@ -15,7 +15,18 @@ from sklearn.model_selection import train_test_split
 from bench.datasets import data_folder
 from bench.harness import Result, print_header, print_row, run_mdlgbc, run_peer, write_table
 
-TABLES = ("covertype", "connect_4", "poker", "electricity", "sleep", "adult", "give_me_some_credit")
+TABLES = (
+    "covertype",
+    "flights",
+    "poker",
+    "give_me_some_credit",
+    "hotel_bookings",
+    "sleep",
+    "connect_4",
+    "adult",
+    "electricity",
+    "amazon_access",
+)
 PEERS = ("XGBoost", "deep XGBoost")
 COLUMNS = ("table", "method", "accuracy", "log loss", "fit s", "predict µs a row", "peak MB")
 
@@ -68,7 +79,7 @@ def main() -> None:
         nargs="*",
         type=Path,
         default=[data_folder() / f"large/{name}.csv.gz" for name in TABLES],
-        help="CSV files, perhaps gzipped, with the label last; by default seven in large/",
+        help="CSV files, perhaps gzipped, with the label last; by default ten in large/",
     )
     parser.add_argument("--effort", type=float, default=1)
     parser.add_argument("--peers", nargs="*", default=PEERS, choices=PEERS)
