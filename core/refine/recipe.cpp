@@ -57,6 +57,9 @@ class Search {
     const std::vector<Recipe> first_changes = try_beside(first, changes_of(first));
     double first_gain = 0;
     for (const Recipe& change : first_changes) first_gain += larger(0.0, gain(first, change));
+    // No small change shows what vectors for knots would gain.
+    for (const Recipe& leap : try_beside(first, leap_to_knot_vectors()))
+      first_gain += larger(0.0, gain(first, leap));
     if (first_gain < settings_.least_first_gain) {
       monitor_.set_log_loss({});
       return std::nullopt;
@@ -128,16 +131,21 @@ class Search {
     return changes;
   }
 
+  /// Vectors for knots let the numbers act together with the codes. They start near 0, so they need
+  /// a low strength. A table that lacks numbers or codes has no such leap.
+  std::vector<Recipe> leap_to_knot_vectors() const {
+    if (context_.data.codes.empty() || context_.data.numbers() == 0) return {};
+    return {longer({.samples = step_factor * settings_.first_samples,
+                    .strength = least_first_strength,
+                    .grain = broad_grain,
+                    .has_knot_vectors = true})};
+  }
+
   /// Few balls that are trained for long, as they are, with vectors for knots, and with a wide map.
   std::vector<Recipe> leaps_from(const Recipe& recipe) const {
     std::vector<Recipe> leaps{longer({step_factor * settings_.first_samples, recipe.strength,
                                       broad_grain, recipe.has_fine_knots})};
-    // Vectors for knots let the numbers act together with the categories.
-    if (!context_.data.codes.empty() && context_.data.numbers() > 0) {
-      leaps.push_back(leaps.front());
-      leaps.back().has_knot_vectors = true;
-      leaps.back().has_fine_knots = false;
-    }
+    std::ranges::copy(leap_to_knot_vectors(), std::back_inserter(leaps));
     // A wide map is for few features, and each code counts as one.
     const Index features = std::ssize(transform_.curves) + transform_.vectors.rows();
     const auto samples = static_cast<Index>(smaller<double>(wide_samples, most_samples_));

@@ -147,6 +147,24 @@ TEST(MemberThreads, GoInGroupsThatTheDeviceHasRoomForAndAnUnfinishedOneIsServedA
   EXPECT_EQ(served, (decltype(served){2, 1, 2, 1}));
 }
 
+TEST(ALongFit, GivesKnotsVectorsWhereNumbersActTogetherWithCategories) {
+  // Each of eight shops is open at its own random hours.
+  CodedData data{Matrix(3000, 2), {}, std::vector<Column>(2)};
+  data.columns[1].role = Column::Role::categorical;
+  data.columns[1].categories = {"a", "b", "c", "d", "e", "f", "g", "h"};
+  Random random(1);
+  std::vector<int> labels;
+  for (Index i = 0; i < data.rows.rows(); ++i) {
+    const std::uint64_t hour = random.bits() % 24, shop = random.bits() % 8;
+    data.rows(i, 0) = static_cast<double>(hour);
+    data.rows(i, 1) = static_cast<double>(shop);
+    labels.push_back(static_cast<int>(draw(hour, shop) % 2));
+  }
+  data.labels = labels;
+  const Model model = LongFit(*cpu::make_backend(2), 2, data).model;
+  EXPECT_EQ(model.refinement->members[0].vectors.rows(), 8 + 24);
+}
+
 TEST(ALongFit, IsTheReferencesOnAnyNumberOfThreads) {
   const LongFit expected(*reference::make_backend(), 1);
   EXPECT_TRUE(expected.stages.contains("searching") && expected.stages.contains("training"));
