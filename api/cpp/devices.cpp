@@ -43,7 +43,7 @@ void check_options(const Options& options) {
     throw InputError(
         fmt::format("effort must be above 0 and at most {}, not {}", max_effort, options.effort));
   }
-  if (options.max_categories < 0) throw InputError("the most categories must be at least 1");
+  if (options.max_categories < 0) throw InputError("the most categories must not be negative");
   if (variant_of(options).shares_scale && options.refine)
     throw InputError(
         "shared scaling cannot go with refine, which gives each feature a scale of its own");

@@ -94,7 +94,8 @@ Index wide_components(std::span<const double> variances, std::span<const Index> 
   double left = wide_share * std::accumulate(variances.begin(), variances.end(), 0.0);
   for (Index count = 0; const Index entry : leading) {
     ++count;
-    if ((left -= variances[entry]) <= 0) return count;
+    left -= variances[entry];
+    if (left <= 0) return count;
   }
   return 0;
 }

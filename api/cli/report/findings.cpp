@@ -100,8 +100,7 @@ std::string list_groups(const Findings& findings) {
   }
   return html +
          "</table></div><p class=note>A row may fit several rules. In a range, a missing number "
-         "counts as the "
-         "training rows' median.</p>\n";
+         "counts as the training rows' median.</p>\n";
 }
 
 }  // namespace mdlgbc::cli::report
