@@ -17,14 +17,6 @@ namespace {
 
 class ModelFile : public ::testing::Test {
  protected:
-  /// Whether the file is refused once the first `from` in it reads `to`.
-  ::testing::AssertionResult refused(const std::string& from, const std::string& to,
-                                     const std::string& words) const {
-    std::string text = classifier.to_json();
-    text.replace(text.find(from), from.size(), to);
-    return fails_with(words, [&] { Classifier::from_json(text); });
-  }
-
   /// Saves under a limit on file size, which cuts the write short. Only for a child process.
   void save_on_a_full_disk(sighandler_t on_overflow) const {
     std::signal(SIGXFSZ, on_overflow);
@@ -67,12 +59,16 @@ TEST_F(ModelFile, IsRefusedWhereForeignOrInconsistent) {
   }
   EXPECT_TRUE(fails_with("nesting", [] { Classifier::from_json(std::string(100000, '[')); }));
   EXPECT_TRUE(fails_with("No such file", [&] { Classifier::load(path); }));
-  EXPECT_TRUE(refused(R"("version": )", R"("version": 9)", "upgrade"));
-  EXPECT_TRUE(refused(R"("size": 59)", R"("size": 58)", "do not form a tree"));
-  EXPECT_TRUE(refused(R"("radius": )", R"("radius": -)", "\"radius\" holds a value"));
-  EXPECT_TRUE(refused(R"("center": [)", R"("center": [0, )", "14 values in place of 13"));
-  EXPECT_TRUE(refused(R"("balls")", R"("bells")", "\"balls\" is missing"));
-  EXPECT_TRUE(refused(R"("label": "2")", R"("label": "1")", "two classes have one label"));
+  EXPECT_TRUE(is_refused(classifier.to_json(), R"("version": )", R"("version": 9)", "upgrade"));
+  EXPECT_TRUE(
+      is_refused(classifier.to_json(), R"("size": 59)", R"("size": 58)", "do not form a tree"));
+  EXPECT_TRUE(is_refused(classifier.to_json(), R"("radius": )", R"("radius": -)",
+                         "\"radius\" holds a value"));
+  EXPECT_TRUE(is_refused(classifier.to_json(), R"("center": [)", R"("center": [0, )",
+                         "14 values in place of 13"));
+  EXPECT_TRUE(is_refused(classifier.to_json(), R"("balls")", R"("bells")", "\"balls\" is missing"));
+  EXPECT_TRUE(is_refused(classifier.to_json(), R"("label": "2")", R"("label": "1")",
+                         "two classes have one label"));
 }
 
 /// The library's value, built from the view's parts.

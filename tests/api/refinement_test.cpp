@@ -259,13 +259,6 @@ INSTANTIATE_TEST_SUITE_P(Medium, RefinedThreads, ::testing::Values("wide", "many
 
 class RefinedFile : public ::testing::Test {
  protected:
-  ::testing::AssertionResult refused(const std::string& from, const std::string& to,
-                                     const std::string& words) const {
-    std::string changed = text;
-    changed.replace(changed.find(from), from.size(), to);
-    return fails_with(words, [&] { Classifier::from_json(changed); });
-  }
-
   std::string text = io::read_file(source_file("tests/fixtures/models/refined-v3.json"));
 };
 
@@ -279,16 +272,17 @@ TEST_F(RefinedFile, OfVersionThreeStillLoadsWhole) {
 }
 
 TEST_F(RefinedFile, IsRefusedWhereInconsistent) {
-  EXPECT_TRUE(refused(R"("version": 3)", R"("version": 2)", "its version cannot hold"));
-  EXPECT_TRUE(refused(R"("refinement")", R"("other")", "\"refinement\" is missing"));
-  EXPECT_TRUE(refused(R"("sharpness": )", R"("sharpness": -)", "\"sharpness\" holds a value"));
-  EXPECT_TRUE(refused(R"("ranks": [0)", R"("ranks": [1)", "does not rise"));
-  EXPECT_TRUE(refused(R"("curves": [)", R"("curves": [{"values": [0], "ranks": [0]},)",
-                      "do not match its features"));
-  EXPECT_TRUE(refused(R"("map": [)", R"("map": [[1, 0],)", "not square"));
-  EXPECT_TRUE(refused(R"("refined_balls": [)",
-                      R"("refined_balls": [{"bias": 0, "center": [0, 0], "variance": [1, 1]},)",
-                      "do not match its balls"));
+  EXPECT_TRUE(is_refused(text, R"("version": 3)", R"("version": 2)", "its version cannot hold"));
+  EXPECT_TRUE(is_refused(text, R"("refinement")", R"("other")", "\"refinement\" is missing"));
+  EXPECT_TRUE(
+      is_refused(text, R"("sharpness": )", R"("sharpness": -)", "\"sharpness\" holds a value"));
+  EXPECT_TRUE(is_refused(text, R"("ranks": [0)", R"("ranks": [1)", "does not rise"));
+  EXPECT_TRUE(is_refused(text, R"("curves": [)", R"("curves": [{"values": [0], "ranks": [0]},)",
+                         "do not match its features"));
+  EXPECT_TRUE(is_refused(text, R"("map": [)", R"("map": [[1, 0],)", "not square"));
+  EXPECT_TRUE(is_refused(text, R"("refined_balls": [)",
+                         R"("refined_balls": [{"bias": 0, "center": [0, 0], "variance": [1, 1]},)",
+                         "do not match its balls"));
 }
 
 class MembersFile : public RefinedFile {
@@ -308,19 +302,21 @@ TEST_F(MembersFile, OfVersionFiveLoadsWhole) {
 }
 
 TEST_F(MembersFile, IsRefusedWhereInconsistent) {
-  EXPECT_TRUE(refused(R"("version": 5)", R"("version": 4)", "its version cannot hold"));
-  EXPECT_TRUE(refused(R"("refinement")", R"("other")", "\"refinement\" is missing"));
-  EXPECT_TRUE(refused(R"("members": [)", R"("members": [], "other": [)", "no members"));
-  EXPECT_TRUE(refused(R"("feature": 1)", R"("feature": 2)", "\"feature\" holds a value"));
-  EXPECT_TRUE(refused(R"("feature": 1)", R"("feature": 0)", "\"feature\" holds a value"));
-  EXPECT_TRUE(refused(R"("levels": [)", R"("levels": [0, )", "\"levels\" has"));
-  EXPECT_TRUE(refused(R"("map": [)", R"("map": [[1, 0],)", "does not match its curves"));
-  EXPECT_TRUE(refused(R"("balls": [[)", R"("balls": [[], [)", "one entry for each class"));
-  EXPECT_TRUE(refused(R"("balls": [[)",
-                      R"("balls": [[{"bias": 0, "center": [0, 0], "variance": [1, 1]},)",
-                      "do not match its balls"));
-  EXPECT_TRUE(refused(R"("min_ball_sizes": [14)", R"("min_ball_sizes": [0)", "holds a value"));
-  EXPECT_TRUE(refused("\"keys\": [\n        [", R"("keys": [[0, )", "do not match their counts"));
+  EXPECT_TRUE(is_refused(text, R"("version": 5)", R"("version": 4)", "its version cannot hold"));
+  EXPECT_TRUE(is_refused(text, R"("refinement")", R"("other")", "\"refinement\" is missing"));
+  EXPECT_TRUE(is_refused(text, R"("members": [)", R"("members": [], "other": [)", "no members"));
+  EXPECT_TRUE(is_refused(text, R"("feature": 1)", R"("feature": 2)", "\"feature\" holds a value"));
+  EXPECT_TRUE(is_refused(text, R"("feature": 1)", R"("feature": 0)", "\"feature\" holds a value"));
+  EXPECT_TRUE(is_refused(text, R"("levels": [)", R"("levels": [0, )", "\"levels\" has"));
+  EXPECT_TRUE(is_refused(text, R"("map": [)", R"("map": [[1, 0],)", "does not match its curves"));
+  EXPECT_TRUE(is_refused(text, R"("balls": [[)", R"("balls": [[], [)", "one entry for each class"));
+  EXPECT_TRUE(is_refused(text, R"("balls": [[)",
+                         R"("balls": [[{"bias": 0, "center": [0, 0], "variance": [1, 1]},)",
+                         "do not match its balls"));
+  EXPECT_TRUE(
+      is_refused(text, R"("min_ball_sizes": [14)", R"("min_ball_sizes": [0)", "holds a value"));
+  EXPECT_TRUE(
+      is_refused(text, "\"keys\": [\n        [", R"("keys": [[0, )", "do not match their counts"));
 }
 
 class PackedFile : public RefinedFile {
@@ -337,17 +333,17 @@ TEST_F(PackedFile, OfVersionSixLoadsWhole) {
 }
 
 TEST_F(PackedFile, IsRefusedWhereInconsistent) {
-  EXPECT_TRUE(refused(R"("version": 6)", R"("version": 5)", "\"decisions\" is missing"));
-  EXPECT_TRUE(refused(R"({"rows": )", R"({"rows": 1000000)", "cut short"));
-  EXPECT_TRUE(refused(R"({"rows": )", R"({"rows": 1, "other": )", "more values than"));
-  EXPECT_TRUE(refused("[\n          \"", R"([" )", "not base64"));
-  EXPECT_TRUE(refused("[\n          \"", R"(["Z)", "unknown kind"));
-  EXPECT_TRUE(refused(R"(, {"label": "3"})", "", "\"class\" holds a value"));
+  EXPECT_TRUE(is_refused(text, R"("version": 6)", R"("version": 5)", "\"decisions\" is missing"));
+  EXPECT_TRUE(is_refused(text, R"({"rows": )", R"({"rows": 1000000)", "cut short"));
+  EXPECT_TRUE(is_refused(text, R"({"rows": )", R"({"rows": 1, "other": )", "more values than"));
+  EXPECT_TRUE(is_refused(text, "[\n          \"", R"([" )", "not base64"));
+  EXPECT_TRUE(is_refused(text, "[\n          \"", R"(["Z)", "unknown kind"));
+  EXPECT_TRUE(is_refused(text, R"(, {"label": "3"})", "", "\"class\" holds a value"));
 }
 
 TEST_F(PackedFile, IsRefusedWhereATableHasAnotherWidthThanTheModel) {
-  EXPECT_TRUE(refused("[\n          \"", R"([")" + std::string(40, 'A') + R"(", ")",
-                      "wrong number of columns"));
+  EXPECT_TRUE(is_refused(text, "[\n          \"", R"([")" + std::string(40, 'A') + R"(", ")",
+                         "wrong number of columns"));
 }
 
 TEST(ClassOfWeightZero, IsNeverPredictedUnderAModelOfAnyFormatAndNeedsVersionEight) {

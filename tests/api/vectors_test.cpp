@@ -98,13 +98,6 @@ TEST(TableOfCategoriesAlone, LearnsThemAndGivesAnUnseenOneNoVector) {
 
 class VectorsFile : public ::testing::Test {
  protected:
-  ::testing::AssertionResult refused(const std::string& from, const std::string& to,
-                                     const std::string& words) const {
-    std::string changed = text;
-    changed.replace(changed.find(from), from.size(), to);
-    return fails_with(words, [&] { Classifier::from_json(changed); });
-  }
-
   std::string text = io::read_file(source_file("tests/fixtures/models/vectors-v8.json"));
 };
 
@@ -122,13 +115,15 @@ TEST_F(VectorsFile, OfVersionEightLoadsWhole) {
 }
 
 TEST_F(VectorsFile, IsRefusedWhereInconsistent) {
-  EXPECT_TRUE(refused(R"("version": 8)", R"("version": 7)", "its version cannot hold"));
-  EXPECT_TRUE(refused(R"("takes_codes": true)", R"("takes_codes": false)", "takes no codes"));
-  EXPECT_TRUE(refused(R"("rare_categories": [)", R"("rare_categories": ["new", )",
-                      "do not match its categories"));
-  EXPECT_TRUE(refused(R"("rare_categories": [)", R"("rare_categories": ["10", )", "twice"));
-  EXPECT_TRUE(refused(R"("vectors")", R"("other")", "does not match its curves"));
-  EXPECT_TRUE(refused(R"("grown_on_vectors")", R"("other")", "grown on other features"));
+  EXPECT_TRUE(is_refused(text, R"("version": 8)", R"("version": 7)", "its version cannot hold"));
+  EXPECT_TRUE(
+      is_refused(text, R"("takes_codes": true)", R"("takes_codes": false)", "takes no codes"));
+  EXPECT_TRUE(is_refused(text, R"("rare_categories": [)", R"("rare_categories": ["new", )",
+                         "do not match its categories"));
+  EXPECT_TRUE(
+      is_refused(text, R"("rare_categories": [)", R"("rare_categories": ["10", )", "twice"));
+  EXPECT_TRUE(is_refused(text, R"("vectors")", R"("other")", "does not match its curves"));
+  EXPECT_TRUE(is_refused(text, R"("grown_on_vectors")", R"("other")", "grown on other features"));
 }
 
 }  // namespace

@@ -5,8 +5,7 @@
 #include <cmath>
 #include <string>
 
-#include "mdlgbc/error.hpp"
-#include "mdlgbc/matrix.hpp"
+#include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc::testing {
 
@@ -21,6 +20,13 @@ template <typename Expected = InputError, typename Action>
     return ::testing::AssertionFailure() << "the message was: " << error.what();
   }
   return ::testing::AssertionFailure() << "nothing was thrown";
+}
+
+/// Whether a model file is refused with these `words`, once the first `from` in it reads `to`.
+inline ::testing::AssertionResult is_refused(std::string text, const std::string& from,
+                                             const std::string& to, const std::string& words) {
+  text.replace(text.find(from), from.size(), to);
+  return fails_with(words, [&] { Classifier::from_json(text); });
 }
 
 /// Whether class costs agree to 1e-9: relatively, or absolutely for costs below 1.
