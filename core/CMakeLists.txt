@@ -1,6 +1,6 @@
 mdlgbc_add_group(mdlgbc_library core
-  base/cpu_quota.cpp base/labels.cpp base/leading_axes.cpp base/matrix.cpp base/threads.cpp
-  base/weights.cpp
+  base/cpu_quota.cpp base/folds.cpp base/labels.cpp base/leading_axes.cpp base/matrix.cpp
+  base/threads.cpp base/weights.cpp
   method/comparison.cpp method/membership.cpp method/spatial_order.cpp method/training_classes.cpp
   method/training_set.cpp method/variant.cpp model/class_weights.cpp model/ensemble.cpp
   model/explanation.cpp
@@ -9,8 +9,8 @@ mdlgbc_add_group(mdlgbc_library core
   model/ranks.cpp model/repeats.cpp model/scaling.cpp model/scores.cpp model/summaries.cpp
   model/wild_values.cpp)
 mdlgbc_add_group(mdlgbc_library refinement
-  refine/calibration.cpp refine/curves.cpp refine/demand.cpp refine/fit.cpp refine/growth.cpp
-  refine/host_refiner.cpp
+  refine/calibration.cpp refine/curves.cpp refine/demand.cpp refine/eval_set.cpp refine/fit.cpp
+  refine/growth.cpp refine/host_refiner.cpp
   refine/initialization.cpp refine/launch_batcher.cpp refine/member_threads.cpp refine/repeats.cpp
   refine/recipe.cpp refine/rounds.cpp
   refine/splits.cpp refine/trainer.cpp refine/training_data.cpp refine/trees.cpp

@@ -17,7 +17,7 @@ enum ExitStatus : std::uint8_t {
 
 /// All that the command line can say. Each command reads its own part.
 struct Arguments {
-  std::string data, model, output, membership;
+  std::string data, model, output, membership, validation;
   tables::FileOptions table;
 
   Options options = {.keeps_rows = false};

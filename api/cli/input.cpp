@@ -66,7 +66,7 @@ void keep_messages_apart(std::initializer_list<std::string> outputs) {
 }
 
 void check_output(const Arguments& arguments) {
-  check_output(arguments.output, {arguments.data, arguments.model});
+  check_output(arguments.output, {arguments.data, arguments.validation, arguments.model});
 }
 
 void check_output(const std::string& output, const std::vector<std::string>& others) {

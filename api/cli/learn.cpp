@@ -11,10 +11,12 @@
 #include "api/cli/summary.hpp"
 #include "api/cpp/majority_check.hpp"
 #include "core/columns/encoding.hpp"
+#include "core/columns/new_row_doubts.hpp"
 #include "core/columns/spelling.hpp"
 #include "core/io/file.hpp"
 #include "core/io/text.hpp"
 #include "core/model/scores.hpp"
+#include "core/refine/fit.hpp"
 
 namespace mdlgbc::cli {
 namespace {
@@ -68,6 +70,24 @@ void note_idle_flags(const Options& options) {
     notice("--seed does nothing without --refine");
 }
 
+/// Fits with the rows of `--validation`, which are read as `evaluate` would read them. Returns the
+/// seconds that the fit took.
+double fit_with_validation(Classifier& classifier, const Examples& data,
+                           const std::vector<Column>& columns, Arguments arguments) {
+  arguments.data = arguments.validation;
+  arguments.table.ignore.clear();  // The columns say what is left out.
+  Model outline = refine::outline(data.rows(), data.labels, columns);
+  outline.fitted_with.max_categories = arguments.table.values.max_categories;
+  const tables::Loaded table = load_for(outline, arguments, tables::Labelling::required);
+  const Examples eval = examples(table, columns, columns::first_rows(table.values.rows()));
+  const Stopwatch stopwatch;
+  classifier.fit(data.rows(), data.labels, columns, eval.rows(), eval.labels);
+  const double seconds = stopwatch.seconds();
+  for (const columns::Notice& doubt : columns::doubt_new_rows(classifier.model(), table))
+    notice(fmt::format("{}: {}", arguments.validation, doubt.text));
+  return seconds;
+}
+
 /// The options, without the weights of classes that the data has and a fold lacks.
 Options for_fold(Options options, const Labels& all, const Labels& fold) {
   const columns::Vocabulary in_all(all.classes()), in_fold(fold.classes());
@@ -85,16 +105,26 @@ ExitStatus run_fit(const Arguments& arguments) {
   options.keeps_rows = !arguments.membership.empty();
   options.max_categories = arguments.table.values.max_categories;
   note_idle_flags(options);
+  const bool validates = options.refine && !arguments.validation.empty();
+  if (!options.refine && !arguments.validation.empty())
+    notice("--validation does nothing without --refine");
+  if (!options.refine && !arguments.table.groups.empty())
+    notice("without --refine, --groups only leaves its column out");
+  if (validates && arguments.validation == "-" && arguments.data == "-")
+    throw InputError("only one table can come from standard input: give the other a name");
   if (options.keeps_rows && io::is_standard_output(arguments.output) &&
       io::is_standard_output(arguments.membership))
     throw InputError("only one file can go to standard output: give the other a name");
-  if (options.keeps_rows) check_output(arguments.membership, {arguments.data, arguments.output});
+  if (options.keeps_rows)
+    check_output(arguments.membership, {arguments.data, arguments.validation, arguments.output});
   ProgressBar bar;
   Classifier classifier(bar.watch(options));
   const auto [data, columns] = load_whole(arguments);
   const Stopwatch stopwatch;
-  const Model& model = classifier.fit(data.rows(), data.labels, columns).model();
-  const double seconds = stopwatch.seconds();
+  if (!validates) classifier.fit(data.rows(), data.labels, columns);
+  const double seconds =
+      validates ? fit_with_validation(classifier, data, columns, arguments) : stopwatch.seconds();
+  const Model& model = classifier.model();
   classifier.save(arguments.output);
   if (options.keeps_rows) io::write_file(arguments.membership, membership_csv(classifier, data));
   keep_messages_apart({arguments.output, arguments.membership});
@@ -123,7 +153,19 @@ ExitStatus run_cv(const Arguments& arguments) {
   ProgressBar bar;
   Classifier classifier(bar.watch(arguments.options));
   const tables::Loaded data = load_training_data(arguments);
-  const std::vector<int> folds = stratified_folds(*data.labels, arguments.folds, arguments.seed);
+  const bool has_groups = !data.labels->groups().empty();
+  const std::vector<int> folds = (has_groups ? grouped_folds : stratified_folds)(
+      *data.labels, arguments.folds, arguments.seed);
+  const std::vector<Index> rows = columns::first_rows(data.values.rows());
+  const std::vector<Column> all_columns = learn_columns(data, rows, arguments);
+  const Index copies =
+      count_copies_across_folds(examples(data, all_columns, rows).coded, *data.labels, folds);
+  if (copies > 0) {
+    notice(fmt::format(
+        "test rows that have a copy among their training rows: {} of {}; the scores are too good "
+        "unless new rows repeat old ones as often{}",
+        copies, rows.size(), has_groups ? "" : "; see --groups"));
+  }
   warn_of_small_classes(*data.labels, arguments.folds);
   std::vector<double> accuracy, macro_f1, log_loss, balls, fit_seconds, predict_seconds;
   Recall recall(*data.labels, data.label_name);
@@ -150,9 +192,8 @@ ExitStatus run_cv(const Arguments& arguments) {
     balls.push_back(static_cast<double>(classifier.model().ball_count()));
   }
   if (arguments.json) {
-    const std::vector<Index> rows = columns::first_rows(data.values.rows());
     Json json{{"rows", data.values.rows()},
-              {"features", feature_count(learn_columns(data, rows, arguments))},
+              {"features", feature_count(all_columns)},
               {"classes", data.labels->classes().size()},
               {"folds", arguments.folds},
               {"seed", arguments.seed},
@@ -164,12 +205,13 @@ ExitStatus run_cv(const Arguments& arguments) {
               {"balls", spread(balls).mean},
               {"fit_seconds", spread(fit_seconds).mean},
               {"predict_seconds", spread(predict_seconds).mean},
-              {"fold_accuracy", accuracy}};
+              {"fold_accuracy", accuracy},
+              {"rows_with_copies", copies}};
     recall.add_to(json);
     print_json(json);
   } else {
-    fmt::print("{}-fold cross-validation, seed {}{}\n", arguments.folds, arguments.seed,
-               arguments.options.refine ? ", refined" : "");
+    fmt::print("{}-fold cross-validation, seed {}{}{}\n", arguments.folds, arguments.seed,
+               has_groups ? ", by groups" : "", arguments.options.refine ? ", refined" : "");
     fmt::print("accuracy  {:.4f} ± {:.4f}\n", spread(accuracy).mean, spread(accuracy).deviation);
     fmt::print("macro-F1  {:.4f} ± {:.4f}\n", spread(macro_f1).mean, spread(macro_f1).deviation);
     fmt::print("log loss  {:.4f}\n", spread(log_loss).mean);

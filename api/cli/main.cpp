@@ -151,6 +151,9 @@ class Command {
     app_->add_option("--effort", arguments_.options.effort,
                      "A factor on the most work that --refine may do on a large table")
         ->capture_default_str();
+    app_->add_option(
+        "--groups", arguments_.table.groups,
+        "A column that related rows share, such as a customer: they are held out together");
     app_->add_option_function<std::vector<std::string>>(
             "--class-weight",
             [&weight = arguments_.options.class_weight](const std::vector<std::string>& items) {
@@ -203,6 +206,8 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
   fit->add_option("--seed", arguments.options.random_state, "The seed of --refine's random draws")
       ->check(fits(arguments.options.random_state))
       ->capture_default_str();
+  fit->add_option("--validation", arguments.validation,
+                  "A table that --refine makes its choices on, and never trains on");
   fit->add_option("--membership", arguments.membership,
                   "A CSV file to write, of each row's ball and distance to another class");
 

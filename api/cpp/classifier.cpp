@@ -28,9 +28,14 @@ void report_doubts(const std::vector<columns::Notice>& notices, const Options& o
   }
 }
 
-void check_label_count(Index rows, const Labels& labels) {
-  if (rows != labels.size())
-    throw InputError(fmt::format("there are {} rows but {} labels", rows, labels.size()));
+/// Returns what `work` does, and says in any `InputError` which rows it is about.
+template <typename Work>
+auto on_validation_rows(const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(std::string("in the validation rows: ") + error.what());
+  }
 }
 
 Table take_table_rows(const Table& table, const std::vector<Index>& rows) {
@@ -102,6 +107,12 @@ struct Classifier::TrainingRows {
   std::vector<double> gaps;
 };
 
+template <typename Rows>
+struct Classifier::Validation {
+  const Rows& rows;
+  const Labels& labels;
+};
+
 Classifier::Classifier(Options options)
     : options_(std::move(options)), rows_(std::make_shared<TrainingRows>()) {
   check_options(options_);
@@ -113,32 +124,64 @@ Classifier& Classifier::fit(MatrixView features, const Labels& labels,
   if (options_.refine && !layout.coded.empty() && layout.features == features.cols() &&
       layout.can_code(features))
     return fit(CodedRows(layout.codes_of(features)), labels, std::move(columns));
-  return fit_rows(std::move(features), false, labels, std::move(columns));
+  return fit_rows(std::move(features), false, labels, std::move(columns), nullptr);
 }
 
 Classifier& Classifier::fit(const CodedRows& rows, const Labels& labels,
                             std::vector<Column> columns) {
+  return fit_coded(rows, labels, std::move(columns), nullptr);
+}
+
+Classifier& Classifier::fit(const Table& table, const Labels& labels) {
+  return fit_table(table, labels, nullptr);
+}
+
+Classifier& Classifier::fit(MatrixView features, const Labels& labels, MatrixView eval_features,
+                            const Labels& eval_labels) {
+  const Validation<MatrixView> eval{eval_features, eval_labels};
+  return fit_rows(std::move(features), false, labels, {}, &eval);
+}
+
+Classifier& Classifier::fit(const CodedRows& rows, const Labels& labels,
+                            std::vector<Column> columns, const CodedRows& eval_rows,
+                            const Labels& eval_labels) {
+  const Validation<MatrixView> eval{eval_rows.values, eval_labels};
+  return fit_coded(rows, labels, std::move(columns), &eval);
+}
+
+Classifier& Classifier::fit(const Table& table, const Labels& labels, const Table& eval_table,
+                            const Labels& eval_labels) {
+  const Validation<Table> eval{eval_table, eval_labels};
+  return fit_table(table, labels, options_.refine ? &eval : nullptr);
+}
+
+Classifier& Classifier::fit_coded(const CodedRows& rows, const Labels& labels,
+                                  std::vector<Column> columns, const Validation<MatrixView>* eval) {
   const Layout layout(columns);
-  if (layout.coded.empty()) return fit_rows(rows.values, false, labels, std::move(columns));
+  if (layout.coded.empty()) return fit_rows(rows.values, false, labels, std::move(columns), eval);
   layout.check(rows);
-  return options_.refine ? fit_rows(rows.values, true, labels, std::move(columns))
-                         : fit_rows(layout.features_of(rows), false, labels, std::move(columns));
+  if (!options_.refine)
+    return fit_rows(layout.features_of(rows), false, labels, std::move(columns), nullptr);
+  if (eval != nullptr) on_validation_rows([&] { layout.check(CodedRows(eval->rows)); });
+  return fit_rows(rows.values, true, labels, std::move(columns), eval);
 }
 
 Classifier& Classifier::fit_rows(MatrixView rows, bool is_coded, const Labels& labels,
-                                 std::vector<Column> columns) {
-  if (labels.weights().empty()) return fit_all_rows(rows, is_coded, labels, std::move(columns));
+                                 std::vector<Column> columns, const Validation<MatrixView>* eval) {
+  if (labels.weights().empty())
+    return fit_all_rows(rows, is_coded, labels, std::move(columns), eval);
   check_label_count(rows.rows(), labels);
   const std::vector<Index> counted = counted_rows(labels);
   if (std::ssize(counted) == labels.size())
-    return fit_all_rows(rows, is_coded, with_mean_weight_of_one(labels), std::move(columns));
-  fit_rows(take_rows(rows, counted), is_coded, labels.take(counted), std::move(columns));
+    return fit_all_rows(rows, is_coded, with_mean_weight_of_one(labels), std::move(columns), eval);
+  fit_rows(take_rows(rows, counted), is_coded, labels.take(counted), std::move(columns), eval);
   rows_ = rows_->among(counted, labels.size());
   return *this;
 }
 
 Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const Labels& labels,
-                                     std::vector<Column> columns) {
+                                     std::vector<Column> columns,
+                                     const Validation<MatrixView>* eval) {
   const int threads = options_.threads;
   TrainingClasses classes(labels, features.cols(), variant_of(options_));
   Model unfitted = classes.unfitted_model(features, threads);
@@ -165,10 +208,16 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
   GrownRows* const rows = options_.keeps_rows || !labels.weights().empty() ? &grown : nullptr;
   Model model;
   std::vector<HeldOut> held_out;
+  refine::EvalSet eval_set;
   if (options_.refine) {
+    if (eval != nullptr) {
+      eval_set = on_validation_rows([&] {
+        return refine::EvalSet(eval->rows, eval->labels, features.cols(), labels.classes());
+      });
+    }
     const refine::Settings settings{threads, options_.effort, options_.random_state};
     const refine::TrainingData data =
-        refine::prepare(features, labels, std::move(unfitted), settings, monitor);
+        refine::prepare(features, labels, std::move(unfitted), settings, monitor, eval_set);
     backend->delegate_refining(classes, monitor, [&](const Backend& chosen) {
       model = refine::fit(data, chosen, settings, monitor, rows, &held_out);
     });
@@ -185,9 +234,11 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
   }
   if (!columns.empty()) model.columns = std::move(columns);
   if (model.refinement) {
-    model.refinement->importances =
-        insight::held_out_importances(model, std::move(held_out), features, labels,
-                                      *cpu::make_backend(threads), threads, monitor);
+    const bool has_eval = eval != nullptr;
+    model.refinement->importances = insight::held_out_importances(
+        model, std::move(held_out), has_eval ? eval_set.rows : features,
+        has_eval ? eval_set.labels : labels.codes(), has_eval ? eval_set.weights : labels.weights(),
+        *cpu::make_backend(threads), threads, monitor);
   }
   model.class_weights = std::move(weights);
   model.label_type = labels.type();
@@ -198,12 +249,13 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
   return *this;
 }
 
-Classifier& Classifier::fit(const Table& table, const Labels& labels) {
+Classifier& Classifier::fit_table(const Table& table, const Labels& labels,
+                                  const Validation<Table>* eval) {
   if (const std::vector<Index> counted = counted_rows(labels);
       std::ssize(counted) < labels.size()) {
     // Rows of weight 0 have no say in the columns' kinds, medians and categories either.
     check_label_count(table.rows(), labels);
-    fit(take_table_rows(table, counted), labels.take(counted));
+    fit_table(take_table_rows(table, counted), labels.take(counted), eval);
     rows_ = rows_->among(counted, labels.size());
     return *this;
   }
@@ -213,7 +265,14 @@ Classifier& Classifier::fit(const Table& table, const Labels& labels) {
   report_doubts(
       columns::doubt_labels(encoded.columns, std::exchange(encoded.values, {}), labels, {}),
       options_);
-  return fit(CodedRows(encoded.rows), labels, std::move(encoded.columns));
+  const CodedRows rows(encoded.rows);
+  if (eval == nullptr) return fit(rows, labels, std::move(encoded.columns));
+  const Model outline = refine::outline(rows, labels, encoded.columns);
+  const Matrix eval_rows =
+      on_validation_rows([&] { return columns::encode_for(eval->rows, outline).rows; });
+  fit(rows, labels, std::move(encoded.columns), CodedRows(eval_rows), eval->labels);
+  code(eval->rows);  // For its notices, since only the fitted model can tell what is unusual.
+  return *this;
 }
 
 Matrix Classifier::code(const Table& table) const {

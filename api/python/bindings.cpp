@@ -6,6 +6,7 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "api/python/run.hpp"
@@ -13,21 +14,34 @@
 #include "core/base/weights.hpp"
 #include "core/model/class_weights.hpp"
 #include "core/model/ensemble.hpp"
+#include "core/refine/fit.hpp"
 #include "mdlgbc/classifier.hpp"
 
 namespace mdlgbc::python {
 namespace {
 
+/// Coded rows, with their labels as positions in a list of classes.
+using EvalRows = std::tuple<Features, Codes, std::vector<std::string>>;
+
 Classifier fit(const Features& features, const Codes& codes,
                const std::vector<std::string>& classes, const std::string& label_type,
-               const std::vector<double>& weights, const std::vector<Column>& columns,
+               const std::vector<double>& weights, const std::optional<Codes>& groups,
+               const std::vector<Column>& columns, const std::optional<EvalRows>& eval,
                Options options, const std::string& device, int threads, nb::handle report) {
   std::tie(options.device, options.threads) = std::tie(device, threads);
   Classifier blank;
   return run(blank, options, report, [&](Classifier& classifier) {
-    return classifier
-        .fit(CodedRows(view(features)), labels_of(codes, classes, weights, label_type), columns)
-        .with_options({device, threads});
+    const CodedRows rows(view(features));
+    Labels labels = labels_of(codes, classes, weights, label_type);
+    if (groups) labels = labels.grouped(std::span(groups->data(), groups->size()));
+    if (eval) {
+      const auto& [eval_rows, eval_codes, eval_classes] = *eval;
+      classifier.fit(rows, labels, columns, CodedRows(view(eval_rows)),
+                     labels_of(eval_codes, eval_classes));
+    } else {
+      classifier.fit(rows, labels, columns);
+    }
+    return classifier.with_options({device, threads});
   });
 }
 
@@ -101,6 +115,12 @@ void bind_model(nb::module_& module) {
       .def_ro("effort", &FitSettings::effort)
       .def_ro("random_state", &FitSettings::random_state);
   nb::class_<Model>(module, "Model")
+      .def_static("outline",
+                  [](const Features& rows, const Codes& codes,
+                     const std::vector<std::string>& classes, const std::vector<Column>& columns) {
+                    return refine::outline(CodedRows(view(rows)), labels_of(codes, classes),
+                                           columns);
+                  })
       .def_ro("fitted_with", &Model::fitted_with)
       .def_ro("absent_classes", &Model::absent_classes)
       .def_ro("columns", &Model::columns)
@@ -186,7 +206,8 @@ void bind_classifier(nb::module_& module) {
   def_for_rows<const CodedRows&>(bound, "coded_predict_index", &Classifier::predict_index);
   bound
       .def_static("fit", fit, "features"_a, "codes"_a, "classes"_a, "label_type"_a, "weights"_a,
-                  "columns"_a, "options"_a, "device"_a, "threads"_a, "report"_a.none())
+                  "groups"_a.none(), "columns"_a, "eval"_a.none(), "options"_a, "device"_a,
+                  "threads"_a, "report"_a.none())
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)

@@ -61,7 +61,8 @@ struct FileOptions {
   /// The columns whose empty cells repeat the cell above, in place of a guess. It may hold "none".
   std::vector<std::string> fill_down = {};
   std::string weights =
-      {};  ///< The column of row weights, or "file" for those that the format has.
+      {};                   ///< The column of row weights, or "file" for those that the format has.
+  std::string groups = {};  ///< The column that related rows share a value in.
 };
 
 /// Reads a file, or standard input for "-".

@@ -7,6 +7,7 @@
 #include "api/tables/label_choice.hpp"
 #include "api/tables/label_values.hpp"
 #include "api/tables/matching.hpp"
+#include "api/tables/row_groups.hpp"
 #include "api/tables/row_weights.hpp"
 #include "core/base/parse_number.hpp"
 #include "core/base/take_rows.hpp"
@@ -123,6 +124,7 @@ Loaded read_to_learn(DataFile& file, const FileOptions& options) {
   drop_empty_rows(file);
   apply_flags(file, options);
   const RowWeights weights(file, options);
+  const std::optional<Index> groups = take_group_column(file, options);
   if (file.unused_indices > 0) {
     file.notices.push_back({fmt::format(
         "only the {} in use {}, of {}",
@@ -164,6 +166,7 @@ Loaded read_to_learn(DataFile& file, const FileOptions& options) {
     file.format += ", decimal commas";
   finish(data, file, label, values, describe_roles(file, data, values));
   data.labels = weights.applied_to(*data.labels, label, data.lines, file);
+  if (groups) data.labels = with_groups(*data.labels, data.lines, file, *groups, label, values);
   add(data.notices, doubt_labels(data.columns, data.values, *data.labels, values));
   return data;
 }

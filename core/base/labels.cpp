@@ -56,4 +56,12 @@ Labels Labels::weighted(std::vector<double> weights) const {
   return result;
 }
 
+Labels Labels::grouped(const Labels& groups) const {
+  if (groups.size() != size())
+    throw InputError(fmt::format("there are {} rows but {} groups", size(), groups.size()));
+  Labels result = *this;
+  result.groups_ = groups.codes();
+  return result;
+}
+
 }  // namespace mdlgbc

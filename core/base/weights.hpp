@@ -12,6 +12,9 @@ namespace mdlgbc {
 /// Why a number cannot be a row's weight. Empty where it can.
 std::string weight_fault(double weight);
 
+/// Throws `InputError` unless there is a label for each of so many rows.
+void check_label_count(Index rows, const Labels& labels);
+
 /// The rows whose weight is not 0.
 std::vector<Index> counted_rows(const Labels& labels);
 

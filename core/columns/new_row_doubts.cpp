@@ -199,7 +199,8 @@ std::vector<Notice> watch(const Model& model, const MatrixView& values,
     watched.emplace_back(model, i, feature, unseen_texts != nullptr ? i : feature);
     examples.push_back(unseen_texts != nullptr ? std::string_view((*unseen_texts)[i]) : "");
   }
-  if (values.rows() == 0) return {};
+  // The outline of a model has no balls to tell what is usual.
+  if (values.rows() == 0 || model.trees.empty()) return {};
   const Index rows = smaller(values.rows(), screened_rows);
   std::vector<double> buffer;
   for (Index k = 0; k < rows; ++k) {

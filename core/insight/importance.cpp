@@ -138,8 +138,9 @@ Matrix unseen_specimens(const Probe& probe, Index count, std::vector<Index>& lab
 }  // namespace
 
 std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut> held_out,
-                                         MatrixView features, const Labels& labels,
-                                         const Backend& host, int threads, Monitor& monitor) {
+                                         MatrixView features, std::span<const std::int32_t> labels,
+                                         std::span<const double> weights, const Backend& host,
+                                         int threads, Monitor& monitor) {
   if (held_out.empty()) return {};
   Model alone{.columns = model.columns,
               .classes = model.classes,
@@ -160,16 +161,16 @@ std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut
     // Members that have held out the same rows take different ones.
     std::vector<RowId> row_ids;
     std::vector<Index> own_labels;
-    std::vector<double> weights;
+    std::vector<double> own_weights;
     for (Index k = smaller(rows_per_pick * each, std::ssize(part.row_ids)); k > 0; --k) {
       row_ids.push_back(part.row_ids[used++ % std::ssize(part.row_ids)]);
-      own_labels.push_back(labels.codes()[row_ids.back()]);
-      weights.push_back(labels.weight(row_ids.back()));
+      own_labels.push_back(labels[row_ids.back()]);
+      own_weights.push_back(weights.empty() ? 1 : weights[row_ids.back()]);
     }
     alone.refinement->members = {std::move(part.member)};
     Matrix rows = take_rows(features, row_ids);
     if (takes_codes(model)) rows = Layout(model.columns).features_of(CodedRows(rows));
-    add_rises(Probe(alone, host, threads), rows, own_labels, weights, each, monitor, sums);
+    add_rises(Probe(alone, host, threads), rows, own_labels, own_weights, each, monitor, sums);
   }
   std::vector<double> importances;
   // The rounding hides the last bits, in which processors differ.

@@ -6,12 +6,13 @@
 
 namespace mdlgbc::insight {
 
-/// The `Refinement::importances` of a model that was just fitted on these rows, which are coded if
-/// it takes codes. They are measured on rows that the members had not seen, so a column that was
-/// only memorized gets almost none.
+/// The `Refinement::importances` of a model that was just fitted. They are measured on rows that
+/// the members had not seen, so a column that was only memorized gets almost none. `held_out`
+/// points into `features`, which are coded if the model takes codes. `weights` may be empty.
 std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut> held_out,
-                                         MatrixView features, const Labels& labels,
-                                         const Backend& host, int threads, Monitor& monitor);
+                                         MatrixView features, std::span<const std::int32_t> labels,
+                                         std::span<const double> weights, const Backend& host,
+                                         int threads, Monitor& monitor);
 
 /// The same for a model that has none recorded, with specimens in place of the held-out rows.
 std::vector<double> estimated_importances(const Probe& probe, Monitor& monitor);

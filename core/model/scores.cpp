@@ -7,8 +7,11 @@
 #include <numeric>
 #include <random>
 
+#include "core/base/folds.hpp"
+#include "core/base/random.hpp"
 #include "core/columns/spelling.hpp"
 #include "core/model/probabilities.hpp"
+#include "core/model/repeats.hpp"
 #include "mdlgbc/error.hpp"
 
 namespace mdlgbc {
@@ -50,6 +53,32 @@ std::vector<int> stratified_folds(const Labels& labels, int folds, std::uint32_t
     for (std::size_t i = 0; i < hand.size(); ++i) result[rows[label][i]] = hand[i];
   }
   return result;
+}
+
+std::vector<int> grouped_folds(const Labels& labels, int folds, std::uint32_t seed) {
+  std::vector<Index> rows(labels.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  Random(seed).shuffle(rows);
+  std::vector<GroupRows> groups = gather_groups(labels.groups(), rows);
+  if (folds < 2 || folds > std::ssize(groups)) {
+    throw InputError(fmt::format(
+        "cannot make {} folds of {} groups: there must be at least 2, and no more than groups",
+        folds, groups.size()));
+  }
+  return deal_groups(std::move(groups), labels, folds);
+}
+
+Index count_copies_across_folds(MatrixView rows, const Labels& labels, std::span<const int> folds) {
+  std::vector<std::pair<std::uint64_t, int>> keys;
+  for (const std::uint64_t hash : row_hashes(std::move(rows)))
+    keys.emplace_back(draw(hash, labels.codes()[keys.size()]), folds[keys.size()]);
+  std::ranges::sort(keys);
+  Index count = 0;
+  for (auto first = keys.begin(), end = first; first != keys.end(); first = end) {
+    while (end != keys.end() && end->first == first->first) ++end;
+    if (end[-1].second != first->second) count += end - first;
+  }
+  return count;
 }
 
 std::vector<Index> match_classes(const std::vector<std::string>& classes, const Labels& truth) {

@@ -16,6 +16,12 @@ namespace mdlgbc {
 /// `StratifiedKFold(folds, shuffle=True, random_state=seed)` deals them.
 std::vector<int> stratified_folds(const Labels& labels, int folds, std::uint32_t seed);
 
+/// The same for labels that have groups, each of which is tested in one fold.
+std::vector<int> grouped_folds(const Labels& labels, int folds, std::uint32_t seed);
+
+/// How many rows have a copy, with the same values and label, in another fold.
+Index count_copies_across_folds(MatrixView rows, const Labels& labels, std::span<const int> folds);
+
 struct Scores {
   double accuracy = 0;
   double macro_f1 = 0;  ///< Over the classes that occur in the truth or the predictions.

@@ -62,7 +62,7 @@ Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts>
     for (std::size_t k = 0; k < parts.size(); ++k) {
       for (std::size_t i = 0; const double probability : all_odds[k].probabilities(sharpness)) {
         if (length >= best.length) return;
-        length -= data.labels.weight(parts[k].row_ids[i++]) * portable_log(probability);
+        length -= data.weight(parts[k].row_ids[i++]) * portable_log(probability);
       }
     }
     if (length >= best.length) return;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/refine/initialization.hpp"
-#include "core/refine/splits.hpp"
 #include "core/refine/train/sampler.hpp"
 #include "core/refine/vectors.hpp"
 
@@ -40,7 +39,8 @@ Demand demand_of(const TrainingData& data, std::span<const RowId> row_ids, Grain
     if (count > 2) shape.shares += smaller(shape.balls * count, 2 * classes.rows());
   }
   return {std::move(classes), shape,
-          larger(most_planned_samples(data.count()), smaller(data.count(), max_validation_sample))};
+          larger(most_planned_samples(data.count()),
+                 smaller(data.knot_positions.rows, max_validation_sample))};
 }
 
 }  // namespace mdlgbc::refine

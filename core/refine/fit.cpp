@@ -4,6 +4,8 @@
 
 #include "core/model/ensemble.hpp"
 #include "core/model/precision.hpp"
+#include "core/model/repeats.hpp"
+#include "core/model/scaling.hpp"
 #include "core/model/summaries.hpp"
 #include "core/refine/demand.hpp"
 #include "core/refine/recipe.hpp"
@@ -14,9 +16,7 @@
 namespace mdlgbc::refine {
 namespace {
 
-/// In long training, one row in this many is kept from all members but the first, to calibrate on.
-constexpr Index rows_per_calibration_row = 25;
-/// A long descent reports its log loss on those rows this many times.
+/// A long descent reports its log loss on the calibration rows this many times.
 constexpr Index loss_reports = 4;
 
 struct Ensemble {
@@ -42,9 +42,15 @@ void plan_stages(const FitContext& context, const std::vector<Split>& splits, bo
   context.refiner.plan(stages);
 }
 
-Ensemble train_short(const FitContext& context, const std::vector<Split>& splits,
-                     std::vector<Choice> choices, Monitor& monitor) {
+Ensemble train_short(const FitContext& context, HoldOuts hold_outs, std::vector<Choice> choices,
+                     Monitor& monitor) {
   const TrainingData& data = context.data;
+  // Each member is calibrated on its own fold, so it may learn from the rows that were set aside.
+  std::vector<Split>& splits = hold_outs.splits;
+  for (Split& split : splits) {
+    const std::vector<RowId> own = std::exchange(split.train, {});
+    std::ranges::merge(own, hold_outs.aside, std::back_inserter(split.train));
+  }
   Ensemble result{grow_on(data, all_rows(data.count()), choices[0].transform, fine_grain,
                           context.refiner, monitor),
                   std::vector<Member>(choices.size()),
@@ -72,22 +78,12 @@ void average(std::vector<ValidationCosts>& all) {
   all.resize(1);
 }
 
-/// Each member but the first grows its balls on its own split, and then learns from all rows but a
-/// few spare ones. Those come from the first split's validation rows, and calibrate the mean.
-Ensemble train_long(const FitContext& context, const Recipe& recipe,
-                    const std::vector<Split>& splits, const std::vector<Choice>& choices,
-                    Monitor& monitor) {
+/// Each member but the first grows its balls on its own split, and then learns from all rows but
+/// the calibration rows.
+Ensemble train_long(const FitContext& context, const Recipe& recipe, const HoldOuts& hold_outs,
+                    const std::vector<Choice>& choices, Monitor& monitor) {
   const TrainingData& data = context.data;
-  std::vector<RowId> spare = splits[0].validation_sample;
-  Random(context.seed_for(3, 0)).shuffle(spare);
-  spare.resize(smaller<Index>(std::ssize(spare), ceil_div(data.count(), rows_per_calibration_row)));
-  std::ranges::sort(spare);
-  const auto without_spare = [&](const std::vector<RowId>& rows) {
-    std::vector<RowId> others;
-    std::ranges::set_difference(rows, spare, std::back_inserter(others));
-    return others;
-  };
-
+  const std::vector<Split>& splits = hold_outs.splits;
   Index fewest = max_rows, most = 0;
   for (const Choice& choice : choices) {
     fewest = smaller(fewest, recipe.levels_for(choice.transform));
@@ -102,10 +98,9 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
                   std::vector<ValidationCosts>(choices.size() - 1),
                   {}};
   const auto start = [&](Index k, Monitor& own_monitor) {
-    GrownBalls balls =
-        grow_on(data, k == 0 ? all_rows(data.count()) : without_spare(splits[k].train),
-                recipe.transform_for(data, choices[k].transform), recipe.grain, context.refiner,
-                own_monitor);
+    GrownBalls balls = grow_on(data, k == 0 ? all_rows(data.count()) : splits[k].train,
+                               recipe.transform_for(data, choices[k].transform), recipe.grain,
+                               context.refiner, own_monitor);
     Trainer trainer(data, balls, context.refiner, context.seed_for(4, k), recipe.style());
     if (k > 0) trainer.also_learn_from(splits[k].validation);
     if (k == 0) result.first = std::move(balls);
@@ -117,7 +112,7 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
     Trainer& trainer = trainers[k] ? *trainers[k] : trainers[k].emplace(start(k, job.monitor));
     const Index steps = job.done = trainer.descend_from(before, descent, job.monitor);
     if (k > 0 && steps * loss_reports / descent.steps > before * loss_reports / descent.steps) {
-      result.costs[k - 1] = trainer.validate(spare, job.monitor);
+      result.costs[k - 1] = trainer.validate(hold_outs.calibration, job.monitor);
       job.monitor.set_log_loss(log_loss(data, result.costs[k - 1]));
     }
     if (steps < descent.steps) return true;
@@ -128,7 +123,7 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe,
   context.threads.in_turns("training", std::ssize(choices), descent.steps, monitor, take_turn);
   average(result.costs);
   for (const Member& member : std::span(result.members).subspan(1))
-    result.held_out.push_back({member, spare});
+    result.held_out.push_back({member, hold_outs.calibration});
   return result;
 }
 
@@ -168,18 +163,30 @@ Model unfitted_for(std::vector<Column> columns, Model ranges) {
   return model;
 }
 
+Model outline(const CodedRows& rows, const Labels& labels, std::vector<Column> columns) {
+  const Layout layout(columns);
+  Model model =
+      unfitted_for(std::move(columns),
+                   TrainingClasses(labels, rows.values.cols(), {}).unfitted_model(rows.values, 1));
+  model.refinement = {.takes_codes = !layout.coded.empty()};
+  return model;
+}
+
 TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
-                     const Settings& settings, Monitor& monitor) {
+                     const Settings& settings, Monitor& monitor, EvalSet eval_set) {
   const bool adds_fine_knots = may_train_long(features.rows(), settings);
-  return {features, labels, std::move(unfitted), adds_fine_knots, settings.threads, monitor};
+  return {features,         labels,  std::move(unfitted), adds_fine_knots,
+          settings.threads, monitor, std::move(eval_set)};
 }
 
 Model fit(const TrainingData& data, const Backend& backend, const Settings& settings,
           Monitor& monitor, GrownRows* grown, std::vector<HeldOut>* held_out) {
   const std::unique_ptr<Refiner> refiner = backend.refiner(data.knot_positions);
   const FitContext context{data, *refiner, {settings.threads, refiner->batcher()}, settings.seed};
-  const std::vector<Split> splits = make_splits(data, context.seed_for(0, 0));
-  const bool may_be_long = splits.size() > 1 && may_train_long(data.count(), settings);
+  const HoldOuts hold_outs =
+      hold_out(data, may_train_long(data.count(), settings), context.seed_for(0, 0));
+  const std::vector<Split>& splits = hold_outs.splits;
+  const bool may_be_long = splits.size() > 1 && !hold_outs.calibration.empty();
   plan_stages(context, splits, may_be_long);
 
   std::vector<Choice> choices(splits.size());
@@ -192,8 +199,8 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
 
   std::optional<Recipe> recipe;
   if (may_be_long) recipe = search_recipe(context, splits[0], choices[0], settings, monitor);
-  Ensemble ensemble = recipe ? train_long(context, *recipe, splits, choices, monitor)
-                             : train_short(context, splits, std::move(choices), monitor);
+  Ensemble ensemble = recipe ? train_long(context, *recipe, hold_outs, choices, monitor)
+                             : train_short(context, hold_outs, std::move(choices), monitor);
 
   Model model = data.model;
   Refinement& refinement = *model.refinement;
@@ -202,7 +209,10 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   refinement.growth = {grown_on.curves, ensemble.first.min_ball_sizes, true, grown_on.vectors};
   adopt_knots(data, recipe && recipe->has_fine_knots, refinement, ensemble.held_out);
   refinement.sharpness = six_digits(calibrate(data, ensemble.costs).sharpness);
-  const std::vector<std::int64_t> keys = set_trees(data, ensemble.first, settings.threads, model);
+  std::vector<std::int64_t> keys = set_trees(data, ensemble.first, settings.threads, model);
+  if (data.eval.rows.rows() > 0)
+    std::ranges::copy(row_keys(input_rows(model, CodedRows(data.eval.rows))),
+                      std::back_inserter(keys));
   refinement.repeats = learn_repeats(data, keys, ensemble.costs, refinement.sharpness);
   round_for_storage(model);
   scale_summaries(model);

@@ -10,9 +10,13 @@ namespace mdlgbc::refine {
 /// coded values.
 Model unfitted_for(std::vector<Column> columns, Model ranges);
 
+/// What is known of a refined model before it is fitted on these rows: its columns, ranges and
+/// classes. That is enough to read validation rows under it.
+Model outline(const CodedRows& rows, const Labels& labels, std::vector<Column> columns);
+
 /// Coded rows as `fit` needs them under these settings.
 TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
-                     const Settings& settings, Monitor& monitor);
+                     const Settings& settings, Monitor& monitor, EvalSet eval_set = {});
 
 /// Fits the refined model: an ensemble of up to five members, each a mixture of balls that is
 /// trained as a network. The code length of validation labels makes every choice. `grown` is as for

@@ -1,7 +1,9 @@
 #include "core/refine/repeats.hpp"
 
 #include <algorithm>
+#include <numeric>
 
+#include "core/base/random.hpp"
 #include "core/model/repeats.hpp"
 
 namespace mdlgbc::refine {
@@ -16,8 +18,7 @@ using KeyAndLabel = std::pair<std::int64_t, std::int32_t>;
 /// Counts how many of some rows have a given key, or a given key and label.
 class RowCounts {
  public:
-  RowCounts(const std::vector<KeyAndLabel>& all, std::span<const RowId> row_ids) {
-    for (const RowId row : row_ids) sorted.push_back(all[row]);
+  explicit RowCounts(std::vector<KeyAndLabel> rows) : sorted(std::move(rows)) {
     std::ranges::sort(sorted);
   }
 
@@ -35,28 +36,74 @@ class RowCounts {
   std::vector<KeyAndLabel> sorted;
 };
 
+/// The number that divides how often each row is listed. It is 1 for nearly every table.
+double times_listed(const RowCounts& counts) {
+  Index times = 0;
+  for (auto row = counts.sorted.begin(); row != counts.sorted.end() && times != 1;) {
+    const auto count = static_cast<Index>(counts.with_both(*row));
+    times = std::gcd(times, count);
+    row += count;
+  }
+  return static_cast<double>(times);
+}
+
+/// How many training rows are equal to a validation row, and how many of those have its label. The
+/// row itself is left out, and so are those that are known to be related to it.
+class OtherRows {
+ public:
+  OtherRows(const TrainingData& data, std::span<const std::int64_t> keys)
+      : data_(data),
+        keys_(keys),
+        all_(each_row(data.count(), &OtherRows::in_table)),
+        by_group_(each_row(std::ssize(data.labels.groups()), &OtherRows::in_group)),
+        times_listed_(times_listed(all_)) {}
+
+  std::pair<double, double> equal_and_agreeing(RowId row) const {
+    const double equal = all_.with_key(in_table(row)), agreeing = all_.with_both(in_table(row));
+    if (row >= data_.count()) return {equal, agreeing};
+    if (data_.labels.groups().empty()) return {equal - times_listed_, agreeing - times_listed_};
+    return {equal - by_group_.with_key(in_group(row)),
+            agreeing - by_group_.with_both(in_group(row))};
+  }
+  const std::vector<KeyAndLabel>& sorted() const { return all_.sorted; }
+
+ private:
+  KeyAndLabel in_table(RowId row) const { return {keys_[row], data_.label(row)}; }
+  KeyAndLabel in_group(RowId row) const {
+    return {draw(keys_[row], data_.groups[row]) % key_limit, data_.label(row)};
+  }
+  std::vector<KeyAndLabel> each_row(Index count,
+                                    KeyAndLabel (OtherRows::*keyed)(RowId) const) const {
+    std::vector<KeyAndLabel> rows;
+    for (RowId row = 0; row < count; ++row) rows.push_back((this->*keyed)(row));
+    return rows;
+  }
+
+  const TrainingData& data_;
+  std::span<const std::int64_t> keys_;
+  RowCounts all_, by_group_;
+  double times_listed_;
+};
+
 }  // namespace
 
 Repeats learn_repeats(const TrainingData& data, std::span<const std::int64_t> keys,
                       std::span<const ValidationCosts> parts, double sharpness) {
   // The file has whole counts, which cannot stand for weights.
   if (!data.labels.weights().empty()) return {};
-  std::vector<KeyAndLabel> keyed;
-  for (RowId row = 0; row < data.count(); ++row) keyed.emplace_back(keys[row], data.label(row));
-  const RowCounts all(keyed, all_rows(data.count()));
+  const OtherRows others(data, keys);
   double plain_length = 0;
   std::vector<double> savings(most_doublings - least_doublings + 1);
   for (const ValidationCosts& part : parts) {
-    const RowCounts unseen(keyed, part.row_ids);
     const std::vector<double> probabilities = LabelOdds(data, part).probabilities(sharpness);
     for (Index i = 0; i < part.costs.rows; ++i) {
-      const KeyAndLabel& row = keyed[part.row_ids[i]];
-      const double probability = probabilities[i], equal = all.with_key(row) - unseen.with_key(row),
-                   agreeing = all.with_both(row) - unseen.with_both(row);
-      plain_length -= portable_log(probability);
+      const auto [equal, agreeing] = others.equal_and_agreeing(part.row_ids[i]);
+      const double probability = probabilities[i], weight = data.weight(part.row_ids[i]);
+      plain_length -= weight * portable_log(probability);
       for (int k = 0; k < std::ssize(savings) && equal > 0; ++k) {
         const double strength = std::ldexp(1.0, least_doublings + k);
-        savings[k] += portable_log((agreeing / probability + strength) / (equal + strength));
+        savings[k] +=
+            weight * portable_log((agreeing / probability + strength) / (equal + strength));
       }
     }
   }
@@ -65,7 +112,7 @@ Repeats learn_repeats(const TrainingData& data, std::span<const std::int64_t> ke
   Repeats repeats{std::ldexp(1.0, least_doublings + static_cast<int>(best - savings.begin()))};
   repeats.keys.resize(data.classes());
   repeats.counts.resize(data.classes());
-  for (const auto& [key, label] : all.sorted) {
+  for (const auto& [key, label] : others.sorted()) {
     if (repeats.keys[label].empty() || repeats.keys[label].back() != key) {
       repeats.keys[label].push_back(key);
       repeats.counts[label].push_back(0);

@@ -1,11 +1,16 @@
 #include "core/refine/splits.hpp"
 
 #include <algorithm>
+#include <numeric>
 
+#include "core/base/folds.hpp"
 #include "core/base/random.hpp"
 
 namespace mdlgbc::refine {
 namespace {
+
+/// One row in about this many is set aside to calibrate on.
+constexpr Index rows_per_calibration_row = 25;
 
 /// The first `count` of the shuffled rows, sorted. With `has_all_classes`, a class that is not
 /// among those adds its first row.
@@ -21,35 +26,79 @@ std::vector<RowId> sample_of(const TrainingData& data, const std::vector<RowId>&
   return sample;
 }
 
+/// The first group of each class is never held out, so that every member can grow a ball for it.
+void drop_each_classes_first(const TrainingData& data, std::vector<GroupRows>& groups) {
+  std::vector<bool> seen(data.classes());
+  std::erase_if(groups, [&](GroupRows group) {
+    bool is_first = false;
+    for (const Index row : group) {
+      is_first = is_first || !seen[data.labels.codes()[row]];
+      seen[data.labels.codes()[row]] = true;
+    }
+    return is_first;
+  });
+}
+
+/// Takes out groups that have up to `count` rows together, or else the smallest. One is left.
+std::vector<RowId> take_aside(std::vector<GroupRows>& groups, Index count) {
+  std::vector<RowId> aside;
+  if (groups.size() < 2) return aside;
+  count = larger(count, std::ssize(std::ranges::min(groups, {}, &GroupRows::size)));
+  const Index* const last = groups.back().data();
+  std::erase_if(groups, [&](GroupRows group) {
+    const bool fits =
+        std::ssize(aside) + std::ssize(group) <= count && (group.data() != last || aside.empty());
+    if (fits) aside.insert(aside.end(), group.begin(), group.end());
+    return fits;
+  });
+  return aside;
+}
+
 }  // namespace
 
-std::vector<Split> make_splits(const TrainingData& data, std::uint64_t seed) {
+HoldOuts hold_out(const TrainingData& data, bool sets_aside, std::uint64_t seed) {
   if (data.classes() == 1) return {};
-  const Index members = smaller(most_members, data.count() - data.classes());
   std::vector<RowId> shuffled = all_rows(data.count());
   Random(seed).shuffle(shuffled);
-  // The rows are dealt to the folds class after class. A class's first row is in no fold, so that
-  // every member can grow a ball for that class.
-  std::vector<Index> next_turn(data.classes() + 1), folds(data.count(), -1);
-  for (const RowId row : shuffled) ++next_turn[data.label(row) + 1];
-  for (Index label = 0; label < data.classes(); ++label)
-    next_turn[label + 1] += next_turn[label] - 1;
-  std::vector<bool> seen(data.classes());
-  for (const RowId row : shuffled) {
-    if (seen[data.label(row)]) folds[row] = next_turn[data.label(row)]++ % members;
-    seen[data.label(row)] = true;
+  std::vector<Index> by_group(shuffled.begin(), shuffled.end());
+  std::vector<GroupRows> groups = gather_groups(data.groups, by_group);
+  drop_each_classes_first(data, groups);
+  if (groups.empty() && !data.labels.groups().empty()) {
+    throw InputError(
+        "the groups are too few to hold any out, since each class must keep one to learn from");
   }
-  std::vector<Split> splits(members);
+  if (groups.empty()) return {};
+
+  std::vector<RowId> eval_rows(data.eval.rows.rows());
+  std::iota(eval_rows.begin(), eval_rows.end(), static_cast<RowId>(data.count()));
+  const auto sample_to_judge = [&](const std::vector<RowId>& rows) {
+    return eval_rows.empty() ? sample_of(data, rows, max_validation_sample, false) : eval_rows;
+  };
+  HoldOuts result;
+  if (sets_aside && eval_rows.empty())
+    result.aside = take_aside(groups, ceil_div(data.count(), rows_per_calibration_row));
+  if (sets_aside) result.calibration = sample_to_judge(result.aside);
+  std::ranges::sort(result.aside);
+
+  // Where the groups are few, several members hold out the same fold.
+  const auto fold_count = static_cast<int>(smaller(most_members, std::ssize(groups)));
+  std::vector<int> folds = deal_groups(std::move(groups), data.labels, fold_count);
+  const Index members = smaller(most_members, data.count() - std::ranges::count(folds, -1));
+  for (const RowId row : result.aside) folds[row] = fold_count;
+  std::erase_if(shuffled, [&](RowId row) { return folds[row] == fold_count; });
   for (Index member = 0; member < members; ++member) {
+    const Index own = member % fold_count;
     std::vector<RowId> train, validation;
-    for (const RowId row : shuffled) (folds[row] == member ? validation : train).push_back(row);
-    Split& split = splits[member];
+    for (const RowId row : shuffled) (folds[row] == own ? validation : train).push_back(row);
+    Split& split = result.splits.emplace_back();
     split.train_sample = sample_of(data, train, max_train_sample, true);
-    split.validation_sample = sample_of(data, validation, max_validation_sample, false);
-    for (RowId row = 0; row < data.count(); ++row)
-      (folds[row] == member ? split.validation : split.train).push_back(row);
+    split.validation_sample = sample_to_judge(validation);
+    for (RowId row = 0; row < data.count(); ++row) {
+      if (folds[row] < fold_count)
+        (folds[row] == own ? split.validation : split.train).push_back(row);
+    }
   }
-  return splits;
+  return result;
 }
 
 }  // namespace mdlgbc::refine

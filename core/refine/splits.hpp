@@ -1,19 +1,28 @@
-// Each member of the ensemble trains on four fifths of the rows, and validates on the rest.
+// Each member of the ensemble trains on four fifths of the rows, and validates on the rest. The
+// rows of one group are always on the same side.
 #pragma once
 
 #include "core/refine/training_data.hpp"
 
 namespace mdlgbc::refine {
 
-inline constexpr Index most_members = 5, max_train_sample = 16'000, max_validation_sample = 10'000;
+inline constexpr Index most_members = 5, max_train_sample = 16'000;
 
 /// One member's rows, in rising order. The samples serve where all rows would take too long. Both
-/// `train` and its sample hold every class.
+/// `train` and its sample hold every class. An `EvalSet` takes the place of `validation_sample`.
 struct Split {
   std::vector<RowId> train, train_sample, validation, validation_sample;
 };
 
-/// Up to five stratified folds. There are none if there is one class, or one row in every class.
-std::vector<Split> make_splits(const TrainingData& data, std::uint64_t seed);
+struct HoldOuts {
+  std::vector<Split> splits;  ///< One for each member.
+  /// Training rows that are in no split, so that the members' mean can be calibrated on them.
+  std::vector<RowId> aside;
+  std::vector<RowId> calibration;  ///< A sample of those, or else the `EvalSet`.
+};
+
+/// Up to five stratified folds. There are none if there is one class, or one group in every class.
+/// With `sets_aside`, there are calibration rows too, if the groups are enough.
+HoldOuts hold_out(const TrainingData& data, bool sets_aside, std::uint64_t seed);
 
 }  // namespace mdlgbc::refine

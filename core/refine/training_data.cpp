@@ -1,5 +1,4 @@
 #include "core/refine/training_data.hpp"
-#include "core/refine/vectors.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -9,6 +8,7 @@
 #include "core/base/weights.hpp"
 #include "core/model/ranks.hpp"
 #include "core/model/repeats.hpp"
+#include "core/refine/vectors.hpp"
 
 namespace mdlgbc::refine {
 namespace {
@@ -18,6 +18,10 @@ constexpr double scaled_rank_share = 0.5;
 constexpr Index all_segments = 2048, fewest_segments = 8, most_segments = 32;
 /// A curve with fine knots has this many times the segments.
 constexpr Index fine_factor = 8;
+/// Equal rows are taken for copies, unless they pass both this number and this share of the table.
+/// So many are a common value, and a fold that held them all would say little about the rest.
+constexpr Index most_copies = 10;
+constexpr double most_copied_share = 0.02;
 
 /// Counts a column's values in a small table, from which a new value may push an old one out. A
 /// column with few distinct values so leaves only a short list to sort.
@@ -99,33 +103,54 @@ void place_values(TrainingData& data, Index column, Index number, const Matrix& 
   }
 }
 
+/// Sets `knot_positions` for these coded rows, from `first_row` on.
+void place_rows(TrainingData& data, const Matrix& values, Index first_row) {
+  for (Index j = 0; j < data.numbers(); ++j) {
+    place_values(data, j, j, values, first_row);
+    if (data.fine_columns[j] != j) place_values(data, data.fine_columns[j], j, values, first_row);
+  }
+  for (Index i = 0; i < values.rows(); ++i) {
+    for (Index j = data.numbers(); j < values.cols(); ++j)
+      data.knot_positions[first_row + i][j] = static_cast<float>(values(i, j));
+  }
+}
+
+/// Numbers the sets of copies, which lie side by side in the canonical order.
+std::vector<std::int32_t> groups_of_copies(const TrainingData& data) {
+  const FloatMatrix& rows = data.knot_positions;
+  const Index most = larger(
+      most_copies, static_cast<Index>(most_copied_share * static_cast<double>(data.count())));
+  std::vector<std::int32_t> groups;
+  for (Index first = 0, end = 0; first < data.count(); first = end) {
+    while (end < data.count() && std::equal(rows[first], rows[first] + rows.cols, rows[end])) ++end;
+    for (Index row = first; row < end; ++row)
+      groups.push_back(static_cast<std::int32_t>(end - first > most ? row : first));
+  }
+  return groups;
+}
+
 }  // namespace
 
 TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfitted,
-                           bool adds_fine_knots, int threads, Monitor& monitor)
+                           bool adds_fine_knots, int threads, Monitor& monitor, EvalSet eval_set)
     : features(std::move(rows)),
       input_rows(canonical_order(features, row_labels)),
       labels(row_labels.take(input_rows)),
+      eval(std::move(eval_set)),
       model(std::move(unfitted)),
       layout(model.columns) {
   model.refinement = {.rank_share = scaled_rank_share, .takes_codes = !layout.coded.empty()};
   on_threads(threads, [&] { choose_knots(*this, adds_fine_knots, monitor); });
-  knot_positions = FloatMatrix(features.rows(), std::ssize(knots));
+  knot_positions = FloatMatrix(count() + eval.rows.rows(), std::ssize(knots));
   for_each_block(count(), features.cols(), threads, [&](Index begin, Index end) {
     constexpr Index run = 128;
     for (Index first = begin; first < end; first += run) {
-      const Matrix values =
-          take_rows(features, std::span(input_rows).subspan(first, smaller(run, end - first)));
-      for (Index j = 0; j < numbers(); ++j) {
-        place_values(*this, j, j, values, first);
-        if (fine_columns[j] != j) place_values(*this, fine_columns[j], j, values, first);
-      }
-      for (Index i = 0; i < values.rows(); ++i) {
-        for (Index j = numbers(); j < values.cols(); ++j)
-          knot_positions[first + i][j] = static_cast<float>(values(i, j));
-      }
+      const auto some = std::span(input_rows).subspan(first, smaller(run, end - first));
+      place_rows(*this, take_rows(features, some), first);
     }
   });
+  place_rows(*this, eval.rows, count());
+  groups = labels.groups().empty() ? groups_of_copies(*this) : labels.groups();
   for (const double total : class_totals(labels))
     class_lengths.push_back(class_length(total, count(), classes()));
   for (Index column = numbers(); const CodedColumn& own : layout.coded)
@@ -135,7 +160,8 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
 
 std::vector<RowId> TrainingData::in_input(std::span<const RowId> row_ids) const {
   std::vector<RowId> positions;
-  for (const RowId row : row_ids) positions.push_back(input_rows[row]);
+  for (const RowId row : row_ids)
+    positions.push_back(row < count() ? input_rows[row] : static_cast<RowId>(row - count()));
   return positions;
 }
 
@@ -144,13 +170,13 @@ std::vector<RowId> canonical_order(MatrixView features, const Labels& labels) {
   for (const std::uint64_t hash : row_hashes(features))
     keys.emplace_back(hash,
                       static_cast<std::uint64_t>(labels.codes()[keys.size()]) << 32 | keys.size());
-  const auto weight_of = [&](const auto& key) {
-    return labels.weight(static_cast<RowId>(key.second));
+  const auto weight_and_group = [&](const auto& key) {
+    const auto row = static_cast<RowId>(key.second);
+    return std::tuple(labels.weight(row), labels.groups().empty() ? 0 : labels.groups()[row], row);
   };
   std::ranges::sort(keys, [&](const auto& one, const auto& other) {
     const bool are_twins = one.first == other.first && one.second >> 32 == other.second >> 32;
-    return are_twins && weight_of(one) != weight_of(other) ? weight_of(one) < weight_of(other)
-                                                           : one < other;
+    return are_twins ? weight_and_group(one) < weight_and_group(other) : one < other;
   });
   std::vector<RowId> order;
   for (const auto& [hash, label_and_row] : keys) order.push_back(static_cast<RowId>(label_and_row));

@@ -6,6 +6,7 @@
 #include "core/method/training_set.hpp"
 #include "core/model/layout.hpp"
 #include "core/model/vectors.hpp"
+#include "core/refine/eval_set.hpp"
 
 namespace mdlgbc::refine {
 
@@ -18,22 +19,34 @@ struct CodeEvidence {
 
 /// The training rows of a refined fit, which all members of the ensemble share. They are numbered
 /// in their `canonical_order`, so that nothing in the fit depends on the order they came in.
+/// Any rows of the `EvalSet` have the numbers from `count()` on.
 struct TrainingData {
   /// `rows` are coded under the columns of `unfitted`, which has its features' ranges. With
   /// `adds_fine_knots`, each number with many values gets a second column with many more knots.
   TrainingData(MatrixView rows, const Labels& row_labels, Model unfitted, bool adds_fine_knots,
-               int threads, Monitor& monitor);
+               int threads, Monitor& monitor, EvalSet eval_set = {});
 
-  Index count() const { return knot_positions.rows; }
+  Index count() const { return labels.size(); }
   Index numbers() const { return std::ssize(layout.numbers); }
   Index classes() const { return model.class_count(); }
-  std::int32_t label(RowId row) const { return labels.codes()[row]; }
-  /// These rows' positions in `features`.
+  std::int32_t label(RowId row) const {
+    return row < count() ? labels.codes()[row] : eval.labels[row - count()];
+  }
+  double weight(RowId row) const {
+    return row < count()          ? labels.weight(row)
+           : eval.weights.empty() ? 1
+                                  : eval.weights[row - count()];
+  }
+  /// These rows' positions in `features`, or in `eval.rows`.
   std::vector<RowId> in_input(std::span<const RowId> row_ids) const;
 
   MatrixView features;            ///< Coded, and in the input's order.
   std::vector<RowId> input_rows;  ///< Each row's position in `features`.
   Labels labels;
+  /// A number for each training row, which related rows share. They are the caller's groups, or
+  /// else sets of equal rows.
+  std::vector<std::int32_t> groups;
+  EvalSet eval;
   Model model;  ///< It has the features' ranges, but no knots and no balls yet.
   Layout layout;
   /// The knots of each column. The numbers come first, then the codes, which have none, and then
@@ -46,7 +59,7 @@ struct TrainingData {
   std::vector<double> class_lengths;  ///< Minus the logarithm of each class's prior.
 };
 
-/// The rows' positions, sorted by a hash of their values and then by label and weight.
+/// The rows' positions, sorted by a hash of their values and then by label, weight and group.
 std::vector<RowId> canonical_order(MatrixView features, const Labels& labels);
 
 /// A value's `knot_position` among the given knots of its feature.

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "core/base/folds.hpp"
 #include "core/base/random.hpp"
 #include "core/base/top_k.hpp"
 
@@ -45,30 +46,50 @@ struct CodeFit {
   double prior_rows, saving;
 };
 
-/// Codes the labels one after the other, each by the earlier ones of its category and a Dirichlet
-/// prior. Returns the prior that saves most beside the classes' overall shares.
+/// Codes the labels group after group, each by the earlier ones of its category and a Dirichlet
+/// prior. Returns the prior that saves most beside the classes' overall `shares`.
 CodeFit fit_codes(const TrainingData& data, const VectorSource& source,
-                  std::span<const RowId> row_ids) {
-  std::vector<double> shares(data.classes()), in_code(source.entries + 1);
-  for (const RowId row : row_ids) shares[data.label(row)] += data.labels.weight(row);
-  double total = 0;
-  for (const double share : shares) total += share;
+                  std::span<const GroupRows> groups, std::span<const double> shares) {
+  const auto code_of = [&](Index row) {
+    return static_cast<Index>(data.knot_positions[row][source.column]) + 1;
+  };
+  const std::vector<std::int32_t>& labels = data.labels.codes();
+  std::vector<double> in_code(source.entries + 1);
   std::unordered_map<Index, double> in_both;
   std::array<double, prior_row_counts.size()> savings{};
-  for (const RowId row : row_ids) {
-    const Index code = static_cast<Index>(data.knot_positions[row][source.column]) + 1;
-    const double weight = data.labels.weight(row), share = shares[data.label(row)] / total;
-    double& alike = in_both[code * data.classes() + data.label(row)];
-    for (std::size_t k = 0; k < savings.size(); ++k) {
-      const double prior = prior_row_counts[k];
-      savings[k] += weight * portable_log((alike / share + prior) / (in_code[code] + prior));
+  for (const GroupRows group : groups) {
+    for (const Index row : group) {
+      const double alike =
+          in_both[code_of(row) * data.classes() + labels[row]] / shares[labels[row]];
+      for (std::size_t k = 0; k < savings.size(); ++k) {
+        const double prior = prior_row_counts[k];
+        savings[k] += data.labels.weight(row) *
+                      portable_log((alike + prior) / (in_code[code_of(row)] + prior));
+      }
     }
-    alike += weight;
-    in_code[code] += weight;
+    for (const Index row : group) {
+      in_both[code_of(row) * data.classes() + labels[row]] += data.labels.weight(row);
+      in_code[code_of(row)] += data.labels.weight(row);
+    }
   }
   for (std::size_t k = 0; k < savings.size(); ++k) savings[k] -= static_cast<double>(k);
   const auto best = std::ranges::max_element(savings);
   return {prior_row_counts[best - savings.begin()], larger(*best, 0.0)};
+}
+
+/// The same for each coded column, on these rows.
+std::vector<CodeFit> fit_all_codes(const TrainingData& data, std::span<const RowId> row_ids) {
+  if (data.code_sources.empty()) return {};
+  std::vector<Index> rows(row_ids.begin(), row_ids.end());
+  const std::vector<GroupRows> groups = gather_groups(data.groups, rows);
+  std::vector<double> shares(data.classes());
+  for (const RowId row : row_ids) shares[data.label(row)] += data.labels.weight(row);
+  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+  for (double& share : shares) share /= total;
+  std::vector<CodeFit> fits;
+  for (const VectorSource& source : data.code_sources)
+    fits.push_back(fit_codes(data, source, groups, shares));
+  return fits;
 }
 
 /// The length that each code's vector starts with.
@@ -104,7 +125,8 @@ Index wide_components(std::span<const double> variances, std::span<const Index> 
 
 std::vector<CodeEvidence> weigh_codes(const TrainingData& data) {
   std::vector<CodeEvidence> all(entry_count(data.code_sources));
-  for (const VectorSource& source : data.code_sources) {
+  const std::vector<CodeFit> fits = fit_all_codes(data, all_rows(data.count()));
+  for (std::size_t k = 0; const VectorSource& source : data.code_sources) {
     const auto own = std::span(all).subspan(source.first_entry, source.entries);
     double rows = 0, mean = 0;
     for (RowId row = 0; row < data.count(); ++row) {
@@ -114,8 +136,7 @@ std::vector<CodeEvidence> weigh_codes(const TrainingData& data) {
       rows += 1;
     }
     const double prior_rows =
-        prior_share * smaller(fit_codes(data, source, all_rows(data.count())).prior_rows,
-                              most_prior_rows_per_code * source.entries);
+        prior_share * smaller(fits[k++].prior_rows, most_prior_rows_per_code * source.entries);
     for (CodeEvidence& code : own) {
       code.credibility = code.rows / (code.rows + prior_rows);
       mean += code.credibility * code.rows / larger(rows, 1.0);
@@ -127,8 +148,7 @@ std::vector<CodeEvidence> weigh_codes(const TrainingData& data) {
 
 std::vector<double> code_savings(const TrainingData& data, std::span<const RowId> row_ids) {
   std::vector<double> savings;
-  for (const VectorSource& source : data.code_sources)
-    savings.push_back(fit_codes(data, source, row_ids).saving);
+  for (const CodeFit& fit : fit_all_codes(data, row_ids)) savings.push_back(fit.saving);
   return savings;
 }
 

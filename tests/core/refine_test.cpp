@@ -44,7 +44,7 @@ TEST(Splits, ValidateOnEachRowOnceButAClassesFirst) {
   codes[50] = 3;
   data.labels = codes;
   const refine::TrainingData rows = rows_of(data);
-  const std::vector<refine::Split> splits = refine::make_splits(rows, 0);
+  const std::vector<refine::Split> splits = refine::hold_out(rows, false, 0).splits;
   ASSERT_EQ(splits.size(), 5);
   std::vector<int> times_held(103);
   for (const refine::Split& split : splits) {

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from os import PathLike
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,6 +28,7 @@ from mdlgbc._arrays import (
 from mdlgbc._devices import on_host
 from mdlgbc._encoding import Inputs, Rows, learn_columns, warn
 from mdlgbc._explanation import Explanation, explanation_of
+from mdlgbc._hold_outs import EvalSet, eval_pair, group_codes, naming_eval_set
 from mdlgbc._labels import labels_of, type_to_store, typed_labels
 from mdlgbc._pandas_index import (
     column_keys,
@@ -113,6 +114,8 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     classes_: NDArray[Any]
     notices_: list[str]
     _column_keys: list[Hashable] | None = None
+    # Without a request, scikit-learn would refuse what is meant for a splitter or another step.
+    __metadata_request__fit: ClassVar = {"groups": True, "eval_set": False}
 
     def __init__(
         self,
@@ -157,7 +160,15 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             self._inputs = Inputs.of(self._classifier.model)
             self.notices_ = state.get("notices_", [])
 
-    def fit(self, X: TableLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+    def fit(
+        self,
+        X: TableLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
+        eval_set: EvalSet | None = None,
+    ) -> Self:
         """Learn the balls. If this fails or is interrupted, the estimator stays as it was.
 
         Parameters
@@ -171,6 +182,12 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             How much each row counts in the priors, the balls' weights and refinement. Only their
             ratios matter, and a weight of 0 leaves the row out. Balls are grown on the rows as they
             are, so a weight of 2 is not the same as repeating the row.
+        groups : array-like of shape (n_samples,), optional
+            A value that related rows share, such as the customer that they describe. A refined fit
+            holds the rows of one group out together. By default, equal rows form a group.
+        eval_set : tuple of X and y, optional
+            Rows that a refined fit makes its choices on and is calibrated on, in place of rows that
+            it holds out. It never trains on them.
 
         Returns
         -------
@@ -179,7 +196,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         before = dict(vars(self))
         try:
             check_settings(self)
-            warn_of_row_order(X, y=y, sample_weight=sample_weight)
+            warn_of_row_order(X, y=y, sample_weight=sample_weight, groups=groups)
             X = without_stored_index(X)
             options, source, labels = run_options(self), source_of(X, self), labels_of(y, self)
             validate_data(self, source.stand_in(X), skip_check_array=True)
@@ -196,6 +213,15 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             rows, columns, self.notices_ = learn_columns(
                 source, most_categories, bool(self.refine), codes, classes, weights.values
             )
+            related = group_codes(groups, len(labels))
+            if related is not None and weights.rows is not None:
+                related = related[weights.rows]
+            eval_rows = None
+            if eval_set is not None and self.refine:
+                outline = _core.Model.outline(rows, codes, classes, columns)
+                eval_rows = self._encode_eval_set(eval_set, outline)
+            elif eval_set is not None:
+                warn("eval_set does nothing without refine=True")
             self._adopt(
                 _core.Classifier.fit(
                     rows,
@@ -203,12 +229,16 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                     classes,
                     type_to_store(self.classes_),
                     weights.values,
+                    related,
                     columns,
+                    eval_rows,
                     fit_options(self, absent),
                     *options,
                 ),
                 classes,
             )
+            if eval_rows is not None:  # Only the fitted model can warn of what is unusual in them.
+                self._encode(eval_pair(eval_set)[0])
             self.membership_ = weights.spread(
                 self._owner().renumber(self._classifier.membership()), -1
             )
@@ -431,9 +461,22 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def _encode(self, X: TableLike) -> Rows:
         check_is_fitted(self)
-        X = in_fitted_order(without_stored_index(X, self._inputs.names), self._column_keys)
-        source, model = source_of(X, self), self._classifier.model
-        if self._inputs.is_raw_table(source, model):
-            return self._inputs.encode(source, model, is_encoded=False)
+        return self._encode_for(self._classifier.model, self._inputs, X)
+
+    def _encode_for(self, model: _core.Model, inputs: Inputs, X: TableLike) -> Rows:
+        X = in_fitted_order(without_stored_index(X, inputs.names), self._column_keys)
+        source = source_of(X, self)
+        if inputs.is_raw_table(source, model):
+            return inputs.encode(source, model, is_encoded=False)
         validate_data(self, source.stand_in(X), skip_check_array=True, reset=False)
-        return self._inputs.encode(source, model, is_encoded=self._inputs.is_from_command)
+        return inputs.encode(source, model, is_encoded=inputs.is_from_command)
+
+    def _encode_eval_set(
+        self, eval_set: EvalSet, outline: _core.Model
+    ) -> tuple[Floats, NDArray[np.int32], list[str]]:
+        X, y = eval_pair(eval_set)
+        with naming_eval_set():
+            warn_of_row_order(X, y=y)
+            classes, codes = np.unique(labels_of(y, self), return_inverse=True)
+            rows = self._encode_for(outline, Inputs.of(outline), X).array
+        return rows, codes.astype(np.int32), [str(label) for label in classes]

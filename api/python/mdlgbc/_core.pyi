@@ -126,6 +126,14 @@ class Model:
     def feature_names(self) -> list[str]: ...
     def unscale_feature(self, feature: int, scaled: list[float], /) -> list[float]: ...
     takes_codes: bool
+    @staticmethod
+    def outline(
+        rows: NDArray[np.float64],
+        codes: NDArray[np.int32],
+        classes: list[str],
+        columns: list[Column],
+        /,
+    ) -> Model: ...
     def features_of(self, coded: NDArray[np.float64], /) -> NDArray[np.float64]: ...
     def summarize_balls(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
 
@@ -257,7 +265,9 @@ class Classifier:
         classes: list[str],
         label_type: str,
         weights: list[float],
+        groups: NDArray[np.int32] | None,
         columns: list[Column],
+        eval: tuple[NDArray[np.float64], NDArray[np.int32], list[str]] | None,
         options: Options,
         device: str,
         threads: int,

@@ -41,17 +41,25 @@ class Labels {
   const std::vector<double>& weights() const { return weights_; }
   double weight(std::int64_t row) const { return weights_.empty() ? 1 : weights_[row]; }
 
-  /// The labels and weights of some rows.
+  /// The same labels, with a group for each row, from any range of integers or strings. A refined
+  /// fit holds the rows of one group out together.
+  Labels grouped(const Labels& groups) const;
+  /// A number from 0 up for each row's group. Empty without groups.
+  const std::vector<std::int32_t>& groups() const { return groups_; }
+
+  /// The labels, weights and groups of some rows.
   template <std::ranges::input_range Rows>
   Labels take(const Rows& rows) const {
-    std::vector<std::int32_t> codes;
+    std::vector<std::int32_t> codes, groups;
     std::vector<double> weights;
     for (const auto row : rows) {
       codes.push_back(codes_[row]);
       if (!weights_.empty()) weights.push_back(weights_[row]);
+      if (!groups_.empty()) groups.push_back(groups_[row]);
     }
     Labels part(classes_, std::move(codes), type_);
     part.weights_ = std::move(weights);
+    part.groups_ = std::move(groups);
     return part;
   }
 
@@ -82,6 +90,7 @@ class Labels {
   std::vector<std::int32_t> codes_;
   std::string type_;
   std::vector<double> weights_;
+  std::vector<std::int32_t> groups_;
 };
 
 }  // namespace mdlgbc

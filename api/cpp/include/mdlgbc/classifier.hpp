@@ -57,13 +57,22 @@ class Classifier {
 
   /// Learns from rows of finite features. If it throws, the classifier keeps its earlier model.
   /// `columns` says which columns of a table the features came from, for the model file.
-  /// For row weights, pass `labels.weighted(weights)`.
+  /// For row weights, pass `labels.weighted(weights)`, and for related rows
+  /// `labels.grouped(groups)`.
   Classifier& fit(MatrixView features, const Labels& labels, std::vector<Column> columns = {});
   /// The same from rows that are coded under `columns`.
   Classifier& fit(const CodedRows& rows, const Labels& labels, std::vector<Column> columns);
   /// Learns from a table as the command does from a file: it works out each column's kind, leaves
   /// out ids and names, fills gaps and encodes categories. `Options::notice` is told of doubts.
   Classifier& fit(const Table& table, const Labels& labels);
+  /// The same three with validation rows. A refined fit makes its choices on those, in place of
+  /// rows that it holds out, and never trains on them. The paper's rule has no use for them.
+  Classifier& fit(MatrixView features, const Labels& labels, MatrixView eval_features,
+                  const Labels& eval_labels);
+  Classifier& fit(const CodedRows& rows, const Labels& labels, std::vector<Column> columns,
+                  const CodedRows& eval_rows, const Labels& eval_labels);
+  Classifier& fit(const Table& table, const Labels& labels, const Table& eval_table,
+                  const Labels& eval_labels);
 
   /// A table's rows as the model's features. Columns match by name, and others are ignored.
   /// `Options::notice` is told of a column that is mostly missing, mostly unseen or far out of
@@ -131,12 +140,19 @@ class Classifier {
   struct Fitted;
   struct TrainingRows;
 
+  template <typename Rows>
+  struct Validation;
+
+  /// In these four, `eval` may be null.
+  Classifier& fit_table(const Table& table, const Labels& labels, const Validation<Table>* eval);
+  Classifier& fit_coded(const CodedRows& rows, const Labels& labels, std::vector<Column> columns,
+                        const Validation<MatrixView>* eval);
   /// Only a refined fit takes rows that are coded.
   Classifier& fit_rows(MatrixView rows, bool is_coded, const Labels& labels,
-                       std::vector<Column> columns);
+                       std::vector<Column> columns, const Validation<MatrixView>* eval);
   /// Likewise. Any weights must be above 0, with a mean of 1.
   Classifier& fit_all_rows(MatrixView rows, bool is_coded, const Labels& labels,
-                           std::vector<Column> columns);
+                           std::vector<Column> columns, const Validation<MatrixView>* eval);
   Fitted& fitted_model() const;
   Matrix code(const Table& table) const;
   template <typename Label>
