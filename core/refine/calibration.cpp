@@ -62,7 +62,7 @@ Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts>
     for (std::size_t k = 0; k < parts.size(); ++k) {
       for (std::size_t i = 0; const double probability : all_odds[k].probabilities(sharpness)) {
         if (length >= best.length) return;
-        length -= data.weight(parts[k].row_ids[i++]) * portable_log(probability);
+        length -= data.evidence(parts[k].row_ids[i++]) * portable_log(probability);
       }
     }
     if (length >= best.length) return;
@@ -78,6 +78,12 @@ Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts>
     if (best_step == middle) consider(middle + reach);
   }
   return best;
+}
+
+double log_loss(const TrainingData& data, std::span<const RowId> row_ids, double length) {
+  double rows = 0;
+  for (const RowId row : row_ids) rows += data.evidence(row);
+  return length / rows;
 }
 
 }  // namespace mdlgbc::refine

@@ -30,12 +30,10 @@ struct Calibration {
 };
 
 /// Temperature scaling: finds the factor on the class costs that gives the shortest code. Each
-/// label's length counts by its row's weight.
+/// label's length counts by its row's evidence.
 Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts> parts);
 
-/// The calibrated code's length for each row.
-inline double log_loss(const TrainingData& data, const ValidationCosts& part) {
-  return calibrate(data, {&part, 1}).length / static_cast<double>(part.row_ids.size());
-}
+/// The length of these rows' code, for each row.
+double log_loss(const TrainingData& data, std::span<const RowId> row_ids, double length);
 
 }  // namespace mdlgbc::refine

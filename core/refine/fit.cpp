@@ -112,8 +112,9 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe, const HoldO
     Trainer& trainer = trainers[k] ? *trainers[k] : trainers[k].emplace(start(k, job.monitor));
     const Index steps = job.done = trainer.descend_from(before, descent, job.monitor);
     if (k > 0 && steps * loss_reports / descent.steps > before * loss_reports / descent.steps) {
-      result.costs[k - 1] = trainer.validate(hold_outs.calibration, job.monitor);
-      job.monitor.set_log_loss(log_loss(data, result.costs[k - 1]));
+      const ValidationCosts& costs = result.costs[k - 1] =
+          trainer.validate(hold_outs.calibration, job.monitor);
+      job.monitor.set_log_loss(log_loss(data, costs.row_ids, calibrate(data, {&costs, 1}).length));
     }
     if (steps < descent.steps) return true;
     result.members[k] = trainer.member(recipe.strength, job.monitor);

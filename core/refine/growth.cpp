@@ -26,8 +26,10 @@ std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasse
   const auto cap = static_cast<double>(grain == broad_grain ? usual_cap / 4 : finer * usual_cap);
   std::vector<Index> sizes;
   for (Index label = 0; label < training.classes(); ++label) {
-    Index size = min_ball_size(rows(label), training.features());
+    const auto distinct = static_cast<double>(rows(label)) / data.redundancy;
+    Index size = min_ball_size(larger<Index>(std::lround(distinct), 1), training.features());
     if (grain > coarse_grain && size > 1) size = larger<Index>((size + 2) / 4 / finer, 2);
+    size = std::lround(static_cast<double>(size) * data.redundancy);
     sizes.push_back(larger(size, static_cast<Index>(sqrt(rows(label)) * all_roots / cap)));
   }
   return sizes;

@@ -251,8 +251,7 @@ class Search {
     for (std::size_t k = 0; k < recipes.size(); ++k) trials_.emplace_back(recipes[k], found[k]);
     const auto best =
         std::ranges::min(trials_, {}, [](const auto& one) { return one.second.length; });
-    monitor_.set_log_loss(best.second.length /
-                          static_cast<double>(split_.validation_sample.size()));
+    monitor_.set_log_loss(log_loss(data, split_.validation_sample, best.second.length));
   }
 
   const Calibration* find(const Recipe& recipe) const {

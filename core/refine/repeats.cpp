@@ -98,7 +98,7 @@ Repeats learn_repeats(const TrainingData& data, std::span<const std::int64_t> ke
     const std::vector<double> probabilities = LabelOdds(data, part).probabilities(sharpness);
     for (Index i = 0; i < part.costs.rows; ++i) {
       const auto [equal, agreeing] = others.equal_and_agreeing(part.row_ids[i]);
-      const double probability = probabilities[i], weight = data.weight(part.row_ids[i]);
+      const double probability = probabilities[i], weight = data.evidence(part.row_ids[i]);
       plain_length -= weight * portable_log(probability);
       for (int k = 0; k < std::ssize(savings) && equal > 0; ++k) {
         const double strength = std::ldexp(1.0, least_doublings + k);

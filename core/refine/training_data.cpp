@@ -8,6 +8,7 @@
 #include "core/base/weights.hpp"
 #include "core/model/ranks.hpp"
 #include "core/model/repeats.hpp"
+#include "core/refine/related_rows.hpp"
 #include "core/refine/vectors.hpp"
 
 namespace mdlgbc::refine {
@@ -18,10 +19,6 @@ constexpr double scaled_rank_share = 0.5;
 constexpr Index all_segments = 2048, fewest_segments = 8, most_segments = 32;
 /// A curve with fine knots has this many times the segments.
 constexpr Index fine_factor = 8;
-/// Equal rows are taken for copies, unless they pass both this number and this share of the table.
-/// So many are a common value, and a fold that held them all would say little about the rest.
-constexpr Index most_copies = 10;
-constexpr double most_copied_share = 0.02;
 
 /// Counts a column's values in a small table, from which a new value may push an old one out. A
 /// column with few distinct values so leaves only a short list to sort.
@@ -115,20 +112,6 @@ void place_rows(TrainingData& data, const Matrix& values, Index first_row) {
   }
 }
 
-/// Numbers the sets of copies, which lie side by side in the canonical order.
-std::vector<std::int32_t> groups_of_copies(const TrainingData& data) {
-  const FloatMatrix& rows = data.knot_positions;
-  const Index most = larger(
-      most_copies, static_cast<Index>(most_copied_share * static_cast<double>(data.count())));
-  std::vector<std::int32_t> groups;
-  for (Index first = 0, end = 0; first < data.count(); first = end) {
-    while (end < data.count() && std::equal(rows[first], rows[first] + rows.cols, rows[end])) ++end;
-    for (Index row = first; row < end; ++row)
-      groups.push_back(static_cast<std::int32_t>(end - first > most ? row : first));
-  }
-  return groups;
-}
-
 }  // namespace
 
 TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfitted,
@@ -150,7 +133,7 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
     }
   });
   place_rows(*this, eval.rows, count());
-  groups = labels.groups().empty() ? groups_of_copies(*this) : labels.groups();
+  relate_rows(*this);
   for (const double total : class_totals(labels))
     class_lengths.push_back(class_length(total, count(), classes()));
   for (Index column = numbers(); const CodedColumn& own : layout.coded)

@@ -32,10 +32,10 @@ struct TrainingData {
   std::int32_t label(RowId row) const {
     return row < count() ? labels.codes()[row] : eval.labels[row - count()];
   }
-  double weight(RowId row) const {
-    return row < count()          ? labels.weight(row)
-           : eval.weights.empty() ? 1
-                                  : eval.weights[row - count()];
+  /// How much a row's label counts in validation.
+  double evidence(RowId row) const {
+    if (row < count()) return labels.weight(row) / redundancy;
+    return eval.weights.empty() ? 1 : eval.weights[row - count()];
   }
   /// These rows' positions in `features`, or in `eval.rows`.
   std::vector<RowId> in_input(std::span<const RowId> row_ids) const;
@@ -46,6 +46,9 @@ struct TrainingData {
   /// A number for each training row, which related rows share. They are the caller's groups, or
   /// else sets of equal rows.
   std::vector<std::int32_t> groups;
+  /// How many related rows say as much as one row would: 2 if each is listed twice. Whatever counts
+  /// rows as evidence divides by it.
+  double redundancy = 1;
   EvalSet eval;
   Model model;  ///< It has the features' ranges, but no knots and no balls yet.
   Layout layout;

@@ -48,11 +48,13 @@ Sampler::Sampler(const TrainingData& data, const GrownBalls& balls, std::uint64_
     : priorities_(data.classes() > 1 ? priorities_by_gap(balls.grown.gaps2)
                                      : std::vector<float>(balls.row_ids.size(), 1)),
       random_(seed),
-      min_gradient_(style.min_gradient) {
+      min_gradient_(style.min_gradient),
+      redundancy_(static_cast<float>(data.redundancy)) {
   std::vector<float> probabilities;
   for (const ClassTree& tree : balls.model.trees) {
     for (const Ball& ball : tree.balls) {
-      const double probability = rows_without_own_ball / static_cast<double>(ball.size);
+      const double probability =
+          data.redundancy * rows_without_own_ball / static_cast<double>(ball.size);
       probabilities.push_back(tree.balls.size() > 1 ? static_cast<float>(probability) : 0);
     }
   }
@@ -130,7 +132,7 @@ Step Sampler::make_step(const Descent& descent, Index step, Index batch) {
           static_cast<float>(rate),
           static_cast<float>(descent.strength),
           static_cast<float>(sqrt(descent.strength)),
-          static_cast<float>(rows_.size()) / static_cast<float>(batch),
+          static_cast<float>(rows_.size()) / redundancy_ / static_cast<float>(batch),
           min_gradient_};
 }
 

@@ -59,7 +59,7 @@ class Sampler {
   std::vector<float> priorities_;  ///< About the square root of each row's error.
   std::vector<Draw> drawn_;        ///< The last schedule's samples.
   Random random_;
-  float min_gradient_;
+  float min_gradient_, redundancy_;
   double beta1_power_ = 1, beta2_power_ = 1;  ///< To the number of steps, for the bias correction.
 };
 
