@@ -13,9 +13,8 @@ namespace mdlgbc {
 [[noreturn]] inline void refuse_broken_bound() {
   throw Error(
       "a cut is shorter than its lower bound, so the fast search could miss the best one. If a "
-      "term "
-      "in core/method/formulas.hpp was changed, change core/method/bounds.hpp to match, or use the "
-      "device 'reference', which needs no bounds");
+      "term in core/method/formulas.hpp was changed, change core/method/bounds.hpp to match, or "
+      "use the device 'reference', which needs no bounds");
 }
 
 /// What the cuts of one order of one ball have in common.

@@ -42,6 +42,16 @@ void plan_stages(const FitContext& context, const std::vector<Split>& splits, bo
   context.refiner.plan(stages);
 }
 
+/// Replaces the first costs by the mean of all, which must be of the same rows.
+void average(std::vector<ValidationCosts>& all) {
+  std::vector<float>& means = all.front().costs.values;
+  for (std::size_t at = 0; at < means.size(); ++at) {
+    for (std::size_t k = 1; k < all.size(); ++k) means[at] += all[k].costs.values[at];
+    means[at] /= static_cast<float>(all.size());
+  }
+  all.resize(1);
+}
+
 Ensemble train_short(const FitContext& context, HoldOuts hold_outs, std::vector<Choice> choices,
                      Monitor& monitor) {
   const TrainingData& data = context.data;
@@ -65,17 +75,8 @@ Ensemble train_short(const FitContext& context, HoldOuts hold_outs, std::vector<
   context.threads.for_each_member("refining", std::ssize(choices), most_descents + 1, monitor,
                                   train);
   for (Choice& choice : choices) result.costs.push_back(std::move(choice.costs));
+  if (data.has_eval_set()) average(result.costs);
   return result;
-}
-
-/// Replaces the first costs by the mean of all, which must be of the same rows.
-void average(std::vector<ValidationCosts>& all) {
-  std::vector<float>& means = all.front().costs.values;
-  for (std::size_t at = 0; at < means.size(); ++at) {
-    for (std::size_t k = 1; k < all.size(); ++k) means[at] += all[k].costs.values[at];
-    means[at] /= static_cast<float>(all.size());
-  }
-  all.resize(1);
 }
 
 /// Each member but the first grows its balls on its own split, and then learns from all rows but
@@ -211,7 +212,7 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   adopt_knots(data, recipe && recipe->has_fine_knots, refinement, ensemble.held_out);
   refinement.sharpness = six_digits(calibrate(data, ensemble.costs).sharpness);
   std::vector<std::int64_t> keys = set_trees(data, ensemble.first, settings.threads, model);
-  if (data.eval.rows.rows() > 0)
+  if (data.has_eval_set())
     std::ranges::copy(row_keys(input_rows(model, CodedRows(data.eval.rows))),
                       std::back_inserter(keys));
   refinement.repeats = learn_repeats(data, keys, ensemble.costs, refinement.sharpness);

@@ -56,6 +56,14 @@ class StrengthSearch {
   Index steps_;
 };
 
+/// No member trains on an `EvalSet`, so the choice can take the finished member's costs there.
+Member finish(const TrainingData& data, const Trainer& trainer, double strength, Choice& choice,
+              Monitor& monitor) {
+  if (data.has_eval_set() && !choice.costs.row_ids.empty())
+    choice.costs = trainer.validate(choice.costs.row_ids, monitor);
+  return trainer.member(strength, monitor);
+}
+
 }  // namespace
 
 double Choice::strength() const { return strengths[descents - 1]; }
@@ -91,12 +99,12 @@ Choice choose_transform(const FitContext& context, const Split& split, const Job
   }
 }
 
-Member train_first(const FitContext& context, const GrownBalls& balls, const Choice& choice,
+Member train_first(const FitContext& context, const GrownBalls& balls, Choice& choice,
                    const Job& job) {
   Trainer trainer(context.data, balls, context.refiner, context.seed_for(2, job.member));
   for (Index k = 0; k < choice.descents; job.done = ++k)
     trainer.descend({all_rows_factor * strengths[k], fine_steps}, job.monitor);
-  return trainer.member(choice.strength(), job.monitor);
+  return finish(context.data, trainer, choice.strength(), choice, job.monitor);
 }
 
 Member train_other(const FitContext& context, const Split& split, Choice& choice, HeldOut& held_out,
@@ -114,7 +122,7 @@ Member train_other(const FitContext& context, const Split& split, Choice& choice
   const double strength = strengths[search.descents - 1];
   search.trainer.also_learn_from(split.validation);
   search.trainer.descend({all_rows_factor * strength, fine_steps}, job.monitor);
-  return search.trainer.member(strength, job.monitor);
+  return finish(context.data, search.trainer, strength, choice, job.monitor);
 }
 
 }  // namespace mdlgbc::refine

@@ -40,7 +40,7 @@ Choice choose_transform(const FitContext& context, const Split& split, const Job
 
 /// The first member's balls cover all the rows, because the model shows them as its trees. That
 /// leaves no row to validate on, so this member keeps the strength that its rounds chose.
-Member train_first(const FitContext& context, const GrownBalls& balls, const Choice& choice,
+Member train_first(const FitContext& context, const GrownBalls& balls, Choice& choice,
                    const Job& job);
 
 /// Every other member searches for the strength again with fine balls, and then takes one more

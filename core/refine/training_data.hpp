@@ -27,6 +27,7 @@ struct TrainingData {
                int threads, Monitor& monitor, EvalSet eval_set = {});
 
   Index count() const { return labels.size(); }
+  bool has_eval_set() const { return !eval.labels.empty(); }
   Index numbers() const { return std::ssize(layout.numbers); }
   Index classes() const { return model.class_count(); }
   std::int32_t label(RowId row) const {

@@ -5,6 +5,7 @@
 #include "core/io/file.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"
+#include "tests/support/expect.hpp"
 
 namespace mdlgbc::testing {
 namespace {
@@ -30,6 +31,36 @@ TEST(Table, GivesTheModelThatTheCommandMakesOfItsFile) {
   EXPECT_THROW(classifier.predict(Table().add_numbers("size", {1})), InputError);
   EXPECT_THROW(fresh.add_numbers("short", {1}), InputError);
   EXPECT_THROW(classifier.fit(Table(), {}), InputError);
+}
+
+TEST(Table, OfValidationRowsIsReadAsTheirMatrixIs) {
+  const Data train = blobs(60, 2, 2, 1), eval = blobs(40, 2, 2, 2);
+  const auto table_of = [](const Matrix& rows, std::initializer_list<Index> order,
+                           double unit = 1) {
+    Table table;
+    for (const Index j : order) {
+      std::vector<double> values;
+      for (Index i = 0; i < rows.rows(); ++i) values.push_back(unit * rows(i, j));
+      table.add_numbers(j == 0 ? "width" : "height", values);
+    }
+    return table;
+  };
+  std::string notices;
+  Classifier of_tables({.refine = true, .notice = [&](std::string_view text) { notices += text; }});
+  const Table table = table_of(train.features, {0, 1});
+  of_tables.fit(table, train.labels, table_of(eval.features, {1, 0}), eval.labels);
+  Classifier of_matrices({.refine = true});
+  const auto costs = [&](const Classifier& fitted) { return fitted.class_costs(eval.features); };
+  EXPECT_NE(costs(of_tables), costs(of_matrices.fit(train.features, train.labels)));
+  EXPECT_EQ(costs(of_tables),
+            costs(of_matrices.fit(train.features, train.labels, eval.features, eval.labels)));
+  EXPECT_EQ(notices, "");
+  of_tables.fit(table, train.labels, table_of(eval.features, {0, 1}, 1000), eval.labels);
+  EXPECT_NE(notices.find("check its units"), std::string::npos);
+  EXPECT_TRUE(fails_with("in the validation rows", [&] {
+    of_tables.fit(table, train.labels, table_of(eval.features, {1}), eval.labels);
+  }));
+  EXPECT_TRUE(fails_with("60 rows but 2 groups", [&] { train.labels.grouped({1, 2}); }));
 }
 
 TEST(ModelOfVersionFour, LoadsWholeAndReadsATableByItsNotation) {

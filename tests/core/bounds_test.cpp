@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "core/base/take_rows.hpp"
 #include "cpu_reference/competition.hpp"
 #include "tests/support/cases.hpp"
 
@@ -86,6 +87,14 @@ TEST(AblatedBounds, HoldWithoutEitherTermOfSeparation) {
   for (const auto& without :
        {std::vector<std::string>{"margin"}, {"intrusion"}, {"margin", "intrusion"}})
     check_bounds(blobs(120, 3, 2, 1), Variant::named(without, 1, "shared"));
+}
+
+TEST(BoundsOfSingleRows, HoldWhereTheBestChildIsAPairOfCopies) {
+  const Data once = blobs(24, 6, 2, 1);
+  std::vector<Index> twice;
+  for (Index i = 0; i < 48; ++i) twice.push_back(i / 2);
+  check_bounds({take_rows(once.features, twice), once.labels.take(twice)},
+               Variant::named({}, 1, "feature"));
 }
 
 INSTANTIATE_TEST_SUITE_P(Cases, Bounds, ::testing::ValuesIn(case_names()),

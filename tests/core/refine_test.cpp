@@ -59,6 +59,59 @@ TEST(Splits, ValidateOnEachRowOnceButAClassesFirst) {
   EXPECT_EQ(times_held[std::ranges::find(rows.input_rows, 50) - rows.input_rows.begin()], 0);
 }
 
+/// The table with each row `times` over, and each copy moved by up to `jitter`.
+Data repeated(const Data& data, Index times, double jitter = 0) {
+  std::vector<Index> rows;
+  for (Index i = 0; i < times * data.features.rows(); ++i) rows.push_back(i / times);
+  Data result{take_rows(data.features, rows), data.labels.take(rows)};
+  Random random(1);
+  for (Index i = 0; i < result.features.rows(); ++i)
+    result.features(i, 0) += jitter * random.fraction();
+  return result;
+}
+
+Data grouped_by(Data data, const auto& group_of) {
+  std::vector<Index> groups;
+  for (Index i = 0; i < data.features.rows(); ++i) groups.push_back(group_of(i));
+  data.labels = data.labels.grouped(groups);
+  return data;
+}
+
+TEST(Splits, KeepCopiesAndGroupsTogetherAndCalibrationRowsOutOfEveryChoice) {
+  const Data once = blobs(200, 2, 3, 1);
+  const auto by_threes = [](Index row) { return row / 3; };
+  for (const Data& data : {repeated(once, 3), grouped_by(repeated(once, 3, 1), by_threes)}) {
+    const refine::TrainingData rows = rows_of(data);
+    const refine::HoldOuts found = refine::hold_out(rows, true, 0);
+    ASSERT_EQ(found.splits.size(), 5);
+    EXPECT_EQ(found.calibration.size(), 600 / 25);
+    for (const refine::Split& split : found.splits) {
+      EXPECT_NEAR(split.validation.size(), (600 - 24 - 9) / 5.0, 3);
+      std::vector<std::set<int>> sides(200);
+      for (int side = 0; const auto& part : {split.train, split.validation, found.calibration}) {
+        for (const RowId row : rows.in_input(part)) sides[by_threes(row)].insert(side);
+        ++side;
+      }
+      EXPECT_EQ(std::ranges::count(sides, 1, &std::set<int>::size), 200);
+      EXPECT_TRUE(std::ranges::includes(split.train, split.train_sample));
+      EXPECT_TRUE(std::ranges::includes(split.validation, split.validation_sample));
+    }
+  }
+}
+
+TEST(Redundancy, CountsNearCopiesAndNotTheSizeOfAGroup) {
+  const Data once = blobs(200, 4, 2, 1);
+  EXPECT_EQ(rows_of(once).redundancy, 1);
+  EXPECT_EQ(rows_of(repeated(once, 3)).redundancy, 3);
+  EXPECT_NEAR(
+      rows_of(grouped_by(repeated(once, 4, 1e-4), [](Index i) { return i / 4; })).redundancy, 4,
+      0.01);
+  EXPECT_LT(rows_of(grouped_by(once, [](Index i) { return i / 20; })).redundancy, 1.2);
+  // The caller's word counts over equality, and a very common row is no copy.
+  EXPECT_EQ(rows_of(grouped_by(repeated(once, 3), [](Index i) { return i; })).redundancy, 1);
+  EXPECT_EQ(rows_of(repeated(blobs(8, 4, 2, 1), 50)).redundancy, 1);
+}
+
 TEST(Calibration, UndoesAFactorOnTrueCosts) {
   // Labels are 1 in four cases of five, and the costs are four times too sure of that.
   std::vector<int> labels;
@@ -163,6 +216,17 @@ TEST(ALongFit, GivesKnotsVectorsWhereNumbersActTogetherWithCategories) {
   data.labels = labels;
   const Model model = LongFit(*cpu::make_backend(2), 2, data).model;
   EXPECT_EQ(model.refinement->members[0].vectors.rows(), 8 + 24);
+}
+
+TEST(ALongFit, TakesValidationRowsInPlaceOfItsOwn) {
+  const CodedData data = as_coded(blobs(24, 2, 2, 1));
+  const Data more = blobs(40, 2, 2, 2);
+  const LongFit found(*cpu::make_backend(1), 1, data,
+                      {more.features, more.labels, 2, data.labels.classes()});
+  EXPECT_TRUE(found.stages.contains("training"));
+  EXPECT_EQ(found.model.row_count(), 24);
+  ASSERT_EQ(found.held_out.size(), 4);
+  for (const HeldOut& part : found.held_out) EXPECT_EQ(part.row_ids, refine::all_rows(40));
 }
 
 TEST(ALongFit, IsTheReferencesOnAnyNumberOfThreads) {

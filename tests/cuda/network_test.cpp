@@ -207,6 +207,17 @@ TEST(ALongFit, IsTheCpus) {
   EXPECT_TRUE(found.model == LongFit(*cpu::make_backend(1), 1).model);
 }
 
+TEST(AFitWithValidationRows, IsTheCpus) {
+  // They lie past the training rows in the device's table, and outnumber them.
+  const Data data = blobs(9, 1, 2, 1), eval = blobs(20, 1, 2, 2);
+  const auto fit = [&](const char* device) {
+    return Classifier({.device = device, .refine = true})
+        .fit(data.features, data.labels, eval.features, eval.labels)
+        .to_json();
+  };
+  EXPECT_TRUE(fit("cuda") == fit("cpu"));
+}
+
 TEST(Versions, GrowTogetherAsEachDoesAlone) {
   // Versions end inside a leaf and a square. The last repeats the first, so that each of its rows
   // lies on one of another version. Only two fit under the lower limit.

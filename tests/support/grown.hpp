@@ -24,20 +24,21 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
 
 /// A whole refined fit of a small table, which goes through the search and long training.
 struct LongFit {
-  LongFit(const Backend& backend, int threads,
-          const CodedData& data = as_coded(blobs(24, 2, 2, 1))) {
+  LongFit(const Backend& backend, int threads, const CodedData& data = as_coded(blobs(24, 2, 2, 1)),
+          refine::EvalSet eval_set = {}) {
     const refine::Settings settings{
         .threads = threads, .effort = 9, .first_samples = 1024, .least_first_gain = 0};
     Monitor monitor([&](const Progress& progress) {
       stages.emplace(progress.stage);
       return true;
     });
-    const refine::TrainingData rows =
-        refine::prepare(data.rows, data.labels, data.unfitted(), settings, monitor);
-    model = refine::fit(rows, backend, settings, monitor, nullptr);
+    const refine::TrainingData rows = refine::prepare(data.rows, data.labels, data.unfitted(),
+                                                      settings, monitor, std::move(eval_set));
+    model = refine::fit(rows, backend, settings, monitor, nullptr, &held_out);
   }
 
   Model model;
+  std::vector<HeldOut> held_out;
   std::set<std::string> stages;
 };
 

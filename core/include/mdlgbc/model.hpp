@@ -180,7 +180,7 @@ struct Model {
   Index class_count() const { return std::ssize(classes); }
   Index row_count() const;
   Index ball_count() const;
-  bool has_row_weights() const { return !trees[0].ball_weights.empty(); }
+  bool has_row_weights() const { return !trees.empty() && !trees[0].ball_weights.empty(); }
   /// The position of a class's first ball among the balls of all classes.
   Index first_ball(Index label) const;
   /// Its name or, without a header, such as "column 3".
