@@ -144,10 +144,14 @@ MDLGBC_HOST_DEVICE inline double separation_rate_bound(const ChildEvidence& inne
 }
 
 /// At most L_data of a child of `count` rows that holds `inner`'s: its scatter can only be larger.
+/// A single row pays for its parameters as two rows do. That is left out, since with it the bound
+/// would not be concave in `count`.
 MDLGBC_HOST_DEVICE inline double data_length_bound(const ChildEvidence& inner, Count count,
                                                    Index features) {
-  return data_length(count, features,
-                     inner.log_variance_sum + inner.varying_features * (inner.count.ln - count.ln));
+  return data_length(
+             count, features,
+             inner.log_variance_sum + inner.varying_features * (inner.count.ln - count.ln)) -
+         (count.n < 2 ? static_cast<double>(features) * ln_2 : 0);
 }
 
 /// At most the length of every cut from `low` to `high`, which may be the same cut. With the

@@ -52,15 +52,9 @@ void average(std::vector<ValidationCosts>& all) {
   all.resize(1);
 }
 
-Ensemble train_short(const FitContext& context, HoldOuts hold_outs, std::vector<Choice> choices,
-                     Monitor& monitor) {
+Ensemble train_short(const FitContext& context, const std::vector<Split>& splits,
+                     std::vector<Choice> choices, Monitor& monitor) {
   const TrainingData& data = context.data;
-  // Each member is calibrated on its own fold, so it may learn from the rows that were set aside.
-  std::vector<Split>& splits = hold_outs.splits;
-  for (Split& split : splits) {
-    const std::vector<RowId> own = std::exchange(split.train, {});
-    std::ranges::merge(own, hold_outs.aside, std::back_inserter(split.train));
-  }
   Ensemble result{grow_on(data, all_rows(data.count()), choices[0].transform, fine_grain,
                           context.refiner, monitor),
                   std::vector<Member>(choices.size()),
@@ -80,7 +74,7 @@ Ensemble train_short(const FitContext& context, HoldOuts hold_outs, std::vector<
 }
 
 /// Each member but the first grows its balls on its own split, and then learns from all rows but
-/// the calibration rows.
+/// those that were set aside.
 Ensemble train_long(const FitContext& context, const Recipe& recipe, const HoldOuts& hold_outs,
                     const std::vector<Choice>& choices, Monitor& monitor) {
   const TrainingData& data = context.data;
@@ -99,11 +93,12 @@ Ensemble train_long(const FitContext& context, const Recipe& recipe, const HoldO
                   std::vector<ValidationCosts>(choices.size() - 1),
                   {}};
   const auto start = [&](Index k, Monitor& own_monitor) {
-    GrownBalls balls = grow_on(data, k == 0 ? all_rows(data.count()) : splits[k].train,
-                               recipe.transform_for(data, choices[k].transform), recipe.grain,
-                               context.refiner, own_monitor);
+    GrownBalls balls =
+        grow_on(data, k == 0 ? all_rows(data.count()) : hold_outs.without_aside(splits[k].train),
+                recipe.transform_for(data, choices[k].transform), recipe.grain, context.refiner,
+                own_monitor);
     Trainer trainer(data, balls, context.refiner, context.seed_for(4, k), recipe.style());
-    if (k > 0) trainer.also_learn_from(splits[k].validation);
+    if (k > 0) trainer.also_learn_from(hold_outs.without_aside(splits[k].validation));
     if (k == 0) result.first = std::move(balls);
     return trainer;
   };
@@ -202,7 +197,7 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   std::optional<Recipe> recipe;
   if (may_be_long) recipe = search_recipe(context, splits[0], choices[0], settings, monitor);
   Ensemble ensemble = recipe ? train_long(context, *recipe, hold_outs, choices, monitor)
-                             : train_short(context, hold_outs, std::move(choices), monitor);
+                             : train_short(context, splits, std::move(choices), monitor);
 
   Model model = data.model;
   Refinement& refinement = *model.refinement;

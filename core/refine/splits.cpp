@@ -39,19 +39,17 @@ void drop_each_classes_first(const TrainingData& data, std::vector<GroupRows>& g
   });
 }
 
-/// Takes out groups that have up to `count` rows together, or else the smallest. One is left.
-std::vector<RowId> take_aside(std::vector<GroupRows>& groups, Index count) {
-  std::vector<RowId> aside;
-  if (groups.size() < 2) return aside;
+/// The rows of some of these groups, which have up to `count` rows together, or else as many as
+/// the smallest group.
+std::vector<RowId> rows_of_some(std::vector<GroupRows> groups, Index count, Random& random) {
+  random.shuffle(groups);  // Among shuffled rows, the large groups tend to appear first.
   count = larger(count, std::ssize(std::ranges::min(groups, {}, &GroupRows::size)));
-  const Index* const last = groups.back().data();
-  std::erase_if(groups, [&](GroupRows group) {
-    const bool fits =
-        std::ssize(aside) + std::ssize(group) <= count && (group.data() != last || aside.empty());
-    if (fits) aside.insert(aside.end(), group.begin(), group.end());
-    return fits;
-  });
-  return aside;
+  std::vector<RowId> rows;
+  for (const GroupRows group : groups) {
+    if (std::ssize(rows) + std::ssize(group) <= count)
+      rows.insert(rows.end(), group.begin(), group.end());
+  }
+  return rows;
 }
 
 }  // namespace
@@ -59,7 +57,8 @@ std::vector<RowId> take_aside(std::vector<GroupRows>& groups, Index count) {
 HoldOuts hold_out(const TrainingData& data, bool sets_aside, std::uint64_t seed) {
   if (data.classes() == 1) return {};
   std::vector<RowId> shuffled = all_rows(data.count());
-  Random(seed).shuffle(shuffled);
+  Random random(seed);
+  random.shuffle(shuffled);
   std::vector<Index> by_group(shuffled.begin(), shuffled.end());
   std::vector<GroupRows> groups = gather_groups(data.groups, by_group);
   drop_each_classes_first(data, groups);
@@ -74,31 +73,41 @@ HoldOuts hold_out(const TrainingData& data, bool sets_aside, std::uint64_t seed)
   const auto sample_to_judge = [&](const std::vector<RowId>& rows) {
     return eval_rows.empty() ? sample_of(data, rows, max_validation_sample, false) : eval_rows;
   };
-  HoldOuts result;
-  if (sets_aside && eval_rows.empty())
-    result.aside = take_aside(groups, ceil_div(data.count(), rows_per_calibration_row));
-  if (sets_aside) result.calibration = sample_to_judge(result.aside);
-  std::ranges::sort(result.aside);
-
   // Where the groups are few, several members hold out the same fold.
   const auto fold_count = static_cast<int>(smaller(most_members, std::ssize(groups)));
-  std::vector<int> folds = deal_groups(std::move(groups), data.labels, fold_count);
+  const std::vector<int> folds = deal_groups(groups, data.labels, fold_count);
   const Index members = smaller(most_members, data.count() - std::ranges::count(folds, -1));
-  for (const RowId row : result.aside) folds[row] = fold_count;
-  std::erase_if(shuffled, [&](RowId row) { return folds[row] == fold_count; });
+
+  HoldOuts result;
+  if (sets_aside && eval_rows.empty()) {
+    std::erase_if(groups, [&](GroupRows group) { return folds[group.front()] != 0; });
+    const Index count =
+        smaller(ceil_div(data.count(), rows_per_calibration_row), max_validation_sample);
+    result.aside = rows_of_some(std::move(groups), count, random);
+  }
+  if (sets_aside) result.calibration = sample_to_judge(result.aside);
+  std::ranges::sort(result.aside);
+  std::vector<bool> is_aside(data.count());
+  for (const RowId row : result.aside) is_aside[row] = true;
+
   for (Index member = 0; member < members; ++member) {
     const Index own = member % fold_count;
     std::vector<RowId> train, validation;
     for (const RowId row : shuffled) (folds[row] == own ? validation : train).push_back(row);
+    std::erase_if(train, [&](RowId row) { return is_aside[row]; });
     Split& split = result.splits.emplace_back();
     split.train_sample = sample_of(data, train, max_train_sample, true);
     split.validation_sample = sample_to_judge(validation);
-    for (RowId row = 0; row < data.count(); ++row) {
-      if (folds[row] < fold_count)
-        (folds[row] == own ? split.validation : split.train).push_back(row);
-    }
+    for (RowId row = 0; row < data.count(); ++row)
+      (folds[row] == own ? split.validation : split.train).push_back(row);
   }
   return result;
+}
+
+std::vector<RowId> HoldOuts::without_aside(const std::vector<RowId>& rows) const {
+  std::vector<RowId> others;
+  std::ranges::set_difference(rows, aside, std::back_inserter(others));
+  return others;
 }
 
 }  // namespace mdlgbc::refine

@@ -15,14 +15,18 @@ struct Split {
 };
 
 struct HoldOuts {
+  /// The rows must be in rising order.
+  std::vector<RowId> without_aside(const std::vector<RowId>& rows) const;
+
   std::vector<Split> splits;  ///< One for each member.
-  /// Training rows that are in no split, so that the members' mean can be calibrated on them.
+  /// Some groups of the first fold. They are in no `train_sample`, so that the mean of the members
+  /// can be calibrated on them.
   std::vector<RowId> aside;
   std::vector<RowId> calibration;  ///< A sample of those, or else the `EvalSet`.
 };
 
 /// Up to five stratified folds. There are none if there is one class, or one group in every class.
-/// With `sets_aside`, there are calibration rows too, if the groups are enough.
+/// With `sets_aside`, there are calibration rows too.
 HoldOuts hold_out(const TrainingData& data, bool sets_aside, std::uint64_t seed);
 
 }  // namespace mdlgbc::refine

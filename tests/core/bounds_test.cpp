@@ -90,9 +90,8 @@ TEST(AblatedBounds, HoldWithoutEitherTermOfSeparation) {
 }
 
 TEST(BoundsOfSingleRows, HoldWhereTheBestChildIsAPairOfCopies) {
-  const Data once = blobs(24, 6, 2, 1);
-  std::vector<Index> twice;
-  for (Index i = 0; i < 48; ++i) twice.push_back(i / 2);
+  const Data once = blobs(4, 6, 2, 1);
+  const std::array twice{0, 0, 1, 1, 2, 2, 3, 3};
   check_bounds({take_rows(once.features, twice), once.labels.take(twice)},
                Variant::named({}, 1, "feature"));
 }

@@ -77,7 +77,7 @@ Data grouped_by(Data data, const auto& group_of) {
   return data;
 }
 
-TEST(Splits, KeepCopiesAndGroupsTogetherAndCalibrationRowsOutOfEveryChoice) {
+TEST(Splits, KeepCopiesAndGroupsTogetherAndCalibrationRowsOutOfTraining) {
   const Data once = blobs(200, 2, 3, 1);
   const auto by_threes = [](Index row) { return row / 3; };
   for (const Data& data : {repeated(once, 3), grouped_by(repeated(once, 3, 1), by_threes)}) {
@@ -86,17 +86,28 @@ TEST(Splits, KeepCopiesAndGroupsTogetherAndCalibrationRowsOutOfEveryChoice) {
     ASSERT_EQ(found.splits.size(), 5);
     EXPECT_EQ(found.calibration.size(), 600 / 25);
     for (const refine::Split& split : found.splits) {
-      EXPECT_NEAR(split.validation.size(), (600 - 24 - 9) / 5.0, 3);
+      EXPECT_NEAR(split.validation.size(), (600 - 9) / 5.0, 3);
       std::vector<std::set<int>> sides(200);
-      for (int side = 0; const auto& part : {split.train, split.validation, found.calibration}) {
+      for (int side = 0;
+           const auto& part : {found.without_aside(split.train),
+                               found.without_aside(split.validation), found.calibration}) {
         for (const RowId row : rows.in_input(part)) sides[by_threes(row)].insert(side);
         ++side;
       }
       EXPECT_EQ(std::ranges::count(sides, 1, &std::set<int>::size), 200);
-      EXPECT_TRUE(std::ranges::includes(split.train, split.train_sample));
+      EXPECT_TRUE(std::ranges::includes(found.without_aside(split.train), split.train_sample));
       EXPECT_TRUE(std::ranges::includes(split.validation, split.validation_sample));
     }
   }
+}
+
+TEST(Splits, SetLargeGroupsAsideNoMoreOftenThanSmallOnes) {
+  // Half of the rows are in groups of ten.
+  const auto group_of = [](Index row) { return row < 10'000 ? row / 10 : row; };
+  const Data data = grouped_by(blobs(20'000, 1, 2, 1), group_of);
+  const refine::TrainingData rows = rows_of(data);
+  const std::vector<RowId> aside = rows.in_input(refine::hold_out(rows, true, 0).aside);
+  EXPECT_NEAR(std::ranges::count_if(aside, [](RowId row) { return row < 10'000; }), 400, 130);
 }
 
 TEST(Redundancy, CountsNearCopiesAndNotTheSizeOfAGroup) {

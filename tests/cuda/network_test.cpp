@@ -11,6 +11,7 @@
 #include "cuda/refine/spread.hpp"
 #include "cuda/runtime/repeat.hpp"
 #include "cuda/tuning.hpp"
+#include "mdlgbc/classifier.hpp"
 #include "tests/support/grown.hpp"
 
 namespace mdlgbc::testing {
