@@ -181,7 +181,9 @@ Model fit(const TrainingData& data, const Backend& backend, const Settings& sett
   const std::unique_ptr<Refiner> refiner = backend.refiner(data.knot_positions);
   const FitContext context{data, *refiner, {settings.threads, refiner->batcher()}, settings.seed};
   const HoldOuts hold_outs =
-      hold_out(data, may_train_long(data.count(), settings), context.seed_for(0, 0));
+      hold_out(data, context.seed_for(0, 0),
+               may_train_long(data.count(), settings) ? std::optional(context.seed_for(3, 0))
+                                                      : std::nullopt);
   const std::vector<Split>& splits = hold_outs.splits;
   const bool may_be_long = splits.size() > 1 && !hold_outs.calibration.empty();
   plan_stages(context, splits, may_be_long);

@@ -36,15 +36,18 @@ class RowCounts {
   std::vector<KeyAndLabel> sorted;
 };
 
-/// The number that divides how often each row is listed. It is 1 for nearly every table.
+/// How many equal rows are one observation: the number that divides every count, which is 1 for
+/// nearly every table. So it is too where that would leave no row any repeat to judge by.
 double times_listed(const RowCounts& counts) {
   Index times = 0;
+  double most_equal = 0;
   for (auto row = counts.sorted.begin(); row != counts.sorted.end() && times != 1;) {
     const auto count = static_cast<Index>(counts.with_both(*row));
     times = std::gcd(times, count);
+    most_equal = larger(most_equal, counts.with_key(*row));
     row += count;
   }
-  return static_cast<double>(times);
+  return most_equal > static_cast<double>(times) ? static_cast<double>(times) : 1;
 }
 
 /// How many training rows are equal to a validation row, and how many of those have its label. The

@@ -41,8 +41,10 @@ void drop_each_classes_first(const TrainingData& data, std::vector<GroupRows>& g
 
 /// The rows of some of these groups, which have up to `count` rows together, or else as many as
 /// the smallest group.
-std::vector<RowId> rows_of_some(std::vector<GroupRows> groups, Index count, Random& random) {
-  random.shuffle(groups);  // Among shuffled rows, the large groups tend to appear first.
+std::vector<RowId> rows_of_some(std::vector<GroupRows> groups, Index count, std::uint64_t seed) {
+  // They came in the order of shuffled rows, where the large groups tend to appear first.
+  std::ranges::sort(groups, {}, &GroupRows::front);
+  Random(seed).shuffle(groups);
   count = larger(count, std::ssize(std::ranges::min(groups, {}, &GroupRows::size)));
   std::vector<RowId> rows;
   for (const GroupRows group : groups) {
@@ -54,11 +56,11 @@ std::vector<RowId> rows_of_some(std::vector<GroupRows> groups, Index count, Rand
 
 }  // namespace
 
-HoldOuts hold_out(const TrainingData& data, bool sets_aside, std::uint64_t seed) {
+HoldOuts hold_out(const TrainingData& data, std::uint64_t seed,
+                  std::optional<std::uint64_t> aside_seed) {
   if (data.classes() == 1) return {};
   std::vector<RowId> shuffled = all_rows(data.count());
-  Random random(seed);
-  random.shuffle(shuffled);
+  Random(seed).shuffle(shuffled);
   std::vector<Index> by_group(shuffled.begin(), shuffled.end());
   std::vector<GroupRows> groups = gather_groups(data.groups, by_group);
   drop_each_classes_first(data, groups);
@@ -79,13 +81,13 @@ HoldOuts hold_out(const TrainingData& data, bool sets_aside, std::uint64_t seed)
   const Index members = smaller(most_members, data.count() - std::ranges::count(folds, -1));
 
   HoldOuts result;
-  if (sets_aside && eval_rows.empty()) {
+  if (aside_seed && eval_rows.empty()) {
     std::erase_if(groups, [&](GroupRows group) { return folds[group.front()] != 0; });
     const Index count =
         smaller(ceil_div(data.count(), rows_per_calibration_row), max_validation_sample);
-    result.aside = rows_of_some(std::move(groups), count, random);
+    result.aside = rows_of_some(std::move(groups), count, *aside_seed);
   }
-  if (sets_aside) result.calibration = sample_to_judge(result.aside);
+  if (aside_seed) result.calibration = sample_to_judge(result.aside);
   std::ranges::sort(result.aside);
   std::vector<bool> is_aside(data.count());
   for (const RowId row : result.aside) is_aside[row] = true;

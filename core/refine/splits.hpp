@@ -2,6 +2,8 @@
 // rows of one group are always on the same side.
 #pragma once
 
+#include <optional>
+
 #include "core/refine/training_data.hpp"
 
 namespace mdlgbc::refine {
@@ -26,7 +28,8 @@ struct HoldOuts {
 };
 
 /// Up to five stratified folds. There are none if there is one class, or one group in every class.
-/// With `sets_aside`, there are calibration rows too.
-HoldOuts hold_out(const TrainingData& data, bool sets_aside, std::uint64_t seed);
+/// There are calibration rows only with an `aside_seed` to draw them by.
+HoldOuts hold_out(const TrainingData& data, std::uint64_t seed,
+                  std::optional<std::uint64_t> aside_seed = {});
 
 }  // namespace mdlgbc::refine

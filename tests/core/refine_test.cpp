@@ -44,7 +44,7 @@ TEST(Splits, ValidateOnEachRowOnceButAClassesFirst) {
   codes[50] = 3;
   data.labels = codes;
   const refine::TrainingData rows = rows_of(data);
-  const std::vector<refine::Split> splits = refine::hold_out(rows, false, 0).splits;
+  const std::vector<refine::Split> splits = refine::hold_out(rows, 0).splits;
   ASSERT_EQ(splits.size(), 5);
   std::vector<int> times_held(103);
   for (const refine::Split& split : splits) {
@@ -82,7 +82,7 @@ TEST(Splits, KeepCopiesAndGroupsTogetherAndCalibrationRowsOutOfTraining) {
   const auto by_threes = [](Index row) { return row / 3; };
   for (const Data& data : {repeated(once, 3), grouped_by(repeated(once, 3, 1), by_threes)}) {
     const refine::TrainingData rows = rows_of(data);
-    const refine::HoldOuts found = refine::hold_out(rows, true, 0);
+    const refine::HoldOuts found = refine::hold_out(rows, 0, 1);
     ASSERT_EQ(found.splits.size(), 5);
     EXPECT_EQ(found.calibration.size(), 600 / 25);
     for (const refine::Split& split : found.splits) {
@@ -106,7 +106,7 @@ TEST(Splits, SetLargeGroupsAsideNoMoreOftenThanSmallOnes) {
   const auto group_of = [](Index row) { return row < 10'000 ? row / 10 : row; };
   const Data data = grouped_by(blobs(20'000, 1, 2, 1), group_of);
   const refine::TrainingData rows = rows_of(data);
-  const std::vector<RowId> aside = rows.in_input(refine::hold_out(rows, true, 0).aside);
+  const std::vector<RowId> aside = rows.in_input(refine::hold_out(rows, 0, 1).aside);
   EXPECT_NEAR(std::ranges::count_if(aside, [](RowId row) { return row < 10'000; }), 400, 130);
 }
 
@@ -224,7 +224,8 @@ TEST(ALongFit, GivesKnotsVectorsWhereNumbersActTogetherWithCategories) {
     data.rows(i, 1) = static_cast<double>(shop);
     labels.push_back(static_cast<int>(draw(hour, shop) % 2));
   }
-  data.labels = labels;
+  // Equal rows are separate visits here, and no copies.
+  data.labels = Labels(labels).grouped(refine::all_rows(data.rows.rows()));
   const Model model = LongFit(*cpu::make_backend(2), 2, data).model;
   EXPECT_EQ(model.refinement->members[0].vectors.rows(), 8 + 24);
 }

@@ -53,6 +53,15 @@ def test_listing_each_row_again_does_no_harm(plain_loss, times):
     assert loss(refined(np.tile(X, (times, 1)), np.tile(y, times))) < 1.03 * plain_loss
 
 
+def test_listing_each_row_again_does_not_make_real_repeats_look_sure():
+    def loss_of(times):
+        rows, new = X[:, :2].round(1), X_NEW[:, :2].round(1)
+        model = refined(np.tile(rows, (times, 1)), np.tile(y, times))
+        return log_loss(Y_NEW, model.predict_proba(new))
+
+    assert loss_of(3) < 1.03 * loss_of(1)
+
+
 def test_related_rows_do_no_harm_once_their_groups_are_given(plain_loss):
     assert loss(refined(SNAPSHOTS, np.tile(y, 4), groups=CUSTOMERS)) < 1.03 * plain_loss
     assert loss(refined(SNAPSHOTS, np.tile(y, 4))) > 1.3 * plain_loss
@@ -126,8 +135,11 @@ def test_scikit_learn_routes_an_eval_set_on_request():
 
 def test_an_eval_set_calibrates_the_model_and_is_not_trained_on(plain_loss):
     rows, labels = noisy(600, 3)
-    model = refined(SNAPSHOTS, np.tile(y, 4), eval_set=(rows, labels))
-    assert loss(model) < 1.06 * plain_loss
+    # Without its groups this table fools the fit, and the validation rows can only take back its
+    # confidence: down to about the loss of knowing nothing.
+    assert loss(refined(SNAPSHOTS, np.tile(y, 4), eval_set=(rows, labels))) < 1.02 * np.log(2)
+    model = refined(SNAPSHOTS, np.tile(y, 4), groups=CUSTOMERS, eval_set=(rows, labels))
+    assert loss(model) < 1.03 * plain_loss
     assert model.balls_.size.sum() == len(model.membership_) == 1200
     assert model.feature_importances_.argmax() == 0
     # Wrong labels there can only make it unsure. Training on them would turn it round.
