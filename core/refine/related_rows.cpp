@@ -27,7 +27,8 @@ Index group_copies(TrainingData& data) {
   return groups;
 }
 
-/// How many rows of this one's group, itself included, lie nearer to it than any other row does.
+/// How many rows of this one's group and class, itself included, lie nearer to it than any other
+/// row does. Beyond `most_copies`, they are rather a cluster than copies.
 Index near_copies(const TrainingData& data, Index probe) {
   // A number counts by its rank, from 0 to 1, and another category as far as a mean pair of ranks.
   constexpr float other_category = 1.0F / 6;
@@ -36,6 +37,7 @@ Index near_copies(const TrainingData& data, Index probe) {
     scales.push_back(1 /
                      static_cast<float>(larger<Index>(std::ssize(data.knots[j].values) - 1, 1)));
   const float* const own = data.knot_positions[probe];
+  const std::vector<std::int32_t>& labels = data.labels.codes();
   std::vector<double> of_group;
   double nearest_other = infinity;
   for (Index row = 0; row < data.count(); ++row) {
@@ -47,13 +49,15 @@ Index near_copies(const TrainingData& data, Index probe) {
                                         : 0;
     }
     if (distance2 >= nearest_other) continue;
-    if (data.groups[row] == data.groups[probe]) {
+    if (data.groups[row] == data.groups[probe] && labels[row] == labels[probe]) {
       of_group.push_back(distance2);
-    } else if (distance2 > 0) {
+    } else {
       nearest_other = distance2;
     }
   }
-  return std::ranges::count_if(of_group, [&](double one) { return one < nearest_other; });
+  const Index count =
+      std::ranges::count_if(of_group, [&](double one) { return one < nearest_other; });
+  return std::clamp<Index>(count, 1, most_copies);
 }
 
 }  // namespace

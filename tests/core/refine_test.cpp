@@ -118,6 +118,7 @@ TEST(Redundancy, CountsNearCopiesAndNotTheSizeOfAGroup) {
       rows_of(grouped_by(repeated(once, 4, 1e-4), [](Index i) { return i / 4; })).redundancy, 4,
       0.01);
   EXPECT_LT(rows_of(grouped_by(once, [](Index i) { return i / 20; })).redundancy, 1.2);
+  EXPECT_EQ(rows_of(grouped_by(repeated(once, 6), [](Index i) { return i % 2; })).redundancy, 1);
   // The caller's word counts over equality, and a very common row is no copy.
   EXPECT_EQ(rows_of(grouped_by(repeated(once, 3), [](Index i) { return i; })).redundancy, 1);
   EXPECT_EQ(rows_of(repeated(blobs(8, 4, 2, 1), 50)).redundancy, 1);

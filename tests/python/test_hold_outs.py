@@ -72,6 +72,20 @@ def test_a_few_large_groups_still_give_a_good_model(plain_loss, count):
     assert loss(refined(X, y, groups=np.arange(300) % count)) < 1.05 * plain_loss
 
 
+def test_columns_that_describe_a_group_do_not_make_its_rows_copies():
+    def visits(sites, each, seed):
+        rows, labels = noisy(sites * each, seed)
+        rows[:, 1:] = np.repeat(rows[:sites, 1:], each, axis=0)
+        return rows, labels ^ (np.abs(rows[:, 0]) > 1.5)
+
+    (rows, labels), (new, truth) = visits(10, 150, 0), visits(500, 4, 1)
+    grouped, plain = (
+        log_loss(truth, refined(rows, labels, groups=groups).predict_proba(new))
+        for groups in (np.arange(1500) // 150, None)
+    )
+    assert grouped < 1.05 * plain
+
+
 @pytest.mark.parametrize(("values", "weighs"), [(150, False), (8, False), (8, True)])
 def test_real_repeats_are_still_learned(values, weighs):
     # Each value has a label of its own, which its neighbours say nothing about.
