@@ -16,8 +16,10 @@ constexpr Index probed_rows = 64;
 /// number of groups.
 Index group_copies(TrainingData& data) {
   const FloatMatrix& rows = data.knot_positions;
-  const Index most = larger(
-      most_copies, static_cast<Index>(most_copied_share * static_cast<double>(data.count())));
+  // A fit with weights keeps no repeats, so its balls have to learn the common values.
+  const double share = data.labels.weights().empty() ? most_copied_share : 0;
+  const Index most =
+      larger(most_copies, static_cast<Index>(share * static_cast<double>(data.count())));
   std::int32_t groups = 0;
   for (Index first = 0, end = 0; first < data.count(); first = end) {
     while (end < data.count() && std::equal(rows[first], rows[first] + rows.cols, rows[end])) ++end;

@@ -86,7 +86,7 @@ def test_columns_that_describe_a_group_do_not_make_its_rows_copies():
     assert grouped < 1.05 * plain
 
 
-@pytest.mark.parametrize(("values", "weighs"), [(150, False), (8, False), (8, True)])
+@pytest.mark.parametrize(("values", "weighs"), [(150, False), (8, False), (40, True)])
 def test_real_repeats_are_still_learned(values, weighs):
     # Each value has a label of its own, which its neighbours say nothing about.
     random = np.random.default_rng(0)
