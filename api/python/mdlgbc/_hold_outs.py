@@ -21,7 +21,7 @@ def group_codes(groups: ArrayLike | None, count: int) -> NDArray[np.int32] | Non
         return None
     groups = on_host(groups)
     if isinstance(groups, np.ma.MaskedArray):
-        groups = np.where(np.ma.getmaskarray(groups), None, groups.data)
+        groups = groups.tolist()  # With None for a masked cell.
     # NumPy would make text of a list's NaN, and floats of its long whole numbers.
     values = np.asarray(groups, dtype=object if isinstance(groups, list | tuple) else None)
     if values.shape not in ((count,), (count, 1)):
