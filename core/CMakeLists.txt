@@ -9,10 +9,10 @@ mdlgbc_add_group(mdlgbc_library core
   model/ranks.cpp model/repeats.cpp model/scaling.cpp model/scores.cpp model/summaries.cpp
   model/wild_values.cpp)
 mdlgbc_add_group(mdlgbc_library refinement
-  refine/calibration.cpp refine/curves.cpp refine/demand.cpp refine/eval_set.cpp refine/fit.cpp
+  refine/calibration.cpp refine/curves.cpp refine/ensemble.cpp refine/eval_set.cpp refine/fit.cpp
   refine/growth.cpp refine/host_refiner.cpp
-  refine/initialization.cpp refine/launch_batcher.cpp refine/member_threads.cpp refine/repeats.cpp
-  refine/recipe.cpp refine/related_rows.cpp refine/rounds.cpp
+  refine/initialization.cpp refine/member_threads.cpp refine/repeats.cpp
+  refine/related_rows.cpp refine/rungs.cpp
   refine/splits.cpp refine/trainer.cpp refine/training_data.cpp refine/trees.cpp
   refine/vectors.cpp
   refine/train/host_network.cpp refine/train/sampler.cpp refine/train/state.cpp

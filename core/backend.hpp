@@ -48,7 +48,8 @@ class Backend {
   virtual std::unique_ptr<refine::Refiner> refiner(const FloatMatrix& knot_positions) const = 0;
   /// Calls `fit` with the back end that is to do a whole refined fit. If `auto` picks a GPU that
   /// then fails, it calls `fit` again with the CPU.
-  virtual void delegate_refining(const TrainingClasses& /*training*/, Monitor& /*monitor*/,
+  virtual void delegate_refining(const TrainingClasses& /*training*/, double /*effort*/,
+                                 Monitor& /*monitor*/,
                                  const std::function<void(const Backend&)>& fit) const {
     fit(*this);
   }

@@ -5,7 +5,7 @@ if(MDLGBC_HAS_CUDA)
     backend.cpp runtime/device.cpp runtime/memory.cpp runtime/pool.cpp runtime/slices.cpp
     runtime/repeat.cpp runtime/stream.cpp
     grow/capacity.cpp grow/grow.cpp grow/principal_axes.cpp predict/mixture.cpp
-    predict/predict.cpp refine/budget.cpp refine/refiner.cpp refine/requests.cpp OPTIONS ${toolkit})
+    predict/predict.cpp refine/network.cpp refine/refiner.cpp OPTIONS ${toolkit})
   # A register spill in any kernel fails the build.
   set(spills "")
   if(MDLGBC_WERROR)

@@ -87,7 +87,9 @@ ExitStatus run_inspect(const Arguments& arguments) {
   const std::size_t width = widest(model.classes);
   fmt::print("{} balls cover {} rows of {} features and {} classes.\n", model.ball_count(),
              model.row_count(), model.feature_count(), model.class_count());
-  if (model.refinement) fmt::print("{}\n", describe_settings(*model.refinement));
+  if (model.refinement)
+    fmt::print("{}\n{}", describe_settings(*model.refinement),
+               describe_recipe(model.refinement->recipe));
   if (const std::string variant = describe_variant(model); !variant.empty())
     fmt::print("{}\n", variant);
   fmt::print("\n");

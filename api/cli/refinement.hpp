@@ -14,12 +14,43 @@ namespace mdlgbc::cli {
 inline Json settings_json(const Model& model) {
   if (!model.refinement) return Json::object();
   const Refinement& refinement = *model.refinement;
-  return {{"refinement",
-           {{"rank_share", refinement.rank_share},
-            {"strength", refinement.strength},
-            {"sharpness", refinement.sharpness}}},
-          {"members", member_count(model)},
-          {"counts_repeats", !refinement.repeats.keys.empty()}};
+  Json settings{{"refinement",
+                 {{"rank_share", refinement.rank_share},
+                  {"strength", refinement.strength},
+                  {"sharpness", refinement.sharpness}}},
+                {"members", member_count(model)},
+                {"counts_repeats", !refinement.repeats.keys.empty()}};
+  const Recipe& recipe = refinement.recipe;
+  if (recipe.descents.empty()) return settings;
+  Json descents = Json::array();
+  for (const Descent& own : recipe.descents) {
+    descents.push_back({{"strength", own.strength},
+                        {"steps", own.steps},
+                        {"batch", own.batch},
+                        {"pace", own.pace},
+                        {"log_loss", own.log_loss}});
+  }
+  settings["recipe"] = {{"start", recipe.start},
+                        {"rounds", recipe.rounds},
+                        {"grain", recipe.grain},
+                        {"descents", descents}};
+  return settings;
+}
+
+/// Lines that say how the members were trained, or nothing for a file that does not record it.
+inline std::string describe_recipe(const Recipe& recipe) {
+  if (recipe.descents.empty()) return "";
+  std::string text = fmt::format(
+      "Training started from {} curves, and grew balls again on them {}. It kept {} balls, with "
+      "these descents:\n",
+      recipe.start, recipe.rounds == 1 ? "once" : fmt::format("{} times", recipe.rounds),
+      recipe.grain);
+  for (const Descent& own : recipe.descents) {
+    text += fmt::format(
+        "  {} steps of {} rows at strength {:.3g}{}\n", own.steps, own.batch, own.strength,
+        own.log_loss > 0 ? fmt::format(", to a validation log loss of {:.4f}", own.log_loss) : "");
+  }
+  return text;
 }
 
 inline std::string describe_settings(const Refinement& refinement) {

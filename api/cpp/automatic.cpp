@@ -133,13 +133,14 @@ class AutomaticBackend final : public Backend {
     return cpu::make_backend(threads_)->refiner(knot_positions);
   }
 
-  void delegate_refining(const TrainingClasses& training, Monitor& monitor,
+  void delegate_refining(const TrainingClasses& training, double effort, Monitor& monitor,
                          const std::function<void(const Backend&)>& fit) const override {
     const auto on_gpu = [&](int ordinal) {
       fit(*cuda::make_backend(ordinal, threads_));
       return true;
     };
-    if (!is_worth_a_gpu(estimate_refined_fit(training.rows(), training.features()), threads_) ||
+    if (!is_worth_a_gpu(estimate_refined_fit(training.rows(), training.features(), effort),
+                        threads_) ||
         !on_any_gpu(monitor, on_gpu))
       fit(*cpu::make_backend(threads_));
   }

@@ -216,9 +216,9 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
       });
     }
     const refine::Settings settings{threads, options_.effort, options_.random_state};
-    const refine::TrainingData data =
-        refine::prepare(features, labels, std::move(unfitted), settings, monitor, eval_set);
-    backend->delegate_refining(classes, monitor, [&](const Backend& chosen) {
+    const refine::TrainingData data(features, labels, std::move(unfitted), settings, monitor,
+                                    eval_set);
+    backend->delegate_refining(classes, options_.effort, monitor, [&](const Backend& chosen) {
       model = refine::fit(data, chosen, settings, monitor, rows, &held_out);
     });
   } else {
@@ -270,9 +270,11 @@ Classifier& Classifier::fit_table(const Table& table, const Labels& labels,
   const Model outline = refine::outline(rows, labels, encoded.columns);
   const Matrix eval_rows =
       on_validation_rows([&] { return columns::encode_for(eval->rows, outline).rows; });
-  fit(rows, labels, std::move(encoded.columns), CodedRows(eval_rows), eval->labels);
-  code(eval->rows);  // For its notices, since only the fitted model can tell what is unusual.
-  return *this;
+  // Only the fitted model can tell what is unusual in those rows, and hearing of it may throw.
+  Classifier fitted(options_);
+  fitted.fit(rows, labels, std::move(encoded.columns), CodedRows(eval_rows), eval->labels);
+  fitted.code(eval->rows);
+  return *this = std::move(fitted);
 }
 
 Matrix Classifier::code(const Table& table) const {

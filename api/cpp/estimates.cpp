@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/refine/recipe.hpp"
-#include "core/refine/splits.hpp"
+#include "core/refine/settings.hpp"
 #include "cuda/tuning.hpp"
 
 namespace mdlgbc {
@@ -37,27 +36,31 @@ Estimate estimate_fit(Index rows, Index features, Index flags) {
               (features > cuda::most_box_features ? pair_terms * 2e-13 : 0)};
 }
 
-Estimate estimate_refined_fit(Index rows, Index features) {
-  // The five members grow three sets of balls each on a sample with all features. They grow three
-  // more, and then one on all rows, with the features that they kept: mostly a dozen at most.
-  const Index sample = std::min(rows, refine::max_train_sample),
-              kept = std::min<Index>(features, 12);
-  const Estimate start = estimate_fit(sample, features), round = estimate_fit(sample, kept),
-                 last = estimate_fit(rows, kept);
-  const auto growths = [&](double Estimate::*seconds) {
-    return 15 * (start.*seconds + round.*seconds) + 5 * last.*seconds;
+Estimate estimate_refined_fit(Index rows, Index features, double effort) {
+  // Each judged member grows three sets of coarse balls with all features. It grows about two more,
+  // and fine ones, with the features that it kept. The first member grows its own on all rows.
+  const refine::Settings usual;
+  const auto sample = [&](const refine::Grain& grain) {
+    return std::min(rows, grain.most_balls * usual.rows_per_ball);
   };
-  // Each takes about 900 short steps, which the GPU takes for all at once.
+  const Index kept = std::min<Index>(features, 12);
+  const Estimate start = estimate_fit(sample(usual.coarse), features),
+                 round = estimate_fit(sample(usual.coarse), kept),
+                 fine = estimate_fit(sample(usual.fine), kept), last = estimate_fit(rows, kept);
+  const auto growths = [&](double Estimate::*seconds) {
+    return static_cast<double>(usual.judged_members) *
+               (3 * start.*seconds + 2 * round.*seconds + fine.*seconds) +
+           last.*seconds;
+  };
+  // How long the fine balls train depends on the labels. This counts two descents. The GPU takes
+  // about 900 steps, each for all members at once.
   const auto n = static_cast<double>(rows), d = static_cast<double>(features);
-  const double lengths =
-                   5 * 900 * std::min(n, 256.0) * std::min(2000.0, n / (4 + 2 * std::sqrt(d))),
-               terms = lengths * (2 * std::min(d, 96.0) + 1);
-  // Whether training goes on for long depends on the labels. So this counts a part of what it may
-  // take, which is capped from about 30,000 rows on.
-  const double long_share = refine::may_train_long(rows, {}) ? std::min(1.0, n / 30'000) : 0;
-  return {growths(&Estimate::core_seconds) + lengths * 3e-9 + terms * 1.5e-10 + 20 * long_share,
-          growths(&Estimate::gpu_seconds) + 900 * 9e-5 + terms * 1e-12 + n * d * 1e-7 +
-              0.7 * long_share};
+  const double draws =
+                   std::clamp(usual.most_passes * n, usual.least_draws, 5 * usual.most_first_draws),
+               lengths = 5 * draws * std::min(1500.0, n / (4 + std::sqrt(d))),
+               terms = lengths * (2 * std::min(d, 96.0) + 1), scale = std::sqrt(effort);
+  return {scale * (growths(&Estimate::core_seconds) + lengths * 3e-9 + terms * 1.5e-10),
+          scale * (growths(&Estimate::gpu_seconds) + 900 * 9e-5 + terms * 1e-12) + n * d * 1e-7};
 }
 
 Estimate estimate_prediction(Index rows, PredictorSize size) {

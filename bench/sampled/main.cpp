@@ -50,7 +50,7 @@ void model_refined_fit(const testing::CodedData& data, Sampling sampling) {
   Monitor monitor;
   Model model;
   const double seconds = seconds_of([&] {
-    model = refine::fit(refine::prepare(data.rows, data.labels, data.unfitted(), {1}, monitor),
+    model = refine::fit({data.rows, data.labels, data.unfitted(), {1}, monitor},
                         *make_shadowed_backend(accounts), {1}, monitor, nullptr);
   });
   const double on_cpu = seconds - accounts.simulating;

@@ -11,7 +11,6 @@ namespace mdlgbc::bench {
 namespace {
 
 using namespace refine;
-using cuda::Request;
 
 /// Sizes within about this factor have one number.
 long size_class(double size, double factor = 1.6) {
@@ -32,7 +31,6 @@ class SampledRefiner final : public cuda::DeviceRefiner {
  public:
   SampledRefiner(const FloatMatrix& positions, RefinedAccounts& accounts)
       : DeviceRefiner(0, 1, positions, {}), accounts_(accounts) {}
-  using DeviceRefiner::knot_positions;
 
   void bill(const std::string& stage, const std::function<Bill()>& work) const {
     accounts_.ledger[stage] += timed(accounts_.simulating, work);
@@ -59,57 +57,49 @@ class SampledRefiner final : public cuda::DeviceRefiner {
     return all += known->second.scaled(static_cast<double>(versions.size() - (is_new ? 1 : 0)));
   }
 
- protected:
-  void run_together(std::span<Request* const> requests, Monitor& monitor) const override {
-    const bool trains = requests.front()->task == Task::train;
-    bill(trains ? "steps" : "measuring rows", [&] {
-      const Index before = requests.front()->steps_done;
-      Bill all = Bill::without_kernels([&] { DeviceRefiner::run_together(requests, monitor); });
-      const Index steps = requests.front()->steps_done - before;
-      accounts_.steps += steps;
-      for (Index k = 0; !trains || k == 0; ++k) {
-        std::vector<Request> turn;
-        for (const Request* request : requests) {
-          const Index count = std::ssize(request->samples),
-                      width =
-                          trains ? count / std::ssize(request->steps) : request->network->capacity;
-          if (k * width >= count) continue;
-          turn.push_back({{},
-                          request->network,
-                          request->task,
-                          request->samples.subspan(k * width, smaller(width, count - k * width)),
-                          request->steps.first(trains ? 1 : 0),
-                          request->answers});
-        }
-        if (turn.empty()) break;
-        all += kernels_of(turn, monitor).scaled(static_cast<double>(trains ? steps : 1));
+  Bill batch(Task task, std::span<const Request> requests, Monitor& monitor) const {
+    Bill all = Bill::without_kernels([&] { run(task, requests, monitor); });
+    const Index steps = std::ssize(requests.front().steps);
+    accounts_.steps += steps;
+    for (Index k = 0; steps == 0 || k == 0; ++k) {
+      std::vector<Request> turn;
+      for (const Request& request : requests) {
+        const Index count = std::ssize(request.samples),
+                    width = steps > 0 ? count / steps : state_of(request).capacity;
+        if (k * width >= count) continue;
+        const auto first = request.samples.begin() + k * width;
+        turn.push_back({request.network, {first, first + smaller(width, count - k * width)}});
+        if (steps > 0) turn.back().steps = {request.steps.front()};
       }
-      return all;
-    });
+      if (turn.empty()) break;
+      all += kernels_of(task, turn, monitor).scaled(static_cast<double>(larger<Index>(steps, 1)));
+    }
+    return all;
   }
 
  private:
-  const Bill& kernels_of(std::vector<Request>& turn, Monitor& monitor) const {
+  static const cuda::NetworkArrays& state_of(const Request& request) {
+    return dynamic_cast<const cuda::DeviceNetwork&>(*request.network).state();
+  }
+
+  const Bill& kernels_of(Task task, std::span<const Request> turn, Monitor& monitor) const {
     double lengths = 0, shares = 0, balls = 0;
-    std::vector<Request*> requests;
     std::vector<cuda::MemberBatch> updates;
-    for (Request& request : turn) {
-      const cuda::NetworkArrays& network = *request.network;
+    for (const Request& request : turn) {
+      const cuda::NetworkArrays& network = state_of(request);
       lengths +=
           static_cast<double>(std::ssize(request.samples) * network.balls * (network.terms() + 20));
       shares += static_cast<double>(network.shares);
       balls = larger(balls, static_cast<double>(network.balls));
-      requests.push_back(&request);
       updates.push_back({network, {Task::parameters}});
     }
-    const Task task = turn.front().task;
     const auto [known, is_new] =
         samples_.try_emplace(fmt::format("{} {} {} {}", static_cast<int>(task), size_class(lengths),
                                          size_class(shares, 2.5), size_class(balls, 2.5)));
     if (!is_new) return known->second;
-    // A schedule ends by updating the parameters in use, which is not a part of each step.
+    // A request ends by updating the parameters in use, which is not a part of each step.
     const Bill update = Bill::of([&] { run_on_device(cuda::Device(0, &pool()), updates); });
-    Bill step = Bill::of([&] { DeviceRefiner::run_together(requests, monitor); });
+    Bill step = Bill::of([&] { run(task, turn, monitor); });
     if (task == Task::train) step += update.scaled(-1);
     return known->second = {step.kernels};
   }
@@ -133,19 +123,17 @@ class ShadowedNetwork final : public Network {
     accounts_.cpu_others += seconds_of([&] { cpu_.reset(); });
   }
 
-  std::vector<float> train(const Schedule& schedule, Monitor& monitor) override {
-    device_->train(schedule, monitor);
-    return timed(accounts_.cpu_steps, [&] { return cpu_->train(schedule, monitor); });
+  Network* on_cpu() const { return cpu_.get(); }
+  Network* on_device() const { return device_.get(); }
+  std::vector<float> deltas() const override {
+    simulate([&] { device_->deltas(); });
+    return timed(accounts_.cpu_others, [&] { return cpu_->deltas(); });
   }
-  FloatMatrix class_costs(std::span<const Sample> samples, Monitor& monitor) override {
-    device_->class_costs(samples, monitor);
-    return timed(accounts_.cpu_others, [&] { return cpu_->class_costs(samples, monitor); });
+  void set_deltas(std::span<const float> deltas) override {
+    simulate([&] { device_->set_deltas(deltas); });
+    accounts_.cpu_others += seconds_of([&] { cpu_->set_deltas(deltas); });
   }
-  std::vector<float> sensitivities(std::span<const Sample> samples, Monitor& monitor) override {
-    device_->sensitivities(samples, monitor);
-    return timed(accounts_.cpu_others, [&] { return cpu_->sensitivities(samples, monitor); });
-  }
-  HostArrays<Parameters> parameters() override {
+  HostArrays<Parameters> parameters() const override {
     simulate([&] { device_->parameters(); });
     return timed(accounts_.cpu_others, [&] { return cpu_->parameters(); });
   }
@@ -163,22 +151,16 @@ class ShadowedNetwork final : public Network {
 class ShadowedRefiner final : public Refiner {
  public:
   ShadowedRefiner(const FloatMatrix& knot_positions, RefinedAccounts& accounts)
-      : accounts_(accounts),
-        cpu_(cpu::make_backend(1)->refiner(knot_positions)),
-        device_(std::in_place, knot_positions, accounts) {}
+      : accounts_(accounts), cpu_(cpu::make_backend(1)->refiner(knot_positions)) {
+    accounts_.ledger["starts and ends"] += timed(accounts_.simulating, [&] {
+      return Bill::of([&] { device_.emplace(knot_positions, accounts); });
+    });
+  }
   ~ShadowedRefiner() override {
     accounts_.ledger["starts and ends"] +=
         timed(accounts_.simulating, [&] { return Bill::of([&] { device_.reset(); }); });
   }
 
-  void plan(std::span<const Demand> stages) const override {
-    device_->bill("starts and ends", [&] {
-      return Bill::of([&] {
-        device_->plan(stages);
-        device_->knot_positions();
-      });
-    });
-  }
   std::vector<GrownModel> grow(std::span<const CurvedRows> versions, const TrainingClasses& classes,
                                Monitor& monitor) const override {
     std::vector<GrownModel> grown =
@@ -199,7 +181,19 @@ class ShadowedRefiner final : public Refiner {
       const Shape& shape, const HostArrays<InitialParameters>& initial) const override {
     return std::make_unique<ShadowedNetwork>(*device_, *cpu_, accounts_, shape, initial);
   }
-  LaunchBatcher* batcher() const override { return device_->batcher(); }
+  std::vector<FloatMatrix> run(Task task, std::span<const Request> batch,
+                               Monitor& monitor) const override {
+    const auto on = [&](Network* (ShadowedNetwork::*side)() const) {
+      std::vector<Request> own(batch.begin(), batch.end());
+      for (Request& request : own)
+        request.network = (dynamic_cast<ShadowedNetwork&>(*request.network).*side)();
+      return own;
+    };
+    device_->bill(task == Task::train ? "steps" : "measuring rows",
+                  [&] { return device_->batch(task, on(&ShadowedNetwork::on_device), monitor); });
+    return timed(task == Task::train ? accounts_.cpu_steps : accounts_.cpu_others,
+                 [&] { return cpu_->run(task, on(&ShadowedNetwork::on_cpu), monitor); });
+  }
 
  private:
   RefinedAccounts& accounts_;

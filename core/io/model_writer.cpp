@@ -157,7 +157,22 @@ void append_member(std::string& out, const Member& member, bool is_packed) {
   out += "]\n      }";
 }
 
+void append_recipe(std::string& out, const Recipe& recipe) {
+  out += fmt::format(
+      ",\n    \"recipe\": {{\"start\": {}, \"rounds\": {}, \"grain\": {}, \"descents\": ",
+      json_string(recipe.start), recipe.rounds, json_string(recipe.grain));
+  const char* separator = "[";
+  for (const Descent& descent : recipe.descents) {
+    out += fmt::format(
+        R"({}{}{{"strength": {}, "steps": {}, "batch": {}, "pace": {}, "log_loss": {}}})",
+        std::exchange(separator, ","), "\n      ", descent.strength, descent.steps, descent.batch,
+        descent.pace, descent.log_loss);
+  }
+  out += "\n    ]}";
+}
+
 void append_members(std::string& out, const Refinement& refinement) {
+  if (!refinement.recipe.descents.empty()) append_recipe(out, refinement.recipe);
   if (refinement.takes_codes) out += ",\n    \"takes_codes\": true";
   if (!refinement.importances.empty())
     out += ",\n    \"importances\": " + json_numbers(refinement.importances);
@@ -202,6 +217,10 @@ bool has_members(const Model& model) {
 }  // namespace
 
 int lowest_version(const Model& model) {
+  const auto has_vectors = [](const Member& member) { return member.vectors.rows() > 0; };
+  if (model.refinement && (!model.refinement->recipe.descents.empty() ||
+                           std::ranges::any_of(model.refinement->members, has_vectors)))
+    return model_version;
   if (rules_out_classes(model) || takes_codes(model) ||
       std::ranges::any_of(model.columns, &Column::extra_feature_count))
     return model_version;

@@ -82,7 +82,6 @@ std::vector<LearnedCurve> read_learned_curves(const Json& list, const Refinement
 /// Empty where the key is absent.
 Matrix read_vectors(const Json& json, const char* key, const Model& model) {
   if (!json.contains(key)) return {};
-  require(takes_codes(model), "it has vectors, but takes no codes");
   Matrix vectors = PackedTable(json, key).unpack();
   require(vectors.cols() > 0 && vectors.rows() > 0 &&
               vectors.rows() == entry_count(vector_sources(model, vectors.rows())),
@@ -134,6 +133,18 @@ Repeats read_repeats(const Json& json, const Model& model) {
   return repeats;
 }
 
+Recipe read_recipe(const Json& json) {
+  constexpr Index most = Index{1} << 40;
+  Recipe recipe{text(json, "start"), integer(json, "rounds", 0, most), text(json, "grain")};
+  for (const Json& own : array(json, "descents")) {
+    recipe.descents.push_back({number(own, "strength", {0}), integer(own, "steps", 1, most),
+                               integer(own, "batch", 1, 1 << 20), number(own, "pace", {0, 1}),
+                               number(own, "log_loss", {0})});
+  }
+  require(!recipe.descents.empty(), "its recipe has no descents");
+  return recipe;
+}
+
 void read_members(const Json& json, bool is_packed, Model& model) {
   Refinement& refinement = *model.refinement;
   refinement.takes_codes = json.contains("takes_codes") && flag(json, "takes_codes");
@@ -152,6 +163,8 @@ void read_members(const Json& json, bool is_packed, Model& model) {
               refinement.growth.vectors.rows() == first.vectors.rows() &&
               refinement.growth.vectors.cols() == first.vectors.cols(),
           "its first member was grown on other features than it uses");
+  if (json.contains("recipe"))
+    refinement.recipe = read_recipe(member(json, "recipe", &Json::is_object));
   if (json.contains("repeats"))
     refinement.repeats = read_repeats(member(json, "repeats", &Json::is_object), model);
   if (model.knows_means()) {

@@ -52,10 +52,14 @@ std::vector<double> feature_weights(const Model& model) {
   return weights;
 }
 
+Layout input_layout(const Model& model) {
+  return Layout(takes_codes(model) ? model.columns : std::vector<Column>(model.feature_count()));
+}
+
 std::vector<VectorSource> vector_sources(const Model& model, Index entries) {
-  const Layout layout(model.columns);
   std::vector<VectorSource> sources;
   if (entries == 0) return sources;
+  const Layout layout = input_layout(model);
   for (Index column = std::ssize(layout.numbers); const CodedColumn& own : layout.coded)
     add_source(sources, column++, own.code_count(), true);
   const bool has_knots = entries > entry_count(sources);
@@ -72,8 +76,8 @@ Embedding::Embedding(const Model& model, Index member) : model_(&model) {
   if (!refinement.members.empty()) member_ = &refinement.members[member];
   map_ = member_ != nullptr ? &member_->map : refinement.map.rows() > 0 ? &refinement.map : nullptr;
   balls_ = member_ != nullptr ? &member_->balls : &refinement.balls;
-  if (!refinement.takes_codes) return;
-  layout_.emplace(model.columns);
+  if (member_ == nullptr || (!refinement.takes_codes && member_->vectors.rows() == 0)) return;
+  layout_ = input_layout(model);
   sources_ = vector_sources(model, member_->vectors.rows());
 }
 

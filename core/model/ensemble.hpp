@@ -29,6 +29,9 @@ std::vector<double> feature_weights(const Model& model);
 /// units, from the ensemble's first member. Programs read those fields; prediction does not.
 void summarize_first_member(Model& model);
 
+/// That of `input_rows`. To a model that takes no codes, every feature is a number.
+Layout input_layout(const Model& model);
+
 /// The sources of a table of vectors with so many entries: the coded columns, and then the numeric
 /// ones with several knots, as far as the entries reach. Their columns are those of `input_rows`.
 std::vector<VectorSource> vector_sources(const Model& model, Index entries);
@@ -83,7 +86,7 @@ class Embedding {
   double position(const VectorSource& source, double value) const;
 
   const Model* model_;
-  std::optional<Layout> layout_;  ///< Only for a model that takes codes.
+  std::optional<Layout> layout_;  ///< Only for a model that takes codes or has vectors.
   std::vector<VectorSource> sources_;
   const Member* member_ = nullptr;
   const Matrix* map_ = nullptr;

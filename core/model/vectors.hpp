@@ -16,21 +16,26 @@ struct VectorSource {
   std::int32_t column;  ///< Where a row has its code, or its number.
   std::int32_t first_entry, entries;
   bool is_coded;
+  float per_knot = 1;  ///< Entries from one knot to the next: 1, or a half, a quarter and so on.
 
   bool operator==(const VectorSource&) const = default;
 };
 
-/// Appends a source, whose entries follow those of the others.
-inline void add_source(std::vector<VectorSource>& sources, Index column, Index entries,
-                       bool is_coded) {
-  const std::int32_t first =
-      sources.empty() ? 0 : sources.back().first_entry + sources.back().entries;
-  sources.push_back(
-      {static_cast<std::int32_t>(column), first, static_cast<std::int32_t>(entries), is_coded});
-}
-
 inline Index entry_count(std::span<const VectorSource> sources) {
   return sources.empty() ? 0 : sources.back().first_entry + sources.back().entries;
+}
+
+/// Appends a source with so many codes or knots, whose entries follow those of the others. Of many
+/// knots only every second, fourth or further one has an entry, since more would learn noise.
+inline void add_source(std::vector<VectorSource>& sources, Index column, Index count,
+                       bool is_coded) {
+  constexpr Index most_segments = 48;
+  Index stride = 1;
+  while (!is_coded && count - 1 > most_segments * stride) stride *= 2;
+  sources.push_back({static_cast<std::int32_t>(column),
+                     static_cast<std::int32_t>(entry_count(sources)),
+                     static_cast<std::int32_t>(is_coded ? count : ceil_div(count - 1, stride) + 1),
+                     is_coded, 1 / static_cast<float>(stride)});
 }
 
 /// What a row takes from one source: it is `fraction` of the way from `entry` to the next.
@@ -39,6 +44,7 @@ struct alignas(8) EntryPlace {
   /// From a code or a `knot_position`.
   MDLGBC_HOST_DEVICE static EntryPlace of(const VectorSource& source, Real position) {
     if (position < 0) return {};
+    position *= source.per_knot;
     const auto whole = static_cast<std::int32_t>(position);
     return {source.first_entry + whole, position - static_cast<Real>(whole)};
   }

@@ -51,22 +51,18 @@ std::vector<double> LabelOdds::probabilities(double sharpness) const {
   return own;
 }
 
-Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts> parts) {
-  std::vector<LabelOdds> all_odds;
-  for (const ValidationCosts& part : parts) all_odds.emplace_back(data, part);
+Calibration calibrate(const TrainingData& data, const ValidationCosts& costs) {
+  const LabelOdds odds(data, costs);
   Calibration best;
   int best_step = 0;
   const auto consider = [&](int step) {
     const double sharpness = sharpness_at(step);
     double length = deviation_energy(portable_log(sharpness), sharpness_precision);
-    for (std::size_t k = 0; k < parts.size(); ++k) {
-      for (std::size_t i = 0; const double probability : all_odds[k].probabilities(sharpness)) {
-        if (length >= best.length) return;
-        length -= data.evidence(parts[k].row_ids[i++]) * portable_log(probability);
-      }
-    }
+    std::vector<double> by_row = odds.probabilities(sharpness);
+    for (std::size_t i = 0; i < by_row.size() && length < best.length; ++i)
+      length += by_row[i] = -data.evidence(costs.row_ids[i]) * portable_log(by_row[i]);
     if (length >= best.length) return;
-    best = {sharpness, length};
+    best = {sharpness, length, std::move(by_row)};
     best_step = step;
   };
   // Where the costs are far too confident, the length hardly changes with the sharpness. So a wide
@@ -78,6 +74,16 @@ Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts>
     if (best_step == middle) consider(middle + reach);
   }
   return best;
+}
+
+double sure_gain(const Calibration& before, const Calibration& after, double errors) {
+  const double gain = before.length - after.length,
+               mean = gain / static_cast<double>(after.row_lengths.size());
+  double variance = 0;
+  for (std::size_t i = 0; i < after.row_lengths.size(); ++i)
+    variance += square(before.row_lengths[i] - after.row_lengths[i] - mean);
+  return (gain - errors * sqrt(variance)) /
+         (before.length + 0.01 * static_cast<double>(after.row_lengths.size()));
 }
 
 double log_loss(const TrainingData& data, std::span<const RowId> row_ids, double length) {

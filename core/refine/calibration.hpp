@@ -27,11 +27,15 @@ class LabelOdds {
 struct Calibration {
   double sharpness = 1;
   double length = infinity;  ///< Of the validation labels and of the sharpness itself, in nats.
+  std::vector<double> row_lengths;
 };
 
 /// Temperature scaling: finds the factor on the class costs that gives the shortest code. Each
 /// label's length counts by its row's evidence.
-Calibration calibrate(const TrainingData& data, std::span<const ValidationCosts> parts);
+Calibration calibrate(const TrainingData& data, const ValidationCosts& costs);
+
+/// The share of the code that a change saves on the same rows, less so many standard errors.
+double sure_gain(const Calibration& before, const Calibration& after, double errors);
 
 /// The length of these rows' code, for each row.
 double log_loss(const TrainingData& data, std::span<const RowId> row_ids, double length);

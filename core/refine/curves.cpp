@@ -11,7 +11,7 @@ namespace {
 using Curves = std::vector<LearnedCurve>;
 
 /// A level with less than this share of the greatest weight is left out of the next round.
-constexpr double least_weight = 0.05;
+constexpr double least_weight = 0.1;
 
 /// Stretches a curve to span 0 to `weight`.
 void stretch(LearnedCurve& curve, double weight) {
@@ -100,10 +100,7 @@ std::vector<Transform> starting_transforms(const TrainingData& data, std::span<c
   add_code_vectors(data, equal, false, seed, plain);
   add_code_vectors(data, std::span(weights).last(equal.size()), false, seed, weighted);
 
-  std::vector<Transform> starts{ranked};
-  if (weighted != ranked) starts.push_back(weighted);
-  if (plain != ranked) starts.push_back(plain);
-  return starts;
+  return {ranked, weighted, plain};
 }
 
 Transform regrowing_transform(LearnedTransform learned) {
@@ -116,21 +113,6 @@ Transform regrowing_transform(LearnedTransform learned) {
                                             : weight / learned.component_ranges[factors.size()]);
   scale_components(factors, learned);
   return learned;
-}
-
-Transform on_fine_knots(const TrainingData& data, Transform transform) {
-  for (LearnedCurve& curve : transform.curves) {
-    const Index column = data.fine_columns[curve.feature];
-    if (column == curve.feature) continue;
-    std::vector<double> levels;
-    for (const double value : data.knots[column].values) {
-      // With no share of rank, the position is that of the plain value.
-      const double position = knot_position(data.knots[curve.feature], 0, value);
-      levels.push_back(six_digits(level_at(curve.levels, position)));
-    }
-    curve = {column, curve.weight, std::move(levels)};
-  }
-  return transform;
 }
 
 double six_digits(double value) {

@@ -1,6 +1,8 @@
 // The transforms that a member's rounds grow balls on.
 #pragma once
 
+#include <array>
+
 #include "core/refine/training_data.hpp"
 #include "core/refine/transform.hpp"
 
@@ -10,7 +12,7 @@ namespace mdlgbc::refine {
 /// same, weighted by what each column says of the label; and the plain values.
 std::vector<Transform> starting_transforms(const TrainingData& data, std::span<const RowId> row_ids,
                                            std::uint64_t seed);
-inline constexpr Index most_starting_transforms = 3;
+inline constexpr std::array start_names{"ranked", "weighted", "plain"};
 
 /// A transform after training. Each curve has its new weight.
 struct LearnedTransform : Transform {
@@ -20,9 +22,6 @@ struct LearnedTransform : Transform {
 /// The transform for the next round: the trained one, with each level stretched to its weight, and
 /// without those of very little weight.
 Transform regrowing_transform(LearnedTransform learned);
-
-/// The same curves on the columns with fine knots.
-Transform on_fine_knots(const TrainingData& data, Transform transform);
 
 /// Rounds to six significant digits. More would only fill the model file.
 double six_digits(double value);

@@ -14,11 +14,7 @@ Model unfitted_for(std::vector<Column> columns, Model ranges);
 /// classes. That is enough to read validation rows under it.
 Model outline(const CodedRows& rows, const Labels& labels, std::vector<Column> columns);
 
-/// Coded rows as `fit` needs them under these settings.
-TrainingData prepare(MatrixView features, const Labels& labels, Model unfitted,
-                     const Settings& settings, Monitor& monitor, EvalSet eval_set = {});
-
-/// Fits the refined model: an ensemble of up to five members, each a mixture of balls that is
+/// Fits the refined model: an ensemble of members, each a mixture of balls that is
 /// trained as a network. The code length of validation labels makes every choice. `grown` is as for
 /// `Backend::grow`. The back end, the number of threads and the order of the rows change nothing.
 /// `held_out` gets what is needed to measure the columns' importances on unseen rows.

@@ -3,14 +3,10 @@
 #include <algorithm>
 
 namespace mdlgbc::refine {
+
 namespace {
 
-/// A training step measures every row of its batch against every ball, so the number of balls is
-/// capped. With very many features the cap is lower, to limit the size of the parameter arrays.
-constexpr Index most_balls = 2000, most_table_values = 1 << 21, most_balls_at_least = 200;
-
-}  // namespace
-
+/// Each class's n_min at a grain, unless the user has set it.
 std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasses& training,
                                   Grain grain) {
   if (const Index given = data.model.variant.min_ball_size; given > 0)
@@ -19,25 +15,41 @@ std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasse
   // The classes share the cap in proportion to the square roots of their sizes.
   double all_roots = 0;
   for (Index label = 0; label < training.classes(); ++label) all_roots += sqrt(rows(label));
-  Index finer = 1;
-  for (Grain step = fine_grain; step < grain; ++step) finer *= 3;
-  const Index usual_cap =
-      std::clamp(most_table_values / training.features(), most_balls_at_least, most_balls);
-  const auto cap = static_cast<double>(grain == broad_grain ? usual_cap / 4 : finer * usual_cap);
+  // With very many features the cap is lower, to limit the size of the parameter arrays.
+  constexpr Index most_center_values = 1 << 21;
+  const auto cap = static_cast<double>(
+      smaller(grain.most_balls, ceil_div(most_center_values, training.features())));
   std::vector<Index> sizes;
   for (Index label = 0; label < training.classes(); ++label) {
     const auto distinct = static_cast<double>(rows(label)) / data.redundancy;
     Index size = min_ball_size(larger<Index>(std::lround(distinct), 1), training.features());
-    if (grain > coarse_grain && size > 1) size = larger<Index>((size + 2) / 4 / finer, 2);
+    if (size > 1) size = larger<Index>((size + grain.divisor / 2) / grain.divisor, 2);
     size = std::lround(static_cast<double>(size) * data.redundancy);
     sizes.push_back(larger(size, static_cast<Index>(sqrt(rows(label)) * all_roots / cap)));
   }
   return sizes;
 }
 
+}  // namespace
+
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant) {
   variant.shares_scale = true;
   return {labels.take(rows.row_ids), rows.transform.levels(), variant};
+}
+
+std::vector<std::span<const RowId>> rows_by_ball(const GrownBalls& balls) {
+  std::vector<Index> sizes;
+  for (const ClassTree& tree : balls.model.trees) {
+    for (const Ball& ball : tree.balls) sizes.push_back(ball.size);
+  }
+  // Each ball's rows lie together in the order that growing left.
+  std::vector<std::span<const RowId>> all(sizes.size());
+  for (std::span<const RowId> left = balls.grown.row_ids; !left.empty();) {
+    const Index ball = balls.membership[left.front()];
+    all[ball] = left.first(sizes[ball]);
+    left = left.subspan(sizes[ball]);
+  }
+  return all;
 }
 
 std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector<RowId>& row_ids,

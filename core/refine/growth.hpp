@@ -3,21 +3,12 @@
 
 #include "core/refine/curves.hpp"
 #include "core/refine/refiner.hpp"
+#include "core/refine/settings.hpp"
 
 namespace mdlgbc::refine {
 
-/// How small the balls may get. Coarse ones have the paper's n_min, and fine ones a quarter of it.
-/// Each grain after that divides n_min by three again, and allows three times the balls. Broad
-/// balls are coarse ones, with a quarter of the cap on their number.
-using Grain = int;
-inline constexpr Grain broad_grain = -1, coarse_grain = 0, fine_grain = 1;
-
 /// The classes of these curved rows. Every class must have a row among them.
 TrainingClasses classes_of(CurvedRows rows, const Labels& labels, Variant variant);
-
-/// Each class's n_min at a grain, unless the user has set it.
-std::vector<Index> min_ball_sizes(const TrainingData& data, const TrainingClasses& training,
-                                  Grain grain);
 
 struct GrownBalls : GrownModel {
   CurvedRows curved() const { return {row_ids, transform}; }
@@ -27,6 +18,9 @@ struct GrownBalls : GrownModel {
   std::vector<Index> min_ball_sizes;  ///< For each class.
   std::vector<Index> membership;      ///< The ball of each of `row_ids`.
 };
+
+/// Each ball's rows, as positions in `row_ids`.
+std::vector<std::span<const RowId>> rows_by_ball(const GrownBalls& balls);
 
 /// Grows one set of balls on each of the versions.
 std::vector<GrownBalls> grow_on_each(const TrainingData& data, const std::vector<RowId>& row_ids,

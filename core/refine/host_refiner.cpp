@@ -1,7 +1,9 @@
 #include "core/refine/host_refiner.hpp"
 
 #include "core/base/leading_axes.hpp"
+#include "core/base/threads.hpp"
 #include "core/model/ranks.hpp"
+#include "core/refine/member_threads.hpp"
 
 namespace mdlgbc::refine {
 namespace {
@@ -62,6 +64,26 @@ class HostRefiner final : public Refiner {
   std::unique_ptr<Network> make_network(
       const Shape& shape, const HostArrays<InitialParameters>& initial) const override {
     return std::make_unique<HostNetwork>(kernels_, knot_positions_, shape, initial);
+  }
+
+  std::vector<FloatMatrix> run(Task task, std::span<const Request> batch,
+                               Monitor& monitor) const override {
+    std::vector<FloatMatrix> answers(batch.size());
+    const Index steps = larger<Index>(std::ssize(batch.front().steps), 1),
+                turns = smaller<Index>(steps, current_threads());
+    take_turns(std::ssize(batch), turns, monitor, [&](Index member, Index turn, Monitor& own) {
+      const Request& request = batch[member];
+      auto& network = dynamic_cast<HostNetwork&>(*request.network);
+      const Index samples = std::ssize(request.samples), size = samples / steps;
+      if (turn == 0) answers[member] = answer_for(task, network.state(), samples);
+      for (Index k = steps * turn / turns; k < steps * (turn + 1) / turns; ++k) {
+        network.run_batch(task, std::span(request.samples).subspan(k * size, size),
+                          task == Task::train ? request.steps[k] : Step(), own, answers[member],
+                          k * size);
+      }
+      if (task == Task::train && turn + 1 == turns) network.update_parameters();
+    });
+    return answers;
   }
 
  private:

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/base/leading_axes.hpp"
-#include "core/base/random.hpp"
 #include "core/model/energy.hpp"
 #include "core/model/mixture.hpp"
 #include "core/model/ranks.hpp"
@@ -13,23 +11,25 @@
 namespace mdlgbc::refine {
 namespace {
 
-constexpr Index most_axes = 96, wide_axes = 32;
+constexpr Index most_axes = 96;
+/// A centre follows the curves as the mean of so many of its rows does.
+constexpr Index followed_rows = 4;
 /// Factors on the temper and on a ball's least variance. See `Scales`.
 constexpr double temper_factor = 0.85, floor_factor = 0.9;
 /// A ball narrower than this share of the spread of all rows would be lost in float32's rounding.
 constexpr double narrowest_share = 1.0 / 300;
 /// How far a rise of 1 moves a curve of weight 1 and 16 segments, and how far a bump of 1 does.
-constexpr double rise_step = 0.15, bump_step = 0.03;
+constexpr double rise_step = 0.15, bump_step = 0.05;
 
 /// A constant feature's single knot counts twice, so that every value lies between two.
 std::int32_t knot_count(const LearnedCurve& curve) {
   return larger(static_cast<std::int32_t>(curve.levels.size()), 2);
 }
 
-Shape shape_of(const GrownBalls& balls, Index shares, const Style& style) {
+Shape shape_of(const GrownBalls& balls, Index shares) {
   const Model& model = balls.model;
-  Shape shape{model.feature_count(), axis_count(model.feature_count(), style.has_wide_map),
-              model.ball_count(), model.class_count()};
+  Shape shape{model.feature_count(), smaller(model.feature_count(), most_axes), model.ball_count(),
+              model.class_count()};
   for (const ClassTree& tree : model.trees)
     shape.segments += static_cast<std::int32_t>(ceil_div(std::ssize(tree.balls), segment_balls));
   for (const LearnedCurve& curve : balls.transform.curves) {
@@ -90,16 +90,15 @@ std::vector<double> mean_levels(const Model& model) {
 }
 
 void lay_out_curves(const std::vector<LearnedCurve>& curves, const std::vector<double>& means,
-                    double least_bump, InitialParameters& initial) {
+                    InitialParameters& initial) {
   std::int32_t knot = 0;
   for (std::size_t j = 0; j < curves.size(); ++j) {
     const LearnedCurve& curve = curves[j];
     const auto knots = knot_count(curve);
     const double weight = knots > 2 ? curve.weight : 0;
-    initial.curves[j] = {
-        static_cast<std::int32_t>(curve.feature), knot, knots,
-        static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
-        static_cast<float>(weight > 0 ? larger(weight * bump_step, least_bump) : 0)};
+    initial.curves[j] = {static_cast<std::int32_t>(curve.feature), knot, knots,
+                         static_cast<float>(weight * rise_step * sqrt(16.0 / larger(knots - 1, 8))),
+                         static_cast<float>(weight * bump_step)};
     for (Index k = 0; k < knots; ++k)
       initial.levels[knot++] = static_cast<float>(level_at(curve.levels, k) - means[j]);
   }
@@ -134,71 +133,53 @@ void lay_out_classes(const Model& model, InitialParameters& initial) {
   }
 }
 
-void lay_out_groups(const Shape& shape, const Style& style, InitialParameters& initial) {
+void lay_out_groups(const Shape& shape, InitialParameters& initial) {
   const auto features = static_cast<float>(shape.features);
   const HostArrays<Deltas> deltas(shape);
   const auto from = [&](const float* array, ParameterGroup group) {
     std::fill(initial.groups + (array - deltas->all()) / max_lanes,
               initial.groups + deltas->count / max_lanes, group);
   };
+  using Owner = ParameterGroup::Owner;
+  from(deltas->rises, {1, 1, Owner::network});  // The bumps and the vectors follow.
   // Many entries of the map move a row at once, so each gets a lower learning rate.
-  const float map = smaller(style.map_rate / sqrtf(features), 2 / features);
-  from(deltas->rises, {1, style.curve_rate, true});
-  from(deltas->vectors, {1, style.curve_rate, true});
-  from(deltas->map, {2 * sqrtf(features), map, true});
-  from(deltas->axis_logs, {2, style.shared_rate, true});
-  from(deltas->class_shifts, {0.5F, style.shared_rate, false});
-  from(deltas->class_logs, {1, style.shared_rate, false});
-  from(deltas->shifts, {1, style.own_rate, false});
-  from(deltas->logs, {0.5F, style.own_rate, false});
-  from(deltas->biases, {0.2F, style.own_rate, false});
+  from(deltas->map,
+       {2 * sqrtf(features), smaller(1 / sqrtf(features), 2 / features), Owner::network});
+  from(deltas->axis_logs, {2, 1, Owner::network});
+  from(deltas->class_shifts, {0.5F, 1, Owner::label});
+  from(deltas->class_logs, {1, 1, Owner::label});
+  from(deltas->shifts, {1, 1, Owner::ball});
+  from(deltas->logs, {0.5F, 1, Owner::ball});
+  from(deltas->biases, {0.2F, 1, Owner::ball});
 }
 
 /// By ball, and then by knot. Only trained curves have any.
 std::vector<Share> shares_of(const TrainingData& data, const GrownBalls& balls) {
   std::vector<Share> shares;
   const std::vector<LearnedCurve>& curves = balls.transform.curves;
-  std::vector<Index> sizes;
-  for (const ClassTree& tree : balls.model.trees) {
-    for (const Ball& ball : tree.balls) sizes.push_back(ball.size);
-  }
-  // The large table is read in its own order, which is much faster than ball by ball.
-  const Index rows = std::ssize(balls.row_ids);
-  std::vector<RowId> places(rows);
-  for (RowId place = 0; place < rows; ++place) places[balls.grown.row_ids[place]] = place;
-  std::vector<Index> columns;
-  for (const LearnedCurve& curve : curves) {
-    if (knot_count(curve) > 2) columns.push_back(curve.feature);
-  }
-  FloatMatrix positions(rows, std::ssize(columns));
-  for (Index i = 0; i < rows; ++i) {
-    const float* const row = data.knot_positions[balls.row_ids[i]];
-    __builtin_prefetch(positions[ahead_of(places, i)]);
-    for (Index k = 0; k < positions.cols; ++k) positions[places[i]][k] = row[columns[k]];
-  }
   std::vector<float> sums;
-  for (Index first = 0, size = 0; first < rows; first += size) {
-    const auto ball = static_cast<std::int32_t>(balls.membership[balls.grown.row_ids[first]]);
-    size = sizes[ball];
-    const float of_row = 1 / static_cast<float>(size);
-    for (std::int32_t j = 0, first_knot = 0, trained = 0; j < std::ssize(curves); ++j) {
+  for (std::int32_t ball = 0; const std::span<const RowId> rows : rows_by_ball(balls)) {
+    const Index count = smaller(std::ssize(rows), followed_rows);
+    for (std::int32_t j = 0, first_knot = 0; j < std::ssize(curves); ++j) {
       const CurveLayout curve{0, 0, knot_count(curves[j])};
       sums.resize(larger<Index>(std::ssize(sums), curve.knots));
       Index lowest = curve.knots, highest = 0;
-      for (Index i = first; i < first + size && curve.is_trained(); ++i) {
-        const auto [knot, fraction] = KnotInterval(curve, positions[i][trained]);
-        sums[knot] += (1 - fraction) * of_row;
-        sums[knot + 1] += fraction * of_row;
+      for (Index k = 0; k < count && curve.is_trained(); ++k) {
+        const RowId row = balls.row_ids[rows[(2 * k + 1) * std::ssize(rows) / (2 * count)]];
+        const auto [knot, fraction] =
+            KnotInterval(curve, data.knot_positions[row][curves[j].feature]);
+        sums[knot] += 1 - fraction;
+        sums[knot + 1] += fraction;
         lowest = smaller(lowest, knot);
         highest = larger(highest, knot + 1);
       }
       for (auto k = static_cast<std::int32_t>(lowest); k <= highest; ++k) {
         if (const float sum = std::exchange(sums[k], 0); sum > 0)
-          shares.push_back({j, ball, first_knot + k, sum});
+          shares.push_back({j, ball, first_knot + k, sum / static_cast<float>(count)});
       }
       first_knot += curve.knots;
-      trained += curve.is_trained() ? 1 : 0;
     }
+    ++ball;
   }
   return shares;
 }
@@ -233,42 +214,26 @@ Matrix variances_along_axes(const GrownBalls& balls, const std::vector<double>& 
   return std::move(spread.variances);
 }
 
-/// Sets the map to the identity, followed by any further axes in random directions. Returns each
-/// ball's variances along the axes, taking its features as independent.
+/// Sets the map to the identity, and returns each ball's variances along the features.
 Matrix variances_along_features(const std::vector<const Ball*>& list, double unit,
-                                const Shape& shape, std::uint64_t seed,
-                                InitialParameters& initial) {
-  Random random(seed);
+                                const Shape& shape, InitialParameters& initial) {
   Matrix variances(shape.balls, shape.axes);
-  for (Index k = 0; k < shape.axes; ++k) {
-    Matrix axis(1, shape.features);
-    for (Index j = 0; j < shape.features; ++j)
-      axis(0, j) = k >= shape.features ? random.fraction() - 0.5 : j == k ? 1 : 0;
-    make_orthonormal(axis);
-    for (Index j = 0; j < shape.features; ++j) {
-      initial.map[j * shape.axis_stride() + k] = static_cast<float>(axis(0, j));
-      for (Index b = 0; b < shape.balls && axis(0, j) != 0; ++b)
-        variances(b, k) += square(unit * axis(0, j)) * list[b]->variance[j];
-    }
+  for (Index j = 0; j < shape.features; ++j) {
+    initial.map[j * shape.axis_stride() + j] = 1;
+    for (Index b = 0; b < shape.balls; ++b) variances(b, j) = square(unit) * list[b]->variance[j];
   }
   return variances;
 }
 
 }  // namespace
 
-Index axis_count(Index features, bool has_wide_map) {
-  // Only a map that is at least twice as wide is worth trying.
-  return has_wide_map && 2 * features <= wide_axes ? wide_axes : smaller(features, most_axes);
-}
+Initialization::Initialization(const TrainingData& data, const GrownBalls& balls,
+                               const Refiner& refiner)
+    : Initialization(data, balls, refiner, shares_of(data, balls)) {}
 
 Initialization::Initialization(const TrainingData& data, const GrownBalls& balls,
-                               const Refiner& refiner, const Style& style, std::uint64_t seed)
-    : Initialization(data, balls, refiner, style, seed, shares_of(data, balls)) {}
-
-Initialization::Initialization(const TrainingData& data, const GrownBalls& balls,
-                               const Refiner& refiner, const Style& style, std::uint64_t seed,
-                               const std::vector<Share>& shares)
-    : shape(shape_of(balls, std::ssize(shares), style)), initial(shape) {
+                               const Refiner& refiner, const std::vector<Share>& shares)
+    : shape(shape_of(balls, std::ssize(shares))), initial(shape) {
   const Model& model = balls.model;
   const Scales scales(model);
   const std::vector<double> means = mean_levels(model);
@@ -277,20 +242,17 @@ Initialization::Initialization(const TrainingData& data, const GrownBalls& balls
     for (const Ball& ball : tree.balls) list.push_back(&ball);
     std::ranges::copy(mdlgbc::weight_lengths(tree), std::back_inserter(weight_lengths));
   }
-  lay_out_curves(balls.transform.curves, means, style.least_bump * scales.usual_radius, *initial);
+  lay_out_curves(balls.transform.curves, means, *initial);
   lay_out_vectors(data, balls.transform, means, shape, *initial);
   lay_out_classes(model, *initial);
-  lay_out_groups(shape, style, *initial);
+  lay_out_groups(shape, *initial);
   lay_out_shares(shares, shape, *initial);
-  // Further axes count each direction several times, which a lower temper makes up for.
-  const double repeats =
-      larger(1.0, static_cast<double>(shape.axes) / static_cast<double>(shape.features));
-  const auto temper = static_cast<float>(scales.temper() / repeats);
-  *initial->scalars = {temper, static_cast<float>(style.noise * scales.noise())};
+  const auto temper = static_cast<float>(scales.temper());
+  *initial->scalars = {temper, static_cast<float>(scales.noise())};
 
   const Matrix variances = shape.axes < shape.features
                                ? variances_along_axes(balls, means, shape, refiner, *initial)
-                               : variances_along_features(list, scales.unit, shape, seed, *initial);
+                               : variances_along_features(list, scales.unit, shape, *initial);
   double first_offset = 0;
   for (Index b = 0; b < shape.balls; ++b) {
     double offset = data.class_lengths[initial->ball_labels[b]] + weight_lengths[b];

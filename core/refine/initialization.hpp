@@ -1,23 +1,18 @@
 #pragma once
 
 #include "core/refine/growth.hpp"
-#include "core/refine/style.hpp"
 
 namespace mdlgbc::refine {
 
-Index axis_count(Index features, bool has_wide_map);
-
-/// The weight of one knot's level in the mean of one ball's curved rows.
+/// The weight of one knot's level in the mean of some of a ball's curved rows.
 struct Share {
   std::int32_t feature, ball, knot;
   float value;
 };
 
-/// The shape and the initial parameters of the network that a set of grown balls gives. The seed
-/// draws a wide map's further axes.
+/// The shape and the initial parameters of the network that a set of grown balls gives.
 struct Initialization {
-  Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-                 const Style& style = {}, std::uint64_t seed = 0);
+  Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner);
 
   Shape shape;
   HostArrays<InitialParameters> initial;
@@ -25,7 +20,7 @@ struct Initialization {
 
  private:
   Initialization(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-                 const Style& style, std::uint64_t seed, const std::vector<Share>& shares);
+                 const std::vector<Share>& shares);
 };
 
 }  // namespace mdlgbc::refine

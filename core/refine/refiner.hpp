@@ -1,13 +1,12 @@
 // What a refined fit asks of a back end. Every back end must answer with the same bits.
 #pragma once
 
+#include "core/base/monitor.hpp"
 #include "core/method/membership.hpp"
-#include "core/refine/train/network.hpp"
+#include "core/refine/train/state.hpp"
 #include "core/refine/transform.hpp"
 
 namespace mdlgbc::refine {
-
-class LaunchBatcher;
 
 /// A table that is not stored: these training rows, with their levels as features.
 struct CurvedRows {
@@ -46,14 +45,30 @@ struct AxisSums {
   double sum = 0, squares = 0;
 };
 
-/// The most that one member asks of a device in some stage of a fit. It grows `versions` sets of
-/// balls with these classes, while it holds so many `networks`, none larger than `shape`.
-struct Demand {
-  TrainingClasses classes;
-  Shape shape;
-  Index samples;  ///< The most that one call of a network takes.
-  Index versions = 1, networks = 1;
+/// One member's mixture as a network in training, on any device. step-inl.hpp has its layers.
+class Network {
+ public:
+  virtual ~Network() = default;
+  virtual HostArrays<Parameters> parameters() const = 0;
+  /// All that training has learned, which `set_deltas` brings back.
+  virtual std::vector<float> deltas() const = 0;
+  virtual void set_deltas(std::span<const float> deltas) = 0;
 };
+
+/// What one network is to work on. Only training has steps, each of which takes the next equal
+/// share of the samples for its batch.
+struct Request {
+  Network* network;
+  std::vector<Sample> samples;
+  std::vector<Step> steps = {};
+};
+
+/// Room for a task's results: each sample's error as its step found it, each sample's class costs,
+/// or one line of sensitivities. `State` says what those are.
+inline FloatMatrix answer_for(Task task, const Shape& shape, Index samples) {
+  if (task == Task::sensitivities) return {1, shape.features};
+  return {samples, task == Task::costs ? shape.classes : 1};
+}
 
 /// Keeps the training rows on a device, and does all the work that reads them. Any number of
 /// threads may use it at once.
@@ -61,17 +76,16 @@ class Refiner {
  public:
   virtual ~Refiner() = default;
 
-  /// Announces stages to come, so that a device can settle how many members run at once. It throws
-  /// `DeviceError` if there is too little memory for one. No member may be running.
-  virtual void plan(std::span<const Demand> /*stages*/) const {}
   /// Grows balls by the paper's rule on each of these tables, which all have the same `classes`.
   virtual std::vector<GrownModel> grow(std::span<const CurvedRows> versions,
                                        const TrainingClasses& classes, Monitor& monitor) const = 0;
   virtual AxisSpread spread(const AxisQuery& query) const = 0;
   virtual std::unique_ptr<Network> make_network(
       const Shape& shape, const HostArrays<InitialParameters>& initial) const = 0;
-  /// Null, unless the device runs the members' networks in shared launches.
-  virtual LaunchBatcher* batcher() const { return nullptr; }
+  /// Does one task for a batch of members, which all have the same number of steps. The monitor is
+  /// only asked whether to stop. A member's answer has the shape that `answer_for` gives it.
+  virtual std::vector<FloatMatrix> run(Task task, std::span<const Request> batch,
+                                       Monitor& monitor) const = 0;
 };
 
 }  // namespace mdlgbc::refine

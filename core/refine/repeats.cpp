@@ -91,23 +91,20 @@ class OtherRows {
 }  // namespace
 
 Repeats learn_repeats(const TrainingData& data, std::span<const std::int64_t> keys,
-                      std::span<const ValidationCosts> parts, double sharpness) {
+                      const ValidationCosts& costs, double sharpness) {
   // The file has whole counts, which cannot stand for weights.
   if (!data.labels.weights().empty()) return {};
   const OtherRows others(data, keys);
   double plain_length = 0;
   std::vector<double> savings(most_doublings - least_doublings + 1);
-  for (const ValidationCosts& part : parts) {
-    const std::vector<double> probabilities = LabelOdds(data, part).probabilities(sharpness);
-    for (Index i = 0; i < part.costs.rows; ++i) {
-      const auto [equal, agreeing] = others.equal_and_agreeing(part.row_ids[i]);
-      const double probability = probabilities[i], weight = data.evidence(part.row_ids[i]);
-      plain_length -= weight * portable_log(probability);
-      for (int k = 0; k < std::ssize(savings) && equal > 0; ++k) {
-        const double strength = std::ldexp(1.0, least_doublings + k);
-        savings[k] +=
-            weight * portable_log((agreeing / probability + strength) / (equal + strength));
-      }
+  const std::vector<double> probabilities = LabelOdds(data, costs).probabilities(sharpness);
+  for (Index i = 0; i < costs.costs.rows; ++i) {
+    const auto [equal, agreeing] = others.equal_and_agreeing(costs.row_ids[i]);
+    const double probability = probabilities[i], weight = data.evidence(costs.row_ids[i]);
+    plain_length -= weight * portable_log(probability);
+    for (int k = 0; k < std::ssize(savings) && equal > 0; ++k) {
+      const double strength = std::ldexp(1.0, least_doublings + k);
+      savings[k] += weight * portable_log((agreeing / probability + strength) / (equal + strength));
     }
   }
   const auto best = std::ranges::max_element(savings);

@@ -7,6 +7,6 @@ namespace mdlgbc::refine {
 /// How often each distinct training row occurs in each class, if knowing that shortens the code of
 /// the validation labels by enough. Otherwise the result is empty.
 Repeats learn_repeats(const TrainingData& data, std::span<const std::int64_t> keys,
-                      std::span<const ValidationCosts> parts, double sharpness);
+                      const ValidationCosts& costs, double sharpness);
 
 }  // namespace mdlgbc::refine

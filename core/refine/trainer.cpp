@@ -7,6 +7,14 @@
 namespace mdlgbc::refine {
 namespace {
 
+/// The learning rate, and the noise as a share of a usual ball's deviation, in a descent of up to
+/// `brief_steps`. Over more steps the batches' chance errors add up, above all in what many balls
+/// share, so both are lower.
+constexpr double learning_rate = 0.07, noise = 0.25, brief_steps = 60;
+/// A row's gradients add up to twice its error, so at most 2 / `min_gradient` of them are not 0.
+constexpr float min_gradient = 0x1p-5F;
+constexpr Index sensitivity_rows = 2048;
+
 Transform as_trained(Transform transform, const Initialization& start, const Parameters& current) {
   for (std::size_t j = 0; j < transform.curves.size(); ++j) {
     std::vector<double>& levels = transform.curves[j].levels;
@@ -39,53 +47,67 @@ std::vector<double> component_ranges(const TrainingData& data, const Transform& 
 }  // namespace
 
 Trainer::Trainer(const TrainingData& data, const GrownBalls& balls, const Refiner& refiner,
-                 std::uint64_t seed, const Style& style)
-    : data_(&data),
-      grown_on_(balls.transform),
-      start_(data, balls, refiner, style, ~seed),
+                 Sampler rows, std::uint64_t seed)
+    : grown_on(balls.transform),
+      sampler(std::move(rows)),
+      data_(&data),
+      start_(data, balls, refiner),
       network_(refiner.make_network(start_.shape, start_.initial)),
-      sampler_(data, balls, seed, style) {}
-
-void Trainer::descend(const Descent& descent, Monitor& monitor) {
-  for (Index step = 0; step < descent.steps;) step = descend_from(step, descent, monitor);
+      random_(seed) {
+  sampler.set_balls(data, balls);
 }
 
-Index Trainer::descend_from(Index first, const Descent& descent, Monitor& monitor) {
-  const Schedule schedule = sampler_.plan(descent, first);
-  sampler_.record(network_->train(schedule, monitor));
-  return first + std::ssize(schedule.steps);
+Request Trainer::steps_of(const Descent& descent, Index first, Index count) {
+  Request request{network_.get(), sampler.draw(count * descent.batch, random_)};
+  const auto steps = static_cast<double>(descent.steps);
+  const double calm = sqrt(smaller(1.0, brief_steps / steps)),
+               rows = static_cast<double>(sampler.rows()) / data_->redundancy;
+  for (Index step = first; step < first + count; ++step) {
+    beta1_power_ *= beta1;
+    beta2_power_ *= beta2;
+    // The rate falls to 0 over the second half, which averages out the batches' noise.
+    const double left = 1 - (static_cast<double>(step) + 0.5) / steps,
+                 rate = descent.pace * learning_rate * smaller(1.0, 2 * left) *
+                        sqrt(1 - beta2_power_) / (1 - beta1_power_);
+    request.steps.push_back(
+        {random_.bits(), static_cast<float>(rate * sqrt(calm)), static_cast<float>(rate * calm),
+         static_cast<float>(noise * calm), static_cast<float>(descent.strength),
+         static_cast<float>(rows / static_cast<double>(descent.batch)), min_gradient});
+  }
+  return request;
 }
 
-ValidationCosts Trainer::validate(const std::vector<RowId>& row_ids, Monitor& monitor) const {
-  return {row_ids, network_->class_costs(plain_samples(*data_, row_ids), monitor)};
+Request Trainer::sensitivities() {
+  Request request{network_.get(), sampler.draw(smaller(sampler.rows(), sensitivity_rows), random_)};
+  for (Sample& sample : request.samples)
+    sample = {sample.row, sample.label, -1, sqrtf(sample.weight)};
+  return request;
 }
 
-LearnedTransform Trainer::transform(Monitor& monitor) const {
-  LearnedTransform learned{as_trained(grown_on_, start_, *network_->parameters()), {}, {}};
-  learned.component_ranges = component_ranges(*data_, learned, sampler_.recent_samples());
+LearnedTransform Trainer::transform(const Request& asked, const FloatMatrix& sensitivities) const {
+  LearnedTransform learned{as_trained(grown_on, start_, *network_->parameters()), {}, {}};
+  learned.component_ranges = component_ranges(*data_, learned, asked.samples);
   std::vector<double> weights;
   for (const LearnedCurve& curve : learned.curves) {
     const auto [low, high] = std::ranges::minmax(curve.levels);
     weights.push_back(high - low);
   }
   std::ranges::copy(learned.component_ranges, std::back_inserter(weights));
-  for (std::size_t j = 0;
-       const float squares : network_->sensitivities(sampler_.recent_samples(), monitor))
-    weights[j++] *= sqrtf(squares);
+  for (std::size_t j = 0; j < weights.size(); ++j) {
+    const double root = sqrt(weights[j] * sqrtf(sensitivities.values[j]));
+    weights[j] = root * sqrt(root);
+  }
+  // The two greatest count alike, so that one strong feature does not crowd out all the others.
   // Where no row is in any doubt, the weights stay.
-  const double most = std::ranges::max(weights);
+  std::vector<double> falling = weights;
+  std::ranges::sort(falling, std::greater());
+  const double most = larger(falling[falling.size() > 1 ? 1 : 0], falling.front() / 5);
   learned.component_weights = learned.component_ranges;
   const std::size_t curves = learned.curves.size();
   for (std::size_t j = 0; j < weights.size() && most > 0; ++j)
     (j < curves ? learned.curves[j].weight : learned.component_weights[j - curves]) =
-        six_digits(weights[j] / most);
+        six_digits(smaller(weights[j] / most, 1.0));
   return learned;
-}
-
-Member Trainer::member(double strength, Monitor& monitor) const {
-  Member member = member_of(start_, *network_->parameters(), transform(monitor));
-  member.strength = strength;
-  return member;
 }
 
 Member member_of(const Initialization& start, const Parameters& current, Transform transform) {

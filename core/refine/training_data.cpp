@@ -15,10 +15,9 @@ namespace mdlgbc::refine {
 namespace {
 
 constexpr double scaled_rank_share = 0.5;
-/// The features' curves share this many straight segments, within the limits for one curve.
-constexpr Index all_segments = 2048, fewest_segments = 8, most_segments = 32;
-/// A curve with fine knots has this many times the segments.
-constexpr Index fine_factor = 8;
+/// A curve has from `usual_segments` to eight times as many, as the rows allow. It has down to a
+/// quarter of them where all curves together would pass `all_segments`.
+constexpr Index usual_segments = 32, all_segments = 2048;
 
 /// Counts a column's values in a small table, from which a new value may push an old one out. A
 /// column with few distinct values so leaves only a short list to sort.
@@ -48,14 +47,15 @@ class ValueCounter {
   std::vector<CountedValue> slots_, listed_;
 };
 
-/// Sets `knots` and `fine_columns`.
-void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
+void choose_knots(TrainingData& data, const Settings& settings, Monitor& monitor) {
   const MatrixView features = data.features;
   const Index d = data.numbers();
   data.knots.resize(features.cols());
   if (d == 0) return;
-  const Index segments = std::clamp(all_segments / d, fewest_segments, most_segments);
-  std::vector<RankCurve> fine(d);
+  const auto by_rows = static_cast<Index>(static_cast<double>(features.rows()) * settings.effort) /
+                       settings.rows_per_segment;
+  const Index segments = std::clamp(all_segments / d, usual_segments / 4,
+                                    std::clamp(by_rows, usual_segments, 8 * usual_segments));
   // A thread reads a group of columns in one pass over the rows. Their lists may hold every value.
   const Index most = std::clamp<Index>((1 << 24) / features.rows(), 1, 64),
               group = smaller(ceil_div(d, Index{current_threads()}), most);
@@ -69,32 +69,24 @@ void choose_knots(TrainingData& data, bool adds_fine_knots, Monitor& monitor) {
       std::vector<CountedValue> values = counters[j - first].finish();
       for (CountedValue& own : values)
         own.value = scale_by_range(data.model, data.layout.numbers[j], own.value);
-      const DistinctValues distinct(std::move(values));
-      data.knots[j] = rank_curve(distinct, segments);
-      if (adds_fine_knots) fine[j] = rank_curve(distinct, fine_factor * segments);
+      data.knots[j] = rank_curve(DistinctValues(std::move(values)), segments);
     }
     monitor.advance();
   });
-  for (Index j = 0; j < d; ++j) {
-    const bool is_finer = fine[j].values.size() > data.knots[j].values.size();
-    data.fine_columns.push_back(is_finer ? std::ssize(data.knots) : j);
-    if (is_finer) data.knots.push_back(std::move(fine[j]));
-  }
 }
 
-/// Sets one column of `knot_positions` from the values of its number in a run of rows.
-void place_values(TrainingData& data, Index column, Index number, const Matrix& values,
-                  Index first_row) {
+/// Sets one number's column of `knot_positions`, for a run of rows.
+void place_values(TrainingData& data, Index number, const Matrix& values, Index first_row) {
   const Index feature = data.layout.numbers[number];
   const auto position = [&](double value) {
-    return position_of(data.model, data.knots[column], feature, value);
+    return position_of(data.model, data.knots[number], feature, value);
   };
   // Flags have no values but these two.
   const double least = data.model.minimum[feature], most = data.model.maximum[feature];
   const float at_least = position(least), at_most = position(most);
   for (Index i = 0; i < values.rows(); ++i) {
     const double value = values(i, number);
-    data.knot_positions[first_row + i][column] = value == least  ? at_least
+    data.knot_positions[first_row + i][number] = value == least  ? at_least
                                                  : value == most ? at_most
                                                                  : position(value);
   }
@@ -102,10 +94,7 @@ void place_values(TrainingData& data, Index column, Index number, const Matrix& 
 
 /// Sets `knot_positions` for these coded rows, from `first_row` on.
 void place_rows(TrainingData& data, const Matrix& values, Index first_row) {
-  for (Index j = 0; j < data.numbers(); ++j) {
-    place_values(data, j, j, values, first_row);
-    if (data.fine_columns[j] != j) place_values(data, data.fine_columns[j], j, values, first_row);
-  }
+  for (Index j = 0; j < data.numbers(); ++j) place_values(data, j, values, first_row);
   for (Index i = 0; i < values.rows(); ++i) {
     for (Index j = data.numbers(); j < values.cols(); ++j)
       data.knot_positions[first_row + i][j] = static_cast<float>(values(i, j));
@@ -115,7 +104,7 @@ void place_rows(TrainingData& data, const Matrix& values, Index first_row) {
 }  // namespace
 
 TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfitted,
-                           bool adds_fine_knots, int threads, Monitor& monitor, EvalSet eval_set)
+                           const Settings& settings, Monitor& monitor, EvalSet eval_set)
     : features(std::move(rows)),
       input_rows(canonical_order(features, row_labels)),
       labels(row_labels.take(input_rows)),
@@ -123,9 +112,9 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
       model(std::move(unfitted)),
       layout(model.columns) {
   model.refinement = {.rank_share = scaled_rank_share, .takes_codes = !layout.coded.empty()};
-  on_threads(threads, [&] { choose_knots(*this, adds_fine_knots, monitor); });
+  on_threads(settings.threads, [&] { choose_knots(*this, settings, monitor); });
   knot_positions = FloatMatrix(count() + eval.rows.rows(), std::ssize(knots));
-  for_each_block(count(), features.cols(), threads, [&](Index begin, Index end) {
+  for_each_block(count(), features.cols(), settings.threads, [&](Index begin, Index end) {
     constexpr Index run = 128;
     for (Index first = begin; first < end; first += run) {
       const auto some = std::span(input_rows).subspan(first, smaller(run, end - first));

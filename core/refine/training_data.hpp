@@ -7,6 +7,7 @@
 #include "core/model/layout.hpp"
 #include "core/model/vectors.hpp"
 #include "core/refine/eval_set.hpp"
+#include "core/refine/settings.hpp"
 
 namespace mdlgbc::refine {
 
@@ -21,10 +22,9 @@ struct CodeEvidence {
 /// in their `canonical_order`, so that nothing in the fit depends on the order they came in.
 /// Any rows of the `EvalSet` have the numbers from `count()` on.
 struct TrainingData {
-  /// `rows` are coded under the columns of `unfitted`, which has its features' ranges. With
-  /// `adds_fine_knots`, each number with many values gets a second column with many more knots.
-  TrainingData(MatrixView rows, const Labels& row_labels, Model unfitted, bool adds_fine_knots,
-               int threads, Monitor& monitor, EvalSet eval_set = {});
+  /// `rows` are coded under the columns of `unfitted`, which has its features' ranges.
+  TrainingData(MatrixView rows, const Labels& row_labels, Model unfitted, const Settings& settings,
+               Monitor& monitor, EvalSet eval_set = {});
 
   Index count() const { return labels.size(); }
   bool has_eval_set() const { return !eval.labels.empty(); }
@@ -53,11 +53,8 @@ struct TrainingData {
   EvalSet eval;
   Model model;  ///< It has the features' ranges, but no knots and no balls yet.
   Layout layout;
-  /// The knots of each column. The numbers come first, then the codes, which have none, and then
-  /// the numbers again that have fine knots.
-  std::vector<RankCurve> knots;
-  std::vector<Index> fine_columns;  ///< By number: its column with the most knots.
-  FloatMatrix knot_positions;       ///< [rows, columns] A code is its own position.
+  std::vector<RankCurve> knots;  ///< By column: the numbers, and then the codes, which have none.
+  FloatMatrix knot_positions;    ///< [rows, columns] A code is its own position.
   std::vector<VectorSource> code_sources;
   std::vector<CodeEvidence> codes;    ///< By entry of `code_sources`.
   std::vector<double> class_lengths;  ///< Minus the logarithm of each class's prior.

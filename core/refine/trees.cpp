@@ -72,15 +72,10 @@ void describe(const Model& model, const Layout& layout, const Matrix& rows, cons
 std::vector<std::int64_t> set_trees(const TrainingData& data, const GrownBalls& balls, int threads,
                                     Model& model) {
   model.trees = balls.model.trees;
+  const std::vector<std::span<const RowId>> by_ball = rows_by_ball(balls);
   std::vector<std::pair<Ball*, std::span<const RowId>>> all;
   for (ClassTree& tree : model.trees) {
-    for (Ball& ball : tree.balls) all.push_back({&ball, {}});
-  }
-  // Each ball's rows lie together in the order that growing left.
-  for (std::span<const RowId> left = balls.grown.row_ids; !left.empty();) {
-    auto& [ball, row_ids] = all[balls.membership[left.front()]];
-    row_ids = left.first(ball->size);
-    left = left.subspan(ball->size);
+    for (Ball& ball : tree.balls) all.emplace_back(&ball, by_ball[all.size()]);
   }
   const Index d = model.feature_count();
   std::vector<std::int64_t> keys(data.count());
@@ -121,8 +116,7 @@ TrainingSet rows_as_grown(const Model& model, MatrixView features, const Labels&
   if (!model.refinement) return {features, labels, model.variant};
   const Refinement& refinement = *model.refinement;
   if (refinement.members.empty()) return {scale_rows(model, features), labels, model.variant};
-  const Layout layout(refinement.takes_codes ? model.columns
-                                             : std::vector<Column>(model.feature_count()));
+  const Layout layout = input_layout(model);
   FloatMatrix positions(features.rows(), features.cols());
   for (Index i = 0; i < positions.rows; ++i) {
     for (Index j = 0; j < positions.cols; ++j) positions[i][j] = static_cast<float>(features(i, j));

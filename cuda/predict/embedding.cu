@@ -4,6 +4,28 @@
 
 namespace mdlgbc::cuda {
 
+namespace {
+
+/// Where each source of vectors has its knots. One of codes has none.
+std::vector<CurveSpan> spans_of_sources(const Embedding& embedding) {
+  std::vector<CurveSpan> spans;
+  for (std::int32_t first = 0; const VectorSource& source : embedding.sources()) {
+    const auto knots =
+        static_cast<std::int32_t>(source.is_coded ? 0 : embedding.knots(source).values.size());
+    spans.push_back({source.column, first, knots});
+    first += knots;
+  }
+  return spans;
+}
+
+__device__ double position_among(const double* knots, CurveSpan span, const double* row) {
+  return KnotPlace::of(row[span.column], span.knots,
+                       [&](Index knot) { return knots[span.first_knot + knot]; })
+      .position();
+}
+
+}  // namespace
+
 EmbeddingView::EmbeddingView(BumpAllocator& memory, const Model* model, Index member) {
   if (model == nullptr) return;
   const Embedding embedding(*model, member);
@@ -16,7 +38,11 @@ EmbeddingView::EmbeddingView(BumpAllocator& memory, const Model* model, Index me
       memory.take_each(knot_count(own->curves), knots, levels);
     }
     vectors = {memory, std::ssize(embedding.sources()), own->vectors.rows(), own->vectors.cols()};
-    if (vectors.components > 0) entry_knots = memory.take<double>(own->vectors.rows());
+    if (vectors.components > 0) {
+      source_spans = memory.take<CurveSpan>(vectors.source_count);
+      const CurveSpan last = spans_of_sources(embedding).back();
+      source_knots = memory.take<double>(last.first_knot + last.knots);
+    }
   }
   if (embedding.map() != nullptr) {
     axes = static_cast<int>(embedding.axis_count());
@@ -44,41 +70,38 @@ void EmbeddingView::upload(const Device& device, const Model& model, Index membe
   upload_curves(device, curves, spans, levels);
   if (!curves.empty()) device.upload(knots, scaled);
 
+  if (vectors.components == 0) return;
   vectors.upload(device, embedding.sources(), embedding.member()->vectors);
-  std::vector<double> by_entry(entry_count(embedding.sources()));
-  for (const VectorSource& source : embedding.sources()) {
-    if (!source.is_coded) scale_knots(embedding.knots(source), &by_entry[source.first_entry]);
+  const std::vector<CurveSpan> by_source = spans_of_sources(embedding);
+  scaled.resize(by_source.back().first_knot + by_source.back().knots);
+  for (std::size_t k = 0; k < by_source.size(); ++k) {
+    if (by_source[k].knots > 0)
+      scale_knots(embedding.knots(embedding.sources()[k]), &scaled[by_source[k].first_knot]);
   }
-  if (!by_entry.empty()) device.upload(entry_knots, by_entry);
+  device.upload(source_spans, by_source);
+  if (!scaled.empty()) device.upload(source_knots, scaled);
 }
 
 const double* EmbeddingView::apply(const Device& device, const double* rows, Index count,
                                    double* curved, double* mapped) const {
   const EmbeddingView view = *this;
   if (level_count > 0) {
-    rows = tabulate(
-        device, "curving rows", curved, count * level_count,
-        [view, rows] __device__(Index at) -> double {
-          const double* const row = rows + at / view.level_count * view.width;
-          const auto position = [&](int column, const double* own_knots, int knot_total) {
-            return KnotPlace::of(row[column], knot_total,
-                                 [&](Index knot) { return own_knots[knot]; })
-                .position();
-          };
-          const Index level = at % view.level_count,
-                      curves = view.level_count - view.vectors.components;
-          if (level >= curves) {
-            return view.vectors.sum(level - curves, [&](const VectorSource& source) {
-              return source.is_coded
-                         ? row[source.column]
-                         : position(source.column, view.entry_knots + source.first_entry,
-                                    source.entries);
-            });
-          }
-          const CurveSpan curve = view.spans[level];
-          return level_at(view.levels + curve.first_knot, curve.knots,
-                          position(curve.column, view.knots + curve.first_knot, curve.knots));
-        });
+    rows = tabulate(device, "curving rows", curved, count * level_count,
+                    [view, rows] __device__(Index at) -> double {
+                      const double* const row = rows + at / view.level_count * view.width;
+                      const int level = static_cast<int>(at % view.level_count),
+                                component = level - (view.level_count - view.vectors.components);
+                      if (component >= 0) {
+                        return view.vectors.sum(component, [&](const VectorSource& source) {
+                          const CurveSpan span = view.source_spans[&source - view.vectors.sources];
+                          return source.is_coded ? row[source.column]
+                                                 : position_among(view.source_knots, span, row);
+                        });
+                      }
+                      const CurveSpan curve = view.spans[level];
+                      return level_at(view.levels + curve.first_knot, curve.knots,
+                                      position_among(view.knots, curve, row));
+                    });
   }
   if (axes == 0) return rows;
   const int depth = level_count > 0 ? level_count : width;

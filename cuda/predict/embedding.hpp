@@ -21,7 +21,8 @@ struct EmbeddingView {
   CurveSpan* spans = nullptr;
   double *knots = nullptr, *levels = nullptr;  ///< Each knot's scaled value, and its level.
   VectorsView vectors;
-  double* entry_knots = nullptr;  ///< By entry of the vectors: its scaled value, if it is a knot.
+  CurveSpan* source_spans = nullptr;  ///< For each source of the vectors.
+  double* source_knots = nullptr;
   double* map = nullptr;
 };
 

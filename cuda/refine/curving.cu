@@ -124,13 +124,9 @@ Curving::Arrays::Arrays(BumpAllocator& memory, Index rows, const refine::Shape& 
       moments(memory.take<Moments>(shape.features)),
       vectors(memory, shape.sources, shape.entries, shape.components) {}
 
-Index Curving::bytes(Index rows, const refine::Shape& shape) {
-  return bytes_for<Arrays>(rows, shape);
-}
-
 Curving::Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows)
     : device_(device),
-      memory_(device, bytes(std::ssize(rows.row_ids), shape_of(rows.transform))),
+      memory_(device, bytes_for<Arrays>(std::ssize(rows.row_ids), shape_of(rows.transform))),
       arrays_(memory_, std::ssize(rows.row_ids), shape_of(rows.transform)) {
   upload_curves(device, rows.transform.curves, arrays_.curves, arrays_.levels);
   arrays_.vectors.upload(device, rows.transform.sources, rows.transform.vectors);

@@ -36,8 +36,6 @@ class Curving {
  public:
   /// `device` must outlive it.
   Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows);
-  /// The device memory that one takes, for a transform that gives a network of this shape.
-  static Index bytes(Index rows, const refine::Shape& shape);
 
   /// Writes the points that a `TrainingSet` of the levels has, and returns its model without trees.
   Model round_to_grid(const TrainingClasses& classes, Coordinate* points) const;

@@ -67,15 +67,11 @@ void multiply(const Device& device, const Product& product) {
          ProductTile::threads, product);
 }
 
-Index spread_bytes(Index rows, const refine::Shape& shape) {
-  return bytes_for<SpreadArrays>(rows, shape);
-}
-
 refine::AxisSpread find_spread(const Device& device, KnotPositions knot_positions,
                                const AxisQuery& query) {
   const Curving curving(device, knot_positions, query.rows);
   const refine::Shape shape{std::ssize(query.means), query.axes, query.balls};
-  DeviceMemory memory(device, spread_bytes(std::ssize(query.membership), shape));
+  DeviceMemory memory(device, bytes_for<SpreadArrays>(std::ssize(query.membership), shape));
   const SpreadArrays arrays(memory, std::ssize(query.membership), shape);
   curving.center(query.means, arrays.centered);
   const FloatView all{arrays.centered, arrays.rows, arrays.features, padded(arrays.features)},

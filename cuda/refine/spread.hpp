@@ -8,9 +8,6 @@ namespace mdlgbc::cuda {
 /// one a multiple of 4.
 void multiply(const Device& device, const Product& product);
 
-/// The device memory that `find_spread` takes beside its `Curving`.
-Index spread_bytes(Index rows, const refine::Shape& shape);
-
 /// `Refiner::spread`. The host sees only the axes, to make them orthonormal.
 refine::AxisSpread find_spread(const Device& device, KnotPositions knot_positions,
                                const refine::AxisQuery& query);

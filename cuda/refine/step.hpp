@@ -24,7 +24,7 @@ inline Index micro_batch_rows(Index training_rows) {
   return padded(smaller(training_rows, refine::max_batch));
 }
 
-/// How far a member has come in a schedule. It lies on the device, so that the launches of every
+/// How far a member has come in a request. It lies on the device, so that the launches of every
 /// step are the same.
 struct StepCursor {
   const refine::Step* steps;
@@ -37,7 +37,7 @@ struct StepCursor {
 struct MemberBatch {
   NetworkArrays state;
   refine::MicroBatch batch;
-  /// For training, where `batch` is the schedule's first and has no step. Each run takes the next.
+  /// For training, where `batch` is the request's first and has no step. Each run takes the next.
   StepCursor* cursor = nullptr;
 };
 

@@ -39,11 +39,6 @@ void Pool::give_back(std::unique_ptr<Stream> stream) {
   streams_.push_back(std::move(stream));
 }
 
-void Pool::set_keeps_memory(bool keeps) {
-  free_idle();
-  keeps_memory_ = keeps;
-}
-
 void* Pool::take(const Device& device, Index bytes) {
   const std::lock_guard lock(mutex_);
   // A small job must not sit on a large one's memory.

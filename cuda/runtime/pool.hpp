@@ -25,8 +25,6 @@ class Pool {
 
   /// If not, each job allocates just what it needs, and frees that when it ends.
   bool keeps_memory() const { return keeps_memory_; }
-  /// Also frees what lies idle. No job may be running.
-  void set_keeps_memory(bool keeps);
   /// At least so many bytes, which may hold anything.
   void* take(const Device& device, Index bytes);
   /// No kernel may still be using the allocation.

@@ -87,7 +87,7 @@ TEST(Refinement, GivesFiniteProbabilitiesFarOutsideAndOnTheFewestRows) {
 
 TEST(Refinement, CanBeCancelledInEachStage) {
   const Data data = blobs(60, 3, 2, 1);
-  for (const std::string stage : {"choosing", "growing", "refining"}) {
+  for (const std::string stage : {"choosing", "searching", "growing", "training", "refining"}) {
     Classifier classifier({.progress =
                                [&](const Progress& progress) {
                                  EXPECT_LE(progress.done, progress.total);
@@ -193,13 +193,39 @@ TEST(Refinement, DependsOnItsSeedButNotOnTheOrderOfTheRows) {
   EXPECT_FALSE(reseeded.model().refinement->members == first.model().refinement->members);
 }
 
+TEST(Refinement, DoesLessWorkAtLessEffortAndRecordsIt) {
+  const Data data = mostly_noise(400, 1);
+  Index fewer_members = 0, fewer_steps = 0;
+  for (const double effort : {0.1, 1.0, 30.0}) {
+    const Classifier classifier = Classifier::from_json(refined(data, 1, effort).to_json());
+    const Refinement& refinement = *classifier.model().refinement;
+    const std::vector<Descent>& descents = refinement.recipe.descents;
+    EXPECT_GT(std::ssize(refinement.members), fewer_members);
+    fewer_members = std::ssize(refinement.members);
+    EXPECT_GT(descents.front().steps, fewer_steps);
+    fewer_steps = descents.front().steps;
+    // Each descent that was kept shortened the code, and the last was not judged.
+    for (std::size_t k = 1; k < descents.size(); ++k)
+      EXPECT_LT(descents[k].log_loss, descents[k - 1].log_loss);
+    EXPECT_EQ(descents.back().log_loss, 0);
+    EXPECT_EQ(descents.back().strength, refinement.strength);
+  }
+}
+
+TEST(Refinement, HasARecipeThatIsRefusedWhereInconsistent) {
+  const std::string text = refined(blobs(30, 2, 2, 1)).to_json();
+  EXPECT_TRUE(is_refused(text, R"("version": 8)", R"("version": 7)", "its version cannot hold"));
+  EXPECT_TRUE(is_refused(text, R"("steps": )", R"("steps": -)", "\"steps\" holds a value"));
+  EXPECT_TRUE(is_refused(text, R"("descents": [)", R"("descents": [], "other": [)", "no descents"));
+}
+
 TEST(Refinement, RefusesAnEffortThatIsNotPositive) {
   for (const double effort : {0.0, -1.0, double{NAN}, 1e9})
     EXPECT_TRUE(fails_with("effort must be above 0", [&] { Classifier({.effort = effort}); }));
 }
 
 /// The parameter is the number of stripes along the first feature, whose colours are the labels.
-class LongTraining : public ::testing::TestWithParam<int> {
+class MoreEffort : public ::testing::TestWithParam<int> {
  protected:
   static Data stripes(Index rows, unsigned seed) {
     std::mt19937 random(seed);
@@ -213,7 +239,7 @@ class LongTraining : public ::testing::TestWithParam<int> {
   }
 };
 
-TEST_P(LongTraining, FindsWhatShortTrainingMissesOnAnyNumberOfThreads) {
+TEST_P(MoreEffort, FindsFinerStripesOnAnyNumberOfThreads) {
   const Data training = stripes(2500, 1), test = stripes(1000, 2);
   std::optional<double> reported;
   const auto watch = [&](const Progress& progress) {
@@ -226,7 +252,6 @@ TEST_P(LongTraining, FindsWhatShortTrainingMissesOnAnyNumberOfThreads) {
     return score(classifier.class_costs(test.features), classifier.classes(), test.labels).log_loss;
   };
   const Classifier quick = fit();
-  EXPECT_FALSE(reported);
   options.effort = 5;
   const Classifier thorough = fit();
   EXPECT_LT(loss(thorough), loss(quick) / 2);
@@ -239,7 +264,7 @@ TEST_P(LongTraining, FindsWhatShortTrainingMissesOnAnyNumberOfThreads) {
   EXPECT_TRUE(fit().model() == thorough.model());
 }
 
-INSTANTIATE_TEST_SUITE_P(Medium, LongTraining, ::testing::Values(120));
+INSTANTIATE_TEST_SUITE_P(Medium, MoreEffort, ::testing::Values(120));
 
 class RefinedThreads : public ::testing::TestWithParam<std::string> {};
 
@@ -247,7 +272,6 @@ TEST_P(RefinedThreads, ChangeNoBit) {
   const bool is_wide = GetParam() == "wide";
   // The first splits its products and has fewer axes than features. The second samples its rows.
   const Data data = is_wide ? blobs(800, 110, 3, 1) : blobs(21000, 2, 5, 1);
-  // The low effort rules out long training, which might choose a few broad balls.
   const Classifier one = refined(data, 1, 0.5);
   EXPECT_GT(one.model().ball_count(), is_wide ? 180 : 1000);
   EXPECT_TRUE(one.model() == refined(data, 7, 0.5).model());

@@ -3,12 +3,14 @@
 
 #include <algorithm>
 
+#include "core/base/threads.hpp"
 #include "core/model/ranks.hpp"
 #include "core/refine/calibration.hpp"
 #include "core/refine/curves.hpp"
 #include "core/refine/member_threads.hpp"
 #include "core/refine/splits.hpp"
 #include "cpu_reference/backend.hpp"
+#include "mdlgbc/classifier.hpp"
 #include "tests/support/grown.hpp"
 
 namespace mdlgbc::testing {
@@ -16,8 +18,8 @@ namespace {
 
 refine::TrainingData rows_of(const Data& data) {
   Monitor monitor;
-  return {data.features, data.labels, TrainingSet(data.features, data.labels).model({}),
-          false,         1,           monitor};
+  return {
+      data.features, data.labels, TrainingSet(data.features, data.labels).model({}), {1}, monitor};
 }
 
 TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
@@ -38,24 +40,27 @@ TEST(RankCurves, SetACommonValueApartFromItsNeighbours) {
   for (const double value : {0.436, 0.437, 0.438}) EXPECT_EQ(std::ranges::count(knots, value), 1);
 }
 
-TEST(Splits, ValidateOnEachRowOnceButAClassesFirst) {
+TEST(Splits, HoldOutAFifthEachOfASmallTableButNoClassesLastRow) {
   Data data = blobs(103, 2, 3, 1);
   std::vector<std::int32_t> codes = data.labels.codes();
   codes[50] = 3;
   data.labels = codes;
   const refine::TrainingData rows = rows_of(data);
-  const std::vector<refine::Split> splits = refine::hold_out(rows, 0).splits;
-  ASSERT_EQ(splits.size(), 5);
+  const std::vector<refine::Split> splits = refine::hold_out(rows, {});
+  ASSERT_EQ(splits.size(), 4);
   std::vector<int> times_held(103);
   for (const refine::Split& split : splits) {
-    EXPECT_EQ(split.train.size() + split.validation_sample.size(), 103);
-    EXPECT_NEAR(split.validation_sample.size(), 20, 1);
-    for (const RowId row : split.validation_sample) {
+    EXPECT_EQ(split.train.size() + split.validation.size(), 103);
+    EXPECT_NEAR(split.validation.size(), 20, 1);
+    std::set<int> first_labels;
+    for (const RowId row : split.sample(4)) first_labels.insert(rows.label(row));
+    EXPECT_EQ(first_labels.size(), 4);
+    for (const RowId row : split.validation) {
       ++times_held[row];
-      EXPECT_FALSE(std::ranges::binary_search(split.train, row));
+      EXPECT_EQ(std::ranges::count(split.train, row), 0);
     }
   }
-  EXPECT_EQ(std::ranges::count(times_held, 1), 103 - 4);
+  EXPECT_EQ(std::ranges::max(times_held), 1);
   EXPECT_EQ(times_held[std::ranges::find(rows.input_rows, 50) - rows.input_rows.begin()], 0);
 }
 
@@ -77,37 +82,46 @@ Data grouped_by(Data data, const auto& group_of) {
   return data;
 }
 
-TEST(Splits, KeepCopiesAndGroupsTogetherAndCalibrationRowsOutOfTraining) {
+TEST(Splits, KeepCopiesAndGroupsTogether) {
   const Data once = blobs(200, 2, 3, 1);
   const auto by_threes = [](Index row) { return row / 3; };
   for (const Data& data : {repeated(once, 3), grouped_by(repeated(once, 3, 1), by_threes)}) {
     const refine::TrainingData rows = rows_of(data);
-    const refine::HoldOuts found = refine::hold_out(rows, 0, 1);
-    ASSERT_EQ(found.splits.size(), 5);
-    EXPECT_EQ(found.calibration.size(), 600 / 25);
-    for (const refine::Split& split : found.splits) {
-      EXPECT_NEAR(split.validation.size(), (600 - 9) / 5.0, 3);
+    const std::vector<refine::Split> splits = refine::hold_out(rows, {});
+    ASSERT_EQ(splits.size(), 4);
+    for (const refine::Split& split : splits) {
+      EXPECT_NEAR(split.held_out.size(), (600 - 9) / 5.0, 3);
       std::vector<std::set<int>> sides(200);
-      for (int side = 0;
-           const auto& part : {found.without_aside(split.train),
-                               found.without_aside(split.validation), found.calibration}) {
+      for (int side = 0; const auto& part : {split.train, split.held_out}) {
         for (const RowId row : rows.in_input(part)) sides[by_threes(row)].insert(side);
         ++side;
       }
       EXPECT_EQ(std::ranges::count(sides, 1, &std::set<int>::size), 200);
-      EXPECT_TRUE(std::ranges::includes(found.without_aside(split.train), split.train_sample));
-      EXPECT_TRUE(std::ranges::includes(split.validation, split.validation_sample));
+      EXPECT_EQ(split.validation, split.held_out);
     }
   }
 }
 
-TEST(Splits, SetLargeGroupsAsideNoMoreOftenThanSmallOnes) {
+TEST(Splits, ShareMoreOfTheirRowsTheLargerATableIs) {
+  for (const auto [count, each, together] :
+       {std::array<Index, 3>{5000, 1000, 4000}, {10'000, 2000, 4000}, {50'000, 4000, 4000}}) {
+    const Data data = blobs(count, 1, 2, 1);
+    std::set<RowId> all;
+    for (const refine::Split& split : refine::hold_out(rows_of(data), {})) {
+      EXPECT_NEAR(split.held_out.size(), each, 10);
+      all.insert(split.held_out.begin(), split.held_out.end());
+    }
+    EXPECT_NEAR(all.size(), together, 10);
+  }
+}
+
+TEST(Splits, HoldOutLargeGroupsNoMoreOftenThanSmallOnes) {
   // Half of the rows are in groups of ten.
-  const auto group_of = [](Index row) { return row < 10'000 ? row / 10 : row; };
-  const Data data = grouped_by(blobs(20'000, 1, 2, 1), group_of);
+  const auto group_of = [](Index row) { return row < 20'000 ? row / 10 : row; };
+  const Data data = grouped_by(blobs(40'000, 1, 2, 1), group_of);
   const refine::TrainingData rows = rows_of(data);
-  const std::vector<RowId> aside = rows.in_input(refine::hold_out(rows, 0, 1).aside);
-  EXPECT_NEAR(std::ranges::count_if(aside, [](RowId row) { return row < 10'000; }), 400, 130);
+  const std::vector<RowId> held = rows.in_input(refine::hold_out(rows, {}).front().held_out);
+  EXPECT_NEAR(std::ranges::count_if(held, [](RowId row) { return row < 20'000; }), 2000, 130);
 }
 
 TEST(Redundancy, CountsNearCopiesAndNotTheSizeOfAGroup) {
@@ -133,7 +147,7 @@ TEST(Calibration, UndoesAFactorOnTrueCosts) {
     validation.costs[i][0] = 4 * std::log(4.0F);
   }
   const Data data{Matrix(2000, 1), labels};
-  const refine::Calibration found = refine::calibrate(rows_of(data), {&validation, 1});
+  const refine::Calibration found = refine::calibrate(rows_of(data), validation);
   EXPECT_NEAR(found.sharpness, 0.25, 1e-12);
   EXPECT_NEAR(found.length, -400 * std::log(0.2) - 1600 * std::log(0.8) + 4 * square(std::log(4)),
               0.02);
@@ -145,76 +159,36 @@ TEST(Rounded, NumbersHaveSixDigits) {
   EXPECT_EQ(refine::six_digits(0), 0);
 }
 
-TEST(MemberThreads, StopAllJobsOnOneFailureAndSpeakOnTheCallersThread) {
-  const std::thread::id caller = std::this_thread::get_id();
-  std::vector<std::string> notices;
-  Monitor monitor({}, [&](std::string_view text) {
-    EXPECT_EQ(std::this_thread::get_id(), caller);
-    notices.emplace_back(text);
-  });
-  const refine::MemberThreads threads{3, nullptr};
-  const auto work = [](const refine::Job& job) {
-    while (job.member > 0) job.monitor.advance();
-    job.monitor.notify("about to fail");
+TEST(Calibration, TakesAStandardErrorOfThePairedDifferencesOffAGain) {
+  // The differences are 3, -1, 3 and -1, and the code has a floor of 0.01 for each row.
+  const refine::Calibration before{1, 19.96, {5, 5, 5, 5}}, after{1, 15.96, {2, 6, 2, 6}};
+  EXPECT_NEAR(refine::sure_gain(before, after, 0), 0.2, 1e-12);
+  EXPECT_NEAR(refine::sure_gain(before, after, 0.5), 0.1, 1e-12);
+}
+
+TEST(MemberThreads, StopAllWorkOnOneFailure) {
+  Monitor monitor;
+  const auto work = [](Index member, Monitor& own) {
+    while (member > 0) own.advance();
     throw std::bad_alloc();
   };
-  EXPECT_THROW(threads.for_each_member("stage", 5, 1, monitor, work), std::bad_alloc);
-  EXPECT_EQ(notices, std::vector<std::string>{"about to fail"});
+  EXPECT_THROW(on_threads(3, [&] { refine::for_each_member(5, monitor, work); }), std::bad_alloc);
 }
 
-TEST(MemberThreads, GiveTurnsInRotationUntilEachMemberIsDone) {
-  std::vector<Index> turns;
+TEST(MemberThreads, GiveTurnsInRotation) {
+  std::vector<Index> order;
   Monitor monitor;
-  refine::MemberThreads{1, nullptr}.in_turns("stage", 3, 3, monitor, [&](const refine::Job& job) {
-    turns.push_back(job.member);
-    return ++job.done <= job.member;
-  });
-  EXPECT_EQ(turns, (std::vector<Index>{0, 1, 2, 1, 2, 2}));
-}
-
-TEST(MemberThreads, WithABatcherAreServedTogetherByPriorityAndKeepToTheirThreads) {
-  refine::LaunchBatcher batcher;
-  std::vector<std::pair<int, std::size_t>> served;
-  std::atomic<int> running = 0;
-  const auto ask = [&](int kind) {
-    EXPECT_LE(++running, 2);
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
-    --running;
-    refine::LaunchBatcher::Ticket request{kind};
-    batcher.submit(request, [&](std::span<refine::LaunchBatcher::Ticket* const> requests) {
-      served.emplace_back(requests[0]->priority, requests.size());
+  on_threads(1, [&] {
+    refine::take_turns(3, 2, monitor, [&](Index member, Index turn, Monitor&) {
+      order.push_back(10 * turn + member);
     });
-  };
-  Monitor monitor;
-  refine::MemberThreads{2, &batcher}.for_each_member("stage", 5, 1, monitor,
-                                                     [&](const refine::Job& job) {
-                                                       if (job.member < 2) ask(0);
-                                                       ask(1);
-                                                       if (job.member > 1) ask(1);
-                                                     });
-  EXPECT_EQ(served, (decltype(served){{0, 2}, {1, 5}, {1, 3}}));
+  });
+  EXPECT_EQ(order, (std::vector<Index>{0, 1, 2, 10, 11, 12}));
 }
 
-TEST(MemberThreads, GoInGroupsThatTheDeviceHasRoomForAndAnUnfinishedOneIsServedAgain) {
-  refine::LaunchBatcher batcher;
-  batcher.room = 2;
-  std::vector<std::size_t> served;
-  const auto serve = [&](std::span<refine::LaunchBatcher::Ticket* const> tickets) {
-    served.push_back(tickets.size());
-    tickets.front()->is_unfinished = served.size() == 1;
-  };
-  Monitor monitor;
-  refine::MemberThreads{2, &batcher}.for_each_member("stage", 5, 1, monitor,
-                                                     [&](const refine::Job&) {
-                                                       refine::LaunchBatcher::Ticket ticket;
-                                                       batcher.submit(ticket, serve);
-                                                     });
-  EXPECT_EQ(served, (decltype(served){2, 1, 2, 1}));
-}
-
-TEST(ALongFit, GivesKnotsVectorsWhereNumbersActTogetherWithCategories) {
+TEST(AFit, GivesKnotsVectorsWhereNumbersActTogetherWithCategories) {
   // Each of eight shops is open at its own random hours.
-  CodedData data{Matrix(3000, 2), {}, std::vector<Column>(2)};
+  CodedData data{Matrix(6000, 2), {}, std::vector<Column>(2)};
   data.columns[1].role = Column::Role::categorical;
   data.columns[1].categories = {"a", "b", "c", "d", "e", "f", "g", "h"};
   Random random(1);
@@ -227,26 +201,35 @@ TEST(ALongFit, GivesKnotsVectorsWhereNumbersActTogetherWithCategories) {
   }
   // Equal rows are separate visits here, and no copies.
   data.labels = Labels(labels).grouped(refine::all_rows(data.rows.rows()));
-  const Model model = LongFit(*cpu::make_backend(2), 2, data).model;
+  const Model model = Classifier({.device = "cpu", .refine = true})
+                          .fit(CodedRows(data.rows), data.labels, data.columns)
+                          .model();
+  EXPECT_EQ(model.refinement->recipe.grain, "broad");
   EXPECT_EQ(model.refinement->members[0].vectors.rows(), 8 + 24);
 }
 
-TEST(ALongFit, TakesValidationRowsInPlaceOfItsOwn) {
+TEST(AFitOfEveryRung, TakesValidationRowsInPlaceOfItsOwn) {
   const CodedData data = as_coded(blobs(24, 2, 2, 1));
   const Data more = blobs(40, 2, 2, 2);
-  const LongFit found(*cpu::make_backend(1), 1, data,
-                      {more.features, more.labels, 2, data.labels.classes()});
+  const FitOfEveryRung found(*cpu::make_backend(1), 1, data,
+                             {more.features, more.labels, 2, data.labels.classes()});
   EXPECT_TRUE(found.stages.contains("training"));
   EXPECT_EQ(found.model.row_count(), 24);
   ASSERT_EQ(found.held_out.size(), 4);
   for (const HeldOut& part : found.held_out) EXPECT_EQ(part.row_ids, refine::all_rows(40));
 }
 
-TEST(ALongFit, IsTheReferencesOnAnyNumberOfThreads) {
-  const LongFit expected(*reference::make_backend(), 1);
-  EXPECT_TRUE(expected.stages.contains("searching") && expected.stages.contains("training"));
+TEST(AFitOfEveryRung, IsTheReferencesOnAnyNumberOfThreads) {
+  const FitOfEveryRung expected(*reference::make_backend(), 1);
+  const Refinement& refinement = *expected.model.refinement;
+  EXPECT_EQ(refinement.recipe.rounds, 1);
+  EXPECT_EQ(refinement.recipe.grain, "finest");
+  // The finest balls were grown on what the broad ones had learned, with vectors for knots.
+  EXPECT_GT(refinement.members[0].vectors.rows(), 24);
+  EXPECT_GT(refinement.recipe.descents.size(), 2);
   for (const int threads : {1, 7})
-    EXPECT_TRUE(LongFit(*cpu::make_backend(threads), threads).model == expected.model) << threads;
+    EXPECT_TRUE(FitOfEveryRung(*cpu::make_backend(threads), threads).model == expected.model)
+        << threads;
 }
 
 }  // namespace

@@ -24,12 +24,11 @@ TEST(PortableExp, IsCloseEverywhereAndExactAtZero) {
   EXPECT_EQ(scalar::bounded_exp(1e30F), scalar::portable_exp(60.0F));
 }
 
-/// The parameter is the number of features. With 100, the map has fewer axes than that, and with 3
-/// it is wide. With 5, there are vectors.
+/// The parameter is the number of features. With 100, the map has fewer axes than that. With 5,
+/// there are vectors.
 class NetworkOf : public ::testing::TestWithParam<Index> {
  protected:
-  Grown grown{200, GetParam(), GetParam() == 3 ? refine::wide_style : refine::Style(),
-              GetParam() == 5};
+  Grown grown{200, GetParam(), GetParam() == 5};
 };
 
 TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
@@ -41,7 +40,7 @@ TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
   const Mixture mixture(model);
   const Matrix mapped =
       map_rows(Embedding(model), input_rows(model, CodedRows(grown.data.rows)), grown.monitor);
-  const FloatMatrix costs = network.class_costs(grown.samples, grown.monitor);
+  const FloatMatrix costs = grown.measure(*grown.on_cpu, Task::costs, network);
   for (Index i = 0; i < costs.rows; ++i) {
     Matrix exact(1, 3);
     for (Index label = 0; label < 3; ++label) {
@@ -63,8 +62,7 @@ TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
       sample.dropped_ball = static_cast<std::int32_t>(grown.balls.membership[sample.row]);
   }
   // The same seed gives the same noise and drops the same balls. A rate of 0 moves nothing.
-  const Step step{
-      .seed = 5, .learning_rate = 0, .strength = 9, .root_strength = 3, .rows_per_sample = 1.5F};
+  const Step step{.seed = 5, .noise = 0.25F, .strength = 9, .rows_per_sample = 1.5F};
   const auto code_length = [&](bool updates = false) {
     kernels.run(state, {Task::train, grown.samples.data(), 200, 0, step, updates});
     double length = 0;
@@ -127,6 +125,17 @@ TEST_P(NetworkOf, HasTheGradientsOfItsCodeLengthAndPenalties) {
   }
 }
 
+TEST(ANetwork, GoesBackToDeltasThatWereKept) {
+  Grown grown(200, 5, true);
+  HostNetwork network = grown.after_steps(cpu::host_kernels(), 3);
+  const Member before = grown.member(network);
+  const std::vector<float> kept = network.deltas();
+  grown.run(*grown.on_cpu, Task::train, network, grown.steps(2));
+  EXPECT_FALSE(grown.member(network) == before);
+  network.set_deltas(kept);
+  EXPECT_TRUE(grown.member(network) == before);
+}
+
 TEST(RoundedGradients, AreMostlyZerosAndKeepTheirSum) {
   Grown grown(900, 3);
   HostKernels kernels = cpu::host_kernels();
@@ -166,7 +175,7 @@ TEST_P(InstructionSet, MultipliesASparseFactorAsADenseOne) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Features, NetworkOf, ::testing::Values(4, 100, 3, 5));
+INSTANTIATE_TEST_SUITE_P(Features, NetworkOf, ::testing::Values(4, 100, 5));
 
 /// The parameter is a Highway target with fused multiply-adds.
 class FusedSet : public InstructionSet {};
@@ -175,15 +184,15 @@ TEST_P(FusedSet, DescendsAsTheReferenceDoesToTheBit) {
   // The first has several segments to a class, and the second a ragged last micro-batch and fewer
   // axes. The third has vectors.
   for (const auto& [count, features] : {std::pair<Index, Index>{900, 3}, {90, 100}, {90, 5}}) {
-    Grown grown(count, features, {}, features == 5);
+    Grown grown(count, features, features == 5);
     EXPECT_TRUE(count == 90 || grown.start.shape.segments > 5);
     HostNetwork found = grown.after_steps(cpu::host_kernels(), 4),
                 expected = grown.after_steps(reference::host_kernels(), 4);
     EXPECT_TRUE(grown.member(found) == grown.member(expected));
-    EXPECT_EQ(found.class_costs(grown.samples, grown.monitor).values,
-              expected.class_costs(grown.samples, grown.monitor).values);
-    EXPECT_EQ(found.sensitivities(grown.samples, grown.monitor),
-              expected.sensitivities(grown.samples, grown.monitor));
+    for (const Task task : {Task::costs, Task::sensitivities}) {
+      EXPECT_EQ(grown.measure(*grown.on_cpu, task, found).values,
+                grown.measure(*grown.on_cpu, task, expected).values);
+    }
   }
 }
 
@@ -202,7 +211,8 @@ GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(FusedSet);
 TEST_P(InstructionSet, DescendsNearlyAsTheReferenceDoes) {
   Grown grown(200, 4);
   const auto costs = [&](const HostKernels& kernels) {
-    return grown.after_steps(kernels, 2).train(grown.schedule(1), grown.monitor);
+    HostNetwork network = grown.after_steps(kernels, 2);
+    return grown.run(*grown.on_cpu, Task::train, network, grown.steps(1)).values;
   };
   const std::vector<float> found = costs(cpu::host_kernels()),
                            expected = costs(reference::host_kernels());

@@ -3,7 +3,6 @@
 
 #include <thread>
 
-#include "core/refine/member_threads.hpp"
 #include "cpu_reference/backend.hpp"
 #include "cpu_reference/step.hpp"
 #include "cuda/backend.hpp"
@@ -12,16 +11,17 @@
 #include "cuda/runtime/repeat.hpp"
 #include "cuda/tuning.hpp"
 #include "mdlgbc/classifier.hpp"
+#include "tests/support/expect.hpp"
 #include "tests/support/grown.hpp"
 
 namespace mdlgbc::testing {
 namespace {
 
-using refine::State;
+using refine::State, refine::Task;
 
 struct NetworkSize {
   Index rows, features;
-  bool has_wide_map = false, has_vectors = false;
+  bool has_vectors = false;
 };
 
 /// By ball and sample.
@@ -52,21 +52,20 @@ class NetworkStage : public ::testing::TestWithParam<NetworkSize> {
  protected:
   void SetUp() override {
     refiner.emplace(0, 1, grown.rows.knot_positions, cuda::Limits());
-    found.emplace(*refiner, device.emplace(0), grown.start.shape, grown.start.initial);
+    device.emplace(0);
+    found.reset(dynamic_cast<cuda::DeviceNetwork*>(grown.network_on(*refiner).release()));
   }
 
-  Grown grown{GetParam().rows, GetParam().features,
-              GetParam().has_wide_map ? refine::wide_style : refine::Style(),
-              GetParam().has_vectors};
+  Grown grown{GetParam().rows, GetParam().features, GetParam().has_vectors};
   Monitor& monitor = grown.monitor;
   std::optional<cuda::DeviceRefiner> refiner;
   std::optional<cuda::Device> device;
-  std::optional<cuda::DeviceNetwork> found;
+  std::unique_ptr<cuda::DeviceNetwork> found;
 };
 
 TEST_P(NetworkStage, AStepLeavesEveryTableAsTheReferenceDoes) {
-  const refine::Schedule schedule = grown.schedule(2);
-  found->train(schedule, monitor);
+  const refine::Request steps = grown.steps(2);
+  grown.run(*refiner, Task::train, *found, steps);
   refine::HostKernels kernels = reference::host_kernels();
   kernels.micro_batch_rows = found->state().capacity;
   const refine::HostNetwork expected = grown.after_steps(kernels, 2);
@@ -82,7 +81,7 @@ TEST_P(NetworkStage, AStepLeavesEveryTableAsTheReferenceDoes) {
     }
     return ::testing::AssertionSuccess();
   };
-  const Index batch = std::ssize(schedule.samples) / 2, ball_stride = s.ball_stride();
+  const Index batch = std::ssize(steps.samples) / 2, ball_stride = s.ball_stride();
   // In the order of the launches that write them.
   EXPECT_TRUE(same(s.row_terms, s.terms(), batch, s.capacity));
   EXPECT_TRUE(same(s.segment_minima, s.segments, batch, s.capacity));
@@ -105,16 +104,20 @@ TEST_P(NetworkStage, AStepLeavesEveryTableAsTheReferenceDoes) {
 }
 
 TEST_P(NetworkStage, MeasuresRowsAsTheReferenceDoesInOneMicroBatchOrSeveral) {
-  found->train(grown.schedule(1), monitor);
+  grown.run(*refiner, Task::train, *found, grown.steps(1));
   refine::HostNetwork expected = grown.after_steps(reference::host_kernels(), 1);
   EXPECT_TRUE(grown.member(*found) == grown.member(expected));
-  EXPECT_EQ(found->class_costs(grown.samples, monitor).values,
-            expected.class_costs(grown.samples, monitor).values);
-  EXPECT_EQ(found->sensitivities(grown.samples, monitor),
-            expected.sensitivities(grown.samples, monitor));
-  const refine::Schedule largest =
-      refine::Sampler(grown.rows, grown.balls, 2).plan({2, 2, refine::max_batch}, 0);
-  EXPECT_EQ(found->train(largest, monitor), expected.train(largest, monitor));
+  for (const Task task : {Task::costs, Task::sensitivities}) {
+    EXPECT_EQ(grown.measure(*refiner, task, *found).values,
+              grown.measure(*grown.on_cpu, task, expected).values);
+  }
+  const Member before = grown.member(*found);
+  const std::vector<float> kept = found->deltas();
+  const refine::Request largest = grown.steps(2, refine::max_batch);
+  EXPECT_EQ(grown.run(*refiner, Task::train, *found, largest).values,
+            grown.run(*grown.on_cpu, Task::train, expected, largest).values);
+  found->set_deltas(kept);
+  EXPECT_TRUE(grown.member(*found) == before);
 }
 
 TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
@@ -127,7 +130,7 @@ TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   transform.curves.push_back({0, 1, {0.5}});
   const auto on_host = reference::make_backend()->refiner(grown.rows.knot_positions);
   const auto grow = [&](const refine::Refiner& with) {
-    return grow_on(grown.rows, members, transform, refine::coarse_grain, with, monitor);
+    return grow_on(grown.rows, members, transform, refine::Settings().coarse, with, monitor);
   };
   const refine::GrownBalls balls = grow(*refiner), expected = grow(*on_host);
   EXPECT_TRUE(balls.model == expected.model);
@@ -140,41 +143,39 @@ TEST_P(NetworkStage, GrowsOnCurvedRowsAndFindsTheirAxesAsTheReferenceDoes) {
   EXPECT_TRUE(spread.variances == right.variances);
 }
 
-// One ragged tile; several segments, tiles and micro-batches; fewer axes than features; more; and
+// One ragged tile; several segments, tiles and micro-batches; fewer axes than features; and
 // vectors.
 INSTANTIATE_TEST_SUITE_P(Cuda, NetworkStage,
                          ::testing::Values(NetworkSize{7, 1}, NetworkSize{1100, 3},
-                                           NetworkSize{90, 100}, NetworkSize{60, 4, true},
-                                           NetworkSize{70, 2, false, true}),
+                                           NetworkSize{90, 100}, NetworkSize{70, 2, true}),
                          [](const auto& test) {
                            return std::to_string(test.param.rows) + "x" +
                                   std::to_string(test.param.features);
                          });
 
 TEST(SharedLaunches, OfUnlikeMembersGiveEachWhatItGetsAlone) {
-  // More members than one launch takes, each with balls, a style, steps and batches of its own. One
-  // goes on for long enough that its steps become a graph. Two have vectors, and one has no curve.
-  constexpr Index members = 7;
-  Grown grown(150, 3, {}, true);
+  // More members than one launch takes, each with balls and batches of its own. The steps are
+  // enough to become a graph. Two members have vectors, and one has no curve.
+  constexpr Index members = 7, steps = 12;
+  Grown grown(150, 3, true);
   const cuda::DeviceRefiner on_device(0, 1, grown.rows.knot_positions, {});
   const auto on_host = reference::make_backend()->refiner(grown.rows.knot_positions);
   const auto learned = [&](const refine::Refiner& refiner) {
-    std::vector<Member> all(members);
-    refine::MemberThreads{2, refiner.batcher()}.for_each_member(
-        "refining", members, 1, grown.monitor, [&](const refine::Job& job) {
-          refine::Transform transform = grown.balls.transform;
-          if (job.member % 4 != 2) transform = {transform.curves};
-          transform.curves.resize(job.member == 6 ? 0 : 1 + job.member % 3);
-          const refine::GrownBalls balls =
-              grow_on(grown.rows, refine::all_rows(30 + 20 * job.member), transform,
-                      refine::fine_grain, *grown.on_cpu, job.monitor);
-          const std::array styles{refine::Style(), refine::long_style, refine::wide_style};
-          refine::Trainer trainer(grown.rows, balls, refiner, job.member, styles[job.member / 3]);
-          for (Index k = 0; k <= job.member % 2; ++k)
-            trainer.descend({2, job.member == 1 ? 14 : 1 + job.member % 3, job.member % 2 * 24},
-                            job.monitor);
-          all[job.member] = trainer.member(2, job.monitor);
-        });
+    std::vector<refine::Trainer> trainers;
+    std::vector<refine::Request> batch;
+    for (Index k = 0; k < members; ++k) {
+      refine::Transform transform = grown.balls.transform;
+      if (k % 4 != 2) transform = {transform.curves};
+      transform.curves.resize(k == 6 ? 0 : 1 + k % 3);
+      trainers.push_back(
+          grown.trainer(grow_on(grown.rows, refine::all_rows(30 + 20 * k), transform,
+                                refine::Settings().fine, *grown.on_cpu, grown.monitor),
+                        refiner));
+      batch.push_back(trainers.back().steps_of({2, steps, 8 + k % 2 * 16}, 0, steps));
+    }
+    refiner.run(Task::train, batch, grown.monitor);
+    std::vector<Member> all;
+    for (const refine::Trainer& trainer : trainers) all.push_back(trainer.member(trainer.grown_on));
     return all;
   };
   EXPECT_TRUE(learned(on_device) == learned(*on_host));
@@ -190,22 +191,42 @@ TEST(ALargeLaunch, TakesAStepAsTheCpuDoes) {
   refine::TrainingData& rows = grown.rows;
   rows.model.variant.min_ball_size = 1;
   const refine::GrownBalls balls = grow_on(rows, grown.balls.row_ids, grown.balls.transform,
-                                           refine::fine_grain, *grown.on_cpu, grown.monitor);
+                                           refine::Settings().fine, *grown.on_cpu, grown.monitor);
   ASSERT_GT(balls.model.ball_count(), segments * refine::segment_balls);
   const auto learned = [&](const refine::Refiner& refiner) {
-    refine::Trainer trainer(rows, balls, refiner, 1, refine::long_style);
-    trainer.descend({2, 2, batch}, grown.monitor);
-    return std::pair(trainer.validate(refine::all_rows(50), grown.monitor).costs.values,
-                     trainer.member(2, grown.monitor));
+    refine::Trainer trainer = grown.trainer(balls, refiner);
+    refiner.run(Task::train, std::vector{trainer.steps_of({2, 2, batch}, 0, 2)}, grown.monitor);
+    const std::vector rows_to_cost{trainer.costs_of(refine::all_rows(50))};
+    return std::pair(refiner.run(Task::costs, rows_to_cost, grown.monitor).front().values,
+                     trainer.member(trainer.grown_on));
   };
   EXPECT_TRUE(learned(cuda::DeviceRefiner(0, 1, rows.knot_positions, {})) ==
               learned(*grown.on_cpu));
 }
 
-TEST(ALongFit, IsTheCpus) {
-  const LongFit found(*cuda::make_backend(0, 2), 2);
-  EXPECT_TRUE(found.stages.contains("training"));
-  EXPECT_TRUE(found.model == LongFit(*cpu::make_backend(1), 1).model);
+TEST(AFitOfEveryRung, IsTheCpus) {
+  const Model found = FitOfEveryRung(*cuda::make_backend(0, 2), 2).model;
+  EXPECT_EQ(found.refinement->recipe.grain, "finest");
+  EXPECT_TRUE(found == FitOfEveryRung(*cpu::make_backend(1), 1).model);
+}
+
+TEST(VectorsOfSomeKnots, PredictAsOnTheCpu) {
+  // With so many knots, only every second or fourth has a vector.
+  Grown grown(as_coded(blobs(6000, 2, 2, 1)));
+  const refine::GrownBalls balls = grow_on(grown.rows, refine::all_rows(40),
+                                           with_knot_vectors(grown.rows, grown.balls.transform),
+                                           refine::Settings().broad, *grown.on_cpu, grown.monitor);
+  ASSERT_LT(balls.transform.vectors.rows(), std::ssize(grown.rows.knots[0].values));
+  Model model = grown.rows.model;
+  model.refinement->curves = grown.rows.knots;
+  model.trees = balls.model.trees;
+  model.refinement->members = {grown.trainer(balls, *grown.on_cpu).member(balls.transform)};
+  const Matrix rows =
+      input_rows(model, CodedRows(take_rows(grown.data.rows, refine::all_rows(50))));
+  const auto costs = [&](const Backend& backend) {
+    return backend.ensemble_predictor(model, 1)->class_costs(rows, grown.monitor);
+  };
+  EXPECT_TRUE(costs_agree(costs(*cuda::make_backend(0, 1)), costs(*cpu::make_backend(1))));
 }
 
 TEST(AFitWithValidationRows, IsTheCpus) {
@@ -224,12 +245,11 @@ TEST(Versions, GrowTogetherAsEachDoesAlone) {
   // lies on one of another version. Only two fit under the lower limit.
   Grown grown(150, cuda::most_box_features + 1);
   std::vector<refine::Transform> versions = starting_transforms(grown.rows, grown.balls.row_ids, 1);
-  ASSERT_GT(versions.size(), 1);
   versions.resize(2);
   versions.push_back(versions.front());
   const auto grow = [&](const refine::Refiner& refiner) {
-    return grow_on_each(grown.rows, grown.balls.row_ids, versions, refine::coarse_grain, refiner,
-                        grown.monitor);
+    return grow_on_each(grown.rows, grown.balls.row_ids, versions, refine::Settings().coarse,
+                        refiner, grown.monitor);
   };
   const std::vector<refine::GrownBalls> expected = grow(*grown.on_cpu);
   for (const Index values :

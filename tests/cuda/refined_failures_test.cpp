@@ -1,4 +1,4 @@
-// A refined fit that fails or is stopped, with its members waiting for one another.
+// A refined fit that fails or is stopped.
 #include <gtest/gtest.h>
 
 #include "cuda/runtime/pool.hpp"
@@ -63,32 +63,14 @@ TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByKeepingLargeBlocksForLargeJobs)
   pool.give_back(small);
 }
 
-TEST_F(RefinedFailure, ForLackOfMemoryNamesTheWholeNeedAndWithThatGivesTheSameModel) {
+TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByGrowingInTurnAndElseSaysWhatIsLacking) {
   const auto fit = [&] { return fitted().fit(data.features, data.labels).to_json(); };
   const std::string unhindered = fit();
-  const std::int64_t peak = gpu_sim::counters().peak_bytes,
-                     launches = gpu_sim::counters().total().launches;
+  gpu_sim::settings().memory_bytes = gpu_sim::counters().peak_bytes * 3 / 4;
+  EXPECT_EQ(fit(), unhindered);
   gpu_sim::settings().memory_bytes = 100;
-  std::string message;
-  try {
-    fit();
-  } catch (const DeviceError& error) {
-    message = error.what();
-  }
-  EXPECT_EQ(gpu_sim::counters().total().launches, launches);
-  const std::size_t begin = message.find("needs "),
-                    end = message.find(" MB, and 100 bytes are free");
-  ASSERT_NE(end, std::string::npos) << message;
-  const std::string words = message.substr(begin, end - begin);
-  const std::int64_t need = std::llround(1e6 * std::stod(words.substr(6)));
-  EXPECT_LT(need, peak / 2);
-
-  gpu_sim::settings().memory_bytes = need - 100'000;
-  EXPECT_TRUE(fails_with<DeviceError>(words, fit));
-  for (const std::int64_t bytes : {need, peak / 2}) {
-    gpu_sim::settings().memory_bytes = bytes;
-    EXPECT_EQ(fit(), unhindered) << bytes;
-  }
+  EXPECT_TRUE(fails_with<DeviceError>(" bytes are free", fit));
+  EXPECT_EQ(gpu_sim::allocated_bytes(), 0);
 }
 
 TEST_F(RefinedFailure, OfALaunchLeavesTheEarlierModel) {

@@ -22,18 +22,28 @@ inline Data blobs_with_a_flag(Index rows, Index features) {
   return {data.features, codes};
 }
 
-/// A whole refined fit of a small table, which goes through the search and long training.
-struct LongFit {
-  LongFit(const Backend& backend, int threads, const CodedData& data = as_coded(blobs(24, 2, 2, 1)),
-          refine::EvalSet eval_set = {}) {
-    const refine::Settings settings{
-        .threads = threads, .effort = 9, .first_samples = 1024, .least_first_gain = 0};
+/// A whole refined fit of a small table, under settings that take it through every rung.
+struct FitOfEveryRung {
+  FitOfEveryRung(const Backend& backend, int threads,
+                 const CodedData& data = with_categories(blobs(24, 2, 2, 1)),
+                 refine::EvalSet eval_set = {}) {
+    refine::Settings settings{.threads = threads, .coarse_steps = 4, .least_draws = 512};
+    settings.broad.most_balls = 3;
+    settings.fine.most_balls = 6;
+    settings.rounds = 1;
+    settings.most_strength = 8;
+    settings.least_strength = 2;
+    settings.standard_errors = -1e9;  // Every rival wins.
+    settings.least_gain = 1e-9;
+    settings.gain_for_finest = settings.price_of_work = -1e9;
+    settings.least_sharpness = 0;
+    settings.most_work = 1e8;
     Monitor monitor([&](const Progress& progress) {
       stages.emplace(progress.stage);
       return true;
     });
-    const refine::TrainingData rows = refine::prepare(data.rows, data.labels, data.unfitted(),
-                                                      settings, monitor, std::move(eval_set));
+    const refine::TrainingData rows(data.rows, data.labels, data.unfitted(), settings, monitor,
+                                    std::move(eval_set));
     model = refine::fit(rows, backend, settings, monitor, nullptr, &held_out);
   }
 
@@ -50,28 +60,47 @@ inline refine::Transform first_transform(const refine::TrainingData& rows) {
 
 /// Fine balls on all the rows, ready for a descent.
 struct Grown {
-  Grown(Index count, Index features, const refine::Style& style = {}, bool has_vectors = false)
-      : Grown((has_vectors ? with_categories : as_coded)(blobs_with_a_flag(count, features)),
-              style) {}
-  explicit Grown(CodedData given, const refine::Style& style = {})
+  Grown(Index count, Index features, bool has_vectors = false)
+      : Grown((has_vectors ? with_categories : as_coded)(blobs_with_a_flag(count, features))) {}
+  explicit Grown(CodedData given)
       : data(std::move(given)),
-        rows(data.rows, data.labels, data.unfitted(), false, 1, monitor),
+        rows(data.rows, data.labels, data.unfitted(), {1}, monitor),
         on_cpu(cpu::make_backend(1)->refiner(rows.knot_positions)),
         balls(grow_on(rows, refine::all_rows(rows.count()), first_transform(rows),
-                      refine::fine_grain, *on_cpu, monitor)),
-        start(rows, balls, *on_cpu, style),
+                      refine::Settings().fine, *on_cpu, monitor)),
+        start(rows, balls, *on_cpu),
         samples(plain_samples(rows, balls.row_ids)) {}
 
-  /// The same for any back end.
-  refine::Schedule schedule(Index steps) const {
-    return refine::Sampler(rows, balls, 1).plan({2, steps}, 0);
+  refine::Trainer trainer(const refine::GrownBalls& own, const refine::Refiner& refiner) const {
+    refine::Sampler sampler;
+    sampler.add(rows, own.row_ids);
+    return {rows, own, refiner, sampler, 1};
   }
-  refine::HostNetwork after_steps(const refine::HostKernels& kernels, Index steps) {
+  /// The same for any back end, and for no network yet.
+  refine::Request steps(Index count, Index batch = 128) const {
+    refine::Request request =
+        trainer(balls, *on_cpu).steps_of({2, count, smaller(batch, rows.count())}, 0, count);
+    request.network = nullptr;
+    return request;
+  }
+  std::unique_ptr<refine::Network> network_on(const refine::Refiner& refiner) const {
+    return refiner.make_network(start.shape, start.initial);
+  }
+  /// The answer for one network. Any refiner of the host will do for any network of the host.
+  FloatMatrix run(const refine::Refiner& refiner, refine::Task task, refine::Network& network,
+                  refine::Request request) {
+    request.network = &network;
+    return refiner.run(task, {&request, 1}, monitor).front();
+  }
+  FloatMatrix measure(const refine::Refiner& refiner, refine::Task task, refine::Network& network) {
+    return run(refiner, task, network, {nullptr, samples});
+  }
+  refine::HostNetwork after_steps(const refine::HostKernels& kernels, Index count) {
     refine::HostNetwork network(kernels, rows.knot_positions, start.shape, start.initial);
-    network.train(schedule(steps), monitor);
+    run(*on_cpu, refine::Task::train, network, steps(count));
     return network;
   }
-  Member member(refine::Network& network) const {
+  Member member(const refine::Network& network) const {
     return member_of(start, *network.parameters(), balls.transform);
   }
 

@@ -17,12 +17,7 @@ from threadpoolctl import ThreadpoolController
 from mdlgbc import _core
 
 Report = Callable[[str, int, int, float | None], None]
-_UNITS = {
-    "choosing": "descents",
-    "refining": "descents",
-    "searching": "trials",
-    "training": "steps",
-}
+_STAGES_OF_STEPS = ("choosing", "searching", "training", "refining")
 
 
 def _progress_printer() -> Report:
@@ -32,7 +27,7 @@ def _progress_printer() -> Report:
         nonlocal last
         if done == total or time.monotonic() - last > 1:
             last = time.monotonic()
-            count = f"{done} of {total} {_UNITS.get(stage, 'rows')}"
+            count = f"{done} of {total} {'steps' if stage in _STAGES_OF_STEPS else 'rows'}"
             loss = "" if log_loss is None else f", held-out log loss {log_loss:.4f}"
             print(f"[mdlgbc] {stage}: {count}{loss}", file=sys.stderr)
 

@@ -10,13 +10,13 @@ namespace mdlgbc {
 /// How far one stage of the work has come.
 struct Progress {
   /// "neighbors", "growing", "predicting" or "verifying", which count rows. A refined fit adds
-  /// "choosing" and "refining", which count descents. On a large table it adds "searching", which
-  /// counts trials, and "training", which counts steps. A refined model predicts each row once for
-  /// each member. An explanation, and an estimate of importances, report "explaining".
+  /// "choosing", "searching", "training" and "refining", which count steps. The middle two start
+  /// anew with each descent. A refined model predicts each row once for each member. An
+  /// explanation, and an estimate of importances, report "explaining".
   std::string_view stage;
   std::int64_t done = 0;
   std::int64_t total = 0;
-  /// While a refined fit is "searching" or "training": the latest log loss on rows held out.
+  /// While a refined fit trains: the latest log loss on rows held out.
   std::optional<double> log_loss = {};
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "mdlgbc/matrix.hpp"
@@ -48,7 +49,7 @@ struct Member {
   /// weight.
   std::vector<std::vector<RefinedBall>> balls;
   /// By entry and component. There is an entry for each code of `CodedRows`, column after column,
-  /// and then perhaps for each knot of each numeric column. A row takes the sum of its entries.
+  /// and then perhaps for the knots of each numeric column. A row takes the sum of its entries.
   Matrix vectors = {};
 
   bool operator==(const Member&) const = default;
@@ -76,6 +77,28 @@ struct Repeats {
   bool operator==(const Repeats&) const = default;
 };
 
+/// A run of training steps at one strength of the penalty. The learning rate falls to 0 over it.
+struct Descent {
+  double strength = 0;
+  Index steps = 0;
+  Index batch = 0;      ///< The rows that each step draws.
+  double pace = 1;      ///< A factor on the learning rate.
+  double log_loss = 0;  ///< On the validation rows after it, or 0 if it was not judged.
+
+  bool operator==(const Descent&) const = default;
+};
+
+/// What the validation rows chose for all members. It is a record, and prediction does not use it.
+struct Recipe {
+  std::string start;       ///< The curves that won at first: "ranked", "weighted" or "plain".
+  Index rounds = 0;        ///< How often coarse balls gained by being grown again.
+  std::string grain = {};  ///< Of the balls that were kept: "coarse", "broad", "fine" or "finest".
+  /// Those that trained these balls. The last one also learned from the rows that were held out.
+  std::vector<Descent> descents = {};
+
+  bool operator==(const Recipe&) const = default;
+};
+
 struct Refinement {
   double rank_share = 0;  ///< A scaled feature is this much rank, and the rest min-max value.
   double strength = 0;    ///< The lambda of the L2 penalty in training.
@@ -97,6 +120,7 @@ struct Refinement {
   std::vector<double> importances = {};
   /// Whether the members take `CodedRows`, and have vectors where others have one-hot features.
   bool takes_codes = false;
+  Recipe recipe = {};  ///< Without descents in files of version 7 or lower.
 
   bool operator==(const Refinement&) const = default;
 };

@@ -20,17 +20,14 @@ struct Sample {
 
 /// The settings of one training step.
 struct Step {
-  std::uint64_t seed = 0;                 ///< For the noise on the rows and the dropout of balls.
-  float learning_rate = 0;                ///< With Adam's bias correction in it.
-  float strength = 0, root_strength = 0;  ///< The penalty's lambda, and its square root.
-  float rows_per_sample = 1;              ///< Scales the batch's gradient up to that of all rows.
-  float min_gradient = 0;  ///< The loss layer rounds smaller gradients to this or to 0.
-};
-
-/// Steps to take in turn. Each has the next equal share of the samples for its batch.
-struct Schedule {
-  std::vector<Step> steps;
-  std::vector<Sample> samples;
+  std::uint64_t seed = 0;  ///< For the noise on the rows and the dropout of balls.
+  /// The learning rates, with Adam's bias correction in them: of a ball's own deltas, and of those
+  /// that many balls share.
+  float own_rate = 0, shared_rate = 0;
+  float noise = 0;            ///< Its deviation, as a share of a usual ball's.
+  float strength = 0;         ///< The penalty's lambda.
+  float rows_per_sample = 1;  ///< Scales the batch's gradient up to that of all rows.
+  float min_gradient = 0;     ///< The loss layer rounds smaller gradients to this or to 0.
 };
 
 enum class Task : std::uint8_t {

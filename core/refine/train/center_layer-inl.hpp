@@ -3,7 +3,8 @@
 //   centers = initial centers + deviations * (shifts + class_shifts)       [features, balls]
 //             + center_shares level_changes
 //
-// The last term makes a centre follow the curves as they change. It does not follow the vectors.
+// The last term makes a centre follow the curves as a few of its rows do. It does not follow the
+// vectors.
 
 struct CentersForward : Pass<When::before_rows, Dim::features, Dim::balls> {
   MDLGBC_HOST_DEVICE static void run(const State& s, Batch, Index feature, Index ball) {

@@ -58,7 +58,8 @@ MDLGBC_HOST_DEVICE inline float with_noise(const State& s, Batch batch, Index fe
   if (batch.task != Task::train) return level;
   const auto noise =
       static_cast<std::int32_t>(draw(batch.step.seed, (batch.first + i) * s.features + feature));
-  return level + static_cast<float>(noise) * (s.initial.scalars->noise * 0x1p-31F);
+  return level +
+         static_cast<float>(noise) * (batch.step.noise * s.initial.scalars->noise * 0x1p-31F);
 }
 
 struct CurvesForward : ScalarPass<When::with_rows, Dim::curves, Dim::samples> {

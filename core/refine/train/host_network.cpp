@@ -11,52 +11,30 @@ HostNetwork::HostNetwork(const HostKernels& kernels, const FloatMatrix& knot_pos
   std::copy_n(initial.data(), initial.bytes(), state_.data());
   state_->knot_positions = knot_positions.values.data();
   state_->columns = knot_positions.cols;
-  kernels_.run(*state_, {Task::parameters});
+  update_parameters();
 }
 
-template <typename Collect>
 void HostNetwork::run_batch(Task task, std::span<const Sample> samples, const Step& step,
-                            Monitor& monitor, const Collect& collect) {
+                            Monitor& monitor, FloatMatrix& answer, Index first_line) {
+  const float* const results = task == Task::costs ? state_->costs : state_->errors;
   for (Index first = 0, all = std::ssize(samples); first < all; first += state_->capacity) {
     const Index count = smaller(state_->capacity, all - first);
-    const MicroBatch batch{task, &samples[first], count, first, step, first + count == all};
-    kernels_.run(*state_, batch);
-    collect(batch);
+    kernels_.run(*state_, {task, &samples[first], count, first, step, first + count == all});
+    for (Index i = 0; i < count && task != Task::sensitivities; ++i) {
+      for (Index k = 0; k < answer.cols; ++k)
+        answer[first_line + first + i][k] = results[k * state_->capacity + i];
+    }
     monitor.advance();
   }
+  if (task == Task::sensitivities) std::copy_n(state_->sensitivities, answer.cols, answer[0]);
 }
 
-std::vector<float> HostNetwork::train(const Schedule& schedule, Monitor& monitor) {
-  std::vector<float> errors;
-  const auto collect = [&](Batch batch) {
-    errors.insert(errors.end(), state_->errors, state_->errors + batch.count);
-  };
-  const std::size_t size = schedule.samples.size() / schedule.steps.size();
-  for (std::size_t k = 0; k < schedule.steps.size(); ++k) {
-    run_batch(Task::train, std::span(schedule.samples).subspan(k * size, size), schedule.steps[k],
-              monitor, collect);
-  }
-  kernels_.run(*state_, {Task::parameters});
-  return errors;
+void HostNetwork::set_deltas(std::span<const float> deltas) {
+  std::ranges::copy(deltas, state_->delta.all());
+  update_parameters();
 }
 
-FloatMatrix HostNetwork::class_costs(std::span<const Sample> samples, Monitor& monitor) {
-  FloatMatrix costs(std::ssize(samples), state_->classes);
-  run_batch(Task::costs, samples, {}, monitor, [&](Batch batch) {
-    for (Index i = 0; i < batch.count; ++i) {
-      for (Index label = 0; label < costs.cols; ++label)
-        costs[batch.first + i][label] = state_->costs[label * state_->capacity + i];
-    }
-  });
-  return costs;
-}
-
-std::vector<float> HostNetwork::sensitivities(std::span<const Sample> samples, Monitor& monitor) {
-  run_batch(Task::sensitivities, samples, {}, monitor, [](Batch) {});
-  return {state_->sensitivities, state_->sensitivities + state_->features};
-}
-
-HostArrays<Parameters> HostNetwork::parameters() {
+HostArrays<Parameters> HostNetwork::parameters() const {
   HostArrays<Parameters> copy(static_cast<const Shape&>(*state_));
   std::memcpy(copy.data(), state_->current.levels, copy.bytes());
   return copy;

@@ -1,7 +1,7 @@
 // A network in the host's memory, for the CPU back end and the reference.
 #pragma once
 
-#include "core/refine/train/network.hpp"
+#include "core/refine/refiner.hpp"
 
 namespace mdlgbc::refine {
 
@@ -18,19 +18,20 @@ class HostNetwork final : public Network {
   HostNetwork(const HostKernels& kernels, const FloatMatrix& knot_positions, const Shape& shape,
               const HostArrays<InitialParameters>& initial);
 
-  std::vector<float> train(const Schedule& schedule, Monitor& monitor) override;
-  FloatMatrix class_costs(std::span<const Sample> samples, Monitor& monitor) override;
-  std::vector<float> sensitivities(std::span<const Sample> samples, Monitor& monitor) override;
-  HostArrays<Parameters> parameters() override;
+  /// Runs the samples as one batch, and writes their part of the answer from line `first_line` on.
+  void run_batch(Task task, std::span<const Sample> samples, const Step& step, Monitor& monitor,
+                 FloatMatrix& answer, Index first_line = 0);
+  /// Works out the parameters in use, which lag behind the deltas after a training step.
+  void update_parameters() { kernels_.run(*state_, {Task::parameters}); }
+  HostArrays<Parameters> parameters() const override;
+  std::vector<float> deltas() const override {
+    return {state_->delta.all(), state_->delta.all() + state_->delta.count};
+  }
+  void set_deltas(std::span<const float> deltas) override;
 
   const State& state() const { return *state_; }
 
  private:
-  /// Runs the samples as one batch, and calls `collect` after each micro-batch.
-  template <typename Collect>
-  void run_batch(Task task, std::span<const Sample> samples, const Step& step, Monitor& monitor,
-                 const Collect& collect);
-
   HostKernels kernels_;
   HostArrays<State> state_;
 };

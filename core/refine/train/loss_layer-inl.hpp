@@ -57,12 +57,13 @@ struct SegmentsForward : Pass<When::with_rows, Dim::segments, Dim::samples> {
     store(sum, s.segment_sums + index * stride + i);
   }
 
-  /// Dropout: a bit for each ball of the segment, set one time in eight, and alike for `max_lanes`
+  /// Dropout: a bit for each ball of the segment, set one time in 16, and alike for `max_lanes`
   /// rows. So a ball's neighbours must code its rows too, as they will have to code new ones.
   MDLGBC_HOST_DEVICE static std::uint32_t dropout_mask(const State& s, Batch batch, Index index,
                                                        Index i) {
-    const std::uint64_t bits = draw(~batch.step.seed, tile_of(s, batch, index, i));
-    return static_cast<std::uint32_t>(bits & bits >> 32 & scramble(bits)) &
+    const std::uint64_t drawn = draw(~batch.step.seed, tile_of(s, batch, index, i)),
+                        bits = drawn & scramble(drawn);
+    return static_cast<std::uint32_t>(bits & bits >> 32) &
            ~0U >> (segment_balls - s.initial.ball_segments[index].balls);
   }
 };

@@ -62,7 +62,9 @@ struct Deltas {
 struct ParameterGroup {
   float penalty;      ///< The loss gains penalty * lambda * delta^2 / 2.
   float rate_factor;  ///< Multiplies the learning rate.
-  bool is_shared;     ///< All rows bear on these deltas, so sqrt(lambda) takes lambda's place.
+  /// A ball's deltas have a learning rate of their own. All rows bear on those of the whole
+  /// network, so there sqrt(lambda) takes lambda's place.
+  enum class Owner : std::uint8_t { ball, label, network } owner;
 };
 
 /// Where one feature's curve lies in the arrays.
@@ -96,7 +98,7 @@ struct EntrySettings {
 
 struct Scalars {
   float temper;
-  float noise;  ///< The most that training moves a row along a feature.
+  float noise;  ///< How far uniform noise reaches, if its deviation is that of a usual ball.
 };
 
 struct Segment {
@@ -132,7 +134,8 @@ struct InitialParameters {
   float *centers, *deviations;  ///< [features, balls]
   float* precisions;            ///< [axes, balls] The temper over the variance.
   float* offsets;               ///< [balls] A ball's length at its own centre.
-  /// [features * balls, knots] The weight of each knot's level in the mean of a ball's curved rows.
+  /// [features * balls, knots] The weight of each knot's level in the mean of some of a ball's
+  /// rows.
   SparseRows center_shares;
   SparseRows knot_shares;         ///< [knots, balls] The same weights, by knot.
   VectorSource* vector_sources;   ///< [sources]
