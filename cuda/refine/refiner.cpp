@@ -12,7 +12,9 @@ DeviceRefiner::DeviceRefiner(int ordinal, int threads, const FloatMatrix& knot_p
     : ordinal_(ordinal), threads_(threads), limits_(limits), pool_(ordinal, true) {
   const Device device(ordinal, &pool_);
   const std::vector<float>& values = knot_positions.values;
-  float* const room = positions_memory_.emplace(device, std::ssize(values) * Index{sizeof(float)})
+  float* const room = positions_memory_
+                          .emplace(device, round_up(std::ssize(values) * Index{sizeof(float)},
+                                                    BumpAllocator::alignment))
                           .take<float>(std::ssize(values));
   positions_ = {device.upload(room, values), knot_positions.rows, knot_positions.cols};
   device.synchronize();

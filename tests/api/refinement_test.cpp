@@ -272,9 +272,16 @@ TEST_P(RefinedThreads, ChangeNoBit) {
   const bool is_wide = GetParam() == "wide";
   // The first splits its products and has fewer axes than features. The second samples its rows.
   const Data data = is_wide ? blobs(800, 110, 3, 1) : blobs(21000, 2, 5, 1);
-  const Classifier one = refined(data, 1, 0.5);
-  EXPECT_GT(one.model().ball_count(), is_wide ? 180 : 1000);
-  EXPECT_TRUE(one.model() == refined(data, 7, 0.5).model());
+  // Without an n_min, the second would get a few broad balls.
+  const auto fit = [&](int threads) {
+    Options options{
+        .device = "cpu", .threads = threads, .refine = true, .effort = is_wide ? 0.5 : 0.05};
+    options.min_ball_size = is_wide ? 0 : 12;
+    return Classifier(options).fit(data.features, data.labels).model();
+  };
+  const Model one = fit(1);
+  EXPECT_GT(one.ball_count(), is_wide ? 180 : 1000);
+  EXPECT_TRUE(one == fit(7));
 }
 
 // These are large enough for every parallel step to split.

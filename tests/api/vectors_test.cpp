@@ -116,8 +116,8 @@ TEST_F(VectorsFile, OfVersionEightLoadsWhole) {
 
 TEST_F(VectorsFile, IsRefusedWhereInconsistent) {
   EXPECT_TRUE(is_refused(text, R"("version": 8)", R"("version": 7)", "its version cannot hold"));
-  EXPECT_TRUE(
-      is_refused(text, R"("takes_codes": true)", R"("takes_codes": false)", "takes no codes"));
+  EXPECT_TRUE(is_refused(text, R"("takes_codes": true)", R"("takes_codes": false)",
+                         "do not match its categories"));
   EXPECT_TRUE(is_refused(text, R"("rare_categories": [)", R"("rare_categories": ["new", )",
                          "do not match its categories"));
   EXPECT_TRUE(

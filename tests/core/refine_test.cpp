@@ -11,6 +11,7 @@
 #include "core/refine/splits.hpp"
 #include "cpu_reference/backend.hpp"
 #include "mdlgbc/classifier.hpp"
+#include "tests/support/expect.hpp"
 #include "tests/support/grown.hpp"
 
 namespace mdlgbc::testing {
@@ -186,9 +187,9 @@ TEST(MemberThreads, GiveTurnsInRotation) {
   EXPECT_EQ(order, (std::vector<Index>{0, 1, 2, 10, 11, 12}));
 }
 
-TEST(AFit, GivesKnotsVectorsWhereNumbersActTogetherWithCategories) {
+TEST(AFit, LearnsHowANumberActsTogetherWithACategory) {
   // Each of eight shops is open at its own random hours.
-  CodedData data{Matrix(6000, 2), {}, std::vector<Column>(2)};
+  CodedData data{Matrix(3000, 2), {}, std::vector<Column>(2)};
   data.columns[1].role = Column::Role::categorical;
   data.columns[1].categories = {"a", "b", "c", "d", "e", "f", "g", "h"};
   Random random(1);
@@ -201,11 +202,30 @@ TEST(AFit, GivesKnotsVectorsWhereNumbersActTogetherWithCategories) {
   }
   // Equal rows are separate visits here, and no copies.
   data.labels = Labels(labels).grouped(refine::all_rows(data.rows.rows()));
-  const Model model = Classifier({.device = "cpu", .refine = true})
-                          .fit(CodedRows(data.rows), data.labels, data.columns)
-                          .model();
-  EXPECT_EQ(model.refinement->recipe.grain, "broad");
-  EXPECT_EQ(model.refinement->members[0].vectors.rows(), 8 + 24);
+  Classifier classifier({.device = "cpu", .refine = true});
+  classifier.fit(CodedRows(data.rows), data.labels, data.columns);
+  EXPECT_LT(classifier.model().refinement->recipe.descents.front().log_loss, 0.1);
+}
+
+TEST(AFit, GivesKnotsVectorsWhereNumbersActOnlyTogether) {
+  // The label says whether two of five dice show the same of 13 faces.
+  Matrix dice(20'000, 5);
+  Random random(1);
+  std::vector<int> labels;
+  for (Index i = 0; i < dice.rows(); ++i) {
+    for (double& face : dice.row(i)) face = static_cast<double>(random.bits() % 13);
+    labels.push_back(std::set(dice.row(i).begin(), dice.row(i).end()).size() < 5 ? 1 : 0);
+  }
+  const Classifier classifier = Classifier({.device = "cpu", .refine = true}).fit(dice, labels);
+  const Refinement& refinement = *classifier.model().refinement;
+  EXPECT_EQ(refinement.recipe.grain, "broad");
+  EXPECT_EQ(refinement.members[0].vectors.rows(), 5 * 13);
+  EXPECT_LT(refinement.recipe.descents.rbegin()[1].log_loss, 0.2);
+  EXPECT_TRUE(Classifier::from_json(classifier.to_json()).model() == classifier.model());
+  const Matrix some = take_rows(dice, refine::all_rows(20));
+  EXPECT_TRUE(costs_agree(classifier.class_costs(some),
+                          classifier.with_options({"reference"}).class_costs(some)));
+  EXPECT_EQ(classifier.trace(dice, labels, 3).decision, classifier.model().trees[0].decisions[3]);
 }
 
 TEST(AFitOfEveryRung, TakesValidationRowsInPlaceOfItsOwn) {
@@ -213,7 +233,6 @@ TEST(AFitOfEveryRung, TakesValidationRowsInPlaceOfItsOwn) {
   const Data more = blobs(40, 2, 2, 2);
   const FitOfEveryRung found(*cpu::make_backend(1), 1, data,
                              {more.features, more.labels, 2, data.labels.classes()});
-  EXPECT_TRUE(found.stages.contains("training"));
   EXPECT_EQ(found.model.row_count(), 24);
   ASSERT_EQ(found.held_out.size(), 4);
   for (const HeldOut& part : found.held_out) EXPECT_EQ(part.row_ids, refine::all_rows(40));
@@ -226,7 +245,8 @@ TEST(AFitOfEveryRung, IsTheReferencesOnAnyNumberOfThreads) {
   EXPECT_EQ(refinement.recipe.grain, "finest");
   // The finest balls were grown on what the broad ones had learned, with vectors for knots.
   EXPECT_GT(refinement.members[0].vectors.rows(), 24);
-  EXPECT_GT(refinement.recipe.descents.size(), 2);
+  // The first member caught up with the others, and then all tried a longer descent.
+  EXPECT_GT(expected.training_steps.size(), 1);
   for (const int threads : {1, 7})
     EXPECT_TRUE(FitOfEveryRung(*cpu::make_backend(threads), threads).model == expected.model)
         << threads;

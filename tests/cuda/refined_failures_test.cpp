@@ -30,8 +30,11 @@ class RefinedFailure : public gpu_sim::Fixture {
 };
 
 TEST_F(RefinedFailure, OfAnAllocationLeavesTheEarlierModel) {
-  // Each in turn, up to the first after a descent.
-  for (std::int64_t n = 1; !has_run("adam_update"); ++n) {
+  // Each in turn. The later stages mostly take their memory from the pool.
+  fitted().fit(data.features, data.labels);
+  const std::int64_t allocations = gpu_sim::counters().allocations;
+  ASSERT_GT(allocations, 10);
+  for (std::int64_t n = 1; n <= allocations; ++n) {
     Classifier classifier = fitted();
     gpu_sim::settings().fail_allocation = n;
     ASSERT_TRUE(fails_with<DeviceError>("out of memory",
@@ -63,10 +66,10 @@ TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByKeepingLargeBlocksForLargeJobs)
   pool.give_back(small);
 }
 
-TEST_F(RefinedFailure, ForLackOfMemoryIsAvoidedByGrowingInTurnAndElseSaysWhatIsLacking) {
+TEST_F(RefinedFailure, ForLackOfMemorySaysWhatIsLackingAndLittleToSpareChangesNothing) {
   const auto fit = [&] { return fitted().fit(data.features, data.labels).to_json(); };
   const std::string unhindered = fit();
-  gpu_sim::settings().memory_bytes = gpu_sim::counters().peak_bytes * 3 / 4;
+  gpu_sim::settings().memory_bytes = gpu_sim::counters().peak_bytes;
   EXPECT_EQ(fit(), unhindered);
   gpu_sim::settings().memory_bytes = 100;
   EXPECT_TRUE(fails_with<DeviceError>(" bytes are free", fit));

@@ -37,9 +37,10 @@ struct FitOfEveryRung {
     settings.least_gain = 1e-9;
     settings.gain_for_finest = settings.price_of_work = -1e9;
     settings.least_sharpness = 0;
+    settings.most_passes = 40;
     settings.most_work = 1e8;
     Monitor monitor([&](const Progress& progress) {
-      stages.emplace(progress.stage);
+      if (progress.stage == "training") training_steps.insert(progress.total);
       return true;
     });
     const refine::TrainingData rows(data.rows, data.labels, data.unfitted(), settings, monitor,
@@ -49,7 +50,7 @@ struct FitOfEveryRung {
 
   Model model;
   std::vector<HeldOut> held_out;
-  std::set<std::string> stages;
+  std::set<Index> training_steps;  ///< Of each descent in that stage.
 };
 
 /// The first of the starting transforms. Where there are codes, the knots have vectors too.
