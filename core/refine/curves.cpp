@@ -11,7 +11,7 @@ namespace {
 using Curves = std::vector<LearnedCurve>;
 
 /// A level with less than this share of the greatest weight is left out of the next round.
-constexpr double least_weight = 0.1;
+constexpr double least_weight = 0.05;
 
 /// Stretches a curve to span 0 to `weight`.
 void stretch(LearnedCurve& curve, double weight) {

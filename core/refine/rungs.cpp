@@ -81,10 +81,6 @@ class Climb {
     return sure_gain(holder.score, rival.score, settings_.standard_errors) > 0;
   }
   double strength() const { return best_.descents.back().strength; }
-  /// Where new balls start, since they have yet to learn what the best ones have.
-  double strength_for_new_balls() const {
-    return smaller(settings_.factor * strength(), settings_.most_strength);
-  }
   /// It falls the further, the more the sharpness shows that the penalty keeps the costs too timid.
   double next_strength() const {
     const double change = smaller(1.0, 0.55 / square(square(best_.score.sharpness)));
@@ -141,7 +137,7 @@ class Climb {
     lower_strength(best_);
     for (starts = learned(); result_.recipe.rounds < settings_.rounds; starts = learned()) {
       Ensemble rival = std::move(Ensemble::grow(context_, starts, settings_.coarse).front());
-      rival.try_descent(descent(strength_for_new_balls(), 0));
+      rival.try_descent(descent(settings_.most_strength, 0));
       lower_strength(rival);
       if (!beats(rival, best_)) break;
       best_ = std::move(rival);
@@ -164,8 +160,10 @@ class Climb {
   /// Fine balls compete with broad ones, whose knots have vectors. Where fine ones win by far, the
   /// finest are tried too.
   void choose_balls(std::vector<Start> starts) {
+    // New balls have yet to learn what the coarse ones have, so they start a little stronger.
     const Descent first =
-        descent(larger(strength_for_new_balls(), settings_.least_first_strength),
+        descent(std::clamp(settings_.factor * strength(), settings_.least_first_strength,
+                           settings_.most_strength),
                 std::clamp(2 * rows_, settings_.least_draws, settings_.most_first_draws));
     Ensemble rival = try_plan(starts, settings_.fine, first);
     const Index balls = rival.members.front().shape().balls;

@@ -7,10 +7,11 @@
 namespace mdlgbc::refine {
 namespace {
 
-/// The learning rate, and the noise as a share of a usual ball's deviation, in a descent of up to
-/// `brief_steps`. Over more steps the batches' chance errors add up, above all in what many balls
-/// share, so both are lower.
-constexpr double learning_rate = 0.07, noise = 0.25, brief_steps = 60;
+/// The learning rate of a descent of up to `brief_steps`. Over more steps the batches' chance
+/// errors add up, above all in what many balls share, so it is lower.
+constexpr double learning_rate = 0.07, brief_steps = 60;
+/// The noise, as a share of a usual ball's deviation, on up to `few_rows`. More rows need less.
+constexpr double most_noise = 0.25, few_rows = 6000;
 /// A row's gradients add up to twice its error, so at most 2 / `min_gradient` of them are not 0.
 constexpr float min_gradient = 0x1p-5F;
 constexpr Index sensitivity_rows = 2048;
@@ -61,7 +62,8 @@ Request Trainer::steps_of(const Descent& descent, Index first, Index count) {
   Request request{network_.get(), sampler.draw(count * descent.batch, random_)};
   const auto steps = static_cast<double>(descent.steps);
   const double calm = sqrt(smaller(1.0, brief_steps / steps)),
-               rows = static_cast<double>(sampler.rows()) / data_->redundancy;
+               rows = static_cast<double>(sampler.rows()) / data_->redundancy,
+               noise = most_noise * sqrt(smaller(1.0, few_rows / rows));
   for (Index step = first; step < first + count; ++step) {
     beta1_power_ *= beta1;
     beta2_power_ *= beta2;
@@ -71,7 +73,7 @@ Request Trainer::steps_of(const Descent& descent, Index first, Index count) {
                         sqrt(1 - beta2_power_) / (1 - beta1_power_);
     request.steps.push_back(
         {random_.bits(), static_cast<float>(rate * sqrt(calm)), static_cast<float>(rate * calm),
-         static_cast<float>(noise * calm), static_cast<float>(descent.strength),
+         static_cast<float>(noise), static_cast<float>(descent.strength),
          static_cast<float>(rows / static_cast<double>(descent.batch)), min_gradient});
   }
   return request;
@@ -93,10 +95,7 @@ LearnedTransform Trainer::transform(const Request& asked, const FloatMatrix& sen
     weights.push_back(high - low);
   }
   std::ranges::copy(learned.component_ranges, std::back_inserter(weights));
-  for (std::size_t j = 0; j < weights.size(); ++j) {
-    const double root = sqrt(weights[j] * sqrtf(sensitivities.values[j]));
-    weights[j] = root * sqrt(root);
-  }
+  for (std::size_t j = 0; j < weights.size(); ++j) weights[j] *= sqrtf(sensitivities.values[j]);
   // The two greatest count alike, so that one strong feature does not crowd out all the others.
   // Where no row is in any doubt, the weights stay.
   std::vector<double> falling = weights;

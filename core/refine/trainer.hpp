@@ -25,7 +25,7 @@ class Trainer {
   /// Some rows, weighted so that a sum of squares over them is in proportion to that over all.
   Request sensitivities();
 
-  /// The transform as it is now. A level's weight grows with its range times the root mean square
+  /// The transform as it is now. A level's weight is its range times the root mean square
   /// gradient of the labels' probabilities along it, as in the recursive feature machine.
   LearnedTransform transform(const Request& asked, const FloatMatrix& sensitivities) const;
   Member member(const Transform& transform) const {

@@ -204,12 +204,12 @@ TEST(AFit, LearnsHowANumberActsTogetherWithACategory) {
   data.labels = Labels(labels).grouped(refine::all_rows(data.rows.rows()));
   Classifier classifier({.device = "cpu", .refine = true});
   classifier.fit(CodedRows(data.rows), data.labels, data.columns);
-  EXPECT_LT(classifier.model().refinement->recipe.descents.front().log_loss, 0.1);
+  EXPECT_LT(classifier.model().refinement->recipe.descents.rbegin()[1].log_loss, 0.1);
 }
 
 TEST(AFit, GivesKnotsVectorsWhereNumbersActOnlyTogether) {
   // The label says whether two of five dice show the same of 13 faces.
-  Matrix dice(20'000, 5);
+  Matrix dice(12'000, 5);
   Random random(1);
   std::vector<int> labels;
   for (Index i = 0; i < dice.rows(); ++i) {

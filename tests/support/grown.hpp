@@ -31,14 +31,16 @@ struct FitOfEveryRung {
     settings.broad.most_balls = 3;
     settings.fine.most_balls = 6;
     settings.rounds = 1;
-    settings.most_strength = 8;
+    settings.most_strength = 4;
     settings.least_strength = 2;
     settings.standard_errors = -1e9;  // Every rival wins.
     settings.least_gain = 1e-9;
-    settings.gain_for_finest = settings.price_of_work = -1e9;
+    settings.gain_for_finest = -1e9;
+    settings.price_of_work = -1e9;
     settings.least_sharpness = 0;
-    settings.most_passes = 40;
-    settings.most_work = 1e8;
+    settings.most_passes = 100;
+    settings.factor = 2;
+    settings.most_work = 2e8;
     Monitor monitor([&](const Progress& progress) {
       if (progress.stage == "training") training_steps.insert(progress.total);
       return true;
