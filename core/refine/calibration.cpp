@@ -79,7 +79,8 @@ Calibration calibrate(const TrainingData& data, const ValidationCosts& costs) {
 double sure_gain(const Calibration& before, const Calibration& after, double errors) {
   const double gain = before.length - after.length,
                mean = gain / static_cast<double>(after.row_lengths.size());
-  double variance = 0;
+  // Without a floor, a handful of rows would pick whatever happens to be surest of them.
+  double variance = 16;
   for (std::size_t i = 0; i < after.row_lengths.size(); ++i)
     variance += square(before.row_lengths[i] - after.row_lengths[i] - mean);
   return (gain - errors * sqrt(variance)) /

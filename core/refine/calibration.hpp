@@ -35,6 +35,7 @@ struct Calibration {
 Calibration calibrate(const TrainingData& data, const ValidationCosts& costs);
 
 /// The share of the code that a change saves on the same rows, less so many standard errors.
+/// The code counts as 0.01 nats longer for each row, so that a nearly perfect model gains little.
 double sure_gain(const Calibration& before, const Calibration& after, double errors);
 
 /// The length of these rows' code, for each row.

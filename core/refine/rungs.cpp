@@ -54,11 +54,12 @@ class Climb {
       best_.descents = {descent(settings_.most_strength, 0)};
       add_first_member(start);
     } else {
-      choose_balls(choose_curves());
-      Start start{{best_.members.front().grown_on}, best_.members.front().sampler};
+      choose_curves();
+      choose_balls();
+      Start start = as_grown().front();
       start.sampler.add(data_, context_.splits.front().held_out);
       add_first_member(start);
-      while (train_longer()) {
+      while (train_longer(best_)) {
       }
     }
     finish();
@@ -80,17 +81,23 @@ class Climb {
   bool beats(const Ensemble& rival, const Ensemble& holder) const {
     return sure_gain(holder.score, rival.score, settings_.standard_errors) > 0;
   }
-  double strength() const { return best_.descents.back().strength; }
   /// It falls the further, the more the sharpness shows that the penalty keeps the costs too timid.
-  double next_strength() const {
-    const double change = smaller(1.0, 0.55 / square(square(best_.score.sharpness)));
-    return larger(change * strength(), settings_.least_strength);
+  double next_strength(const Ensemble& ensemble) const {
+    const double change = smaller(1.0, 0.55 / square(square(ensemble.score.sharpness)));
+    return larger(change * ensemble.descents.back().strength, settings_.least_strength);
   }
-  double next_draws() const {
-    const double last = draws_of(best_.descents.back());
+  double next_draws(const Ensemble& ensemble) const {
+    const double last = draws_of(ensemble.descents.back());
     return std::clamp(settings_.most_passes * rows_, last, settings_.factor * last);
   }
 
+  /// What the best members were grown on.
+  std::vector<Start> as_grown() const {
+    std::vector<Start> starts;
+    for (const Trainer& member : best_.members)
+      starts.push_back({{member.grown_on}, member.sampler});
+    return starts;
+  }
   /// What the best members have learned, for growing new balls on.
   std::vector<Start> learned() {
     std::vector<Start> starts;
@@ -110,8 +117,8 @@ class Climb {
   }
 
   /// The starting transforms compete. Each *round* then grows coarse balls on what the last one
-  /// learned. Returns what the best has learned.
-  std::vector<Start> choose_curves() {
+  /// learned.
+  void choose_curves() {
     Index strengths = 1;
     for (double own = settings_.most_strength; own > settings_.least_strength;
          own /= settings_.factor)
@@ -135,8 +142,8 @@ class Climb {
       ++k;
     }
     lower_strength(best_);
-    for (starts = learned(); result_.recipe.rounds < settings_.rounds; starts = learned()) {
-      Ensemble rival = std::move(Ensemble::grow(context_, starts, settings_.coarse).front());
+    while (result_.recipe.rounds < settings_.rounds) {
+      Ensemble rival = std::move(Ensemble::grow(context_, learned(), settings_.coarse).front());
       rival.try_descent(descent(settings_.most_strength, 0));
       lower_strength(rival);
       if (!beats(rival, best_)) break;
@@ -144,7 +151,6 @@ class Climb {
       ++result_.recipe.rounds;
     }
     monitor_.finish();
-    return starts;
   }
 
   /// Grows balls of this grain, and gives them their first descent.
@@ -159,11 +165,12 @@ class Climb {
 
   /// Fine balls compete with broad ones, whose knots have vectors. Where fine ones win by far, the
   /// finest are tried too.
-  void choose_balls(std::vector<Start> starts) {
+  void choose_balls() {
+    std::vector<Start> starts = as_grown();
     // New balls have yet to learn what the coarse ones have, so they start a little stronger.
     const Descent first =
-        descent(std::clamp(settings_.factor * strength(), settings_.least_first_strength,
-                           settings_.most_strength),
+        descent(std::clamp(settings_.factor * best_.descents.back().strength,
+                           settings_.least_first_strength, settings_.most_strength),
                 std::clamp(2 * rows_, settings_.least_draws, settings_.most_first_draws));
     Ensemble rival = try_plan(starts, settings_.fine, first);
     const Index balls = rival.members.front().shape().balls;
@@ -173,18 +180,23 @@ class Climb {
       for (Start& start : starts)
         start.transforms = {with_knot_vectors(data_, start.transforms.front())};
       Ensemble broad = try_plan(starts, settings_.broad, first);
-      lead = smaller(lead, sure_gain(broad.score, rival.score, 0));
+      const double over_broad = sure_gain(broad.score, rival.score, 0);
+      lead = smaller(lead, over_broad);
+      // Vectors show their worth late, so a close race goes on for another descent.
+      if (fabs(over_broad) < settings_.clear_lead && train_longer(broad) && beats(broad, rival))
+        train_longer(rival);
       if (beats(broad, rival)) rival = std::move(broad);
     }
     // The coarse balls were the best of many tries, so they must win twice as clearly.
     if (!(sure_gain(rival.score, best_.score, 2 * settings_.standard_errors) > 0))
       best_ = std::move(rival);
 
-    // They must be more than the fine ones, and leave work for a second descent.
-    const double work = settings_.factor * best_.work_per_draw() * next_draws();
-    if (lead > settings_.gain_for_finest && 2 * balls > settings_.fine.most_balls &&
-        2 * work < settings_.most_work && data_.model.variant.min_ball_size == 0) {
-      rival = try_plan(learned(), settings_.finest, descent(next_strength(), next_draws()));
+    // They must be more than the fine ones, and leave work for more training.
+    const double work = settings_.factor * best_.work_per_draw() * next_draws(best_);
+    if (lead > settings_.clear_lead && 2 * balls > settings_.fine.most_balls &&
+        1.5 * work < settings_.most_work && data_.model.variant.min_ball_size == 0) {
+      rival =
+          try_plan(learned(), settings_.finest, descent(next_strength(best_), next_draws(best_)));
       if (beats(rival, best_)) best_ = std::move(rival);
     }
   }
@@ -208,21 +220,21 @@ class Climb {
 
   /// A further descent with the same balls, if what the last one gained is worth its work. Returns
   /// whether it was kept.
-  bool train_longer() {
-    double left = settings_.most_work / best_.work_per_draw();
-    for (const Descent& own : best_.descents) left -= draws_of(own);
-    const double draws = smaller(next_draws(), left),
-                 share = draws * best_.work_per_draw() / settings_.most_work;
+  bool train_longer(Ensemble& ensemble) {
+    double left = settings_.most_work / ensemble.work_per_draw();
+    for (const Descent& own : ensemble.descents) left -= draws_of(own);
+    const double draws = smaller(next_draws(ensemble), left),
+                 share = draws * ensemble.work_per_draw() / settings_.most_work;
     // New balls get a second descent even if their first gained little beside the old ones.
     const double least_gain =
-        best_.descents.size() > 1 ? settings_.least_gain : -settings_.least_gain;
-    if (2 * draws < draws_of(best_.descents.back()) ||
-        best_.score.sharpness < settings_.least_sharpness ||
-        best_.gain < least_gain + settings_.price_of_work * share)
+        ensemble.descents.size() > 1 ? settings_.least_gain : -settings_.least_gain;
+    if (2 * draws < draws_of(ensemble.descents.back()) ||
+        ensemble.score.sharpness < settings_.least_sharpness ||
+        ensemble.gain < least_gain + settings_.price_of_work * share)
       return false;
-    const Descent next = descent(next_strength(), draws);
+    const Descent next = descent(next_strength(ensemble), draws);
     monitor_.start("training", next.steps);
-    const bool is_kept = best_.try_descent(next);
+    const bool is_kept = ensemble.try_descent(next);
     monitor_.finish();
     return is_kept;
   }

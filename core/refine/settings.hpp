@@ -57,8 +57,9 @@ struct Settings {
   double price_of_work = 0.18;
   /// It also stops at a sharpness under this, which shows that the members overfit.
   double least_sharpness = 0.62;
-  /// The finest balls are tried if fine ones save this share beside coarse and broad ones.
-  double gain_for_finest = 0.03;
+  /// A plan that saves this share beside another has clearly won. The finest balls are tried where
+  /// fine ones clearly win against coarse and broad ones.
+  double clear_lead = 0.03;
 };
 
 }  // namespace mdlgbc::refine

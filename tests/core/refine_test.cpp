@@ -161,10 +161,10 @@ TEST(Rounded, NumbersHaveSixDigits) {
 }
 
 TEST(Calibration, TakesAStandardErrorOfThePairedDifferencesOffAGain) {
-  // The differences are 3, -1, 3 and -1, and the code has a floor of 0.01 for each row.
+  // The differences are 3, -1, 3 and -1, and both the code and the variance have their floors.
   const refine::Calibration before{1, 19.96, {5, 5, 5, 5}}, after{1, 15.96, {2, 6, 2, 6}};
   EXPECT_NEAR(refine::sure_gain(before, after, 0), 0.2, 1e-12);
-  EXPECT_NEAR(refine::sure_gain(before, after, 0.5), 0.1, 1e-12);
+  EXPECT_NEAR(refine::sure_gain(before, after, 0.5), (4 - 0.5 * std::sqrt(16 + 16)) / 20, 1e-12);
 }
 
 TEST(MemberThreads, StopAllWorkOnOneFailure) {

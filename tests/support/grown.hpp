@@ -35,7 +35,7 @@ struct FitOfEveryRung {
     settings.least_strength = 2;
     settings.standard_errors = -1e9;  // Every rival wins.
     settings.least_gain = 1e-9;
-    settings.gain_for_finest = -1e9;
+    settings.clear_lead = -1e9;
     settings.price_of_work = -1e9;
     settings.least_sharpness = 0;
     settings.most_passes = 100;
