@@ -1,4 +1,4 @@
-"""Sets the refined model beside XGBoost, with its defaults and with deep trees, on large tables.
+"""Sets the refined model beside CatBoost, XGBoost and deep XGBoost, on large tables.
 
 Each table is split once: a stratified fifth of the rows, but at most 50,000, is for testing.
 """
@@ -7,6 +7,7 @@ import argparse
 import gzip
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -27,7 +28,7 @@ TABLES = (
     "electricity",
     "amazon_access",
 )
-PEERS = ("XGBoost", "deep XGBoost")
+PEERS = ("XGBoost", "deep XGBoost", "CatBoost")
 COLUMNS = ("table", "method", "accuracy", "log loss", "fit s", "predict µs a row", "peak MB")
 
 
@@ -54,7 +55,9 @@ def measure(path: Path, options: argparse.Namespace) -> list[list[str]]:
             results["other build"] = run_mdlgbc(
                 split, options.threads, "cpu", "--refine", program=options.other_build
             )
-        results |= {peer: run_peer(peer, split, options.threads) for peer in options.peers}
+        for peer in options.peers:
+            with suppress(TimeoutError):  # CatBoost gives up where it would take over five minutes.
+                results[peer] = run_peer(peer, split, options.threads)
     rows = [
         [
             path.name.split(".")[0],

@@ -42,7 +42,7 @@ def make_peer(name: str, threads: int, features: Any) -> Any:
     if name == "SVM":
         return make_pipeline(MinMaxScaler(), SVC())
     if name == "CatBoost":
-        from catboost import CatBoostClassifier  # Only one benchmark installs it.
+        from catboost import CatBoostClassifier  # Only two benchmarks install it.
 
         is_table = isinstance(features, pd.DataFrame)
         return CatBoostClassifier(

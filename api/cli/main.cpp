@@ -149,7 +149,7 @@ class Command {
     app_->add_flag("--refine", arguments_.options.refine,
                    "Go beyond the paper: more accurate and better calibrated, but slower");
     app_->add_option("--effort", arguments_.options.effort,
-                     "A factor on the most work that --refine may do on a large table")
+                     "How much work --refine does: 0.1 for a quick look, 4 or more to try harder")
         ->capture_default_str();
     app_->add_option(
         "--groups", arguments_.table.groups,

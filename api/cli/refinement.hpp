@@ -41,10 +41,9 @@ inline Json settings_json(const Model& model) {
 inline std::string describe_recipe(const Recipe& recipe) {
   if (recipe.descents.empty()) return "";
   std::string text = fmt::format(
-      "Training started from {} curves, and grew balls again on them {}. It kept {} balls, with "
-      "these descents:\n",
-      recipe.start, recipe.rounds == 1 ? "once" : fmt::format("{} times", recipe.rounds),
-      recipe.grain);
+      "Training started from {} curves. Rounds that improved on them: {}. It kept {} balls, and "
+      "trained them by:\n",
+      recipe.start, recipe.rounds, recipe.grain);
   for (const Descent& own : recipe.descents) {
     text += fmt::format(
         "  {} steps of {} rows at strength {:.3g}{}\n", own.steps, own.batch, own.strength,
@@ -54,8 +53,9 @@ inline std::string describe_recipe(const Recipe& recipe) {
 }
 
 inline std::string describe_settings(const Refinement& refinement) {
-  std::string text = fmt::format("Refined with rank share {}, strength {} and sharpness {:.2f}.",
-                                 refinement.rank_share, refinement.strength, refinement.sharpness);
+  std::string text =
+      fmt::format("Refined with rank share {}, strength {:.3g} and sharpness {:.2f}.",
+                  refinement.rank_share, refinement.strength, refinement.sharpness);
   if (refinement.members.size() > 1)
     text += fmt::format(" It averages {} members; the balls shown are the first's.",
                         refinement.members.size());

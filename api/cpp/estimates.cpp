@@ -38,7 +38,8 @@ Estimate estimate_fit(Index rows, Index features, Index flags) {
 
 Estimate estimate_refined_fit(Index rows, Index features, double effort) {
   // Each judged member grows three sets of coarse balls with all features. It grows about two more,
-  // and fine ones, with the features that it kept. The first member grows its own on all rows.
+  // and fine ones, with the features that it kept. The first member grows its own on all rows, and
+  // describing those takes as long again.
   const refine::Settings usual;
   const auto sample = [&](const refine::Grain& grain) {
     return std::min(rows, grain.most_balls * usual.rows_per_ball);
@@ -50,17 +51,17 @@ Estimate estimate_refined_fit(Index rows, Index features, double effort) {
   const auto growths = [&](double Estimate::*seconds) {
     return static_cast<double>(usual.judged_members) *
                (3 * start.*seconds + 2 * round.*seconds + fine.*seconds) +
-           last.*seconds;
+           2 * last.*seconds;
   };
-  // How long the fine balls train depends on the labels. This counts two descents. The GPU takes
-  // about 900 steps, each for all members at once.
+  // How long the balls train depends on the labels. This counts a usual long descent of fine ones.
+  // The GPU takes about 2,000 steps, each for all members at once.
   const auto n = static_cast<double>(rows), d = static_cast<double>(features);
-  const double draws =
-                   std::clamp(usual.most_passes * n, usual.least_draws, 5 * usual.most_first_draws),
+  const double draws = std::clamp(usual.most_passes * n, usual.least_draws,
+                                  usual.factor * usual.most_first_draws),
                lengths = 5 * draws * std::min(1500.0, n / (4 + std::sqrt(d))),
-               terms = lengths * (2 * std::min(d, 96.0) + 1), scale = std::sqrt(effort);
-  return {scale * (growths(&Estimate::core_seconds) + lengths * 3e-9 + terms * 1.5e-10),
-          scale * (growths(&Estimate::gpu_seconds) + 900 * 9e-5 + terms * 1e-12) + n * d * 1e-7};
+               terms = lengths * (2 * std::min(d, 64.0) + 1), scale = std::sqrt(effort);
+  return {scale * (growths(&Estimate::core_seconds) + lengths * 2.7e-9 + terms * 2e-11),
+          scale * (growths(&Estimate::gpu_seconds) + 2000 * 9e-5 + terms * 1e-12) + n * d * 1e-7};
 }
 
 Estimate estimate_prediction(Index rows, PredictorSize size) {

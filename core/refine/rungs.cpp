@@ -43,7 +43,11 @@ class Climb {
         context_{
             data, settings, refiner, monitor, hold_out(data, settings), Random(~settings.seed)},
         rows_(static_cast<double>(data.count()) / data.redundancy),
-        best_(context_, settings.fine) {}
+        best_(context_, settings.fine) {
+    for (double own = settings.most_strength; own >= settings.least_strength;
+         own /= settings.factor)
+      ladder_.push_back(descent(own, 0));
+  }
 
   Trained run() {
     if (context_.splits.empty()) {
@@ -51,7 +55,7 @@ class Climb {
       Start start{starting_transforms(data_, all_rows(data_.count()), settings_.seed), {}};
       start.sampler.add(data_, all_rows(data_.count()));
       result_.recipe.start = start_names[0];
-      best_.descents = {descent(settings_.most_strength, 0)};
+      best_.descents = {ladder_.front()};
       add_first_member(start);
     } else {
       choose_curves();
@@ -107,24 +111,18 @@ class Climb {
     return starts;
   }
 
-  /// Short descents at falling strengths, for as long as they gain.
+  /// Goes on down the ladder, for as long as that gains.
   void lower_strength(Ensemble& ensemble) const {
-    while (ensemble.gain > settings_.least_gain &&
-           ensemble.descents.back().strength > settings_.least_strength)
-      ensemble.try_descent(descent(
-          larger(ensemble.descents.back().strength / settings_.factor, settings_.least_strength),
-          0));
+    for (std::size_t k = 1; k < ladder_.size() && ensemble.gain > settings_.least_gain; ++k)
+      ensemble.try_descent(ladder_[k]);
   }
 
   /// The starting transforms compete. Each *round* then grows coarse balls on what the last one
   /// learned.
   void choose_curves() {
-    Index strengths = 1;
-    for (double own = settings_.most_strength; own > settings_.least_strength;
-         own /= settings_.factor)
-      ++strengths;
-    monitor_.start("choosing", (std::ssize(start_names) + (1 + settings_.rounds) * strengths) *
-                                   settings_.coarse_steps);
+    monitor_.start("choosing",
+                   (std::ssize(start_names) + (1 + settings_.rounds) * std::ssize(ladder_)) *
+                       settings_.coarse_steps);
     std::vector<Start> starts(context_.splits.size());
     const std::uint64_t seed = context_.random.bits();
     for_each_member(std::ssize(starts), monitor_, [&](Index k, Monitor&) {
@@ -134,7 +132,7 @@ class Climb {
       starts[k].sampler.add(data_, split.train);
     });
     for (std::size_t k = 0; Ensemble & rival : Ensemble::grow(context_, starts, settings_.coarse)) {
-      rival.try_descent(descent(settings_.most_strength, 0));
+      rival.try_descent(ladder_.front());
       if (k == 0 || beats(rival, best_)) {
         best_ = std::move(rival);
         result_.recipe.start = start_names[k];
@@ -144,7 +142,7 @@ class Climb {
     lower_strength(best_);
     while (result_.recipe.rounds < settings_.rounds) {
       Ensemble rival = std::move(Ensemble::grow(context_, learned(), settings_.coarse).front());
-      rival.try_descent(descent(settings_.most_strength, 0));
+      rival.try_descent(ladder_.front());
       lower_strength(rival);
       if (!beats(rival, best_)) break;
       best_ = std::move(rival);
@@ -236,6 +234,7 @@ class Climb {
     monitor_.start("training", next.steps);
     const bool is_kept = ensemble.try_descent(next);
     monitor_.finish();
+    if (!is_kept) ensemble.gain = -1;  // Or it might be tried again.
     return is_kept;
   }
 
@@ -271,7 +270,8 @@ class Climb {
   const Settings& settings_;
   Monitor& monitor_;
   FitContext context_;
-  double rows_;  ///< How many unrelated rows the table is worth.
+  double rows_;                  ///< How many unrelated rows the table is worth.
+  std::vector<Descent> ladder_;  ///< The short descents of coarse balls, at falling strengths.
   Ensemble best_;
   Trained result_;
 };

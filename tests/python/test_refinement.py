@@ -64,6 +64,16 @@ def test_inspect_and_the_estimator_show_the_same_balls(cli, table, refined_file)
     np.testing.assert_allclose(mean, table[0].mean())
 
 
+def test_inspect_shows_the_recipe(cli, refined_file):
+    recipe = cli.json("inspect", refined_file)["recipe"]
+    assert recipe == json.loads(refined_file.read_text())["refinement"]["recipe"]
+    first = recipe["descents"][0]
+    text = cli("inspect", refined_file).stdout
+    assert f"It kept {recipe['grain']} balls" in text
+    assert f"{first['steps']} steps of {first['batch']} rows" in text
+    assert f"validation log loss of {first['log_loss']:.4f}" in text
+
+
 def test_explain_adds_up_and_the_report_says_it_is_refined(cli, wine, refined_file, tmp_path):
     result = cli.json("explain", refined_file, wine, "--row", 74)
     costs = cli.json("predict", refined_file, wine, "--costs")["costs"][73]

@@ -83,7 +83,7 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     scaling : {"feature", "shared"}, default="feature"
         "shared" divides all features by the widest range, which keeps their relative units.
     effort : float, default=1
-        A factor on the most work that a refined fit may do. Only a large table reaches that cap.
+        How much work a refined fit does. Less is faster, and more gives more members and training.
     random_state : int or RandomState, default=None
         The seed of a refined fit's random draws. None is the same as 0, so a fit is repeatable.
 

@@ -41,7 +41,7 @@ struct Options {
       "feature";           ///< Or "shared", which divides all features by the widest range.
   bool keeps_rows = true;  ///< Whether `fit` keeps `membership` and `gaps`.
 
-  /// A factor on the most work that a refined fit may do. Only a large table reaches that cap.
+  /// How much work a refined fit does. Less is faster, and more gives more members and training.
   double effort = 1;
   std::uint64_t random_state = 0;  ///< The seed of a refined fit's random draws.
   /// Classes that exist though no row counts for them. The model only lists them, so that Python
