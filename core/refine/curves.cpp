@@ -10,7 +10,7 @@ namespace {
 
 using Curves = std::vector<LearnedCurve>;
 
-/// A level with less than this share of the greatest weight is left out of the next round.
+/// A level with less than this share of the full weight is left out of the next round.
 constexpr double least_weight = 0.05;
 
 /// Stretches a curve to span 0 to `weight`.
@@ -104,13 +104,19 @@ std::vector<Transform> starting_transforms(const TrainingData& data, std::span<c
 }
 
 Transform regrowing_transform(LearnedTransform learned) {
-  std::erase_if(learned.curves,
-                [](const LearnedCurve& curve) { return curve.weight < least_weight; });
-  for (LearnedCurve& curve : learned.curves) stretch(curve, curve.weight);
+  // The two greatest weights count alike, so that one strong feature does not crowd out the others.
+  std::vector<double> falling = learned.component_weights;
+  for (const LearnedCurve& curve : learned.curves) falling.push_back(curve.weight);
+  std::ranges::sort(falling, std::greater());
+  const double full = larger(falling[falling.size() > 1 ? 1 : 0], falling.front() / 5);
+  const auto kept = [&](double weight) {
+    return weight < least_weight * full ? 0 : smaller(weight / full, 1.0);
+  };
+  std::erase_if(learned.curves, [&](const LearnedCurve& curve) { return kept(curve.weight) == 0; });
+  for (LearnedCurve& curve : learned.curves) stretch(curve, kept(curve.weight));
   std::vector<double> factors;
   for (const double weight : learned.component_weights)
-    factors.push_back(weight < least_weight ? 0
-                                            : weight / learned.component_ranges[factors.size()]);
+    factors.push_back(kept(weight) / learned.component_ranges[factors.size()]);
   scale_components(factors, learned);
   return learned;
 }

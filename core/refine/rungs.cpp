@@ -144,7 +144,10 @@ class Climb {
       Ensemble rival = std::move(Ensemble::grow(context_, learned(), settings_.coarse).front());
       rival.try_descent(ladder_.front());
       lower_strength(rival);
-      if (!beats(rival, best_)) break;
+      // A round that leaves out most features need only be no worse.
+      const bool is_much_smaller =
+          3 * rival.members.front().shape().features <= best_.members.front().shape().features;
+      if (is_much_smaller ? beats(best_, rival) : !beats(rival, best_)) break;
       best_ = std::move(rival);
       ++result_.recipe.rounds;
     }

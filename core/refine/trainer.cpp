@@ -96,16 +96,13 @@ LearnedTransform Trainer::transform(const Request& asked, const FloatMatrix& sen
   }
   std::ranges::copy(learned.component_ranges, std::back_inserter(weights));
   for (std::size_t j = 0; j < weights.size(); ++j) weights[j] *= sqrtf(sensitivities.values[j]);
-  // The two greatest count alike, so that one strong feature does not crowd out all the others.
   // Where no row is in any doubt, the weights stay.
-  std::vector<double> falling = weights;
-  std::ranges::sort(falling, std::greater());
-  const double most = larger(falling[falling.size() > 1 ? 1 : 0], falling.front() / 5);
+  const double most = std::ranges::max(weights);
   learned.component_weights = learned.component_ranges;
   const std::size_t curves = learned.curves.size();
   for (std::size_t j = 0; j < weights.size() && most > 0; ++j)
     (j < curves ? learned.curves[j].weight : learned.component_weights[j - curves]) =
-        six_digits(smaller(weights[j] / most, 1.0));
+        six_digits(weights[j] / most);
   return learned;
 }
 

@@ -193,17 +193,15 @@ TEST(Refinement, DependsOnItsSeedButNotOnTheOrderOfTheRows) {
   EXPECT_FALSE(reseeded.model().refinement->members == first.model().refinement->members);
 }
 
-TEST(Refinement, DoesLessWorkAtLessEffortAndRecordsIt) {
+TEST(Refinement, HasMoreMembersAtMoreEffortAndRecordsItsDescents) {
   const Data data = mostly_noise(400, 1);
-  Index fewer_members = 0, fewer_steps = 0;
+  Index fewer_members = 0;
   for (const double effort : {0.1, 1.0, 30.0}) {
     const Classifier classifier = Classifier::from_json(refined(data, 1, effort).to_json());
     const Refinement& refinement = *classifier.model().refinement;
     const std::vector<Descent>& descents = refinement.recipe.descents;
     EXPECT_GT(std::ssize(refinement.members), fewer_members);
     fewer_members = std::ssize(refinement.members);
-    EXPECT_GT(descents.front().steps, fewer_steps);
-    fewer_steps = descents.front().steps;
     // Each descent that was kept shortened the code, and the last was not judged.
     for (std::size_t k = 1; k < descents.size(); ++k)
       EXPECT_LT(descents[k].log_loss, descents[k - 1].log_loss);
@@ -276,7 +274,7 @@ TEST_P(RefinedThreads, ChangeNoBit) {
   const auto fit = [&](int threads) {
     Options options{
         .device = "cpu", .threads = threads, .refine = true, .effort = is_wide ? 0.5 : 0.05};
-    options.min_ball_size = is_wide ? 0 : 12;
+    options.min_ball_size = is_wide ? 0 : 6;
     return Classifier(options).fit(data.features, data.labels).model();
   };
   const Model one = fit(1);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/base/threads.hpp"
+#include "core/io/model_file.hpp"
 #include "core/model/ranks.hpp"
 #include "core/refine/calibration.hpp"
 #include "core/refine/curves.hpp"
@@ -209,7 +210,7 @@ TEST(AFit, LearnsHowANumberActsTogetherWithACategory) {
 
 TEST(AFit, GivesKnotsVectorsWhereNumbersActOnlyTogether) {
   // The label says whether two of five dice show the same of 13 faces.
-  Matrix dice(12'000, 5);
+  Matrix dice(20'000, 5);
   Random random(1);
   std::vector<int> labels;
   for (Index i = 0; i < dice.rows(); ++i) {
@@ -225,7 +226,6 @@ TEST(AFit, GivesKnotsVectorsWhereNumbersActOnlyTogether) {
   const Matrix some = take_rows(dice, refine::all_rows(20));
   EXPECT_TRUE(costs_agree(classifier.class_costs(some),
                           classifier.with_options({"reference"}).class_costs(some)));
-  EXPECT_EQ(classifier.trace(dice, labels, 3).decision, classifier.model().trees[0].decisions[3]);
 }
 
 TEST(AFitOfEveryRung, TakesValidationRowsInPlaceOfItsOwn) {
@@ -234,6 +234,11 @@ TEST(AFitOfEveryRung, TakesValidationRowsInPlaceOfItsOwn) {
   const FitOfEveryRung found(*cpu::make_backend(1), 1, data,
                              {more.features, more.labels, 2, data.labels.classes()});
   EXPECT_EQ(found.model.row_count(), 24);
+  // Its decisions can be replayed, though its knots have vectors and it takes no codes.
+  EXPECT_GT(found.model.refinement->growth.vectors.rows(), 0);
+  EXPECT_EQ(
+      Classifier::from_json(io::write_model(found.model)).trace(data.rows, data.labels, 0).decision,
+      found.model.trees[0].decisions[0]);
   ASSERT_EQ(found.held_out.size(), 4);
   for (const HeldOut& part : found.held_out) EXPECT_EQ(part.row_ids, refine::all_rows(40));
 }
@@ -246,7 +251,7 @@ TEST(AFitOfEveryRung, IsTheReferencesOnAnyNumberOfThreads) {
   // The finest balls were grown on what the broad ones had learned, with vectors for knots.
   EXPECT_GT(refinement.members[0].vectors.rows(), 24);
   // The first member caught up with the others, and then all tried a longer descent.
-  EXPECT_GT(expected.training_steps.size(), 1);
+  EXPECT_GT(expected.training_descents, 1);
   for (const int threads : {1, 7})
     EXPECT_TRUE(FitOfEveryRung(*cpu::make_backend(threads), threads).model == expected.model)
         << threads;

@@ -28,7 +28,7 @@ struct FitOfEveryRung {
                  const CodedData& data = with_categories(blobs(24, 2, 2, 1)),
                  refine::EvalSet eval_set = {}) {
     refine::Settings settings{.threads = threads, .coarse_steps = 4, .least_draws = 512};
-    settings.broad.most_balls = 3;
+    settings.broad.most_balls = 1;
     settings.fine.most_balls = 6;
     settings.rounds = 1;
     settings.most_strength = 4;
@@ -38,11 +38,12 @@ struct FitOfEveryRung {
     settings.clear_lead = -1e9;
     settings.price_of_work = -1e9;
     settings.least_sharpness = 0;
-    settings.most_passes = 100;
     settings.factor = 2;
     settings.most_work = 2e8;
+    bool has_ended = false;
     Monitor monitor([&](const Progress& progress) {
-      if (progress.stage == "training") training_steps.insert(progress.total);
+      const bool had_ended = std::exchange(has_ended, progress.done == progress.total);
+      if (progress.stage == "training" && has_ended && !had_ended) ++training_descents;
       return true;
     });
     const refine::TrainingData rows(data.rows, data.labels, data.unfitted(), settings, monitor,
@@ -52,7 +53,7 @@ struct FitOfEveryRung {
 
   Model model;
   std::vector<HeldOut> held_out;
-  std::set<Index> training_steps;  ///< Of each descent in that stage.
+  int training_descents = 0;
 };
 
 /// The first of the starting transforms. Where there are codes, the knots have vectors too.
