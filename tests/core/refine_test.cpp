@@ -4,12 +4,12 @@
 #include <algorithm>
 
 #include "core/base/threads.hpp"
-#include "core/io/model_file.hpp"
 #include "core/model/ranks.hpp"
 #include "core/refine/calibration.hpp"
 #include "core/refine/curves.hpp"
 #include "core/refine/member_threads.hpp"
 #include "core/refine/splits.hpp"
+#include "core/refine/trees.hpp"
 #include "cpu_reference/backend.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/expect.hpp"
@@ -223,6 +223,14 @@ TEST(AFit, GivesKnotsVectorsWhereNumbersActOnlyTogether) {
   EXPECT_EQ(refinement.members[0].vectors.rows(), 5 * 13);
   EXPECT_LT(refinement.recipe.descents.rbegin()[1].log_loss, 0.2);
   EXPECT_TRUE(Classifier::from_json(classifier.to_json()).model() == classifier.model());
+  // The trees can be grown again from the model, though it has vectors and takes no codes.
+  const std::vector<RowId> order = refine::growth_order(classifier.model(), dice, labels);
+  Monitor monitor;
+  EXPECT_EQ(cpu::make_backend(0)
+                ->grow(refine::rows_as_grown(classifier.model(), dice, labels, order), monitor,
+                       nullptr)[0]
+                .decisions,
+            classifier.model().trees[0].decisions);
   const Matrix some = take_rows(dice, refine::all_rows(20));
   EXPECT_TRUE(costs_agree(classifier.class_costs(some),
                           classifier.with_options({"reference"}).class_costs(some)));
@@ -234,11 +242,6 @@ TEST(AFitOfEveryRung, TakesValidationRowsInPlaceOfItsOwn) {
   const FitOfEveryRung found(*cpu::make_backend(1), 1, data,
                              {more.features, more.labels, 2, data.labels.classes()});
   EXPECT_EQ(found.model.row_count(), 24);
-  // Its decisions can be replayed, though its knots have vectors and it takes no codes.
-  EXPECT_GT(found.model.refinement->growth.vectors.rows(), 0);
-  EXPECT_EQ(
-      Classifier::from_json(io::write_model(found.model)).trace(data.rows, data.labels, 0).decision,
-      found.model.trees[0].decisions[0]);
   ASSERT_EQ(found.held_out.size(), 4);
   for (const HeldOut& part : found.held_out) EXPECT_EQ(part.row_ids, refine::all_rows(40));
 }
@@ -249,7 +252,7 @@ TEST(AFitOfEveryRung, IsTheReferencesOnAnyNumberOfThreads) {
   EXPECT_EQ(refinement.recipe.rounds, 1);
   EXPECT_EQ(refinement.recipe.grain, "finest");
   // The finest balls were grown on what the broad ones had learned, with vectors for knots.
-  EXPECT_GT(refinement.members[0].vectors.rows(), 24);
+  EXPECT_GT(refinement.members[0].vectors.rows(), 44);  // There are so many codes.
   // The first member caught up with the others, and then all tried a longer descent.
   EXPECT_GT(expected.training_descents, 1);
   for (const int threads : {1, 7})

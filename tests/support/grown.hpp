@@ -28,7 +28,7 @@ struct FitOfEveryRung {
                  const CodedData& data = with_categories(blobs(24, 2, 2, 1)),
                  refine::EvalSet eval_set = {}) {
     refine::Settings settings{.threads = threads, .coarse_steps = 4, .least_draws = 512};
-    settings.broad.most_balls = 1;
+    settings.broad.most_balls = 3;
     settings.fine.most_balls = 6;
     settings.rounds = 1;
     settings.most_strength = 4;
