@@ -101,7 +101,7 @@ def gather_results(options: argparse.Namespace) -> pd.DataFrame:
     for line in saved:
         # An earlier release's file has no definitions, and is taken on trust.
         own = line.get("definition")
-        if own and definitions.get((line["dataset"], line["method"]), own) != own:
+        if pd.notna(own) and definitions.get((line["dataset"], line["method"]), own) != own:
             print(f"{line['dataset']}, {line['method']}: its table or definition has changed")
             continue
         lines.append({"from_paper": line["dataset"] in PAPER} | line)

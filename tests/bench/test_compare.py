@@ -94,6 +94,16 @@ def test_own_files_and_odd_names_stay_what_they_are_and_a_folder_is_not_overwrit
     ]
 
 
+def test_results_without_definitions_are_kept_however_often_they_are_resumed(tmp_path):
+    def compare(method):
+        main(["wine", "--folds", "1", "-o", str(tmp_path), "--resume", "--methods", method])
+        return pd.read_csv(tmp_path / "results.csv")
+
+    compare("CART").drop(columns="definition").to_csv(tmp_path / "results.csv", index=False)
+    compare("kNN")
+    assert list(compare("SVM").method) == ["CART", "kNN", "SVM"]
+
+
 def test_the_command_lines_of_earlier_releases_run_their_replacements(root, monkeypatch, capsys):
     line = [root / "run", "bench", "paper_table", "wine", "--folds", "1"]
     assert "| dataset | paper's rule | " in subprocess.check_output(line, text=True)
