@@ -44,11 +44,13 @@ void* Pool::take(const Device& device, Index bytes) {
   // A small job must not sit on a large one's memory.
   constexpr Index small = 1 << 20;
   if (const auto found = idle_.lower_bound(bytes);
-      found != idle_.end() && found->first <= 4 * larger(bytes, small))
+      !is_short_ && found != idle_.end() && found->first <= 4 * larger(bytes, small))
     return idle_.extract(found).mapped();
-  // Where memory is short, none of it may lie idle. Otherwise a little more suits the next job too.
+  // A little more suits the next job too. Once memory has run short, none is taken or kept to
+  // spare.
   Index size = bytes + bytes / 4;
-  if (device.free_bytes() < 2 * size) {
+  is_short_ = is_short_ || device.free_bytes() < 2 * size;
+  if (is_short_) {
     free_idle();
     size = bytes;
   }

@@ -35,6 +35,7 @@ class Pool {
 
   int ordinal_;
   bool keeps_memory_;
+  bool is_short_ = false;
   std::mutex mutex_;
   std::vector<std::unique_ptr<Stream>> streams_;
   std::multimap<Index, void*> idle_;
