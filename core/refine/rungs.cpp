@@ -188,8 +188,7 @@ class Climb {
         train_longer(rival);
       if (beats(broad, rival)) rival = std::move(broad);
     }
-    // The coarse balls were the best of many tries, so they must win twice as clearly.
-    if (!(sure_gain(rival.score, best_.score, 2 * settings_.standard_errors) > 0))
+    if (!(sure_gain(rival.score, best_.score, settings_.coarse_errors) > 0))
       best_ = std::move(rival);
 
     // They must be more than the fine ones, and leave work for more training.

@@ -51,6 +51,8 @@ struct Settings {
 
   /// A change counts only if it shortens the validation code by so many standard errors.
   double standard_errors = 0.5;
+  /// Coarse balls are the best of many tries, so they are kept only if they win by so many.
+  double coarse_errors = 1;
   /// Training goes on while its last step up saved this share of the code.
   double least_gain = 0.003;
   /// What that step must have saved besides, if the next one is to take all of `most_work`.

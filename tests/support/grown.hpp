@@ -34,6 +34,7 @@ struct FitOfEveryRung {
     settings.most_strength = 4;
     settings.least_strength = 2;
     settings.standard_errors = -1e9;  // Every rival wins.
+    settings.coarse_errors = 1e9;
     settings.least_gain = 1e-9;
     settings.clear_lead = -1e9;
     settings.price_of_work = -1e9;
