@@ -95,6 +95,14 @@ class AutomaticPredictor final : public Predictor {
   mutable std::unique_ptr<Predictor> on_cpu_;
 };
 
+double class_entropy(const TrainingClasses& training) {
+  double nats = 0;
+  for (Index label = 0; label < training.classes(); ++label)
+    nats +=
+        static_cast<double>(training.class_rows(label).size()) * training.terms(label).class_length;
+  return nats / static_cast<double>(training.rows());
+}
+
 class AutomaticBackend final : public Backend {
  public:
   explicit AutomaticBackend(int threads) : threads_(threads) {}
@@ -139,9 +147,9 @@ class AutomaticBackend final : public Backend {
       fit(*cuda::make_backend(ordinal, threads_));
       return true;
     };
-    if (!is_worth_a_gpu(estimate_refined_fit(training.rows(), training.features(), effort),
-                        threads_) ||
-        !on_any_gpu(monitor, on_gpu))
+    const Estimate estimate =
+        estimate_refined_fit(training.rows(), training.features(), class_entropy(training), effort);
+    if (!is_worth_a_gpu(estimate, threads_) || !on_any_gpu(monitor, on_gpu))
       fit(*cpu::make_backend(threads_));
   }
 

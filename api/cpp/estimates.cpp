@@ -36,7 +36,7 @@ Estimate estimate_fit(Index rows, Index features, Index flags) {
               (features > cuda::most_box_features ? pair_terms * 2e-13 : 0)};
 }
 
-Estimate estimate_refined_fit(Index rows, Index features, double effort) {
+Estimate estimate_refined_fit(Index rows, Index features, double entropy, double effort) {
   // Each judged member grows three sets of coarse balls with all features. It grows about two more,
   // and fine ones, with the features that it kept. The first member grows its own on all rows, and
   // describing those takes as long again.
@@ -53,14 +53,15 @@ Estimate estimate_refined_fit(Index rows, Index features, double effort) {
                (3 * start.*seconds + 2 * round.*seconds + fine.*seconds) +
            2 * last.*seconds;
   };
-  // How long the balls train depends on the labels. This counts a usual long descent of fine ones.
-  // The GPU takes about 2,000 steps, each for all members at once.
+  // How long the balls train depends on the labels. This counts a usual long descent of fine ones,
+  // or less where one class has most rows. The GPU takes about 2,000 steps, each for all members.
   const auto n = static_cast<double>(rows), d = static_cast<double>(features);
-  const double draws = std::clamp(usual.most_passes * n, usual.least_draws,
+  const double draws = std::min(1.0, entropy / ln_2) *
+                       std::clamp(usual.most_passes * n, usual.least_draws,
                                   usual.factor * usual.most_first_draws),
                lengths = 5 * draws * std::min(1500.0, n / (4 + std::sqrt(d))),
                terms = lengths * (2 * std::min(d, 64.0) + 1), scale = std::sqrt(effort);
-  return {scale * (growths(&Estimate::core_seconds) + lengths * 2.7e-9 + terms * 2e-11),
+  return {scale * (growths(&Estimate::core_seconds) + lengths * 3.3e-9 + terms * 2e-11),
           scale * (growths(&Estimate::gpu_seconds) + 2000 * 9e-5 + terms * 1e-12) + n * d * 1e-7};
 }
 

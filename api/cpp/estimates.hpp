@@ -15,7 +15,8 @@ struct Estimate {
 
 /// `flags` of the features have only two values, as those of categories do.
 Estimate estimate_fit(Index rows, Index features, Index flags = 0);
-Estimate estimate_refined_fit(Index rows, Index features, double effort = 1);
+/// A column of categories is one feature here. `entropy` is that of the classes' shares, in nats.
+Estimate estimate_refined_fit(Index rows, Index features, double entropy = 1, double effort = 1);
 
 /// The balls of all a model's mixtures, and the axes of each.
 struct PredictorSize {

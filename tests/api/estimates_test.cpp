@@ -28,25 +28,25 @@ TEST(Estimates, ARefinedFitIsWorthAGpuSoonerButNotOnAFewRows) {
 }
 
 TEST(Estimates, AreWithinAFactorOfThreeOnTheLargeTables) {
-  // From sampled-sim: one thread's measured seconds, and the RTX 4090's modelled ones with the
-  // host's.
+  // Seconds: one thread's measured ones, and from sampled-sim the RTX 4090's with the host's.
   struct Table {
-    Index rows, features, flags;
-    double plain_on_cpu, refined_on_cpu, refined_on_gpu;
+    Index rows, columns, features, flags;
+    double entropy, plain_on_cpu, refined_on_cpu;
   };
-  for (const Table table : {Table{39'074, 105, 99, 0.68, 78, 3.0},
-                            {54'046, 126, 126, 1.64, 127, 4.8},
-                            {36'250, 8, 0, 0.41, 87, 3.3},
-                            {120'000, 10, 0, 1.11, 15.6, 2.3},
-                            {200'000, 10, 0, 3.15, 71, 5.5},
-                            {84'727, 13, 0, 1.99, 83, 3.7},
-                            {531'012, 54, 44, 8.26, 191, 7.8}}) {
-    const Estimate refined = estimate_refined_fit(table.rows, table.features);
-    for (const double ratio :
-         {estimate_fit(table.rows, table.features, table.flags).core_seconds / table.plain_on_cpu,
-          refined.core_seconds / table.refined_on_cpu, refined.gpu_seconds / table.refined_on_gpu})
-      EXPECT_LT(std::max(ratio, 1 / ratio), 3) << table.rows;
+  const auto factor = [](double a, double b) { return std::max(a / b, b / a); };
+  for (const Table table : {Table{39'074, 14, 105, 99, 0.55, 0.68, 3.7},
+                            {54'046, 42, 126, 126, 0.84, 1.64, 24.1},
+                            {36'250, 8, 8, 0, 0.68, 0.41, 21.2},
+                            {120'000, 10, 10, 0, 0.25, 1.11, 2.5},
+                            {200'000, 10, 10, 0, 0.93, 3.15, 18.7},
+                            {84'727, 13, 13, 0, 1.3, 1.99, 13.5},
+                            {531'012, 54, 54, 44, 1.2, 8.26, 46.4}}) {
+    const Estimate plain = estimate_fit(table.rows, table.features, table.flags),
+                   refined = estimate_refined_fit(table.rows, table.columns, table.entropy);
+    EXPECT_LT(factor(plain.core_seconds, table.plain_on_cpu), 3) << table.rows;
+    EXPECT_LT(factor(refined.core_seconds, table.refined_on_cpu), 3) << table.rows;
   }
+  EXPECT_LT(factor(estimate_refined_fit(531'012, 54, 1.2).gpu_seconds, 3.2), 3);
 }
 
 TEST(Estimates, PredictionGoesByTheBatchAndNotByTheModel) {

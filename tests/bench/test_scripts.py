@@ -97,11 +97,12 @@ def test_tables_and_prediction_print_a_ratio_for_each_file(run_script, wine):
         assert float(printed.split("ratios: ")[1]) > 0
 
 
-def test_large_sets_a_refined_model_beside_both_peers_and_another_build(
+def test_large_sets_a_refined_model_beside_peers_and_another_build(
     run_script, cli, wine, tmp_path
 ):
     saved = tmp_path / "saved.csv"
-    run_script("bench.large", wine, "--other-build", cli.program, "--csv", saved)
+    peers = ["--peers", "XGBoost", "deep XGBoost"]  # The tests do not install CatBoost.
+    run_script("bench.large", wine, "--other-build", cli.program, "--csv", saved, *peers)
     table = pd.read_csv(saved, index_col="method")
     assert list(table.index) == ["refined", "other build", "XGBoost", "deep XGBoost"]
     assert table["log loss"]["refined"] == table["log loss"]["other build"]
