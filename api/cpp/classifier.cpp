@@ -160,9 +160,8 @@ Classifier& Classifier::fit_coded(const CodedRows& rows, const Labels& labels,
   const Layout layout(columns);
   if (layout.coded.empty()) return fit_rows(rows.values, false, labels, std::move(columns), eval);
   layout.check(rows);
-  if (!options_.refine)
-    return fit_rows(layout.features_of(rows), false, labels, std::move(columns), nullptr);
-  if (eval != nullptr) on_validation_rows([&] { layout.check(CodedRows(eval->rows)); });
+  if (options_.refine && eval != nullptr)
+    on_validation_rows([&] { layout.check(CodedRows(eval->rows)); });
   return fit_rows(rows.values, true, labels, std::move(columns), eval);
 }
 
@@ -183,12 +182,16 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
                                      std::vector<Column> columns,
                                      const Validation<MatrixView>* eval) {
   const int threads = options_.threads;
-  TrainingClasses classes(labels, features.cols(), variant_of(options_));
-  Model unfitted = classes.unfitted_model(features, threads);
+  // The paper's rule takes one-hot features, and refinement the codes themselves.
+  const FeatureRows given = is_coded && !options_.refine
+                                ? FeatureRows(CodedRows(features), Layout(columns))
+                                : FeatureRows(features);
+  TrainingClasses classes(labels, given.cols(), variant_of(options_));
+  Model unfitted = classes.unfitted_model(given, threads);
   // Refinement places its knots within a feature's range, where a wild value would leave no room.
   const Matrix fenced = options_.refine ? fence_wild_values(features, unfitted) : Matrix();
   if (fenced.rows() > 0) features = fenced;
-  if (is_coded) unfitted = refine::unfitted_for(columns, std::move(unfitted));
+  if (is_coded && options_.refine) unfitted = refine::unfitted_for(columns, std::move(unfitted));
   std::vector<double> weights =
       class_weights(options_.class_weight, labels.classes(), class_totals(labels), labels.size());
   if (!is_coded && !columns.empty() && feature_count(columns) != features.cols()) {
@@ -222,7 +225,7 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
       model = refine::fit(data, chosen, settings, monitor, rows, &held_out);
     });
   } else {
-    const TrainingSet training(features, std::move(classes), std::move(unfitted), threads);
+    const TrainingSet training(given, std::move(classes), std::move(unfitted), threads);
     model = training.model(backend->grow(training, monitor, rows));
     if (!labels.weights().empty())
       weigh_balls(membership_of(model.trees, grown), labels, model.trees);

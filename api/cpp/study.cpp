@@ -33,7 +33,8 @@ std::vector<Index> Classifier::apply(MatrixView features) const {
   std::vector<Index> balls(scaled.rows());
   monitor.start("applying", scaled.rows());
   on_threads(options_.threads, [&] {
-    const Matrix rows = map_rows(Embedding(model()), scaled, monitor);
+    const Embedding embedding(model());
+    const Matrix rows = map_rows(embedding, embedding.placed(scaled), monitor);
     for_each_range(rows.rows(), 16, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
         CodingBall best;

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "bench/sampled/refiner.hpp"
+#include "core/insight/importance.hpp"
 #include "core/refine/fit.hpp"
 #include "cpu/backend.hpp"
 #include "tests/support/cases.hpp"
@@ -50,8 +51,11 @@ void model_refined_fit(const testing::CodedData& data, Sampling sampling) {
   Monitor monitor;
   Model model;
   const double seconds = seconds_of([&] {
+    std::vector<HeldOut> held_out;
     model = refine::fit({data.rows, data.labels, data.unfitted(), {1}, monitor},
-                        *make_shadowed_backend(accounts), {1}, monitor, nullptr);
+                        *make_shadowed_backend(accounts), {1}, monitor, nullptr, &held_out);
+    insight::held_out_importances(model, std::move(held_out), data.rows, data.labels.codes(), {},
+                                  *cpu::make_backend(1), 1, monitor);
   });
   const double on_cpu = seconds - accounts.simulating;
   accounts.ledger["the host alone"].host_measured =

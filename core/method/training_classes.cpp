@@ -33,10 +33,10 @@ TrainingClasses::TrainingClasses(const Labels& labels, Index features, const Var
   for (Index i = 0; i < n; ++i) by_class_[next[labels_[i]]++] = static_cast<RowId>(i);
 }
 
-Model TrainingClasses::unfitted_model(MatrixView features, int threads) const {
+Model TrainingClasses::unfitted_model(const FeatureRows& features, int threads) const {
   const Index n = features.rows(), d = features.cols();
   if (n > max_rows) throw InputError(fmt::format("{} rows are past the limit of {}", n, max_rows));
-  if (n <= 0 || d <= 0) check_values(features);
+  if (n <= 0 || d <= 0) check_values(features.stored());
   std::vector<double> minimum(d, infinity), maximum(d, -infinity);
   std::mutex mutex;
   std::atomic<bool> is_finite = true;
@@ -56,7 +56,7 @@ Model TrainingClasses::unfitted_model(MatrixView features, int threads) const {
       maximum[j] = larger(maximum[j], most[j] + 0.0);
     }
   });
-  if (!is_finite) check_values(features);
+  if (!is_finite) check_values(features.stored());
   if (rows() != n) throw InputError(fmt::format("there are {} rows but {} labels", n, rows()));
   return blank_model(std::move(minimum), std::move(maximum));
 }

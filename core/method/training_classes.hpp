@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/method/formulas.hpp"
+#include "core/model/layout.hpp"
 #include "mdlgbc/labels.hpp"
 #include "mdlgbc/model.hpp"
 
@@ -31,7 +32,7 @@ class TrainingClasses {
 
   /// Checks the rows, finds their ranges, and returns the `blank_model` of those. Throws
   /// `InputError` for an empty table, a value that is not finite, or too few or many labels.
-  Model unfitted_model(MatrixView features, int threads) const;
+  Model unfitted_model(const FeatureRows& features, int threads) const;
   /// The model of rows with these ranges. It can scale them, but has no variances and no trees.
   Model blank_model(std::vector<double> minimum, std::vector<double> maximum) const;
 

@@ -39,13 +39,14 @@ class MomentSums {
 TrainingSet::TrainingSet(MatrixView features, const TrainingClasses& classes)
     : TrainingSet(features, classes, classes.unfitted_model(features, 1), 1) {}
 
-TrainingSet::TrainingSet(MatrixView features, TrainingClasses classes, Model unfitted, int threads)
+TrainingSet::TrainingSet(const FeatureRows& features, TrainingClasses classes, Model unfitted,
+                         int threads)
     : TrainingClasses(std::move(classes)), blank_(std::move(unfitted)) {
   round_to_grid(features, threads);
   for (const Moments& feature : moments_) blank_.variance.push_back(variance(rows(), feature));
 }
 
-void TrainingSet::round_to_grid(MatrixView features, int threads) {
+void TrainingSet::round_to_grid(const FeatureRows& features, int threads) {
   const Index d = features.cols();
   points_.reset(new Coordinate[features.rows() * d]);  // Not zeroed, which one thread would do.
   moments_.resize(d);

@@ -13,7 +13,7 @@ namespace mdlgbc {
 class TrainingSet : public TrainingClasses {
  public:
   /// `unfitted` must be `classes.unfitted_model(features)`.
-  TrainingSet(MatrixView features, TrainingClasses classes, Model unfitted, int threads);
+  TrainingSet(const FeatureRows& features, TrainingClasses classes, Model unfitted, int threads);
   /// These two call `unfitted_model` themselves, and throw as it does.
   TrainingSet(MatrixView features, const TrainingClasses& classes);
   TrainingSet(MatrixView features, const Labels& labels, const Variant& variant = {})
@@ -30,7 +30,7 @@ class TrainingSet : public TrainingClasses {
   Model model(std::vector<ClassTree> trees) const;
 
  private:
-  void round_to_grid(MatrixView features, int threads);
+  void round_to_grid(const FeatureRows& features, int threads);
 
   Model blank_;
   std::shared_ptr<Coordinate[]> points_;

@@ -10,7 +10,7 @@ namespace {
 
 /// Adds a row times the map to `sums`. Each sum has its own chain, so vectors change no bit.
 #ifdef __x86_64__
-[[gnu::target_clones("avx2", "default")]]
+[[gnu::target_clones("avx512f", "avx2", "default")]]
 #endif
 void add_mapped(const double* row, const Matrix& map, double* __restrict sums) {
   for (Index k = 0; k < map.rows(); ++k) {
@@ -95,25 +95,33 @@ double Embedding::position(const VectorSource& source, double value) const {
                          : knot_position(knots(source), model_->refinement->rank_share, value);
 }
 
-Matrix Embedding::curved(MatrixView scaled_rows) const {
-  Matrix levels(scaled_rows.rows(), level_count());
-  std::vector<Index> places;
-  for (Index k = 0; k < curve_count(); ++k) places.push_back(place(k));
-  for (Index i = 0; i < levels.rows(); ++i) {
-    for (Index k = 0; k < curve_count(); ++k) {
-      double& level = levels(i, k) = scaled_rows(i, places[k]);
-      if (member_ == nullptr) continue;
-      const Refinement& refinement = *model_->refinement;
-      level = level_at(member_->curves[k].levels,
-                       knot_position(refinement.curves[feature(k)], refinement.rank_share, level));
+Matrix Embedding::placed(Matrix scaled_rows) const {
+  if (member_ == nullptr) return scaled_rows;
+  const Refinement& refinement = *model_->refinement;
+  const std::vector<Index> numbers = input_layout(*model_).numbers;
+  for_each_range(scaled_rows.rows(), rows_per_part, [&](Index begin, Index end) {
+    for (Index j = 0; j < std::ssize(numbers); ++j)
+      find_knot_positions(refinement.curves[numbers[j]], refinement.rank_share,
+                          {scaled_rows, j, begin, end});
+  });
+  return scaled_rows;
+}
+
+Matrix Embedding::levels(const Matrix& placed_rows, Index first, Index count) const {
+  Matrix all(count, level_count());
+  for (Index k = 0; k < curve_count(); ++k) {
+    for (Index i = 0, own = place(k); i < count; ++i) {
+      const double value = placed_rows(first + i, own);
+      all(i, k) = member_ != nullptr ? level_at(member_->curves[k].levels, value) : value;
     }
-    if (sources_.empty()) continue;
+  }
+  for (Index i = 0; i < count && !sources_.empty(); ++i) {
     add_vectors(
         sources_, member_->vectors,
-        [&](const VectorSource& source) { return position(source, scaled_rows(i, source.column)); },
-        &levels(i, curve_count()));
+        [&](const VectorSource& source) { return placed_rows(first + i, source.column); },
+        &all(i, curve_count()));
   }
-  return levels;
+  return all;
 }
 
 Matrix Embedding::mapped(Matrix curved_rows) const {
@@ -168,12 +176,11 @@ void Embedding::share_out(std::span<const double> by_level, std::span<const doub
   }
 }
 
-Matrix map_rows(const Embedding& embedding, const Matrix& scaled_rows, Monitor& monitor) {
-  Matrix result(scaled_rows.rows(), embedding.axis_count());
+Matrix map_rows(const Embedding& embedding, const Matrix& placed_rows, Monitor& monitor) {
+  Matrix result(placed_rows.rows(), embedding.axis_count());
   if (result.rows() == 0) return result;
   for_each_range(result.rows(), 64, [&](Index begin, Index end) {
-    const Matrix part = embedding.mapped(
-        embedding.curved({scaled_rows.row(begin).data(), end - begin, scaled_rows.cols()}));
+    const Matrix part = embedding.mapped(embedding.levels(placed_rows, begin, end - begin));
     std::copy_n(part.data(), part.rows() * part.cols(), result.row(begin).data());
     monitor.advance();
   });

@@ -71,7 +71,10 @@ class Embedding {
   /// A ball's centre in levels, before the map. `ball` counts within the class.
   const std::vector<double>& center(Index label, Index ball) const;
 
-  Matrix curved(MatrixView scaled_rows) const;
+  /// The rows with each number's `knot_position` in its place, which all members have in common.
+  Matrix placed(Matrix scaled_rows) const;
+  /// The levels of so many rows that `placed` gave.
+  Matrix levels(const Matrix& placed_rows, Index first, Index count) const;
   Matrix mapped(Matrix curved_rows) const;
 
   /// A linear function of the levels as one of the features, for a member with these `vectors`.
@@ -93,7 +96,7 @@ class Embedding {
   const std::vector<std::vector<RefinedBall>>* balls_ = nullptr;
 };
 
-/// `input_rows` on the axes of a member's mixture, worked out in parallel.
-Matrix map_rows(const Embedding& embedding, const Matrix& scaled_rows, Monitor& monitor);
+/// Rows that were `placed`, on the axes of a member's mixture. They are worked out in parallel.
+Matrix map_rows(const Embedding& embedding, const Matrix& placed_rows, Monitor& monitor);
 
 }  // namespace mdlgbc

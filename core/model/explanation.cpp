@@ -118,11 +118,13 @@ Explanation explain(const Model& model, std::span<const double> scaled_row) {
   Explanation result;
   result.classes.assign(model.class_count(),
                         {.feature_energy = zeros, .center = zeros, .feature_deviation = zeros});
+  Matrix placed(1, std::ssize(scaled_row));
+  std::ranges::copy(scaled_row, placed.data());
+  placed = Embedding(model).placed(placed);
   for (Index member = 0; member < member_count(model); ++member) {
     const Embedding embedding(model, member);
     const Mixture mixture(model, member);
-    const Matrix curved = embedding.curved({scaled_row.data(), 1, std::ssize(scaled_row)}),
-                 mapped = embedding.mapped(curved);
+    const Matrix curved = embedding.levels(placed, 0, 1), mapped = embedding.mapped(curved);
     for (Index label = 0; label < model.class_count(); ++label) {
       ClassExplanation& part = result.classes[label];
       std::vector<BallShare> balls = add_member(

@@ -77,20 +77,26 @@ void Layout::check(const CodedRows& rows) const {
   }
 }
 
-Matrix Layout::features_of(const CodedRows& rows) const {
-  io::check_shape(rows.values.rows(), features, "the one-hot encoding");
-  Matrix result(rows.values.rows(), features);
-  std::vector<double> buffer;
-  for (Index i = 0; i < result.rows(); ++i) {
-    const double* next = rows.values.row(i, buffer);
-    for (const Index feature : numbers) result(i, feature) = *next++;
-    for (const CodedColumn& column : coded) {
-      if (const auto code = static_cast<Index>(*next++); code != no_code) {
-        const auto [feature, value] = column.feature_of(code);
-        result(i, feature) = value;
-      }
+void Layout::check_size(Index rows) const {
+  io::check_shape(rows, features, "the one-hot encoding");
+}
+
+void Layout::expand(const double* coded_row, double* row) const {
+  for (const Index feature : numbers) row[feature] = *coded_row++;
+  for (const CodedColumn& column : coded) {
+    if (const auto code = static_cast<Index>(*coded_row++); code != no_code) {
+      const auto [feature, value] = column.feature_of(code);
+      row[feature] = value;
     }
   }
+}
+
+Matrix Layout::features_of(const CodedRows& rows) const {
+  check_size(rows.values.rows());
+  Matrix result(rows.values.rows(), features);
+  std::vector<double> buffer;
+  for (Index i = 0; i < result.rows(); ++i)
+    expand(rows.values.row(i, buffer), result.row(i).data());
   return result;
 }
 
@@ -118,6 +124,19 @@ bool Layout::can_code(const MatrixView& rows) const {
     if (features_of(CodedRows(codes_of(row))) != row) return false;
   }
   return true;
+}
+
+FeatureRows::FeatureRows(const CodedRows& rows, Layout layout)
+    : stored_(rows.values), layout_(std::move(layout)) {
+  layout_->check_size(stored_.rows());
+}
+
+const double* FeatureRows::row(Index row, std::vector<double>& buffer) const {
+  if (!layout_) return stored_.row(row, buffer);
+  buffer.assign(cols() + stored_.cols(), 0);
+  for (Index j = 0; j < stored_.cols(); ++j) buffer[cols() + j] = stored_(row, j);
+  layout_->expand(&buffer[cols()], buffer.data());
+  return buffer.data();
 }
 
 }  // namespace mdlgbc

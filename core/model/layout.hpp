@@ -36,6 +36,10 @@ struct Layout {
 
   /// Throws `InputError` for the wrong width, a value that is not finite, or an unknown code.
   void check(const CodedRows& rows) const;
+  /// Throws `InputError` if so many rows have more one-hot values than a table may hold.
+  void check_size(Index rows) const;
+  /// Writes one coded row's features, which must start as 0.
+  void expand(const double* coded_row, double* row) const;
   Matrix features_of(const CodedRows& rows) const;
   /// The rows may lack the extra features. A gap is then a NaN among numbers, which takes the
   /// median, or a row without any category in a column that has no rare ones.
@@ -47,6 +51,26 @@ struct Layout {
   std::vector<double> medians;  ///< Likewise.
   std::vector<CodedColumn> coded;
   Index plain_features = 0, features = 0;  ///< Without the extra ones, and with them.
+};
+
+/// A table of features that is read row by row. Coded rows are expanded only as they are read,
+/// since all their one-hot features can take many times their memory.
+class FeatureRows {
+ public:
+  FeatureRows(MatrixView features) : stored_(std::move(features)) {}
+  FeatureRows(const Matrix& features) : stored_(features) {}
+  /// The rows must have passed the layout's `check`.
+  FeatureRows(const CodedRows& rows, Layout layout);
+
+  Index rows() const { return stored_.rows(); }
+  Index cols() const { return layout_ ? layout_->features : stored_.cols(); }
+  /// As `MatrixView::row`.
+  const double* row(Index row, std::vector<double>& buffer) const;
+  const MatrixView& stored() const { return stored_; }
+
+ private:
+  MatrixView stored_;
+  std::optional<Layout> layout_;
 };
 
 inline bool takes_codes(const Model& model) {

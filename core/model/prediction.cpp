@@ -11,17 +11,19 @@ class EnsemblePredictor final : public Predictor {
  public:
   EnsemblePredictor(const Model& model, const Backend& backend, int threads)
       : model_(model), threads_(threads) {
-    for (Index member = 0; member < member_count(model); ++member)
+    for (Index member = 0; member < member_count(model); ++member) {
+      embeddings_.emplace_back(model, member);
       members_.push_back(backend.predictor(Mixture(model, member)));
+    }
   }
 
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
     const double share = member_share(model_);
     Matrix costs(scaled_rows.rows(), model_.class_count());
+    Matrix placed, mapped;
+    on_threads(threads_, [&] { placed = embeddings_.front().placed(scaled_rows); });
     for (Index member = 0; member < std::ssize(members_); ++member) {
-      Matrix mapped;
-      on_threads(threads_,
-                 [&] { mapped = map_rows(Embedding(model_, member), scaled_rows, monitor); });
+      on_threads(threads_, [&] { mapped = map_rows(embeddings_[member], placed, monitor); });
       const Matrix own = members_[member]->class_costs(mapped, monitor);
       for (Index k = 0; k < costs.rows() * costs.cols(); ++k)
         costs.data()[k] += share * own.data()[k];
@@ -32,6 +34,7 @@ class EnsemblePredictor final : public Predictor {
  private:
   const Model& model_;
   int threads_;
+  std::vector<Embedding> embeddings_;
   std::vector<std::unique_ptr<Predictor>> members_;
 };
 

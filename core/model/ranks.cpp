@@ -7,21 +7,39 @@
 namespace mdlgbc {
 namespace {
 
-/// Along `position(value, rank)`, which rises along the curve.
-template <typename Position>
-KnotPlace locate(const RankCurve& curve, double target, const Position& position) {
-  return KnotPlace::of(target, std::ssize(curve.values),
-                       [&](Index knot) { return position(curve.values[knot], curve.ranks[knot]); });
-}
+double mix(double share, double value, double rank) { return (1 - share) * value + share * rank; }
 
-template <typename Position>
-double rank_at(const RankCurve& curve, double target, const Position& position) {
-  const auto [knot, fraction] = locate(curve, target, position);
+double rank_at(const RankCurve& curve, KnotPlace place) {
+  const auto [knot, fraction] = place;
   return fraction > 0 ? std::lerp(curve.ranks[knot], curve.ranks[knot + 1], fraction)
                       : curve.ranks[knot];
 }
 
-double mix(double share, double value, double rank) { return (1 - share) * value + share * rank; }
+auto plain_knots(const RankCurve& curve) {
+  return [&](Index knot) { return curve.values[knot]; };
+}
+auto blended_knots(const RankCurve& curve, double share) {
+  return [&curve, share](Index knot) { return blend_knot(curve, share, knot); };
+}
+
+/// Replaces each value by `result(value, its place)`.
+template <typename At, typename Result>
+void replace_by_place(ColumnPart part, Index knots, const At& at, const Result& result) {
+  constexpr int together = 8;
+  Index row = part.begin;
+  for (; row + together <= part.end; row += together) {
+    double values[together];
+    KnotPlace places[together];
+    for (int k = 0; k < together; ++k) values[k] = part.rows(row + k, part.column);
+    KnotPlace::of_each<together>(values, knots, at, places);
+    for (int k = 0; k < together; ++k)
+      part.rows(row + k, part.column) = result(values[k], places[k]);
+  }
+  for (; row < part.end; ++row) {
+    double& value = part.rows(row, part.column);
+    value = result(value, KnotPlace::of(value, knots, at));
+  }
+}
 
 std::vector<double> choose_knots(const DistinctValues& distinct, Index segments) {
   const auto& [total, values, counts] = distinct;
@@ -83,18 +101,29 @@ double blend_knot(const RankCurve& curve, double share, Index knot) {
 }
 
 double knot_position(const RankCurve& curve, double share, double blended) {
-  return locate(curve, blended, [&](double value, double rank) { return mix(share, value, rank); })
-      .position();
+  return KnotPlace::of(blended, std::ssize(curve.values), blended_knots(curve, share)).position();
 }
 
 double blend_rank(const RankCurve& curve, double share, double value) {
-  return mix(share, value, rank_at(curve, value, [](double knot, double) { return knot; }));
+  const KnotPlace place = KnotPlace::of(value, std::ssize(curve.values), plain_knots(curve));
+  return mix(share, value, rank_at(curve, place));
+}
+
+void blend_ranks(const RankCurve& curve, double share, ColumnPart values) {
+  replace_by_place(
+      values, std::ssize(curve.values), plain_knots(curve),
+      [&](double value, KnotPlace place) { return mix(share, value, rank_at(curve, place)); });
+}
+
+void find_knot_positions(const RankCurve& curve, double share, ColumnPart blended) {
+  replace_by_place(blended, std::ssize(curve.values), blended_knots(curve, share),
+                   [](double, KnotPlace place) { return place.position(); });
 }
 
 double unblend_rank(const RankCurve& curve, double share, double blended) {
-  const double rank =
-      rank_at(curve, blended, [&](double value, double knot) { return mix(share, value, knot); });
-  return (blended - share * rank) / (1 - share);
+  const KnotPlace place =
+      KnotPlace::of(blended, std::ssize(curve.values), blended_knots(curve, share));
+  return (blended - share * rank_at(curve, place)) / (1 - share);
 }
 
 }  // namespace mdlgbc

@@ -37,13 +37,27 @@ struct KnotPlace {
   /// `at(k)` gives knot k. A target beyond the knots lies at the last or the first.
   template <typename At>
   MDLGBC_HOST_DEVICE static KnotPlace of(double target, Index knots, const At& at) {
-    Index low = 0;
-    if (target <= at(low)) return {low, 0};
-    if (target >= at(knots - 1)) return {knots - 1, 0};
+    KnotPlace place{};
+    of_each<1>(&target, knots, at, &place);
+    return place;
+  }
+  /// Each step of a search waits for the last, so a processor is faster on several side by side.
+  template <int Count, typename At>
+  MDLGBC_HOST_DEVICE static void of_each(const double* targets, Index knots, const At& at,
+                                         KnotPlace* places) {
+    Index lows[Count] = {};
     // Each half is as likely as the other, so this is written to need no branch.
-    for (Index left = knots - 1; left > 1; left -= left / 2)
-      low += at(low + left / 2) <= target ? left / 2 : 0;
-    return {low, (target - at(low)) / (at(low + 1) - at(low))};
+    for (Index left = knots - 1; left > 1; left -= left / 2) {
+      for (int k = 0; k < Count; ++k)
+        lows[k] += at(lows[k] + left / 2) <= targets[k] ? left / 2 : 0;
+    }
+    for (int k = 0; k < Count; ++k) {
+      const Index low = lows[k];
+      places[k] = targets[k] <= at(0) ? KnotPlace{0, 0}
+                  : targets[k] >= at(knots - 1)
+                      ? KnotPlace{knots - 1, 0}
+                      : KnotPlace{low, (targets[k] - at(low)) / (at(low + 1) - at(low))};
+    }
   }
   MDLGBC_HOST_DEVICE double position() const { return static_cast<double>(knot) + fraction; }
 
@@ -67,6 +81,17 @@ inline double level_at(const std::vector<double>& levels, double place) {
 
 /// A min-max value mixed with its rank. It rises with the value, since `share` is below 1.
 double blend_rank(const RankCurve& curve, double share, double value);
+
+/// So many rows stay in the cache while their columns are gone over in turn.
+inline constexpr Index rows_per_part = 128;
+/// One column of some rows of a table.
+struct ColumnPart {
+  Matrix& rows;
+  Index column, begin, end;
+};
+/// `blend_rank` and `knot_position` of each of those values, in place.
+void blend_ranks(const RankCurve& curve, double share, ColumnPart values);
+void find_knot_positions(const RankCurve& curve, double share, ColumnPart blended);
 
 /// The inverse of `blend_rank`.
 double unblend_rank(const RankCurve& curve, double share, double blended);

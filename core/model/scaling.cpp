@@ -3,12 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <cmath>
+#include <numeric>
 
 #include "core/base/threads.hpp"
-#include "core/model/layout.hpp"
 #include "core/model/ranks.hpp"
 #include "mdlgbc/error.hpp"
 
@@ -31,10 +30,17 @@ double half_unit(const Model& model, Index feature) {
   return least < most ? most / 2 - least / 2 : 0.5;
 }
 
-double from_range_scale(const Model& model, Index feature, double by_range) {
-  const double scaled = std::clamp(by_range, -farthest_scaled, farthest_scaled);
-  const auto& refined = model.refinement;
-  return refined ? blend_rank(refined->curves[feature], refined->rank_share, scaled) : scaled;
+double held(double by_range) { return std::clamp(by_range, -farthest_scaled, farthest_scaled); }
+
+/// Blends the ranks into some rows of a refined model. Their first values are of these features.
+void blend_rows(const Model& model, std::span<const Index> features, Matrix& rows, Index begin,
+                Index end) {
+  for (Index first = begin; first < end && model.refinement; first += rows_per_part) {
+    for (Index j = 0; const Index feature : features) {
+      blend_ranks(model.refinement->curves[feature], model.refinement->rank_share,
+                  {rows, j++, first, smaller(first + rows_per_part, end)});
+    }
+  }
 }
 
 double undo_ranks(const Model& model, Index feature, double scaled) {
@@ -42,7 +48,7 @@ double undo_ranks(const Model& model, Index feature, double scaled) {
   return unblend_rank(model.refinement->curves[feature], model.refinement->rank_share, scaled);
 }
 
-void check_width(const Model& model, const MatrixView& features) {
+void check_width(const Model& model, const FeatureRows& features) {
   if (features.rows() > 0 && features.cols() != model.feature_count()) {
     throw InputError(fmt::format("the data has {} features, but the model was fitted on {}",
                                  features.cols(), model.feature_count()));
@@ -107,18 +113,18 @@ void RangeScaler::operator()(const double* row, double* scaled) const {
 }
 
 double scale_value(const Model& model, Index feature, double value) {
-  return from_range_scale(model, feature, scale_by_range(model, feature, value));
+  const double scaled = held(scale_by_range(model, feature, value));
+  const auto& refined = model.refinement;
+  return refined ? blend_rank(refined->curves[feature], refined->rank_share, scaled) : scaled;
 }
 
-Matrix scale_rows(const Model& model, MatrixView features, int threads) {
+Matrix scale_rows(const Model& model, const FeatureRows& features, int threads) {
   check_width(model, features);
-  if (features.rows() <= 0 || features.cols() <= 0) check_values(features);
+  if (features.rows() <= 0 || features.cols() <= 0) check_values(features.stored());
   const Index d = features.cols();
   const RangeScaler scaler(model);
-  // Flags and categories make most values of many tables 0 or 1.
-  std::vector<std::array<double, 2>> ends;
-  for (Index j = 0; j < d && model.refinement; ++j)
-    ends.push_back({from_range_scale(model, j, 0), from_range_scale(model, j, 1)});
+  std::vector<Index> all(d);
+  std::iota(all.begin(), all.end(), 0);
   Matrix scaled(features.rows(), d);
   std::atomic<bool> is_finite = true;
   for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {
@@ -128,13 +134,11 @@ Matrix scale_rows(const Model& model, MatrixView features, int threads) {
       double* const out = scaled.row(i).data();
       if (!are_finite(row, d)) return is_finite.store(false);
       scaler(row, out);
-      for (Index j = 0; j < d; ++j) {
-        const bool is_end = !ends.empty() && out[j] * (1 - out[j]) == 0;
-        out[j] = is_end ? ends[j][out[j] == 0 ? 0 : 1] : from_range_scale(model, j, out[j]);
-      }
+      std::transform(out, out + d, out, held);
     }
+    blend_rows(model, all, scaled, begin, end);
   });
-  if (!is_finite) check_values(features);
+  if (!is_finite) check_values(features.stored());
   return scaled;
 }
 
@@ -150,16 +154,18 @@ Matrix input_rows(const Model& model, const CodedRows& rows, int threads) {
   const Layout layout(model.columns);
   if (layout.coded.empty()) return scale_rows(model, rows.values, threads);
   layout.check(rows);
-  if (!takes_codes(model)) return scale_rows(model, layout.features_of(rows), threads);
+  if (!takes_codes(model)) return scale_rows(model, {rows, layout}, threads);
   Matrix scaled(rows.values.rows(), layout.width());
   for_each_block(scaled.rows(), scaled.cols(), threads, [&](Index begin, Index end) {
     for (Index i = begin; i < end; ++i) {
       for (Index j = 0; j < scaled.cols(); ++j) {
         const double value = rows.values(i, j);
-        scaled(i, j) =
-            j < std::ssize(layout.numbers) ? scale_value(model, layout.numbers[j], value) : value;
+        scaled(i, j) = j < std::ssize(layout.numbers)
+                           ? held(scale_by_range(model, layout.numbers[j], value))
+                           : value;
       }
     }
+    blend_rows(model, layout.numbers, scaled, begin, end);
   });
   return scaled;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/arithmetic.hpp"
-#include "mdlgbc/model.hpp"
+#include "core/model/layout.hpp"
 
 namespace mdlgbc {
 
@@ -42,7 +42,7 @@ class RangeScaler {
 double scale_value(const Model& model, Index feature, double value);
 
 /// New rows in the model's scaled units. Throws as `check_values` does, and for the wrong width.
-Matrix scale_rows(const Model& model, MatrixView features, int threads = 1);
+Matrix scale_rows(const Model& model, const FeatureRows& features, int threads = 1);
 
 /// New rows as the model's predictors take them. That is `scale_rows`, but for a model that takes
 /// codes: its rows are coded ones whose numbers are scaled, and may come without the extra

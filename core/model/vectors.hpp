@@ -53,7 +53,10 @@ struct alignas(8) EntryPlace {
   MDLGBC_HOST_DEVICE Real value(const Real* vectors, Index components, Index component) const {
     if (entry < 0) return 0;
     const Real* const own = vectors + entry * components + component;
-    return fraction > 0 ? *own + fraction * (own[components] - *own) : *own;
+    return fraction > 0 ? between(*own, own[components]) : *own;
+  }
+  MDLGBC_HOST_DEVICE Real between(Real own, Real next) const {
+    return own + fraction * (next - own);
   }
 
   std::int32_t entry = -1;  ///< -1 where the row has no code, and takes nothing.
@@ -66,8 +69,14 @@ void add_vectors(std::span<const VectorSource> sources, const Matrix& vectors,
                  const Position& position, double* __restrict sums) {
   for (const VectorSource& source : sources) {
     const auto place = EntryPlace<double>::of(source, position(source));
-    for (Index k = 0; k < vectors.cols(); ++k)
-      sums[k] += place.value(vectors.data(), vectors.cols(), k);
+    if (place.entry < 0) continue;
+    const Index count = vectors.cols();
+    const double* const own = vectors.row(place.entry).data();
+    if (place.fraction > 0) {
+      for (Index k = 0; k < count; ++k) sums[k] += place.between(own[k], own[count + k]);
+    } else {
+      for (Index k = 0; k < count; ++k) sums[k] += own[k];
+    }
   }
 }
 

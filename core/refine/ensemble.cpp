@@ -69,19 +69,18 @@ bool Ensemble::try_descent(Descent descent) {
 
 ValidationCosts Ensemble::validate() const {
   std::vector<Request> batch;
-  std::vector<RowId> rows;
+  std::vector<RowId> rows;  // These and each split's are rising.
   for (const Split& split : context_->splits) {
     batch.push_back(members[batch.size()].costs_of(split.validation));
-    rows.insert(rows.end(), split.validation.begin(), split.validation.end());
+    const std::vector<RowId> earlier = std::exchange(rows, {});
+    std::ranges::set_union(earlier, split.validation, std::back_inserter(rows));
   }
-  std::ranges::sort(rows);
-  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
   FloatMatrix means(std::ssize(rows), context_->data.classes());
   std::vector<float> counts(rows.size());
   for (std::size_t k = 0;
        const FloatMatrix& own : context_->refiner.run(Task::costs, batch, context_->monitor)) {
-    for (Index i = 0; const Sample& sample : batch[k++].samples) {
-      const Index at = std::ranges::lower_bound(rows, sample.row) - rows.begin();
+    for (Index i = 0, at = 0; const Sample& sample : batch[k++].samples) {
+      while (rows[at] != sample.row) ++at;
       counts[at] += 1;
       for (Index label = 0; label < means.cols; ++label)
         means[at][label] += (own[i][label] - means[at][label]) / counts[at];

@@ -75,32 +75,6 @@ void choose_knots(TrainingData& data, const Settings& settings, Monitor& monitor
   });
 }
 
-/// Sets one number's column of `knot_positions`, for a run of rows.
-void place_values(TrainingData& data, Index number, const Matrix& values, Index first_row) {
-  const Index feature = data.layout.numbers[number];
-  const auto position = [&](double value) {
-    return position_of(data.model, data.knots[number], feature, value);
-  };
-  // Flags have no values but these two.
-  const double least = data.model.minimum[feature], most = data.model.maximum[feature];
-  const float at_least = position(least), at_most = position(most);
-  for (Index i = 0; i < values.rows(); ++i) {
-    const double value = values(i, number);
-    data.knot_positions[first_row + i][number] = value == least  ? at_least
-                                                 : value == most ? at_most
-                                                                 : position(value);
-  }
-}
-
-/// Sets `knot_positions` for these coded rows, from `first_row` on.
-void place_rows(TrainingData& data, const Matrix& values, Index first_row) {
-  for (Index j = 0; j < data.numbers(); ++j) place_values(data, j, values, first_row);
-  for (Index i = 0; i < values.rows(); ++i) {
-    for (Index j = data.numbers(); j < values.cols(); ++j)
-      data.knot_positions[first_row + i][j] = static_cast<float>(values(i, j));
-  }
-}
-
 }  // namespace
 
 TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfitted,
@@ -115,13 +89,12 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
   on_threads(settings.threads, [&] { choose_knots(*this, settings, monitor); });
   knot_positions = FloatMatrix(count() + eval.rows.rows(), std::ssize(knots));
   for_each_block(count(), features.cols(), settings.threads, [&](Index begin, Index end) {
-    constexpr Index run = 128;
-    for (Index first = begin; first < end; first += run) {
-      const auto some = std::span(input_rows).subspan(first, smaller(run, end - first));
-      place_rows(*this, take_rows(features, some), first);
+    for (Index first = begin; first < end; first += rows_per_part) {
+      const auto some = std::span(input_rows).subspan(first, smaller(rows_per_part, end - first));
+      place_rows(model, layout, knots, take_rows(features, some), knot_positions[first]);
     }
   });
-  place_rows(*this, eval.rows, count());
+  if (has_eval_set()) place_rows(model, layout, knots, eval.rows, knot_positions[count()]);
   relate_rows(*this);
   for (const double total : class_totals(labels))
     class_lengths.push_back(class_length(total, count(), classes()));
@@ -155,10 +128,15 @@ std::vector<RowId> canonical_order(MatrixView features, const Labels& labels) {
   return order;
 }
 
-float position_of(const Model& model, const RankCurve& knots, Index feature, double value) {
-  const double share = model.refinement->rank_share,
-               scaled = blend_rank(knots, share, scale_by_range(model, feature, value));
-  return static_cast<float>(knot_position(knots, share, scaled));
+void place_rows(const Model& model, const Layout& layout, std::span<const RankCurve> knots,
+                Matrix rows, float* positions) {
+  for (Index j = 0; j < std::ssize(layout.numbers); ++j) {
+    for (Index i = 0; i < rows.rows(); ++i)
+      rows(i, j) = scale_by_range(model, layout.numbers[j], rows(i, j));
+    blend_ranks(knots[j], model.refinement->rank_share, {rows, j, 0, rows.rows()});
+    find_knot_positions(knots[j], model.refinement->rank_share, {rows, j, 0, rows.rows()});
+  }
+  std::copy_n(rows.data(), rows.rows() * rows.cols(), positions);
 }
 
 std::vector<RowId> all_rows(Index count) {

@@ -63,15 +63,10 @@ struct TrainingData {
 /// The rows' positions, sorted by a hash of their values and then by label, weight and group.
 std::vector<RowId> canonical_order(MatrixView features, const Labels& labels);
 
-/// A value's `knot_position` among the given knots of its feature.
-float position_of(const Model& model, const RankCurve& knots, Index feature, double value);
-
-/// The item a few places after this one. A loop that looks each item up in a large table asks for
-/// that one's entry in advance, so that its waits for memory overlap.
-template <typename List>
-auto ahead_of(const List& list, Index place) {
-  return list[smaller<Index>(place + 16, std::ssize(list) - 1)];
-}
+/// Writes coded rows as lines of a `FloatMatrix`, with each number's `knot_position` in its place.
+/// `knots` has a curve for each number.
+void place_rows(const Model& model, const Layout& layout, std::span<const RankCurve> knots,
+                Matrix rows, float* positions);
 
 /// The row numbers from 0 up to `count`.
 std::vector<RowId> all_rows(Index count);

@@ -118,13 +118,9 @@ TrainingSet rows_as_grown(const Model& model, MatrixView features, const Labels&
   if (refinement.members.empty()) return {scale_rows(model, features), labels, model.variant};
   const Layout layout = input_layout(model);
   FloatMatrix positions(features.rows(), features.cols());
-  for (Index i = 0; i < positions.rows; ++i) {
-    for (Index j = 0; j < positions.cols; ++j) positions[i][j] = static_cast<float>(features(i, j));
-    for (Index j = 0; const Index feature : layout.numbers) {
-      positions[i][j] = position_of(model, refinement.curves[feature], feature, features(i, j));
-      ++j;
-    }
-  }
+  std::vector<RankCurve> knots;
+  for (const Index feature : layout.numbers) knots.push_back(refinement.curves[feature]);
+  place_rows(model, layout, knots, take_rows(features, all_rows(features.rows())), positions[0]);
   const Growth& growth = refinement.growth;
   Transform transform{growth.curves, vector_sources(model, growth.vectors.rows()), growth.vectors};
   for (LearnedCurve& curve : transform.curves) curve.feature = layout.place_of(curve.feature);

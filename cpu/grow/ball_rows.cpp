@@ -40,7 +40,9 @@ void BallRows::gather(std::span<const RowId> row_ids, std::span<const Moments> m
   uses_lists_ = nonzeros_.beat(slots());
   dense_.width =
       round_up(larger<Index>(slots() + (uses_lists_ ? 1 : 0), 1), DenseRows::feature_padding);
-  if (!uses_lists_) copy_rows();
+  if (!uses_lists_) return copy_rows();
+  lists_.clear();
+  for (const RowId row : row_ids) lists_.push_back(nonzeros_.row(row));
 }
 
 void BallRows::copy_rows() {
@@ -79,6 +81,13 @@ void BallRows::copy_rows() {
     std::fill(columns + k * dense_.stride + size(), columns + k * dense_.stride + padded_size(), 0);
 }
 
+std::span<const Nonzeros::Entry> BallRows::list(Index i) const {
+  const Nonzeros::Entry* const later = lists_[smaller(i + 12, size() - 1)].data();
+  hwy::Prefetch(later);
+  hwy::Prefetch(later + 7);
+  return lists_[i];
+}
+
 void BallRows::read(RowId row, double* values) const {
   const Coordinate* all = training_.row(row);
   for (Index k = 0; k < slots(); ++k) values[k] = real(all[features_[k]]);
@@ -89,8 +98,7 @@ void BallRows::project(const double* direction, double* keys) const {
   if (uses_lists_) {
     for (Index i = 0; i < size(); ++i) {
       double sum = 0;
-      for (const auto [feature, value] : nonzeros_.row(row_ids_[i]))
-        sum += value * direction[feature];
+      for (const auto [feature, value] : list(i)) sum += value * direction[feature];
       keys[i] = sum;
     }
     return;
@@ -115,7 +123,11 @@ void BallRows::add_moments(const std::uint32_t* order, Index count, const std::u
   const Index step = width();
   std::copy_n(start, PackedMoments::limbs * step, out);
   for (Index i = 0; i < count; ++i) {
-    for (const auto [feature, value] : nonzeros_.row(row_ids_[order[i]])) {
+    hwy::Prefetch(lists_[order[i]].data());
+    hwy::Prefetch(lists_[order[i]].data() + lists_[order[i]].size());
+  }
+  for (Index i = 0; i < count; ++i) {
+    for (const auto [feature, value] : lists_[order[i]]) {
       Moments own;
       own.add(value);
       std::uint64_t* const limbs = out + slots_[feature];
@@ -155,7 +167,7 @@ std::array<Farthest, 2> BallRows::farthest_by_lists(const std::int32_t* ranks, I
   for (Index i = 0; i < size(); ++i) {
     const int side = ranks[i] < cut ? 0 : 1;
     double sum = 0;
-    for (const auto [feature, value] : nonzeros_.row(row_ids_[i])) {
+    for (const auto [feature, value] : list(i)) {
       if (const Index slot = slots_[feature]; slot < count)
         sum += real(value) * (real(value) - 2 * centers[side * count + slot]);
     }
@@ -169,8 +181,7 @@ std::array<Farthest, 2> BallRows::farthest_by_lists(const std::int32_t* ranks, I
     const int side = ranks[i] < cut ? 0 : 1;
     Farthest& child = result[side];
     if (screened[i] < most[side] - slack ||
-        (child.distance2 >= 0 && std::ranges::equal(nonzeros_.row(row_ids_[i]),
-                                                    nonzeros_.row(row_ids_[child.row]), is_same)))
+        (child.distance2 >= 0 && std::ranges::equal(lists_[i], lists_[child.row], is_same)))
       continue;
     const Coordinate* values = training_.row(row_ids_[i]);
     double distance2 = 0;
@@ -187,9 +198,9 @@ void BallRows::sum_products(std::span<const Moments> moments, std::vector<WideSu
   products.assign(count * count, {});
   if (!uses_lists_) return sum_dense_products(moments, products.data(), monitor);
   std::vector<Nonzeros::Entry> varying;
-  for (const RowId row : row_ids_) {
+  for (Index i = 0; i < size(); ++i) {
     varying.clear();
-    for (const auto [feature, value] : nonzeros_.row(row)) {
+    for (const auto [feature, value] : list(i)) {
       const auto slot = static_cast<std::uint32_t>(slots_[feature]);
       if (slot == count) continue;
       for (const auto [earlier, other] : varying)

@@ -29,6 +29,8 @@ class BallRows {
   Index width() const { return dense_.width; }
   /// The ball's centre, with a value for every feature and not only for the slots.
   const std::vector<double>& center() const { return center_; }
+  /// The most rows that `add_moments` should take at a time. Lists have few values beside the sums.
+  Index most_added() const { return (uses_lists_ ? 4 : 1) * DenseRows::most_added; }
   RowId row_id(Index i) const { return row_ids_[i]; }
   /// Writes a training row's values in the slots.
   void read(RowId row, double* values) const;
@@ -48,6 +50,8 @@ class BallRows {
 
  private:
   void copy_rows();
+  /// Row i's nonzeros, for a pass that takes the rows in turn. It fetches a later row's ahead.
+  std::span<const Nonzeros::Entry> list(Index i) const;
   std::array<Farthest, 2> farthest_by_lists(const std::int32_t* ranks, Index cut,
                                             const double* centers) const;
   void sum_dense_products(std::span<const Moments> moments, WideSum* products,
@@ -62,6 +66,7 @@ class BallRows {
   std::vector<double> center_;
   bool uses_lists_ = false, reads_in_place_ = false;
   DenseRows dense_;
+  std::vector<std::span<const Nonzeros::Entry>> lists_;
 };
 
 }  // namespace mdlgbc::cpu

@@ -52,7 +52,7 @@ void SortedRows::sort(const BallRows& ball, const double* keys, const double* ba
   simd_ = &simd();
   const Index size = ball.size(), limbs = PackedMoments::limbs * ball.width();
   block_ = std::clamp<Index>(static_cast<Index>(std::bit_floor<std::uint64_t>(size / 64)), 8,
-                             DenseRows::most_added);
+                             ball.most_added());
   blocks_ = ceil_div(size, block_);
   std::uint32_t* order = reuse(order_, size);
   stable_order(keys, size, order);

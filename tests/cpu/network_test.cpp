@@ -38,8 +38,9 @@ TEST_P(NetworkOf, CostsWhatItsMemberDoes) {
   model.trees = grown.balls.model.trees;
   model.refinement->members = {grown.member(network)};
   const Mixture mixture(model);
-  const Matrix mapped =
-      map_rows(Embedding(model), input_rows(model, CodedRows(grown.data.rows)), grown.monitor);
+  const Matrix mapped = map_rows(
+      Embedding(model), Embedding(model).placed(input_rows(model, CodedRows(grown.data.rows))),
+      grown.monitor);
   const FloatMatrix costs = grown.measure(*grown.on_cpu, Task::costs, network);
   for (Index i = 0; i < costs.rows; ++i) {
     Matrix exact(1, 3);

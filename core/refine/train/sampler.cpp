@@ -1,6 +1,7 @@
 #include "core/refine/train/sampler.hpp"
 
-#include <algorithm>
+#include <array>
+#include <numeric>
 
 namespace mdlgbc::refine {
 namespace {
@@ -10,6 +11,19 @@ constexpr double even_share = 0.15;
 /// A row helped to form its own ball, so that ball fits it better than it will fit a new row,
 /// above all if the ball is small. So each ball is dropped for this many of its rows, on average.
 constexpr double rows_without_own_ball = 6;
+
+/// In several chains, which need not wait for each other.
+template <typename Term>
+double sum_of(Index count, const Term& term) {
+  constexpr Index chains = 8;
+  std::array<double, chains> sums{};
+  Index i = 0;
+  for (; i + chains <= count; i += chains) {
+    for (Index k = 0; k < chains; ++k) sums[k] += term(i + k);
+  }
+  for (; i < count; ++i) sums[0] += term(i);
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
 
 }  // namespace
 
@@ -50,25 +64,31 @@ void Sampler::record(std::span<const Sample> samples, std::span<const float> err
 }
 
 std::vector<Sample> Sampler::draw(Index count, Random& random) const {
-  double all_weights = 0, all_priorities = 0;
-  for (std::size_t row = 0; row < weights_.size(); ++row) {
-    all_weights += weights_[row];
-    all_priorities += static_cast<double>(weights_[row]) * priorities_[row];
-  }
+  const Index rows = std::ssize(weights_);
+  const double all_weights = sum_of(rows, [&](Index row) { return weights_[row]; }),
+               all_priorities = sum_of(rows, [&](Index row) {
+                 return static_cast<double>(weights_[row]) * priorities_[row];
+               });
   const double mean_weight = all_weights / static_cast<double>(count_),
                per_priority = (1 - even_share) * all_weights / all_priorities,
                draws_per_weight = static_cast<double>(count + 1) / all_weights;
-  // Systematic sampling: a row is drawn wherever the running sum passes a whole number.
-  std::vector<Sample> samples;
-  samples.reserve(count + 2);
+  const auto favour = [&](Index row) { return even_share + per_priority * priorities_[row]; };
+  // Systematic sampling: a row is drawn wherever the running sum passes a whole number. Each row
+  // claims the next draw, and the one that passes it claims it last. That needs no branch.
+  std::vector<RowId> claims(count + 3);
   double due = random.fraction();
-  for (RowId row = 0; row < std::ssize(weights_); ++row) {
-    const double favour = even_share + per_priority * priorities_[row];
-    for (due += weights_[row] * favour * draws_per_weight; due >= 1; due -= 1) {
-      const OwnBall own = own_balls_[row];
-      samples.push_back({row, labels_[row], random.fraction() < own.drop_chance ? own.number : -1,
-                         static_cast<float>(mean_weight / favour)});
-    }
+  for (Index row = 0; row < rows; ++row) {
+    claims[static_cast<Index>(due)] = static_cast<RowId>(row);
+    due += weights_[row] * favour(row) * draws_per_weight;
+  }
+  std::vector<Sample> samples(static_cast<Index>(due));
+  RowId row = 0;
+  for (std::size_t k = 0; k < samples.size(); ++k) {
+    row = larger(row, claims[k]);  // No row claims a draw that repeats the one before.
+    const OwnBall own = own_balls_[row];
+    const std::array dropped{-1, own.number};
+    samples[k] = {row, labels_[row], dropped[random.fraction() < own.drop_chance ? 1 : 0],
+                  static_cast<float>(mean_weight / favour(row))};
   }
   random.shuffle(samples);
   samples.resize(count);

@@ -147,10 +147,9 @@ class Classifier {
   Classifier& fit_table(const Table& table, const Labels& labels, const Validation<Table>* eval);
   Classifier& fit_coded(const CodedRows& rows, const Labels& labels, std::vector<Column> columns,
                         const Validation<MatrixView>* eval);
-  /// Only a refined fit takes rows that are coded.
   Classifier& fit_rows(MatrixView rows, bool is_coded, const Labels& labels,
                        std::vector<Column> columns, const Validation<MatrixView>* eval);
-  /// Likewise. Any weights must be above 0, with a mean of 1.
+  /// Any weights must be above 0, with a mean of 1.
   Classifier& fit_all_rows(MatrixView rows, bool is_coded, const Labels& labels,
                            std::vector<Column> columns, const Validation<MatrixView>* eval);
   Fitted& fitted_model() const;
