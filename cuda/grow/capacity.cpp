@@ -18,6 +18,7 @@ Capacity::Capacity(const TrainingClasses& training, const Limits& limits, Index 
       rows(versions * training.rows()),
       features(training.features()),
       values(limits.values),
+      long_search_leaves(limits.long_search_leaves),
       launch(limits.launch) {
   Index most_balls = 0, largest = 0, most_entries = 0, most_covariances = 0;
   for (Index label = 0; label < training.classes(); ++label) {

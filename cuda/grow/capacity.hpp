@@ -25,6 +25,8 @@ struct Limits {
   LaunchLimit launch = {};
   /// Gives each array an allocation of its own, so that a tool can see an access past its end.
   bool arrays_apart = false;
+  /// A point has some 2^d leaves round it. From so many on, its search counts as long.
+  Index long_search_leaves = 256;
 };
 
 /// What other operations cost in steps, on cards with one FP64 lane for every 64 of FP32.
@@ -48,7 +50,7 @@ struct Capacity {
   Index balls, tiles, neighbors, entries;
   Index covariance_entries;  ///< Of those entries, the most that are not of Gram matrices.
   Index evaluations;         ///< The most cuts that one round evaluates.
-  Index values;
+  Index values, long_search_leaves;
   LaunchLimit launch;
 };
 

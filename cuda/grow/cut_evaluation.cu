@@ -159,6 +159,21 @@ __global__ void sweep_safety(SearchData data) {
   }
 }
 
+/// A thread owns an evaluation, whose centres' gaps are upper bounds so far. The true ones can only
+/// make the cut longer, so one that has lost already needs no more search.
+__global__ void withdraw_losers(SearchData data) {
+  const auto index = static_cast<int>(thread_in_grid());
+  if (index >= evaluation_count(data)) return;
+  const Evaluation& evaluation = data.evaluations[index];
+  const LevelBall& ball = data.level.balls[evaluation.owner];
+  const double length =
+      cut_length(child_measure(data, index, 0), child_measure(data, index, 1),
+                 data.search(evaluation.owner, evaluation.order).selection, ball.terms);
+  if (length - rounding_slack({ball.terms, ball.size}) >
+      from_ordered_bits(data.ball_best[evaluation.owner]))
+    data.queries.labels[2 * index] = data.queries.labels[2 * index + 1] = GapQueries::withdrawn;
+}
+
 }  // namespace
 
 void evaluate_cuts(const Fit& fit, const SearchData& data, int cuts) {
@@ -170,6 +185,11 @@ void evaluate_cuts(const Fit& fit, const SearchData& data, int cuts) {
                filling(fit.device, evaluations * sharing_warps(data.rows.features)), data);
   launch_warps(fit.device, "measuring radii", sweep_radii, filling(fit.device, sweeps), data);
   launch_warps(fit.device, "summing safety", sweep_safety, filling(fit.device, sweeps), data);
+  // Only the first round has a single cut, and it has no length to beat but that of M1.
+  if (cuts > 1 && fit.neighbors.has_long_searches()) {
+    fit.neighbors.answer_queries(fit.device, 2 * evaluations, fit.monitor, Effort::glance);
+    launch_threads(fit.device, "withdrawing queries", withdraw_losers, evaluations, data);
+  }
   fit.neighbors.answer_queries(fit.device, 2 * evaluations, fit.monitor);
 }
 

@@ -53,7 +53,8 @@ __device__ void finish_evaluations(const SearchData& data, int owner, int order,
   const LevelBall& ball = data.level.balls[owner];
   const double exact = cut_length(first, second, search.selection, ball.terms);
   const float bound = data.bounds[data.place(ball.first_tile, order) * tile_size + evaluation.cut];
-  const double length = exact < bound ? broken_bound : exact;
+  const bool has_lost = data.queries.labels[2 * index] == GapQueries::withdrawn;
+  const double length = has_lost ? infinity : exact < bound ? broken_bound : exact;
   const Word bits = ordered_bits(length), shortest = warp_min(bits);
   // The lanes' cuts rise, so the first of equals is the smallest cut.
   if (lane() == __ffs(__ballot_sync(all_lanes, bits == shortest)) - 1) {

@@ -20,37 +20,48 @@ struct QuerySlice {
   }
 };
 
-/// Moves the `wanted` nearest of a list to its front, by quickselect, and returns the last of them.
-__device__ inline Neighbor keep_nearest(Neighbor* list, int& count, int wanted) {
-  __syncwarp();
+/// A block moves the `wanted` nearest of a list to its front, by quickselect, and returns the last
+/// of them.
+__device__ inline Neighbor keep_nearest(Neighbor* list, int count, int wanted) {
+  // How many items are up to the pivot, and lots for the next pivot on each side of it.
+  struct Tally {
+    unsigned rank, below, above;
+  };
+  __shared__ Tally shared;
+  __syncthreads();
   Neighbor low{-1}, high, pivot = list[count / 2];
   for (;;) {
-    // Counts up to the pivot, and picks the next pivot on each side of it.
-    int rank = 0;
-    unsigned below = ~0U, above = ~0U;
-    for (int i = lane(); i < count; i += warp_size) {
+    Tally own{0, ~0U, ~0U};
+    if (threadIdx.x == 0) shared = own;
+    for (int i = threadIdx.x; i < count; i += blockDim.x) {
       const Neighbor item = list[i];
       const unsigned lot = (item.row * 0x9E3779B9U & 0x7FFE0000U) | i;
-      if (!(pivot < item)) ++rank;
-      if (low < item && item < pivot) below = min(below, lot);
-      if (pivot < item && item < high) above = min(above, lot);
+      if (!(pivot < item)) ++own.rank;
+      if (low < item && item < pivot) own.below = min(own.below, lot);
+      if (pivot < item && item < high) own.above = min(own.above, lot);
     }
-    rank = warp_sum(rank);
-    if (rank == wanted) break;
-    (rank < wanted ? low : high) = pivot;
+    if (warp_in_block() * warp_size < count)
+      own = {warp_sum(own.rank), warp_min(own.below), warp_min(own.above)};
+    __syncthreads();
+    if (lane() == 0 && threadIdx.x < count) {
+      atomicAdd(&shared.rank, own.rank);
+      atomicMin(&shared.below, own.below);
+      atomicMin(&shared.above, own.above);
+    }
+    __syncthreads();
+    const Tally all = shared;
+    __syncthreads();
+    if (all.rank == wanted) break;
+    (all.rank < wanted ? low : high) = pivot;
     // A list holds under 2^17 items, as k_B is at most the root of 2^31.
-    pivot = list[warp_min(rank < wanted ? above : below) & 0x1FFFF];
+    pivot = list[(all.rank < wanted ? all.above : all.below) & 0x1FFFF];
   }
-  int kept = 0;
-  for (int first = 0; first < count; first += warp_size) {
-    const Neighbor item = first + lane() < count ? list[first + lane()] : Neighbor();
-    const bool keep = !(pivot < item);
-    const int place = warp_append(keep, kept);
-    __syncwarp();
-    if (keep) list[place] = item;
+  for (int first = 0; first < count; first += blockDim.x) {
+    const Neighbor item = first + threadIdx.x < count ? list[first + threadIdx.x] : Neighbor();
+    __syncthreads();
+    if (!(pivot < item)) list[wanted - atomicSub(&shared.rank, 1)] = item;
   }
-  __syncwarp();
-  count = wanted;
+  __syncthreads();
   return pivot;
 }
 

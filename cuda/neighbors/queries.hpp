@@ -22,6 +22,9 @@ struct Centers {
 /// Points whose nearest negatives are wanted. Kernels write them, and only the device has the
 /// count.
 struct GapQueries {
+  /// In place of a label, for a query that needs no further answer.
+  static constexpr std::int32_t withdrawn = -1;
+
   Centers points;
   std::int32_t* labels;
   /// On input, `no_row` with the greatest squared distance that matters. On output, the nearest

@@ -88,31 +88,29 @@ __global__ void __launch_bounds__(block_threads)
     return Span{tree.least[box + j * tile_size], tree.greatest[box + j * tile_size]};
   };
   const auto row_span = [&](int j) { return Span{query[j * tile_size], query[j * tile_size]}; };
-  walk(tree, stacks[warp_in_block()],
-       shared_label == TreeView::mixed ? TreeView::empty : shared_label, warp_limit, leaf_span,
-       [&](int leaf) {
-         const bool wanted =
-             tree.node_labels[leaf] != own &&
-             box_distance(tree, leaf / tile_size, leaf % tile_size, row_span) <= limit;
-         if (!__any_sync(all_lanes, wanted)) return warp_limit;
-         float distances[tile_size], least = INFINITY;
-         screened.screen(leaf, staged[warp_in_block()], distances);
+  BoxWalk walk(tree, stacks[warp_in_block()],
+               shared_label == TreeView::mixed ? TreeView::empty : shared_label);
+  for (int leaf = 0; (leaf = walk.next(warp_limit, leaf_span)) >= 0;) {
+    const bool wanted = tree.node_labels[leaf] != own &&
+                        box_distance(tree, leaf / tile_size, leaf % tile_size, row_span) <= limit;
+    if (!__any_sync(all_lanes, wanted)) continue;
+    float distances[tile_size], least = INFINITY;
+    screened.screen(leaf, staged[warp_in_block()], distances);
 #pragma unroll
-         for (const float distance : distances) least = fminf(least, distance);
-         if (least <= limit && least < INFINITY) {
-           limit = fminf(limit, screened.limit_from(least));
-           unsigned passed = 0;
+    for (const float distance : distances) least = fminf(least, distance);
+    if (least <= limit && least < INFINITY) {
+      limit = fminf(limit, screened.limit_from(least));
+      unsigned passed = 0;
 #pragma unroll
-           for (int i = 0; i < tile_size; ++i) passed |= distances[i] <= limit ? 1U << i : 0;
-           for (; passed != 0 && gap2 > 0; passed &= passed - 1) {
-             gap2 =
-                 smaller(gap2, squared_distance(tree.leaves + tree.place(leaf, __ffs(passed) - 1),
-                                                query, tree.features, tile_size, tile_size));
-           }
-           if (gap2 == 0) limit = -1;
-         }
-         return warp_limit = warp_max(limit);
-       });
+      for (int i = 0; i < tile_size; ++i) passed |= distances[i] <= limit ? 1U << i : 0;
+      for (; passed != 0 && gap2 > 0; passed &= passed - 1) {
+        gap2 = smaller(gap2, squared_distance(tree.leaves + tree.place(leaf, __ffs(passed) - 1),
+                                              query, tree.features, tile_size, tile_size));
+      }
+      if (gap2 == 0) limit = -1;
+    }
+    warp_limit = warp_max(limit);
+  }
   if (own != TreeView::empty) gaps2[tree.rows[entry]] = gap2;
 }
 

@@ -42,42 +42,61 @@ __device__ float box_distance(const TreeView& tree, int group, int child, const 
   return sum;
 }
 
-/// Calls `visit(leaf)` for each leaf within `limit` that holds a class other than `own`. Each call
-/// returns the new limit. All lanes must pass, and return, the same values.
-template <typename Query, typename Visit>
-__device__ void walk(const TreeView& tree, WalkStack& stack, std::int32_t own, float limit,
-                     const Query& query, const Visit& visit) {
-  constexpr unsigned done = ~0U, lane_bits = warp_size - 1;
-  int level = tree.levels - 1, group = 0;
-  for (bool entering = true; level < tree.levels;) {
-    unsigned& pending = stack.pending[level][lane()];
-    if (entering) {
-      const int nodes = tree.first_group(level) + group;
-      const std::int32_t label = tree.node_labels[nodes * tile_size + lane()];
-      // The lane takes the distance's lowest bits, and is masked off again before any comparison.
-      pending =
-          label == own || label == TreeView::empty
-              ? done
-              : (__float_as_uint(box_distance(tree, nodes, lane(), query)) & ~lane_bits) | lane();
-    }
-    const unsigned nearest = warp_min(pending);
-    entering = false;
-    if (nearest == done || __uint_as_float(nearest & ~lane_bits) > limit) {
-      ++level;
-      group /= tile_size;
-      continue;
-    }
-    if (pending == nearest) pending = done;
-    const int child = group * tile_size + static_cast<int>(nearest & lane_bits);
-    if (level == 0) {
-      limit = visit(child);
-    } else {
-      --level;
-      group = child;
-      entering = true;
-    }
+/// A walk through the leaves that hold a class other than `own`. All lanes must pass it the same
+/// values. Several warps can share one: each then enters only some nodes of the lowest two levels.
+class BoxWalk {
+ public:
+  /// For warp `sharer` of `sharers`. `by_leaf` of them enter the same groups of leaves. Both counts
+  /// are powers of two.
+  __device__ BoxWalk(const TreeView& tree, WalkStack& stack, std::int32_t own, int sharer = 0,
+                     int sharers = 1, int by_leaf = 1)
+      : tree_(tree), stack_(stack), own_(own), level_(tree.levels - 1) {
+    if (tree.levels == 1) by_leaf = sharers;
+    const int others = (lane() ^ sharer) & (by_leaf - 1),
+              others_above = (lane() ^ sharer >> (__ffs(by_leaf) - 1)) & (sharers / by_leaf - 1);
+    skipped_levels_ = (others != 0 ? 1 : 0) | (others_above != 0 ? 2 : 0);
   }
-}
+
+  /// The next leaf within `limit`, or -1.
+  template <typename Query>
+  __device__ int next(float limit, const Query& query) {
+    constexpr unsigned done = ~0U, lane_bits = warp_size - 1;
+    while (level_ < tree_.levels) {
+      unsigned& pending = stack_.pending[level_][lane()];
+      if (is_entering_) {
+        const int nodes = tree_.first_group(level_) + group_;
+        const std::int32_t label = tree_.node_labels[nodes * tile_size + lane()];
+        const float distance = box_distance(tree_, nodes, lane(), query);
+        // The lane takes the distance's lowest bits, and is masked off again before any comparison.
+        pending = label == own_ || label == TreeView::empty || (skipped_levels_ >> level_ & 1) != 0
+                      ? done
+                      : (__float_as_uint(distance) & ~lane_bits) | lane();
+      }
+      const unsigned nearest = warp_min(pending);
+      is_entering_ = false;
+      if (nearest == done || __uint_as_float(nearest & ~lane_bits) > limit) {
+        ++level_;
+        group_ /= tile_size;
+        continue;
+      }
+      if (pending == nearest) pending = done;
+      const int child = group_ * tile_size + static_cast<int>(nearest & lane_bits);
+      if (level_ == 0) return child;
+      --level_;
+      group_ = child;
+      is_entering_ = true;
+    }
+    return -1;
+  }
+
+ private:
+  const TreeView& tree_;
+  WalkStack& stack_;
+  std::int32_t own_;
+  int level_, group_ = 0;
+  int skipped_levels_;  ///< A bit for each level at which the lane's nodes are another warp's.
+  bool is_entering_ = true;
+};
 
 /// Lower bounds on a query's distances to the leaves from `first` up to `end`.
 struct LeafBounds {
@@ -87,27 +106,35 @@ struct LeafBounds {
 
 /// The same without boxes, from a lower bound for each leaf that is infinite if it has no negative.
 /// A lane keeps the nearest of every 32nd leaf, and all lanes help to replace one that is taken.
-template <typename Visit>
-__device__ void scan_leaves(LeafBounds leaves, float limit, const Visit& visit) {
-  const auto least = [&](int first, int step, Word above) {
+class LeafScan {
+ public:
+  __device__ explicit LeafScan(LeafBounds leaves)
+      : leaves_(leaves), own_(least(lane(), warp_size, 0)) {}
+
+  __device__ int next(float limit) {
+    const Word nearest = warp_min(own_);
+    if (!(tagged_value(nearest) <= fminf(limit, FLT_MAX))) return -1;
+    const auto leaf = static_cast<int>(nearest);
+    const Word after = warp_min(least((leaf - leaves_.first) % warp_size + lane() * warp_size,
+                                      warp_size * warp_size, nearest));
+    if (own_ == nearest) own_ = after;
+    return leaf;
+  }
+
+ private:
+  __device__ Word least(int first, int step, Word above) const {
     Word found = no_tag;
 #pragma unroll 4
-    for (int leaf = leaves.first + first; leaf < leaves.end; leaf += step) {
-      const Word entry = tagged(leaves.bounds[leaf], leaf);
+    for (int leaf = leaves_.first + first; leaf < leaves_.end; leaf += step) {
+      const Word entry = tagged(leaves_.bounds[leaf], leaf);
       if (entry > above) found = smaller(found, entry);
     }
     return found;
-  };
-  for (Word own = least(lane(), warp_size, 0);;) {
-    const Word nearest = warp_min(own);
-    if (!(tagged_value(nearest) <= fminf(limit, FLT_MAX))) return;
-    const auto leaf = static_cast<int>(nearest);
-    limit = visit(leaf);
-    const Word next = warp_min(least((leaf - leaves.first) % warp_size + lane() * warp_size,
-                                     warp_size * warp_size, nearest));
-    if (own == nearest) own = next;
   }
-}
+
+  LeafBounds leaves_;
+  Word own_;
+};
 
 /// A point of a query, beside its nearest grid point.
 struct QueryPoint {
@@ -165,16 +192,6 @@ __device__ inline Neighbor examine(const TreeView& tree, int leaf, QueryPoint po
     if (lane() == __ffs(passed) - 1) found = {distance2, row};
   }
   return found;
-}
-
-template <typename Visit>
-__device__ void visit_near_leaves(const TreeView& tree, WalkStack& stack, QueryPoint point,
-                                  std::int32_t own, float limit, const Visit& visit) {
-  if (tree.levels > 0) {
-    walk(tree, stack, own, limit, point, visit);
-  } else {
-    scan_leaves(point.leaves, limit, visit);
-  }
 }
 
 }  // namespace mdlgbc::cuda

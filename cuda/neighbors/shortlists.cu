@@ -73,14 +73,12 @@ __global__ void __launch_bounds__(list_threads, 1)
     if (screened > limit) return;
     if (const int place = atomicAdd(&listed, 1); place < room) list[place].row = row;
   });
-  int count = listed;
+  const int count = listed;
   if (!saw_all || count > room) return;
   for (int i = threadIdx.x; i < count; i += list_threads)
     list[i].distance2 = squared_distance(rows[list[i].row], point.exact, tree.features);
-  __syncthreads();
-  if (warp_in_block() != 0) return;
   if (count > wanted) keep_nearest(list, count, wanted);
-  if (lane() == 0) states[query].is_settled = true;
+  if (threadIdx.x == 0) states[query].is_settled = true;
 }
 
 }  // namespace

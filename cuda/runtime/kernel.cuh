@@ -16,14 +16,22 @@ struct Grid {
   int copies;
 };
 
+/// A block's threads, and the bytes of its `extern __shared__` array.
+struct Block {
+  Block(int count, std::size_t bytes = 0) : threads(count), shared_bytes(bytes) {}
+
+  int threads;
+  std::size_t shared_bytes;
+};
+
 template <typename... Parameters, typename... Arguments>
 void launch(const Device& device, const char* action, void (*kernel)(Parameters...), Grid blocks,
-            int threads, Arguments&&... arguments) {
+            Block block, Arguments&&... arguments) {
   if (blocks.count <= 0) return;
   if (blocks.count > std::numeric_limits<int>::max()) check(cudaErrorInvalidConfiguration, action);
   const cudaLaunchConfig_t config{dim3(static_cast<unsigned>(blocks.count), blocks.copies),
-                                  dim3(threads),
-                                  0,
+                                  dim3(block.threads),
+                                  block.shared_bytes,
                                   device.stream(),
                                   nullptr,
                                   0};

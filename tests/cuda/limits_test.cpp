@@ -18,7 +18,8 @@ void expect_the_cpus_results(const Data& data, const cuda::Limits& limits) {
   const Model model = training.model(on_cpu->grow(training, monitor));
   EXPECT_TRUE(on_gpu->grow(training, monitor) == model.trees);
   const Matrix rows = scale_rows(
-      model, {data.features.data(), std::min<Index>(training.rows(), 40), training.features()});
+      model,
+      MatrixView(data.features.data(), std::min<Index>(training.rows(), 40), training.features()));
   EXPECT_TRUE(costs_agree(on_gpu->predictor(Mixture(model))->class_costs(rows, monitor),
                           on_cpu->predictor(Mixture(model))->class_costs(rows, monitor)));
 }
@@ -47,6 +48,12 @@ INSTANTIATE_TEST_SUITE_P(Cases, TightLimits,
                                            "far_outlier", "one_class", "one_row",
                                            "more_features_than_rows", "class_of_257"),
                          [](const auto& test) { return test.param; });
+
+TEST(LongSearches, AreSharedAmongWarpsAndWithdrawnOnceTheirCutHasLost) {
+  // The second table has two levels of boxes.
+  for (const Data& data : {make_case("grid", 4), blobs(1100, 2, 2, 1)})
+    expect_the_cpus_results(data, {.arrays_apart = true, .long_search_leaves = 1});
+}
 
 TEST(ManyQueries, GoThroughTheProductInSlices) {
   expect_the_cpus_results(blobs(900, 13, 150, 1), {.launch = {1 << 22, 0}, .arrays_apart = true});
