@@ -1,11 +1,41 @@
 #include "core/model/prediction.hpp"
 
+#include <bit>
+
+#include "core/base/take_rows.hpp"
 #include "core/base/threads.hpp"
 #include "core/model/class_weights.hpp"
 #include "core/model/repeats.hpp"
 
 namespace mdlgbc {
 namespace {
+
+/// A table without its copies, so that equal rows are predicted once.
+class DistinctRows {
+ public:
+  explicit DistinctRows(const Matrix& all) : all_(all) {
+    std::vector<Index> firsts, slots(std::bit_ceil<std::size_t>(2 * all.rows()), -1);
+    for (const std::uint64_t hash : row_hashes(all)) {
+      const Index row = std::ssize(places);
+      // A row that finds another in its slot takes the slot over. That misses only a few copies.
+      Index& slot = slots[hash & (slots.size() - 1)];
+      if (slot < 0 || !std::ranges::equal(all.row(firsts[slot]), all.row(row))) {
+        slot = std::ssize(firsts);
+        firsts.push_back(row);
+      }
+      places.push_back(slot);
+    }
+    if (firsts.size() < places.size()) distinct_ = take_rows(all, firsts);
+  }
+
+  const Matrix& rows() const { return distinct_.rows() > 0 ? distinct_ : all_; }
+
+  std::vector<Index> places;  ///< Of each of the table's rows, in `rows`.
+
+ private:
+  const Matrix& all_;
+  Matrix distinct_;
+};
 
 class EnsemblePredictor final : public Predictor {
  public:
@@ -50,21 +80,25 @@ ModelPredictor::ModelPredictor(const Model& model, const Backend& backend, int t
                                   : backend.predictor(Mixture(model))) {}
 
 Matrix ModelPredictor::class_costs(const Matrix& scaled_rows, Monitor& monitor) const {
-  monitor.start("predicting", scaled_rows.rows() * member_count(model_));
-  Matrix costs = predictor_->class_costs(scaled_rows, monitor);
+  const DistinctRows distinct(scaled_rows);
+  monitor.start("predicting", distinct.rows().rows() * member_count(model_));
+  Matrix costs = predictor_->class_costs(distinct.rows(), monitor);
   const std::span all(costs.data(), costs.rows() * costs.cols());
-  apply_repeats(model_, scaled_rows, all);
+  apply_repeats(model_, distinct.rows(), all);
   rule_out_classes(model_, all);
   monitor.finish();
-  return costs;
+  return take_rows(costs, distinct.places);
 }
 
 std::vector<Index> ModelPredictor::winners(const Matrix& scaled_rows, Monitor& monitor) const {
   if (model_.refinement || rules_out_classes(model_))
     return cheapest_classes(class_costs(scaled_rows, monitor));
-  monitor.start("predicting", scaled_rows.rows());
-  std::vector<Index> labels = predictor_->winners(scaled_rows, monitor);
+  const DistinctRows distinct(scaled_rows);
+  monitor.start("predicting", distinct.rows().rows());
+  const std::vector<Index> found = predictor_->winners(distinct.rows(), monitor);
   monitor.finish();
+  std::vector<Index> labels;
+  for (const Index place : distinct.places) labels.push_back(found[place]);
   return labels;
 }
 

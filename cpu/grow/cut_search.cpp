@@ -10,6 +10,9 @@ namespace {
 /// A probe consults no more than this many of the newest witnesses.
 constexpr std::size_t witness_memory = 24;
 
+/// After so many probes a cut is evaluated in any case, since its witnesses save further ones.
+constexpr std::size_t probes_before_witnesses = 20;
+
 const double constant_log_variance = log_variance(0);
 
 /// A squared distance for bounds, summed in any order. It is off by under (count + 4) 2^-52 of
@@ -63,17 +66,22 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::
       orders.rows().read(row_ids[positions[side * (size - 1)]],
                          outermost_.data() + (2 * order + side) * slots_);
     const int high = probe(order, last);
-    enqueue(high, high, -infinity);
-    if (first < last) enqueue(probe(order, first), high, -infinity);
+    enqueue(bounded(high, high, -infinity));
+    if (first < last) enqueue(bounded(probe(order, first), high, -infinity));
   }
   while (!queue_.empty() && queue_.front().bound <= best_.candidate.length) {
     std::pop_heap(queue_.begin(), queue_.end());
     const Range range = queue_.back();
     queue_.pop_back();
     if (range.evaluations_seen != evaluations_) {
-      enqueue(range.low, range.high, range.bound);
+      update(range.low);
+      update(range.high);
+      enqueue(bounded(range.low, range.high, range.bound));
     } else if (range.low == range.high) {
       evaluate(range.low, range.bound);
+    } else if (evaluations_ == 0 && probes_.size() > probes_before_witnesses) {
+      enqueue(range);
+      evaluate_likeliest_probe();
     } else {
       split(range);
     }
@@ -109,7 +117,9 @@ int CutSearch::probe(int order, Index cut) {
         static_cast<double>(terms_.features - d) * constant_log_variance;
     added.child(side).gap2_sum = sorted.gap2_sum(side, cut);
   }
-  return static_cast<int>(probes_.size()) - 1;
+  const int index = static_cast<int>(probes_.size()) - 1;
+  update(index);
+  return index;
 }
 
 void CutSearch::learn(Witness witness) {
@@ -160,15 +170,16 @@ void CutSearch::update(int index) {
   for (int side = 0; side < 2; ++side) probe.child(side).tangent = sorted.tangent(side, probe.cut);
 }
 
-void CutSearch::enqueue(int low, int high, double known_bound) {
+CutSearch::Range CutSearch::bounded(int low, int high, double known_bound) const {
   if (probes_[high].cut == probes_[low].cut + 1) high = low;
-  update(low);
-  update(high);
-  const double bound =
-      larger(known_bound, cut_length_bound(probes_[low].evidence, probes_[high].evidence,
-                                           order_terms_[probes_[low].order]));
-  if (bound > best_.candidate.length) return;
-  queue_.push_back({bound, low, high, evaluations_});
+  return {larger(known_bound, cut_length_bound(probes_[low].evidence, probes_[high].evidence,
+                                               order_terms_[probes_[low].order])),
+          low, high, evaluations_};
+}
+
+void CutSearch::enqueue(const Range& range) {
+  if (range.bound > best_.candidate.length) return;
+  queue_.push_back(range);
   std::push_heap(queue_.begin(), queue_.end());
 }
 
@@ -180,8 +191,18 @@ void CutSearch::split(const Range& range) {
   if (const Index aligned = (cut + block / 2) & ~(block - 1); high - low >= 2 * block)
     cut = aligned;
   const int middle = probe(order, cut);
-  enqueue(range.low, middle, range.bound);
-  enqueue(middle, range.high, range.bound);
+  // Both bounds come before either branch, so that a processor works on them side by side.
+  const Range first = bounded(range.low, middle, range.bound),
+              second = bounded(middle, range.high, range.bound);
+  enqueue(first);
+  enqueue(second);
+}
+
+void CutSearch::evaluate_likeliest_probe() {
+  Range likeliest = bounded(0, 0, -infinity);
+  for (int index = 1; index < std::ssize(probes_); ++index)
+    likeliest = std::max(likeliest, bounded(index, index, -infinity));
+  evaluate(likeliest.low, likeliest.bound);
 }
 
 /// Sets the sizes, moments and variances of the children in `tried_`.

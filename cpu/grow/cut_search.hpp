@@ -62,8 +62,11 @@ class CutSearch {
   }
   void learn(Witness witness);
   void update(int probe);
-  void enqueue(int low, int high, double known_bound);
+  /// Both probes must be up to date.
+  Range bounded(int low, int high, double known_bound) const;
+  void enqueue(const Range& range);
   void split(const Range& range);
+  void evaluate_likeliest_probe();
   void measure_spreads(const Probe& probe);
   void evaluate(int probe, double bound);
 
