@@ -103,17 +103,13 @@ TEST_F(Auto, SendsALargeBatchToTheGpuAndPredictsOnTheCpuIfThatFails) {
   const auto predict = [] {
     const Data data = blobs(2000, 40, 200, 1);
     const Classifier fitted = Classifier({"cpu"}).fit(data.features, data.labels);
-    // Once CUDA has started, a batch of this size is worth sending. Its rows are all the first.
+    // Once CUDA has started, a batch of this size is worth sending. Its rows overlap in memory.
     const MatrixView first(data.features.data(), 1, 40),
-        batch(data.features.data(), 7000, 40, 0, 1);
+        batch(data.features.data(), 7000, 40, 1, 1);
     fitted.with_options({"cuda"}).class_costs(first);
     settings().crash_launch = 1;
-    const Matrix expected = fitted.class_costs(first),
-                 found = fitted.with_options({"auto", 1}).class_costs(batch);
-    bool agree = found.rows() == batch.rows();
-    for (Index i = 0; i < found.rows(); ++i)
-      agree &= std::ranges::equal(found.row(i), expected.row(0));
-    std::_Exit(agree ? 0 : 1);
+    const Matrix found = fitted.with_options({"auto", 1}).class_costs(batch);
+    std::_Exit(found == fitted.class_costs(batch) ? 0 : 1);
   };
   EXPECT_EXIT(predict(), ::testing::ExitedWithCode(0), "^mdlgbc: [^\n]*illegal memory[^\n]*\n$");
 }
