@@ -20,8 +20,9 @@ mdlgbc_add_group(mdlgbc_library refinement
 # The first file's settings of Eigen hold for the rest.
 mdlgbc_add_group(mdlgbc_library eigen
   base/eigenvector.cpp insight/plot_axes.cpp insight/column_lines.cpp insight/contributions.cpp
-  insight/description.cpp insight/groups.cpp insight/importance.cpp insight/inputs.cpp
-  insight/majority.cpp insight/plane.cpp insight/specimens.cpp insight/words.cpp)
+  insight/description.cpp insight/groups.cpp insight/held_out.cpp insight/importance.cpp
+  insight/inputs.cpp insight/majority.cpp insight/novelty.cpp insight/plane.cpp insight/rules.cpp
+  insight/specimens.cpp insight/words.cpp)
 mdlgbc_add_group(mdlgbc_library text
   columns/cells.cpp columns/dates.cpp columns/decimal_marks.cpp columns/draft.cpp
   columns/encoding.cpp columns/gaps.cpp columns/kinds.cpp columns/known.cpp

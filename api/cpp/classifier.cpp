@@ -11,6 +11,7 @@
 #include "core/columns/encoding.hpp"
 #include "core/columns/label_doubts.hpp"
 #include "core/columns/spelling.hpp"
+#include "core/insight/held_out.hpp"
 #include "core/io/file.hpp"
 #include "core/io/model_file.hpp"
 #include "core/io/text.hpp"
@@ -212,6 +213,7 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
   Model model;
   std::vector<HeldOut> held_out;
   refine::EvalSet eval_set;
+  Matrix learned;
   if (options_.refine) {
     if (eval != nullptr) {
       eval_set = on_validation_rows([&] {
@@ -224,6 +226,9 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
     backend->delegate_refining(classes, options_.effort, monitor, [&](const Backend& chosen) {
       model = refine::fit(data, chosen, settings, monitor, rows, &held_out);
     });
+    learned = take_rows(
+        features, insight::never_held_out(data.input_rows,
+                                          eval != nullptr ? std::span<const HeldOut>() : held_out));
   } else {
     const TrainingSet training(given, std::move(classes), std::move(unfitted), threads);
     model = training.model(backend->grow(training, monitor, rows));
@@ -238,10 +243,11 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
   if (!columns.empty()) model.columns = std::move(columns);
   if (model.refinement) {
     const bool has_eval = eval != nullptr;
-    model.refinement->importances = insight::held_out_importances(
-        model, std::move(held_out), has_eval ? eval_set.rows : features,
-        has_eval ? eval_set.labels : labels.codes(), has_eval ? eval_set.weights : labels.weights(),
-        *cpu::make_backend(threads), threads, monitor);
+    insight::measure_on_held_out(
+        {std::move(held_out), has_eval ? eval_set.rows : features,
+         has_eval ? eval_set.labels : labels.codes(),
+         has_eval ? eval_set.weights : labels.weights(), std::move(learned)},
+        *cpu::make_backend(threads), threads, monitor, model);
   }
   model.class_weights = std::move(weights);
   model.label_type = labels.type();

@@ -6,6 +6,7 @@
 
 #include "api/cpp/devices.hpp"
 #include "core/insight/importance.hpp"
+#include "core/insight/novelty.hpp"
 #include "cpu/backend.hpp"
 #include "mdlgbc/classifier.hpp"
 
@@ -32,6 +33,11 @@ class SharedModel {
     }
     return *importances_;
   }
+  const insight::NoveltyScale& novelty_scale() {
+    const std::lock_guard lock(mutex_);
+    if (!novelty_scale_) novelty_scale_.emplace(probe());
+    return *novelty_scale_;
+  }
 
   const Model model;
 
@@ -39,6 +45,7 @@ class SharedModel {
   std::recursive_mutex mutex_;
   std::optional<insight::Probe> probe_;
   std::optional<std::vector<double>> importances_;
+  std::optional<insight::NoveltyScale> novelty_scale_;
 };
 
 struct Classifier::Fitted {
@@ -51,7 +58,7 @@ struct Classifier::Fitted {
     if (!made) made.emplace(shared->model, *pick_backend(options), options.threads);
     return *made;
   }
-  /// These two take features or `CodedRows`.
+  /// These three take features or `CodedRows`.
   Matrix class_costs(const auto& rows, const Options& options) {
     const Matrix inputs = input_rows(shared->model, rows, options.threads);
     Monitor monitor(options.progress, options.notice);
@@ -61,6 +68,14 @@ struct Classifier::Fitted {
     const Matrix inputs = input_rows(shared->model, rows, options.threads);
     Monitor monitor(options.progress, options.notice);
     return predictor(options).winners(inputs, monitor);
+  }
+  std::vector<double> novelty(const auto& rows, const Options& options) {
+    const Matrix inputs = input_rows(shared->model, rows, options.threads);
+    Monitor monitor(options.progress, options.notice);
+    std::vector<double> all = predictor(options).row_lengths(inputs, monitor);
+    const insight::NoveltyScale& scale = shared->novelty_scale();
+    for (Index i = 0; i < inputs.rows(); ++i) all[i] = scale.novelty(inputs.row(i), all[i]);
+    return all;
   }
 
   std::shared_ptr<SharedModel> shared;

@@ -7,23 +7,80 @@
 #include "core/insight/description.hpp"
 #include "core/model/class_weights.hpp"
 #include "core/model/explanation.hpp"
+#include "core/model/scores.hpp"
 #include "core/model/wild_values.hpp"
 #include "core/refine/trees.hpp"
 #include "cpu_reference/trace.hpp"
 
 namespace mdlgbc {
 
-Explanation Classifier::explain(std::span<const double> row) const {
-  const MatrixView given(row.data(), 1, std::ssize(row));
-  Explanation found = mdlgbc::explain(model(), input_rows(model(), given).row(0));
-  // The row may lack the extra features.
-  const Layout layout(model().columns);
-  const Matrix whole =
-      takes_codes(model()) ? layout.features_of(CodedRows(layout.codes_of(given))) : Matrix();
-  if (whole.rows() > 0) row = whole.row(0);
-  Monitor monitor(options_.progress, options_.notice);
-  insight::add_contributions(fitted_->shared->probe(), row, monitor, found);
+namespace {
+
+Index class_to_explain(const Model& model, const std::string& name) {
+  const Index label = class_named(model.classes, name);
+  if (model.class_count() == 1)
+    throw InputError("the model has only one class, so there are no odds to explain");
+  return label;
+}
+
+Explanation explain_row(SharedModel& shared, std::span<const double> row, Index toward,
+                        const Options& options) {
+  const Matrix scaled = input_rows(shared.model, MatrixView(row.data(), 1, std::ssize(row)));
+  Explanation found = explain(shared.model, scaled.row(0));
+  Monitor monitor(options.progress, options.notice);
+  const insight::Lead lead =
+      toward >= 0 ? insight::Lead{toward} : insight::Lead{found.winner, found.runner_up};
+  const Matrix all = insight::contributions(shared.probe(), scaled, lead, monitor);
+  found.contributions.assign(all.row(0).begin(), all.row(0).end() - 1);
+  found.baseline = all.row(0).back();
+  found.toward = toward;
+  shared.novelty_scale().explain(shared.probe(), scaled, found);
   return found;
+}
+
+Matrix explain_rows(SharedModel& shared, const auto& rows, const std::string& toward,
+                    const Options& options) {
+  const insight::Lead lead{class_to_explain(shared.model, toward)};
+  const Matrix scaled = input_rows(shared.model, rows, options.threads);
+  const insight::Probe& probe = shared.probe();
+  Monitor monitor(options.progress, options.notice);
+  Matrix all;
+  on_threads(options.threads, [&] { all = insight::contributions(probe, scaled, lead, monitor); });
+  return all;
+}
+
+}  // namespace
+
+Explanation Classifier::explain(std::span<const double> row) const {
+  return explain_row(*fitted_model().shared, row, -1, options_);
+}
+
+Explanation Classifier::explain(std::span<const double> row, const std::string& toward) const {
+  return explain_row(*fitted_model().shared, row, class_to_explain(model(), toward), options_);
+}
+
+Matrix Classifier::contributions(MatrixView features, const std::string& toward) const {
+  return explain_rows(*fitted_model().shared, features, toward, options_);
+}
+
+Matrix Classifier::contributions(const CodedRows& rows, const std::string& toward) const {
+  return explain_rows(*fitted_model().shared, rows, toward, options_);
+}
+
+Matrix Classifier::contributions(const Table& table, const std::string& toward) const {
+  return contributions(CodedRows(code(table)), toward);
+}
+
+std::vector<double> Classifier::novelty(MatrixView features) const {
+  return fitted_model().novelty(features, options_);
+}
+
+std::vector<double> Classifier::novelty(const CodedRows& rows) const {
+  return fitted_model().novelty(rows, options_);
+}
+
+std::vector<double> Classifier::novelty(const Table& table) const {
+  return novelty(CodedRows(code(table)));
 }
 
 std::vector<Index> Classifier::apply(MatrixView features) const {

@@ -63,4 +63,7 @@ void def_for_rows(nb::class_<Classifier>& bound, const char* name,
 /// Adds what looks into a model: the rows' balls, traces, words and pictures.
 void bind_study(nb::module_& module, nb::class_<Classifier>& classifier);
 
+/// Adds the numbers that a model predicts with, for writing it in another format.
+void bind_export(nb::module_& module);
+
 }  // namespace mdlgbc::python

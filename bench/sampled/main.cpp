@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include "bench/sampled/refiner.hpp"
-#include "core/insight/importance.hpp"
+#include "core/insight/held_out.hpp"
 #include "core/refine/fit.hpp"
 #include "cpu/backend.hpp"
 #include "tests/support/cases.hpp"
@@ -52,10 +52,12 @@ void model_refined_fit(const testing::CodedData& data, Sampling sampling) {
   Model model;
   const double seconds = seconds_of([&] {
     std::vector<HeldOut> held_out;
-    model = refine::fit({data.rows, data.labels, data.unfitted(), {1}, monitor},
-                        *make_shadowed_backend(accounts), {1}, monitor, nullptr, &held_out);
-    insight::held_out_importances(model, std::move(held_out), data.rows, data.labels.codes(), {},
-                                  *cpu::make_backend(1), 1, monitor);
+    const refine::TrainingData rows(data.rows, data.labels, data.unfitted(), {1}, monitor);
+    model = refine::fit(rows, *make_shadowed_backend(accounts), {1}, monitor, nullptr, &held_out);
+    Matrix learned = take_rows(data.rows, insight::never_held_out(rows.input_rows, held_out));
+    insight::measure_on_held_out(
+        {std::move(held_out), data.rows, data.labels.codes(), {}, std::move(learned)},
+        *cpu::make_backend(1), 1, monitor, model);
   });
   const double on_cpu = seconds - accounts.simulating;
   accounts.ledger["the host alone"].host_measured =

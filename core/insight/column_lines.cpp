@@ -20,7 +20,7 @@ std::vector<ColumnLine> column_lines(const Model& model, const Explanation& expl
                      hedge + mean_in_words(input, winner.center),
                      hedge + mean_in_words(input, runner_up.center), input.sum(separation),
                      input.sum(runner_up.feature_deviation) - input.sum(winner.feature_deviation),
-                     explanation.contributions[input.position]});
+                     explanation.contributions[input.position], input.position});
   }
   return lines;
 }

@@ -17,6 +17,7 @@ struct ColumnLine {
   double separation = 0;                ///< Its features' part of `Explanation::separation`.
   double by_value = 0;  ///< The part of that which is not merely for narrower balls.
   double contribution = 0;
+  Index position = 0;  ///< In `Model::columns`.
 };
 
 /// `values` has one for each of `Model::columns`, with NaN for a gap. It is empty for no gaps.

@@ -22,7 +22,7 @@ constexpr double least_gain = 0.1;
 constexpr double own_class_weight = 0.2;
 /// A share this near to 1 is 1, but for its rounding.
 constexpr double all_rows = 1 - 1e-6;
-constexpr Index other_specimens = 600, group_specimens = 400;
+constexpr Index other_specimens = 600;
 
 /// Its ends are rounded outwards to digits that can be written, so it is true as it is printed.
 Condition range_of(const Input& input, double low, double high, double coverage) {
@@ -72,34 +72,16 @@ void add_discrete(const Model& model, const Input& input, const Group& group,
   }
 }
 
-/// Ranges that leave out about none, a twentieth or three twentieths of the group's specimens at
-/// either end. Each end is that of one of its balls.
-void add_ranges(const Model& model, const Input& input, const Group& group, const Matrix& rows,
-                std::vector<Condition>& candidates) {
-  std::vector<double> values;
-  for (Index i = 0; i < rows.rows(); ++i) values.push_back(rows(i, input.first));
-  std::ranges::sort(values);
-  for (const Index below : {0, 1, 3}) {
-    for (const Index above : {0, 1, 3}) {
-      double low = model.minimum[input.first], high = model.maximum[input.first];
-      for (const Ball* ball : group.balls) {
-        const FeatureSummary own = model.summary(*ball, input.first);
-        if (own.least <= values[below * rows.rows() / 20]) low = std::max(low, own.least);
-        if (own.most >= values.rbegin()[above * rows.rows() / 20]) high = std::min(high, own.most);
-      }
-      Condition& range = candidates.emplace_back(range_of(input, low, high, 0));
-      for (Index i = 0; i < rows.rows(); ++i)
-        range.coverage += range.holds(rows.row(i)) ? 1 / static_cast<double>(rows.rows()) : 0;
-    }
-  }
-}
-
 std::string condition_in_words(const Condition& condition, bool hedges) {
   const Column& column = *condition.input.column;
   const std::string name = io::printable(condition.input.name);
   std::string text = name + (hedges && condition.coverage < all_rows ? " is mostly " : " is ");
   if (condition.is_gap) return text + "missing";
   if (!condition.input.is_categorical()) {
+    if (condition.high == infinity)
+      return text + "at least " + write_value(column, condition.low, condition.precision);
+    if (condition.low == -infinity)
+      return text + "at most " + write_value(column, condition.high, condition.precision);
     const std::string from = write_value(column, condition.low, condition.precision),
                       to = write_value(column, condition.high, condition.precision);
     return from == to ? text + from
@@ -112,11 +94,6 @@ std::string condition_in_words(const Condition& condition, bool hedges) {
     text += k == condition.input.count ? "missing/rare" : io::printable(column.categories[k]);
   }
   return text;
-}
-
-std::string tag_of(std::size_t position) {
-  const std::string letter(1, static_cast<char>('A' + position % 26));
-  return position < 26 ? letter : tag_of(position / 26 - 1) + letter;
 }
 
 }  // namespace
@@ -143,9 +120,8 @@ std::string Rule::words(bool hedges) const {
 Describer::Describer(const Model& model, const std::vector<double>& importances)
     : model_(model),
       importances_(importances),
-      inputs_(inputs_of(model)),
       main_(main_inputs(model, importances)),
-      others_(ClassSpecimens::of(model, inputs_, other_specimens)) {}
+      others_(ClassSpecimens::of(model, inputs_of(model), other_specimens)) {}
 
 std::string Describer::describe(Index label, const Ball& ball) const {
   const Group alone{{&ball}};
@@ -159,42 +135,16 @@ std::string Describer::describe(Index label, const Ball& ball) const {
       add_discrete(model_, input, alone, candidates);
     }
   }
-  return choose(std::move(candidates), label, alone).words(true);
+  return choose(std::move(candidates), label, ball).words(true);
 }
 
-Rule Describer::rule_for(Index label, const Group& group) const {
-  const Matrix rows = draw_specimens(model_, main_, group, group_specimens);
-  std::vector<Condition> candidates;
-  for (const Input& input : main_) {
-    if (add_gap(model_, input, group, candidates)) continue;
-    if (input.is_continuous()) {
-      add_ranges(model_, input, group, rows, candidates);
-    } else {
-      add_discrete(model_, input, group, candidates);
-    }
-  }
-  return choose(std::move(candidates), label, group);
-}
-
-double Describer::lift(Index label, const Rule& rule) const {
-  double fitting = 0, own = 0;
-  for (Index i = 0; i < others_.rows.rows(); ++i) {
-    if (!rule.holds(others_.rows.row(i))) continue;
-    fitting += others_.weights[i];
-    own += others_.labels[i] == label ? others_.weights[i] : 0;
-  }
-  return own > 0 ? own / fitting * static_cast<double>(model_.row_count()) /
-                       static_cast<double>(model_.trees[label].size())
-                 : 0;
-}
-
-Rule Describer::choose(std::vector<Condition> candidates, Index label, const Group& group) const {
+Rule Describer::choose(std::vector<Condition> candidates, Index label, const Ball& ball) const {
   std::erase_if(candidates, [](const Condition& one) { return one.coverage < least_coverage; });
   // The specimens that are still to be ruled out, with their weights.
   std::vector<std::pair<std::span<const double>, double>> left;
   for (Index i = 0; i < others_.rows.rows(); ++i) {
     const bool is_own = others_.labels[i] == label;
-    if (is_own && std::ranges::count(group.balls, others_.balls[i]) > 0) continue;
+    if (others_.balls[i] == &ball) continue;
     left.emplace_back(others_.rows.row(i), others_.weights[i] * (is_own ? own_class_weight : 1));
   }
   double all = 0;
@@ -217,29 +167,6 @@ Rule Describer::choose(std::vector<Condition> candidates, Index label, const Gro
                   [&](const Condition& other) { return other.input.first == best.input.first; });
   }
   return rule;
-}
-
-std::vector<MainGroup> main_groups(const Model& model, const std::vector<double>& importances) {
-  const Describer describer(model, importances);
-  const Index each = std::clamp<Index>(16 / model.class_count(), 1, 4);
-  const auto words_of = [](const MainGroup& main) { return main.rule.words(false); };
-  std::vector<MainGroup> found;
-  for (Index label = 0; label < std::min<Index>(model.class_count(), 40); ++label) {
-    const std::size_t before = found.size();
-    for (const Group& branch : main_branches(model.trees[label], each)) {
-      const Rule rule = describer.rule_for(label, branch);
-      const auto same = std::ranges::find(found, rule.words(false), words_of);
-      if (same != found.end() && same->label == label) {
-        std::ranges::copy(branch.balls, std::back_inserter(same->group.balls));
-      } else if (same == found.end() && describer.lift(label, rule) > 1) {
-        found.push_back({label, tag_of(found.size()), branch, rule});
-      }
-    }
-    if (found.size() > before) continue;
-    const Group whole = whole_class(model.trees[label]);
-    found.push_back({label, tag_of(before), whole, describer.rule_for(label, whole)});
-  }
-  return found;
 }
 
 }  // namespace mdlgbc::insight

@@ -6,15 +6,30 @@
 
 namespace mdlgbc::insight {
 
-/// The `Refinement::importances` of a model that was just fitted. They are measured on rows that
-/// the members had not seen, so a column that was only memorized gets almost none. `held_out`
-/// points into `features`, which are coded if the model takes codes. `weights` may be empty.
-std::vector<double> held_out_importances(const Model& model, std::vector<HeldOut> held_out,
-                                         MatrixView features, std::span<const std::int32_t> labels,
-                                         std::span<const double> weights, const Backend& host,
-                                         int threads, Monitor& monitor);
+/// Adds up what shuffling each column does to the labels' code, over rows that are new to the
+/// model.
+class PermutationTrials {
+ public:
+  explicit PermutationTrials(const Model& model) : sums_(model.columns.size()) {}
 
-/// The same for a model that has none recorded, with specimens in place of the held-out rows.
+  /// Makes about `count` predictions for each column.
+  void add(const Probe& probe, const Matrix& rows, const std::vector<Index>& labels,
+           const std::vector<double>& weights, Index count, Monitor& monitor);
+  /// In nats a row, for each of `Model::columns`. One that was only memorized gets almost none.
+  std::vector<double> importances() const;
+
+ private:
+  struct Rises {
+    double expected = 0;               ///< If the labels followed the model's own probabilities.
+    double measured = 0, squares = 0;  ///< For the true labels.
+  };
+  double likely_rise(const Rises& sums) const;
+
+  std::vector<Rises> sums_;
+  Index rows_ = 0;
+};
+
+/// For a model that has none recorded, with specimens in place of held-out rows.
 std::vector<double> estimated_importances(const Probe& probe, Monitor& monitor);
 
 /// As shares that add up to 1, unless all are 0.

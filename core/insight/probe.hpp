@@ -20,9 +20,17 @@ class Probe {
   const std::vector<Input>& inputs() const { return inputs_; }
 
   Matrix class_costs(const Matrix& rows) const {
-    if (rows.rows() == 0) return {0, model_.class_count()};
+    return costs_of_inputs(rows.rows() > 0 ? input_rows(model_, rows) : rows);
+  }
+  /// These two take `input_rows`.
+  Matrix costs_of_inputs(const Matrix& scaled_rows) const {
+    if (scaled_rows.rows() == 0) return {0, model_.class_count()};
     Monitor silent;
-    return predictor_.class_costs(input_rows(model_, rows), silent);
+    return predictor_.class_costs(scaled_rows, silent);
+  }
+  std::vector<double> row_lengths(const Matrix& scaled_rows) const {
+    Monitor silent;
+    return predictor_.row_lengths(scaled_rows, silent);
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/base/random.hpp"
 #include "core/model/summaries.hpp"
@@ -66,6 +67,28 @@ Matrix draw_specimens(const Model& model, std::span<const Input> inputs, const G
   std::vector<const Ball*> balls;
   pick_balls(group, count, balls);
   return draw_rows(model, inputs, balls);
+}
+
+Matrix typical_rows(const Model& model, std::span<const Input> inputs, const Group& group) {
+  Matrix rows(std::ssize(group.balls), model.feature_count());
+  for (Index i = 0; i < rows.rows(); ++i) {
+    const auto mean = [&](Index feature) { return model.summary(*group.balls[i], feature).mean; };
+    for (const Input& input : inputs) {
+      const std::span<double> own = input.of(rows.row(i));
+      for (Index k = 0; k < input.count; ++k) own[k] = mean(input.first + k);
+      if (input.is_categorical()) {
+        const double others = 1 - std::accumulate(own.begin(), own.end(), 0.0),
+                     most = larger(others, std::ranges::max(own));
+        for (double& share : own) share = share == most ? 1 : 0;
+      } else if (input.is_two_valued) {
+        own[0] = (share_at_top(model, input.first, own[0]) > 0.5 ? model.maximum
+                                                                 : model.minimum)[input.first];
+      }
+      if (input.column->learns_gaps)
+        rows(i, input.coded->gap_feature) = std::round(mean(input.coded->gap_feature));
+    }
+  }
+  return rows;
 }
 
 ClassSpecimens ClassSpecimens::of(const Model& model, std::span<const Input> inputs, Index count) {

@@ -15,6 +15,10 @@ namespace mdlgbc::insight {
 Matrix draw_specimens(const Model& model, std::span<const Input> inputs, const Group& group,
                       Index count);
 
+/// For each of the group's balls, a row with its means and its commonest categories in these
+/// columns.
+Matrix typical_rows(const Model& model, std::span<const Input> inputs, const Group& group);
+
 /// Specimens of every class, with where each came from.
 struct ClassSpecimens {
   /// About `count`, as many from each class. Of very many classes, only some have any.

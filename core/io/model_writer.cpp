@@ -174,6 +174,8 @@ void append_recipe(std::string& out, const Recipe& recipe) {
 void append_members(std::string& out, const Refinement& refinement) {
   if (!refinement.recipe.descents.empty()) append_recipe(out, refinement.recipe);
   if (refinement.takes_codes) out += ",\n    \"takes_codes\": true";
+  if (!refinement.usual_lengths.empty())
+    out += ",\n    \"usual_lengths\": " + json_numbers(refinement.usual_lengths);
   if (!refinement.importances.empty())
     out += ",\n    \"importances\": " + json_numbers(refinement.importances);
   out += fmt::format(",\n    \"min_ball_sizes\": {},\n    \"grown_on\": ",
@@ -218,8 +220,9 @@ bool has_members(const Model& model) {
 
 int lowest_version(const Model& model) {
   const auto has_vectors = [](const Member& member) { return member.vectors.rows() > 0; };
-  if (model.refinement && (!model.refinement->recipe.descents.empty() ||
-                           std::ranges::any_of(model.refinement->members, has_vectors)))
+  if (model.refinement &&
+      (!model.refinement->recipe.descents.empty() || !model.refinement->usual_lengths.empty() ||
+       std::ranges::any_of(model.refinement->members, has_vectors)))
     return model_version;
   if (rules_out_classes(model) || takes_codes(model) ||
       std::ranges::any_of(model.columns, &Column::extra_feature_count))

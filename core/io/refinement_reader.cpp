@@ -165,6 +165,10 @@ void read_members(const Json& json, bool is_packed, Model& model) {
           "its first member was grown on other features than it uses");
   if (json.contains("recipe"))
     refinement.recipe = read_recipe(member(json, "recipe", &Json::is_object));
+  if (json.contains("usual_lengths")) {
+    refinement.usual_lengths = numbers(json, "usual_lengths", length_quantiles, {});
+    require(std::ranges::is_sorted(refinement.usual_lengths), "its usual lengths do not rise");
+  }
   if (json.contains("repeats"))
     refinement.repeats = read_repeats(member(json, "repeats", &Json::is_object), model);
   if (model.knows_means()) {

@@ -90,6 +90,20 @@ Matrix ModelPredictor::class_costs(const Matrix& scaled_rows, Monitor& monitor) 
   return take_rows(costs, distinct.places);
 }
 
+std::vector<double> ModelPredictor::row_lengths(const Matrix& scaled_rows, Monitor& monitor) const {
+  monitor.start("predicting", scaled_rows.rows() * member_count(model_));
+  const Matrix costs = predictor_->class_costs(scaled_rows, monitor);
+  monitor.finish();
+  std::vector<double> lengths;
+  for (Index row = 0; row < costs.rows(); ++row) {
+    MixtureLength all;
+    for (Index label = 0; label < costs.cols(); ++label)
+      all.add(costs(row, label) - class_weight_length(model_, label));
+    lengths.push_back(all.value());
+  }
+  return lengths;
+}
+
 std::vector<Index> ModelPredictor::winners(const Matrix& scaled_rows, Monitor& monitor) const {
   if (model_.refinement || rules_out_classes(model_))
     return cheapest_classes(class_costs(scaled_rows, monitor));

@@ -14,6 +14,9 @@ class ModelPredictor {
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const;
   /// Likewise, each row's cheapest class.
   std::vector<Index> winners(const Matrix& scaled_rows, Monitor& monitor) const;
+  /// Likewise, the nats that code each row under all classes together: -ln of the sum of exp(-S_c).
+  /// Class weights and repeats play no part.
+  std::vector<double> row_lengths(const Matrix& scaled_rows, Monitor& monitor) const;
 
  private:
   const Model& model_;

@@ -10,6 +10,7 @@
 #include "core/base/folds.hpp"
 #include "core/base/random.hpp"
 #include "core/columns/spelling.hpp"
+#include "core/io/text.hpp"
 #include "core/model/probabilities.hpp"
 #include "core/model/repeats.hpp"
 #include "mdlgbc/error.hpp"
@@ -25,6 +26,29 @@ void shuffle_as_numpy(std::vector<int>& values, std::mt19937& random) {
     while (j > i) j = random() & mask;
     std::swap(values[i], values[j]);
   }
+}
+
+/// `positions` has the truth's classes among the model's.
+std::optional<double> area_under_roc(const Matrix& probabilities, const Labels& truth,
+                                     std::span<const Index> positions) {
+  std::vector<double> areas;
+  for (Index label = probabilities.cols() == 2 ? 1 : 0; label < probabilities.cols(); ++label) {
+    if (std::ranges::count(positions, label) == 0) continue;
+    std::vector<std::pair<double, Index>> rising;
+    for (Index row = 0; row < truth.size(); ++row)
+      rising.emplace_back(probabilities(row, label), row);
+    std::ranges::sort(rising);
+    double own = 0, others = 0, won = 0;
+    for (auto first = rising.begin(), end = first; first != rising.end(); first = end) {
+      const double own_below = own, others_below = others;
+      for (; end != rising.end() && end->first == first->first; ++end)
+        (positions[truth.codes()[end->second]] == label ? own : others) +=
+            truth.weight(end->second);
+      won += (own - own_below) * (others_below + others) / 2;  // A tie counts for half.
+    }
+    if (own > 0 && others > 0) areas.push_back(won / (own * others));
+  }
+  return areas.empty() ? std::nullopt : std::optional(spread(areas).mean);
 }
 
 }  // namespace
@@ -92,21 +116,36 @@ std::vector<Index> match_classes(const std::vector<std::string>& classes, const 
   return positions;
 }
 
-Scores score(const Matrix& costs, const std::vector<std::string>& classes, const Labels& truth) {
+std::vector<Index> decide(const Matrix& costs, std::optional<Threshold> threshold) {
+  if (!threshold) return cheapest_classes(costs);
+  const Matrix probabilities = softmax(costs);
+  Matrix tilted = costs;
+  for (Index row = 0; row < costs.rows(); ++row) {
+    const bool passes = probabilities(row, threshold->label) >= threshold->probability;
+    tilted(row, threshold->label) = passes ? -infinity : infinity;
+  }
+  return cheapest_classes(tilted);
+}
+
+Scores score(const Matrix& costs, const std::vector<std::string>& classes, const Labels& truth,
+             std::optional<Threshold> threshold) {
+  const std::vector<Index> decided = decide(costs, threshold);
   const std::vector<Index> positions = match_classes(classes, truth);
   const Matrix log_probability = log_probabilities(costs);
   const double worst_loss = -std::log(0x1p-52);
   // F1 is twice the hits over the times that a class was predicted or true.
   std::vector<double> hits(classes.size() + positions.size()), mentions(hits.size());
-  Scores scores{.hits = std::vector<double>(positions.size())};
+  Scores scores{.hits = std::vector<double>(positions.size()),
+                .predictions = std::vector<double>(classes.size())};
   double rows = 0;
   for (Index row = 0; row < costs.rows(); ++row) {
-    const Index actual = positions[truth.codes()[row]], predicted = cheapest_class(costs.row(row));
+    const Index actual = positions[truth.codes()[row]], predicted = decided[row];
     const double weight = truth.weight(row), hit = actual == predicted ? weight : 0;
     rows += weight;
     mentions[actual] += weight;
     mentions[predicted] += weight;
     hits[actual] += hit;
+    scores.predictions[predicted] += weight;
     scores.hits[truth.codes()[row]] += hit;
     scores.log_loss +=
         weight *
@@ -116,26 +155,22 @@ Scores score(const Matrix& costs, const std::vector<std::string>& classes, const
   for (std::size_t c = 0; c < hits.size(); ++c) {
     if (mentions[c] > 0) f1.push_back(2 * hits[c] / mentions[c]);
   }
-  return {std::reduce(hits.begin(), hits.end()) / rows, spread(f1).mean, scores.log_loss / rows,
-          std::move(scores.hits)};
+  return {std::reduce(hits.begin(), hits.end()) / rows,
+          spread(f1).mean,
+          scores.log_loss / rows,
+          area_under_roc(softmax(costs), truth, positions),
+          std::move(scores.hits),
+          std::move(scores.predictions)};
 }
 
-std::optional<double> area_under_roc(const Matrix& probabilities, std::span<const Index> truth) {
-  std::vector<double> areas;
-  for (Index label = probabilities.cols() == 2 ? 1 : 0; label < probabilities.cols(); ++label) {
-    std::vector<double> own, others;
-    for (Index row = 0; row < probabilities.rows(); ++row)
-      (truth[row] == label ? own : others).push_back(probabilities(row, label));
-    if (own.empty() || others.empty()) continue;
-    std::ranges::sort(own);
-    double won = 0;  // A tie counts for half.
-    for (const double other : others) {
-      const auto [first, end] = std::equal_range(own.begin(), own.end(), other);
-      won += static_cast<double>(own.end() - end) + static_cast<double>(end - first) / 2;
-    }
-    areas.push_back(won / static_cast<double>(own.size() * others.size()));
-  }
-  return areas.empty() ? std::nullopt : std::optional(spread(areas).mean);
+Index class_named(const std::vector<std::string>& classes, const std::string& name) {
+  if (const std::optional<Index> label = columns::Vocabulary(classes).find(name)) return *label;
+  constexpr std::size_t most_listed = 10;
+  std::string listed;
+  for (std::size_t k = 0; k < std::min(classes.size(), most_listed); ++k)
+    listed += (k > 0 ? ", " : "") + io::quote(classes[k]);
+  throw InputError(fmt::format("the model has no class {}: it has {}{}", io::quote(name), listed,
+                               classes.size() > most_listed ? " and more" : ""));
 }
 
 Spread spread(std::span<const double> values) {

@@ -2,12 +2,15 @@
 #include <gtest/gtest.h>
 
 #include <numeric>
+#include <set>
 
 #include "core/base/random.hpp"
-#include "core/insight/description.hpp"
+#include "core/base/take_rows.hpp"
+#include "core/insight/rules.hpp"
 #include "core/io/file.hpp"
 #include "core/model/scores.hpp"
 #include "core/model/summaries.hpp"
+#include "cpu/backend.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"
@@ -71,18 +74,48 @@ TEST_P(Insight, ABallsSummaryIsThatOfItsRows) {
   }
 }
 
-TEST_P(Insight, AMainGroupIsLargeAndMostOfItsRowsMeetEachCondition) {
-  const auto groups = insight::main_groups(model, classifier.column_importances());
-  EXPECT_GT(groups.size(), 2);
+TEST_P(Insight, EachClassHasARuleWhoseRowsAreOftenerOfThatClass) {
+  const auto groups = insight::main_groups(insight::Probe(model, *cpu::make_backend(1), 1),
+                                           classifier.column_importances());
+  std::set<Index> labels;
   for (const insight::MainGroup& main : groups) {
-    EXPECT_GE(10 * main.group.rows(), model.trees[main.label].size());
-    EXPECT_FALSE(main.rule.conditions.empty());
-    for (const insight::Condition& condition : main.rule.conditions) {
-      const auto meets = [&](double x) { return condition.holds(std::vector(4, x)); };
-      EXPECT_GT(2 * std::ranges::count_if(values_in(main.group, condition.input.first), meets),
-                main.group.rows());
+    labels.insert(main.label);
+    double fitting = 0, in_class = 0;
+    for (Index i = 0; i < data.features.rows(); ++i) {
+      if (!main.rule.holds(data.features.row(i))) continue;
+      fitting += 1;
+      in_class += data.labels.codes()[i] == main.label ? 1 : 0;
     }
+    EXPECT_GT(in_class / fitting, static_cast<double>(model.trees[main.label].size()) /
+                                          static_cast<double>(model.row_count()) +
+                                      0.1)
+        << main.rule.words(false);
   }
+  EXPECT_EQ(std::ssize(labels), model.class_count());
+}
+
+TEST_P(Insight, ContributionsInBulkAreThoseOfEachRow) {
+  const std::string& toward = model.classes.back();
+  const Matrix rows = take_rows(data.features, std::vector<Index>{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}),
+               all = classifier.contributions(rows, toward),
+               chances = classifier.probabilities(rows);
+  for (const Index row : {0, 9}) {
+    const Explanation why = classifier.explain(rows.row(row), toward);
+    EXPECT_TRUE(std::ranges::equal(all.row(row).first(all.cols() - 1), why.contributions));
+    EXPECT_NEAR(1 / (1 + exp(-std::reduce(all.row(row).begin(), all.row(row).end()))),
+                chances.row(row).back(), 1e-9);
+  }
+  EXPECT_TRUE(fails_with("no class 'other'", [&] { classifier.contributions(rows, "other"); }));
+}
+
+TEST_P(Insight, AValueFarOutMakesARowNovel) {
+  Matrix rows = data.features;
+  EXPECT_NEAR(spread(classifier.novelty(rows)).mean, 0.5, 0.15);
+  rows(0, 1) = 50 * model.maximum[1];
+  EXPECT_EQ(classifier.novelty(rows)[0], 1);
+  const Explanation why = classifier.explain(rows.row(0));
+  EXPECT_TRUE(why.is_strange() && why.is_far_out);
+  EXPECT_EQ(why.strangest_column, 1);
 }
 
 TEST_P(Insight, ContributionsAndTheBaselineAddUpToTheLead) {

@@ -39,7 +39,17 @@ struct Explanation {
   /// For each of `Model::columns`, the nats that the row's value adds to that lead: its Shapley
   /// value. With `baseline`, they add up to the runner-up's cost less the winner's.
   std::vector<double> contributions = {};
+  /// A class that was asked for, or -1. The lead in those two is then its log odds against the
+  /// rest.
+  Index toward = -1;
 
+  double novelty = 0;  ///< As `Classifier::novelty` gives it.
+  /// In `Model::columns`: one whose value `is_far_out` of its training range, or else that in which
+  /// the row lies farthest from the winner's balls.
+  Index strangest_column = -1;
+  bool is_far_out = false;
+
+  bool is_strange() const { return novelty > 0.95; }
   /// For each feature, the runner-up's Gaussian energy less the winner's. That is only one part of
   /// the costs, so these may favour the class that lost.
   std::vector<double> separation() const;

@@ -99,6 +99,9 @@ struct Recipe {
   bool operator==(const Recipe&) const = default;
 };
 
+/// How many `Refinement::usual_lengths` there are, if any.
+inline constexpr Index length_quantiles = 201;
+
 struct Refinement {
   double rank_share = 0;  ///< A scaled feature is this much rank, and the rest min-max value.
   double strength = 0;    ///< The lambda of the L2 penalty in training.
@@ -121,6 +124,9 @@ struct Refinement {
   /// Whether the members take `CodedRows`, and have vectors where others have one-hot features.
   bool takes_codes = false;
   Recipe recipe = {};  ///< Without descents in files of version 7 or lower.
+  /// Evenly spaced quantiles of the held-out rows' code lengths, which novelty is measured against.
+  /// Empty where no row could be held out, and in files of version 7 or lower.
+  std::vector<double> usual_lengths = {};
 
   bool operator==(const Refinement&) const = default;
 };

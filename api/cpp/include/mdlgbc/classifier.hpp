@@ -104,6 +104,18 @@ class Classifier {
   Matrix class_costs(const CodedRows& rows) const;
   /// Why one row gets its label. It runs on the calling thread, whatever the device.
   Explanation explain(std::span<const double> row) const;
+  /// The same, with the contributions toward the class of this name.
+  Explanation explain(std::span<const double> row, const std::string& toward) const;
+  /// For each row, what each of `Model::columns` adds to the log odds of a class against the rest,
+  /// and then the baseline. They add up to those log odds. It runs on the CPU, whatever the device.
+  Matrix contributions(MatrixView features, const std::string& toward) const;
+  Matrix contributions(const CodedRows& rows, const std::string& toward) const;
+  Matrix contributions(const Table& table, const std::string& toward) const;
+  /// How strange each row is, from 0 to 1: the share of held-out training rows that were more
+  /// familiar. It is 1 for a value that is outside its training range by more than that range.
+  std::vector<double> novelty(MatrixView features) const;
+  std::vector<double> novelty(const CodedRows& rows) const;
+  std::vector<double> novelty(const Table& table) const;
 
   /// Balls are numbered from 0, class after class, as in `Model::trees`. So are decisions.
   /// For each training row, its ball, or -1 if its weight is 0. Empty for a model that was loaded.
