@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "api/tables/data_file.hpp"
@@ -21,7 +22,10 @@ struct Arguments {
   tables::FileOptions table;
 
   Options options = {.keeps_rows = false};
-  bool json = false, probabilities = false, costs = false, applies = false;
+  bool json = false, probabilities = false, costs = false, applies = false, novelty = false;
+  bool explains_all = false;
+  std::optional<std::string> toward;
+  std::optional<std::pair<std::string, double>> threshold;  ///< A class and a probability.
   Index row = 1, balls = 3, decision = 0;
   int folds = 10;
   std::uint32_t seed = 2035;

@@ -1,11 +1,12 @@
-// Why one row gets its label.
-#include <fmt/core.h>
+// Why one row gets its label, or every row.
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <utility>
 
 #include "api/cli/input.hpp"
 #include "api/cli/listing.hpp"
+#include "api/cli/progress_bar.hpp"
 #include "core/insight/column_lines.hpp"
 #include "core/insight/description.hpp"
 #include "core/insight/words.hpp"
@@ -71,6 +72,10 @@ Json to_json(const Model& model, const Explanation& explanation, std::span<const
   return {{"prediction", model.classes[explanation.winner]},
           {"runner_up", model.classes[explanation.runner_up]},
           {"baseline", explanation.baseline},
+          {"toward", explanation.toward < 0 ? Json() : Json(model.classes[explanation.toward])},
+          {"novelty", explanation.novelty},
+          {"strangest_column", model.column_name(explanation.strangest_column)},
+          {"is_far_out", explanation.is_far_out},
           {"has_means", model.knows_means()},
           {"classes", classes},
           {"features", features},
@@ -126,6 +131,31 @@ std::string odds_in_words(double nats) {
   return nats >= 0 ? side + " to 1" : "1 to " + side;
 }
 
+/// The names of what positive contributions speak for, and of what negative ones do.
+std::pair<std::string, std::string> sides_of(const Model& model, const Explanation& explanation) {
+  const auto name = [&](Index label) { return printable(model.classes[label]); };
+  const Index toward = explanation.toward;
+  if (toward < 0) return {name(explanation.winner), name(explanation.runner_up)};
+  return {name(toward), model.class_count() == 2 ? name(1 - toward) : "the rest"};
+}
+
+void print_strangeness(const Explanation& explanation, const std::vector<ColumnLine>& lines) {
+  const ColumnLine& line =
+      *std::ranges::find(lines, explanation.strangest_column, &ColumnLine::position);
+  const std::string name = printable(line.name), value = printable(line.value);
+  if (explanation.is_far_out) {
+    fmt::print(
+        "This row is strange: its {}, {}, is far outside the training range. Do not rely on the "
+        "prediction.\n",
+        name, value);
+  } else {
+    fmt::print(
+        "This row is strange, with a novelty of {:.3f}. It differs from similar training rows most "
+        "in its {}, {}.\n",
+        explanation.novelty, name, value);
+  }
+}
+
 /// The columns that contribute most, and up to as many more whose value is missing.
 void print_columns(const Model& model, const Explanation& explanation,
                    const std::vector<ColumnLine>& lines) {
@@ -146,8 +176,7 @@ void print_columns(const Model& model, const Explanation& explanation,
     values.push_back(line.value);
   }
   const std::size_t width = std::max<std::size_t>(widest(names) + 2 + widest(values), 24);
-  const std::string winner = printable(model.classes[explanation.winner]),
-                    runner_up = printable(model.classes[explanation.runner_up]);
+  const auto [winner, runner_up] = sides_of(model, explanation);
   for (const bool is_for : {true, false}) {
     std::string heading = is_for ? fmt::format("\nFor {}:\n", winner)
                                  : fmt::format("\nAgainst it, and for {}:\n", runner_up);
@@ -168,10 +197,45 @@ void print_columns(const Model& model, const Explanation& explanation,
              runner_up);
 }
 
+void explain_all(const Classifier& classifier, const Arguments& arguments) {
+  const Model& model = classifier.model();
+  const Matrix all = classifier.contributions(load_data_for(model, arguments, false).rows(),
+                                              arguments.toward.value_or(""));
+  std::vector<Index> shown;
+  std::vector<std::string> names;
+  for (Index j = 0; j < all.cols(); ++j) {
+    const bool is_column = j < std::ssize(model.columns);
+    if (is_column && model.columns[j].role == Column::Role::label) continue;
+    shown.push_back(j);
+    names.push_back(is_column ? model.column_name(j) : "baseline");
+  }
+  if (arguments.json) {
+    Json rows = Json::array();
+    for (Index i = 0; i < all.rows(); ++i) {
+      rows.push_back(Json::array());
+      for (const Index j : shown) rows.back().push_back(all(i, j));
+    }
+    return print_json({{"columns", names}, {"contributions", rows}});
+  }
+  std::ranges::transform(names, names.begin(), csv_cell);
+  fmt::print("{}\n", fmt::join(names, ","));
+  for (Index i = 0; i < all.rows(); ++i) {
+    std::string line;
+    for (const Index j : shown) io::append_number(line += j == shown.front() ? "" : ",", all(i, j));
+    fmt::print("{}\n", line);
+  }
+}
+
 }  // namespace
 
 ExitStatus run_explain(const Arguments& arguments) {
-  const Classifier classifier = Classifier::load(arguments.model);
+  ProgressBar bar;
+  const Classifier classifier = Classifier::load(
+      arguments.model, arguments.explains_all ? bar.watch(arguments.options) : Options());
+  if (arguments.explains_all) {
+    explain_all(classifier, arguments);
+    return success;
+  }
   const Model& model = classifier.model();
   const tables::Loaded data = load_for(model, arguments, tables::Labelling::as_written);
   if (arguments.row < 1 || arguments.row > data.values.rows()) {
@@ -180,7 +244,9 @@ ExitStatus run_explain(const Arguments& arguments) {
   }
   const Index row = arguments.row - 1;
   const Matrix features = columns::encode(data, model.columns, {&row, 1});
-  const Explanation explanation = classifier.explain(features.row(0));
+  const Explanation explanation = arguments.toward
+                                      ? classifier.explain(features.row(0), *arguments.toward)
+                                      : classifier.explain(features.row(0));
   const std::vector<ColumnLine> lines =
       insight::column_lines(model, explanation, features.row(0), data.values.row(row));
   const std::string truth = data.labels ? (*data.labels)[row] : "";
@@ -200,6 +266,7 @@ ExitStatus run_explain(const Arguments& arguments) {
                printable(model.classes[explanation.runner_up]), chance(explanation.runner_up));
   }
   fmt::print(".{}\n", truth.empty() ? "" : fmt::format(" Its true label is {}.", printable(truth)));
+  if (explanation.is_strange()) print_strangeness(explanation, lines);
   if (model.class_count() > 1) print_columns(model, explanation, lines);
   print_carriers(classifier, explanation);
   print_costs(model, explanation);

@@ -167,7 +167,7 @@ ExitStatus run_cv(const Arguments& arguments) {
         copies, rows.size(), has_groups ? "" : "; see --groups"));
   }
   warn_of_small_classes(*data.labels, arguments.folds);
-  std::vector<double> accuracy, macro_f1, log_loss, balls, fit_seconds, predict_seconds;
+  std::vector<double> accuracy, macro_f1, log_loss, areas, balls, fit_seconds, predict_seconds;
   Recall recall(*data.labels, data.label_name);
   for (int fold = 0; fold < arguments.folds; ++fold) {
     bar.set_prefix(fmt::format("fold {} of {}: ", fold + 1, arguments.folds));
@@ -185,12 +185,14 @@ ExitStatus run_cv(const Arguments& arguments) {
     const Matrix costs = classifier.class_costs(test.rows());
     predict_seconds.push_back(predicting.seconds());
     const Scores scores = score(costs, classifier.classes(), test.labels);
-    recall.add(scores, test.labels);
+    recall.add(scores, classifier.classes(), test.labels);
+    if (scores.auc) areas.push_back(*scores.auc);
     accuracy.push_back(scores.accuracy);
     macro_f1.push_back(scores.macro_f1);
     log_loss.push_back(scores.log_loss);
     balls.push_back(static_cast<double>(classifier.model().ball_count()));
   }
+  const auto auc = areas.empty() ? std::nullopt : std::optional(spread(areas).mean);
   if (arguments.json) {
     Json json{{"rows", data.values.rows()},
               {"features", feature_count(all_columns)},
@@ -202,6 +204,7 @@ ExitStatus run_cv(const Arguments& arguments) {
               {"macro_f1", spread(macro_f1).mean},
               {"macro_f1_std", spread(macro_f1).deviation},
               {"log_loss", spread(log_loss).mean},
+              {"auc", json_or_null(auc)},
               {"balls", spread(balls).mean},
               {"fit_seconds", spread(fit_seconds).mean},
               {"predict_seconds", spread(predict_seconds).mean},
@@ -214,7 +217,7 @@ ExitStatus run_cv(const Arguments& arguments) {
                has_groups ? ", by groups" : "", arguments.options.refine ? ", refined" : "");
     fmt::print("accuracy  {:.4f} ± {:.4f}\n", spread(accuracy).mean, spread(accuracy).deviation);
     fmt::print("macro-F1  {:.4f} ± {:.4f}\n", spread(macro_f1).mean, spread(macro_f1).deviation);
-    fmt::print("log loss  {:.4f}\n", spread(log_loss).mean);
+    fmt::print("log loss  {:.4f}\nAUC       {}\n", spread(log_loss).mean, score_or_dash(auc));
     fmt::print("per fold  {:.1f} balls, fit {:.4f} s, predict {:.4f} s\n", spread(balls).mean,
                spread(fit_seconds).mean, spread(predict_seconds).mean);
     recall.print();

@@ -12,14 +12,27 @@ namespace {
 
 using Runner = ExitStatus (*)(const Arguments&);
 
+/// From LABEL=NUMBER.
+std::optional<std::pair<std::string, double>> read_label_and_number(const std::string& item) {
+  const std::size_t sign = item.rfind('=');  // A label may hold one too, as "<=50K" does.
+  const std::optional<double> number =
+      sign == std::string::npos ? std::nullopt : parse_number(item.substr(sign + 1));
+  if (!number) return std::nullopt;
+  return std::pair(item.substr(0, sign), *number);
+}
+
+std::pair<std::string, double> read_threshold(const std::string& item) {
+  const auto found = read_label_and_number(item);
+  if (!found || !(found->second >= 0 && found->second <= 1))
+    throw InputError("--threshold takes CLASS=P with a probability from 0 to 1, not " + item);
+  return *found;
+}
+
 ClassWeight read_class_weight(const std::vector<std::string>& items) {
   ClassWeight weight;
   for (const std::string& item : items) {
-    const std::size_t sign = item.rfind('=');  // A label may hold one too, as "<=50K" does.
-    const std::optional<double> factor =
-        sign == std::string::npos ? std::nullopt : parse_number(item.substr(sign + 1));
-    if (factor) {
-      weight.by_label.emplace_back(item.substr(0, sign), *factor);
+    if (const auto factor = read_label_and_number(item)) {
+      weight.by_label.push_back(*factor);
     } else if (item == "balanced") {
       weight.balanced = true;
     } else {
@@ -145,6 +158,16 @@ class Command {
     return *this;
   }
 
+  Command& deciding() {
+    app_->add_option_function<std::string>(
+        "--threshold",
+        [&threshold = arguments_.threshold](const std::string& item) {
+          threshold = read_threshold(item);
+        },
+        "CLASS=P: predict that class where its probability is at least P, and else another");
+    return *this;
+  }
+
   Command& refinable() {
     app_->add_flag("--refine", arguments_.options.refine,
                    "Go beyond the paper: more accurate and better calibrated, but slower");
@@ -214,7 +237,9 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
   Command predict = command("predict", run_predict, "Print a prediction for each row, as CSV",
                             "  mdlgbc predict wine.json new.csv --proba > predictions.csv")
                         .model()
-                        .data();
+                        .data()
+                        .deciding();
+  predict->add_flag("--novelty", arguments.novelty, "Add how strange each row is, from 0 to 1");
   predict->add_flag("--proba", arguments.probabilities, "Add each class's probability");
   predict->add_flag("--costs", arguments.costs, "Add each class's coding cost");
   predict->add_flag("--apply", arguments.applies, "Add the ball that codes each row best");
@@ -223,7 +248,8 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
           "  mdlgbc evaluate wine.json test.csv")
       .model()
       .data()
-      .weighable();
+      .weighable()
+      .deciding();
 
   Command cv = command("cv", run_cv, "Cross-validate on scikit-learn's stratified folds",
                        "  mdlgbc cv wine.csv\n"
@@ -264,12 +290,19 @@ void declare_commands(CLI::App& app, Arguments& arguments, Runner& chosen) {
       ->capture_default_str()
       ->check(fits(arguments.balls));
 
-  Command explain = command("explain", run_explain, "Show why one row gets its label",
-                            "  mdlgbc explain wine.json wine.csv --row 74")
+  Command explain = command("explain", run_explain, "Show why one row gets its label, or every row",
+                            "  mdlgbc explain wine.json wine.csv --row 74\n"
+                            "  mdlgbc explain wine.json wine.csv --all --toward 2 > reasons.csv")
                         .model()
                         .data();
-  explain->add_option("--row", arguments.row, "The row, counted from 1 without the header")
-      ->capture_default_str();
+  CLI::Option* const row =
+      explain->add_option("--row", arguments.row, "The row, counted from 1 without the header")
+          ->capture_default_str();
+  CLI::Option* const toward = explain->add_option(
+      "--toward", arguments.toward, "The class whose odds against the rest are explained");
+  explain->add_flag("--all", arguments.explains_all, "Print every row's contributions, as CSV")
+      ->needs(toward)
+      ->excludes(row);
 
   Command trace =
       command("trace", run_trace, "Replay one decision on the training rows, term by term",

@@ -60,6 +60,9 @@ class Report:
 
     def meets(self, condition):
         name, rest = condition.split(" ", 1)
+        if end := re.fullmatch(r"is at (least|most) (-?[\d.]+)", rest):
+            values = self.X[name].fillna(self.medians[name])
+            return values >= float(end[2]) if end[1] == "least" else values <= float(end[2])
         if ends := re.fullmatch(r"(?:from |is )?(-?[\d.]+)(?: to (-?[\d.]+))?", rest):
             return (
                 self.X[name]
@@ -144,17 +147,16 @@ def test_the_probabilities_along_each_column(report):
 def test_the_groups(report):
     groups = cells_of(report.part("main-groups"))[1:]
     assert {group[1] for group in groups} == set(report.classes)
-    assert len({group[4] for group in groups}) == len(groups)
-    tree = report.model.tree_
-    for _, label, rows, share, rule, fitting, purity, coverage in groups:
-        sizes = tree.size[tree.class_index == report.classes.index(label)]
-        assert int(rows) in np.add.outer([0, *sizes[:40]], sizes)  # One branch, or two joined.
-        assert shows(share, int(rows) / sizes[0])
-        assert int(rows) >= sizes[0] / 10
+    for _, label, rule, fitting, expected, purity, base, coverage in groups:
         fits = np.all([report.meets(condition) for condition in rule.split("; ")], axis=0)
         assert int(fitting) == fits.sum()
+        assert shows(expected, report.probabilities[label][fits].mean())
         assert shows(purity, np.mean(report.y[fits] == label))
+        assert shows(base, np.mean(report.y == label))
         assert shows(coverage, fits[report.y == label].mean())
+        # Each rule tells its class from the others, both for the model and in truth.
+        assert report.probabilities[label][fits].mean() > report.probabilities[label].mean() + 0.1
+        assert np.mean(report.y[fits] == label) > np.mean(report.y == label) + 0.1
 
 
 def test_the_further_scores(report):

@@ -77,26 +77,28 @@ std::string list_importances(const Findings& findings) {
 std::string list_groups(const Findings& findings) {
   const Model& model = findings.model;
   std::string html =
-      "<h2>The main groups</h2><p>The model sorts each class's training rows into groups of "
-      "similar rows. Each large group is summed up here by a rule, and most of its rows meet each "
-      "of the rule's conditions. The model does not predict by these rules. The last three columns "
-      "show how far each holds on this page's rows.</p><div class=scroll><table "
-      "id=main-groups><tr><th><th class=words>class<th>training rows<th>share of the class<th "
-      "class=words>rule<th>rows here that fit it<th>of those, in the class<th>of the class, fit it";
+      "<h2>The main groups</h2><p>These short rules say most about what the model predicts. It "
+      "does not predict by them, but it gives each rule's class more often to the rows that fit it "
+      "than to others. The figures show how far each holds on this page's rows.</p><div "
+      "class=scroll><table id=main-groups><tr><th><th class=words>class<th "
+      "class=words>rule<th>rows "
+      "that fit it<th>their mean probability<th>of those, in the class<th>of all rows, in the "
+      "class<th>of the class, fit it";
   for (const auto& [label, tag, group, rule] : findings.groups) {
-    double fitting = 0, in_class = 0, both = 0;
+    double fitting = 0, in_class = 0, both = 0, expected = 0;
     for (Index row = 0; row < findings.rows(); ++row) {
       const double fits = rule.holds(findings.features.row(row)) ? 1 : 0,
                    is_own = findings.truth[row] == label ? 1 : 0;
       fitting += fits;
       in_class += is_own;
       both += fits * is_own;
+      expected += fits * findings.probabilities(row, label);
     }
     html += fmt::format(
-        "<tr><th>{}<td class='words name'>{}<td>{}<td>{}<td class=words>{}<td>{:.0f}<td>{}<td>{}",
-        tag, class_badge(model, label), group.rows(),
-        percent(static_cast<double>(group.rows()), static_cast<double>(model.trees[label].size())),
-        escape(rule.words(false), 600), fitting, percent(both, fitting), percent(both, in_class));
+        "<tr><th>{}<td class='words name'>{}<td class=words>{}<td>{:.0f}<td>{}<td>{}<td>{}<td>{}",
+        tag, class_badge(model, label), escape(rule.words(false), 600), fitting,
+        percent(expected, fitting), percent(both, fitting),
+        percent(in_class, static_cast<double>(findings.rows())), percent(both, in_class));
   }
   return html +
          "</table></div><p class=note>A row may fit several rules. In a range, a missing number "

@@ -148,8 +148,9 @@ class Picture {
 
   std::string note() const {
     std::string text = fmt::format(
-        "Left: each dot is one of this page's rows. The main groups are bold and lettered. They "
-        "are made of balls, which are the model's smallest groups and are drawn as thin outlines. "
+        "Left: each dot is one of this page's rows. The main groups are bold and lettered. Each "
+        "is drawn round the balls that fit its rule. A ball is a small group of similar training "
+        "rows, and has a thin outline. "
         "{}",
         is_whole() ? "The background shows the predicted class."
                    : "What overlaps in this view may lie apart in other columns.");

@@ -10,6 +10,7 @@
 #include "core/io/text.hpp"
 #include "core/model/probabilities.hpp"
 #include "core/model/scores.hpp"
+#include "cpu/backend.hpp"
 
 namespace mdlgbc::cli {
 namespace report {
@@ -74,7 +75,7 @@ Findings::Findings(const Classifier& fitted, const tables::Loaded& table)
       probabilities(softmax(costs)),
       scores(score(costs, model.classes, data.labels)),
       importances(fitted.column_importances()),
-      groups(insight::main_groups(model, importances)) {
+      groups(insight::main_groups(insight::Probe(model, *cpu::make_backend(1), 1), importances)) {
   const std::vector<Index> positions = match_classes(model.classes, data.labels);
   for (const std::int32_t code : data.labels.codes()) truth.push_back(positions[code]);
 }

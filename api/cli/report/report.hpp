@@ -6,7 +6,7 @@
 
 #include "api/cli/input.hpp"
 #include "api/cli/recall.hpp"
-#include "core/insight/description.hpp"
+#include "core/insight/rules.hpp"
 #include "core/insight/words.hpp"
 
 namespace mdlgbc::cli::report {

@@ -92,7 +92,7 @@ std::string calibration_plot(const Findings& findings) {
 
 std::string score_table(const Findings& findings) {
   const bool is_binary = findings.model.class_count() == 2;
-  const std::optional<double> auc = area_under_roc(findings.probabilities, findings.truth);
+  const std::optional<double> auc = findings.scores.auc;
   double constant_loss = 0;
   const Recall counts(findings.data.labels, "");
   for (Index label = 0; label < std::ssize(counts.classes()); ++label) {
@@ -117,7 +117,7 @@ std::string score_table(const Findings& findings) {
 std::string list_scores(const Findings& findings) {
   const Model& model = findings.model;
   Recall recall(findings.data.labels, findings.data.label_name);
-  recall.add(findings.scores, findings.data.labels);
+  recall.add(findings.scores, findings.model.classes, findings.data.labels);
   const double accuracy = findings.scores.accuracy, share = recall.majority_share();
   std::string html = fmt::format(
       "<section id=scores><h2>How well it does</h2><p>It is right on <strong>{}</strong> of these "
