@@ -1,16 +1,17 @@
-"""Spoils one label in twenty, and looks for the rows that sit badly in their own balls."""
+"""Spoils one label in twenty, and looks for the rows whose label other rows speak against."""
 
 import numpy as np
 from mdlgbc import MDLGBClassifier
 from numpy.typing import NDArray
 from sklearn.datasets import load_digits
+from sklearn.model_selection import cross_val_predict
 
 
-def suspicion(model: MDLGBClassifier, X: NDArray[np.float64]) -> NDArray[np.float64]:
-    """How many times nearer each training row lies to another class than to its ball's centre."""
-    balls = model.balls_
-    distance = np.linalg.norm((X - balls.center[model.membership_]) / balls.span, axis=1)
-    return np.asarray(distance / np.maximum(model.gaps_, 1e-12))
+def trust(X: NDArray[np.float64], y: NDArray[np.int64]) -> NDArray[np.float64]:
+    """The probability of each row's own label, from a model that has not learned from that row."""
+    model = MDLGBClassifier(refine=True, effort=0.1)
+    held_out = cross_val_predict(model, X, y, cv=5, method="predict_proba")
+    return np.asarray(held_out[np.arange(len(y)), np.unique(y, return_inverse=True)[1]])
 
 
 def main() -> None:
@@ -18,9 +19,7 @@ def main() -> None:
     random = np.random.default_rng(0)
     spoiled = random.choice(len(y), len(y) // 20, replace=False)
     y[spoiled] = (y[spoiled] + random.integers(1, 10, len(spoiled))) % 10
-    # Balls too large to be made of wrong rows alone.
-    model = MDLGBClassifier(min_ball_size=30).fit(X, y)
-    flagged = np.argsort(-suspicion(model, X))[: len(spoiled)]
+    flagged = np.argsort(trust(X, y))[: len(spoiled)]
     print(f"{np.isin(flagged, spoiled).sum()} of the {len(flagged)} most suspect rows were spoiled")
 
 

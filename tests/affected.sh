@@ -20,7 +20,7 @@ tests_for() {
         tests/python/test_{labels,new_rows,tables,typed_values}.py ;;
     core/insight/* | core/model/explanation.*)
       list host tests/api/insight_test.cpp
-      list python tests/cli/test_{insight,report}.py tests/python/test_{explanations,study}.py ;;
+      list python tests/cli/test_{insight,report}.py tests/python/test_{explanations,service,study}.py ;;
     core/io/*) list host tests/api/{model_file,refinement}_test.cpp ;;
     core/model/* | cpu/predict/* | api/cpp/*) list host tests/api/*.cpp tests/cpu/stages_test.cpp $equivalence ;;
     core/*)

@@ -4,7 +4,7 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS)
-mdlgbc_add_group(_core bindings bindings.cpp study.cpp tables.cpp)
+mdlgbc_add_group(_core bindings bindings.cpp export.cpp study.cpp tables.cpp)
 mdlgbc_configure(_core)
 target_link_libraries(_core PRIVATE mdlgbc fmt::fmt)
 

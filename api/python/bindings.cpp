@@ -190,6 +190,10 @@ void bind_explanation(nb::module_& module) {
       .def_ro("runner_up", &Explanation::runner_up)
       .def_ro("classes", &Explanation::classes)
       .def_ro("baseline", &Explanation::baseline)
+      .def_ro("toward", &Explanation::toward)
+      .def_ro("novelty", &Explanation::novelty)
+      .def_ro("strangest_column", &Explanation::strangest_column)
+      .def_prop_ro("is_strange", &Explanation::is_strange)
       .def("separation", &Explanation::separation);
 }
 
@@ -211,10 +215,15 @@ void bind_classifier(nb::module_& module) {
       .def_static("load", [](const std::filesystem::path& path) { return Classifier::load(path); })
       .def("save", &Classifier::save)
       .def_prop_ro("model", &Classifier::model)
-      .def("explain",
-           [](const Classifier& self, const std::vector<double>& row) {
-             return run_quietly(self, [&](const Classifier& own) { return own.explain(row); });
-           })
+      .def(
+          "explain",
+          [](const Classifier& self, const std::vector<double>& row,
+             const std::optional<std::string>& toward) {
+            return run_quietly(self, [&](const Classifier& own) {
+              return toward ? own.explain(row, *toward) : own.explain(row);
+            });
+          },
+          "row"_a, "toward"_a.none())
       .def("with_class_weight", &Classifier::with_class_weight)
       .def("__getstate__", &Classifier::to_json)
       .def("__setstate__", [](Classifier& self, std::string_view text) {
@@ -249,4 +258,5 @@ NB_MODULE(_core, module) {  // NOLINT
   mdlgbc::python::bind_model(module);
   mdlgbc::python::bind_explanation(module);
   mdlgbc::python::bind_classifier(module);
+  mdlgbc::python::bind_export(module);
 }

@@ -8,16 +8,26 @@
 #include "api/cpp/majority_check.hpp"
 #include "api/python/run.hpp"
 #include "core/insight/column_lines.hpp"
-#include "core/insight/description.hpp"
 #include "core/insight/plane.hpp"
+#include "core/insight/rules.hpp"
 #include "core/insight/words.hpp"
 #include "core/model/scaling.hpp"
+#include "cpu/backend.hpp"
 
 namespace mdlgbc::python {
 namespace {
 
 std::vector<double> importances_of(const Classifier& classifier) {
   return run_quietly(classifier, std::mem_fn(&Classifier::column_importances));
+}
+
+auto contributions_of(Classifier& self, const Features& rows, bool is_coded,
+                      const std::string& toward, const std::string& device, int threads,
+                      nb::handle report) {
+  return to_numpy(run(self, {device, threads}, report, [&](const Classifier& own) {
+    return is_coded ? own.contributions(CodedRows(view(rows)), toward)
+                    : own.contributions(view(rows), toward);
+  }));
 }
 
 void bind_trace(nb::module_& module) {
@@ -81,7 +91,6 @@ void bind_insight(nb::module_& module) {
   nb::class_<MainGroup>(module, "MainGroup")
       .def_ro("label", &MainGroup::label)
       .def_ro("tag", &MainGroup::tag)
-      .def_prop_ro("rows", [](const MainGroup& main) { return main.group.rows(); })
       .def_prop_ro("words", [](const MainGroup& main) { return main.rule.words(false); })
       .def("fits", [](const MainGroup& main, const Features& features) {
         const MatrixView rows = view(features);
@@ -103,6 +112,10 @@ void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
   bind_trace(module);
   bind_insight(module);
   def_for_rows(classifier, "apply", &Classifier::apply);
+  def_for_rows<MatrixView>(classifier, "novelty", &Classifier::novelty);
+  def_for_rows<const CodedRows&>(classifier, "coded_novelty", &Classifier::novelty);
+  classifier.def("contributions", contributions_of, "rows"_a, "is_coded"_a, "toward"_a, "device"_a,
+                 "threads"_a, "report"_a.none());
   classifier.def("membership", [](const Classifier& self) { return to_numpy(self.membership()); })
       .def("gaps", [](const Classifier& self) { return to_numpy(self.gaps()); })
       .def(
@@ -130,7 +143,8 @@ void bind_study(nb::module_& module, nb::class_<Classifier>& classifier) {
            [](const Classifier& self) {
              const std::vector<double> importances = importances_of(self);
              const nb::gil_scoped_release unlocked;
-             return insight::main_groups(self.model(), importances);
+             return insight::main_groups(insight::Probe(self.model(), *cpu::make_backend(1), 1),
+                                         importances);
            })
       .def("plane",
            [](const Classifier& self, const Features& features) {

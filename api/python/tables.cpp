@@ -109,6 +109,11 @@ void bind_tables(nb::module_& module) {
       .def_ro("gap_marks", &Column::gap_marks)
       .def_prop_ro("kind", [](const Column& column) { return to_string(column.notation.kind); })
       .def_ro("categories", &Column::categories)
+      .def_ro("rare_categories", &Column::rare_categories)
+      .def_ro("median", &Column::median)
+      .def_ro("allows_missing", &Column::allows_missing)
+      .def_ro("learns_gaps", &Column::learns_gaps)
+      .def_prop_ro("unit", [](const Column& column) { return column.notation.unit; })
       .def_prop_ro("role", [](const Column& column) { return to_string(column.role); });
   nb::enum_<Type>(module, "ValueType")
       .value("numbers", Type::numbers)

@@ -4,6 +4,9 @@ import re
 import shlex
 import subprocess
 
+import matplotlib
+import pytest
+
 
 def pages(root):
     return [root / "README.md", root / "examples/README.md", *root.glob("docs/**/*.md")]
@@ -30,6 +33,17 @@ def test_every_source_path_that_is_named_exists(root):
     named = {path for page in pages(root) for path in re.findall(pattern, page.read_text())}
     assert len(named) > 30
     assert [path for path in named if not (root / path).exists()] == []
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_examples_of_the_guide_to_service_run(root, monkeypatch):
+    monkeypatch.chdir(root)
+    matplotlib.use("Agg")
+    guide, found = (root / "docs/guide/service.md").read_text(), {}
+    exec("".join(re.findall("```python\n(.*?)```", guide, re.DOTALL)), found)
+    assert found["needs_review"].mean() < 0.05
+    holds = found["sets"][range(100), (found["y_new"][150:] == "repaid").astype(int), 0]
+    assert holds.mean() > 0.88
 
 
 def test_the_first_guide_shows_what_its_commands_print(root, cli, tmp_path):

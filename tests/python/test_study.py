@@ -181,4 +181,4 @@ def test_one_row_a_ball_trains_better_than_as_many_at_random(root, capsys):
 def test_most_of_the_rows_flagged_were_spoiled(root, capsys):
     runpy.run_path(root / "examples/flag_wrong_labels.py", run_name="__main__")
     right, flagged = map(int, re.findall(r"\d+", capsys.readouterr().out))
-    assert right > flagged / 2
+    assert right > 0.85 * flagged

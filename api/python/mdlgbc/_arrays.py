@@ -35,6 +35,17 @@ class Owner(NamedTuple):
         """The classes that have balls: each one's position in `classes`, and in the model."""
         return [(index, own) for index, own in enumerate(self.positions) if own >= 0]
 
+    def name_of(self, label: Any) -> str:
+        """The model's name for one of `classes`."""
+        found = np.flatnonzero(self.classes == label) if np.ndim(label) == 0 else []
+        if len(found) == 0:
+            raise ValueError(f"{label!r} is none of the classes {self.classes.tolist()}")
+        if self.positions[found[0]] < 0:
+            raise ValueError(
+                f"the class {label!r} had no training rows that count, and so has no odds"
+            )
+        return self.classifier.model.classes[self.positions[found[0]]]
+
     def trees(self) -> dict[int, _core.ClassTree]:
         """By position in `classes`."""
         trees = self.classifier.model.trees

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from os import PathLike
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,6 +30,7 @@ from mdlgbc._encoding import Inputs, Rows, learn_columns, warn
 from mdlgbc._explanation import Explanation, explanation_of
 from mdlgbc._hold_outs import EvalSet, eval_pair, group_codes, naming_eval_set
 from mdlgbc._labels import labels_of, type_to_store, typed_labels
+from mdlgbc._onnx import export
 from mdlgbc._pandas_index import (
     column_keys,
     in_fitted_order,
@@ -48,6 +49,9 @@ from mdlgbc._settings import (
 from mdlgbc._tables import TableLike, source_of
 from mdlgbc._trace import Trace, trace_of
 from mdlgbc._weights import Weights
+
+if TYPE_CHECKING:
+    from onnx import ModelProto
 
 
 class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -295,7 +299,39 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         costs = self.coding_cost(X)
         return costs[:, 0] - costs[:, 1] if costs.shape[1] == 2 else -costs
 
-    def explain(self, X: TableLike, row: int = 0) -> Explanation:
+    def novelty(self, X: TableLike) -> Floats:
+        """How strange each row is, from 0 to 1: the share of held-out rows that were more familiar.
+
+        It is 1 for a row with a value that is outside its column's training range by more than the
+        width of that range. A model by the paper's rule has held out no rows, so made-up ones stand
+        in, and its values are only roughly such shares.
+        """
+        rows, core = self._encode(X), self._classifier
+        novelty = core.coded_novelty if rows.is_coded else core.novelty
+        return novelty(rows.array, *run_options(self))
+
+    def contributions(self, X: TableLike, toward: Any) -> Floats:
+        """What each column adds to each row's log odds of one class against the rest.
+
+        They are Shapley values, and the same as `explain` gives for one row.
+
+        Parameters
+        ----------
+        X : data frame, array-like or sparse matrix of shape (n_samples, n_features)
+        toward : one of `classes_`
+
+        Returns
+        -------
+        ndarray of shape (n_samples, len(column_names_) + 1)
+            The last column is the baseline. Each row adds up to its log odds.
+        """
+        rows = self._encode(X)
+        found = self._classifier.contributions(
+            rows.array, rows.is_coded, self._owner().name_of(toward), *run_options(self)
+        )
+        return found[:, [*self._inputs.positions, -1]]
+
+    def explain(self, X: TableLike, row: int = 0, *, toward: Any = None) -> Explanation:
         """Say why one row gets its label: what each column contributes, and the costs' parts.
 
         Parameters
@@ -303,6 +339,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         X : data frame, array-like or sparse matrix of shape (n_samples, n_features)
         row : int, default=0
             The row's position in `X`.
+        toward : one of `classes_`, optional
+            Explain the odds of this class against the rest. By default they are those of the
+            predicted class against the runner-up.
 
         Returns
         -------
@@ -316,7 +355,9 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             raise IndexError(f"there is no row {row}: X has {count}, from 0")
         row = int(row) % count
         own = rows.features(self._classifier.model, slice(row, row + 1))[0].tolist()
-        found = self._classifier.explain(own)
+        found = self._classifier.explain(
+            own, None if toward is None else self._owner().name_of(toward)
+        )
         lines = self._classifier.column_lines(
             found, own, [] if rows.values is None else rows.values[row].tolist()
         )
@@ -404,6 +445,16 @@ class MDLGBClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self)
         self._classifier.save(path)
         warn_of_lost_order(self._column_keys)
+
+    def to_onnx(self) -> "ModelProto":
+        """The model as an ONNX graph of standard operators. It needs the `onnx` package.
+
+        There is an input of shape (rows, 1) for each column that the model uses, under its name:
+        doubles with NaN for a gap, or strings with "" for a gap. A model of an unnamed array has
+        the one input "X". The outputs are "label" and "probabilities". A `TableWarning` names
+        whatever the graph cannot do as `predict` does.
+        """
+        return export(self._owner(), self._inputs)
 
     @classmethod
     def load(cls, path: str | PathLike[str], **parameters: Any) -> Self:

@@ -18,7 +18,12 @@ class Column:
     role: str
     kind: str
     categories: list[str]
+    rare_categories: list[str]
     gap_marks: list[str]
+    median: float
+    allows_missing: bool
+    learns_gaps: bool
+    unit: str
     feature_count: int
 
 class ValueType(Enum):
@@ -137,6 +142,39 @@ class Model:
     def features_of(self, coded: NDArray[np.float64], /) -> NDArray[np.float64]: ...
     def summarize_balls(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
 
+class RankCurve:
+    values: list[float]
+    ranks: list[float]
+
+class VectorSource:
+    column: int
+    first_entry: int
+    is_coded: bool
+    per_knot: float
+
+class SharedNumbers:
+    numbers: list[int]
+    spans: list[float]
+    curves: list[RankCurve]
+    share: float
+    rank_share: float
+    has_members: bool
+    has_repeats: bool
+    def __init__(self, model: Model, /) -> None: ...
+
+class MemberNumbers:
+    curves: list[tuple[int, list[float]]]
+    sources: list[VectorSource]
+    offsets: list[float]
+    radii: list[float]
+    class_begin: list[int]
+    class_lengths: list[float]
+    def __init__(self, model: Model, member: int, /) -> None: ...
+    def vectors(self) -> NDArray[np.float64]: ...
+    def map(self) -> NDArray[np.float64]: ...
+    def centers(self) -> NDArray[np.float64]: ...
+    def precisions(self) -> NDArray[np.float64]: ...
+
 class BallShare:
     ball: int
     share: float
@@ -158,6 +196,10 @@ class Explanation:
     runner_up: int
     classes: list[ClassExplanation]
     baseline: float
+    toward: int
+    novelty: float
+    strangest_column: int
+    is_strange: bool
     def separation(self) -> list[float]: ...
 
 class ColumnLine:
@@ -219,7 +261,6 @@ class Axis:
 class MainGroup:
     label: int
     tag: str
-    rows: int
     words: str
     def fits(self, features: NDArray[np.float64], /) -> NDArray[np.int64]: ...
 
@@ -289,7 +330,20 @@ class Classifier:
         self, features: NDArray[np.float64], device: str, threads: int, report: _Report
     ) -> NDArray[np.int64]: ...
     def with_class_weight(self, weight: ClassWeight, /) -> Classifier: ...
-    def explain(self, row: list[float]) -> Explanation: ...
+    def novelty(
+        self, features: NDArray[np.float64], device: str, threads: int, report: _Report
+    ) -> NDArray[np.float64]: ...
+    coded_novelty = novelty
+    def contributions(
+        self,
+        rows: NDArray[np.float64],
+        is_coded: bool,
+        toward: str,
+        device: str,
+        threads: int,
+        report: _Report,
+    ) -> NDArray[np.float64]: ...
+    def explain(self, row: list[float], toward: str | None) -> Explanation: ...
     def column_lines(
         self, explanation: Explanation, features: list[float], values: list[float], /
     ) -> list[ColumnLine]: ...

@@ -55,11 +55,15 @@ class Explanation(_Explanation):
     """Why one row gets its label. Lengths are in nats, and classes as in ``classes_``.
 
     The winner's *lead* is the runner-up's cost less its own, which is the logarithm of the odds
-    between them. `baseline` and the columns' contributions add up to it.
+    between them. `baseline` and the columns' contributions add up to it. If a class was named as
+    `toward`, they add up to its log odds against the rest instead.
 
     Attributes
     ----------
     prediction, runner_up : The labels of the two cheapest classes.
+    toward : The class that was named, or None.
+    novelty : How strange the row is, as ``novelty`` gives it.
+    strange_column : If that is over 0.95, the column in which the row is strangest, and else None.
     baseline : The lead for an average training row.
     columns : A `ColumnLine` for each of the user's columns, with its contribution.
     cost : Each class's S_c.
@@ -70,8 +74,12 @@ class Explanation(_Explanation):
     ball_share : For each of ``balls_``, its share of its class's likelihood; 0 below a thousandth.
     """
 
+    toward: Any
+    novelty: float
+    strange_column: str | None
     baseline: float
     columns: list[ColumnLine]
+    _sides: tuple[Any, Any]  # What positive and negative contributions speak for.
     _colours: tuple[str, str]
 
     def to_frame(self) -> "pd.DataFrame":
@@ -116,8 +124,9 @@ class Explanation(_Explanation):
         ax.margins(x=0.15, y=0.03)
         ax.invert_yaxis()
         chance = _core.write_probability(softmax(-self.cost).max())
-        ax.set_title(plain(f"Predicted {self.prediction}, with a probability of {chance}"))
-        ax.set_xlabel(plain(f"← for {self.runner_up}     log odds     for {self.prediction} →"))
+        strange = f". The row is strange, most in {self.strange_column}" * bool(self.strange_column)
+        ax.set_title(plain(f"Predicted {self.prediction}, with a probability of {chance}{strange}"))
+        ax.set_xlabel(plain(f"← for {self._sides[1]}     log odds     for {self._sides[0]} →"))
         return ax
 
     def _ranked(self) -> list[ColumnLine]:
@@ -167,5 +176,17 @@ def explanation_of(
     )
     explanation.baseline = found.baseline
     explanation.columns = [_line_of(line) for line in lines]
-    explanation._colours = _core.class_colour(found.winner), _core.class_colour(found.runner_up)
+    explanation.novelty = found.novelty
+    strangest = owner.classifier.model.column_names()[found.strangest_column]
+    explanation.strange_column = strangest if found.is_strange else None
+    sides = found.winner, found.runner_up
+    if found.toward >= 0:
+        sides = found.toward, 1 - found.toward if len(classes) == 2 else -1
+    own, rival = (owner.classes[positions.index(k)] if k >= 0 else "the rest" for k in sides)
+    explanation.toward = own if found.toward >= 0 else None
+    explanation._sides = own, rival
+    explanation._colours = (
+        _core.class_colour(sides[0]),
+        _core.class_colour(sides[1]) if sides[1] >= 0 else "0.45",
+    )
     return explanation

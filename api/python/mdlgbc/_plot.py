@@ -109,7 +109,7 @@ def _add_groups(ax: "Axes", plane: _Plane, groups: list[_core.MainGroup]) -> Non
 def _in_words(model: MDLGBClassifier, group: _core.MainGroup, fitting: NDArray[Any] | None) -> str:
     """`fitting` has the labels of the rows that fit the group's rule, if they are known."""
     label = model.classes_[model._positions.index(group.label)]
-    text = f"{group.tag}.  Class {label}, {group.rows} training rows: {group.words}."
+    text = f"{group.tag}.  Class {label}: {group.words}."
     if fitting is None or len(fitting) == 0:
         return text
     return f"{text} Of {len(fitting)} such rows here, {np.mean(fitting == label):.0%} are {label}."
@@ -189,7 +189,7 @@ def plot_balls(
             for group in groups
         ]
         wrapped = [textwrap.fill(line, 122, subsequent_indent="      ") for line in lines]
-        heading = "The main groups of similar rows. Most of a group's rows meet each condition:"
+        heading = "The rules that say most about the predictions. Each is drawn round its balls:"
         text = plain("\n".join([heading, *wrapped]))
         ax.figure.supxlabel(text, x=0.01, ha="left", fontsize=8.5, linespacing=1.4)
     return ax
