@@ -1,6 +1,15 @@
 // Lower bounds on the length of a cut, or of a whole range of cuts. They let a search drop most
 // cuts unevaluated and still find the reference's winner. docs/internals/search.md has the
-// derivations.
+// facts that bound one cut.
+//
+// A whole range of cuts, from a to b, is bounded from its two ends:
+// 1. The first child always holds the first a rows, and the second the rows from b on. Adding rows
+//    never lowers a feature's scatter, so those two scatters bound the data terms.
+// 2. If adding t rows to a moves the centre by m, the total scatter grows by at least
+//    m² a (a + t) / t. The scatters at the two ends therefore limit how far the centre drifts, and
+//    the witnesses hold across the range once that drift is allowed for.
+// 3. With scatters and separation per row frozen, the remaining terms are concave in the cut, once
+//    ln n stands for max(ln n, ln 2). The least value lies at a or at b.
 #pragma once
 
 #include "core/method/formulas.hpp"

@@ -1,7 +1,7 @@
 // A lower bound on the length of one child of each of a tile's cuts, in float32 or in doubles.
 //
 // Everything is measured from the row at the child's outer end, which is in it at every cut, so
-// each error is relative to the child's own extent. docs/internals/search.md adds the errors up.
+// each error is relative to the child's own extent. `rough_slack` adds the errors up.
 #pragma once
 
 #include "cuda/grow/search_steps.cuh"

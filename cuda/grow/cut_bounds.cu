@@ -4,7 +4,11 @@
 namespace mdlgbc::cuda {
 namespace {
 
-/// What float32 can add to a bound.
+/// What float32 can add to a bound. It covers the sum of these, in nats for each row and feature:
+/// - 4e-6 for a variance, which has exact sums outside the cut's tile and float32 deviations from
+///   their mean within it; or 2.5e-5 where the child has under 64 rows, so that more can cancel.
+/// - 4e-6 for the data term, which itself reaches 14 nats.
+/// - For the radius, the gap and the counts' logarithms, 3e-5 a row and 1e-6 a feature.
 __device__ float rough_slack(int size, int features) {
   return static_cast<float>(features + 3) * (1.5e-5F * static_cast<float>(size) + 4e-3F);
 }

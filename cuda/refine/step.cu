@@ -5,7 +5,9 @@
 namespace mdlgbc::cuda {
 namespace {
 
-// Each stage gets a kernel with its own name, so that a profile tells the stages apart.
+// Each stage gets a kernel with its own name, so that a profile tells the stages apart. A block
+// owns a feature, some balls or some rows. In the two stages of lengths, it owns a segment of 32
+// balls and 32 or 128 rows. In backward_parameters, it owns a part of one shared parameter.
 #define MDLGBC_STAGE_KERNEL(name, action)                                                      \
   template <typename... Chains>                                                                \
   __global__ void __launch_bounds__(max_chain_threads, 2)                                      \

@@ -40,13 +40,14 @@ TEST(Estimates, AreWithinAFactorOfThreeOnTheLargeTables) {
                             {120'000, 10, 10, 0, 0.25, 1.11, 2.5},
                             {200'000, 10, 10, 0, 0.93, 3.15, 18.7},
                             {84'727, 13, 13, 0, 1.3, 1.99, 13.5},
-                            {531'012, 54, 54, 44, 1.2, 8.26, 46.4}}) {
+                            {531'012, 12, 54, 44, 1.2, 8.26, 46.4}}) {
     const Estimate plain = estimate_fit(table.rows, table.features, table.flags),
                    refined = estimate_refined_fit(table.rows, table.columns, table.entropy);
     EXPECT_LT(factor(plain.core_seconds, table.plain_on_cpu), 3) << table.rows;
     EXPECT_LT(factor(refined.core_seconds, table.refined_on_cpu), 3) << table.rows;
   }
-  EXPECT_LT(factor(estimate_refined_fit(531'012, 54, 1.2).gpu_seconds, 3.2), 3);
+  EXPECT_LT(factor(estimate_refined_fit(39'074, 14, 0.55).gpu_seconds, 1.06), 3);
+  EXPECT_LT(factor(estimate_refined_fit(531'012, 12, 1.2).gpu_seconds, 4.05), 3);
 }
 
 TEST(Estimates, PredictionGoesByTheBatchAndNotByTheModel) {

@@ -1,5 +1,14 @@
 // What a test can tell the simulator and ask of it. docs/internals/simulator.md describes the
 // whole.
+//
+// Fresh memory holds 0xFF bytes, and the runtime takes the liberties that CUDA's may take:
+// - An asynchronous copy happens only when its stream is waited for, and later work waits with it.
+// - A kernel that dies ruins its device's context, and every later call there returns the error.
+// - Each device has its own memory, and a context from the time that it is selected or used.
+// - A child that is forked after the first call cannot use CUDA.
+// - A device needs machine code of its own, or PTX that the driver is new enough to compile.
+// - A graph is a row of kernels, captured from one stream. A wait for the whole device, on any
+//   thread, breaks the capture. So does an allocation or a free that the capture's mode forbids.
 #pragma once
 
 #include <cstdint>
@@ -14,6 +23,8 @@ namespace gpu_sim {
 
 /// Each starts from the environment variable of its name, as in `GPU_SIM_REVERSE_WARPS=1`.
 struct Settings {
+  /// Runs them last to first. CUB's device-wide kernels keep their order, since their blocks wait
+  /// for earlier ones.
   bool reverse_warps = false, reverse_blocks = false;
   bool check_races = false;
   /// Whether a copy or a load of device memory that nothing has written is a fault. It holds for
@@ -22,6 +33,7 @@ struct Settings {
   /// The card whose time is modelled, by its name in timing/card.cpp, or empty for none.
   std::string model;
   /// If not 0, a launch runs only its first so many blocks, and its modelled time is scaled to all.
+  /// Its results are then wrong.
   std::int64_t sample_blocks = 0;
   /// If not empty, only the kernel of this name is sampled, and from all over its grid.
   std::string sample_kernel;

@@ -1,7 +1,15 @@
 // Finds accesses that nothing orders, whichever way they happened to fall in this run.
 //
-// Two accesses race if they share a byte, one writes, they are not both atomic, and no launch,
-// barrier, __syncwarp or fenced hand-over lies between. A shuffle or a vote is no fence.
+// Two accesses race if they share a byte of shared or global memory, one writes, they are not both
+// atomic, and none of these lies between them:
+// - between lanes, a __syncwarp that both take part in. A shuffle or a vote is none.
+// - between warps, a barrier; between blocks, the end of the launch.
+// - between any two threads, a fence after the first access, and a read of another thread's atomic
+//   before the second.
+//
+// Volatile accesses count as atomic, but for writes to shared memory. Each word remembers its last
+// plain write, its last atomic write and two reads, so a race with a forgotten read can be missed.
+// So can races between streams, and a fence that is paired with the wrong atomic.
 #pragma once
 
 #include <unordered_map>

@@ -64,14 +64,12 @@ def test_tables_of_the_suite(real_data, name):
 
 
 def test_vectors_of_knots():
-    # The label says whether two dice of 30 sides agree in parity.
-    dice = pd.DataFrame(
-        np.random.default_rng(0).integers(30, size=(9000, 5)), columns=list("abcde")
-    )
-    dice["e"] = np.random.default_rng(1).random(
-        len(dice)
-    )  # It has too many knots for a vector each.
-    model = MDLGBClassifier(refine=True, effort=0.5).fit(dice, (dice.a + dice.b) % 2)
+    # The label says whether five dice all differ. The last has too many knots for a vector each.
+    random = np.random.default_rng(0)
+    dice = pd.DataFrame(random.integers(13, size=(20_000, 5)), columns=list("abcde"))
+    differ = dice.nunique(axis=1) == 5
+    dice["e"] += random.random(len(dice)) / 2
+    model = MDLGBClassifier(refine=True, effort=0.3).fit(dice, differ)
     sources = _core.MemberNumbers(model._classifier.model, 0).sources
     assert {source.per_knot < 1 for source in sources} == {False, True}
     assert_same(model, dice[:200] + 0.3)
