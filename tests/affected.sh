@@ -18,6 +18,7 @@ tests_for() {
       list host tests/core/columns_test.cpp tests/api/{dialects,readers,table}_test.cpp
       list python tests/cli/test_{awkward,containers,input,memory,sheets}.py \
         tests/python/test_{labels,new_rows,tables,typed_values}.py ;;
+    api/python/export.cpp | api/python/mdlgbc/_onnx*) list python tests/python/test_onnx.py ;;
     core/insight/* | core/model/explanation.*)
       list host tests/api/insight_test.cpp
       list python tests/cli/test_{insight,report}.py tests/python/test_{explanations,service,study}.py ;;

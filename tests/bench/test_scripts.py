@@ -97,9 +97,7 @@ def test_tables_and_prediction_print_a_ratio_for_each_file(run_script, wine):
         assert float(printed.split("ratios: ")[1]) > 0
 
 
-def test_large_sets_a_refined_model_beside_peers_and_another_build(
-    run_script, cli, wine, tmp_path
-):
+def test_large_sets_a_refined_model_beside_peers_and_another_build(run_script, cli, wine, tmp_path):
     saved = tmp_path / "saved.csv"
     peers = ["--peers", "XGBoost", "deep XGBoost"]  # The tests do not install CatBoost.
     run_script("bench.large", wine, "--other-build", cli.program, "--csv", saved, *peers)
