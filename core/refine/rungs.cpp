@@ -44,9 +44,11 @@ class Climb {
             data, settings, refiner, monitor, hold_out(data, settings), Random(~settings.seed)},
         rows_(static_cast<double>(data.count()) / data.redundancy),
         best_(context_, settings.fine) {
-    for (double own = settings.most_strength; own >= settings.least_strength;
-         own /= settings.factor)
+    double own = settings.most_strength;
+    while (own >= settings.least_strength) {
       ladder_.push_back(descent(own, 0));
+      own /= settings.factor;
+    }
   }
 
   Trained run() {

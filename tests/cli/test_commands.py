@@ -3,7 +3,13 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.metrics import accuracy_score, f1_score, log_loss, recall_score
+from sklearn.metrics import (
+    accuracy_score,
+    f1_score,
+    log_loss,
+    precision_recall_fscore_support,
+    roc_auc_score,
+)
 from sklearn.model_selection import StratifiedKFold
 
 
@@ -33,9 +39,15 @@ def test_predict_needs_neither_labels_nor_a_header(cli, wine, wine_model):
     assert cli("predict", wine_model, "-", "--costs", input=bare).stdout == expected
 
 
-def assert_recalls(result, truth, predicted):
-    recalls = dict(zip("amz", recall_score(truth, predicted, average=None), strict=True))
-    assert result.pop("recall") == pytest.approx(recalls)
+def assert_scores_by_class(result, truth, predicted):
+    precisions, recalls, *_ = precision_recall_fscore_support(
+        truth, predicted, zero_division=np.nan
+    )
+    for name, values in (("precision", precisions), ("recall", recalls)):
+        found = result.pop(name)
+        assert np.array([found[label] for label in "amz"], float) == pytest.approx(
+            values, nan_ok=True
+        )
     assert (result.pop("label"), result.pop("majority_class")) == ("class", "z")
     assert result.pop("majority_share") == pytest.approx(np.mean(truth == "z"))
 
@@ -69,20 +81,22 @@ def test_cv_and_evaluate_follow_scikit_learn(cli, tmp_path):
                 "accuracy": accuracy_score(labels[test], table.prediction),
                 "macro_f1": f1_score(labels[test], table.prediction, average="macro"),
                 "log_loss": log_loss(labels[test], table.iloc[:, 1:]),
+                "auc": roc_auc_score(labels[test], table.iloc[:, 1:], multi_class="ovr"),
             }
         )
         evaluated = cli.json("evaluate", tmp_path / "m.json", tmp_path / "test.csv")
         assert evaluated.pop("predict_seconds") > 0
         predicted[test] = table.prediction
-        assert_recalls(evaluated, labels[test], predicted[test])
+        assert_scores_by_class(evaluated, labels[test], predicted[test])
         assert evaluated == pytest.approx({"rows": len(test), **scores[-1]})
     result = cli.json("cv", tmp_path / "all.csv", "--folds", 7, "--seed", 11)
-    assert_recalls(result, labels, predicted)
+    assert_scores_by_class(result, labels, predicted)
     expected = pd.DataFrame(scores)
     assert result["fold_accuracy"] == pytest.approx(list(expected.accuracy))
     assert result["macro_f1"] == pytest.approx(expected.macro_f1.mean())
     assert result["macro_f1_std"] == pytest.approx(expected.macro_f1.std(ddof=0))
     assert result["log_loss"] == pytest.approx(expected.log_loss.mean())
+    assert result["auc"] == pytest.approx(expected.auc.mean())
 
 
 def test_verify_says_how_each_ball_was_checked(cli, wine):

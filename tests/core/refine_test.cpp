@@ -171,8 +171,8 @@ TEST(Calibration, TakesAStandardErrorOfThePairedDifferencesOffAGain) {
 TEST(MemberThreads, StopAllWorkOnOneFailure) {
   Monitor monitor;
   const auto work = [](Index member, Monitor& own) {
-    while (member > 0) own.advance();
-    throw std::bad_alloc();
+    if (member == 0) throw std::bad_alloc();
+    while (true) own.advance();
   };
   EXPECT_THROW(on_threads(3, [&] { refine::for_each_member(5, monitor, work); }), std::bad_alloc);
 }

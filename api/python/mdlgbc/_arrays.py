@@ -37,7 +37,9 @@ class Owner(NamedTuple):
 
     def name_of(self, label: Any) -> str:
         """The model's name for one of `classes`."""
-        found = np.flatnonzero(self.classes == label) if np.ndim(label) == 0 else []
+        found: list[int] = (
+            np.flatnonzero(self.classes == label).tolist() if np.ndim(label) == 0 else []
+        )
         if len(found) == 0:
             raise ValueError(f"{label!r} is none of the classes {self.classes.tolist()}")
         if self.positions[found[0]] < 0:

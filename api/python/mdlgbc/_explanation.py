@@ -182,9 +182,9 @@ def explanation_of(
     sides = found.winner, found.runner_up
     if found.toward >= 0:
         sides = found.toward, 1 - found.toward if len(classes) == 2 else -1
-    own, rival = (owner.classes[positions.index(k)] if k >= 0 else "the rest" for k in sides)
-    explanation.toward = own if found.toward >= 0 else None
-    explanation._sides = own, rival
+    label, rival = (owner.classes[positions.index(k)] if k >= 0 else "the rest" for k in sides)
+    explanation.toward = label if found.toward >= 0 else None
+    explanation._sides = label, rival
     explanation._colours = (
         _core.class_colour(sides[0]),
         _core.class_colour(sides[1]) if sides[1] >= 0 else "0.45",

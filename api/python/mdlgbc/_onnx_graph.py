@@ -60,13 +60,14 @@ class Graph:
         )
         # These are from 2022, so that older runtimes can load the graph too.
         sets = [helper.make_opsetid("", 17), helper.make_opsetid("ai.onnx.ml", 3)]
-        return helper.make_model(
+        model: ModelProto = helper.make_model(
             graph,
             opset_imports=sets,
             ir_version=8,
             producer_name="mdlgbc",
             producer_version=_core.version,
         )
+        return model
 
     def _type(self, dtype: np.dtype[Any]) -> int:
         return int(self._onnx.helper.np_dtype_to_tensor_dtype(dtype))
