@@ -1,5 +1,6 @@
 #include "core/model/ranks.hpp"
 #include "cuda/predict/embedding.hpp"
+#include "cuda/runtime/kernel.cuh"
 #include "cuda/runtime/thrust.cuh"
 
 namespace mdlgbc::cuda {
@@ -22,6 +23,26 @@ __device__ double position_among(const double* knots, CurveSpan span, const doub
   return KnotPlace::of(row[span.column], span.knots,
                        [&](Index knot) { return knots[span.first_knot + knot]; })
       .position();
+}
+
+/// A thread owns one level of one row. As a Thrust map, it would spill registers on sm_90.
+__global__ void curve_rows(const __grid_constant__ EmbeddingView view, const double* rows,
+                           Index count, double* curved) {
+  const Index at = thread_in_grid();
+  if (at >= count * view.level_count) return;
+  const double* const row = rows + at / view.level_count * view.width;
+  const int level = static_cast<int>(at % view.level_count),
+            component = level - (view.level_count - view.vectors.components);
+  if (component >= 0) {
+    curved[at] = view.vectors.sum(component, [&](const VectorSource& source) {
+      const CurveSpan span = view.source_spans[&source - view.vectors.sources];
+      return source.is_coded ? row[source.column] : position_among(view.source_knots, span, row);
+    });
+    return;
+  }
+  const CurveSpan curve = view.spans[level];
+  curved[at] =
+      level_at(view.levels + curve.first_knot, curve.knots, position_among(view.knots, curve, row));
 }
 
 }  // namespace
@@ -86,22 +107,9 @@ const double* EmbeddingView::apply(const Device& device, const double* rows, Ind
                                    double* curved, double* mapped) const {
   const EmbeddingView view = *this;
   if (level_count > 0) {
-    rows = tabulate(device, "curving rows", curved, count * level_count,
-                    [view, rows] __device__(Index at) -> double {
-                      const double* const row = rows + at / view.level_count * view.width;
-                      const int level = static_cast<int>(at % view.level_count),
-                                component = level - (view.level_count - view.vectors.components);
-                      if (component >= 0) {
-                        return view.vectors.sum(component, [&](const VectorSource& source) {
-                          const CurveSpan span = view.source_spans[&source - view.vectors.sources];
-                          return source.is_coded ? row[source.column]
-                                                 : position_among(view.source_knots, span, row);
-                        });
-                      }
-                      const CurveSpan curve = view.spans[level];
-                      return level_at(view.levels + curve.first_knot, curve.knots,
-                                      position_among(view.knots, curve, row));
-                    });
+    launch_threads(device, "curving rows", curve_rows, count * level_count, view, rows, count,
+                   curved);
+    rows = curved;
   }
   if (axes == 0) return rows;
   const int depth = level_count > 0 ? level_count : width;

@@ -194,3 +194,14 @@ def test_usual_lengths_that_do_not_rise_are_refused(tmp_path):
     path.write_text(json.dumps(saved))
     with pytest.raises(ValueError, match="usual lengths do not rise"):
         MDLGBClassifier.load(path)
+
+
+def test_a_saved_model_with_a_recipe_and_usual_lengths_opens_whole(root, tmp_path):
+    path = root / "tests/fixtures/models/recipe-v8.json"
+    model = MDLGBClassifier.load(path)
+    model.save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == path.read_text()
+    # These are what the model gave before it was saved.
+    rows = pd.DataFrame({"height": [170, 158, 190, 900], "job": ["cook", "pilot", "cook", "cook"]})
+    assert model.novelty(rows) == pytest.approx([0.35050065, 0.63482262, 0.61173443, 1])
+    assert model.predict_proba(rows)[:2, 1] == pytest.approx([0.61222213, 3.903272e-05])
