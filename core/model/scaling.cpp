@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <numeric>
 
 #include "core/base/threads.hpp"
+#include "core/columns/encoding.hpp"
 #include "core/model/ranks.hpp"
 #include "mdlgbc/error.hpp"
 
@@ -123,8 +123,7 @@ Matrix scale_rows(const Model& model, const FeatureRows& features, int threads) 
   if (features.rows() <= 0 || features.cols() <= 0) check_values(features.stored());
   const Index d = features.cols();
   const RangeScaler scaler(model);
-  std::vector<Index> all(d);
-  std::iota(all.begin(), all.end(), 0);
+  const std::vector<Index> all = columns::first_rows(d);
   Matrix scaled(features.rows(), d);
   std::atomic<bool> is_finite = true;
   for_each_block(features.rows(), d, threads, [&](Index begin, Index end) {

@@ -91,7 +91,9 @@ __global__ void __launch_bounds__(most_sharers* warp_size, 2)
   Neighbor *list = neighbors + ball.first_neighbor, last, found;
   int count = slice.leaves.first == 0 ? 0 : states[query].count;
   for (bool goes_on = true, is_pruned = false;;) {
-    if (count >= (is_pruned && goes_on ? 2 * wanted : wanted + (is_pruned ? 1 : 0))) {
+    // The first pruning comes early, to set a limit. The last one drops whatever is over k.
+    const int again_at = goes_on ? 2 * wanted : wanted + 1;
+    if (count >= (is_pruned ? again_at : wanted)) {
       last = keep_nearest(list, count, wanted);
       count = wanted;
       is_pruned = true;
