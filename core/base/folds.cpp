@@ -2,23 +2,28 @@
 
 #include <algorithm>
 
+#include "core/base/arithmetic.hpp"
+
 namespace mdlgbc {
 
 std::vector<GroupRows> gather_groups(std::span<const std::int32_t> groups,
                                      std::vector<Index>& rows) {
   // A counting sort. A group's size becomes the place for its next row.
-  std::vector<Index> next(std::ranges::max(groups) + std::size_t{1});
+  std::vector<RowId> next(std::ranges::max(groups) + std::size_t{1});
   std::vector<std::int32_t> appearing;
+  appearing.reserve(rows.size());
   for (const Index row : rows) {
     if (next[groups[row]]++ == 0) appearing.push_back(groups[row]);
   }
   std::vector<GroupRows> gathered;
-  for (Index first = 0; const std::int32_t group : appearing) {
+  gathered.reserve(appearing.size());
+  for (RowId first = 0; const std::int32_t group : appearing) {
     gathered.push_back(GroupRows(rows).subspan(first, next[group]));
     next[group] = first;
-    first += std::ssize(gathered.back());
+    first += gathered.back().size();
   }
-  for (const Index row : std::vector(rows)) rows[next[groups[row]]++] = row;
+  for (const RowId row : std::vector<RowId>(rows.begin(), rows.end()))
+    rows[next[groups[row]]++] = row;
   return gathered;
 }
 

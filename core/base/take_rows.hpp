@@ -12,8 +12,11 @@ template <typename Positions>
 Matrix take_rows(MatrixView table, const Positions& positions) {
   Matrix taken(std::ssize(positions), table.cols());
   std::vector<double> buffer;
-  for (Index i = 0; i < taken.rows(); ++i)
+  for (Index i = 0; i < taken.rows(); ++i) {
+    // The rows may lie all over a large table, so a later one is fetched ahead.
+    table.prefetch_row(positions[std::min(i + 12, taken.rows() - 1)]);
     std::copy_n(table.row(positions[i], buffer), taken.cols(), taken.row(i).data());
+  }
   return taken;
 }
 

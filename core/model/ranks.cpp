@@ -11,8 +11,8 @@ double mix(double share, double value, double rank) { return (1 - share) * value
 
 double rank_at(const RankCurve& curve, KnotPlace place) {
   const auto [knot, fraction] = place;
-  return fraction > 0 ? std::lerp(curve.ranks[knot], curve.ranks[knot + 1], fraction)
-                      : curve.ranks[knot];
+  const Index next = smaller<Index>(knot + 1, std::ssize(curve.ranks) - 1);
+  return std::lerp(curve.ranks[knot], curve.ranks[next], fraction);
 }
 
 auto plain_knots(const RankCurve& curve) {
@@ -118,6 +118,19 @@ void blend_ranks(const RankCurve& curve, double share, ColumnPart values) {
 void find_knot_positions(const RankCurve& curve, double share, ColumnPart blended) {
   replace_by_place(blended, std::ssize(curve.values), blended_knots(curve, share),
                    [](double, KnotPlace place) { return place.position(); });
+}
+
+void place_among_knots(const RankCurve& curve, double share, ColumnPart values) {
+  const Index knots = std::ssize(curve.values);
+  replace_by_place(values, knots, plain_knots(curve), [&](double value, KnotPlace place) {
+    const double blended = mix(share, value, rank_at(curve, place)),
+                 low = blend_knot(curve, share, place.knot),
+                 high = blend_knot(curve, share, smaller(place.knot + 1, knots - 1));
+    // Only at the ends, or by rounding, can a blended value leave the knots that it lay between.
+    if (blended < low || blended >= high || blended <= blend_knot(curve, share, 0))
+      return knot_position(curve, share, blended);
+    return KnotPlace{place.knot, (blended - low) / (high - low)}.position();
+  });
 }
 
 double unblend_rank(const RankCurve& curve, double share, double blended) {

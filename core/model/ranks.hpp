@@ -92,6 +92,8 @@ struct ColumnPart {
 /// `blend_rank` and `knot_position` of each of those values, in place.
 void blend_ranks(const RankCurve& curve, double share, ColumnPart values);
 void find_knot_positions(const RankCurve& curve, double share, ColumnPart blended);
+/// The one and then the other, with a single search for each value.
+void place_among_knots(const RankCurve& curve, double share, ColumnPart values);
 
 /// The inverse of `blend_rank`.
 double unblend_rank(const RankCurve& curve, double share, double blended);

@@ -6,7 +6,8 @@
 namespace mdlgbc {
 
 /// Keys are below this, so that any reader of JSON keeps all their digits.
-inline constexpr std::int64_t key_limit = std::int64_t{1} << 48;
+inline constexpr int key_bits = 48;
+inline constexpr std::int64_t key_limit = std::int64_t{1} << key_bits;
 
 std::vector<std::uint64_t> row_hashes(MatrixView rows);
 std::vector<std::int64_t> row_keys(MatrixView scaled_rows);

@@ -157,25 +157,29 @@ void lay_out_groups(const Shape& shape, InitialParameters& initial) {
 std::vector<Share> shares_of(const TrainingData& data, const GrownBalls& balls) {
   std::vector<Share> shares;
   const std::vector<LearnedCurve>& curves = balls.transform.curves;
+  shares.reserve(2 * followed_rows * balls.model.ball_count() * curves.size());
   std::vector<float> sums;
+  std::vector<std::int32_t> knots;
   for (std::int32_t ball = 0; const std::span<const RowId> rows : rows_by_ball(balls)) {
     const Index count = smaller(std::ssize(rows), followed_rows);
     for (std::int32_t j = 0, first_knot = 0; j < std::ssize(curves); ++j) {
       const CurveLayout curve{0, 0, knot_count(curves[j])};
       sums.resize(larger<Index>(std::ssize(sums), curve.knots));
-      Index lowest = curve.knots, highest = 0;
+      knots.clear();
       for (Index k = 0; k < count && curve.is_trained(); ++k) {
         const RowId row = balls.row_ids[rows[(2 * k + 1) * std::ssize(rows) / (2 * count)]];
         const auto [knot, fraction] =
             KnotInterval(curve, data.knot_positions[row][curves[j].feature]);
         sums[knot] += 1 - fraction;
         sums[knot + 1] += fraction;
-        lowest = smaller(lowest, knot);
-        highest = larger(highest, knot + 1);
+        knots.push_back(static_cast<std::int32_t>(knot));
       }
-      for (auto k = static_cast<std::int32_t>(lowest); k <= highest; ++k) {
-        if (const float sum = std::exchange(sums[k], 0); sum > 0)
-          shares.push_back({j, ball, first_knot + k, sum / static_cast<float>(count)});
+      std::ranges::sort(knots);
+      for (const std::int32_t lower : knots) {
+        for (const std::int32_t k : {lower, lower + 1}) {
+          if (const float sum = std::exchange(sums[k], 0); sum > 0)
+            shares.push_back({j, ball, first_knot + k, sum / static_cast<float>(count)});
+        }
       }
       first_knot += curve.knots;
     }

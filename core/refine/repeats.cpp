@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/hash_sort.hpp"
 #include "core/base/random.hpp"
 #include "core/model/repeats.hpp"
 
@@ -18,9 +19,9 @@ using KeyAndLabel = std::pair<std::int64_t, std::int32_t>;
 /// Counts how many of some rows have a given key, or a given key and label.
 class RowCounts {
  public:
-  explicit RowCounts(std::vector<KeyAndLabel> rows) : sorted(std::move(rows)) {
-    std::ranges::sort(sorted);
-  }
+  template <typename Keyed>
+  RowCounts(Index rows, const Keyed& keyed)
+      : sorted(sorted_by_hash(rows, keyed, std::mem_fn(&KeyAndLabel::first), key_bits)) {}
 
   double with_key(const KeyAndLabel& row) const {
     return between({row.first, 0}, {row.first + 1, 0});
@@ -57,8 +58,8 @@ class OtherRows {
   OtherRows(const TrainingData& data, std::span<const std::int64_t> keys)
       : data_(data),
         keys_(keys),
-        all_(each_row(data.count(), &OtherRows::in_table)),
-        by_group_(each_row(std::ssize(data.labels.groups()), &OtherRows::in_group)),
+        all_(data.count(), [&](RowId row) { return in_table(row); }),
+        by_group_(std::ssize(data.labels.groups()), [&](RowId row) { return in_group(row); }),
         times_listed_(times_listed(all_)) {}
 
   std::pair<double, double> equal_and_agreeing(RowId row) const {
@@ -74,12 +75,6 @@ class OtherRows {
   KeyAndLabel in_table(RowId row) const { return {keys_[row], data_.label(row)}; }
   KeyAndLabel in_group(RowId row) const {
     return {draw(keys_[row], data_.groups[row]) % key_limit, data_.label(row)};
-  }
-  std::vector<KeyAndLabel> each_row(Index count,
-                                    KeyAndLabel (OtherRows::*keyed)(RowId) const) const {
-    std::vector<KeyAndLabel> rows;
-    for (RowId row = 0; row < count; ++row) rows.push_back((this->*keyed)(row));
-    return rows;
   }
 
   const TrainingData& data_;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/base/folds.hpp"
+#include "core/base/hash_sort.hpp"
 #include "core/base/random.hpp"
 
 namespace mdlgbc::refine {
@@ -18,6 +19,7 @@ void shuffle_for_growth(const TrainingData& data, std::vector<RowId>& rows, Rand
   random.shuffle(rows);
   std::vector<bool> seen(data.classes());
   for (std::size_t front = 0; RowId & row : rows) {
+    if (front == seen.size()) break;
     if (seen[data.label(row)]) continue;
     seen[data.label(row)] = true;
     std::swap(row, rows[front++]);
@@ -27,22 +29,24 @@ void shuffle_for_growth(const TrainingData& data, std::vector<RowId>& rows, Rand
 /// The first group of each class is never held out, so that every member can grow a ball for it.
 void drop_each_classes_first(const TrainingData& data, std::vector<GroupRows>& groups) {
   std::vector<bool> seen(data.classes());
+  Index unseen = data.classes();
   std::erase_if(groups, [&](GroupRows group) {
-    bool is_first = false;
-    for (const Index row : group) {
-      is_first = is_first || !seen[data.labels.codes()[row]];
+    const Index before = unseen;
+    for (const Index row : unseen > 0 ? group : GroupRows()) {
+      unseen -= seen[data.labels.codes()[row]] ? 0 : 1;
       seen[data.labels.codes()[row]] = true;
     }
-    return is_first;
+    return unseen < before;
   });
 }
 
 }  // namespace
 
 std::vector<RowId> Split::sample(Index count) const {
-  std::vector<RowId> rows(train.begin(), train.begin() + smaller(count, std::ssize(train)));
-  std::ranges::sort(rows);
-  return rows;
+  const auto row = [&](Index i) { return train[i]; };
+  const auto bits = static_cast<int>(std::bit_width(train.size() + held_out.size()));
+  // The row numbers are as evenly spread as hashes.
+  return sorted_by_hash(smaller(count, std::ssize(train)), row, std::identity(), bits);
 }
 
 std::vector<Split> hold_out(const TrainingData& data, const Settings& settings) {
@@ -67,12 +71,14 @@ std::vector<Split> hold_out(const TrainingData& data, const Settings& settings) 
          (dealt < fold_count || rows * all_folds < data.count() * fold_count))
     rows += std::ssize(groups[dealt++]);
   groups.resize(dealt);
-  const std::vector<int> folds = deal_groups(groups, data.labels, static_cast<int>(fold_count));
+  const std::vector<int> folds =
+      deal_groups(std::move(groups), data.labels, static_cast<int>(fold_count));
 
   std::vector<Split> splits(smaller(settings.judged_members, rows));
   const Index shared = std::min({shared_folds, fold_count, std::ssize(splits)}),
               each = larger<Index>(fold_count / least_folds, 1);
   for (Index member = 0; Split & split : splits) {
+    split.train.reserve(data.count());
     for (RowId row = 0; row < data.count(); ++row) {
       const bool is_held =
           folds[row] >= 0 && folds[row] < shared && (folds[row] + member) % shared < each;

@@ -4,6 +4,7 @@
 #include <bit>
 #include <numeric>
 
+#include "core/base/hash_sort.hpp"
 #include "core/base/threads.hpp"
 #include "core/base/weights.hpp"
 #include "core/model/ranks.hpp"
@@ -104,27 +105,33 @@ TrainingData::TrainingData(MatrixView rows, const Labels& row_labels, Model unfi
 }
 
 std::vector<RowId> TrainingData::in_input(std::span<const RowId> row_ids) const {
-  std::vector<RowId> positions;
-  for (const RowId row : row_ids)
-    positions.push_back(row < count() ? input_rows[row] : static_cast<RowId>(row - count()));
+  std::vector<RowId> positions(row_ids.size());
+  std::ranges::transform(row_ids, positions.begin(), [&](RowId row) {
+    return row < count() ? input_rows[row] : static_cast<RowId>(row - count());
+  });
   return positions;
 }
 
 std::vector<RowId> canonical_order(MatrixView features, const Labels& labels) {
-  std::vector<std::pair<std::uint64_t, std::uint64_t>> keys;
-  for (const std::uint64_t hash : row_hashes(features))
-    keys.emplace_back(hash,
-                      static_cast<std::uint64_t>(labels.codes()[keys.size()]) << 32 | keys.size());
-  const auto weight_and_group = [&](const auto& key) {
-    const auto row = static_cast<RowId>(key.second);
-    return std::tuple(labels.weight(row), labels.groups().empty() ? 0 : labels.groups()[row], row);
+  struct Key {
+    std::uint64_t hash;
+    std::int32_t label;
+    RowId row;
   };
-  std::ranges::sort(keys, [&](const auto& one, const auto& other) {
-    const bool are_twins = one.first == other.first && one.second >> 32 == other.second >> 32;
-    return are_twins ? weight_and_group(one) < weight_and_group(other) : one < other;
-  });
-  std::vector<RowId> order;
-  for (const auto& [hash, label_and_row] : keys) order.push_back(static_cast<RowId>(label_and_row));
+  const std::vector<std::uint64_t> hashes = row_hashes(features);
+  const auto key_of = [&](Index row) {
+    return Key{hashes[row], labels.codes()[row], static_cast<RowId>(row)};
+  };
+  const auto among_twins = [&](const Key& key) {
+    const std::int32_t group = labels.groups().empty() ? 0 : labels.groups()[key.row];
+    return std::tuple(key.label, labels.weight(key.row), group, key.row);
+  };
+  const auto less = [&](const Key& one, const Key& other) {
+    return one.hash != other.hash ? one.hash < other.hash : among_twins(one) < among_twins(other);
+  };
+  std::vector<RowId> order(features.rows());
+  std::ranges::transform(sorted_by_hash(features.rows(), key_of, std::mem_fn(&Key::hash), 64, less),
+                         order.begin(), &Key::row);
   return order;
 }
 
@@ -133,8 +140,7 @@ void place_rows(const Model& model, const Layout& layout, std::span<const RankCu
   for (Index j = 0; j < std::ssize(layout.numbers); ++j) {
     for (Index i = 0; i < rows.rows(); ++i)
       rows(i, j) = scale_by_range(model, layout.numbers[j], rows(i, j));
-    blend_ranks(knots[j], model.refinement->rank_share, {rows, j, 0, rows.rows()});
-    find_knot_positions(knots[j], model.refinement->rank_share, {rows, j, 0, rows.rows()});
+    place_among_knots(knots[j], model.refinement->rank_share, {rows, j, 0, rows.rows()});
   }
   std::copy_n(rows.data(), rows.rows() * rows.cols(), positions);
 }

@@ -46,6 +46,33 @@ struct CodeFit {
   double prior_rows, saving;
 };
 
+using ByPrior = std::array<double, prior_row_counts.size()>;
+
+/// Weighted sums of logarithms. Factors of one weight share a logarithm, a few at a time.
+class LogSums {
+ public:
+  LogSums() { products_.fill(1); }
+
+  void add(double weight, const ByPrior& factors) {
+    // Rows of one weight have factors within 1e±10, so no product overflows.
+    if (weight != weight_ || pending_ == 16) settle();
+    weight_ = weight;
+    ++pending_;
+    for (std::size_t k = 0; k < factors.size(); ++k) products_[k] *= factors[k];
+  }
+  const ByPrior& settle() {
+    for (std::size_t k = 0; k < sums_.size(); ++k)
+      sums_[k] += weight_ * portable_log(std::exchange(products_[k], 1));
+    pending_ = 0;
+    return sums_;
+  }
+
+ private:
+  ByPrior sums_{}, products_;
+  double weight_ = 0;
+  int pending_ = 0;
+};
+
 /// Codes the labels group after group, each by the earlier ones of its category and a Dirichlet
 /// prior. Returns the prior that saves most beside the classes' overall `shares`.
 CodeFit fit_codes(const TrainingData& data, const VectorSource& source,
@@ -56,22 +83,22 @@ CodeFit fit_codes(const TrainingData& data, const VectorSource& source,
   const std::vector<std::int32_t>& labels = data.labels.codes();
   std::vector<double> in_code(source.entries + 1);
   std::unordered_map<Index, double> in_both;
-  std::array<double, prior_row_counts.size()> savings{};
+  LogSums saved;
   for (const GroupRows group : groups) {
     for (const Index row : group) {
       const double alike =
           in_both[code_of(row) * data.classes() + labels[row]] / shares[labels[row]];
-      for (std::size_t k = 0; k < savings.size(); ++k) {
-        const double prior = prior_row_counts[k];
-        savings[k] += data.labels.weight(row) *
-                      portable_log((alike + prior) / (in_code[code_of(row)] + prior));
-      }
+      ByPrior odds;
+      for (std::size_t k = 0; k < odds.size(); ++k)
+        odds[k] = (alike + prior_row_counts[k]) / (in_code[code_of(row)] + prior_row_counts[k]);
+      saved.add(data.labels.weight(row), odds);
     }
     for (const Index row : group) {
       in_both[code_of(row) * data.classes() + labels[row]] += data.labels.weight(row);
       in_code[code_of(row)] += data.labels.weight(row);
     }
   }
+  ByPrior savings = saved.settle();
   for (std::size_t k = 0; k < savings.size(); ++k) savings[k] -= static_cast<double>(k);
   const auto best = std::ranges::max_element(savings);
   return {prior_row_counts[best - savings.begin()], larger(*best, 0.0)};

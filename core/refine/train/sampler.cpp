@@ -25,6 +25,12 @@ double sum_of(Index count, const Term& term) {
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
+/// Makes the array the caller's alone, to be changed.
+std::vector<float>& unshared(std::shared_ptr<std::vector<float>>& array) {
+  if (array.use_count() > 1) array = std::make_shared<std::vector<float>>(*array);
+  return *array;
+}
+
 }  // namespace
 
 std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowId> row_ids) {
@@ -35,59 +41,64 @@ std::vector<Sample> plain_samples(const TrainingData& data, std::span<const RowI
 
 void Sampler::add(const TrainingData& data, std::span<const RowId> more) {
   labels_ = data.labels.codes().data();
-  weights_.resize(data.count());
-  priorities_.resize(data.count(), 0.5F);
-  for (const RowId row : more) weights_[row] = static_cast<float>(data.labels.weight(row));
+  if (!weights_) {
+    weights_ = std::make_shared<std::vector<float>>(data.count());
+    priorities_ = std::make_shared<std::vector<float>>(data.count(), 0.5F);
+  }
+  std::vector<float>& weights = unshared(weights_);
+  for (const RowId row : more) weights[row] = static_cast<float>(data.labels.weight(row));
+  all_weights_ = sum_of(data.count(), [&](Index row) { return weights[row]; });
   count_ += std::ssize(more);
 }
 
 void Sampler::set_balls(const TrainingData& data, const GrownBalls& balls) {
-  std::vector<float> chances;
+  drop_chances_.clear();
   for (const ClassTree& tree : balls.model.trees) {
     for (const Ball& ball : tree.balls) {
       const double chance =
           data.redundancy * rows_without_own_ball / static_cast<double>(ball.size);
-      chances.push_back(tree.balls.size() > 1 ? static_cast<float>(chance) : 0);
+      drop_chances_.push_back(tree.balls.size() > 1 ? static_cast<float>(chance) : 0);
     }
   }
-  own_balls_.assign(data.count(), {});
-  for (std::size_t i = 0; const Index ball : balls.membership)
-    own_balls_[balls.row_ids[i++]] = {static_cast<std::int32_t>(ball), chances[ball]};
+  grown_rows_.assign(balls.row_ids.size() + 1, {no_row, 0});
+  for (std::size_t i = 0; i < balls.row_ids.size(); ++i)
+    grown_rows_[i] = {balls.row_ids[i], static_cast<std::int32_t>(balls.membership[i])};
 }
 
 void Sampler::record(std::span<const Sample> samples, std::span<const float> errors) {
+  std::vector<float>& priorities = unshared(priorities_);
   // Noise and dropout make a single error uncertain, so a priority moves only halfway to it.
   for (std::size_t k = 0; k < errors.size(); ++k) {
-    float& priority = priorities_[samples[k].row];
+    float& priority = priorities[samples[k].row];
     priority = 0.5F * (priority + sqrtf(errors[k] + 1e-20F));
   }
 }
 
 std::vector<Sample> Sampler::draw(Index count, Random& random) const {
-  const Index rows = std::ssize(weights_);
-  const double all_weights = sum_of(rows, [&](Index row) { return weights_[row]; }),
-               all_priorities = sum_of(rows, [&](Index row) {
-                 return static_cast<double>(weights_[row]) * priorities_[row];
-               });
-  const double mean_weight = all_weights / static_cast<double>(count_),
-               per_priority = (1 - even_share) * all_weights / all_priorities,
-               draws_per_weight = static_cast<double>(count + 1) / all_weights;
-  const auto favour = [&](Index row) { return even_share + per_priority * priorities_[row]; };
+  const std::vector<float>&weights = *weights_, &priorities = *priorities_;
+  const Index rows = std::ssize(weights);
+  const double all_priorities =
+      sum_of(rows, [&](Index row) { return static_cast<double>(weights[row]) * priorities[row]; });
+  const double mean_weight = all_weights_ / static_cast<double>(count_),
+               per_priority = (1 - even_share) * all_weights_ / all_priorities,
+               draws_per_weight = static_cast<double>(count + 1) / all_weights_;
+  const auto favour = [&](Index row) { return even_share + per_priority * priorities[row]; };
   // Systematic sampling: a row is drawn wherever the running sum passes a whole number. Each row
   // claims the next draw, and the one that passes it claims it last. That needs no branch.
   std::vector<RowId> claims(count + 3);
   double due = random.fraction();
   for (Index row = 0; row < rows; ++row) {
     claims[static_cast<Index>(due)] = static_cast<RowId>(row);
-    due += weights_[row] * favour(row) * draws_per_weight;
+    due += weights[row] * favour(row) * draws_per_weight;
   }
   std::vector<Sample> samples(static_cast<Index>(due));
   RowId row = 0;
+  auto grown = grown_rows_.begin();
   for (std::size_t k = 0; k < samples.size(); ++k) {
     row = larger(row, claims[k]);  // No row claims a draw that repeats the one before.
-    const OwnBall own = own_balls_[row];
-    const std::array dropped{-1, own.number};
-    samples[k] = {row, labels_[row], dropped[random.fraction() < own.drop_chance ? 1 : 0],
+    while (grown->row < row) ++grown;
+    const bool drops_ball = (random.fraction() < drop_chances_[grown->ball]) & (grown->row == row);
+    samples[k] = {row, labels_[row], drops_ball ? grown->ball : -1,
                   static_cast<float>(mean_weight / favour(row))};
   }
   random.shuffle(samples);

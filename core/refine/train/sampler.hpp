@@ -15,7 +15,8 @@ class Sampler {
  public:
   /// From now on draws from these rows too, which must be new to it.
   void add(const TrainingData& data, std::span<const RowId> more);
-  /// Tells the rows which ball is their own. It must have all the rows of these balls.
+  /// Tells the rows which ball is their own. It must have all the rows of these balls, which must
+  /// be rising.
   void set_balls(const TrainingData& data, const GrownBalls& balls);
   std::vector<Sample> draw(Index count, Random& random) const;
   /// Takes in the errors that training found for some samples.
@@ -23,16 +24,20 @@ class Sampler {
   Index rows() const { return count_; }
 
  private:
-  struct OwnBall {
-    std::int32_t number = -1;
-    float drop_chance = 0;
+  /// A row that the balls were grown on.
+  struct GrownRow {
+    RowId row;
+    std::int32_t ball;
   };
 
-  // All are by training row.
+  // These three are by training row. Copies of a sampler share an array until one changes it.
   const std::int32_t* labels_ = nullptr;
-  std::vector<float> weights_;     ///< 0 for a row that is not to be drawn.
-  std::vector<float> priorities_;  ///< About the square root of the row's error.
-  std::vector<OwnBall> own_balls_;
+  std::shared_ptr<std::vector<float>> weights_;     ///< 0 for a row that is not to be drawn.
+  std::shared_ptr<std::vector<float>> priorities_;  ///< About the square root of the row's error.
+
+  std::vector<GrownRow> grown_rows_;  ///< Rising, and then one of `no_row`.
+  std::vector<float> drop_chances_;   ///< By ball.
+  double all_weights_ = 0;
   Index count_ = 0;
 };
 
