@@ -39,6 +39,11 @@ class Backend {
   /// One tree for each class, and `rows` if asked for. Every back end returns the same bits.
   virtual std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                                       GrownRows* rows = nullptr) const = 0;
+  /// The model of those trees. Unless a device has a way of its own, the host scales the rows.
+  virtual Model fit(const UnscaledRows& unscaled, Monitor& monitor, GrownRows* rows) const {
+    const TrainingSet training(unscaled);
+    return training.model(grow(training, monitor, rows));
+  }
   virtual std::unique_ptr<Predictor> predictor(Mixture mixture) const = 0;
   /// For a refined model, which must outlive it. It takes `input_rows`, adds up the members' shares
   /// of the costs, and counts each row once for each member. Unless a device has a way of its own,

@@ -20,14 +20,13 @@ class CudaBackend final : public Backend {
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                               GrownRows* rows) const override {
     const Device device(ordinal_);
-    std::vector<GrownTrees> grown;
-    on_threads(threads_, [&] {
-      grown = cuda::grow(device, training, {uploading(device, training)}, limits_, monitor,
-                         rows != nullptr);
-    });
-    has_done_a_job = true;
-    if (rows != nullptr) *rows = std::move(grown.front().rows);
-    return std::move(grown.front().trees);
+    return grow_from(device, training, uploading(device, training), monitor, rows).trees;
+  }
+  Model fit(const UnscaledRows& unscaled, Monitor& monitor, GrownRows* rows) const override {
+    if (!can_round(unscaled)) return Backend::fit(unscaled, monitor, rows);
+    const Device device(ordinal_);
+    return grow_from(device, unscaled.classes, rounding(device, unscaled), monitor, rows)
+        .take_model(unscaled.unfitted);
   }
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
     std::unique_ptr<Predictor> made;
@@ -48,6 +47,18 @@ class CudaBackend final : public Backend {
   }
 
  private:
+  GrownTrees grow_from(const Device& device, const TrainingClasses& classes,
+                       const WritePoints& points, Monitor& monitor, GrownRows* rows) const {
+    GrownTrees grown;
+    on_threads(threads_, [&] {
+      grown =
+          std::move(cuda::grow(device, classes, {points}, limits_, monitor, rows != nullptr)[0]);
+    });
+    has_done_a_job = true;
+    if (rows != nullptr) *rows = std::move(grown.rows);
+    return grown;
+  }
+
   int ordinal_, threads_;
   Limits limits_;
 };

@@ -20,13 +20,18 @@ bool is_worth_a_gpu(const Estimate& job, int threads) {
                         cuda::has_started());
 }
 
-/// The features that are 0 or 1 in every row, and not always the same. Only their variance is as
-/// large as their mean allows.
-Index flag_count(const TrainingSet& training) {
-  return std::ranges::count_if(training.all_moments(), [&](const Moments& feature) {
-    const double share = mean(training.rows(), feature.sum);
-    return share > 0 && variance(training.rows(), feature) > (1 - 1e-6) * share * (1 - share);
-  });
+/// The features that vary, but lie at an end of their range in all of some rows from over the
+/// table.
+Index flag_count(const UnscaledRows& rows) {
+  const Model& ranges = rows.unfitted;
+  std::vector<bool> are_flags(ranges.feature_count(), true);
+  std::vector<double> buffer;
+  for (Index i = 0, n = rows.features.rows(); i < n; i += 1 + n / 256) {
+    const double* const row = rows.features.row(i, buffer);
+    for (Index j = 0; j < ranges.feature_count(); ++j)
+      are_flags[j] = are_flags[j] && (row[j] == ranges.minimum[j]) != (row[j] == ranges.maximum[j]);
+  }
+  return std::ranges::count(are_flags, true);
 }
 
 /// Gives the notice once in each process, so a forked child gives it again.
@@ -109,15 +114,15 @@ class AutomaticBackend final : public Backend {
 
   std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor,
                               GrownRows* rows) const override {
-    if (is_worth_a_gpu(estimate_fit(training.rows(), training.features(), flag_count(training)),
-                       threads_)) {
-      auto trees = on_any_gpu(monitor, [&](int ordinal) {
-        cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
-        return cuda::make_backend(ordinal, threads_)->grow(training, monitor, rows);
-      });
-      if (trees) return *std::move(trees);
-    }
-    return cpu::make_backend(threads_)->grow(training, monitor, rows);
+    return on_best_device(training, 0, monitor, [&](const Backend& chosen) {
+      return chosen.grow(training, monitor, rows);
+    });
+  }
+
+  Model fit(const UnscaledRows& unscaled, Monitor& monitor, GrownRows* rows) const override {
+    return on_best_device(
+        unscaled.classes, flag_count(unscaled), monitor,
+        [&](const Backend& chosen) { return chosen.fit(unscaled, monitor, rows); });
   }
 
   std::unique_ptr<Predictor> predictor(Mixture mixture) const override {
@@ -154,6 +159,20 @@ class AutomaticBackend final : public Backend {
   }
 
  private:
+  /// Does a fit by the paper's rule, of a table that has so many flags.
+  template <typename Work>
+  std::invoke_result_t<Work, Backend&> on_best_device(const TrainingClasses& training, Index flags,
+                                                      Monitor& monitor, const Work& work) const {
+    if (is_worth_a_gpu(estimate_fit(training.rows(), training.features(), flags), threads_)) {
+      auto result = on_any_gpu(monitor, [&](int ordinal) {
+        cuda::check_free_memory(ordinal, cuda::expected_bytes(training));
+        return work(*cuda::make_backend(ordinal, threads_));
+      });
+      if (result) return *std::move(result);
+    }
+    return work(*cpu::make_backend(threads_));
+  }
+
   int threads_;
 };
 

@@ -230,8 +230,7 @@ Classifier& Classifier::fit_all_rows(MatrixView features, bool is_coded, const L
         features, insight::never_held_out(data.input_rows,
                                           eval != nullptr ? std::span<const HeldOut>() : held_out));
   } else {
-    const TrainingSet training(given, std::move(classes), std::move(unfitted), threads);
-    model = training.model(backend->grow(training, monitor, rows));
+    model = backend->fit({given, classes, std::move(unfitted), threads}, monitor, rows);
     if (!labels.weights().empty())
       weigh_balls(membership_of(model.trees, grown), labels, model.trees);
   }

@@ -31,16 +31,21 @@ void print(const Ledger& ledger, const std::map<std::string, double>& figures) {
 }
 
 void model_plain_fit(const testing::Data& data, Sampling sampling) {
-  std::optional<TrainingSet> training;
-  const double preparing = seconds_of([&] { training.emplace(data.features, data.labels); });
+  const FeatureRows features(data.features);
+  std::optional<TrainingClasses> classes;
+  std::optional<UnscaledRows> unscaled;
+  const double preparing = seconds_of([&] {
+    classes.emplace(data.labels, features.cols(), Variant());
+    unscaled.emplace(features, *classes, classes->unfitted_model(features, 1), 1);
+  });
   Monitor monitor;
   cuda::GrownTrees known;
   const double growing = seconds_of([&] {
     if (sampling.levels > 0)
-      known.trees = cpu::make_backend(1)->grow(*training, monitor, &known.rows);
+      known.trees = cpu::make_backend(1)->fit(*unscaled, monitor, &known.rows).trees;
   });
   std::optional<cuda::Device> device(0);
-  Ledger ledger = sample_growth(*device, *training, uploading(*device, *training), known, sampling);
+  Ledger ledger = sample_growth(*device, *classes, rounding(*device, *unscaled), known, sampling);
   ledger["uploads"] += Bill::of([&] { device.reset(); });
   ledger["the host alone"].host_measured = preparing;
   print(ledger, {{"cpu_seconds", sampling.levels > 0 ? preparing + growing : 0}});

@@ -45,7 +45,7 @@ class SampledRefiner final : public cuda::DeviceRefiner {
         "growth {} {}", size_class(static_cast<double>(classes.rows() * classes.features()), 4),
         size_class(static_cast<double>(first.model.ball_count()), 2.5)));
     if (is_new) {
-      const auto points = [&](Coordinate* to) {
+      const auto points = [&](Coordinate* to, std::span<double>) {
         cuda::Curving(device, knot_positions(), versions.front()).round_to_grid(classes, to);
       };
       for (const auto& [stage, own] : sample_growth(

@@ -8,19 +8,18 @@
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"  // Of the unused part of a small matrix.
 #endif
 #include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <optional>
 #include <random>
 #include <vector>
+
+#include "core/base/small_eigenvector.hpp"
 
 namespace mdlgbc {
 namespace {
 
 using MatrixMap = Eigen::Map<const Eigen::MatrixXd>;
 using VectorMap = Eigen::Map<Eigen::VectorXd>;
-
-/// Up to this size, solving for every eigenvector costs little.
-constexpr int small_size = 12;
-using SmallMatrix =
-    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, small_size, small_size>;
 
 /// Above this size, a few products with the matrix cost less than reducing all of it.
 constexpr Index reduced_size = 64;
@@ -45,9 +44,32 @@ Eigen::VectorXd iterate_inverse(const Eigen::VectorXd& diagonal, const Eigen::Ve
 }
 
 Eigen::VectorXd top_of_tridiagonal(const Eigen::VectorXd& diagonal, const Eigen::VectorXd& off) {
-  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
-  solver.computeFromTridiagonal(diagonal, off, Eigen::EigenvaluesOnly);
-  return iterate_inverse(diagonal, off, solver.eigenvalues()[diagonal.size() - 1] * (1 + 1e-13));
+  Eigen::VectorXd values = diagonal, couplings = off;
+  diagonalize(values.data(), couplings.data(), static_cast<int>(values.size()),
+              [](int, Rotation) {});
+  return iterate_inverse(diagonal, off, values.maxCoeff() * (1 + 1e-13));
+}
+
+/// At most the last entry of `top_of_tridiagonal`, for a small part of its time. No entry of T may
+/// be negative, nor 0 beside the diagonal. Eliminating from the last row up gives the ratio of each
+/// entry to the one before, and a shift that is too high only lowers those ratios.
+double least_last_entry(const double* diagonal, const double* off, Index n) {
+  // Nothing, unless the shift is above every eigenvalue.
+  const auto bound_at = [&](double shift) -> std::optional<double> {
+    double pivot = shift - diagonal[n - 1], entry = 1, norm2 = 1;
+    for (Index i = n - 2; i >= 0 && pivot > 0; --i) {
+      entry *= pivot / off[i];
+      norm2 += square(entry);
+      pivot = shift - diagonal[i] - square(off[i]) / pivot;
+    }
+    return pivot > 0 ? std::optional(1 / sqrt(norm2)) : std::nullopt;
+  };
+  double low = *std::max_element(diagonal, diagonal + n), high = 3 * low;
+  for (int halving = 0; halving < 10; ++halving) {
+    const double middle = (low + high) / 2;
+    (bound_at(middle) ? high : low) = middle;
+  }
+  return bound_at(high * (1 + 1e-9)).value_or(0);
 }
 
 /// Adds `count` columns, times their weights, to `sum`. Each entry has its own chain of operations,
@@ -93,7 +115,9 @@ Eigen::VectorXd top_by_lanczos(const Eigen::MatrixXd& matrix) {
     off[m - 1] = next.norm();
 
     const double tolerance = 1e-13 * diagonal.head(m).maxCoeff();
-    if (m % (4 + m / 32 * 4) == 0 || m == n || off[m - 1] <= 1e6 * tolerance) {
+    const bool is_due = m % (4 + m / 32 * 4) == 0 || off[m - 1] <= 1e6 * tolerance;
+    if (m == n || (is_due && off[m - 1] * least_last_entry(diagonal.data(), off.data(), m) <=
+                                 2 * tolerance)) {
       const Eigen::VectorXd weights = top_of_tridiagonal(diagonal.head(m), off.head(m - 1));
       if (m == n || off[m - 1] * fabs(weights[m - 1]) <= tolerance) {
         next.setZero();
@@ -127,8 +151,15 @@ void top_eigenvector(const double* matrix, Index size, double* vector) {
   const double scale = lower.diagonal().maxCoeff();
   if (scale <= 0) {
     result.setUnit(size - 1);
-  } else if (size <= small_size) {
-    result = Eigen::SelfAdjointEigenSolver<SmallMatrix>(lower).eigenvectors().col(size - 1);
+  } else if (size <= small_matrix_size) {
+    SmallEigenproblem problem;
+    for (Index row = 0; row < size; ++row) {
+      for (Index col = 0; col <= row; ++col) problem.matrix[row][col] = lower(row, col);
+    }
+    const auto in_turn = [](int count, const auto& step) {
+      for (int i = 0; i < count; ++i) step(i);
+    };
+    problem.solve(static_cast<int>(size), in_turn, vector);
   } else if (size <= reduced_size) {
     Eigen::MatrixXd scaled = lower.triangularView<Eigen::Lower>();
     scaled /= scale;

@@ -26,6 +26,11 @@ namespace mdlgbc {
       "use the device 'reference', which needs no bounds");
 }
 
+/// Copies of one row would each cost as much in either child, so no cut of theirs pays for itself.
+inline bool is_worth_searching(const ClassTerms& terms, Index size, double radius2) {
+  return terms.can_cut(size) && radius2 > 0;
+}
+
 /// What the cuts of one order of one ball have in common.
 struct OrderTerms {
   ClassTerms terms;

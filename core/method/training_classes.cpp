@@ -40,20 +40,23 @@ Model TrainingClasses::unfitted_model(const FeatureRows& features, int threads) 
   std::vector<double> minimum(d, infinity), maximum(d, -infinity);
   std::mutex mutex;
   std::atomic<bool> is_finite = true;
+  // Narrow rows that lie one after the other are read several at a time, as one wide row.
+  const Index together = features.as_one_block().empty() ? 1 : ceil_div(256, d);
   for_each_block(n, d, threads, [&](Index begin, Index end) {
-    std::vector<double> buffer, least(d, infinity), most(d, -infinity);
-    for (Index i = begin; i < end; ++i) {
-      const double* row = features.row(i, buffer);
-      if (!are_finite(row, d)) return is_finite.store(false);
-      for (Index j = 0; j < d; ++j) {
-        least[j] = smaller(least[j], row[j]);
-        most[j] = larger(most[j], row[j]);
+    std::vector<double> buffer, least(together * d, infinity), most(together * d, -infinity);
+    for (Index i = begin; i < end; i += together) {
+      const double* const values = features.row(i, buffer);
+      const Index count = smaller(together, end - i) * d;
+      if (!are_finite(values, count)) return is_finite.store(false);
+      for (Index j = 0; j < count; ++j) {
+        least[j] = smaller(least[j], values[j]);
+        most[j] = larger(most[j], values[j]);
       }
     }
     const std::lock_guard lock(mutex);
-    for (Index j = 0; j < d; ++j) {  // No -0 reaches the model file.
-      minimum[j] = smaller(minimum[j], least[j] + 0.0);
-      maximum[j] = larger(maximum[j], most[j] + 0.0);
+    for (Index j = 0; j < together * d; ++j) {  // No -0 reaches the model file.
+      minimum[j % d] = smaller(minimum[j % d], least[j] + 0.0);
+      maximum[j % d] = larger(maximum[j % d], most[j] + 0.0);
     }
   });
   if (!is_finite) check_values(features.stored());

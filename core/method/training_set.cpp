@@ -37,13 +37,12 @@ class MomentSums {
 }  // namespace
 
 TrainingSet::TrainingSet(MatrixView features, const TrainingClasses& classes)
-    : TrainingSet(features, classes, classes.unfitted_model(features, 1), 1) {}
+    : TrainingSet({features, classes, classes.unfitted_model(features, 1), 1}) {}
 
-TrainingSet::TrainingSet(const FeatureRows& features, TrainingClasses classes, Model unfitted,
-                         int threads)
-    : TrainingClasses(std::move(classes)), blank_(std::move(unfitted)) {
-  round_to_grid(features, threads);
-  for (const Moments& feature : moments_) blank_.variance.push_back(variance(rows(), feature));
+TrainingSet::TrainingSet(const UnscaledRows& rows)
+    : TrainingClasses(rows.classes), blank_(rows.unfitted) {
+  round_to_grid(rows.features, rows.threads);
+  blank_.variance = variances(rows.classes.rows(), moments_);
 }
 
 void TrainingSet::round_to_grid(const FeatureRows& features, int threads) {
@@ -82,15 +81,17 @@ Model TrainingSet::model(std::vector<ClassTree> trees) const {
   return result;
 }
 
+std::vector<double> variances(Index rows, std::span<const Moments> moments) {
+  std::vector<double> all(moments.size());
+  for (std::size_t j = 0; j < all.size(); ++j) all[j] = variance(rows, moments[j]);
+  return all;
+}
+
 Ball make_ball(const BallMeasure& measure, std::span<const Moments> moments) {
-  Ball ball{measure.size, sqrt(measure.radius2), measure.mean_safety, {}, {}};
-  ball.center.reserve(moments.size());
-  ball.variance.reserve(moments.size());
-  for (const Moments& feature : moments) {
-    ball.center.push_back(mean(measure.size, feature.sum));
-    ball.variance.push_back(variance(measure.size, feature));
-  }
-  return ball;
+  std::vector<double> center(moments.size());
+  for (std::size_t j = 0; j < center.size(); ++j) center[j] = mean(measure.size, moments[j].sum);
+  return {measure.size, sqrt(measure.radius2), measure.mean_safety, std::move(center),
+          variances(measure.size, moments)};
 }
 
 Decision make_decision(Index size, double single_length, const Candidate& best) {

@@ -9,11 +9,18 @@
 
 namespace mdlgbc {
 
+/// The training rows as the caller gave them, once they have been checked.
+struct UnscaledRows {
+  const FeatureRows& features;
+  const TrainingClasses& classes;
+  Model unfitted;  ///< As `classes.unfitted_model(features)` gives it.
+  int threads;     ///< For scaling them.
+};
+
 /// The training rows, checked, scaled and rounded to the grid: what every back end starts from.
 class TrainingSet : public TrainingClasses {
  public:
-  /// `unfitted` must be `classes.unfitted_model(features)`.
-  TrainingSet(const FeatureRows& features, TrainingClasses classes, Model unfitted, int threads);
+  explicit TrainingSet(const UnscaledRows& rows);
   /// These two call `unfitted_model` themselves, and throw as it does.
   TrainingSet(MatrixView features, const TrainingClasses& classes);
   TrainingSet(MatrixView features, const Labels& labels, const Variant& variant = {})
@@ -37,6 +44,9 @@ class TrainingSet : public TrainingClasses {
   std::vector<Coordinate> tops_;
   std::vector<Moments> moments_;
 };
+
+/// The variance of each feature over so many rows.
+std::vector<double> variances(Index rows, std::span<const Moments> moments);
 
 /// The stable ball with these moments, one for each feature.
 Ball make_ball(const BallMeasure& measure, std::span<const Moments> moments);

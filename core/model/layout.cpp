@@ -139,4 +139,12 @@ const double* FeatureRows::row(Index row, std::vector<double>& buffer) const {
   return buffer.data();
 }
 
+std::span<const double> FeatureRows::as_one_block() const {
+  if (layout_ || rows() <= 0 || cols() <= 0) return {};
+  std::vector<double> buffer;
+  const double *first = row(0, buffer), *last = row(rows() - 1, buffer);
+  if (!buffer.empty() || last - first != (rows() - 1) * cols()) return {};
+  return {first, last + cols()};
+}
+
 }  // namespace mdlgbc

@@ -66,6 +66,8 @@ class FeatureRows {
   Index cols() const { return layout_ ? layout_->features : stored_.cols(); }
   /// As `MatrixView::row`.
   const double* row(Index row, std::vector<double>& buffer) const;
+  /// All the rows, if they lie one after the other as doubles. Otherwise it is empty.
+  std::span<const double> as_one_block() const;
   const MatrixView& stored() const { return stored_; }
 
  private:

@@ -124,9 +124,9 @@ std::vector<ClassTree> grow(const TrainingSet& training, Monitor& monitor, Grown
     if (node->measured.measure.size == 0)
       node->measured = measure_root(data, node->row_ids, node->label);
     Worker& worker = workers.local(data);
-    // Copies of one row would each cost as much in either child, so no cut pays for itself.
-    const bool are_copies = node->measured.measure.radius2 == 0;
-    BestCut best = terms.can_cut(size) && !are_copies ? worker.cut(*node) : BestCut{};
+    BestCut best = is_worth_searching(terms, size, node->measured.measure.radius2)
+                       ? worker.cut(*node)
+                       : BestCut{};
     node->decision =
         make_decision(size, ball_length(node->measured.measure, terms), best.candidate);
     const std::vector<Moments> moments = std::move(node->measured.moments);

@@ -129,19 +129,18 @@ __device__ void clear_tally(const SearchData& data) {
   *data.queries.count = 0;
 }
 
-/// A warp owns a search, and takes in what its evaluations found.
+/// Three warps own a search, and each takes in one thing that its evaluations found.
 __global__ void __launch_bounds__(block_threads, 4) review_searches(SearchData data, int round) {
-  const int owner = warp_in_grid(), order = blockIdx.y;
+  const int owner = warp_in_grid(), order = blockIdx.y % order_count,
+            part = blockIdx.y / order_count;
   if (owner >= data.level.count) return;
-  if (thread_in_grid() == 0 && order == 0) clear_tally(data);
+  if (thread_in_grid() == 0 && blockIdx.y == 0) clear_tally(data);
   Search& search = data.search(owner, order);
-  if (round > 0) {
-    if (search.evaluations == 0) return;
-    finish_evaluations(data, owner, order, search);
-    learn_witnesses(data, search);
-  }
+  if (round > 0 && search.evaluations == 0) return;
   const LevelBall& ball = data.level.balls[owner];
-  scan_tangents(data.tiles + data.place(ball.first_tile, order), ball.tiles());
+  if (part == 0) scan_tangents(data.tiles + data.place(ball.first_tile, order), ball.tiles());
+  if (part == 1) finish_evaluations(data, owner, order, search);
+  if (part == 2) learn_witnesses(data, search);
 }
 
 struct Granted {
@@ -339,7 +338,8 @@ std::vector<BestCut> CutSearch::run(const Fit& fit, const Level& level, const Or
   launch_warps(device, "opening searches", open_searches, {data.level.tiles, order_count}, data);
   for (int round = 0;; ++round) {
     if (round > 0) evaluate_cuts(fit, data, cuts_in_round(round - 1));
-    launch_warps(device, "reviewing searches", review_searches, searches, data, round);
+    launch_warps(device, "reviewing searches", review_searches,
+                 {searches.count, (round > 0 ? 3 : 1) * order_count}, data, round);
     bound_cuts(fit, data, level, round, capacity_.launch);
     launch_warps(device, "choosing cuts", choose_cuts, searches, data, round, cuts_in_round(round));
     if (round < expected_rounds_) continue;

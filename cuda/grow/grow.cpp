@@ -40,9 +40,12 @@ void describe_stable_balls(DeviceTraining& on_device, const std::vector<LevelBal
         fit.device.download(fit.moments.sum_balls(fit.device, fit.rows, level.view()), count * d);
     for (Index i = 0; i < count; ++i) {
       const LevelBall& ball = stable[first + i];
+      const std::span own = std::span(moments).subspan(i * d, d);
       tree_of(ball, on_device.labeling(), grown)
-          .balls.push_back(make_ball({ball.size, 0, ball.radius2, ball.mean_safety},
-                                     std::span(moments).subspan(i * d, d)));
+          .balls.push_back(make_ball({ball.size, 0, ball.radius2, ball.mean_safety}, own));
+      std::vector<Moments>& totals = grown[on_device.labeling().version_of(ball.label)].moments;
+      totals.resize(d);
+      std::ranges::transform(totals, own, totals.begin(), std::plus());
     }
   });
 }
@@ -70,8 +73,10 @@ Workspace::Workspace(BumpAllocator& memory, const Capacity& capacity)
       orders(memory, capacity),
       search(memory, capacity) {}
 
-WritePoints uploading(const Device& device, const TrainingSet& training) {
-  return [&](Coordinate* points) { device.upload(points, training.points()); };
+Model GrownTrees::take_model(Model unfitted) {
+  unfitted.trees = std::move(trees);
+  unfitted.variance = variances(unfitted.row_count(), moments);
+  return unfitted;
 }
 
 DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& training,
@@ -82,18 +87,11 @@ DeviceTraining::DeviceTraining(const Device& device, const TrainingClasses& trai
       space_(memory_, capacity_),
       fit_{device, space_.rows, space_.neighbors, space_.sorter, space_.moments, monitor} {
   const Rows& rows = space_.rows;
-  std::vector<std::int32_t> labels;
-  std::vector<RowId> row_ids;
   for (Index version = 0; version < std::ssize(versions); ++version) {
-    const Index first = version * training.rows();
-    versions[version](rows.points + first * rows.features);
-    for (const std::int32_t own : training.labels())
-      labels.push_back(capacity_.labeling.label(version, own));
-    for (const RowId row : training.rows_by_class())
-      row_ids.push_back(static_cast<RowId>(first + row));
+    versions[version](rows.points + version * training.rows() * rows.features,
+                      space_.moments.scratch());
   }
-  device.upload(rows.labels, labels);
-  device.upload(rows.row_ids, row_ids);
+  list_rows(device, training, capacity_.labeling, rows);
   space_.neighbors.build(device, rows, space_.sorter);
   if (training.classes() > 1) {
     space_.neighbors.find_row_gaps(device, rows, monitor);
@@ -128,7 +126,7 @@ std::vector<LevelBall> DeviceTraining::measured(std::vector<LevelBall> balls) {
 std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<LevelBall>& balls) {
   std::vector<Index> searched;
   for (Index i = 0; i < std::ssize(balls); ++i) {
-    if (balls[i].terms.can_cut(balls[i].size)) searched.push_back(i);
+    if (is_worth_searching(balls[i].terms, balls[i].size, balls[i].radius2)) searched.push_back(i);
   }
   std::ranges::sort(searched, std::greater(), [&](Index i) { return balls[i].size; });
   std::vector<LevelBall> by_size;

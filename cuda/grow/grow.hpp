@@ -2,6 +2,7 @@
 
 #include "core/method/membership.hpp"
 #include "cuda/grow/cut_search.hpp"
+#include "cuda/grow/points.hpp"
 
 namespace mdlgbc::cuda {
 
@@ -17,10 +18,6 @@ struct Workspace {
   Orders orders;
   CutSearch search;
 };
-
-/// Writes one version of the training rows to the device, laid out as `TrainingSet::points` is.
-using WritePoints = std::function<void(Coordinate* points)>;
-WritePoints uploading(const Device& device, const TrainingSet& training);
 
 /// Versions of a training set on the device, with every row's gap.
 class DeviceTraining {
@@ -44,12 +41,16 @@ class DeviceTraining {
 };
 
 struct GrownTrees {
+  /// Moves the trees into a model that has only its ranges so far.
+  Model take_model(Model unfitted);
+
   std::vector<ClassTree> trees;
   GrownRows rows;
+  std::vector<Moments> moments;  ///< Of all rows, by feature.
 };
 
 /// The best cut of each ball, by which its rows are then partitioned. Balls that are too small to
-/// cut never reach the device.
+/// cut, or are copies of one row, never reach the device.
 std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<LevelBall>& balls);
 
 /// Adds the stable balls to their trees.
@@ -57,7 +58,7 @@ void finish_growth(DeviceTraining& on_device, const std::vector<LevelBall>& stab
                    std::vector<GrownTrees>& grown);
 
 /// Grows every class's tree in each version, a level at a time. The host sees sizes, lengths and
-/// the matrices of the eigenproblems; the rows and their orders stay on the device, unless it
+/// the matrices of large eigenproblems; the rows and their orders stay on the device, unless it
 /// `wants_rows`. There may be up to `versions_at_once` versions.
 std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& training,
                              const std::vector<WritePoints>& versions, const Limits& limits,

@@ -7,7 +7,7 @@ namespace mdlgbc::cuda {
 /// Refinement grows balls on several *versions* of the training rows, each through other curves, in
 /// the same launches. To keep them apart, a label holds its version above the bits of its class.
 struct Labeling {
-  std::int32_t label(Index version, Index own_class) const {
+  MDLGBC_HOST_DEVICE std::int32_t label(Index version, Index own_class) const {
     return static_cast<std::int32_t>(version << class_bits | own_class);
   }
   MDLGBC_HOST_DEVICE unsigned version_of(std::int32_t label) const {

@@ -1,4 +1,5 @@
 // The kernels behind `PrincipalAxes`.
+#include "core/base/small_eigenvector.hpp"
 #include "cuda/grow/principal_axes.hpp"
 #include "cuda/runtime/kernel.cuh"
 
@@ -116,10 +117,27 @@ __global__ void __launch_bounds__(gram_threads)
   if (has_entry) matrices[ball.first_entry + triangle_place(size, a, b)] = sum;
 }
 
+/// A block of one warp owns a ball, which spreads the FP64 work over all multiprocessors.
+__global__ void solve_small(LevelView level, const double* matrices, double* vectors) {
+  __shared__ SmallEigenproblem problem;
+  const LevelBall& ball = level.balls[blockIdx.x];
+  const auto side = static_cast<int>(ball.matrix_side());
+  const auto each = [](int count, const auto& step) {
+    __syncwarp();
+    for (int i = lane(); i < count; i += warp_size) step(i);
+    __syncwarp();
+  };
+  each(side, [&](int row) {
+    for (int col = 0; col <= row; ++col)
+      problem.matrix[row][col] = matrices[ball.first_entry + triangle_place(side, col, row)];
+  });
+  problem.solve(side, each, vectors + Index{blockIdx.x} * ball.terms.features);
+}
+
 }  // namespace
 
-void PrincipalAxes::fetch_matrices(const Device& device, const Rows& rows, const Level& level,
-                                   const Moments* totals, const double* centers, Monitor& monitor) {
+void PrincipalAxes::make_matrices(const Device& device, const Rows& rows, const Level& level,
+                                  const Moments* totals, const double* centers, Monitor& monitor) {
   const Index d = rows.features, pairs = triangle_size(group_count(rows.features));
   const LevelView &all = level.view(), tall = level.larger_than(d - 1);
   device.zero(products_, tall.entries);
@@ -142,8 +160,15 @@ void PrincipalAxes::fetch_matrices(const Device& device, const Rows& rows, const
                  tall.tiles + first, centers, matrices_);
         });
   }
+  if (are_small_) return;
   if (std::ssize(on_host_) < all.entries) on_host_.resize(all.entries);
   device.download(std::span(on_host_).first(all.entries), matrices_);
+}
+
+const double* PrincipalAxes::solve_on_device(const Device& device, const LevelView& level) const {
+  launch(device, "finding principal axes", solve_small, level.count, warp_size, level, matrices_,
+         vectors_);
+  return vectors_;
 }
 
 }  // namespace mdlgbc::cuda

@@ -41,22 +41,23 @@ __global__ void sum_tiles(Rows rows, LevelView level, Sequences sequences, Momen
       sum_tile(rows, ball, sequences.of(ball, order).rows, tile, feature);
 }
 
-Index prefix_count(const Capacity& capacity) {
-  return order_count * capacity.features * capacity.tiles + 1;
-}
-
 }  // namespace
 
 // CUB cannot be asked for the size of its scratch memory without a GPU. It keeps two sums and a
 // flag for each block of at least 64 items, and refuses to run in too little.
 MomentSums::MomentSums(BumpAllocator& memory, const Capacity& capacity)
-    : totals_(memory.take<Moments>(capacity.balls * capacity.features)),
-      prefixes_(memory.take<Moments>(prefix_count(capacity))),
-      scratch_bytes_(prefix_count(capacity) + 16384),
+    : prefix_count_(order_count * capacity.features * capacity.tiles + 1),
+      totals_(memory.take<Moments>(capacity.balls * capacity.features)),
+      prefixes_(memory.take<Moments>(prefix_count_)),
+      scratch_bytes_(prefix_count_ + 16384),
       scratch_(memory.take<std::byte>(scratch_bytes_)) {
   // CUB 2 counts in int, and so do the kernels. It takes over 50 GB to get here.
-  if (prefix_count(capacity) > std::numeric_limits<int>::max())
+  if (prefix_count_ > std::numeric_limits<int>::max())
     throw DeviceError("the data is too large for the CUDA back end: use the cpu device");
+}
+
+std::span<double> MomentSums::scratch() const {
+  return {reinterpret_cast<double*>(prefixes_), prefix_count_ * sizeof(Moments) / sizeof(double)};
 }
 
 const Moments* MomentSums::sum_balls(const Device& device, const Rows& rows,

@@ -40,8 +40,11 @@ class MomentSums {
   const Moments* sum_balls(const Device& device, const Rows& rows, const LevelView& level) const;
   Sequences sum_orders(const Device& device, const Rows& rows, const LevelView& level,
                        const RowId* sorted, int orders) const;
+  /// The memory of the prefix sums, for any use before the first of those.
+  std::span<double> scratch() const;
 
  private:
+  Index prefix_count_;
   Moments *totals_, *prefixes_;
   Index scratch_bytes_;
   std::byte* scratch_;

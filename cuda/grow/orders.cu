@@ -170,7 +170,7 @@ const Moments* Orders::find_matrices(const Fit& fit, const Level& level) {
   const Moments* totals = fit.moments.sum_balls(fit.device, fit.rows, view);
   launch_threads(fit.device, "finding centres", find_centers, Index{view.count} * fit.rows.features,
                  view, fit.rows.features, totals, centers);
-  axes_.fetch_matrices(fit.device, fit.rows, level, totals, centers.points.exact, fit.monitor);
+  axes_.make_matrices(fit.device, fit.rows, level, totals, centers.points.exact, fit.monitor);
   return totals;
 }
 

@@ -3,18 +3,21 @@
 #include <algorithm>
 
 #include "core/base/eigenvector.hpp"
+#include "core/base/small_eigenvector.hpp"
 #include "core/base/threads.hpp"
 
 namespace mdlgbc::cuda {
 
 PrincipalAxes::PrincipalAxes(BumpAllocator& memory, const Capacity& capacity)
     : limit_(capacity.launch),
+      are_small_(capacity.features <= small_matrix_size),
       products_(memory.take<WideSum>(capacity.covariance_entries)),
       matrices_(memory.take<double>(capacity.entries)),
       vectors_(memory.take<double>(capacity.balls * capacity.features)) {}
 
 const double* PrincipalAxes::solve(const Device& device, const Level& level,
                                    Monitor& monitor) const {
+  if (are_small_) return solve_on_device(device, level.view());
   const std::vector<LevelBall>& balls = level.balls();
   const Index features = balls.front().terms.features;
   std::vector<double> vectors(balls.size() * features);

@@ -10,15 +10,18 @@ class PrincipalAxes {
  public:
   PrincipalAxes(BumpAllocator& memory, const Capacity& capacity);
 
-  /// Makes the matrices and brings them to the host.
-  void fetch_matrices(const Device& device, const Rows& rows, const Level& level,
-                      const Moments* totals, const double* centers, Monitor& monitor);
+  /// Makes the matrices. Unless they are all small, it brings them to the host.
+  void make_matrices(const Device& device, const Rows& rows, const Level& level,
+                     const Moments* totals, const double* centers, Monitor& monitor);
   /// The eigenvectors on the device, in `features` values for each ball. The host's threads find
-  /// them with the routine of every back end, while the device goes on with what it was given.
+  /// those of the matrices that it has, while the device goes on with what it was given.
   const double* solve(const Device& device, const Level& level, Monitor& monitor) const;
 
  private:
+  const double* solve_on_device(const Device& device, const LevelView& level) const;
+
   LaunchLimit limit_;
+  bool are_small_;
   WideSum* products_;
   double *matrices_, *vectors_;
   std::vector<double> on_host_;

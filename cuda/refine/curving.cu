@@ -1,5 +1,6 @@
 #include "core/method/screening.hpp"
 #include "core/model/ranks.hpp"
+#include "cuda/grow/points.hpp"
 #include "cuda/refine/curving.hpp"
 #include "cuda/runtime/kernel.cuh"
 
@@ -61,18 +62,13 @@ __global__ void find_level_ranges(CurvingView view, Word* ranges) {
   atomicMax(ranges + 2 * run.feature + 1, most);
 }
 
-/// `scales` has each feature's least level and its span.
-__global__ void round_levels(CurvingView view, const double* scales, Coordinate* points,
-                             Moments* totals) {
+__global__ void round_levels(CurvingView view, const double* scales, Coordinate* points) {
   const Run run(view);
   if (run.first >= view.rows) return;
   const double least = scales[2 * run.feature], span = scales[2 * run.feature + 1];
-  Moments part;
   run.for_each_level(view, [&](Index row, double level) {
-    part.add(points[row * view.features + run.feature] =
-                 nearest_coordinate(scale_in(level, least, span)));
+    points[row * view.features + run.feature] = nearest_coordinate(scale_in(level, least, span));
   });
-  atomic_add(totals[run.feature], part);
 }
 
 __global__ void center_levels(CurvingView view, const double* means, float* centered, Index line) {
@@ -121,7 +117,6 @@ Curving::Arrays::Arrays(BumpAllocator& memory, Index rows, const refine::Shape& 
       levels(memory.take<double>(shape.knots)),
       scales(memory.take<double>(2 * shape.features)),
       ranges(memory.take<Word>(2 * shape.features)),
-      moments(memory.take<Moments>(shape.features)),
       vectors(memory, shape.sources, shape.entries, shape.components) {}
 
 Curving::Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows)
@@ -154,13 +149,8 @@ Model Curving::blank_model(const TrainingClasses& classes) const {
 
 Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points) const {
   Model blank = blank_model(classes);
-  const Index d = view_.features;
-  std::vector<double> scales;
-  for (Index j = 0; j < d; ++j) scales.insert(scales.end(), {blank.minimum[j], span_of(blank, j)});
   launch_threads(device_, "rounding the levels", round_levels, run_threads(view_), view_,
-                 device_.upload(arrays_.scales, scales), points, device_.zero(arrays_.moments, d));
-  for (const Moments& feature : device_.download(arrays_.moments, d))
-    blank.variance.push_back(variance(view_.rows, feature));
+                 device_.upload(arrays_.scales, scales_of(blank)), points);
   return blank;
 }
 

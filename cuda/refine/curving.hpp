@@ -37,7 +37,7 @@ class Curving {
   /// `device` must outlive it.
   Curving(const Device& device, KnotPositions knot_positions, refine::CurvedRows rows);
 
-  /// Writes the points that a `TrainingSet` of the levels has, and returns its model without trees.
+  /// Writes the points that a `TrainingSet` of the levels has, and returns their unfitted model.
   Model round_to_grid(const TrainingClasses& classes, Coordinate* points) const;
   /// Writes the levels less their means, in padded lines.
   void center(const std::vector<double>& means, float* centered) const;
@@ -53,7 +53,6 @@ class Curving {
     double* levels;
     double* scales;  ///< Room for two values for each feature: its offset and its span.
     Word* ranges;
-    Moments* moments;
     VectorsView vectors;
   };
 

@@ -35,14 +35,14 @@ std::vector<refine::GrownModel> DeviceRefiner::grow(std::span<const refine::Curv
     const Index end = smaller<Index>(first + at_once, std::ssize(versions));
     std::vector<WritePoints> together;
     for (Index i = first; i < end; ++i) {
-      together.emplace_back([&, i](Coordinate* points) {
+      together.emplace_back([&, i](Coordinate* points, std::span<double>) {
         all[i].model =
             Curving(device, knot_positions(), versions[i]).round_to_grid(classes, points);
       });
     }
     on_threads(threads_, [&] {
       for (GrownTrees& own : cuda::grow(device, classes, together, limits_, monitor, true)) {
-        all[first].model.trees = std::move(own.trees);
+        all[first].model = own.take_model(std::move(all[first].model));
         all[first++].grown = std::move(own.rows);
       }
     });
