@@ -203,37 +203,61 @@ bool is_beyond(const Coordinate* a, const Coordinate* b, Index features, float l
   return total > limit;
 }
 
-void add_moments(const DenseRows& ball, const std::uint32_t* order, Index count,
+void add_moments(const DenseRows& ball, std::span<const std::uint32_t> order, Index block,
                  const std::uint64_t* start, std::uint64_t* out) {
   const hn::CappedTag<std::uint64_t, DenseRows::feature_padding> wide;
   const hn::Rebind<Coordinate, decltype(wide)> narrow;
-  const Index width = ball.width;
-  std::array<const Coordinate*, DenseRows::most_added> rows;
-  for (Index i = 0; i < count; ++i) rows[i] = ball.row(order[i]);
-  for (Index j = 0; j < width; j += static_cast<Index>(hn::Lanes(wide))) {
-    auto sum = hn::LoadU(wide, start + j), low = hn::LoadU(wide, start + width + j),
-         high = hn::LoadU(wide, start + 2 * width + j);
-    for (Index i = 0; i < count; ++i) {
-      const auto values = hn::LoadU(narrow, rows[i] + j);
-      const auto x = hn::PromoteTo(wide, values);
+  const Index width = ball.width, count = std::ssize(order);
+  for (Index first = 0; first < count; first += block) {
+    for (Index j = 0; j < width; j += static_cast<Index>(hn::Lanes(wide))) {
+      auto sum = hn::LoadU(wide, start + j), low = hn::LoadU(wide, start + width + j),
+           high = hn::LoadU(wide, start + 2 * width + j);
+      for (const std::uint32_t row : order.subspan(first, smaller(block, count - first))) {
+        const auto values = hn::LoadU(narrow, ball.row(row) + j);
+        const auto x = hn::PromoteTo(wide, values);
 #if HWY_TARGET == HWY_SCALAR
-      const auto squares = hn::MulEven(values, values);
+        const auto squares = hn::MulEven(values, values);
 #else
-      const auto halves = hn::BitCast(hn::Repartition<Coordinate, decltype(wide)>(), x);
-      const auto squares = hn::MulEven(halves, halves);
+        const auto halves = hn::BitCast(hn::Repartition<Coordinate, decltype(wide)>(), x);
+        const auto squares = hn::MulEven(halves, halves);
 #endif
-      sum = hn::Add(sum, x);
-      low = hn::Add(low, hn::And(squares, hn::Set(wide, 0xFFFFFFFFU)));
-      high = hn::Add(high, hn::ShiftRight<32>(squares));
+        sum = hn::Add(sum, x);
+        low = hn::Add(low, hn::And(squares, hn::Set(wide, 0xFFFFFFFFU)));
+        high = hn::Add(high, hn::ShiftRight<32>(squares));
+      }
+      hn::StoreU(sum, wide, out + j);
+      hn::StoreU(low, wide, out + width + j);
+      hn::StoreU(high, wide, out + 2 * width + j);
     }
-    hn::StoreU(sum, wide, out + j);
-    hn::StoreU(low, wide, out + width + j);
-    hn::StoreU(high, wide, out + 2 * width + j);
+    start = std::exchange(out, out + PackedMoments::limbs * width);
   }
 }
 
-std::array<Farthest, 2> farthest(const DenseRows& ball, Index begin, Index end,
-                                 const std::int32_t* ranks, Index cut, const double* centers) {
+HWY_FLATTEN ChildEvidence describe_child(PackedMoments start, PackedMoments end, Index count,
+                                         const OrderTerms& order, std::span<double> center) {
+  const Index groups = HWY_NATIVE_FMA && count < quick_rows ? std::ssize(center) / Lanes::count : 0;
+  VarianceSummary summary;
+  summary.add_lanes(groups, [&](Index group) {
+    Lanes means;
+    const Lanes variances = Lanes::each([&](int i) {
+      const Index j = group * Lanes::count + i;
+      const auto [own_mean, own_variance] = quick_mean_and_variance(count, end[j] - start[j]);
+      means.values[i] = own_mean;
+      return own_variance;
+    });
+    std::copy_n(means.values, Lanes::count, &center[group * Lanes::count]);
+    return variances;
+  });
+  for (Index j = groups * Lanes::count; j < std::ssize(center); ++j) {
+    const Moments own = end[j] - start[j];
+    center[j] = mean(count, own.sum);
+    summary.add(variance(count, own));
+  }
+  return summary.evidence(count, order);
+}
+
+std::array<Farthest, 2> farthest(const DenseRows& ball, Index begin, Index end, CutByKeys cut,
+                                 const double* centers) {
   // Distances are in grid steps until the end; scaling by a power of two changes no rounding.
   static thread_local std::vector<double> buffer;
   const Index d = ball.features, stride = ball.stride;
@@ -247,8 +271,11 @@ std::array<Farthest, 2> farthest(const DenseRows& ball, Index begin, Index end,
     std::array<decltype(hn::FirstN(doubles, 0)), vectors> in_first;
     std::array<Doubles, vectors> sums;
     for (Index k = 0; k < vectors; ++k) {
-      const Doubles rank = hn::PromoteTo(doubles, hn::LoadU(ints, ranks + i + k * lanes));
-      in_first[k] = hn::Lt(rank, hn::Set(doubles, static_cast<double>(cut)));
+      const Doubles key = hn::LoadU(doubles, cut.keys + i + k * lanes),
+                    pivot = hn::Set(doubles, cut.keys[cut.pivot]);
+      const auto is_earlier =
+          hn::FirstN(doubles, std::clamp(cut.pivot - i - k * lanes, Index{0}, lanes));
+      in_first[k] = hn::Or(hn::Lt(key, pivot), hn::And(hn::Eq(key, pivot), is_earlier));
       sums[k] = hn::Zero(doubles);
     }
     for (Index j = 0; j < d; ++j) {
@@ -267,8 +294,8 @@ std::array<Farthest, 2> farthest(const DenseRows& ball, Index begin, Index end,
       std::array<double, lanes> distances2;
       hn::StoreU(sums[k], doubles, distances2.data());
       for (Index lane = 0, row = i + k * lanes; lane < lanes; ++lane, ++row) {
-        Farthest& child = result[ranks[row] < cut ? 0 : 1];
-        if (ranks[row] >= 0 && distances2[lane] > child.distance2) child = {distances2[lane], row};
+        Farthest& child = result[cut.is_before(row) ? 0 : 1];
+        if (row < end && distances2[lane] > child.distance2) child = {distances2[lane], row};
       }
     }
   }
@@ -294,28 +321,34 @@ WideSum sum_safety(const double* gaps2, Index count, double radius2) {
   return total;
 }
 
-TangentSums sum_tangent(const double* gaps2, Index count, double radius2) {
-  Doubles flat = hn::Zero(doubles), slope = flat;
-  Index i = 0;
-  for (; i + lanes <= count; i += lanes) {
-    const Doubles gap2 = hn::LoadU(doubles, gaps2 + i);
-    const Doubles inverse = hn::Div(hn::Set(doubles, 1), hn::Add(gap2, hn::Set(doubles, radius2)));
-    const Doubles value = hn::Mul(gap2, inverse);
-    flat = hn::MulAdd(value, value, flat);
-    slope = hn::MulAdd(value, inverse, slope);
+void sum_gaps(std::span<const double> gaps2, Index block, double radius2, GapSums* out) {
+  const auto total = [](Doubles parts) { return hn::GetLane(hn::SumOfLanes(doubles, parts)); };
+  for (Index first = 0; first < std::ssize(gaps2); first += block) {
+    Doubles plain = hn::Zero(doubles), flat = plain, slope = plain;
+    for (Index i = first, end = smaller(first + block, std::ssize(gaps2)); i < end; i += lanes) {
+      const Doubles gap2 = hn::IfThenElseZero(hn::FirstN(doubles, smaller(end - i, lanes)),
+                                              hn::LoadU(doubles, gaps2.data() + i)),
+                    inverse =
+                        hn::Div(hn::Set(doubles, 1), hn::Add(gap2, hn::Set(doubles, radius2))),
+                    value = hn::Mul(gap2, inverse);
+      plain = hn::Add(plain, gap2);
+      flat = hn::MulAdd(value, value, flat);
+      slope = hn::MulAdd(value, inverse, slope);
+    }
+    *out++ = {total(plain), {total(flat), total(slope) * square(radius2)}};
   }
-  TangentSums sums{hn::GetLane(hn::SumOfLanes(doubles, flat)),
-                   hn::GetLane(hn::SumOfLanes(doubles, slope)) * square(radius2)};
-  for (; i < count; ++i) sums.add(gaps2[i], radius2);
-  return sums;
+}
+
+HWY_FLATTEN Lanes bound_ranges(const RangeEnds& ends, const OrderTerms& order) {
+  return cut_length_bounds(ends, order);
 }
 
 #include "cpu/product-inl.hpp"
 
 const Simd* target_simd() {
-  static constexpr Simd all{project,     sum_products, pack_bits, count_common,
-                            gram_matrix, add_moments,  farthest,  sum_safety,
-                            sum_tangent, is_beyond,    multiply,  multiply_floats};
+  static constexpr Simd all{project,      sum_products,   pack_bits, count_common,   gram_matrix,
+                            add_moments,  describe_child, farthest,  sum_safety,     sum_gaps,
+                            bound_ranges, is_beyond,      multiply,  multiply_floats};
   return &all;
 }
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/float_matrix.hpp"
-#include "core/method/bounds.hpp"
+#include "core/method/range_bounds.hpp"
 #include "core/method/training_set.hpp"
 
 namespace mdlgbc::cpu {
@@ -17,8 +17,6 @@ struct DenseRows {
   /// Rows are padded to a multiple of this many features, and columns with zeros to one of
   /// `row_padding` rows.
   static constexpr Index feature_padding = 4, row_padding = 32;
-  /// The most rows that `add_moments` takes at a time.
-  static constexpr Index most_added = 64;
 
   const Coordinate* column(Index j) const { return &columns[j * stride]; }
 
@@ -50,6 +48,24 @@ struct PackedMoments {
   }
 };
 
+/// Tells which rows lie before a cut, in the stable order of their keys.
+struct CutByKeys {
+  bool is_before(Index row) const {
+    return (keys[row] < keys[pivot]) | ((keys[row] == keys[pivot]) & (row < pivot));
+  }
+
+  const double* keys;
+  Index pivot;  ///< The first row after the cut.
+};
+
+/// What bounds need to know of some rows' squared gaps. Its bits may vary.
+struct GapSums {
+  GapSums operator+(const GapSums& b) const { return {plain + b.plain, tangent + b.tangent}; }
+
+  double plain = 0;
+  TangentSums tangent;
+};
+
 /// The row of a child that lies farthest from its centre.
 struct Farthest {
   double distance2 = -1;
@@ -68,18 +84,23 @@ struct Simd {
   std::uint64_t (*count_common)(const std::uint64_t* a, const std::uint64_t* b, Index words);
   /// Writes the upper triangle of a square matrix: the `centered_product` of each pair of rows.
   void (*gram_matrix)(const double* rows, Index size, Index features, double* matrix);
-  /// Adds the rows that `order` names to the packed moments `start`, and writes the result to
-  /// `out`.
-  void (*add_moments)(const DenseRows& ball, const std::uint32_t* order, Index count,
+  /// Adds the rows that `order` names to the packed moments `start`. After each `block` of them,
+  /// and after the last, it appends the sums so far to `out`.
+  void (*add_moments)(const DenseRows& ball, std::span<const std::uint32_t> order, Index block,
                       const std::uint64_t* start, std::uint64_t* out);
-  /// The farthest row of [begin, end) in each child: those that rank below the cut, and the others.
-  /// `begin` is a multiple of `row_padding`. `centers` holds both children's. Padding has rank -1.
-  std::array<Farthest, 2> (*farthest)(const DenseRows& ball, Index begin, Index end,
-                                      const std::int32_t* ranks, Index cut, const double* centers);
+  /// The spread of the `count` rows that `end` has beyond `start`. It writes their exact centre.
+  ChildEvidence (*describe_child)(PackedMoments start, PackedMoments end, Index count,
+                                  const OrderTerms& order, std::span<double> center);
+  /// The farthest row of [begin, end) in each child. `begin` is a multiple of `row_padding`, and
+  /// `centers` holds both children's.
+  std::array<Farthest, 2> (*farthest)(const DenseRows& ball, Index begin, Index end, CutByKeys cut,
+                                      const double* centers);
   /// The sum of `fixed_fraction(safety(gap2, radius2))`.
   WideSum (*sum_safety)(const double* gaps2, Index count, double radius2);
-  /// `TangentSums::add` over the gaps. Only a bound, so its bits may vary.
-  TangentSums (*sum_tangent)(const double* gaps2, Index count, double radius2);
+  /// Writes the sums of each `block` of the gaps. It reads up to `row_padding` values too many.
+  void (*sum_gaps)(std::span<const double> gaps2, Index block, double radius2, GapSums* out);
+  /// `cut_length_bounds`.
+  Lanes (*bound_ranges)(const RangeEnds& ends, const OrderTerms& order);
   /// Whether the screened distance between two rows is above a `screening_limit`.
   bool (*is_beyond)(const Coordinate* a, const Coordinate* b, Index features, float limit);
   /// A product that only screening uses, so its bits may vary. `right` has a multiple of 16

@@ -51,17 +51,22 @@ MDLGBC_HOST_DEVICE inline To from_bits(From from) {
   return to;
 }
 
+/// `x - less`, for whole numbers below 2^52. It takes x as the last bits of 2^52, since few vectors
+/// can convert 64-bit integers.
+MDLGBC_HOST_DEVICE inline double small_to_double(std::uint64_t x, double less = 0) {
+  return from_bits<double>(from_bits<std::uint64_t>(0x1p52) | x) - (0x1p52 + less);
+}
+
 /// A positive normal number as 2^exponent * mantissa, the mantissa between sqrt(1/2) and sqrt(2).
 struct SplitNumber {
   double exponent, mantissa;
 };
 
 MDLGBC_HOST_DEVICE inline SplitNumber split_number(double x) {
-  constexpr std::int64_t root_half = 0x3FE6A09E667F3BCD;
-  const auto bits = from_bits<std::int64_t>(x);
-  const std::int64_t exponent = (bits - root_half) >> 52;
-  return {static_cast<double>(exponent),
-          from_bits<double>(bits - exponent * (std::int64_t{1} << 52))};
+  constexpr std::uint64_t root_half = 0x3FE6A09E667F3BCD, one = 0x3FF0000000000000;
+  const auto bits = from_bits<std::uint64_t>(x);
+  const std::uint64_t biased = (bits + (one - root_half)) >> 52;
+  return {small_to_double(biased, 1023), from_bits<double>(bits + one - (biased << 52))};
 }
 
 /// The natural logarithm of a positive normal number, within two units in the last place. It

@@ -57,7 +57,8 @@ MDLGBC_HOST_DEVICE Real data_length(CountIn<Exactly<Real>> count, Index features
 }
 
 /// 1 - rho, where rho is a row's relative boundary risk. `radius2` is the effective one.
-MDLGBC_HOST_DEVICE inline double safety(double gap2, double radius2) {
+template <typename Real = double>
+MDLGBC_HOST_DEVICE Real safety(Exactly<Real> gap2, Exactly<Real> radius2) {
   return gap2 / (gap2 + radius2);
 }
 

@@ -117,20 +117,27 @@ void BallRows::project(const double* direction, double* keys) const {
   simd_.project(terms, size(), keys);
 }
 
-void BallRows::add_moments(const std::uint32_t* order, Index count, const std::uint64_t* start,
-                           std::uint64_t* out) const {
-  if (!uses_lists_) return simd_.add_moments(dense_, order, count, start, out);
-  const Index step = width();
-  std::copy_n(start, PackedMoments::limbs * step, out);
-  for (Index i = 0; i < count; ++i) {
-    hwy::Prefetch(lists_[order[i]].data());
-    hwy::Prefetch(lists_[order[i]].data() + lists_[order[i]].size());
+void BallRows::add_moments(std::span<const std::uint32_t> order, Index block,
+                           const std::uint64_t* start, std::uint64_t* out) const {
+  if (!uses_lists_) return simd_.add_moments(dense_, order, block, start, out);
+  for (Index first = 0; first < std::ssize(order); first += block) {
+    std::uint64_t* const end = std::copy_n(start, PackedMoments::limbs * width(), out);
+    add_lists(order.subspan(first, smaller(block, std::ssize(order) - first)), out);
+    start = std::exchange(out, end);
   }
-  for (Index i = 0; i < count; ++i) {
-    for (const auto [feature, value] : lists_[order[i]]) {
+}
+
+void BallRows::add_lists(std::span<const std::uint32_t> order, std::uint64_t* sums) const {
+  const Index step = width();
+  for (const std::uint32_t i : order) {
+    hwy::Prefetch(lists_[i].data());
+    hwy::Prefetch(lists_[i].data() + lists_[i].size());
+  }
+  for (const std::uint32_t i : order) {
+    for (const auto [feature, value] : lists_[i]) {
       Moments own;
       own.add(value);
-      std::uint64_t* const limbs = out + slots_[feature];
+      std::uint64_t* const limbs = sums + slots_[feature];
       limbs[0] += own.sum;
       limbs[step] += own.squares.low;
       limbs[2 * step] += own.squares.high;
@@ -138,15 +145,13 @@ void BallRows::add_moments(const std::uint32_t* order, Index count, const std::u
   }
 }
 
-std::array<Farthest, 2> BallRows::farthest(const std::int32_t* ranks, Index cut,
-                                           const double* centers) const {
-  if (uses_lists_) return farthest_by_lists(ranks, cut, centers);
+std::array<Farthest, 2> BallRows::farthest(CutByKeys cut, const double* centers) const {
+  if (uses_lists_) return farthest_by_lists(cut, centers);
   const Index piece = round_up(ceil_div(task_values, dense_.width), DenseRows::row_padding);
-  if (size() <= piece) return simd_.farthest(dense_, 0, size(), ranks, cut, centers);
+  if (size() <= piece) return simd_.farthest(dense_, 0, size(), cut, centers);
   std::vector<std::array<Farthest, 2>> pieces(ceil_div(size(), piece));
   for_each_index(std::ssize(pieces), true, [&](Index i) {
-    pieces[i] =
-        simd_.farthest(dense_, i * piece, smaller((i + 1) * piece, size()), ranks, cut, centers);
+    pieces[i] = simd_.farthest(dense_, i * piece, smaller((i + 1) * piece, size()), cut, centers);
   });
   std::array<Farthest, 2> result;
   for (int side = 0; side < 2; ++side)
@@ -155,8 +160,7 @@ std::array<Farthest, 2> BallRows::farthest(const std::int32_t* ranks, Index cut,
   return result;
 }
 
-std::array<Farthest, 2> BallRows::farthest_by_lists(const std::int32_t* ranks, Index cut,
-                                                    const double* centers) const {
+std::array<Farthest, 2> BallRows::farthest_by_lists(CutByKeys cut, const double* centers) const {
   // |x - c|^2 = |c|^2 + sum of x (x - 2 c) over the nonzeros, which is screened without the |c|^2.
   // No value is over 1, so either way of summing is off by less than half of this.
   const Index count = slots();
@@ -165,7 +169,7 @@ std::array<Farthest, 2> BallRows::farthest_by_lists(const std::int32_t* ranks, I
   double* const screened = reuse(buffer, size() + count);
   std::array<double, 2> most{-infinity, -infinity};
   for (Index i = 0; i < size(); ++i) {
-    const int side = ranks[i] < cut ? 0 : 1;
+    const int side = cut.is_before(i) ? 0 : 1;
     double sum = 0;
     for (const auto [feature, value] : list(i)) {
       if (const Index slot = slots_[feature]; slot < count)
@@ -178,7 +182,7 @@ std::array<Farthest, 2> BallRows::farthest_by_lists(const std::int32_t* ranks, I
     return a.feature == b.feature && a.value == b.value;
   };
   for (Index i = 0; i < size(); ++i) {
-    const int side = ranks[i] < cut ? 0 : 1;
+    const int side = cut.is_before(i) ? 0 : 1;
     Farthest& child = result[side];
     if (screened[i] < most[side] - slack ||
         (child.distance2 >= 0 && std::ranges::equal(lists_[i], lists_[child.row], is_same)))

@@ -29,21 +29,19 @@ class BallRows {
   Index width() const { return dense_.width; }
   /// The ball's centre, with a value for every feature and not only for the slots.
   const std::vector<double>& center() const { return center_; }
-  /// The most rows that `add_moments` should take at a time. Lists have few values beside the sums.
-  Index most_added() const { return (uses_lists_ ? 4 : 1) * DenseRows::most_added; }
+  /// The largest block that suits `add_moments`. Lists have few values beside the sums.
+  Index most_added() const { return uses_lists_ ? 256 : 64; }
   RowId row_id(Index i) const { return row_ids_[i]; }
   /// Writes a training row's values in the slots.
   void read(RowId row, double* values) const;
 
   /// `projection` of every row on a direction, which goes by feature.
   void project(const double* direction, double* keys) const;
-  /// Adds the rows that `order` names to the packed moments `start`, and writes them to `out`.
-  void add_moments(const std::uint32_t* order, Index count, const std::uint64_t* start,
+  /// As `Simd::add_moments`.
+  void add_moments(std::span<const std::uint32_t> order, Index block, const std::uint64_t* start,
                    std::uint64_t* out) const;
-  /// The farthest row of each child: of the rows that rank below the cut, and of the others.
-  /// `centers` holds both children's, by slot. Padding has rank -1.
-  std::array<Farthest, 2> farthest(const std::int32_t* ranks, Index cut,
-                                   const double* centers) const;
+  /// The farthest row of each child. `centers` holds both children's, by slot.
+  std::array<Farthest, 2> farthest(CutByKeys cut, const double* centers) const;
   /// For each pair of slots a < b, sets `products[a * slots() + b]` to the sum over the rows.
   void sum_products(std::span<const Moments> moments, std::vector<WideSum>& products,
                     Monitor& monitor) const;
@@ -52,8 +50,8 @@ class BallRows {
   void copy_rows();
   /// Row i's nonzeros, for a pass that takes the rows in turn. It fetches a later row's ahead.
   std::span<const Nonzeros::Entry> list(Index i) const;
-  std::array<Farthest, 2> farthest_by_lists(const std::int32_t* ranks, Index cut,
-                                            const double* centers) const;
+  void add_lists(std::span<const std::uint32_t> order, std::uint64_t* sums) const;
+  std::array<Farthest, 2> farthest_by_lists(CutByKeys cut, const double* centers) const;
   void sum_dense_products(std::span<const Moments> moments, WideSum* products,
                           Monitor& monitor) const;
 

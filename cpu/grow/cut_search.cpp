@@ -46,10 +46,9 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::
   slots_ = orders.rows().slots();
   best_ = {Candidate::staying_whole(ball_length(ball.measure, terms_)), {}};
   evaluations_ = 0;
-  tangent_count_ = {};
   probes_.clear();
-  centers_.clear();
   queue_.clear();
+  pending_.clear();
   witnesses_.clear();
   witness_values_.clear();
   reuse(outermost_, 2 * order_count * slots_);
@@ -57,65 +56,53 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::
   learn({false, orders_->nearest_negative()});
 
   const Index size = std::ssize(row_ids), first = terms_.min_ball_size, last = size - first;
-  const Count whole(size);
+  shared_terms_ = {terms_, size};
   for (int order = 0; order < order_count; ++order) {
     if (!orders_->set().contains(order)) continue;
-    order_terms_[order] = {terms_, whole, orders_->set().selection(order, whole)};
+    selections_[order] = orders_->set().selection(order, shared_terms_.whole);
     const std::uint32_t* positions = orders.sorted(order).order();
     for (int side = 0; side < 2; ++side)
       orders.rows().read(row_ids[positions[side * (size - 1)]],
                          outermost_.data() + (2 * order + side) * slots_);
     const int high = probe(order, last);
-    enqueue(bounded(high, high, -infinity));
-    if (first < last) enqueue(bounded(probe(order, first), high, -infinity));
+    pending_.push_back({-infinity, high, high});
+    if (first < last) pending_.push_back({-infinity, probe(order, first), high});
   }
-  while (!queue_.empty() && queue_.front().bound <= best_.candidate.length) {
-    std::pop_heap(queue_.begin(), queue_.end());
-    const Range range = queue_.back();
-    queue_.pop_back();
-    if (range.evaluations_seen != evaluations_) {
-      update(range.low);
-      update(range.high);
-      enqueue(bounded(range.low, range.high, range.bound));
-    } else if (range.low == range.high) {
-      evaluate(range.low, range.bound);
+  const auto is_open = [&] {
+    return !queue_.empty() && queue_.top().bound <= best_.candidate.length;
+  };
+  const auto is_due = [&](const Range& range) {
+    return range.low == range.high && range.evaluations_seen == evaluations_;
+  };
+  for (enqueue_pending(); is_open(); enqueue_pending()) {
+    if (is_due(queue_.top())) {
+      const Range cut = queue_.pop();
+      evaluate(cut.low, cut.bound);
     } else if (evaluations_ == 0 && probes_.size() > probes_before_witnesses) {
-      enqueue(range);
       evaluate_likeliest_probe();
     } else {
-      split(range);
+      while (pending_.size() + 1 < Lanes::count && is_open() && !is_due(queue_.top()))
+        tighten_lowest();
     }
   }
-
   return std::move(best_);
 }
 
 int CutSearch::probe(int order, Index cut) {
   SortedRows& sorted = orders_->sorted(order);
-  const Index d = slots_, size = std::ssize(row_ids_), rest = size - cut;
-  const PackedMoments before = sorted.moments_before(cut), total = sorted.total();
-  centers_.resize(centers_.size() + 2 * d);
-  double* centers = centers_.data() + centers_.size() - 2 * d;
-  VarianceSummary first, second;
-  for (Index j = 0; j < d; ++j) {
-    const Moments head = before[j], tail = total[j] - head;
-    first.add(variance(cut, head));
-    second.add(variance(rest, tail));
-    centers[j] = mean(cut, head.sum);
-    centers[d + j] = mean(rest, tail.sum);
-  }
-  Probe& added =
-      probes_.emplace_back(Probe{.order = order,
-                                 .cut = cut,
-                                 .evidence = {first.evidence(cut, order_terms_[order]),
-                                              second.evidence(rest, order_terms_[order])}});
+  const Index d = slots_;
+  const std::array edges{sorted.none(), sorted.moments_before(cut), sorted.total()};
+  const std::array sizes{cut, std::ssize(row_ids_) - cut};
+  const Index first = 2 * d * std::ssize(probes_);
+  if (std::ssize(centers_) < first + 2 * d) centers_.resize(first + 2 * d);
+  Probe& added = probes_.emplace_back(Probe{.order = order, .cut = cut});
   for (int side = 0; side < 2; ++side) {
+    const std::span center = std::span(centers_).subspan(first + side * d, d);
+    ChildEvidence& child = added.child(side) =
+        simd_.describe_child(edges[side], edges[side + 1], sizes[side], shared_terms_, center);
+    child.log_variance_sum += static_cast<double>(terms_.features - d) * constant_log_variance;
     // The row at a child's outer end is in that child at every cut, and often its farthest.
-    added.child(side).reach2 =
-        rough_distance2(outermost_.data() + (2 * order + side) * d, centers + side * d, d);
-    added.child(side).log_variance_sum +=
-        static_cast<double>(terms_.features - d) * constant_log_variance;
-    added.child(side).gap2_sum = sorted.gap2_sum(side, cut);
+    child.reach2 = rough_distance2(outermost_.data() + (2 * order + side) * d, center.data(), d);
   }
   const int index = static_cast<int>(probes_.size()) - 1;
   update(index);
@@ -156,7 +143,7 @@ void CutSearch::update(int index) {
       return rough_distance2(witness_values_.data() + k * slots_, center(index, side), slots_);
     };
     if (witness.is_in_ball) {
-      const int side = sorted.ranks()[witness.row] < probe.cut ? 0 : 1;
+      const int side = sorted.by_keys(probe.cut).is_before(witness.row) ? 0 : 1;
       probe.child(side).reach2 = larger(probe.child(side).reach2, distance2(side));
       continue;
     }
@@ -165,25 +152,53 @@ void CutSearch::update(int index) {
       gap2 = smaller(gap2, (witness.settled2 + distance2(side)) * rounded_up);
     }
   }
-  if (probe.tangent_seen == tangent_count_[probe.order]) return;
-  probe.tangent_seen = tangent_count_[probe.order];
-  for (int side = 0; side < 2; ++side) probe.child(side).tangent = sorted.tangent(side, probe.cut);
+  if (probe.tangent_seen == sorted.tangents_set()) return;
+  probe.tangent_seen = sorted.tangents_set();
+  for (int side = 0; side < 2; ++side) {
+    const GapSums sums = sorted.gap_sums(side, probe.cut);
+    probe.child(side).gap2_sum = sums.plain;
+    probe.child(side).tangent = sums.tangent;
+  }
 }
 
-CutSearch::Range CutSearch::bounded(int low, int high, double known_bound) const {
-  if (probes_[high].cut == probes_[low].cut + 1) high = low;
-  return {larger(known_bound, cut_length_bound(probes_[low].evidence, probes_[high].evidence,
-                                               order_terms_[probes_[low].order])),
-          low, high, evaluations_};
+void CutSearch::bound_pending() {
+  for (std::span left(pending_); !left.empty();) {
+    const std::span some = left.first(smaller<std::size_t>(left.size(), Lanes::count));
+    left = left.subspan(some.size());
+    RangeEnds ends;
+    for (std::size_t i = 0; i < Lanes::count; ++i) {
+      Range& range = some[smaller(i, some.size() - 1)];
+      range.high = probes_[range.high].cut == probes_[range.low].cut + 1 ? range.low : range.high;
+      ends.lows[i] = &probes_[range.low].evidence;
+      ends.highs[i] = &probes_[range.high].evidence;
+    }
+    const Lanes bounds = simd_.bound_ranges(ends, shared_terms_);
+    for (int i = 0; Range & range : some) {
+      range.bound = larger(range.bound, bounds[i++] + selections_[probes_[range.low].order]);
+      range.evaluations_seen = evaluations_;
+    }
+  }
 }
 
-void CutSearch::enqueue(const Range& range) {
-  if (range.bound > best_.candidate.length) return;
-  queue_.push_back(range);
-  std::push_heap(queue_.begin(), queue_.end());
+void CutSearch::enqueue_pending() {
+  bound_pending();
+  // About half have lost, so they are dropped without a branch.
+  std::size_t kept = 0;
+  for (const Range range : pending_) {
+    pending_[kept] = range;
+    kept += range.bound <= best_.candidate.length ? 1 : 0;
+  }
+  for (const Range& range : std::span(pending_).first(kept)) queue_.push(range);
+  pending_.clear();
 }
 
-void CutSearch::split(const Range& range) {
+void CutSearch::tighten_lowest() {
+  const Range range = queue_.pop();
+  if (range.evaluations_seen != evaluations_) {
+    update(range.low);
+    update(range.high);
+    return pending_.push_back(range);
+  }
   const int order = probes_[range.low].order;
   const Index low = probes_[range.low].cut, high = probes_[range.high].cut,
               block = orders_->sorted(order).block();
@@ -191,17 +206,16 @@ void CutSearch::split(const Range& range) {
   if (const Index aligned = (cut + block / 2) & ~(block - 1); high - low >= 2 * block)
     cut = aligned;
   const int middle = probe(order, cut);
-  // Both bounds come before either branch, so that a processor works on them side by side.
-  const Range first = bounded(range.low, middle, range.bound),
-              second = bounded(middle, range.high, range.bound);
-  enqueue(first);
-  enqueue(second);
+  pending_.push_back({range.bound, range.low, middle});
+  pending_.push_back({range.bound, middle, range.high});
 }
 
 void CutSearch::evaluate_likeliest_probe() {
-  Range likeliest = bounded(0, 0, -infinity);
-  for (int index = 1; index < std::ssize(probes_); ++index)
-    likeliest = std::max(likeliest, bounded(index, index, -infinity));
+  for (int index = 0; index < std::ssize(probes_); ++index)
+    pending_.push_back({-infinity, index, index});
+  bound_pending();
+  const Range likeliest = std::ranges::min(pending_, {}, &Range::bound);
+  pending_.clear();
   evaluate(likeliest.low, likeliest.bound);
 }
 
@@ -237,7 +251,7 @@ void CutSearch::evaluate(int index, double bound) {
   SortedRows& sorted = orders_->sorted(probe.order);
   const BallRows& rows = orders_->rows();
   const std::array<Farthest, 2> farthest =
-      rows.farthest(sorted.ranks(), probe.cut, center(index, 0));
+      rows.farthest(sorted.by_keys(probe.cut), center(index, 0));
   measure_spreads(probe);
   std::array<MeasuredBall, 2>& children = tried_;
   for (int side = 0; side < 2; ++side) {
@@ -247,21 +261,19 @@ void CutSearch::evaluate(int index, double bound) {
     if (terms_.negatives == 0) continue;
     const double radius2 = effective_radius2(child.radius2);
     child.mean_safety = mean_fraction(
-        child.size, simd().sum_safety(sorted.gaps2() + side * probe.cut, child.size, radius2));
+        child.size, simd_.sum_safety(sorted.gaps2() + side * probe.cut, child.size, radius2));
     child.center_gap2 = smaller(radius2, probe.child(side).center_gap2);
     sorted.set_tangent(side, radius2);
     learn({true, static_cast<RowId>(farthest[side].row)});
   }
   const auto candidate = [&] {
-    return Candidate{cut_length(children[0].measure, children[1].measure,
-                                order_terms_[probe.order].selection, terms_),
-                     probe.order, probe.cut};
+    return Candidate{
+        cut_length(children[0].measure, children[1].measure, selections_[probe.order], terms_),
+        probe.order, probe.cut};
   };
   if (terms_.negatives > 0) {
-    ++tangent_count_[probe.order];
     // So far the centres' gaps are upper bounds. The true ones can only make the cut longer.
-    if (candidate().length - rounding_slack(order_terms_[probe.order]) > best_.candidate.length)
-      return;
+    if (candidate().length - rounding_slack(shared_terms_) > best_.candidate.length) return;
     for (int side = 0; side < 2; ++side) {
       double& gap2 = children[side].measure.center_gap2;
       point_ = rows.center();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/base/min_heap.hpp"
 #include "cpu/grow/orders.hpp"
 
 namespace mdlgbc::cpu {
@@ -16,9 +17,10 @@ struct BestCut {
   std::array<MeasuredBall, 2> children;
 };
 
-/// Finds a ball's shortest cut by best-first branch and bound. The range of cuts with the lowest
-/// bound is halved until it is one cut, which is then evaluated exactly. Each evaluation leaves
-/// witnesses that raise the bounds of the others. Its buffers serve one ball after another.
+/// Finds a ball's shortest cut by best-first branch and bound. The ranges of cuts with the lowest
+/// bounds are halved, a few at a time, until the lowest is one cut. That is evaluated exactly. Each
+/// evaluation leaves witnesses that raise the bounds of the others. Its buffers serve one ball
+/// after another.
 class CutSearch {
  public:
   explicit CutSearch(const FitData& data) : data_(data) {}
@@ -34,7 +36,7 @@ class CutSearch {
     int order = 0;
     Index cut = 0;
     std::size_t witnesses_seen = 0;
-    int tangent_seen = 0;
+    Index tangent_seen = -1;
     CutEvidence evidence;
 
     ChildEvidence& child(int side) { return side == 0 ? evidence.first : evidence.second; }
@@ -44,9 +46,7 @@ class CutSearch {
   struct Range {
     double bound;
     int low, high;
-    int evaluations_seen;
-
-    bool operator<(const Range& other) const { return bound > other.bound; }
+    int evaluations_seen = 0;
   };
   /// A row that tightens bounds. One in the ball bounds a child's radius from below. A negative
   /// bounds the gap of a child's centre from above.
@@ -62,27 +62,31 @@ class CutSearch {
   }
   void learn(Witness witness);
   void update(int probe);
-  /// Both probes must be up to date.
-  Range bounded(int low, int high, double known_bound) const;
-  void enqueue(const Range& range);
-  void split(const Range& range);
+  /// Raises the bounds of the pending ranges, whose probes must be up to date.
+  void bound_pending();
+  /// Then moves them to the queue, but for those that have lost.
+  void enqueue_pending();
+  /// Takes the lowest range, and makes it or its halves pending.
+  void tighten_lowest();
   void evaluate_likeliest_probe();
   void measure_spreads(const Probe& probe);
   void evaluate(int probe, double bound);
 
   const FitData& data_;
+  const Simd& simd_ = simd();
 
   BallOrders* orders_ = nullptr;
   std::span<const RowId> row_ids_;
   std::int32_t label_ = 0;
   Index slots_ = 0;
   ClassTerms terms_;
-  std::array<OrderTerms, order_count> order_terms_;
-  std::array<int, order_count> tangent_count_{};
+  OrderTerms shared_terms_;  ///< Without the selection, which differs between the orders.
+  std::array<double, order_count> selections_{};
   int evaluations_ = 0;
   std::vector<Probe> probes_;
   std::vector<double> centers_, witness_values_, outermost_, point_;
-  std::vector<Range> queue_;
+  MinHeap<Range> queue_;
+  std::vector<Range> pending_;
   std::vector<Witness> witnesses_;
 
   std::array<MeasuredBall, 2> tried_;

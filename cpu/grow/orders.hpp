@@ -14,44 +14,44 @@ namespace mdlgbc::cpu {
 /// One order. Sums are kept at every `block`-th cut, and completed from there when asked for.
 class SortedRows {
  public:
-  /// Sorts the ball's rows by `keys`, and sums them and their squared gaps.
-  void sort(const BallRows& ball, const double* keys, const double* ball_gaps2);
+  /// Room for a key for each of a ball's rows and their padding, to be filled before `sort`.
+  double* keys_for(const BallRows& ball);
+  /// Sorts the rows, and sums them and their squared gaps. The tangents start at this radius.
+  void sort(const double* ball_gaps2, double radius2);
 
   Index block() const { return block_; }
-  /// The ball's rows from first to last, and each row's place among them.
+  /// The ball's rows from first to last.
   const std::uint32_t* order() const { return order_.data(); }
-  const std::int32_t* ranks() const { return ranks_.data(); }
+  CutByKeys by_keys(Index cut) const { return {keys_.data(), order_[cut]}; }
   const double* gaps2() const { return gaps2_.data(); }
 
+  PackedMoments none() const { return {checkpoint(0), ball_->width()}; }
   PackedMoments total() const { return {checkpoint(blocks_), ball_->width()}; }
   /// The moments of the rows before the cut. They are valid until the next call.
   PackedMoments moments_before(Index cut);
-  /// The sum of the squared gaps of the rows before the cut (side 0) or from it on (side 1).
-  double gap2_sum(int side, Index cut) const;
-
-  /// Moves a side's tangent to a new effective radius.
+  /// Over the rows before the cut (side 0) or from it on (side 1).
+  GapSums gap_sums(int side, Index cut) const;
+  /// Moves a side's tangent to a new effective radius, unless it is near enough.
   void set_tangent(int side, double radius2);
-  TangentSums tangent(int side, Index cut) const;
+  /// It rises whenever `gap_sums` changes.
+  Index tangents_set() const { return tangents_set_; }
 
  private:
   const std::uint64_t* checkpoint(Index block) const {
     return &moments_[block * PackedMoments::limbs * ball_->width()];
   }
-  template <typename T, typename Sum>
-  void sum_blocks(int side, std::vector<T>& sums, const Sum& sum) const;
-  template <typename T, typename Sum>
-  T complete(int side, Index cut, const std::vector<T>& sums, const Sum& sum) const;
+  void sum_gap_blocks(double radius2);
+  void accumulate_gaps(int side, double radius2);
 
   const BallRows* ball_ = nullptr;
-  const Simd* simd_ = nullptr;
-  Index block_ = 0, blocks_ = 0;
+  const Simd& simd_ = simd();
+  Index block_ = 0, blocks_ = 0, tangents_set_ = 0;
   std::vector<std::uint32_t> order_;
-  std::vector<std::int32_t> ranks_;
-  std::vector<double> gaps2_;
+  std::vector<double> keys_, gaps2_;
   std::vector<std::uint64_t> moments_, partial_moments_;
+  std::vector<GapSums> by_block_;
   // Each side has its own sums, because subtracting one side from the total could lose digits.
-  std::array<std::vector<double>, 2> gap2_sums_;
-  std::array<std::vector<TangentSums>, 2> tangents_;
+  std::array<std::vector<GapSums>, 2> gap_sums_;
   std::array<double, 2> tangent_radius2_{};
 };
 
@@ -84,7 +84,7 @@ class BallOrders {
   }
 
  private:
-  void sort_by_boundary();
+  void sort_by_boundary(double radius2);
   void find_negatives(std::int32_t label);
 
   const FitData& data_;

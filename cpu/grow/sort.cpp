@@ -119,20 +119,22 @@ void sort_positions(const double* keys, Index count, std::uint32_t* order) {
 void stable_order(const double* keys, Index count, std::uint32_t* order) {
   // Copies of a row soon lie side by side. A stretch of equal keys stays whole, so it is sorted as
   // one.
-  Index stretches = 1;
-  for (Index i = 1; i < count; ++i) stretches += keys[i] != keys[i - 1] ? 1 : 0;
-  if (3 * stretches > 2 * count) return sort_positions(keys, count, order);
+  constexpr Index glances = 32;
+  Index changes = 0;
+  for (Index k = 0, i = 1; k < glances && count > glances; ++k, i += (count - 1) / glances)
+    changes += keys[i] != keys[i - 1] ? 1 : 0;
+  if (count <= glances || 3 * changes > 2 * glances) return sort_positions(keys, count, order);
   static thread_local std::vector<double> key_buffer;
   static thread_local std::vector<std::uint32_t> buffer;
-  double* const distinct = reuse(key_buffer, stretches);
-  std::uint32_t *const sorted = reuse(buffer, 2 * stretches + 2), *const starts =
-                                                                      sorted + stretches;
+  std::uint32_t *const starts = reuse(buffer, 2 * count + 1), stretches = 1;
   starts[0] = 0;
-  for (std::uint32_t i = 1, found = 1; i < count; ++i) {
-    starts[found] = i;
-    found += keys[i] != keys[i - 1] ? 1 : 0;
+  for (std::uint32_t i = 1; i < count; ++i) {
+    starts[stretches] = i;
+    stretches += from_bits<Item>(keys[i]) != from_bits<Item>(keys[i - 1]) ? 1 : 0;
   }
   starts[stretches] = static_cast<std::uint32_t>(count);
+  std::uint32_t* const sorted = starts + stretches + 1;
+  double* const distinct = reuse(key_buffer, stretches);
   for (Index k = 0; k < stretches; ++k) distinct[k] = keys[starts[k]];
   sort_positions(distinct, stretches, sorted);
   // Most stretches are short. Writing a few positions too many saves a branch on their length.

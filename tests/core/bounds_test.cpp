@@ -1,4 +1,4 @@
-#include "core/method/bounds.hpp"
+#include "core/method/range_bounds.hpp"
 
 #include <gtest/gtest.h>
 
@@ -48,7 +48,9 @@ void check_order(const reference::ClassView& view, const reference::Competition&
       for (std::size_t high = low; high < lengths.size(); ++high) {
         shortest = std::min(shortest, lengths[high]);
         if (high - low > 8 && high % 16 != 0) continue;
-        ASSERT_LE(cut_length_bound(evidence[low], evidence[high], terms), shortest)
+        ASSERT_LE(cut_length_bound<double>({evidence[low].first, evidence[high].first},
+                                           {evidence[high].second, evidence[low].second}, terms),
+                  shortest)
             << "order " << order << ", cuts " << low << " to " << high;
       }
     }
