@@ -31,8 +31,9 @@ mdlgbc_add_group(host_tests all
   api/classifier_test.cpp api/dialects_test.cpp api/estimates_test.cpp api/insight_test.cpp
   api/model_file_test.cpp api/readers_test.cpp api/refinement_test.cpp api/study_test.cpp
   api/table_test.cpp api/vectors_test.cpp api/verify_output_test.cpp
-  core/bounds_test.cpp core/columns_test.cpp core/formulas_test.cpp core/reference_test.cpp
-  core/refine_test.cpp cpu/network_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp)
+  core/bounds_test.cpp core/columns_test.cpp core/containers_test.cpp core/eigenvector_test.cpp
+  core/formulas_test.cpp core/reference_test.cpp core/refine_test.cpp
+  cpu/network_test.cpp cpu/stages_test.cpp equivalence/host_backends.cpp)
 
 if(MDLGBC_HAS_CUDA)
   add_subdirectory(gpu_sim)

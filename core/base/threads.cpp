@@ -57,7 +57,7 @@ thread_local int outer_threads = 0;
 
 int core_count() {
   const ForkGuard::Use use;
-  return can_use_tbb() ? tbb::info::default_concurrency() : 1;
+  return ForkGuard::is_tbb_spoiled ? 1 : tbb::info::default_concurrency();
 }
 
 DeviceError no_thread(const std::exception& cause) {
@@ -68,7 +68,7 @@ DeviceError no_thread(const std::exception& cause) {
 
 }  // namespace
 
-bool can_use_tbb() { return !ForkGuard::is_tbb_spoiled; }
+bool can_use_tbb() { return !ForkGuard::is_tbb_spoiled && outer_threads != 1; }
 
 int default_threads() {
   // Not a static with an initializer, whose lock another thread could hold during a fork.
@@ -88,6 +88,7 @@ void on_threads(int threads, const std::function<void()>& work) {
     int earlier;
     ~Scope() { outer_threads = earlier; }
   } scope{std::exchange(outer_threads, wanted)};
+  if (wanted == 1) return work();
   // Within work that has such threads already, a second set would exceed the limit.
   if (tbb::this_task_arena::current_thread_index() >= 0 && current_threads() == wanted)
     return tbb::this_task_arena::isolate(work);

@@ -19,7 +19,8 @@ void on_threads(int threads, const std::function<void()>& work);
 /// How many threads the loops of the calling thread have.
 int current_threads();
 
-/// False in a child that was forked while a thread was using oneTBB. Its loops have one thread.
+/// False where loops have one thread and do without oneTBB: within `on_threads(1)`, and in a child
+/// that was forked while a thread was using it.
 bool can_use_tbb();
 
 /// On a thread that is not oneTBB's. Throws `DeviceError` if it cannot start.

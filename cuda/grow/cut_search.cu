@@ -76,17 +76,20 @@ __device__ void learn_witnesses(const SearchData& data, Search& search) {
   const unsigned peers = ((1U << witness_slots) - 1) << (lane() - slot);
   unsigned own = search.witnesses[side][kind][slot];
   int next = search.next_slots[side][kind];
-  const int first = search.first_evaluation, count = search.evaluations;
-  unsigned rank = lane() < count
-                      ? (data.evaluations[first + lane()].rank / warp_size * warp_size) | lane()
-                      : ~0U;
+  // Each lane reads what one evaluation found, so that the loop waits for no memory.
+  const int count = search.evaluations, index = search.first_evaluation + min(lane(), count - 1);
+  const Evaluation& evaluation = data.evaluations[index];
+  const uint4 offered{static_cast<unsigned>(evaluation.children[0].farthest),
+                      data.queries.nearest[2 * index].row,
+                      static_cast<unsigned>(evaluation.children[1].farthest),
+                      data.queries.nearest[2 * index + 1].row};
+  unsigned rank = lane() < count ? (evaluation.rank / warp_size * warp_size) | lane() : ~0U;
   for (int taken = 0, room = witness_slots; taken < count; ++taken) {
     const unsigned lowest = warp_min(rank);
     if (rank == lowest) rank = ~0U;
-    const int index = first + lowest % warp_size;
-    const auto found = kind == 0
-                           ? static_cast<unsigned>(data.evaluations[index].children[side].farthest)
-                           : data.queries.nearest[2 * index + side].row;
+    const uint4 four = from_lane(offered, lowest % warp_size);
+    const unsigned found =
+        side == 0 ? (kind == 0 ? four.x : four.y) : (kind == 0 ? four.z : four.w);
     if ((__ballot_sync(all_lanes, found == own || found == no_row) & peers) != 0 || room == 0)
       continue;
     --room;
@@ -98,28 +101,30 @@ __device__ void learn_witnesses(const SearchData& data, Search& search) {
   if (slot == 0) search.next_slots[side][kind] = next;
 }
 
-/// Turns the tiles' own tangents into those of the rows outside them. What is carried from one
-/// step to the next is in doubles, so that the rounding does not grow with the ball.
-__device__ void scan_tangents(TileState* states, int tiles) {
-  TangentSums carried[2];
-  for (int first = 0; first < tiles; first += warp_size) {
-    const int step = first + lane();
-    const bool exists = step < tiles;
-    Tangent<float>* places[2] = {states[step].outside, states[tiles - 1 - step].outside + 1};
-    const Tangent<float> own[2] = {exists ? *places[0] : Tangent<float>(),
-                                   exists ? *places[1] : Tangent<float>()};
+/// Turns the tiles' own tangents of one side into those of the rows outside them. A lane takes a
+/// few tiles in each step. What is carried from one step to the next is in doubles, so that the
+/// rounding does not grow with the ball.
+__device__ void scan_tangents(TileState* states, int tiles, int side) {
+  constexpr int each = 8;
+  const auto place = [&](int i) { return states[side == 0 ? i : tiles - 1 - i].outside + side; };
+  TangentSums carried;
+  for (int first = lane() * each; first - lane() * each < tiles; first += each * warp_size) {
+    Tangent<float> within[each + 1];
 #pragma unroll
-    for (int side = 0; side < 2; ++side) {
-      const Tangent<float> through = warp_running_sum(own[side]),
-                           before = from_lane(through, max(lane() - 1, 0));
-      Tangent<float> outside = lane() == 0 ? Tangent<float>() : before;
-      if (tiles > warp_size) {
-        const Tangent<float> all = from_lane(through, warp_size - 1);
-        outside = outside + Tangent<float>{static_cast<float>(carried[side].flat),
-                                           static_cast<float>(carried[side].slope)};
-        carried[side] = carried[side] + TangentSums{all.flat, all.slope};
-      }
-      if (exists) *places[side] = outside;
+    for (int k = 0; k < each; ++k) within[k + 1] = *place(min(first + k, tiles - 1));
+#pragma unroll
+    for (int k = 1; k < each; ++k) within[k + 1] = within[k] + within[k + 1];
+    const Tangent<float> through = warp_running_sum(within[each]),
+                         below = from_lane(through, max(lane() - 1, 0)),
+                         all = from_lane(through, warp_size - 1),
+                         before = Tangent<float>{static_cast<float>(carried.flat),
+                                                 static_cast<float>(carried.slope)} +
+                                  (lane() == 0 ? Tangent<float>() : below);
+    carried = carried + TangentSums{all.flat, all.slope};
+    __syncwarp();
+#pragma unroll
+    for (int k = 0; k < each; ++k) {
+      if (first + k < tiles) *place(first + k) = before + within[k];
     }
   }
 }
@@ -129,7 +134,7 @@ __device__ void clear_tally(const SearchData& data) {
   *data.queries.count = 0;
 }
 
-/// Three warps own a search, and each takes in one thing that its evaluations found.
+/// Four warps own a search, and each takes in one thing that its evaluations found.
 __global__ void __launch_bounds__(block_threads, 4) review_searches(SearchData data, int round) {
   const int owner = warp_in_grid(), order = blockIdx.y % order_count,
             part = blockIdx.y / order_count;
@@ -138,9 +143,9 @@ __global__ void __launch_bounds__(block_threads, 4) review_searches(SearchData d
   Search& search = data.search(owner, order);
   if (round > 0 && search.evaluations == 0) return;
   const LevelBall& ball = data.level.balls[owner];
-  if (part == 0) scan_tangents(data.tiles + data.place(ball.first_tile, order), ball.tiles());
-  if (part == 1) finish_evaluations(data, owner, order, search);
-  if (part == 2) learn_witnesses(data, search);
+  if (part < 2) scan_tangents(data.tiles + data.place(ball.first_tile, order), ball.tiles(), part);
+  if (part == 2) finish_evaluations(data, owner, order, search);
+  if (part == 3) learn_witnesses(data, search);
 }
 
 struct Granted {
@@ -339,7 +344,7 @@ std::vector<BestCut> CutSearch::run(const Fit& fit, const Level& level, const Or
   for (int round = 0;; ++round) {
     if (round > 0) evaluate_cuts(fit, data, cuts_in_round(round - 1));
     launch_warps(device, "reviewing searches", review_searches,
-                 {searches.count, (round > 0 ? 3 : 1) * order_count}, data, round);
+                 {searches.count, (round > 0 ? 4 : 2) * order_count}, data, round);
     bound_cuts(fit, data, level, round, capacity_.launch);
     launch_warps(device, "choosing cuts", choose_cuts, searches, data, round, cuts_in_round(round));
     if (round < expected_rounds_) continue;
@@ -352,6 +357,7 @@ std::vector<BestCut> CutSearch::run(const Fit& fit, const Level& level, const Or
     if (needed > round) continue;
     expected_rounds_ = std::clamp(needed, 1, most_unasked_rounds);
     std::vector<BestCut> best;
+    best.reserve(outcomes.size());
     for (const SearchOutcome& outcome : outcomes) {
       if (outcome.best.candidate.length == broken_bound) refuse_broken_bound();
       best.push_back(outcome.best);

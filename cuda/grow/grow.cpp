@@ -124,13 +124,16 @@ std::vector<LevelBall> DeviceTraining::measured(std::vector<LevelBall> balls) {
 }
 
 std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<LevelBall>& balls) {
-  std::vector<Index> searched;
-  for (Index i = 0; i < std::ssize(balls); ++i) {
-    if (is_worth_searching(balls[i].terms, balls[i].size, balls[i].radius2)) searched.push_back(i);
+  std::vector<std::uint64_t> searched;  // A ball's size above its number.
+  for (std::uint64_t i = 0; const LevelBall& ball : balls) {
+    if (is_worth_searching(ball.terms, ball.size, ball.radius2))
+      searched.push_back(static_cast<std::uint64_t>(ball.size) << 32 | i);
+    ++i;
   }
-  std::ranges::sort(searched, std::greater(), [&](Index i) { return balls[i].size; });
+  std::ranges::sort(searched, std::greater());
   std::vector<LevelBall> by_size;
-  for (const Index i : searched) by_size.push_back(balls[i]);
+  by_size.reserve(searched.size());
+  for (const RowId i : searched) by_size.push_back(balls[i]);
 
   const Fit& fit = on_device.fit();
   Workspace& space = on_device.space();
@@ -138,7 +141,7 @@ std::vector<BestCut> search_level(DeviceTraining& on_device, const std::vector<L
   in_batches(fit.device, space.level, by_size, [&](Index first, Index /*count*/) {
     for (const BestCut& found :
          space.search.run(fit, space.level, space.orders.build(fit, space.level)))
-      best[searched[first++]] = found;
+      best[static_cast<RowId>(searched[first++])] = found;
   });
   return best;
 }
@@ -155,14 +158,15 @@ std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& traini
   const Index all_rows = training.rows() * std::ssize(versions);
   monitor.start("neighbors", all_rows);
   DeviceTraining on_device(device, training, versions, limits, monitor);
-  std::vector<LevelBall> balls = on_device.roots(training), stable;
+  std::vector<LevelBall> balls = on_device.roots(training), children, stable;
+  stable.reserve(all_rows / 16);
   monitor.finish();
 
   monitor.start("growing", all_rows);
   std::vector<GrownTrees> grown(versions.size(), {std::vector<ClassTree>(training.classes())});
   while (!balls.empty()) {
     const std::vector<BestCut> best = search_level(on_device, balls);
-    std::vector<LevelBall> children;
+    children.clear();
     Index settled_rows = 0;
     for (std::size_t i = 0; i < balls.size(); ++i) {
       const LevelBall& ball = balls[i];
@@ -176,7 +180,7 @@ std::vector<GrownTrees> grow(const Device& device, const TrainingClasses& traini
         children.push_back(child_of(ball, decision.cut, best[i].second));
       }
     }
-    balls = std::move(children);
+    std::swap(balls, children);
     monitor.advance(settled_rows);
   }
   finish_growth(on_device, stable, wants_rows, grown);

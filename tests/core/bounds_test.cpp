@@ -28,6 +28,10 @@ ChildEvidence evidence_of(const reference::ClassView& view, std::span<const RowI
   return evidence;
 }
 
+double bound_between(const CutEvidence& low, const CutEvidence& high, const OrderTerms& terms) {
+  return cut_length_bound<double>({low.first, high.first}, {high.second, low.second}, terms);
+}
+
 /// Checks ranges of the cuts of one order, from single cuts to all of them.
 void check_order(const reference::ClassView& view, const reference::Competition& ball, int order,
                  const OrderTerms& terms, std::mt19937& random) {
@@ -43,14 +47,20 @@ void check_order(const reference::ClassView& view, const reference::Competition&
     for (Index cut = least; cut <= size - least; ++cut)
       evidence.push_back({evidence_of(view, rows.first(cut), terms, tangent),
                           evidence_of(view, rows.subspan(cut), terms, tangent)});
+    RangeEnds ends;
+    for (int i = 0; i < Lanes::count; ++i) {
+      ends.lows[i] = &evidence[evidence.size() * i / 16];
+      ends.highs[i] = &evidence[evidence.size() * i / 8];
+    }
+    const Lanes bounds = cut_length_bounds(ends, terms);
+    for (int i = 0; i < Lanes::count; ++i)
+      EXPECT_EQ(bounds[i], bound_between(*ends.lows[i], *ends.highs[i], terms));
     for (std::size_t low = 0; low < lengths.size(); ++low) {
       double shortest = infinity;
       for (std::size_t high = low; high < lengths.size(); ++high) {
         shortest = std::min(shortest, lengths[high]);
         if (high - low > 8 && high % 16 != 0) continue;
-        ASSERT_LE(cut_length_bound<double>({evidence[low].first, evidence[high].first},
-                                           {evidence[high].second, evidence[low].second}, terms),
-                  shortest)
+        ASSERT_LE(bound_between(evidence[low], evidence[high], terms), shortest)
             << "order " << order << ", cuts " << low << " to " << high;
       }
     }
@@ -84,6 +94,26 @@ void check_bounds(const Data& data, const Variant& variant) {
 }
 
 TEST_P(Bounds, NeverExceedTheExactLength) { check_bounds(make_case(GetParam(), 3), {}); }
+
+TEST(QuickVariance, IsWithinItsStatedErrorHoweverMuchCancels) {
+  std::mt19937 random(2);
+  for (int trial = 0; trial < 20000; ++trial) {
+    // So many rows at one value, and the rest at a value that may be the same or very near.
+    const Index count = trial % 2 == 0 ? quick_rows - 1 : 1 + random() % (quick_rows >> trial % 20),
+                first = trial % 3 == 0 ? 1 : 1 + static_cast<Index>(random() % count);
+    const Coordinate high = trial % 5 == 0 ? 1U << 31 : random() >> 1,
+                     low = high - (high >> random() % 32) / 2;
+    const auto copies = [](Coordinate x, std::uint64_t times) {
+      Moments one;
+      one.add(x);
+      return Moments{one.sum * times, {one.squares.low * times, one.squares.high * times}};
+    };
+    const Moments moments = copies(low, first) + copies(high, count - first);
+    const auto [quick_mean, quick_variance] = quick_mean_and_variance(count, moments);
+    ASSERT_EQ(quick_mean, mean(count, moments.sum));
+    ASSERT_NEAR(quick_variance, variance(count, moments), 5 * 0x1p-52 * variance(count, moments));
+  }
+}
 
 TEST(AblatedBounds, HoldWithoutEitherTermOfSeparation) {
   for (const auto& without :

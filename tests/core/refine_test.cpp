@@ -33,6 +33,35 @@ TEST(RankCurves, KeepFewValuesAllAndRankThemByTheMiddleOfTheirRows) {
   EXPECT_EQ(level_at({3, 1, 2}, 1.5), 1.5);
 }
 
+TEST(RankCurves, PlaceAValueByOneSearchExactlyAsByTwo) {
+  std::vector<double> values{0, 1, 1e-300, 0.5, std::nextafter(0.5, 1), 0.5, 0.5};
+  for (int k = 0; k < 300; ++k) values.push_back(std::pow(k / 300.0, 9));
+  const RankCurve curve = rank_curve(DistinctValues({values.begin(), values.end()}), 16);
+  for (const double knot : curve.values)
+    values.insert(values.end(), {std::nextafter(knot, -1), std::nextafter(knot, 2), knot - 1});
+  Matrix rows(std::ssize(values), 1);
+  std::ranges::copy(values, rows.data());
+  place_among_knots(curve, 0.5, {rows, 0, 0, rows.rows()});
+  for (Index i = 0; const double value : values)
+    EXPECT_EQ(rows(i++, 0), knot_position(curve, 0.5, blend_rank(curve, 0.5, value))) << value;
+}
+
+TEST(Sampler, ACopyLearnsWithoutChangingTheOriginal) {
+  const Grown grown(200, 3);
+  refine::Sampler original;
+  original.add(grown.rows, refine::all_rows(grown.rows.count()));
+  original.set_balls(grown.rows, grown.balls);
+  const auto draws_of_row_0 = [](const refine::Sampler& sampler) {
+    Random random(1);
+    return std::ranges::count(sampler.draw(2000, random), 0U, &refine::Sample::row);
+  };
+  const Index before = draws_of_row_0(original);
+  refine::Sampler copy = original;
+  copy.record(std::span(grown.samples).first(1), std::array{100.0F});
+  EXPECT_GT(draws_of_row_0(copy), 3 * before);
+  EXPECT_EQ(draws_of_row_0(original), before);
+}
+
 TEST(RankCurves, SetACommonValueApartFromItsNeighbours) {
   std::vector<double> values(300, 0.437);
   for (int k = 0; k <= 1000; ++k) values.push_back(k / 1000.0);

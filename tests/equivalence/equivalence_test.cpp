@@ -90,6 +90,26 @@ void expect_equivalent(const Data& data, Options settings = {}) {
   }
 }
 
+TEST(EveryBackEnd, RoundsRowsAlikeHoweverTheyLieInMemory) {
+  // A GPU takes so many rows in several pieces. No ball is cut, which keeps the test short.
+  Data data = blobs(900, 3, 2, 1);
+  const Matrix& rows = data.features;
+  Matrix by_column(rows.cols(), rows.rows()), spaced(rows.rows(), rows.cols() + 1);
+  for (Index i = 0; i < rows.rows(); ++i) {
+    for (Index j = 0; j < rows.cols(); ++j) by_column(j, i) = spaced(i, j) = rows(i, j);
+  }
+  const auto fit = [&](Options where, MatrixView view) {
+    where.min_ball_size = rows.rows();
+    return Classifier(where).fit(view, data.labels).to_json();
+  };
+  const std::string expected = fit({"reference"}, rows);
+  for (const BackendUnderTest& backend : backends_under_test()) {
+    for (const MatrixView& view :
+         {MatrixView(rows), {by_column.data(), 900, 3, 1, 900}, {spaced.data(), 900, 3, 4, 1}})
+      EXPECT_TRUE(fit(backend.select(), view) == expected) << backend.name;
+  }
+}
+
 class Awkward : public ::testing::TestWithParam<std::string> {};
 class PaperData : public ::testing::TestWithParam<std::string> {};
 
