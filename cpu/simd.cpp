@@ -203,27 +203,34 @@ bool is_beyond(const Coordinate* a, const Coordinate* b, Index features, float l
   return total > limit;
 }
 
-void add_moments(const DenseRows& ball, std::span<const std::uint32_t> order, Index block,
-                 const std::uint64_t* start, std::uint64_t* out) {
+void add_moments(const DenseRows& ball, const std::uint32_t* order, const Entries& entries,
+                 Index block, const std::uint64_t* start, std::uint64_t* out) {
   const hn::CappedTag<std::uint64_t, DenseRows::feature_padding> wide;
   const hn::Rebind<Coordinate, decltype(wide)> narrow;
-  const Index width = ball.width, count = std::ssize(order);
-  for (Index first = 0; first < count; first += block) {
+  // Of the lanes' lower halves.
+  const auto product = [&](auto a, auto b) HWY_ATTR {
+#if HWY_TARGET == HWY_SCALAR
+    return hn::Set(wide, (hn::GetLane(a) & 0xFFFFFFFFU) * hn::GetLane(b));
+#else
+    const hn::Repartition<Coordinate, decltype(wide)> halves;
+    return hn::MulEven(hn::BitCast(halves, a), hn::BitCast(halves, b));
+#endif
+  };
+  const Index width = ball.width;
+  for (Index first = entries.first; first < entries.end; first += block) {
     for (Index j = 0; j < width; j += static_cast<Index>(hn::Lanes(wide))) {
       auto sum = hn::LoadU(wide, start + j), low = hn::LoadU(wide, start + width + j),
            high = hn::LoadU(wide, start + 2 * width + j);
-      for (const std::uint32_t row : order.subspan(first, smaller(block, count - first))) {
-        const auto values = hn::LoadU(narrow, ball.row(row) + j);
-        const auto x = hn::PromoteTo(wide, values);
-#if HWY_TARGET == HWY_SCALAR
-        const auto squares = hn::MulEven(values, values);
-#else
-        const auto halves = hn::BitCast(hn::Repartition<Coordinate, decltype(wide)>(), x);
-        const auto squares = hn::MulEven(halves, halves);
-#endif
-        sum = hn::Add(sum, x);
-        low = hn::Add(low, hn::And(squares, hn::Set(wide, 0xFFFFFFFFU)));
-        high = hn::Add(high, hn::ShiftRight<32>(squares));
+      for (Index i = first, end = smaller(first + block, entries.end); i < end; ++i) {
+        const auto x = hn::PromoteTo(wide, hn::LoadU(narrow, ball.row(order[i]) + j)),
+                   squares = product(x, x);
+        const auto add = [&](auto& total, auto term) HWY_ATTR {
+          total = hn::Add(total,
+                          ball.has_copies ? product(term, hn::Set(wide, entries.copies(i))) : term);
+        };
+        add(sum, x);
+        add(low, hn::And(squares, hn::Set(wide, 0xFFFFFFFFU)));
+        add(high, hn::ShiftRight<32>(squares));
       }
       hn::StoreU(sum, wide, out + j);
       hn::StoreU(low, wide, out + width + j);
@@ -233,8 +240,9 @@ void add_moments(const DenseRows& ball, std::span<const std::uint32_t> order, In
   }
 }
 
-HWY_FLATTEN ChildEvidence describe_child(PackedMoments start, PackedMoments end, Index count,
-                                         const OrderTerms& order, std::span<double> center) {
+HWY_FLATTEN void describe_child(PackedMoments start, PackedMoments end, Index count,
+                                const OrderTerms& order, std::span<double> center,
+                                ChildEvidence& child) {
   const Index groups = HWY_NATIVE_FMA && count < quick_rows ? std::ssize(center) / Lanes::count : 0;
   VarianceSummary summary;
   summary.add_lanes(groups, [&](Index group) {
@@ -253,7 +261,7 @@ HWY_FLATTEN ChildEvidence describe_child(PackedMoments start, PackedMoments end,
     center[j] = mean(count, own.sum);
     summary.add(variance(count, own));
   }
-  return summary.evidence(count, order);
+  summary.describe(count, order, child);
 }
 
 std::array<Farthest, 2> farthest(const DenseRows& ball, Index begin, Index end, CutByKeys cut,
@@ -303,37 +311,30 @@ std::array<Farthest, 2> farthest(const DenseRows& ball, Index begin, Index end, 
   return result;
 }
 
-WideSum sum_safety(const double* gaps2, Index count, double radius2) {
-  const Doubles one = hn::Set(doubles, 1);
+WideSum sum_safety(const double* gaps2, const Entries& entries, double radius2) {
   WideSum total;
-  Index i = 0;
-  while (i + lanes <= count) {
-    auto sum = hn::Zero(words);
-    // 2048 terms of at most 2^52 fit in a word.
-    for (const Index end = smaller(i + 2048, count); i + lanes <= end; i += lanes) {
-      const Doubles gap2 = hn::LoadU(doubles, gaps2 + i);
-      const Doubles value = hn::Div(gap2, hn::Add(gap2, hn::Set(doubles, radius2)));
-      sum = hn::Add(sum, hn::Sub(hn::BitCast(words, hn::Add(value, one)), hn::BitCast(words, one)));
-    }
-    total.add(sum_words(sum));
-  }
-  for (; i < count; ++i) total.add(fixed_fraction(safety(gaps2[i], radius2)));
+  for (Index i = entries.first; i < entries.end; ++i)
+    total.add(fixed_fraction(safety(gaps2[i], radius2)), entries.copies(i));
   return total;
 }
 
-void sum_gaps(std::span<const double> gaps2, Index block, double radius2, GapSums* out) {
+void sum_gaps(const double* gaps2, const Entries& entries, Index block, double radius2,
+              GapSums* out) {
   const auto total = [](Doubles parts) { return hn::GetLane(hn::SumOfLanes(doubles, parts)); };
-  for (Index first = 0; first < std::ssize(gaps2); first += block) {
+  for (Index first = entries.first; first < entries.end; first += block) {
     Doubles plain = hn::Zero(doubles), flat = plain, slope = plain;
-    for (Index i = first, end = smaller(first + block, std::ssize(gaps2)); i < end; i += lanes) {
-      const Doubles gap2 = hn::IfThenElseZero(hn::FirstN(doubles, smaller(end - i, lanes)),
-                                              hn::LoadU(doubles, gaps2.data() + i)),
+    for (Index i = first, end = smaller(first + block, entries.end); i < end; i += lanes) {
+      const Doubles copies = hn::IfThenElseZero(
+                        hn::FirstN(doubles, smaller(end - i, lanes)),
+                        hn::Sub(hn::Min(load(entries.starts + i + 1), hn::Set(doubles, entries.to)),
+                                hn::Max(load(entries.starts + i), hn::Set(doubles, entries.from)))),
+                    gap2 = hn::LoadU(doubles, gaps2 + i),
                     inverse =
                         hn::Div(hn::Set(doubles, 1), hn::Add(gap2, hn::Set(doubles, radius2))),
-                    value = hn::Mul(gap2, inverse);
-      plain = hn::Add(plain, gap2);
-      flat = hn::MulAdd(value, value, flat);
-      slope = hn::MulAdd(value, inverse, slope);
+                    value = hn::Mul(gap2, inverse), values = hn::Mul(value, copies);
+      plain = hn::MulAdd(gap2, copies, plain);
+      flat = hn::MulAdd(values, value, flat);
+      slope = hn::MulAdd(values, inverse, slope);
     }
     *out++ = {total(plain), {total(flat), total(slope) * square(radius2)}};
   }

@@ -29,6 +29,7 @@ struct DenseRows {
   /// Row i is row `numbers[i]` of `rows`. If `numbers` is null, it is row i.
   const Coordinate* rows = nullptr;
   const RowId* numbers = nullptr;
+  bool has_copies = false;  ///< Whether any row stands for more than itself.
 };
 
 /// A column times a weight or, without a column, a constant.
@@ -48,14 +49,26 @@ struct PackedMoments {
   }
 };
 
-/// Tells which rows lie before a cut, in the stable order of their keys.
+/// Some consecutive entries of an order. Entry i stands for the rows from `starts[i]` up to the
+/// next start, which are copies. Only the rows from `from` up to `to` count.
+struct Entries {
+  std::uint32_t copies(Index i) const {
+    return smaller(starts[i + 1], to) - larger(starts[i], from);
+  }
+
+  Index first, end;
+  const std::uint32_t* starts;
+  std::uint32_t from, to;
+};
+
+/// Tells which entries lie wholly before a cut, in the stable order of their keys.
 struct CutByKeys {
-  bool is_before(Index row) const {
-    return (keys[row] < keys[pivot]) | ((keys[row] == keys[pivot]) & (row < pivot));
+  bool is_before(Index entry) const {
+    return (keys[entry] < keys[pivot]) | ((keys[entry] == keys[pivot]) & (entry < pivot));
   }
 
   const double* keys;
-  Index pivot;  ///< The first row after the cut.
+  Index pivot;  ///< The entry of the first row after the cut.
 };
 
 /// What bounds need to know of some rows' squared gaps. Its bits may vary.
@@ -84,21 +97,22 @@ struct Simd {
   std::uint64_t (*count_common)(const std::uint64_t* a, const std::uint64_t* b, Index words);
   /// Writes the upper triangle of a square matrix: the `centered_product` of each pair of rows.
   void (*gram_matrix)(const double* rows, Index size, Index features, double* matrix);
-  /// Adds the rows that `order` names to the packed moments `start`. After each `block` of them,
+  /// Adds some entries of an order to the packed moments `start`. After each `block` of them,
   /// and after the last, it appends the sums so far to `out`.
-  void (*add_moments)(const DenseRows& ball, std::span<const std::uint32_t> order, Index block,
-                      const std::uint64_t* start, std::uint64_t* out);
-  /// The spread of the `count` rows that `end` has beyond `start`. It writes their exact centre.
-  ChildEvidence (*describe_child)(PackedMoments start, PackedMoments end, Index count,
-                                  const OrderTerms& order, std::span<double> center);
+  void (*add_moments)(const DenseRows& ball, const std::uint32_t* order, const Entries& entries,
+                      Index block, const std::uint64_t* start, std::uint64_t* out);
+  /// Sets the size, spread and exact centre of the `count` rows that `end` has beyond `start`.
+  void (*describe_child)(PackedMoments start, PackedMoments end, Index count,
+                         const OrderTerms& order, std::span<double> center, ChildEvidence& child);
   /// The farthest row of [begin, end) in each child. `begin` is a multiple of `row_padding`, and
   /// `centers` holds both children's.
   std::array<Farthest, 2> (*farthest)(const DenseRows& ball, Index begin, Index end, CutByKeys cut,
                                       const double* centers);
   /// The sum of `fixed_fraction(safety(gap2, radius2))`.
-  WideSum (*sum_safety)(const double* gaps2, Index count, double radius2);
-  /// Writes the sums of each `block` of the gaps. It reads up to `row_padding` values too many.
-  void (*sum_gaps)(std::span<const double> gaps2, Index block, double radius2, GapSums* out);
+  WideSum (*sum_safety)(const double* gaps2, const Entries& entries, double radius2);
+  /// Writes the sums of each `block` of the gaps. It reads up to `row_padding` entries too many.
+  void (*sum_gaps)(const double* gaps2, const Entries& entries, Index block, double radius2,
+                   GapSums* out);
   /// `cut_length_bounds`.
   Lanes (*bound_ranges)(const RangeEnds& ends, const OrderTerms& order);
   /// Whether the screened distance between two rows is above a `screening_limit`.

@@ -105,9 +105,9 @@ struct WideSum {
   std::uint64_t low = 0;
   std::uint64_t high = 0;
 
-  MDLGBC_HOST_DEVICE void add(std::uint64_t term) {
-    low += term & 0xFFFFFFFFU;
-    high += term >> 32;
+  MDLGBC_HOST_DEVICE void add(std::uint64_t term, std::uint32_t times = 1) {
+    low += (term & 0xFFFFFFFFU) * times;
+    high += (term >> 32) * times;
   }
   MDLGBC_HOST_DEVICE Wide value() const { return (Wide{high} << 32) + low; }
   MDLGBC_HOST_DEVICE WideSum operator+(WideSum b) const { return {low + b.low, high + b.high}; }
@@ -119,9 +119,9 @@ struct Moments {
   std::uint64_t sum = 0;
   WideSum squares;
 
-  MDLGBC_HOST_DEVICE void add(Coordinate x) {
-    sum += x;
-    squares.add(std::uint64_t{x} * x);
+  MDLGBC_HOST_DEVICE void add(Coordinate x, std::uint32_t times = 1) {
+    sum += std::uint64_t{x} * times;
+    squares.add(std::uint64_t{x} * x, times);
   }
   MDLGBC_HOST_DEVICE Moments operator+(const Moments& b) const {
     return {sum + b.sum, squares + b.squares};

@@ -69,10 +69,13 @@ class VarianceSummary {
       varying_ += static_cast<int>(varying.sum());
     }
   }
-  ChildEvidence evidence(Index count, const OrderTerms& order) const {
+  void describe(Index count, const OrderTerms& order, ChildEvidence& child) const {
     const auto n = static_cast<double>(count);
     const auto log = [&](double x) { return order.is_rough() ? rough_log(x) : portable_log(x); };
-    return {{n, log(n)}, log_sum_ + log(product_), total_, static_cast<double>(varying_)};
+    child.count = {n, log(n)};
+    child.log_variance_sum = log_sum_ + log(product_);
+    child.total_variance = total_;
+    child.varying_features = varying_;
   }
 
  private:

@@ -20,13 +20,12 @@ constexpr Index task_values = 1 << 17;
 }  // namespace
 
 void BallRows::gather(std::span<const RowId> row_ids, std::span<const Moments> moments) {
-  row_ids_ = row_ids;
-  const Index d = training_.features();
+  const Index d = training_.features(), count = std::ssize(row_ids);
   features_.clear();
   center_.resize(d);
   for (std::int32_t j = 0; j < d; ++j) {
-    center_[j] = mean(size(), moments[j].sum);
-    if (size() > most_exact_rows || spread(size(), moments[j]) != 0) features_.push_back(j);
+    center_[j] = mean(count, moments[j].sum);
+    if (count > most_exact_rows || spread(count, moments[j]) != 0) features_.push_back(j);
   }
   // Copying gains nothing for wide rows in which nearly every feature varies.
   reads_in_place_ = d >= fewest_features_in_place && d % DenseRows::feature_padding == 0 &&
@@ -40,9 +39,34 @@ void BallRows::gather(std::span<const RowId> row_ids, std::span<const Moments> m
   uses_lists_ = nonzeros_.beat(slots());
   dense_.width =
       round_up(larger<Index>(slots() + (uses_lists_ ? 1 : 0), 1), DenseRows::feature_padding);
+  find_entries(row_ids);
   if (!uses_lists_) return copy_rows();
   lists_.clear();
   for (const RowId row : row_ids) lists_.push_back(nonzeros_.row(row));
+}
+
+void BallRows::find_entries(std::span<const RowId> row_ids) {
+  // Lists, Gram matrices and the products of many slots are only for entries of one row.
+  constexpr Index glances = 12, most_slots = 16;
+  const Index count = std::ssize(row_ids);
+  const auto repeats = [&](Index i) { return kinds_[row_ids[i]] == kinds_[row_ids[i - 1]]; };
+  Index seen = 0;
+  if (!uses_lists_ && slots() <= most_slots && count > larger(glances, training_.features())) {
+    for (Index k = 0, i = 1; k < glances; ++k, i += (count - 1) / glances)
+      seen += repeats(i) ? 1 : 0;
+  }
+  dense_.has_copies = 3 * seen >= glances;
+  std::uint32_t* const starts = reuse(starts_, count + 1);
+  row_ids_ = row_ids;
+  if (!dense_.has_copies) return std::iota(starts, starts + count + 1, 0U);
+  Index entries = 1;
+  for (std::uint32_t i = 1; i < count; ++i) {
+    starts[entries] = i;
+    entries += repeats(i) ? 0 : 1;
+  }
+  starts[entries] = static_cast<std::uint32_t>(count);
+  row_ids_ = {reuse(first_copies_, entries), static_cast<std::size_t>(entries)};
+  for (Index i = 0; i < entries; ++i) first_copies_[i] = row_ids[starts[i]];
 }
 
 void BallRows::copy_rows() {
@@ -93,6 +117,14 @@ void BallRows::read(RowId row, double* values) const {
   for (Index k = 0; k < slots(); ++k) values[k] = real(all[features_[k]]);
 }
 
+double BallRows::distance2(Index entry, const double* point) const {
+  const Coordinate* values = training_.row(row_ids_[entry]);
+  double sum = 0;
+  for (Index k = 0; k < slots(); ++k)
+    sum += square(real_difference(values[features_[k]], point[k]));
+  return sum;
+}
+
 void BallRows::project(const double* direction, double* keys) const {
   // A term that is 0 changes no sum. A constant one changes its rounding, so it stays in its place.
   if (uses_lists_) {
@@ -117,12 +149,12 @@ void BallRows::project(const double* direction, double* keys) const {
   simd_.project(terms, size(), keys);
 }
 
-void BallRows::add_moments(std::span<const std::uint32_t> order, Index block,
+void BallRows::add_moments(const std::uint32_t* order, const Entries& entries, Index block,
                            const std::uint64_t* start, std::uint64_t* out) const {
-  if (!uses_lists_) return simd_.add_moments(dense_, order, block, start, out);
-  for (Index first = 0; first < std::ssize(order); first += block) {
+  if (!uses_lists_) return simd_.add_moments(dense_, order, entries, block, start, out);
+  for (Index first = entries.first; first < entries.end; first += block) {
     std::uint64_t* const end = std::copy_n(start, PackedMoments::limbs * width(), out);
-    add_lists(order.subspan(first, smaller(block, std::ssize(order) - first)), out);
+    add_lists({order + first, order + smaller(first + block, entries.end)}, out);
     start = std::exchange(out, end);
   }
 }
@@ -187,11 +219,8 @@ std::array<Farthest, 2> BallRows::farthest_by_lists(CutByKeys cut, const double*
     if (screened[i] < most[side] - slack ||
         (child.distance2 >= 0 && std::ranges::equal(lists_[i], lists_[child.row], is_same)))
       continue;
-    const Coordinate* values = training_.row(row_ids_[i]);
-    double distance2 = 0;
-    for (Index k = 0; k < count; ++k)
-      distance2 += square(real_difference(values[features_[k]], centers[side * count + k]));
-    if (distance2 > child.distance2) child = {distance2, i};
+    if (const double own = distance2(i, centers + side * count); own > child.distance2)
+      child = {own, i};
   }
   return result;
 }
@@ -200,6 +229,16 @@ void BallRows::sum_products(std::span<const Moments> moments, std::vector<WideSu
                             Monitor& monitor) const {
   const Index count = slots();
   products.assign(count * count, {});
+  for (Index a = 0; a < count && dense_.has_copies; ++a) {
+    for (Index b = a + 1; b < count; ++b) {
+      WideSum sum;
+      for (Index i = 0; i < size(); ++i)
+        sum.add(std::uint64_t{dense_.column(a)[i]} * dense_.column(b)[i],
+                starts_[i + 1] - starts_[i]);
+      products[a * count + b] = sum;
+    }
+  }
+  if (dense_.has_copies) return;
   if (!uses_lists_) return sum_dense_products(moments, products.data(), monitor);
   std::vector<Nonzeros::Entry> varying;
   for (Index i = 0; i < size(); ++i) {
@@ -230,11 +269,9 @@ void BallRows::sum_dense_products(std::span<const Moments> moments, WideSum* pro
     simd_.pack_bits(dense_.column(flags[k]), size(), &bits[k * words]);
   for (std::size_t a = 0; a < flags.size(); ++a) {
     for (std::size_t b = a + 1; b < flags.size(); ++b) {
-      WideSum one;
-      one.add(std::uint64_t{training_.top(features_[flags[a]])} *
-              training_.top(features_[flags[b]]));
-      const std::uint64_t both = simd_.count_common(&bits[a * words], &bits[b * words], words);
-      products[flags[a] * count + flags[b]] = {one.low * both, one.high * both};
+      products[flags[a] * count + flags[b]].add(
+          std::uint64_t{training_.top(features_[flags[a]])} * training_.top(features_[flags[b]]),
+          simd_.count_common(&bits[a * words], &bits[b * words], words));
     }
   }
 

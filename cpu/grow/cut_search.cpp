@@ -28,13 +28,6 @@ inline double rough_distance2(const double* a, const double* b, Index count) {
   return sum;
 }
 
-Moments moments_of_copies(Coordinate value, Index count) {
-  Moments one;
-  one.add(value);
-  const auto times = static_cast<std::uint64_t>(count);
-  return {one.sum * times, {one.squares.low * times, one.squares.high * times}};
-}
-
 }  // namespace
 
 BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::int32_t label,
@@ -52,7 +45,10 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::
   witnesses_.clear();
   witness_values_.clear();
   reuse(outermost_, 2 * order_count * slots_);
-  learn({true, static_cast<RowId>(std::ranges::find(row_ids, ball.farthest) - row_ids.begin())});
+  const BallRows& rows = orders.rows();
+  const Index farthest = std::ranges::find(row_ids, ball.farthest) - row_ids.begin();
+  learn({true, static_cast<RowId>(std::ranges::upper_bound(rows.starts(), farthest) -
+                                  rows.starts().begin() - 1)});
   learn({false, orders_->nearest_negative()});
 
   const Index size = std::ssize(row_ids), first = terms_.min_ball_size, last = size - first;
@@ -60,13 +56,13 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::
   for (int order = 0; order < order_count; ++order) {
     if (!orders_->set().contains(order)) continue;
     selections_[order] = orders_->set().selection(order, shared_terms_.whole);
-    const std::uint32_t* positions = orders.sorted(order).order();
+    const SortedRows& sorted = orders.sorted(order);
     for (int side = 0; side < 2; ++side)
-      orders.rows().read(row_ids[positions[side * (size - 1)]],
-                         outermost_.data() + (2 * order + side) * slots_);
-    const int high = probe(order, last);
+      rows.read(rows.row_id(sorted.order()[side * (rows.size() - 1)]),
+                outermost_.data() + (2 * order + side) * slots_);
+    const int high = probe(order, sorted.cut_after(last));
     pending_.push_back({-infinity, high, high});
-    if (first < last) pending_.push_back({-infinity, probe(order, first), high});
+    if (first < last) pending_.push_back({-infinity, probe(order, sorted.cut_after(first)), high});
   }
   const auto is_open = [&] {
     return !queue_.empty() && queue_.top().bound <= best_.candidate.length;
@@ -88,18 +84,20 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::
   return std::move(best_);
 }
 
-int CutSearch::probe(int order, Index cut) {
+int CutSearch::probe(int order, Cut cut) {
   SortedRows& sorted = orders_->sorted(order);
   const Index d = slots_;
   const std::array edges{sorted.none(), sorted.moments_before(cut), sorted.total()};
-  const std::array sizes{cut, std::ssize(row_ids_) - cut};
+  const std::array sizes{cut.rows, std::ssize(row_ids_) - cut.rows};
   const Index first = 2 * d * std::ssize(probes_);
   if (std::ssize(centers_) < first + 2 * d) centers_.resize(first + 2 * d);
-  Probe& added = probes_.emplace_back(Probe{.order = order, .cut = cut});
+  Probe& added = probes_.emplace_back();
+  added.order = order;
+  added.cut = cut;
   for (int side = 0; side < 2; ++side) {
     const std::span center = std::span(centers_).subspan(first + side * d, d);
-    ChildEvidence& child = added.child(side) =
-        simd_.describe_child(edges[side], edges[side + 1], sizes[side], shared_terms_, center);
+    ChildEvidence& child = added.child(side);
+    simd_.describe_child(edges[side], edges[side + 1], sizes[side], shared_terms_, center, child);
     child.log_variance_sum += static_cast<double>(terms_.features - d) * constant_log_variance;
     // The row at a child's outer end is in that child at every cut, and often its farthest.
     child.reach2 = rough_distance2(outermost_.data() + (2 * order + side) * d, center.data(), d);
@@ -124,7 +122,7 @@ void CutSearch::learn(Witness witness) {
     witness.settled2 = rough_distance2(point_.data(), rows.center().data(), terms_.features);
   }
   witness_values_.resize(witness_values_.size() + slots_);
-  rows.read(witness.is_in_ball ? row_ids_[witness.row] : witness.row,
+  rows.read(witness.is_in_ball ? rows.row_id(witness.row) : witness.row,
             witness_values_.data() + witnesses_.size() * slots_);
   witnesses_.push_back(witness);
 }
@@ -168,7 +166,8 @@ void CutSearch::bound_pending() {
     RangeEnds ends;
     for (std::size_t i = 0; i < Lanes::count; ++i) {
       Range& range = some[smaller(i, some.size() - 1)];
-      range.high = probes_[range.high].cut == probes_[range.low].cut + 1 ? range.low : range.high;
+      range.high =
+          probes_[range.high].cut.rows == probes_[range.low].cut.rows + 1 ? range.low : range.high;
       ends.lows[i] = &probes_[range.low].evidence;
       ends.highs[i] = &probes_[range.high].evidence;
     }
@@ -200,12 +199,8 @@ void CutSearch::tighten_lowest() {
     return pending_.push_back(range);
   }
   const int order = probes_[range.low].order;
-  const Index low = probes_[range.low].cut, high = probes_[range.high].cut,
-              block = orders_->sorted(order).block();
-  Index cut = (low + high) / 2;
-  if (const Index aligned = (cut + block / 2) & ~(block - 1); high - low >= 2 * block)
-    cut = aligned;
-  const int middle = probe(order, cut);
+  const int middle =
+      probe(order, orders_->sorted(order).between(probes_[range.low].cut, probes_[range.high].cut));
   pending_.push_back({range.bound, range.low, middle});
   pending_.push_back({range.bound, middle, range.high});
 }
@@ -219,13 +214,26 @@ void CutSearch::evaluate_likeliest_probe() {
   evaluate(likeliest.low, likeliest.bound);
 }
 
+std::array<Farthest, 2> CutSearch::find_farthest(int index) const {
+  const Probe& probe = probes_[index];
+  const SortedRows& sorted = orders_->sorted(probe.order);
+  const BallRows& rows = orders_->rows();
+  const CutByKeys cut = sorted.by_keys(probe.cut);
+  std::array<Farthest, 2> farthest = rows.farthest(cut, center(index, 0));
+  if (!sorted.is_within_entry(probe.cut)) return farthest;
+  // The entry after the cut has copies before it too.
+  const double distance2 = rows.distance2(cut.pivot, center(index, 0));
+  if (distance2 > farthest[0].distance2) farthest[0] = {distance2, cut.pivot};
+  return farthest;
+}
+
 /// Sets the sizes, moments and variances of the children in `tried_`.
 void CutSearch::measure_spreads(const Probe& probe) {
   SortedRows& sorted = orders_->sorted(probe.order);
   const PackedMoments before = sorted.moments_before(probe.cut), total = sorted.total();
   const Coordinate* any_row = data_.training.row(row_ids_[0]);
   const std::span<const std::int32_t> features = orders_->rows().features();
-  const std::array<Index, 2> sizes{probe.cut, std::ssize(row_ids_) - probe.cut};
+  const std::array<Index, 2> sizes{probe.cut.rows, std::ssize(row_ids_) - probe.cut.rows};
   for (int side = 0; side < 2; ++side) {
     tried_[side].measure = {sizes[side]};
     tried_[side].moments.resize(terms_.features);
@@ -233,10 +241,10 @@ void CutSearch::measure_spreads(const Probe& probe) {
   for (Index j = 0, slot = 0; j < terms_.features; ++j) {
     const bool varies = slot < slots_ && features[slot] == j;
     for (int side = 0; side < 2; ++side) {
-      const Moments& own = tried_[side].moments[j] =
-          !varies     ? moments_of_copies(any_row[j], sizes[side])
-          : side == 0 ? before[slot]
-                      : total[slot] - before[slot];
+      Moments& own = tried_[side].moments[j] = !varies     ? Moments()
+                                               : side == 0 ? before[slot]
+                                                           : total[slot] - before[slot];
+      if (!varies) own.add(any_row[j], sizes[side]);
       tried_[side].measure.log_variance_sum +=
           varies ? log_variance(variance(sizes[side], own)) : constant_log_variance;
     }
@@ -250,18 +258,17 @@ void CutSearch::evaluate(int index, double bound) {
   Probe& probe = probes_[index];
   SortedRows& sorted = orders_->sorted(probe.order);
   const BallRows& rows = orders_->rows();
-  const std::array<Farthest, 2> farthest =
-      rows.farthest(sorted.by_keys(probe.cut), center(index, 0));
+  const std::array<Farthest, 2> farthest = find_farthest(index);
   measure_spreads(probe);
   std::array<MeasuredBall, 2>& children = tried_;
   for (int side = 0; side < 2; ++side) {
     BallMeasure& child = children[side].measure;
-    children[side].farthest = row_ids_[farthest[side].row];
+    // Of an entry's copies, the first child has the first and the second child the last.
+    children[side].farthest = row_ids_[rows.starts()[farthest[side].row + side] - side];
     child.radius2 = farthest[side].distance2;
     if (terms_.negatives == 0) continue;
     const double radius2 = effective_radius2(child.radius2);
-    child.mean_safety = mean_fraction(
-        child.size, simd_.sum_safety(sorted.gaps2() + side * probe.cut, child.size, radius2));
+    child.mean_safety = mean_fraction(child.size, sorted.sum_safety(side, probe.cut, radius2));
     child.center_gap2 = smaller(radius2, probe.child(side).center_gap2);
     sorted.set_tangent(side, radius2);
     learn({true, static_cast<RowId>(farthest[side].row)});
@@ -269,7 +276,7 @@ void CutSearch::evaluate(int index, double bound) {
   const auto candidate = [&] {
     return Candidate{
         cut_length(children[0].measure, children[1].measure, selections_[probe.order], terms_),
-        probe.order, probe.cut};
+        probe.order, probe.cut.rows};
   };
   if (terms_.negatives > 0) {
     // So far the centres' gaps are upper bounds. The true ones can only make the cut longer.

@@ -34,7 +34,7 @@ class CutSearch {
   /// slot.
   struct Probe {
     int order = 0;
-    Index cut = 0;
+    Cut cut;
     std::size_t witnesses_seen = 0;
     Index tangent_seen = -1;
     CutEvidence evidence;
@@ -52,11 +52,11 @@ class CutSearch {
   /// bounds the gap of a child's centre from above.
   struct Witness {
     bool is_in_ball;
-    RowId row;            ///< A position in the ball, or a negative's row number.
+    RowId row;            ///< An entry of the ball, or a negative's row number.
     double settled2 = 0;  ///< Its squared distance from the ball along the features without a slot.
   };
 
-  int probe(int order, Index cut);
+  int probe(int order, Cut cut);
   const double* center(int probe, int side) const {
     return centers_.data() + (2 * Index{probe} + side) * slots_;
   }
@@ -69,6 +69,7 @@ class CutSearch {
   /// Takes the lowest range, and makes it or its halves pending.
   void tighten_lowest();
   void evaluate_likeliest_probe();
+  std::array<Farthest, 2> find_farthest(int probe) const;
   void measure_spreads(const Probe& probe);
   void evaluate(int probe, double bound);
 

@@ -30,25 +30,55 @@ void SortedRows::sort(const double* ball_gaps2, double radius2) {
   stable_order(keys_.data(), size, order);
 
   double* const gaps2 = reuse(gaps2_, size + DenseRows::row_padding);
-  for (Index i = 0; i < size; ++i) gaps2[i] = ball_gaps2[order[i]];
+  std::uint32_t* const starts = reuse(starts_, size + DenseRows::row_padding);
+  const std::uint32_t* const unsorted = ball_->starts().data();
+  for (std::uint32_t i = 0, rows = 0; i < size; ++i) {
+    gaps2[i] = ball_gaps2[order[i]];
+    starts[i + 1] = rows += unsorted[order[i] + 1] - unsorted[order[i]];
+  }
   sum_gap_blocks(radius2);
   for (int side = 0; side < 2; ++side) accumulate_gaps(side, radius2);
   reuse(partial_moments_, limbs);
   std::uint64_t* const moments = reuse(moments_, (blocks_ + 1) * limbs);
   std::fill_n(moments, limbs, 0);
-  ball_->add_moments({order, order + size}, block_, moments, moments + limbs);
+  ball_->add_moments(order, entries({}, cut_before(size)), block_, moments, moments + limbs);
 }
 
-PackedMoments SortedRows::moments_before(Index cut) {
-  const Index past = cut & (block_ - 1);
-  const std::uint64_t* start = checkpoint(cut >> std::countr_zero<std::uint64_t>(block_));
-  if (past == 0) return {start, ball_->width()};
-  ball_->add_moments({order() + cut - past, order() + cut}, block_, start, partial_moments_.data());
+Cut SortedRows::cut_after(Index rows) const {
+  const auto end = starts_.begin() + ball_->size();
+  if (ball_->size() == ball_->rows()) return {rows, rows};
+  return {rows, std::upper_bound(starts_.begin(), end, rows) - starts_.begin() - 1};
+}
+
+Cut SortedRows::between(Cut low, Cut high) const {
+  Index entry = (low.entry + high.entry + 1) / 2;
+  if (high.entry - low.entry >= 2 * block_) entry = (entry + block_ / 2 - 1) & ~(block_ - 1);
+  if (entry > low.entry && starts_[entry] < high.rows) return cut_before(entry);
+  return {(low.rows + high.rows) / 2, low.entry};
+}
+
+Entries SortedRows::entries(Cut from, Cut to) const {
+  return {from.entry, to.entry + (is_within_entry(to) ? 1 : 0), starts_.data(),
+          static_cast<std::uint32_t>(from.rows), static_cast<std::uint32_t>(to.rows)};
+}
+
+PackedMoments SortedRows::moments_before(Cut cut) {
+  const Cut edge = cut_before(cut.entry & ~(block_ - 1));
+  const std::uint64_t* start = checkpoint(cut.entry >> std::countr_zero<std::uint64_t>(block_));
+  if (edge.rows == cut.rows) return {start, ball_->width()};
+  ball_->add_moments(order(), entries(edge, cut), block_, start, partial_moments_.data());
   return {partial_moments_.data(), ball_->width()};
 }
 
+WideSum SortedRows::sum_safety(int side, Cut cut, double radius2) const {
+  return simd_.sum_safety(gaps2_.data(),
+                          side == 0 ? entries({}, cut) : entries(cut, cut_before(ball_->size())),
+                          radius2);
+}
+
 void SortedRows::sum_gap_blocks(double radius2) {
-  simd_.sum_gaps({gaps2(), gaps2() + ball_->size()}, block_, radius2, reuse(by_block_, blocks_));
+  simd_.sum_gaps(gaps2_.data(), entries({}, cut_before(ball_->size())), block_, radius2,
+                 reuse(by_block_, blocks_));
 }
 
 void SortedRows::accumulate_gaps(int side, double radius2) {
@@ -61,18 +91,18 @@ void SortedRows::accumulate_gaps(int side, double radius2) {
 
 void SortedRows::set_tangent(int side, double radius2) {
   // A tangent's error in a row grows with the square of its distance. This allows about a nat.
-  if (square(radius2 / tangent_radius2_[side] - 1) * static_cast<double>(ball_->size()) < 8) return;
+  if (square(radius2 / tangent_radius2_[side] - 1) * static_cast<double>(ball_->rows()) < 8) return;
   ++tangents_set_;
   sum_gap_blocks(radius2);
   accumulate_gaps(side, radius2);
 }
 
-GapSums SortedRows::gap_sums(int side, Index cut) const {
-  const Index past = cut & (block_ - 1), b = cut >> std::countr_zero<std::uint64_t>(block_);
-  if (past == 0) return gap_sums_[side][b];
-  const Index edge = smaller((b + side) * block_, ball_->size());
+GapSums SortedRows::gap_sums(int side, Cut cut) const {
+  const Index b = cut.entry >> std::countr_zero<std::uint64_t>(block_);
+  if (starts_[b * block_] == cut.rows) return gap_sums_[side][b];
+  const Cut edge = cut_before(smaller((b + side) * block_, ball_->size()));
   GapSums part;
-  simd_.sum_gaps({gaps2() + smaller(edge, cut), gaps2() + larger(edge, cut)}, block_,
+  simd_.sum_gaps(gaps2(), side == 0 ? entries(edge, cut) : entries(cut, edge), block_,
                  tangent_radius2_[side], &part);
   return gap_sums_[side][b + side] + part;
 }
@@ -81,9 +111,9 @@ void BallOrders::build(std::span<const RowId> row_ids, std::span<const Moments> 
                        std::int32_t label) {
   const ClassTerms& terms = data_.training.terms(label);
   rows_.gather(row_ids, moments);
-  const Index size = rows_.size(), d = terms.features;
-  reuse(gaps2_, size);
-  for (Index i = 0; i < size; ++i) gaps2_[i] = data_.gaps2[row_ids[i]];
+  const Index size = rows_.rows(), d = terms.features;
+  reuse(gaps2_, rows_.size());
+  for (Index i = 0; i < rows_.size(); ++i) gaps2_[i] = data_.gaps2[rows_.row_id(i)];
   sums_.clear();
   for (const Moments& feature : moments) sums_.push_back({feature});
   reuse(directions_, direction_count * d);
@@ -94,7 +124,7 @@ void BallOrders::build(std::span<const RowId> row_ids, std::span<const Moments> 
   radius2 = effective_radius2(2 * radius2);
 
   negatives_.clear();
-  const bool is_large = size * rows_.slots() >= parallel_values;
+  const bool is_large = rows_.size() * rows_.slots() >= parallel_values;
   for_each_index(3, is_large, [&](Index step) {
     if (step == 0) find_principal_axis(rows_, moments, directions_.data(), data_.monitor);
     if (step == 1 && terms.negatives > 0) find_negatives(label);
@@ -109,10 +139,12 @@ void BallOrders::build(std::span<const RowId> row_ids, std::span<const Moments> 
 }
 
 void BallOrders::reorder(std::span<RowId> row_ids, int order) {
-  const std::uint32_t* positions = sorted_[order].order();
-  RowId* reordered = reuse(reordered_, rows_.size());
-  for (Index i = 0; i < rows_.size(); ++i) reordered[i] = row_ids[positions[i]];
-  std::copy_n(reordered, rows_.size(), row_ids.begin());
+  const std::span<const std::uint32_t> starts = rows_.starts();
+  RowId* next = reuse(reordered_, rows_.rows());
+  for (const std::uint32_t entry : std::span(sorted_[order].order(), rows_.size())) {
+    for (std::uint32_t i = starts[entry]; i < starts[entry + 1]; ++i) *next++ = row_ids[i];
+  }
+  std::copy(reordered_.data(), next, row_ids.begin());
 }
 
 void BallOrders::sort_by_boundary(double radius2) {
@@ -121,11 +153,11 @@ void BallOrders::sort_by_boundary(double radius2) {
   for (Index i = 0; i < rows_.size(); ++i) keys[i] = -gaps2_[i];
   sorted.sort(gaps2_.data(), radius2);
   // Only the difference of the two sums counts, so a constant feature may keep its zeros.
-  const Index ends = contrast_count(rows_.size());
+  const Index ends = contrast_count(rows_.rows());
   const std::span<const std::int32_t> features = rows_.features();
-  const PackedMoments safe = sorted.moments_before(ends);
+  const PackedMoments safe = sorted.moments_before(sorted.cut_after(ends));
   for (Index k = 0; k < rows_.slots(); ++k) sums_[features[k]].safe = safe[k].sum;
-  const PackedMoments not_risky = sorted.moments_before(rows_.size() - ends);
+  const PackedMoments not_risky = sorted.moments_before(sorted.cut_after(rows_.rows() - ends));
   for (Index k = 0; k < rows_.slots(); ++k)
     sums_[features[k]].risky = sums_[features[k]].own.sum - not_risky[k].sum;
 }
@@ -133,7 +165,7 @@ void BallOrders::sort_by_boundary(double radius2) {
 void BallOrders::find_negatives(std::int32_t label) {
   const TrainingSet& training = data_.training;
   nearest_negatives(data_.tree, rows_.center().data(), label,
-                    negative_count(rows_.size(), training.terms(label).negatives), negatives_);
+                    negative_count(rows_.rows(), training.terms(label).negatives), negatives_);
   for (const Neighbor& negative : negatives_) {
     for (Index j = 0; j < training.features(); ++j)
       sums_[j].negatives += training.row(negative.row)[j];

@@ -11,26 +11,37 @@
 
 namespace mdlgbc::cpu {
 
-/// One order. Sums are kept at every `block`-th cut, and completed from there when asked for.
+/// A place in an order, with so many `rows` before it. The next row belongs to `entry`.
+struct Cut {
+  Index rows = 0, entry = 0;
+};
+
+/// One order of a ball's entries. Sums are kept after each block of those, and completed from there
+/// when asked for.
 class SortedRows {
  public:
-  /// Room for a key for each of a ball's rows and their padding, to be filled before `sort`.
+  /// Room for a key for each of a ball's entries and their padding, to be filled before `sort`.
   double* keys_for(const BallRows& ball);
   /// Sorts the rows, and sums them and their squared gaps. The tangents start at this radius.
   void sort(const double* ball_gaps2, double radius2);
 
-  Index block() const { return block_; }
-  /// The ball's rows from first to last.
+  /// The ball's entries from first to last.
   const std::uint32_t* order() const { return order_.data(); }
-  CutByKeys by_keys(Index cut) const { return {keys_.data(), order_[cut]}; }
   const double* gaps2() const { return gaps2_.data(); }
+  Cut cut_after(Index rows) const;
+  /// A cut about halfway between two that are not neighbours, whose sums are cheap to find.
+  Cut between(Cut low, Cut high) const;
+  CutByKeys by_keys(Cut cut) const { return {keys_.data(), order_[cut.entry]}; }
+  /// Whether it parts the copies of an entry.
+  bool is_within_entry(Cut cut) const { return cut.rows > starts_[cut.entry]; }
 
   PackedMoments none() const { return {checkpoint(0), ball_->width()}; }
   PackedMoments total() const { return {checkpoint(blocks_), ball_->width()}; }
   /// The moments of the rows before the cut. They are valid until the next call.
-  PackedMoments moments_before(Index cut);
+  PackedMoments moments_before(Cut cut);
   /// Over the rows before the cut (side 0) or from it on (side 1).
-  GapSums gap_sums(int side, Index cut) const;
+  GapSums gap_sums(int side, Cut cut) const;
+  WideSum sum_safety(int side, Cut cut, double radius2) const;
   /// Moves a side's tangent to a new effective radius, unless it is near enough.
   void set_tangent(int side, double radius2);
   /// It rises whenever `gap_sums` changes.
@@ -40,13 +51,15 @@ class SortedRows {
   const std::uint64_t* checkpoint(Index block) const {
     return &moments_[block * PackedMoments::limbs * ball_->width()];
   }
+  Cut cut_before(Index entry) const { return {starts_[entry], entry}; }
+  Entries entries(Cut from, Cut to) const;
   void sum_gap_blocks(double radius2);
   void accumulate_gaps(int side, double radius2);
 
   const BallRows* ball_ = nullptr;
   const Simd& simd_ = simd();
   Index block_ = 0, blocks_ = 0, tangents_set_ = 0;
-  std::vector<std::uint32_t> order_;
+  std::vector<std::uint32_t> order_, starts_;
   std::vector<double> keys_, gaps2_;
   std::vector<std::uint64_t> moments_, partial_moments_;
   std::vector<GapSums> by_block_;
@@ -67,7 +80,8 @@ struct FitData {
 /// All orders of one ball. Its buffers serve one ball after another.
 class BallOrders {
  public:
-  explicit BallOrders(const FitData& data) : data_(data), rows_(data.training, data.nonzeros) {}
+  explicit BallOrders(const FitData& data)
+      : data_(data), rows_(data.training, data.nonzeros, data.tree.last_duplicate) {}
 
   /// `moments` are those of the rows, by feature.
   void build(std::span<const RowId> row_ids, std::span<const Moments> moments, std::int32_t label);

@@ -20,7 +20,7 @@ Matrix covariances(const BallRows& rows, std::span<const Moments> moments, Monit
     products[a * slots + a] = own.squares;
     for (Index b = a; b < slots; ++b) {
       matrix(features[a], features[b]) =
-          covariance(rows.size(), own.sum, moments[features[b]].sum, products[a * slots + b]);
+          covariance(rows.rows(), own.sum, moments[features[b]].sum, products[a * slots + b]);
     }
   }
   return matrix;
@@ -49,7 +49,7 @@ void find_by_gram(const BallRows& rows, double* axis) {
 void find_principal_axis(const BallRows& rows, std::span<const Moments> moments, double* axis,
                          Monitor& monitor) {
   const Index d = std::ssize(moments);
-  if (uses_gram_matrix(rows.size(), d)) return find_by_gram(rows, axis);
+  if (uses_gram_matrix(rows.rows(), d)) return find_by_gram(rows, axis);
   top_eigenvector(covariances(rows, moments, monitor).data(), d, axis);
 }
 

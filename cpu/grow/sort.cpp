@@ -103,7 +103,9 @@ void sort_coarsely(const double* keys, Run run, std::vector<Run>& unsorted) {
   }
 }
 
-void sort_positions(const double* keys, Index count, std::uint32_t* order) {
+}  // namespace
+
+void stable_order(const double* keys, Index count, std::uint32_t* order) {
   static thread_local std::vector<Run> unsorted;
   std::iota(order, order + count, 0U);
   unsorted.assign(1, Run(order, count));
@@ -111,43 +113,6 @@ void sort_positions(const double* keys, Index count, std::uint32_t* order) {
     const Run run = unsorted.back();
     unsorted.pop_back();
     sort_coarsely(keys, run, unsorted);
-  }
-}
-
-}  // namespace
-
-void stable_order(const double* keys, Index count, std::uint32_t* order) {
-  // Copies of a row soon lie side by side. A stretch of equal keys stays whole, so it is sorted as
-  // one.
-  constexpr Index glances = 32;
-  Index changes = 0;
-  for (Index k = 0, i = 1; k < glances && count > glances; ++k, i += (count - 1) / glances)
-    changes += keys[i] != keys[i - 1] ? 1 : 0;
-  if (count <= glances || 3 * changes > 2 * glances) return sort_positions(keys, count, order);
-  static thread_local std::vector<double> key_buffer;
-  static thread_local std::vector<std::uint32_t> buffer;
-  std::uint32_t *const starts = reuse(buffer, 2 * count + 1), stretches = 1;
-  starts[0] = 0;
-  for (std::uint32_t i = 1; i < count; ++i) {
-    starts[stretches] = i;
-    stretches += from_bits<Item>(keys[i]) != from_bits<Item>(keys[i - 1]) ? 1 : 0;
-  }
-  starts[stretches] = static_cast<std::uint32_t>(count);
-  std::uint32_t* const sorted = starts + stretches + 1;
-  double* const distinct = reuse(key_buffer, stretches);
-  for (Index k = 0; k < stretches; ++k) distinct[k] = keys[starts[k]];
-  sort_positions(distinct, stretches, sorted);
-  // Most stretches are short. Writing a few positions too many saves a branch on their length.
-  constexpr std::uint32_t ahead = 8;
-  const std::uint32_t* const end = order + count;
-  for (const std::uint32_t k : Run(sorted, stretches)) {
-    const std::uint32_t first = starts[k], size = starts[k + 1] - first;
-    if (size <= ahead && end - order >= ahead) {
-      for (std::uint32_t i = 0; i < ahead; ++i) order[i] = first + i;
-    } else {
-      std::iota(order, order + size, first);
-    }
-    order += size;
   }
 }
 

@@ -217,9 +217,12 @@ NeighborTree::NeighborTree(const TrainingSet& rows, Monitor& monitor)
     : training(rows),
       proxies(rows, monitor),
       distance2_step(coarse_step2(rows)),
-      next_duplicate(rows.rows()) {
+      next_duplicate(rows.rows()),
+      last_duplicate(rows.rows()) {
   constexpr Index most_own_trees = 4;
   std::vector<SpatialItem> items = distinct_rows(training, next_duplicate);
+  for (auto row = static_cast<RowId>(rows.rows()); row-- > 0;)
+    last_duplicate[row] = next_duplicate[row] == no_row ? row : last_duplicate[next_duplicate[row]];
   std::vector<std::span<SpatialItem>> groups;
   auto rest = items.begin();
   for (Index label = 0; label < training.classes(); ++label) {

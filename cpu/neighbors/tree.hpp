@@ -54,6 +54,7 @@ struct NeighborTree {
   double distance2_step;
   std::vector<BoxTree> trees;
   std::vector<RowId> next_duplicate;  ///< For each row, the next with its values and class.
+  std::vector<RowId> last_duplicate;  ///< The last of those, which tells them from all others.
 };
 
 /// The nearest row whose class is not `label`. Returns `known` if no such row is nearer than that.

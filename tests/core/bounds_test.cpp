@@ -17,7 +17,8 @@ ChildEvidence evidence_of(const reference::ClassView& view, std::span<const RowI
   VarianceSummary summary;
   for (const Moments& feature : view.training().moments(rows))
     summary.add(variance(std::ssize(rows), feature));
-  ChildEvidence evidence = summary.evidence(std::ssize(rows), terms);
+  ChildEvidence evidence;
+  summary.describe(std::ssize(rows), terms, evidence);
   for (const RowId row : rows) evidence.gap2_sum += view.gap2(row);
   if (tangent_radius2 == 0) return evidence;
   const BallMeasure exact = view.measure(rows);
@@ -103,12 +104,9 @@ TEST(QuickVariance, IsWithinItsStatedErrorHoweverMuchCancels) {
                 first = trial % 3 == 0 ? 1 : 1 + static_cast<Index>(random() % count);
     const Coordinate high = trial % 5 == 0 ? 1U << 31 : random() >> 1,
                      low = high - (high >> random() % 32) / 2;
-    const auto copies = [](Coordinate x, std::uint64_t times) {
-      Moments one;
-      one.add(x);
-      return Moments{one.sum * times, {one.squares.low * times, one.squares.high * times}};
-    };
-    const Moments moments = copies(low, first) + copies(high, count - first);
+    Moments moments;
+    moments.add(low, first);
+    moments.add(high, count - first);
     const auto [quick_mean, quick_variance] = quick_mean_and_variance(count, moments);
     ASSERT_EQ(quick_mean, mean(count, moments.sum));
     ASSERT_NEAR(quick_variance, variance(count, moments), 5 * 0x1p-52 * variance(count, moments));
