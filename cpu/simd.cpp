@@ -207,7 +207,7 @@ void add_moments(const DenseRows& ball, const std::uint32_t* order, const Entrie
                  Index block, const std::uint64_t* start, std::uint64_t* out) {
   const hn::CappedTag<std::uint64_t, DenseRows::feature_padding> wide;
   const hn::Rebind<Coordinate, decltype(wide)> narrow;
-  // Of the lanes' lower halves.
+  // The product of the lower halves of each lane.
   const auto product = [&](auto a, auto b) HWY_ATTR {
 #if HWY_TARGET == HWY_SCALAR
     return hn::Set(wide, (hn::GetLane(a) & 0xFFFFFFFFU) * hn::GetLane(b));

@@ -50,7 +50,8 @@ struct PackedMoments {
 };
 
 /// Some consecutive entries of an order. Entry i stands for the rows from `starts[i]` up to the
-/// next start, which are copies. Only the rows from `from` up to `to` count.
+/// next start, which are copies. The entries run from `first` up to `end`, and only the rows from
+/// `from` up to `to` count.
 struct Entries {
   std::uint32_t copies(Index i) const {
     return smaller(starts[i + 1], to) - larger(starts[i], from);

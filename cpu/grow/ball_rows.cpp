@@ -57,6 +57,7 @@ void BallRows::find_entries(std::span<const RowId> row_ids) {
   }
   dense_.has_copies = 3 * seen >= glances;
   std::uint32_t* const starts = reuse(starts_, count + 1);
+  starts[0] = 0;
   row_ids_ = row_ids;
   if (!dense_.has_copies) return std::iota(starts, starts + count + 1, 0U);
   Index entries = 1;
@@ -229,16 +230,7 @@ void BallRows::sum_products(std::span<const Moments> moments, std::vector<WideSu
                             Monitor& monitor) const {
   const Index count = slots();
   products.assign(count * count, {});
-  for (Index a = 0; a < count && dense_.has_copies; ++a) {
-    for (Index b = a + 1; b < count; ++b) {
-      WideSum sum;
-      for (Index i = 0; i < size(); ++i)
-        sum.add(std::uint64_t{dense_.column(a)[i]} * dense_.column(b)[i],
-                starts_[i + 1] - starts_[i]);
-      products[a * count + b] = sum;
-    }
-  }
-  if (dense_.has_copies) return;
+  if (dense_.has_copies) return sum_products_of_copies(products.data());
   if (!uses_lists_) return sum_dense_products(moments, products.data(), monitor);
   std::vector<Nonzeros::Entry> varying;
   for (Index i = 0; i < size(); ++i) {
@@ -249,6 +241,18 @@ void BallRows::sum_products(std::span<const Moments> moments, std::vector<WideSu
       for (const auto [earlier, other] : varying)
         products[earlier * count + slot].add(std::uint64_t{other} * value);
       varying.push_back({slot, value});
+    }
+  }
+}
+
+void BallRows::sum_products_of_copies(WideSum* products) const {
+  for (Index a = 0; a < slots(); ++a) {
+    for (Index b = a + 1; b < slots(); ++b) {
+      const Coordinate *x = dense_.column(a), *y = dense_.column(b);
+      WideSum sum;
+      for (Index i = 0; i < size(); ++i)
+        sum.add(std::uint64_t{x[i]} * y[i], starts_[i + 1] - starts_[i]);
+      products[a * slots() + b] = sum;
     }
   }
 }

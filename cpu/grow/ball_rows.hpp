@@ -1,10 +1,17 @@
 #pragma once
 
+#include <algorithm>
+
 #include "core/base/monitor.hpp"
 #include "cpu/grow/nonzeros.hpp"
 #include "cpu/simd.hpp"
 
 namespace mdlgbc::cpu {
+
+/// The entry that holds a row, given the rows at which the entries start.
+inline Index entry_of(std::span<const std::uint32_t> starts, Index row) {
+  return std::ranges::upper_bound(starts, row) - starts.begin() - 1;
+}
 
 /// One ball's rows, and the exact passes over them. Its buffers serve one ball after another.
 ///
@@ -23,7 +30,7 @@ class BallRows {
   /// `row_ids` must not change while the ball is used. `moments` has the rows' sums, by feature.
   void gather(std::span<const RowId> row_ids, std::span<const Moments> moments);
 
-  /// In entries, and in rows.
+  /// The number of entries, and of the rows that they stand for.
   Index size() const { return std::ssize(row_ids_); }
   Index rows() const { return starts_[size()]; }
   /// Where each entry starts among the rows that `gather` was given, and then their number.
@@ -64,6 +71,7 @@ class BallRows {
   std::span<const Nonzeros::Entry> list(Index i) const;
   void add_lists(std::span<const std::uint32_t> order, std::uint64_t* sums) const;
   std::array<Farthest, 2> farthest_by_lists(CutByKeys cut, const double* centers) const;
+  void sum_products_of_copies(WideSum* products) const;
   void sum_dense_products(std::span<const Moments> moments, WideSum* products,
                           Monitor& monitor) const;
 

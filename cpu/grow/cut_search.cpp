@@ -47,8 +47,7 @@ BestCut CutSearch::run(BallOrders& orders, std::span<const RowId> row_ids, std::
   reuse(outermost_, 2 * order_count * slots_);
   const BallRows& rows = orders.rows();
   const Index farthest = std::ranges::find(row_ids, ball.farthest) - row_ids.begin();
-  learn({true, static_cast<RowId>(std::ranges::upper_bound(rows.starts(), farthest) -
-                                  rows.starts().begin() - 1)});
+  learn({true, static_cast<RowId>(entry_of(rows.starts(), farthest))});
   learn({false, orders_->nearest_negative()});
 
   const Index size = std::ssize(row_ids), first = terms_.min_ball_size, last = size - first;

@@ -32,7 +32,7 @@ void SortedRows::sort(const double* ball_gaps2, double radius2) {
   double* const gaps2 = reuse(gaps2_, size + DenseRows::row_padding);
   std::uint32_t* const starts = reuse(starts_, size + DenseRows::row_padding);
   const std::uint32_t* const unsorted = ball_->starts().data();
-  for (std::uint32_t i = 0, rows = 0; i < size; ++i) {
+  for (std::uint32_t i = 0, rows = starts[0] = 0; i < size; ++i) {
     gaps2[i] = ball_gaps2[order[i]];
     starts[i + 1] = rows += unsorted[order[i] + 1] - unsorted[order[i]];
   }
@@ -45,9 +45,8 @@ void SortedRows::sort(const double* ball_gaps2, double radius2) {
 }
 
 Cut SortedRows::cut_after(Index rows) const {
-  const auto end = starts_.begin() + ball_->size();
-  if (ball_->size() == ball_->rows()) return {rows, rows};
-  return {rows, std::upper_bound(starts_.begin(), end, rows) - starts_.begin() - 1};
+  if (ball_->size() == ball_->rows()) return cut_before(rows);
+  return {rows, entry_of(std::span(starts_).first(ball_->size()), rows)};
 }
 
 Cut SortedRows::between(Cut low, Cut high) const {
@@ -71,13 +70,12 @@ PackedMoments SortedRows::moments_before(Cut cut) {
 }
 
 WideSum SortedRows::sum_safety(int side, Cut cut, double radius2) const {
-  return simd_.sum_safety(gaps2_.data(),
-                          side == 0 ? entries({}, cut) : entries(cut, cut_before(ball_->size())),
-                          radius2);
+  return simd_.sum_safety(
+      gaps2(), side == 0 ? entries({}, cut) : entries(cut, cut_before(ball_->size())), radius2);
 }
 
 void SortedRows::sum_gap_blocks(double radius2) {
-  simd_.sum_gaps(gaps2_.data(), entries({}, cut_before(ball_->size())), block_, radius2,
+  simd_.sum_gaps(gaps2(), entries({}, cut_before(ball_->size())), block_, radius2,
                  reuse(by_block_, blocks_));
 }
 
