@@ -13,10 +13,29 @@ namespace {
 [[gnu::target_clones("avx512f", "avx2", "default")]]
 #endif
 void add_mapped(const double* row, const Matrix& map, double* __restrict sums) {
-  for (Index k = 0; k < map.rows(); ++k) {
-    const double* const line = map.row(k).data();
-    for (Index j = 0; j < map.cols(); ++j) sums[j] += row[k] * line[j];
+  const Index width = map.cols();
+  Index k = 0;
+  // Four terms at a time spare the sums three of their four trips through memory.
+  for (; k + 4 <= map.rows(); k += 4) {
+    const double *const x = row + k, *const lines = map.row(k).data();
+    for (Index j = 0; j < width; ++j) {
+      sums[j] = sums[j] + x[0] * lines[j] + x[1] * lines[width + j] + x[2] * lines[2 * width + j] +
+                x[3] * lines[3 * width + j];
+    }
   }
+  for (; k < map.rows(); ++k) {
+    for (Index j = 0; j < width; ++j) sums[j] += row[k] * map(k, j);
+  }
+}
+
+/// `add_vectors` for one placed row, with the same bits in any of the compiler's vectors.
+#ifdef __x86_64__
+[[gnu::target_clones("avx512f", "avx2", "default"), gnu::flatten]]
+#endif
+void add_vectors_of(const double* row, std::span<const VectorSource> sources, const Matrix& vectors,
+                    double* __restrict sums) {
+  add_vectors(
+      sources, vectors, [&](const VectorSource& source) { return row[source.column]; }, sums);
 }
 
 }  // namespace
@@ -115,12 +134,9 @@ Matrix Embedding::levels(const Matrix& placed_rows, Index first, Index count) co
       all(i, k) = member_ != nullptr ? level_at(member_->curves[k].levels, value) : value;
     }
   }
-  for (Index i = 0; i < count && !sources_.empty(); ++i) {
-    add_vectors(
-        sources_, member_->vectors,
-        [&](const VectorSource& source) { return placed_rows(first + i, source.column); },
-        &all(i, curve_count()));
-  }
+  for (Index i = 0; i < count && !sources_.empty(); ++i)
+    add_vectors_of(placed_rows.row(first + i).data(), sources_, member_->vectors,
+                   &all(i, curve_count()));
   return all;
 }
 

@@ -50,9 +50,10 @@ class EnsemblePredictor final : public Predictor {
   Matrix class_costs(const Matrix& scaled_rows, Monitor& monitor) const override {
     const double share = member_share(model_);
     Matrix costs(scaled_rows.rows(), model_.class_count());
-    Matrix placed, mapped;
+    Matrix placed;
     on_threads(threads_, [&] { placed = embeddings_.front().placed(scaled_rows); });
     for (Index member = 0; member < std::ssize(members_); ++member) {
+      Matrix mapped;
       on_threads(threads_, [&] { mapped = map_rows(embeddings_[member], placed, monitor); });
       const Matrix own = members_[member]->class_costs(mapped, monitor);
       for (Index k = 0; k < costs.rows() * costs.cols(); ++k)

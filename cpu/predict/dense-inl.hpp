@@ -67,7 +67,7 @@ HWY_INLINE void add_lengths(const double* lengths, Index count, double excess, M
 void sum_dense_costs(std::span<const DenseBalls> classes, const Matrix& rows, Index begin,
                      Index end, Matrix& costs) {
   constexpr Index tile_rows = 4;
-  std::array<double, tile_rows * chunk_balls> lengths;
+  HWY_ALIGN std::array<double, tile_rows * chunk_balls> lengths;
   for (Index label = 0; label < costs.cols(); ++label) {
     const DenseBalls& balls = classes[label];
     std::vector<MixtureLength> sums(end - begin);

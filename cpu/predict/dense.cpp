@@ -10,7 +10,8 @@ DenseBalls::DenseBalls(const Mixture& mixture, Index label)
   const Index count = std::ssize(items);
   negligible_excess = mdlgbc::negligible_excess(count);
   blocks = ceil_div(count, block_size);
-  values.resize(blocks * block_size * (1 + 2 * axes));
+  values = hwy::AllocateAligned<double>(blocks * block_size * (1 + 2 * axes));
+  std::fill_n(values.get(), blocks * block_size * (1 + 2 * axes), 0);
   for (Index i = 0; i < blocks * block_size; ++i) {
     double* const own = &values[i / block_size * block_size * (1 + 2 * axes) + i % block_size];
     own[0] = i < count ? mixture.constants[items[i]].offset() : infinity;

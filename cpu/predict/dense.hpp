@@ -1,5 +1,7 @@
 #pragma once
 
+#include <hwy/aligned_allocator.h>
+
 #include "core/model/mixture.hpp"
 
 namespace mdlgbc::cpu {
@@ -16,7 +18,7 @@ struct DenseBalls {
   double class_length = 0, negligible_excess = 0;
   /// By block of neighbouring balls: their offsets, and then for each axis their scales s and their
   /// centres times s. A length is the offset plus the sum of (z s - c s)^2.
-  std::vector<double> values;
+  hwy::AlignedFreeUniquePtr<double[]> values;
 };
 
 /// Sets the costs of the rows in [begin, end), under every class.
