@@ -32,7 +32,7 @@ Estimate estimate_fit(Index rows, Index features, Index flags) {
   const bool cpu_screens_pairs = others + (d - others) / 64 > cuda::most_box_features;
   return {visits * (1e-7 + 4e-8 * (others + (d - others) / 4)) +
               (cpu_screens_pairs ? pair_terms * 5e-11 : 0),
-          levels * 1e-3 + visits * (1.5e-8 + 3e-9 * d) +
+          levels * 7e-4 + visits * (6e-9 + 1.7e-9 * d) +
               (features > cuda::most_box_features ? pair_terms * 2e-13 : 0)};
 }
 

@@ -105,7 +105,7 @@ __device__ void learn_witnesses(const SearchData& data, Search& search) {
 /// few tiles in each step. What is carried from one step to the next is in doubles, so that the
 /// rounding does not grow with the ball.
 __device__ void scan_tangents(TileState* states, int tiles, int side) {
-  constexpr int each = 8;
+  constexpr int each = 4;  // Each is one more rounding for `ChildBound::length` to allow for.
   const auto place = [&](int i) { return states[side == 0 ? i : tiles - 1 - i].outside + side; };
   TangentSums carried;
   for (int first = lane() * each; first - lane() * each < tiles; first += each * warp_size) {

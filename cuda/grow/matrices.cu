@@ -64,16 +64,24 @@ __global__ void __launch_bounds__(block_threads, 4)
   }
 }
 
+/// Entry (a, b) of a ball's covariance matrix, for a up to b.
+__device__ double covariance_of(const LevelView& level, Index owner, Index a, Index b,
+                                const Moments* totals, const WideSum* products) {
+  const LevelBall& ball = level.balls[owner];
+  const Index d = ball.terms.features;
+  const Moments &first = totals[owner * d + a], &second = totals[owner * d + b];
+  return covariance(ball.size, first.sum, second.sum,
+                    a == b ? first.squares : products[ball.first_entry + triangle_place(d, a, b)]);
+}
+
 /// A thread owns one entry of one ball's whole covariance matrix.
 __global__ void fill_covariances(LevelView tall, int d, const Moments* totals,
                                  const WideSum* products, double* matrices) {
   const Index owner = thread_in_grid() / d / d, a = thread_in_grid() / d % d,
               b = thread_in_grid() % d;
   if (owner >= tall.count || b < a) return;
-  const Index entry = tall.balls[owner].first_entry + triangle_place(d, a, b);
-  const Moments &first = totals[owner * d + a], &second = totals[owner * d + b];
-  matrices[entry] = covariance(tall.balls[owner].size, first.sum, second.sum,
-                               a == b ? first.squares : products[entry]);
+  matrices[tall.balls[owner].first_entry + triangle_place(d, a, b)] =
+      covariance_of(tall, owner, a, b, totals, products);
 }
 
 constexpr int gram_side = tile_size / 2, gram_threads = gram_side * gram_side;
@@ -118,7 +126,8 @@ __global__ void __launch_bounds__(gram_threads)
 }
 
 /// A block of one warp owns a ball, which spreads the FP64 work over all multiprocessors.
-__global__ void solve_small(LevelView level, const double* matrices, double* vectors) {
+__global__ void solve_small(LevelView level, const Moments* totals, const WideSum* products,
+                            const double* grams, double* vectors) {
   __shared__ SmallEigenproblem problem;
   const LevelBall& ball = level.balls[blockIdx.x];
   const auto side = static_cast<int>(ball.matrix_side());
@@ -127,9 +136,12 @@ __global__ void solve_small(LevelView level, const double* matrices, double* vec
     for (int i = lane(); i < count; i += warp_size) step(i);
     __syncwarp();
   };
-  each(side, [&](int row) {
-    for (int col = 0; col <= row; ++col)
-      problem.matrix[row][col] = matrices[ball.first_entry + triangle_place(side, col, row)];
+  each(side * side, [&](int entry) {
+    const int a = entry % side, b = entry / side;
+    if (b < a) return;
+    problem.matrix[b][a] = uses_gram_matrix(ball.size, ball.terms.features)
+                               ? grams[ball.first_entry + triangle_place(side, a, b)]
+                               : covariance_of(level, blockIdx.x, a, b, totals, products);
   });
   problem.solve(side, each, vectors + Index{blockIdx.x} * ball.terms.features);
 }
@@ -147,8 +159,8 @@ void PrincipalAxes::make_matrices(const Device& device, const Rows& rows, const 
               launch_threads(device, "summing products", sum_products, count * pairs, rows, tall,
                              first, first + count, products_);
             });
-  launch_threads(device, "filling covariance matrices", fill_covariances, tall.count * d * d, tall,
-                 d, totals, products_, matrices_);
+  launch_threads(device, "filling covariance matrices", fill_covariances,
+                 are_small_ ? 0 : tall.count * d * d, tall, d, totals, products_, matrices_);
   if (tall.count < all.count) {
     const Index across = level.balls()[tall.count].tiles();
     in_slices(
@@ -165,9 +177,10 @@ void PrincipalAxes::make_matrices(const Device& device, const Rows& rows, const 
   device.download(std::span(on_host_).first(all.entries), matrices_);
 }
 
-const double* PrincipalAxes::solve_on_device(const Device& device, const LevelView& level) const {
-  launch(device, "finding principal axes", solve_small, level.count, warp_size, level, matrices_,
-         vectors_);
+const double* PrincipalAxes::solve_on_device(const Device& device, const LevelView& level,
+                                             const Moments* totals) const {
+  launch(device, "finding principal axes", solve_small, level.count, warp_size, level, totals,
+         products_, matrices_, vectors_);
   return vectors_;
 }
 

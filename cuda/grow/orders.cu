@@ -193,7 +193,7 @@ OrdersView Orders::build(const Fit& fit, const Level& level) {
   fit.sorter.sort_balls(fit.device, level, 1, boundary);
   const DirectionInputs inputs{totals, boundary, find_negatives(fit, view),
                                fit.neighbors.queries().points.exact,
-                               axes_.solve(fit.device, level, fit.monitor)};
+                               axes_.solve(fit.device, level, totals, fit.monitor)};
   const int d = fit.rows.features;
   launch(fit.device, "beginning directions", begin_directions,
          {view.count * ceil_div(d, warp_size), 2}, warp_size, fit.rows, view, inputs, sums_,

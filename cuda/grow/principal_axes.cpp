@@ -15,9 +15,9 @@ PrincipalAxes::PrincipalAxes(BumpAllocator& memory, const Capacity& capacity)
       matrices_(memory.take<double>(capacity.entries)),
       vectors_(memory.take<double>(capacity.balls * capacity.features)) {}
 
-const double* PrincipalAxes::solve(const Device& device, const Level& level,
+const double* PrincipalAxes::solve(const Device& device, const Level& level, const Moments* totals,
                                    Monitor& monitor) const {
-  if (are_small_) return solve_on_device(device, level.view());
+  if (are_small_) return solve_on_device(device, level.view(), totals);
   const std::vector<LevelBall>& balls = level.balls();
   const Index features = balls.front().terms.features;
   std::vector<double> vectors(balls.size() * features);

@@ -47,7 +47,11 @@ TEST(Estimates, AreWithinAFactorOfThreeOnTheLargeTables) {
     EXPECT_LT(factor(refined.core_seconds, table.refined_on_cpu), 3) << table.rows;
   }
   EXPECT_LT(factor(estimate_refined_fit(39'074, 14, 0.55).gpu_seconds, 1.06), 3);
-  EXPECT_LT(factor(estimate_refined_fit(531'012, 12, 1.2).gpu_seconds, 4.05), 3);
+  EXPECT_LT(factor(estimate_refined_fit(531'012, 12, 1.2).gpu_seconds, 2.92), 3);
+  EXPECT_LT(factor(estimate_fit(245'057, 3).gpu_seconds, 0.059), 1.5);
+  EXPECT_LT(factor(estimate_fit(58'000, 7).gpu_seconds, 0.025), 1.5);
+  EXPECT_LT(factor(estimate_fit(7797, 617).gpu_seconds, 0.1), 1.5);
+  EXPECT_LT(factor(estimate_fit(1'000'000, 10).gpu_seconds, 0.53), 1.5);
 }
 
 TEST(Estimates, PredictionGoesByTheBatchAndNotByTheModel) {

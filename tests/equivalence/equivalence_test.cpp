@@ -90,6 +90,24 @@ void expect_equivalent(const Data& data, Options settings = {}) {
   }
 }
 
+TEST(EveryBackEnd, CutsBetweenTheCopiesOfARow) {
+  // Each row comes up to 12 times in turn. The least size of a ball then forces some to be parted.
+  const Data distinct = blobs(80, 2, 2, 4);
+  std::vector<Index> rows;
+  for (Index row = 0; row < distinct.labels.size(); ++row)
+    rows.insert(rows.end(), 1 + row * 7 % 12, row);
+  const Data data{take_rows(distinct.features, rows), distinct.labels.take(rows)};
+  Options settings;
+  settings.min_ball_size = 9;
+  expect_equivalent(data, settings);
+  const std::vector<Index> balls =
+      Classifier(settings).fit(data.features, data.labels).membership();
+  Index parted = 0;
+  for (std::size_t i = 1; i < rows.size(); ++i)
+    parted += rows[i] == rows[i - 1] && balls[i] != balls[i - 1] ? 1 : 0;
+  EXPECT_GT(parted, 2);
+}
+
 TEST(EveryBackEnd, RoundsRowsAlikeHoweverTheyLieInMemory) {
   // A GPU takes so many rows in several pieces. No ball is cut, which keeps the test short.
   Data data = blobs(900, 3, 2, 1);
