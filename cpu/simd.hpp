@@ -65,7 +65,7 @@ struct Entries {
 /// Tells which entries lie wholly before a cut, in the stable order of their keys.
 struct CutByKeys {
   bool is_before(Index entry) const {
-    return (keys[entry] < keys[pivot]) | ((keys[entry] == keys[pivot]) & (entry < pivot));
+    return keys[entry] != keys[pivot] ? keys[entry] < keys[pivot] : entry < pivot;
   }
 
   const double* keys;

@@ -13,8 +13,9 @@ if(MDLGBC_HAS_CUDA)
   endif()
   mdlgbc_add_group(mdlgbc_library kernels
     grow/cut_bounds.cu grow/cut_evaluation.cu grow/cut_search.cu grow/matrices.cu grow/orders.cu
-    grow/points.cu grow/sort.cu neighbors/product.cu neighbors/tree.cu neighbors/neighbors.cu neighbors/row_gaps.cu
-    neighbors/shortlists.cu predict/costs.cu predict/embedding.cu OPTIONS ${spills})
+    grow/points.cu grow/sort.cu neighbors/product.cu neighbors/tree.cu neighbors/neighbors.cu
+    neighbors/row_gaps.cu neighbors/shortlists.cu predict/costs.cu predict/embedding.cu
+    OPTIONS ${spills})
   mdlgbc_add_group(mdlgbc_library refine
     refine/curving.cu refine/spread.cu refine/step.cu OPTIONS ${spills})
   # Left to itself, ptxas spills in CUB's scan on sm_86 and sm_89, to fit more blocks at once.

@@ -20,8 +20,7 @@ bool is_worth_a_gpu(const Estimate& job, int threads) {
                         cuda::has_started());
 }
 
-/// The features that vary, but lie at an end of their range in all of some rows from over the
-/// table.
+/// Counts the features that take just two values, as far as a sample of the rows shows.
 Index flag_count(const UnscaledRows& rows) {
   const Model& ranges = rows.unfitted;
   std::vector<bool> are_flags(ranges.feature_count(), true);

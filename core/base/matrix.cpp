@@ -27,11 +27,4 @@ const double* MatrixView::row(Index row, std::vector<double>& buffer) const {
   return buffer.data();
 }
 
-void MatrixView::prefetch_row(Index row) const {
-  const auto bytes = static_cast<Index>(value_bytes_);
-  const auto* const first = static_cast<const std::byte*>(data_) + row * row_stride_ * bytes;
-  __builtin_prefetch(first);
-  if (cols_ > 0) __builtin_prefetch(first + (cols_ - 1) * col_stride_ * bytes);
-}
-
 }  // namespace mdlgbc

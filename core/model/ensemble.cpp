@@ -30,7 +30,7 @@ void add_mapped(const double* row, const Matrix& map, double* __restrict sums) {
 
 /// `add_vectors` for one placed row, with the same bits in any of the compiler's vectors.
 #ifdef __x86_64__
-[[gnu::target_clones("avx512f", "avx2", "default"), gnu::flatten]]
+[[gnu::target_clones("avx512f", "avx2", "default")]]
 #endif
 void add_vectors_of(const double* row, std::span<const VectorSource> sources, const Matrix& vectors,
                     double* __restrict sums) {

@@ -65,8 +65,8 @@ struct alignas(8) EntryPlace {
 
 /// Adds a row's entries to `sums`, source after source. `position(source)` gives its places.
 template <typename Position>
-void add_vectors(std::span<const VectorSource> sources, const Matrix& vectors,
-                 const Position& position, double* __restrict sums) {
+inline void add_vectors(std::span<const VectorSource> sources, const Matrix& vectors,
+                        const Position& position, double* __restrict sums) {
   for (const VectorSource& source : sources) {
     const auto place = EntryPlace<double>::of(source, position(source));
     if (place.entry < 0) continue;

@@ -1,5 +1,8 @@
 #include "cpu/predict/dense.hpp"
 
+#include <algorithm>
+#include <new>
+
 #include "core/method/spatial_order.hpp"
 
 namespace mdlgbc::cpu {
@@ -11,6 +14,7 @@ DenseBalls::DenseBalls(const Mixture& mixture, Index label)
   negligible_excess = mdlgbc::negligible_excess(count);
   blocks = ceil_div(count, block_size);
   values = hwy::AllocateAligned<double>(blocks * block_size * (1 + 2 * axes));
+  if (!values) throw std::bad_alloc();
   std::fill_n(values.get(), blocks * block_size * (1 + 2 * axes), 0);
   for (Index i = 0; i < blocks * block_size; ++i) {
     double* const own = &values[i / block_size * block_size * (1 + 2 * axes) + i % block_size];

@@ -151,6 +151,7 @@ Model Curving::round_to_grid(const TrainingClasses& classes, Coordinate* points)
   Model blank = blank_model(classes);
   launch_threads(device_, "rounding the levels", round_levels, run_threads(view_), view_,
                  device_.upload(arrays_.scales, scales_of(blank)), points);
+  device_.synchronize();  // The kernel reads `memory_`, which may be freed next.
   return blank;
 }
 

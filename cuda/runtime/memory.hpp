@@ -8,7 +8,8 @@ namespace mdlgbc::cuda {
 /// The type that CUDA's 64-bit atomics take.
 using Word = unsigned long long;
 
-/// A bump allocator that owns its block on a GPU, and frees all its arrays at once.
+/// A bump allocator that owns its block on a GPU, and frees all its arrays at once. A pool may then
+/// hand the block to another stream, so its owner must first wait for all work that uses it.
 class DeviceMemory final : public BumpAllocator {
  public:
   /// With 0 bytes, each array gets an allocation of its own. Arrays must be taken while `device`

@@ -7,12 +7,16 @@
 #include <numeric>
 #include <thread>
 
+#include "core/refine/host_refiner.hpp"
 #include "cuda/backend.hpp"
+#include "cuda/refine/curving.hpp"
 #include "cuda/runtime/memory.hpp"
+#include "cuda/runtime/pool.hpp"
 #include "mdlgbc/classifier.hpp"
 #include "tests/gpu_sim/tests/fixture.hpp"
 #include "tests/support/cases.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/grown.hpp"
 
 namespace mdlgbc::testing {
 namespace {
@@ -96,6 +100,26 @@ TEST_F(Manners, TheMemoryEstimateIsAnUpperBound) {
               cuda::expected_bytes(TrainingSet(shape.features, shape.labels)))
         << shape.features.rows() << " x " << shape.features.cols();
   }
+}
+
+TEST_F(Manners, CurvedRowsAreWrittenBeforeAnotherStreamGetsTheirMemory) {
+  const Grown grown(64, 2);
+  const FloatMatrix& table = grown.rows.knot_positions;
+  const refine::CurvedRows rows = grown.balls.curved();
+  const TrainingSet expected(levels_of(table, rows), classes_of(rows, grown.rows.labels, {}));
+  const Index count = std::ssize(expected.points());
+  cuda::Pool pool(0, true);
+  const cuda::Device device(0, &pool), other(0, &pool);
+  cuda::DeviceMemory memory(device, 1 << 16);
+  const cuda::KnotPositions positions{
+      device.upload(memory.take<float>(std::ssize(table.values)), table.values), table.rows,
+      table.cols};
+  auto* const points = memory.take<Coordinate>(count);
+  cuda::Curving(device, positions, rows).round_to_grid(expected, points);
+  cuda::DeviceMemory reused(other, 256);
+  other.zero(reused.take<std::byte>(256), 256);
+  other.synchronize();
+  EXPECT_TRUE(std::ranges::equal(device.download(points, count), expected.points()));
 }
 
 TEST_F(Manners, WithoutTiesTheShortlistsLeaveNoDistanceToTheSlowSearch) {

@@ -84,8 +84,6 @@ class MatrixView {
   }
   /// A row as doubles side by side: in place if it lies so, and else copied into `buffer`.
   const double* row(Index row, std::vector<double>& buffer) const;
-  /// A hint that the row will soon be read.
-  void prefetch_row(Index row) const;
 
  private:
   explicit MatrixView(std::shared_ptr<const Matrix> owned) : MatrixView(*owned) {

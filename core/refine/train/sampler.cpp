@@ -97,8 +97,9 @@ std::vector<Sample> Sampler::draw(Index count, Random& random) const {
   for (std::size_t k = 0; k < samples.size(); ++k) {
     row = larger(row, claims[k]);  // No row claims a draw that repeats the one before.
     while (grown->row < row) ++grown;
-    const bool drops_ball = (random.fraction() < drop_chances_[grown->ball]) & (grown->row == row);
-    samples[k] = {row, labels_[row], drops_ball ? grown->ball : -1,
+    const std::array dropped{-1, grown->row == row ? grown->ball : -1};
+    samples[k] = {row, labels_[row],
+                  dropped[random.fraction() < drop_chances_[grown->ball] ? 1 : 0],
                   static_cast<float>(mean_weight / favour(row))};
   }
   random.shuffle(samples);
