@@ -1,7 +1,6 @@
 #include "cpu/grow/orders.hpp"
 
 #include <bit>
-#include <numeric>
 
 #include "core/base/threads.hpp"
 #include "cpu/grow/principal_axes.hpp"

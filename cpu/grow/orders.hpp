@@ -44,8 +44,7 @@ class SortedRows {
   WideSum sum_safety(int side, Cut cut, double radius2) const;
   /// Moves a side's tangent to a new effective radius, unless it is near enough.
   void set_tangent(int side, double radius2);
-  /// It rises whenever `gap_sums` changes.
-  Index tangents_set() const { return tangents_set_; }
+  Index tangents_set() const { return tangents_set_; }  ///< Rises when `gap_sums` changes.
 
  private:
   const std::uint64_t* checkpoint(Index block) const {

@@ -46,7 +46,7 @@ TEST(Estimates, AreWithinAFactorOfThreeOnTheLargeTables) {
     EXPECT_LT(factor(plain.core_seconds, table.plain_on_cpu), 3) << table.rows;
     EXPECT_LT(factor(refined.core_seconds, table.refined_on_cpu), 3) << table.rows;
   }
-  EXPECT_LT(factor(estimate_refined_fit(39'074, 14, 0.55).gpu_seconds, 1.06), 3);
+  EXPECT_LT(factor(estimate_refined_fit(39'074, 14, 0.55).gpu_seconds, 1.03), 3);
   EXPECT_LT(factor(estimate_refined_fit(531'012, 12, 1.2).gpu_seconds, 2.92), 3);
   EXPECT_LT(factor(estimate_fit(245'057, 3).gpu_seconds, 0.059), 1.5);
   EXPECT_LT(factor(estimate_fit(58'000, 7).gpu_seconds, 0.025), 1.5);
