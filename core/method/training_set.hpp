@@ -17,7 +17,7 @@ struct UnscaledRows {
   int threads;     ///< For scaling them.
 };
 
-/// The training rows, checked, scaled and rounded to the grid: what every back end starts from.
+/// The training rows, checked, scaled and rounded to the grid on the host.
 class TrainingSet : public TrainingClasses {
  public:
   explicit TrainingSet(const UnscaledRows& rows);
